@@ -1,0 +1,3 @@
+"""An incremental compiler for Cix."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,1 @@
+"""Editor features, each a plain function of a snapshot."""

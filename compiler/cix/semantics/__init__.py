@@ -1,0 +1,1 @@
+"""From syntax trees to typed trees: types, layout, scopes, constants, checking and flow."""

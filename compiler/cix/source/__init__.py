@@ -1,0 +1,1 @@
+"""Text, positions, files and diagnostics."""

@@ -1,0 +1,91 @@
+"""Reading and writing users' files."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import stat
+from typing import Final
+
+from cix.source.limits import MAX_FILE_BYTES
+
+_UTF_16_MARKS: Final = ((codecs.BOM_UTF16_LE, "utf-16-le"), (codecs.BOM_UTF16_BE, "utf-16-be"))
+
+
+class FileError(Exception):
+    """A file cannot be read or written. `reason` completes "cannot read PATH: ..."."""
+
+    def __init__(self, action: str, path: str, reason: str) -> None:
+        super().__init__(f"cannot {action} {path}: {reason}")
+        self.path = path
+        self.reason = reason
+
+
+def read_bytes(path: str) -> bytes:
+    try:
+        status = os.stat(path)
+        # Opening a pipe or a device could block for ever, so look first.
+        if not stat.S_ISREG(status.st_mode):
+            kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
+            raise FileError("read", path, f"it is {kind}, not a file")
+        if status.st_size > MAX_FILE_BYTES:
+            raise FileError("read", path, f"it is larger than the limit of {MAX_FILE_BYTES >> 20} MiB a file")
+        with open(path, "rb") as file:
+            return file.read()
+    except (OSError, ValueError) as error:
+        raise FileError("read", path, _reason(error)) from None
+
+
+def read_text(path: str) -> str:
+    return decode(read_bytes(path))
+
+
+def byte_order_mark(data: bytes) -> tuple[bytes, str]:
+    """The mark that the data starts with, if any, and the encoding of the rest."""
+    for mark, encoding in _UTF_16_MARKS:
+        if data.startswith(mark):
+            return mark, encoding
+    return codecs.BOM_UTF8 if data.startswith(codecs.BOM_UTF8) else b"", "utf-8"
+
+
+def decode(data: bytes) -> str:
+    """UTF-8, or UTF-16 after a byte order mark. A byte that is not UTF-8 becomes a lone surrogate."""
+    mark, encoding = byte_order_mark(data)
+    return data[len(mark) :].decode(encoding, "surrogateescape" if encoding == "utf-8" else "replace")
+
+
+def printable(text: str) -> str:
+    """The text with each undecodable byte shown as U+FFFD, so that it can be encoded again."""
+    if text.isascii():
+        return text
+    return "".join(["\ufffd" if 0xD800 <= ord(character) <= 0xDFFF else character for character in text])
+
+
+def write_bytes(path: str, data: bytes) -> None:
+    """Replaces the file all at once, through any symbolic link, and keeps its permissions."""
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            with open(path, "wb") as device:
+                device.write(data)
+        else:
+            _replace(os.path.realpath(path), data)
+    except (OSError, ValueError) as error:
+        raise FileError("write", path, _reason(error)) from None
+
+
+def _replace(path: str, data: bytes) -> None:
+    temporary = os.path.join(os.path.dirname(path), f".cix-{os.urandom(6).hex()}.tmp")
+    try:
+        with open(temporary, "xb") as file:
+            file.write(data)
+        if os.path.exists(path):
+            os.chmod(temporary, stat.S_IMODE(os.stat(path).st_mode))
+        os.replace(temporary, path)
+    finally:
+        if os.path.exists(temporary):
+            os.remove(temporary)
+
+
+def _reason(error: Exception) -> str:
+    text = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
+    return text[:1].lower() + text[1:]

@@ -1,0 +1,68 @@
+"""Lines of text. Only LF, CR and CRLF end one, whatever `str.splitlines` says."""
+
+from __future__ import annotations
+
+import re
+from typing import Final
+
+LINE_END: Final = re.compile(r"\r\n|\r|\n")
+
+
+def split_lines(text: str) -> list[str]:
+    """The lines without their endings. After a last ending comes an empty line."""
+    return LINE_END.split(text)
+
+
+def count_line_ends(text: str) -> int:
+    if "\r" not in text:
+        return text.count("\n")
+    return text.count("\n") + text.count("\r") - text.count("\r\n")
+
+
+class LineIndex:
+    """Converts between offsets in a text and its lines and columns."""
+
+    def __init__(self, text: str) -> None:
+        self.text: Final = text
+        self.starts: Final = _line_starts(text)
+
+    def line_at(self, offset: int) -> int:
+        low, high = 0, len(self.starts) - 1
+        while low < high:
+            middle = (low + high + 1) >> 1
+            if self.starts[middle] <= offset:
+                low = middle
+            else:
+                high = middle - 1
+        return low
+
+    def position(self, offset: int) -> tuple[int, int]:
+        line = self.line_at(offset)
+        return line, offset - self.starts[line]
+
+    def offset(self, line: int, column: int) -> int:
+        """A position past the end of its line, or of the text, means that end."""
+        if line >= len(self.starts):
+            return len(self.text)
+        return min(self.starts[line] + column, self.line_end(line))
+
+    def line_end(self, line: int) -> int:
+        """The offset before the line's ending."""
+        if line + 1 == len(self.starts):
+            return len(self.text)
+        end = self.starts[line + 1] - 1
+        return end - 1 if end > 0 and self.text[end - 1 : end + 1] == "\r\n" else end
+
+    def line_text(self, line: int) -> str:
+        return self.text[self.starts[line] : self.line_end(line)]
+
+
+def _line_starts(text: str) -> list[int]:
+    if "\r" in text:
+        return [0, *[ending.end() for ending in LINE_END.finditer(text)]]
+    starts = [0]
+    start = text.find("\n") + 1
+    while start:
+        starts.append(start)
+        start = text.find("\n", start) + 1
+    return starts

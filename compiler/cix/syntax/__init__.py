@@ -1,0 +1,1 @@
+"""From text to trees: tokens, chunks, the preprocessor and the two parsing passes."""

@@ -1,0 +1,1 @@
+"""The machines: a code generator, an assembler and an emulator for each."""

@@ -1,0 +1,1 @@
+"""The IronArc virtual machine, of ChrisAkridge/IronArc."""

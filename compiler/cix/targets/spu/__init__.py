@@ -1,0 +1,1 @@
+"""The integer stack processor, of OneMoveBRB/Language and OneMoveBRB/SPU2."""

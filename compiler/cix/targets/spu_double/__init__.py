@@ -1,0 +1,1 @@
+"""The double-precision stack processor, of ralex2304/Proccessor."""

@@ -1,0 +1,1 @@
+"""Documents, the include graph and the caches that make the compiler incremental."""

@@ -1,0 +1,1 @@
+"""The Cix language server."""

@@ -1,0 +1,48 @@
+"""Compiles the compiler with mypyc when a wheel is built and a C compiler works.
+
+Everything else is in pyproject.toml. Set CIX_INTERPRETED=1 to build plain Python.
+"""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+from setuptools import Distribution, Extension, setup
+from setuptools.errors import BaseError, CCompilerError
+
+COMPILED_PACKAGES = ["source", "syntax", "semantics", "ir", "targets", "formats", "workspace", "ide"]
+# Compiled loops hold the interpreter lock and ignore Ctrl-C until they call interpreted code.
+ALWAYS_INTERPRETED = {"__init__.py", "interrupts.py"}
+
+
+def c_compiler_works() -> bool:
+    with tempfile.TemporaryDirectory() as folder:
+        probe = Path(folder, "probe.c")
+        probe.write_text("#include <Python.h>\nPyMODINIT_FUNC PyInit_probe(void) { return NULL; }\n")
+        command = Distribution({"ext_modules": [Extension("probe", [str(probe)])]}).get_command_obj("build_ext")
+        command.build_lib = command.build_temp = folder
+        try:
+            command.ensure_finalized()
+            command.run()
+        except (BaseError, CCompilerError, OSError):
+            return False
+    return True
+
+
+def native_modules() -> list[Extension]:
+    if "bdist_wheel" not in sys.argv or os.environ.get("CIX_INTERPRETED") or not c_compiler_works():
+        return []
+    from mypyc.build import mypycify
+
+    files = sorted(
+        path.as_posix()
+        for package in COMPILED_PACKAGES
+        for path in Path("compiler/cix", package).rglob("*.py")
+        if path.name not in ALWAYS_INTERPRETED
+    )
+    # Level 1 runs within a tenth of level 3 and builds in little more than half the time.
+    return mypycify(files, opt_level="1", debug_level="0", group_name="cix.native", multi_file=True)
+
+
+setup(ext_modules=native_modules())

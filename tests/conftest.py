@@ -1,0 +1,21 @@
+import os
+
+import pytest
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _refuse_skip((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _refuse_skip((yield))
+
+
+def _refuse_skip(report):
+    """CI sets CIX_NO_SKIPS, so that missing reference data or a missing editor cannot pass unseen."""
+    if report.skipped and os.environ.get("CIX_NO_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"skipped, which CIX_NO_SKIPS forbids: {report.longrepr}"
+    return report

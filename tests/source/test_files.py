@@ -1,0 +1,38 @@
+import os
+
+import pytest
+
+from cix.source.files import FileError, decode, read_text, write_bytes
+from cix.source.lines import LineIndex, split_lines
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+def test_a_byte_order_mark_picks_the_encoding_and_is_dropped(encoding):
+    assert decode("\ufeff// é😀\n".encode(encoding)) == "// é😀\n"
+
+
+def test_only_lf_cr_and_crlf_end_a_line():
+    text = "a\r\nb\rc\nd\x0ce\u2028f"
+    assert split_lines(text) == ["a", "b", "c", "d\x0ce\u2028f"]
+    index = LineIndex(text)
+    assert [index.line_text(line) for line in range(4)] == split_lines(text)
+    assert index.position(text.index("f")) == (3, 4)
+    assert index.offset(0, 99) == 1
+
+
+def test_a_folder_or_a_pipe_is_refused_without_opening_it(tmp_path):
+    with pytest.raises(FileError, match="a folder"):
+        read_text(str(tmp_path))
+    os.mkfifo(tmp_path / "pipe")
+    with pytest.raises(FileError, match="a pipe"):
+        read_text(str(tmp_path / "pipe"))
+
+
+def test_writing_keeps_links_and_permissions(tmp_path):
+    real, link = tmp_path / "real", tmp_path / "link"
+    real.write_text("old")
+    real.chmod(0o640)
+    link.symlink_to(real)
+    write_bytes(str(link), b"new")
+    assert (link.is_symlink(), real.read_text(), real.stat().st_mode & 0o777) == (True, "new", 0o640)
+    assert sorted(os.listdir(tmp_path)) == ["link", "real"]

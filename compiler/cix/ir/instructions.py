@@ -1,0 +1,170 @@
+"""The IR: functions are flat lists of three-address instructions over virtual registers.
+
+Operators mean what they mean in Cix (`cix.semantics.arithmetic`). Sizes and offsets are in the
+target's unit, bytes or cells. Nothing here knows a position in a file, only offsets in a chunk.
+"""
+
+from __future__ import annotations
+
+from enum import Enum
+from typing import Final
+
+from mypy_extensions import mypyc_attr
+
+from cix.ir.values import Register, Slot, Value
+from cix.semantics.types import NumberType
+
+
+class Op(Enum):
+    """Below, `a`, `b` and `c` are the operands in order. Unless noted, they and the result have one type."""
+
+    COPY = "copy"
+    CONVERT = "convert"  # From the type of `a` to the result's.
+    NEGATE = "negate"
+    COMPLEMENT = "complement"
+    ADD = "add"
+    SUBTRACT = "subtract"
+    MULTIPLY = "multiply"
+    DIVIDE = "divide"  # An integer `b` of zero stops the program, here and in REMAINDER.
+    REMAINDER = "remainder"
+    AND = "and"
+    OR = "or"
+    XOR = "xor"
+    SHIFT_LEFT = "shift_left"  # The count `b` has any integer type, here and in SHIFT_RIGHT.
+    SHIFT_RIGHT = "shift_right"
+    COMPARE = "compare"  # An I32: 1 if `a relation b`, else 0.
+
+    SQRT = "sqrt"  # Of an F64; or an integer's root, rounded down, which is 0 for a negative one.
+    SIN = "sin"
+    COS = "cos"
+    LN = "ln"
+    POW = "pow"
+
+    LOAD = "load"  # The value at address `a` plus `amount`.
+    STORE = "store"  # Puts `b` at address `a` plus `amount`.
+    COPY_BLOCK = "copy_block"  # Copies `amount` units from address `b` to address `a`: the same, or apart.
+    ZERO_BLOCK = "zero_block"  # Clears `amount` units at address `a`.
+
+    LABEL = "label"  # Defines `labels[0]`.
+    JUMP = "jump"  # To `labels[0]`.
+    BRANCH = "branch"  # To `labels[0]` if `a relation b`; otherwise on to the next instruction.
+    SWITCH = "switch"  # To `labels[i]` if `a` equals the constant `operands[i]`; otherwise to `labels[0]`.
+    CALL = "call"  # Calls `a` with the other operands. It has a result exactly when the callee returns one.
+    RETURN = "return"  # With `a`, if the function has a result.
+    TRAP = "trap"  # Stops the program with an error, whose cause is `text`.
+
+    HARDWARE = "hardware"  # Calls `text`, a `Device::Method`, with the operands in declared order.
+    OUT = "out"  # Prints the number `a` and a line break.
+    OUT_STRING = "out_string"  # Prints the string at `a` and a line break.
+    IN = "in"  # Reads a number of the result's type, I32 or F64.
+    PIXEL = "pixel"  # Sets the pixel at the I32s `a`, `b` to the colour `c`, if it is on the screen.
+    SHOW = "show"
+    FPS = "fps"
+
+
+class Relation(Enum):
+    """The exact relations are false for a NaN, except for NOT_EQUAL.
+
+    The near ones compare F64s as the double SPU does: values less than 1e-6 apart are equal.
+    """
+
+    EQUAL = "=="
+    NOT_EQUAL = "!="
+    LESS = "<"
+    LESS_EQUAL = "<="
+    GREATER = ">"
+    GREATER_EQUAL = ">="
+    NEAR_EQUAL = "~=="
+    NEAR_NOT_EQUAL = "~!="
+    NEAR_LESS = "~<"
+    NEAR_LESS_EQUAL = "~<="
+    NEAR_GREATER = "~>"
+    NEAR_GREATER_EQUAL = "~>="
+
+
+@mypyc_attr(acyclic=True)
+class Origin:
+    """The source of an instruction: a span in the chunk that defines the function or global called `owner`.
+
+    Code that was inlined also has the origin of the `call` that it replaced.
+    """
+
+    def __init__(self, owner: str, start: int, end: int, call: Origin | None = None) -> None:
+        self.owner: Final = owner
+        self.start: Final = start
+        self.end: Final = end
+        self.call: Final = call
+
+
+_NO_LABELS: Final[list[int]] = []
+
+
+@mypyc_attr(acyclic=True)
+class Instruction:
+    def __init__(
+        self,
+        op: Op,
+        result: Register | None,
+        operands: list[Value],
+        origin: Origin,
+        labels: list[int] = _NO_LABELS,
+        relation: Relation = Relation.EQUAL,
+        amount: int = 0,
+        text: str = "",
+    ) -> None:
+        self.op = op
+        self.result = result
+        self.operands = operands
+        self.origin = origin
+        # Shared between instructions: replace the list, never change it.
+        self.labels = labels
+        self.relation = relation
+        self.amount = amount
+        self.text = text
+
+
+class Function:
+    """A struct argument is the address of a copy that the callee owns. A struct result is written
+    to an address that is passed before all other arguments. Control never runs off the end."""
+
+    def __init__(self, name: str, result_type: NumberType | None, origin: Origin) -> None:
+        self.name: Final = name
+        self.result_type: Final = result_type
+        self.origin: Final = origin
+        self.parameters: list[Register] = []
+        self.slots: list[Slot] = []
+        self.instructions: list[Instruction] = []
+        self.register_count = 0
+        self.slot_count = 0
+        self.label_count = 0
+
+    def new_register(self, type: NumberType, name: str = "", declared: int = -1) -> Register:
+        self.register_count += 1
+        return Register(type, self.register_count - 1, name, declared)
+
+    def new_slot(self, size: int, name: str = "", declared: int = -1) -> Slot:
+        self.slots.append(Slot(self.slot_count, size, name, declared))
+        self.slot_count += 1
+        return self.slots[-1]
+
+    def new_label(self) -> int:
+        self.label_count += 1
+        return self.label_count - 1
+
+
+class Global:
+    """Zeroed memory, but for `values`: constants or addresses other than a slot's, each at its offset."""
+
+    def __init__(self, name: str, size: int, values: list[tuple[int, Value]], origin: Origin) -> None:
+        self.name: Final = name
+        self.size: Final = size
+        self.values: Final = values
+        self.origin: Final = origin
+
+
+class Module:
+    """Functions and globals by name. Names may hold any characters; those of support routines start with `@`."""
+
+    def __init__(self) -> None:
+        self.functions: Final[dict[str, Function]] = {}
+        self.globals: Final[dict[str, Global]] = {}

@@ -1,0 +1,113 @@
+"""What Cix's operators and conversions compute. The checker and the optimiser fold constants by these rules."""
+
+from __future__ import annotations
+
+import math
+import struct
+from typing import Final
+
+from cix.semantics.types import IntegerType, NumberType
+
+COMPARISONS: Final = frozenset(["==", "!=", "<", "<=", ">", ">="])
+
+
+def convert(value: int | float, type: NumberType) -> int | float:
+    if isinstance(type, IntegerType):
+        return type.wrap(value) if isinstance(value, int) else _saturate(value, type)
+    if isinstance(value, int):
+        return _round_integer(value, type.bits)
+    return _round_float(value, type.bits)
+
+
+def binary(operator: str, left: int | float, right: int | float, type: NumberType) -> int | float | None:
+    """`left operator right`, for operands of `type`. None is an integer division by zero."""
+    if operator in COMPARISONS:
+        return 1 if compare(operator, left, right) else 0
+    if isinstance(type, IntegerType):
+        result = integer_binary(operator, int(left), int(right))
+        return None if result is None else type.wrap(result)
+    return _round_float(_floating_binary(operator, float(left), float(right)), type.bits)
+
+
+def compare(operator: str, left: int | float, right: int | float) -> bool:
+    if operator == "==":
+        return left == right
+    if operator == "!=":
+        return left != right
+    if operator == "<":
+        return left < right
+    if operator == "<=":
+        return left <= right
+    if operator == ">":
+        return left > right
+    return left >= right
+
+
+def integer_binary(operator: str, left: int, right: int) -> int | None:
+    """The result before it wraps, or None for a division by zero."""
+    if operator == "+":
+        return left + right
+    if operator == "-":
+        return left - right
+    if operator == "*":
+        return left * right
+    if operator == "&":
+        return left & right
+    if operator == "|":
+        return left | right
+    if operator == "^":
+        return left ^ right
+    if operator == "<<":
+        return left << (right % 64)
+    if operator == ">>":
+        return left >> (right % 64)
+    if right == 0:
+        return None
+    quotient = abs(left) // abs(right)
+    if (left < 0) != (right < 0):
+        quotient = -quotient
+    return quotient if operator == "/" else left - quotient * right
+
+
+def _floating_binary(operator: str, left: float, right: float) -> float:
+    if operator == "+":
+        return left + right
+    if operator == "-":
+        return left - right
+    if operator == "*":
+        return left * right
+    if operator == "%":
+        return math.nan if right == 0 or math.isinf(left) else math.fmod(left, right)
+    if right != 0:
+        return left / right
+    if left == 0 or math.isnan(left):
+        return math.nan
+    return math.copysign(math.inf, left) * math.copysign(1.0, right)
+
+
+def _saturate(value: float, type: IntegerType) -> int:
+    if math.isnan(value):
+        return 0
+    if math.isinf(value):
+        return type.maximum if value > 0 else type.minimum
+    return max(type.minimum, min(type.maximum, int(value)))
+
+
+def _round_float(value: float, bits: int) -> float:
+    if bits == 64:
+        return value
+    try:
+        rounded: float = struct.unpack("<f", struct.pack("<f", value))[0]
+    except OverflowError:
+        return math.copysign(math.inf, value)
+    return rounded
+
+
+def _round_integer(value: int, bits: int) -> float:
+    magnitude = abs(value)
+    excess = magnitude.bit_length() - 53
+    if bits == 32 and excess > 0:
+        # Going through a double would round twice. Keeping the lost bits as one sticky bit prevents that.
+        sticky = 1 if magnitude % (1 << excess) else 0
+        magnitude = ((magnitude >> excess) | sticky) << excess
+    return _round_float(float(-magnitude if value < 0 else magnitude), bits)

@@ -1,0 +1,100 @@
+"""What a global or a `static` local holds before the program starts."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.semantics import typed
+from cix.semantics.symbols import Global, Local
+from cix.semantics.types import BYTE, UINT, NumberType, PointerType, Type
+
+
+class StaticValue:
+    """One scalar, `offset` into the variable: `number` plus the address of `base`, if there is one.
+
+    The base is a link name, or the content of a string.
+    """
+
+    def __init__(self, offset: int, type: Type, base: str | bytes | None, number: int | float) -> None:
+        self.offset: Final = offset
+        self.type: Final = type
+        self.base: Final = base
+        self.number: Final = number
+
+
+def static_values(initializer: typed.Expression, offset: int = 0) -> list[StaticValue]:
+    """The scalars that a static initialiser stores; all else is zero."""
+    if isinstance(initializer, typed.BraceList):
+        values: list[StaticValue] = []
+        for part, part_offset in zip(initializer.values, initializer.offsets, strict=True):
+            values += static_values(part, offset + part_offset)
+        return values
+    if isinstance(initializer, typed.StringCopy):
+        text = [StaticValue(offset + 4 + index, BYTE, None, byte) for index, byte in enumerate(initializer.content)]
+        return [StaticValue(offset, UINT, None, len(initializer.content)), *text]
+    if initializer.constant is not None:
+        return [StaticValue(offset, initializer.type, None, initializer.constant)]
+    address = _address(initializer)
+    assert address is not None, "the checker refuses other initialisers"
+    return [StaticValue(offset, initializer.type, address[0], address[1])]
+
+
+def first_dynamic_part(initializer: typed.Expression) -> typed.Expression | None:
+    """The part of an initialiser, if any, that is not known before the program starts."""
+    if isinstance(initializer, typed.BraceList):
+        for part in initializer.values:
+            dynamic = first_dynamic_part(part)
+            if dynamic is not None:
+                return dynamic
+        return None
+    if isinstance(initializer, typed.StringCopy) or initializer.constant is not None:
+        return None
+    return initializer if _address(initializer) is None else None
+
+
+def _address(pointer: typed.Expression) -> tuple[str | bytes, int] | None:
+    if isinstance(pointer, typed.String):
+        return pointer.content, 0
+    if isinstance(pointer, typed.FunctionName):
+        return pointer.function.link_name, 0
+    if isinstance(pointer, typed.FunctionLiteral):
+        return pointer.definition.function.link_name, 0
+    if isinstance(pointer, typed.AddressOf):
+        return _place_address(pointer.place)
+    if isinstance(pointer, typed.Conversion) and not isinstance(pointer.type, NumberType):
+        return _address(pointer.operand)
+    if isinstance(pointer, typed.Binary) and isinstance(pointer.first.type, PointerType):
+        address = _address(pointer.first)
+        for step in pointer.steps:
+            if not isinstance(step.type, PointerType):
+                return None
+            address = _moved(address, step.operand, step.scale if step.operator == "+" else -step.scale)
+        return address
+    return None
+
+
+def _place_address(place: typed.Expression) -> tuple[str | bytes, int] | None:
+    if isinstance(place, typed.VariableName):
+        variable = place.variable
+        if isinstance(variable, Global):
+            return variable.link_name, 0
+        if isinstance(variable, Local) and variable.link_name is not None:
+            return variable.link_name, 0
+    elif isinstance(place, typed.Dereference):
+        return _address(place.pointer)
+    elif isinstance(place, typed.Element):
+        return _moved(_address(place.pointer), place.index, place.scale)
+    elif isinstance(place, typed.MemberAccess):
+        address = _place_address(place.struct)
+        if address is not None:
+            return address[0], address[1] + place.member.offset
+    return None
+
+
+def _moved(
+    address: tuple[str | bytes, int] | None, index: typed.Expression, scale: int
+) -> tuple[str | bytes, int] | None:
+    count = index.constant
+    if address is None or not isinstance(count, int):
+        return None
+    return address[0], address[1] + count * scale

@@ -1,0 +1,122 @@
+"""Cix's types. They are values: two are equal when they are spelled alike, and none knows a position."""
+
+from __future__ import annotations
+
+from typing import Final
+
+
+class Type:
+    def __init__(self, spelling: str) -> None:
+        self.spelling: Final = spelling
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Type) and self.spelling == other.spelling)
+
+    def __hash__(self) -> int:
+        return hash(self.spelling)
+
+    def __repr__(self) -> str:
+        return self.spelling
+
+
+class ScalarType(Type):
+    """A type whose values fit a register: a number, a pointer or a function pointer."""
+
+
+class NumberType(ScalarType):
+    def __init__(self, spelling: str, bits: int) -> None:
+        super().__init__(spelling)
+        self.bits: Final = bits
+
+
+class IntegerType(NumberType):
+    def __init__(self, spelling: str, bits: int, signed: bool) -> None:
+        super().__init__(spelling, bits)
+        self.signed: Final = signed
+        self.minimum: Final[int] = -(1 << (bits - 1)) if signed else 0
+        self.maximum: Final[int] = self.minimum + (1 << bits) - 1
+
+    def holds(self, value: int) -> bool:
+        return self.minimum <= value <= self.maximum
+
+    def wrap(self, value: int) -> int:
+        if self.minimum <= value <= self.maximum:
+            return value
+        return (value - self.minimum) % (1 << self.bits) + self.minimum
+
+
+class FloatingType(NumberType):
+    pass
+
+
+class PointerType(ScalarType):
+    def __init__(self, pointee: Type) -> None:
+        super().__init__(pointee.spelling + "*")
+        self.pointee: Final = pointee
+
+
+class FunctionType(ScalarType):
+    """`@funcptr<result, parameters...>`, which is also the type of a function's name."""
+
+    def __init__(self, result: Type, parameters: list[Type]) -> None:
+        super().__init__(f"@funcptr<{', '.join([part.spelling for part in [result, *parameters]])}>")
+        self.result: Final = result
+        self.parameters: Final = parameters
+
+
+class ArrayType(Type):
+    """The type of a variable or member alone: in an expression, an array gives a pointer to its first element."""
+
+    def __init__(self, element: Type, length: int) -> None:
+        super().__init__(f"{element.spelling}[{length}]")
+        self.element: Final = element
+        self.length: Final = length
+
+
+class StructType(Type):
+    """Just the struct's name. Its members are in its `Layout`, so that types hold no cycles."""
+
+
+# ERROR is the type of a mistake that has been reported. It fits anywhere, so one mistake gives one message.
+ERROR: Final = Type("<error>")
+VOID: Final = Type("void")
+BYTE: Final = IntegerType("byte", 8, False)
+SBYTE: Final = IntegerType("sbyte", 8, True)
+SHORT: Final = IntegerType("short", 16, True)
+USHORT: Final = IntegerType("ushort", 16, False)
+INT: Final = IntegerType("int", 32, True)
+UINT: Final = IntegerType("uint", 32, False)
+LONG: Final = IntegerType("long", 64, True)
+ULONG: Final = IntegerType("ulong", 64, False)
+FLOAT: Final = FloatingType("float", 32)
+DOUBLE: Final = FloatingType("double", 64)
+STRING: Final = PointerType(BYTE)
+VOID_POINTER: Final = PointerType(VOID)
+
+
+class Member:
+    def __init__(self, owner: str, name: str, type: Type, offset: int, size: int) -> None:
+        self.owner: Final = owner
+        self.name: Final = name
+        self.type: Final = type
+        self.offset: Final = offset
+        self.size: Final = size
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Member)
+            and (self.owner, self.name, self.offset, self.size) == (other.owner, other.name, other.offset, other.size)
+            and self.type == other.type
+        )
+
+
+class Layout:
+    """A struct's members in order, packed. One that is not `sound` has a reported mistake, and may lack members."""
+
+    def __init__(self, members: dict[str, Member], size: int, sound: bool) -> None:
+        self.members: Final = members
+        self.size: Final = size
+        self.sound: Final = sound
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Layout) and self.sound == other.sound and self.members == other.members

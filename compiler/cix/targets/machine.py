@@ -1,0 +1,72 @@
+"""What each target's emulator provides."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from typing import Final
+
+from mypy_extensions import mypyc_attr
+
+RUNNING: Final = "running"
+HALTED: Final = "halted"
+
+
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Console:
+    """A program's link to the outside."""
+
+    @abstractmethod
+    def write(self, text: str) -> None: ...
+
+    @abstractmethod
+    def read_line(self) -> str | None:
+        """The next line with its LF, if it has one, or None at the end of the input."""
+
+    def notice(self, text: str) -> None:
+        """What the machine itself says, such as a prompt: no part of the program's output."""
+
+    def show_frame(self, width: int, height: int, rgb: bytes) -> None:
+        """One picture of the screen: three bytes a pixel, row by row."""
+
+
+class MemoryConsole(Console):
+    def __init__(self, input: str = "") -> None:
+        self._input = input
+        self._position = 0
+        self._written: list[str] = []
+
+    def write(self, text: str) -> None:
+        self._written.append(text)
+
+    def read_line(self) -> str | None:
+        start = self._position
+        self._position = self._input.find("\n", start) + 1 or len(self._input)
+        return self._input[start : self._position] or None
+
+    def output(self) -> str:
+        return "".join(self._written)
+
+
+class Machine:
+    """A loaded program. It runs in slices, so that a caller can limit, trace or cancel it."""
+
+    def __init__(self) -> None:
+        # RUNNING, HALTED, or the machine's own word for the way that it failed, which `cause` then explains.
+        self.status = RUNNING
+        self.cause = ""
+        self.steps = 0
+
+    @abstractmethod
+    def run(self, steps: int) -> None:
+        """Runs until the program stops, or for that many more steps."""
+
+    @abstractmethod
+    def result(self) -> int:
+        """What `main` returned, once a compiled program has halted."""
+
+    @abstractmethod
+    def active_lines(self) -> list[int]:
+        """Lines of the assembly, from 0: the instruction that is next or that failed, then each open call outwards.
+
+        Empty for a program that was not assembled here.
+        """

@@ -121,11 +121,24 @@ class Instruction:
         self.relation = relation
         self.amount = amount
         self.text = text
+        # What the optimiser proved about an integer instruction. A code generator may use it, or ignore it.
+        # No operand is negative or has its top bit set, so signed and unsigned code agree.
+        self.is_nonnegative = False
+        # The exact result fits the result's type, so it needs no wrapping.
+        self.never_wraps = False
+
+    def copy(self) -> Instruction:
+        """Forgets what was proved, since that holds only where the original stands."""
+        operands = self.operands.copy()
+        return Instruction(
+            self.op, self.result, operands, self.origin, self.labels, self.relation, self.amount, self.text
+        )
 
 
 class Function:
     """A struct argument is the address of a copy that the callee owns. A struct result is written
-    to an address that is passed before all other arguments. Control never runs off the end."""
+    to an address that is passed before all other arguments. Control never runs off the end, and on every
+    path a register is assigned before it is read."""
 
     def __init__(self, name: str, result_type: NumberType | None, origin: Origin) -> None:
         self.name: Final = name

@@ -1,0 +1,293 @@
+"""The devices that `hwcall` reaches. Each pops its arguments, and pushes its result."""
+
+from __future__ import annotations
+
+import struct
+from abc import abstractmethod
+from typing import Final
+
+from cix.targets.ironarc.conventions import STOP_CAUSES
+from cix.targets.ironarc.memory import END_OF_INPUT, MEMORY_RANGE, OTHER, Fault
+from cix.targets.ironarc.processor import DEVICE_NOT_PRESENT, HARDWARE_ERROR, Processor
+from cix.targets.machine import Console
+
+SYSTEM: Final = "System"
+TERMINAL: Final = "TerminalDevice"
+DYNAMIC_TERMINAL: Final = "DynamicTerminalDevice"
+DEBUGGER: Final = "Debugger"
+STORAGE: Final = "Storage"
+
+
+class Device:
+    @abstractmethod
+    def call(self, processor: Processor, method: str) -> None: ...
+
+
+class Devices:
+    """Those that `names` lists get the ids 2, 3, ... in order. System is always there, with id 0."""
+
+    def __init__(self, names: list[str], console: Console, storage: bytearray) -> None:
+        keyboard = Keyboard(console)
+        self.system: Final = System({0: SYSTEM} | dict(enumerate(names, 2)))
+        available: dict[str, Device] = {
+            SYSTEM: self.system,
+            TERMINAL: Terminal(console, keyboard),
+            DYNAMIC_TERMINAL: DynamicTerminal(console, keyboard),
+            DEBUGGER: Debugger(),
+            STORAGE: Storage(storage),
+        }
+        self._attached: Final = {name: available[name] for name in [SYSTEM, *names]}
+
+    def call(self, processor: Processor, name_address: int) -> None:
+        name, separator, method = _read_string(processor, name_address).partition("::")
+        if name not in self._attached:
+            advice = ": give it a file with --storage" if name == STORAGE else ""
+            processor.raise_error(DEVICE_NOT_PRESENT, f"the device {name[:60]!r} is not attached{advice}")
+        elif not separator:
+            raise Fault(OTHER, f"the hardware call {name!r} names no method")
+        else:
+            self._attached[name].call(processor, method)
+
+
+class Keyboard:
+    """The console's input, by the line or by the UTF-16 code unit."""
+
+    def __init__(self, console: Console) -> None:
+        self._console: Final = console
+        self._line = b""
+        self._position = 0
+
+    def read_unit(self) -> int:
+        self._wait()
+        self._position += 2
+        return int.from_bytes(self._line[self._position - 2 : self._position], "little")
+
+    def read_line(self) -> str:
+        self._wait()
+        rest = self._line[self._position :]
+        self._position = len(self._line)
+        return rest.decode("utf-16-le", "replace").removesuffix("\n").removesuffix("\r")
+
+    def _wait(self) -> None:
+        if self._position < len(self._line):
+            return
+        line = self._console.read_line()
+        if not line:
+            raise Fault(END_OF_INPUT, "the program read past the end of input")
+        self._line = line.encode("utf-16-le", "replace")
+        self._position = 0
+
+
+class Terminal(Device):
+    def __init__(self, console: Console, keyboard: Keyboard) -> None:
+        self._console: Final = console
+        self._keyboard: Final = keyboard
+
+    def call(self, processor: Processor, method: str) -> None:
+        if method.startswith("Write"):
+            text = _read_string(processor, processor.pop(8))
+            if method in ("Write", "WriteLine"):
+                self._console.write(text if method == "Write" else text + "\n")
+        elif method == "Read":
+            processor.push(2, self._keyboard.read_unit())
+        elif method == "ReadLine":
+            self._read_line(processor)
+
+    def _read_line(self, processor: Processor) -> int:
+        buffer = processor.pop(8)
+        _write(processor, buffer, _string(self._keyboard.read_line()))
+        return buffer
+
+
+class DynamicTerminal(Terminal):
+    """It has no window here, so the cursor and the size change nothing."""
+
+    def call(self, processor: Processor, method: str) -> None:
+        if method in ("Write", "WriteLine"):
+            super().call(processor, method)
+        elif method in ("SetCursorPosition", "SetWindowSize"):
+            processor.pop(2)
+            processor.pop(2)
+        elif method in ("ReadKey", "ReadChar"):
+            processor.push(4 if method == "ReadKey" else 2, self._keyboard.read_unit())
+        elif method == "ReadLine":
+            processor.push(8, self._read_line(processor))
+        else:
+            raise Fault(OTHER, f"{DYNAMIC_TERMINAL} has no method {method[:60]!r}")
+
+
+class Debugger(Device):
+    def call(self, processor: Processor, method: str) -> None:
+        """`Break` does nothing unless the host itself is being debugged."""
+
+
+class Stream:
+    def __init__(self, start: int, length: int) -> None:
+        self.start: Final = start
+        self.length: Final = length
+        self.position = 0
+
+
+class Storage(Device):
+    def __init__(self, content: bytearray) -> None:
+        self._content: Final = content
+        self._streams: Final[dict[int, Stream]] = {}
+        self._next_id = 0
+
+    def call(self, processor: Processor, method: str) -> None:
+        method = method.lower()
+        if method == "openstream":
+            length = processor.pop(8)
+            self._open(processor, processor.pop(8), length)
+            return
+        if method not in ("closestream", "getstreamlength", "seek", "read", "write"):
+            return
+        amount = int(processor.pop(8)) if method in ("seek", "read", "write") else 0
+        buffer = int(processor.pop(8)) if method in ("read", "write") else 0
+        number = int(processor.pop(4))
+        stream = self._streams.get(number)
+        if stream is None:
+            processor.raise_error(HARDWARE_ERROR, f"Storage has no open stream {number}")
+        elif method == "closestream":
+            del self._streams[number]
+        elif method == "getstreamlength":
+            processor.push(8, stream.length)
+        elif method != "seek":
+            self._transfer(processor, stream, buffer, amount, method == "write")
+        elif amount < stream.length:
+            stream.position = amount
+        else:
+            processor.raise_error(HARDWARE_ERROR, f"cannot seek to {amount} in a stream of {stream.length} bytes")
+
+    def _open(self, processor: Processor, start: int, length: int) -> None:
+        if start + length >= len(self._content):
+            processor.raise_error(
+                HARDWARE_ERROR, f"a stream must end before the last byte of the storage, which has {len(self._content)}"
+            )
+            return
+        if length == 0:
+            raise Fault(MEMORY_RANGE, "Storage cannot open a stream of 0 bytes")
+        self._streams[self._next_id] = Stream(start, length)
+        processor.push(4, self._next_id)
+        self._next_id += 1
+
+    def _transfer(self, processor: Processor, stream: Stream, buffer: int, length: int, writes: bool) -> None:
+        room = stream.length - stream.position - (1 if writes else 0)
+        if not 0 < length <= room:
+            verb = "write" if writes else "read"
+            processor.raise_error(HARDWARE_ERROR, f"cannot {verb} {length} bytes where the stream allows {room}")
+            return
+        start = stream.start + stream.position
+        if writes:  # The real device writes zeros, and then copies them over the buffer.
+            self._content[start : start + length] = bytes(length)
+        processor.memory.write_block(buffer, self._content[start : start + length])
+        stream.position += length
+
+
+class System(Device):
+    def __init__(self, names: dict[int, str]) -> None:
+        self._names: Final = names
+        # The devices whose arrival has yet to be announced.
+        self.events: Final = [number for number in names if number != 0]
+        self._interrupt_handlers: Final[dict[tuple[int, str], int]] = {}
+
+    def deliver_event(self, processor: Processor) -> None:
+        device = self.events.pop(0)
+        handler = self._interrupt_handlers.get((0, "hardwaredeviceattached"))
+        if handler is not None:
+            processor.switch_context(0)
+            processor.push(4, device)
+            processor.call(handler)
+
+    def call(self, processor: Processor, method: str) -> None:
+        method = method.lower()
+        if method == "raiseerror":
+            code = int(processor.pop(4))
+            processor.raise_error(code, STOP_CAUSES.get(code, f"the program raised error {code}"))
+        elif method == "registererrorhandler":
+            code = int(processor.pop(4))
+            processor.error_handlers[code] = (int(processor.pop(8)) + int(processor.erp.value)) % (1 << 64)
+        elif method == "unregistererrorhandler":
+            processor.error_handlers.pop(int(processor.pop(4)), 0)
+        elif method == "getlasterrordescriptionsize":
+            processor.push(8, len(_last_error(processor, 0)))
+        elif method == "getlasterrordescription":
+            buffer = processor.pop(8)
+            _write(processor, buffer, _last_error(processor, buffer))
+        elif method in ("gethardwaredevicedescriptionsize", "gethardwaredevicedescription"):
+            self._describe_device(processor, method.endswith("size"))
+        elif method == "getallhardwaredevicedescriptionssize":
+            processor.push(8, len(self._all_descriptions(0)))
+        elif method == "getallhardwaredevicedescriptions":
+            buffer = processor.pop(8)
+            _write(processor, buffer, self._all_descriptions(buffer))
+        elif method in ("readhardwarememory", "writehardwarememory"):
+            raise Fault(OTHER, "no device has memory of its own")
+        elif method in ("registerinterrupthandler", "unregisterinterrupthandler"):
+            self._change_interrupt_handler(processor, method.startswith("register"))
+
+    def _describe_device(self, processor: Processor, size_only: bool) -> None:
+        number = int(processor.pop(4))
+        buffer = 0 if size_only else int(processor.pop(8))
+        if not self._has_device(processor, number):
+            return
+        description = self._description(number, buffer)
+        if size_only:
+            processor.push(8, len(description))
+        else:
+            _write(processor, buffer, description)
+
+    def _description(self, number: int, address: int) -> bytes:
+        """The real device points 8 bytes past the name."""
+        return _pointer(address + 28) + struct.pack("<IQ", number, 0) + _string(self._names[number])
+
+    def _all_descriptions(self, address: int) -> bytes:
+        pointers = descriptions = b""
+        for number in self._names:
+            start = address + 8 * len(self._names) + len(descriptions)
+            pointers += _pointer(start)
+            descriptions += self._description(number, start)
+        return pointers + descriptions
+
+    def _change_interrupt_handler(self, processor: Processor, registers: bool) -> None:
+        """The real device puts every handler in slot 1."""
+        number = int(processor.pop(4))
+        key = (number, _read_string(processor, processor.pop(8)).lower())
+        handler_or_slot = int(processor.pop(8 if registers else 1))
+        if not self._has_device(processor, number):
+            return
+        if registers:
+            self._interrupt_handlers[key] = handler_or_slot
+        elif handler_or_slot == 1 and key in self._interrupt_handlers:
+            del self._interrupt_handlers[key]
+        else:
+            processor.raise_error(HARDWARE_ERROR, f"slot {handler_or_slot} holds no interrupt handler")
+
+    def _has_device(self, processor: Processor, number: int) -> bool:
+        if number not in self._names:
+            processor.raise_error(HARDWARE_ERROR, f"there is no device with the id {number}")
+        return number in self._names
+
+
+def _last_error(processor: Processor, address: int) -> bytes:
+    if processor.last_error < 0:
+        raise Fault(OTHER, "the program asked for the last error before there was one")
+    return _pointer(address + 12) + struct.pack("<I", processor.last_error) + _string(processor.last_error_message)
+
+
+def _pointer(address: int) -> bytes:
+    return (address % (1 << 64)).to_bytes(8, "little")
+
+
+def _string(text: str) -> bytes:
+    content = text.encode()
+    return struct.pack("<I", len(content)) + content
+
+
+def _read_string(processor: Processor, address: int) -> str:
+    length = processor.memory.load(address, 4)
+    return processor.memory.read_block(address + 4, length).decode("utf-8", "replace")
+
+
+def _write(processor: Processor, address: int, content: bytes) -> None:
+    processor.memory.write_block(address, bytearray(content))

@@ -1,0 +1,148 @@
+"""Runs an executable exactly as upstream's IronArc VM does, but says why where that would crash.
+
+Each instruction is decoded once, into an object that is kept until one of its bytes is written.
+"""
+
+from __future__ import annotations
+
+from typing import Final
+
+from mypy_extensions import i64, u64
+
+from cix.source.errors import InputError
+from cix.source.interrupts import allow_interrupts
+from cix.targets.ironarc.assembler import Program
+from cix.targets.ironarc.decoder import decode
+from cix.targets.ironarc.devices import DEBUGGER, DYNAMIC_TERMINAL, STORAGE, TERMINAL, Devices
+from cix.targets.ironarc.instruction_set import HEADER_SIZE, MAX_MEMORY, REGISTERS, SMALLEST_EXECUTABLE
+from cix.targets.ironarc.memory import MEMORY_RANGE, Fault
+from cix.targets.ironarc.processor import Operation, Processor
+from cix.targets.machine import HALTED, RUNNING, Console, Machine
+
+ERROR: Final = "error"
+FAULT: Final = "fault"
+DEFAULT_MEMORY: Final = 1 << 20
+
+_STEPS_BETWEEN_INTERRUPTS: Final = 1 << 16
+# Code this far past the end of the executable is decoded each time it runs: the cache takes 8 bytes an address.
+_CACHED_BEYOND_IMAGE: Final = 1 << 20
+# A function that calls nothing keeps a frame of up to this size above esp.
+_UNCLAIMED_FRAME: Final = 256
+
+
+class Emulator(Machine):
+    """Without `devices`, it has the terminal, the storage if there is one, and any other that the program names."""
+
+    def __init__(
+        self,
+        program: Program,
+        console: Console,
+        memory: int | None = None,
+        storage: bytes | None = None,
+        devices: list[str] | None = None,
+        load_address: int = 0,
+    ) -> None:
+        super().__init__()
+        image = program.image
+        self.processor: Final = _loaded(image, DEFAULT_MEMORY if memory is None else memory, load_address)
+        self.storage: Final = bytearray(storage or b"")
+        # The kind of fault, once `status` says so.
+        self.fault = ""
+        self._program: Final = program
+        self._load_address: Final = load_address
+        self._devices: Final = Devices(devices or _usual_devices(image, storage is not None), console, self.storage)
+        self._failed_at = 0
+
+    def run(self, steps: int) -> None:
+        limit = self.steps + steps
+        processor = self.processor
+        system = self._devices.system
+        try:
+            while self.status == RUNNING and self.steps < limit:
+                self._run_slice(1 if system.events else min(limit - self.steps, _STEPS_BETWEEN_INTERRUPTS))
+                if processor.stopped:
+                    self.status = ERROR if processor.failed else HALTED
+                    self.cause = processor.last_error_message if processor.failed else ""
+                elif system.events:
+                    system.deliver_event(processor)
+                allow_interrupts()
+        except Fault as fault:
+            self.status = FAULT
+            self.fault = fault.kind
+            self.cause = self._explain(fault)
+
+    def result(self) -> int:
+        return (int(self.processor.eax.value & 0xFFFF_FFFF) ^ 0x8000_0000) - 0x8000_0000
+
+    def registers(self) -> dict[str, int]:
+        return {name: int(self.processor.registers[number].value) for number, name in enumerate(REGISTERS)}
+
+    def active_lines(self) -> list[int]:
+        processor = self.processor
+        addresses = [int(processor.eip.value) if self.status == RUNNING else self._failed_at]
+        addresses += [int(processor.frames[depth].eip) - 1 for depth in range(processor.depth - 1, -1, -1)]
+        lines = [self._program.line_at(address - self._load_address) for address in addresses]
+        return [line for line in lines if line >= 0]
+
+    def _run_slice(self, steps: i64) -> None:
+        processor = self.processor
+        eip = processor.eip
+        address: u64 = 0
+        done: i64 = 0
+        try:
+            while done < steps and not processor.stopped:
+                address = eip.value
+                decoded = processor.memory.decoded
+                operation = decoded[i64(address)] if address < u64(len(decoded)) else None
+                if operation is None:
+                    operation = self._decode(address)
+                eip.value = operation.next
+                operation.run(processor)
+                done += 1
+        finally:
+            self.steps += done
+            self._failed_at = address
+
+    def _decode(self, address: int) -> Operation:
+        operation = decode(self.processor, self._devices, address)
+        if address < self._load_address + len(self._program.image) + _CACHED_BEYOND_IMAGE:
+            self.processor.memory.remember(address, operation)
+        return operation
+
+    def _explain(self, fault: Fault) -> str:
+        """To the machine, running out of stack is just another bad address."""
+        processor = self.processor
+        size = int(processor.memory.size)
+        if fault.kind != MEMORY_RANGE or not size - _UNCLAIMED_FRAME <= int(processor.esp.value) < 1 << 63:
+            return fault.cause
+        bottom = int(processor.frames[0].ebp if processor.depth else processor.ebp.value)
+        what = "out of memory: the program's globals need" if bottom >= size else "stack overflow: the stack needs"
+        return f"{what} more than the machine's {size} bytes of memory"
+
+
+def _loaded(image: bytes, memory: int, address: int) -> Processor:
+    """Like the real machine, this minds neither the magic number nor the version."""
+    if len(image) < SMALLEST_EXECUTABLE:
+        raise InputError(f"an executable has at least {SMALLEST_EXECUTABLE} bytes, but this one has {len(image)}")
+    if not 0 < memory <= MAX_MEMORY:
+        raise InputError(f"the memory size must be between 1 and {MAX_MEMORY} bytes, not {memory}")
+    if address + len(image) > memory:
+        raise InputError(f"the program takes {len(image)} bytes, but the machine has only {memory} bytes of memory")
+    entry = address + int.from_bytes(image[HEADER_SIZE - 8 : HEADER_SIZE], "little")
+    if entry >= memory:
+        message = f"this is not an IronArc executable: its code would start at 0x{entry:X}, outside memory"
+        raise InputError(message, 0, HEADER_SIZE - 8, 8)
+    try:
+        processor = Processor(memory)
+    except MemoryError:
+        raise InputError(f"this computer cannot spare {memory} bytes for the machine's memory") from None
+    processor.memory.write_block(address, bytearray(image))
+    processor.erp.value = address
+    processor.eip.value = entry
+    processor.eax.value = len(image) + SMALLEST_EXECUTABLE
+    return processor
+
+
+def _usual_devices(image: bytes, has_storage: bool) -> list[str]:
+    named = [name for name in (DYNAMIC_TERMINAL, DEBUGGER) if f"{name}::".encode() in image]
+    return [TERMINAL, STORAGE, *named] if has_storage else [TERMINAL, *named]

@@ -1,0 +1,224 @@
+"""The state that instructions work on: registers, the hidden call stack, contexts and error handlers."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from typing import Final
+
+from mypy_extensions import i64, u64
+
+from cix.targets.ironarc.instruction_set import MAX_MEMORY, REGISTERS
+from cix.targets.ironarc.memory import OTHER, Fault, Memory
+
+# A `u64` wraps only when compiled, so every result that may overflow is masked.
+ALL_BITS: Final[u64] = 0xFFFF_FFFF_FFFF_FFFF
+
+INVALID_ADDRESS_TYPE: Final = 1
+ADDRESS_OUT_OF_RANGE: Final = 2
+CALL_STACK_UNDERFLOW: Final = 3
+DEVICE_NOT_PRESENT: Final = 5
+INVALID_DESTINATION_TYPE: Final = 6
+STACK_UNDERFLOW: Final = 9
+HARDWARE_ERROR: Final = 10
+REGISTER_READ_ONLY: Final = 11
+UNAUTHORIZED_CONTEXT_OPERATION: Final = 12
+PROTECTED_CONTEXT: Final = 14
+NO_SUCH_CONTEXT: Final = 15
+
+
+class Operand:
+    @abstractmethod
+    def read(self, processor: Processor) -> u64:
+        """A register gives all its bits, whatever the instruction's size."""
+
+    def write(self, processor: Processor, value: u64) -> None:
+        processor.raise_error(INVALID_ADDRESS_TYPE, "the instruction writes to an operand that is no place")
+
+
+class Register(Operand):
+    def __init__(self) -> None:
+        self.value: u64 = 0
+
+    def read(self, processor: Processor) -> u64:
+        return self.value
+
+    def write(self, processor: Processor, value: u64) -> None:
+        self.value = value
+
+
+class Operation:
+    """A decoded instruction. When it runs, `eip` is already at `next`."""
+
+    def __init__(self) -> None:
+        self.next: u64 = 0
+        # How many bytes it was decoded from. The machine does not always step over all of them.
+        self.length = 0
+
+    def run(self, processor: Processor) -> None:
+        """Most opcodes do nothing."""
+
+
+class Frame:
+    """What `call` saves."""
+
+    def __init__(self) -> None:
+        self.eax: u64 = 0
+        self.ebx: u64 = 0
+        self.ecx: u64 = 0
+        self.edx: u64 = 0
+        self.eex: u64 = 0
+        self.efx: u64 = 0
+        self.egx: u64 = 0
+        self.ehx: u64 = 0
+        self.ebp: u64 = 0
+        self.eip: u64 = 0
+        self.eflags: u64 = 0
+
+
+class Context:
+    def __init__(self, memory_size: int) -> None:
+        self.memory: Final = Memory(memory_size)
+        self.registers = [0] * len(REGISTERS)
+
+
+class Processor:
+    def __init__(self, memory_size: int) -> None:
+        registers = [Register() for _ in REGISTERS]
+        self.registers: Final = registers
+        self.eax: Final = registers[0]
+        self.ebx: Final = registers[1]
+        self.ecx: Final = registers[2]
+        self.edx: Final = registers[3]
+        self.eex: Final = registers[4]
+        self.efx: Final = registers[5]
+        self.egx: Final = registers[6]
+        self.ehx: Final = registers[7]
+        self.ebp: Final = registers[8]
+        self.esp: Final = registers[9]
+        self.eip: Final = registers[10]
+        self.eflags: Final = registers[11]
+        self.erp: Final = registers[12]
+        self.ecc: Final = registers[13]
+
+        first = Context(memory_size)
+        self.memory = first.memory
+        self.contexts: Final = {0: first}
+        self.destination_context = 0
+        self._freed_contexts: Final[list[int]] = []
+
+        # Frames above `depth` are kept, so that a call allocates nothing.
+        self.frames: Final[list[Frame]] = []
+        self.depth: i64 = 0
+        # Upstream's call stack grows until its host runs out of memory.
+        self._max_depth: Final = max(1 << 20, memory_size >> 4)
+
+        self.error_handlers: Final[dict[int, int]] = {}
+        self.last_error = -1
+        self.last_error_message = ""
+        # Set by `end` and by an error without a handler, which both let the instruction finish.
+        self.stopped = False
+        self.failed = False
+
+    def push(self, size: u64, value: u64) -> None:
+        self.memory.store(self.esp.value, size, value)
+        self.esp.value += size
+
+    def lower_stack(self, size: u64) -> bool:
+        """Whether that stayed within the frame."""
+        self.esp.value = (self.esp.value - size) & ALL_BITS
+        if self.esp.value >= self.ebp.value:
+            return True
+        self.raise_error(STACK_UNDERFLOW, "stack underflow: a pop took esp below ebp")
+        return False
+
+    def pop(self, size: u64) -> u64:
+        if not self.lower_stack(size):
+            return 0
+        return self.memory.load(self.esp.value, size)
+
+    def call(self, address: u64) -> None:
+        if self.depth == len(self.frames):
+            if self.depth == self._max_depth:
+                raise Fault(OTHER, f"stack overflow: {self.depth} calls are open")
+            self.frames.append(Frame())
+        frame = self.frames[self.depth]
+        self.depth += 1
+        frame.eax, self.eax.value = self.eax.value, 0
+        frame.ebx, self.ebx.value = self.ebx.value, 0
+        frame.ecx, self.ecx.value = self.ecx.value, 0
+        frame.edx, self.edx.value = self.edx.value, 0
+        frame.eex, self.eex.value = self.eex.value, 0
+        frame.efx, self.efx.value = self.efx.value, 0
+        frame.egx, self.egx.value = self.egx.value, 0
+        frame.ehx, self.ehx.value = self.ehx.value, 0
+        frame.eflags, self.eflags.value = self.eflags.value, 0
+        frame.ebp, self.ebp.value = self.ebp.value, self.esp.value
+        frame.eip, self.eip.value = self.eip.value, address
+
+    def return_from_call(self) -> None:
+        if self.depth == 0:
+            self.raise_error(CALL_STACK_UNDERFLOW, "`ret` ran, but no call is open")
+            return
+        self.depth -= 1
+        frame = self.frames[self.depth]
+        self.eax.value = frame.eax
+        self.ebx.value = frame.ebx
+        self.ecx.value = frame.ecx
+        self.edx.value = frame.edx
+        self.eex.value = frame.eex
+        self.efx.value = frame.efx
+        self.egx.value = frame.egx
+        self.ehx.value = frame.ehx
+        self.eflags.value = frame.eflags
+        self.ebp.value = frame.ebp
+        self.eip.value = frame.eip
+
+    def raise_error(self, code: int, message: str) -> None:
+        """Calls the handler at once, or marks the machine as stopped. Either way the instruction goes on."""
+        self.last_error = code
+        self.last_error_message = message
+        if code in self.error_handlers:
+            self.call(self.error_handlers[code])
+        else:
+            self.stopped = self.failed = True
+
+    def create_context(self, memory_size: int) -> None:
+        if not self._may_manage_contexts():
+            return
+        if memory_size + sum([int(context.memory.size) for context in self.contexts.values()]) > MAX_MEMORY:
+            raise Fault(OTHER, f"there is no room for a context of {memory_size} bytes")
+        number = self._freed_contexts.pop(0) if self._freed_contexts else len(self.contexts)
+        self.contexts[number] = Context(memory_size)
+        self.push(4, number)
+
+    def destroy_context(self, number: int) -> None:
+        if not self._may_manage_contexts():
+            return
+        if number == 0:
+            self.raise_error(PROTECTED_CONTEXT, "context 0 cannot be destroyed")
+        elif self.has_context(number):
+            del self.contexts[number]
+            self._freed_contexts.append(number)
+
+    def switch_context(self, number: int) -> None:
+        if not self.has_context(number):
+            return
+        eip = self.eip.value
+        self.contexts[self.ecc.value].registers = [int(register.value) for register in self.registers]
+        for register, value in zip(self.registers, self.contexts[number].registers, strict=True):
+            register.value = value
+        self.memory = self.contexts[number].memory
+        self.eip.value = eip
+        self.ecc.value = number
+
+    def has_context(self, number: int) -> bool:
+        """Raises the machine's error if not."""
+        if number not in self.contexts:
+            self.raise_error(NO_SUCH_CONTEXT, f"there is no context {number}")
+        return number in self.contexts
+
+    def _may_manage_contexts(self) -> bool:
+        if self.ecc.value == 0:
+            return True
+        self.raise_error(UNAUTHORIZED_CONTEXT_OPERATION, "only context 0 may create and destroy contexts")
+        return False

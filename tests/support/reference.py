@@ -16,10 +16,10 @@ def reference_file(name):
     return SHARED / name
 
 
-def vectors(name):
-    """A pytest parameter for each recorded run in a `conformance` folder."""
+def vectors(name, **wanted):
+    """A pytest parameter for each recorded run in a `conformance` folder whose fields have the `wanted` values."""
     path = SHARED / "conformance" / name / "vectors.jsonl"
     if not path.exists():
         return [pytest.param(None, marks=pytest.mark.skip(reason=ABSENT))]
     records = [json.loads(line) for line in path.read_text(encoding="utf-8").split("\n") if line]
-    return [pytest.param(record, id=record["id"]) for record in records]
+    return [pytest.param(record, id=record["id"]) for record in records if wanted.items() <= record.items()]

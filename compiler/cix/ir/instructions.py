@@ -166,13 +166,19 @@ class Function:
 
 
 class Global:
-    """Zeroed memory, but for `values`: constants or addresses other than a slot's, each at its offset."""
+    """Zeroed memory, but for `values`: constants or addresses other than a slot's, each at its offset.
 
-    def __init__(self, name: str, size: int, values: list[tuple[int, Value]], origin: Origin) -> None:
+    An `address` other than -1 fixes its place. Tree files need that: they draw by writing to the first cells.
+    """
+
+    def __init__(
+        self, name: str, size: int, values: list[tuple[int, Value]], origin: Origin, address: int = -1
+    ) -> None:
         self.name: Final = name
         self.size: Final = size
         self.values: Final = values
         self.origin: Final = origin
+        self.address: Final = address
 
 
 class Module:

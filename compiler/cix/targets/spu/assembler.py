@@ -1,0 +1,124 @@
+"""The integer SPU's assembler. It accepts what upstream's does, but never confuses a label with a longer one."""
+
+from __future__ import annotations
+
+import re
+from typing import Final
+
+from mypy_extensions import mypyc_attr
+
+from cix.semantics.types import INT, LONG
+from cix.source.errors import InputError
+from cix.source.lines import split_lines
+from cix.targets.spu.instructions import ADDRESS, LABEL, MAIN, MNEMONICS, NUMBER, REGISTERS
+from cix.targets.stack.instruction_set import Mnemonic
+
+_WORD: Final = re.compile(r"[^ \t\v\f]+")
+_LEADING_INTEGER: Final = re.compile(r"([+-]?)0*([0-9]{1,20})")
+
+
+class Program:
+    """Each instruction is its opcode and, if it has an operand, one more word. `lines` has each word's line."""
+
+    def __init__(self) -> None:
+        self.entry = 0
+        self.words: Final[list[int]] = []
+        self.lines: Final[list[int]] = []
+
+
+@mypyc_attr(acyclic=True)
+class _Word:
+    def __init__(self, text: str, line: int, column: int) -> None:
+        self.text: Final = text
+        self.line: Final = line
+        self.column: Final = column
+
+    def error(self, message: str) -> InputError:
+        return InputError(message, self.line, self.column, len(self.text))
+
+
+def assemble(source: str) -> Program:
+    # Reversed, so that the next word is popped.
+    words = _split(source)[::-1]
+    if not words:
+        raise InputError("the program has no instructions")
+    program = Program()
+    labels: dict[str, int] = {}
+    jumps: list[tuple[int, _Word]] = []
+    last_labelled = -1
+    while words:
+        word = words.pop()
+        position = len(program.words)
+        if word.text.startswith(":"):
+            if last_labelled == position:
+                raise word.error("two labels cannot stand in a row: merge them, or put a `JMP` between them")
+            labels[word.text[1:] or _operand_of(word, "a label's name", words).text] = last_labelled = position
+            continue
+        mnemonic = _mnemonic(word)
+        program.words.append(mnemonic.opcode)
+        program.lines.append(word.line)
+        if mnemonic.opcode == MAIN:
+            program.entry = position + 1
+        if mnemonic.operand:
+            operand = _operand_of(word, mnemonic.operand, words)
+            if mnemonic.operand == LABEL:
+                jumps.append((position + 1, operand))
+            program.words.append(_encode(mnemonic, operand))
+            program.lines.append(word.line)
+    for position, label in jumps:
+        if label.text not in labels:
+            raise label.error(f"the label `{label.text}` is not defined")
+        program.words[position] = labels[label.text]
+    return program
+
+
+def _split(source: str) -> list[_Word]:
+    words: list[_Word] = []
+    for number, line in enumerate(split_lines(source)):
+        for match in _WORD.finditer(line):
+            if line[match.start()] == ";":
+                break
+            words.append(_Word(match.group(), number, match.start()))
+    return words
+
+
+def _mnemonic(word: _Word) -> Mnemonic:
+    mnemonic = MNEMONICS.get(word.text)
+    if mnemonic is not None:
+        return mnemonic
+    message = f"`{word.text}` is not an instruction"
+    if word.text.upper() in MNEMONICS:
+        message += f": write `{word.text.upper()}`"
+    elif ";" in word.text:
+        message += ": a comment needs a space before its `;`"
+    elif word.text.endswith(":"):
+        message += f": a label is written `: {word.text[:-1]}`"
+    raise word.error(message)
+
+
+def _operand_of(word: _Word, wanted: str, words: list[_Word]) -> _Word:
+    if not words:
+        raise word.error(f"expected {wanted} after `{word.text}`, found the end of the file")
+    return words.pop()
+
+
+def _encode(mnemonic: Mnemonic, operand: _Word) -> int:
+    if mnemonic.operand == LABEL:
+        return 0
+    if mnemonic.operand == NUMBER:
+        return _number(operand)
+    choices = [f"[{name}]" if mnemonic.operand == ADDRESS else name for name in REGISTERS]
+    if operand.text not in choices:
+        raise operand.error(f"`{mnemonic.name}` takes one of {', '.join(choices)}, not `{operand.text}`")
+    return choices.index(operand.text) + 1
+
+
+def _number(word: _Word) -> int:
+    """As C's `atoi` reads it. Upstream takes a result of 0 for a failure, unless the word is just that."""
+    match = _LEADING_INTEGER.match(word.text)
+    if match is None:
+        raise word.error(f"`PUSH` takes a decimal number, not `{word.text}`")
+    value = INT.wrap(max(LONG.minimum, min(LONG.maximum, int(match.group(1) + match.group(2)))))
+    if value == 0 and word.text != "0":
+        raise word.error(f"`{word.text}` reads as zero, which must be written `0`")
+    return value

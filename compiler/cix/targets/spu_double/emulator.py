@@ -1,0 +1,233 @@
+"""The double SPU: IEEE doubles but for NaN, eight registers, and one stack for data and return addresses."""
+
+from __future__ import annotations
+
+import math
+import time
+from typing import Final
+
+from cix.targets.machine import HALTED, RUNNING, Console
+from cix.targets.spu_double.assembler import Program
+from cix.targets.spu_double.devices import Keyboard, NoInput, show_screen
+from cix.targets.spu_double.instructions import (
+    ADD,
+    CALL,
+    DIV,
+    DMP,
+    END_OF_CODE,
+    HLT,
+    IN,
+    JA,
+    JAE,
+    JB,
+    JBE,
+    JE,
+    JF,
+    JMP,
+    LN,
+    MUL,
+    OUT,
+    POP,
+    POP_MEMORY,
+    PUSH,
+    PUSH_MEMORY,
+    REGISTERS,
+    RET,
+    SHW,
+    SIN,
+    SQRT,
+    SUB,
+    TOLERANCE,
+)
+from cix.targets.spu_double.numerals import numeral_for
+from cix.targets.stack.machine import STACK_LIMIT, STACK_OVERFLOW, StackMachine, outside_memory
+
+RUNTIME_ERROR: Final = "runtime_error"
+INPUT_ERROR: Final = "input_error"
+NOT_A_NUMBER: Final = "the result is not a number (NaN), which this machine cannot hold"
+EMPTY_STACK: Final = "the stack has too few values"
+_FRIDAY: Final = 4
+
+
+class DoubleSpu(StackMachine):
+    def __init__(self, program: Program, console: Console, memory_cells: int) -> None:
+        super().__init__(program.lines, 0)
+        self.console: Final = console
+        self.keyboard: Final = Keyboard(console)
+        self.operations: Final = program.operations
+        self.positions: Final = {operation.address: index for index, operation in enumerate(program.operations)}
+        self.memory: Final = [0.0] * memory_cells
+        self.registers: Final = [0.0] * (len(REGISTERS) + 1)
+        # The stack is the first `depth` of these. They never shrink, since resizing is slow.
+        self.cells: Final[list[float]] = []
+        self.depth = 0
+
+    def result(self) -> int:
+        return int(self.cells[self.depth - 1]) if self.depth and not math.isinf(self.cells[self.depth - 1]) else 0
+
+    def execute(self, steps: int) -> None:
+        operations, cells, registers, memory = self.operations, self.cells, self.registers, self.memory
+        position, depth = self.position, self.depth
+        # A step pushes one cell at most, so room for the whole slice saves a test in each push.
+        cells.extend([0.0] * (depth + steps - len(cells)))
+        done = 0
+        while done < steps:
+            done += 1
+            operation = operations[position]
+            opcode = operation.opcode
+            # An instruction that has no result to push goes on, or stops, by itself.
+            if opcode == PUSH:
+                value = registers[operation.register] + operation.number + 0.0
+            elif opcode in (PUSH_MEMORY, POP_MEMORY):
+                base = registers[operation.register]
+                # The bounds keep infinities from `int`, which refuses them.
+                address = int(base) + int(operation.number) if abs(base) + abs(operation.number) < 1e18 else -1
+                if not 0 <= address < len(memory):
+                    self.stop(RUNTIME_ERROR, outside_memory(numeral_for(base + operation.number), len(memory)))
+                    break
+                if opcode == PUSH_MEMORY:
+                    value = memory[address]
+                elif depth == 0:
+                    self.stop(RUNTIME_ERROR, EMPTY_STACK)
+                    break
+                else:
+                    depth -= 1
+                    memory[address] = cells[depth]
+                    position += 1
+                    continue
+            elif opcode >= POP and depth < (2 if opcode >= ADD else 1):
+                self.stop(RUNTIME_ERROR, EMPTY_STACK)
+                break
+            elif ADD <= opcode < JA:
+                depth -= 2
+                left, right = cells[depth], cells[depth + 1]
+                if opcode == ADD:
+                    value = left + right
+                elif opcode == SUB:
+                    value = left - right
+                elif opcode == MUL:
+                    value = left * right
+                else:
+                    value = _quotient(left, right) if opcode == DIV else _power(left, right)
+            elif opcode == POP:
+                depth -= 1
+                registers[operation.register] = cells[depth]
+                position += 1
+                continue
+            elif opcode >= JA or JMP <= opcode <= JF or opcode == RET:
+                destination = operation.target
+                if opcode >= JA:
+                    depth -= 2
+                    if not _jumps(opcode, cells[depth], cells[depth + 1]):
+                        position += 1
+                        continue
+                elif opcode == CALL:
+                    cells[depth] = float(operations[position + 1].address)
+                    depth += 1
+                elif opcode == RET:
+                    depth -= 1
+                elif opcode == JF and time.localtime().tm_wday != _FRIDAY:
+                    position += 1
+                    continue
+                if destination < 0:
+                    destination = self._position_at(cells[depth] if opcode == RET else registers[operation.register])
+                    if destination < 0:
+                        break
+                if opcode == CALL:
+                    self.open_calls.append(position)
+                position = destination
+                continue
+            elif opcode >= SQRT:
+                depth -= 1
+                value = _function(opcode, cells[depth])
+            else:
+                depth = self._use_device(opcode, depth)
+                if self.status != RUNNING:
+                    break
+                position += 1
+                continue
+            if value != value:
+                self.stop(RUNTIME_ERROR, NOT_A_NUMBER)
+                break
+            cells[depth] = value
+            depth += 1
+            position += 1
+        self.position, self.depth = position, depth
+        self.steps += done
+        if depth > STACK_LIMIT:
+            self.stop(RUNTIME_ERROR, STACK_OVERFLOW)
+        # A program may call for ever without returning, if it drops the addresses.
+        del self.open_calls[:-STACK_LIMIT]
+
+    def _position_at(self, address: float) -> int:
+        """Where a computed jump leads, or -1 if nowhere. One that leads back to the latest call closes it."""
+        position = -1 if math.isinf(address) else self.positions.get(int(address), -1)
+        if position < 0:
+            self.stop(RUNTIME_ERROR, f"a jump to address {numeral_for(address)}, where no instruction starts")
+        elif self.open_calls and self.open_calls[-1] == position - 1:
+            self.open_calls.pop()
+        return position
+
+    def _use_device(self, opcode: int, depth: int) -> int:
+        """Gives the new depth. FPS does nothing, since frames are not shown in real time."""
+        if opcode == OUT:
+            self.console.write(f"{self.cells[depth - 1]:.6f}\n")
+            return depth - 1
+        if opcode == IN:
+            try:
+                self.cells[depth] = self.keyboard.read_number()
+                return depth + 1
+            except NoInput as reason:
+                self.stop(INPUT_ERROR, str(reason))
+        elif opcode == SHW:
+            show_screen(self.memory, self.console)
+        elif opcode == DMP:
+            registers = [f"{name}={numeral_for(self.registers[index])}" for index, name in enumerate(REGISTERS)]
+            stack = [numeral_for(cell) for cell in self.cells[:depth]]
+            self.console.notice(f"registers: {' '.join(registers)}\nstack: {' '.join(stack)}\n")
+        elif opcode == HLT:
+            self.stop(HALTED, "")
+        elif opcode == END_OF_CODE:
+            self.stop(RUNTIME_ERROR, "the program has run past its last instruction without a `hlt`")
+        return depth
+
+
+def _jumps(opcode: int, left: float, right: float) -> bool:
+    equal = abs(left - right) < TOLERANCE
+    if opcode == JE:
+        return equal
+    if opcode == JA:
+        return left > right and not equal
+    if opcode == JAE:
+        return left > right or equal
+    if opcode == JB:
+        return left < right and not equal
+    if opcode == JBE:
+        return left < right or equal
+    return not equal
+
+
+# Python raises where C's library gives an infinity or a NaN.
+
+
+def _quotient(left: float, right: float) -> float:
+    return left / right if right != 0.0 else left * math.copysign(math.inf, right)
+
+
+def _power(base: float, exponent: float) -> float:
+    try:
+        return math.pow(base, exponent)
+    except (OverflowError, ValueError):
+        if base < 0.0 and exponent % 1.0 != 0.0:
+            return math.nan
+        return math.copysign(math.inf, base) if exponent % 2.0 == 1.0 else math.inf
+
+
+def _function(opcode: int, argument: float) -> float:
+    if opcode == SQRT:
+        return math.nan if argument < 0.0 else math.sqrt(argument)
+    if opcode == LN:
+        return math.log(argument) if argument > 0.0 else -math.inf if argument == 0.0 else math.nan
+    if math.isinf(argument):
+        return math.nan
+    return math.sin(argument) if opcode == SIN else math.cos(argument)

@@ -1,0 +1,28 @@
+"""Integer arithmetic on a machine that has only doubles, and no instruction that rounds.
+
+An integer is held as its own value, and never as -0. Adding 1.5 * 2^52 to a smaller number pushes its fraction
+out of the double, so subtracting that again leaves it rounded to the nearest integer. Scaled by 2^n, the same
+trick rounds to a multiple of 2^n.
+"""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.targets.spu_double.numerals import numeral_for
+
+# The largest magnitude that `wrapped` takes: up to here, a double has room for a half.
+MAX_EXACT: Final = 1 << 51
+
+
+def rounded(bits: int) -> list[str]:
+    """Rounds the top of the stack to the nearest multiple of 2^bits."""
+    shifter = f"push 0x1.8p{52 + bits}"
+    return [shifter, "add", shifter, "sub"]
+
+
+def wrapped(bits: int, signed: bool) -> list[str]:
+    """Wraps the integer on top of the stack to that many bits, using rax."""
+    # The offset centres the wanted range on zero, and its half rules out ties.
+    offset = 0.5 if signed else 0.5 - float(1 << (bits - 1))
+    return ["pop rax", "push rax", f"push rax + {numeral_for(offset)}", *rounded(bits), "sub"]

@@ -1,0 +1,47 @@
+"""What the emulators of the two stack processors have in common."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from typing import Final
+
+from cix.source.interrupts import allow_interrupts
+from cix.targets.machine import RUNNING, Machine
+
+# The real machines' stacks grow until the host's memory is gone.
+STACK_LIMIT: Final = 1 << 20
+STACK_OVERFLOW: Final = f"stack overflow: a stack has outgrown its {STACK_LIMIT:,} cells"
+_SLICE: Final = 1 << 16
+
+
+class StackMachine(Machine):
+    def __init__(self, lines: list[int], entry: int) -> None:
+        super().__init__()
+        # These three count in the positions of the machine's own code.
+        self.lines: Final = lines
+        self.position = entry
+        self.open_calls: Final[list[int]] = []
+
+    def run(self, steps: int) -> None:
+        end = self.steps + steps
+        while self.status == RUNNING and self.steps < end:
+            self.execute(min(_SLICE, end - self.steps))
+            allow_interrupts()
+
+    @abstractmethod
+    def execute(self, steps: int) -> None:
+        """Runs one slice. An instruction that stops the machine counts as a step, and `position` stays on it."""
+
+    def active_lines(self) -> list[int]:
+        if not self.lines:
+            return []
+        position = min(self.position, len(self.lines) - 1)
+        return [self.lines[index] for index in [position, *reversed(self.open_calls)]]
+
+    def stop(self, status: str, cause: str) -> None:
+        self.status = status
+        self.cause = cause
+
+
+def outside_memory(address: str, size: int) -> str:
+    return f"address {address} is outside the memory, which has cells 0 to {size - 1}"

@@ -1,0 +1,90 @@
+"""Decides which temporaries stay on the stack, and when every other operand is pushed.
+
+Instructions keep their order. For `t = f(y); r = x + t`, the result of the call stays on the stack if `x` can
+be pushed beneath it, which means before the first instruction that works towards `t`:
+
+    push x; push y; call f; add; pop r
+
+That is right as long as nothing assigns `x` in between. It takes one pass, and builds no trees.
+"""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.ir.instructions import Function, Instruction, Op
+from cix.ir.values import Constant, FunctionAddress, GlobalAddress, Register, SlotAddress, Value
+
+# Nothing may be left on the stack where control can come from, or go to, another place.
+_BOUNDARIES: Final = (Op.LABEL, Op.JUMP, Op.BRANCH, Op.RETURN, Op.TRAP)
+# These have better code for some constant right operands, so they push such an operand themselves.
+_TAKE_CONSTANTS: Final = (Op.BRANCH, Op.COMPARE, Op.DIVIDE, Op.REMAINDER, Op.AND, Op.SHIFT_RIGHT)
+
+
+class Schedule:
+    def __init__(self, function: Function) -> None:
+        # By register: how often it is read, and whether it lives on the stack alone.
+        self.uses: Final = [0] * function.register_count
+        self.stays_on_stack: Final = [False] * function.register_count
+        # By instruction: the values to push before it, last first.
+        self.pushes: Final[list[list[Value]]] = []
+
+
+def schedule(function: Function, keep_variables: bool) -> Schedule:
+    """With `keep_variables`, every variable of the source has a cell, even if it is used only once."""
+    plan = Schedule(function)
+    definitions = [0] * function.register_count
+    for parameter in function.parameters:
+        definitions[parameter.number] += 1
+    for instruction in function.instructions:
+        for operand in instruction.operands:
+            if isinstance(operand, Register):
+                plan.uses[operand.number] += 1
+        if instruction.result is not None:
+            definitions[instruction.result.number] += 1
+
+    # The temporaries that could still stay on the stack, from the bottom. For each, `starts` has the first
+    # instruction that works towards it; for every other register it has -1.
+    waiting: list[int] = []
+    starts = [-1] * function.register_count
+    assigned_at = [-1] * function.register_count
+    for index, instruction in enumerate(function.instructions):
+        plan.pushes.append([])
+        operands = stack_operands(instruction)
+        latest_assignment = -1
+        for operand in operands:
+            if isinstance(operand, Register):
+                plan.stays_on_stack[operand.number] = starts[operand.number] > latest_assignment
+                latest_assignment = max(latest_assignment, assigned_at[operand.number])
+        start = index
+        for operand in reversed(operands):
+            if isinstance(operand, Register) and plan.stays_on_stack[operand.number]:
+                start = starts[operand.number]
+                # Whatever lies above it is not wanted yet, so it goes to a cell after all.
+                while starts[operand.number] >= 0:
+                    starts[waiting.pop()] = -1
+            else:
+                plan.pushes[start].append(operand)
+        if instruction.op in _BOUNDARIES:
+            while waiting:
+                starts[waiting.pop()] = -1
+        result = instruction.result
+        if result is not None:
+            assigned_at[result.number] = index
+            if definitions[result.number] == plan.uses[result.number] == 1 and not (keep_variables and result.name):
+                waiting.append(result.number)
+                starts[result.number] = start
+    return plan
+
+
+def stack_operands(instruction: Instruction) -> list[Value]:
+    """What the instruction expects on the stack, from the bottom."""
+    op, operands = instruction.op, instruction.operands
+    if op is Op.LOAD or op is Op.STORE:
+        is_known = isinstance(operands[0], SlotAddress) or isinstance(operands[0], GlobalAddress)
+        return operands[1:] if is_known else operands[::-1]
+    if op is Op.CALL:
+        return operands[1:] if isinstance(operands[0], FunctionAddress) else [*operands[1:], operands[0]]
+    if op in _TAKE_CONSTANTS and isinstance(operands[1], Constant):
+        return operands[:1]
+    return operands

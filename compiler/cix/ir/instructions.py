@@ -14,6 +14,9 @@ from mypy_extensions import mypyc_attr
 from cix.ir.values import Register, Slot, Value
 from cix.semantics.types import NumberType
 
+# Starts the name of all that the compiler adds to a program, so that it collides with nothing and has no source line.
+SUPPORT_PREFIX: Final = "@"
+
 
 class Op(Enum):
     """Below, `a`, `b` and `c` are the operands in order. Unless noted, they and the result have one type."""
@@ -60,6 +63,21 @@ class Op(Enum):
     PIXEL = "pixel"  # Sets the pixel at the I32s `a`, `b` to the colour `c`, if it is on the screen.
     SHOW = "show"
     FPS = "fps"
+
+
+# Cix's spelling of each arithmetic instruction of two operands.
+OPERATORS: Final = {
+    Op.ADD: "+",
+    Op.SUBTRACT: "-",
+    Op.MULTIPLY: "*",
+    Op.DIVIDE: "/",
+    Op.REMAINDER: "%",
+    Op.AND: "&",
+    Op.OR: "|",
+    Op.XOR: "^",
+    Op.SHIFT_LEFT: "<<",
+    Op.SHIFT_RIGHT: ">>",
+}
 
 
 class Relation(Enum):
@@ -126,6 +144,11 @@ class Instruction:
         self.is_nonnegative = False
         # The exact result fits the result's type, so it needs no wrapping.
         self.never_wraps = False
+
+    def ends_flow(self) -> bool:
+        """Whether control never goes on to the next instruction."""
+        op = self.op
+        return op is Op.JUMP or op is Op.RETURN or op is Op.SWITCH or op is Op.TRAP
 
     def copy(self) -> Instruction:
         """Forgets what was proved, since that holds only where the original stands."""

@@ -6,6 +6,7 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
+from cix.semantics import arithmetic
 from cix.semantics.types import FloatingType, IntegerType, NumberType
 
 # Value types are compared by identity. `long` is I32 on a machine of cells, and `float` is F64.
@@ -22,6 +23,8 @@ F64: Final = FloatingType("f64", 64)
 # Pointers and function pointers: on a machine of bytes, and on one of cells, where they need never wrap.
 BYTE_POINTER: Final = IntegerType("ptr", 64, False)
 CELL_POINTER: Final = IntegerType("cellptr", 32, True)
+# A constant distance beyond this is added to an address, rather than kept as its offset.
+MAX_OFFSET: Final = 1 << 24
 
 
 @mypyc_attr(acyclic=True)
@@ -96,3 +99,23 @@ class StringAddress(Value):
     def __init__(self, content: bytes) -> None:
         super().__init__(BYTE_POINTER)
         self.content: Final = content
+
+
+def number(type: NumberType, value: int | float) -> Constant:
+    """The value, converted to the type."""
+    return Constant(type, arithmetic.convert(value, type))
+
+
+def zero(type: NumberType) -> Constant:
+    return Constant(type, 0 if isinstance(type, IntegerType) else 0.0)
+
+
+def moved(address: Value, distance: int) -> Value | None:
+    """The address that far on, if it takes no instruction to work it out."""
+    if distance == 0:
+        return address
+    if isinstance(address, SlotAddress) and abs(address.offset + distance) <= MAX_OFFSET:
+        return SlotAddress(address.type, address.slot, address.offset + distance)
+    if isinstance(address, GlobalAddress) and abs(address.offset + distance) <= MAX_OFFSET:
+        return GlobalAddress(address.type, address.name, address.offset + distance)
+    return None

@@ -1,0 +1,351 @@
+"""Lowers expressions, strictly from left to right. The value of a struct is its address."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.ir import relations
+from cix.ir.instructions import Instruction, Op, Origin, Relation
+from cix.ir.lowering import checks
+from cix.ir.lowering.context import Context
+from cix.ir.lowering.emitter import Emitter
+from cix.ir.lowering.frame import Frame, Place
+from cix.ir.lowering.operators import Operators
+from cix.ir.values import I32, Constant, Register, StringAddress, Value, number, zero
+from cix.semantics import typed
+from cix.semantics.types import VOID, ArrayType, NumberType, StructType, Type
+
+_INTRINSICS: Final = {
+    "@out": Op.OUT,
+    "@in": Op.IN,
+    "@read": Op.IN,
+    "@sqrt": Op.SQRT,
+    "@sin": Op.SIN,
+    "@cos": Op.COS,
+    "@ln": Op.LN,
+    "@pow": Op.POW,
+    "@pixel": Op.PIXEL,
+    "@show": Op.SHOW,
+    "@fps": Op.FPS,
+}
+_FALSE: Final = Constant(I32, 0)
+_TRUE: Final = Constant(I32, 1)
+# Stands for the value of a `void` expression, which nothing reads.
+_NOTHING: Final = _FALSE
+
+
+class Expressions:
+    def __init__(self, context: Context, code: Emitter, frame: Frame) -> None:
+        self._context: Final = context
+        self._code: Final = code
+        self._owner: Final = code.function.name
+        self._frame: Final = frame
+        self._operators: Final = Operators(context, code)
+
+    def origin(self, node: typed.Node) -> Origin:
+        return Origin(self._owner, node.start, node.end)
+
+    def value(self, node: typed.Expression) -> Value:
+        """The result may be a variable's own register: see `Emitter.as_it_was`."""
+        constant = node.constant
+        if constant is not None:
+            return number(self._context.value_type(node.type), constant)
+        if isinstance(node, typed.VariableName | typed.Element | typed.MemberAccess | typed.Dereference):
+            return self._read(self._place(node), node)
+        if isinstance(node, typed.Binary):
+            return self._binary(node, len(node.steps))
+        if isinstance(node, typed.Conversion):
+            return self._conversion(node)
+        if isinstance(node, typed.Assignment):
+            return self._assignment(node)
+        if isinstance(node, typed.Call):
+            return self._call(node, self._destination(node.type))
+        if isinstance(node, typed.AddressOf):
+            place = self._place(node.place, is_accessed=isinstance(node.place.type, ArrayType))
+            return self._code.add_offset(place.base, place.offset, self.origin(node))
+        if isinstance(node, typed.CompoundAssignment):
+            return self._compound_assignment(node)
+        if isinstance(node, typed.Increment):
+            return self._increment(node, wants_old_value=not node.is_prefix)
+        if isinstance(node, typed.Unary):
+            return self._operators.unary(node.operator, self.value(node.operand), node.type, self.origin(node))
+        if isinstance(node, typed.Logical):
+            return self._logical(node)
+        if isinstance(node, typed.Conditional):
+            return self._conditional(node, self._destination(node.type))
+        if isinstance(node, typed.Intrinsic):
+            return self._intrinsic(node)
+        if isinstance(node, typed.String):
+            return StringAddress(node.content)
+        if isinstance(node, typed.FunctionName):
+            return self._context.function_address(node.function)
+        assert isinstance(node, typed.FunctionLiteral), "only a program without errors is lowered"
+        return self._context.function_address(node.definition.function)
+
+    def effect(self, node: typed.Expression) -> None:
+        if isinstance(node, typed.Increment):
+            self._increment(node, wants_old_value=False)
+        else:
+            self.value(node)
+
+    def pointer(self, node: typed.Expression) -> Value:
+        """A pointer that is about to be followed."""
+        pointer = self.value(node)
+        if self._context.checked and not isinstance(node, typed.AddressOf):
+            checks.check_pointer(self._code, pointer, self.origin(node))
+        return pointer
+
+    def struct_into(self, node: typed.Expression, destination: Value) -> None:
+        """Nothing is written until all is evaluated, so the expression may read the destination."""
+        if isinstance(node, typed.Call):
+            self._call(node, destination)
+        elif isinstance(node, typed.Conditional):
+            self._conditional(node, destination)
+        else:
+            self._code.copy_block(destination, self.value(node), self._context.size_of(node.type), self.origin(node))
+
+    def jump_if(self, node: typed.Expression, truth: bool, label: int) -> None:
+        """Jumps if the condition's truth is `truth`, and goes on otherwise."""
+        if isinstance(node, typed.Logical) and node.constant is None:
+            self._jump_if_logical(node, truth, label)
+            return
+        if isinstance(node, typed.Unary) and node.operator == "!":
+            self.jump_if(node.operand, not truth, label)
+            return
+        origin = self.origin(node)
+        if (
+            isinstance(node, typed.Binary)
+            and node.constant is None
+            and node.steps[-1].operator in relations.BY_OPERATOR
+        ):
+            relation = relations.BY_OPERATOR[node.steps[-1].operator]
+            left, right = self._operands(self._binary(node, len(node.steps) - 1), node.steps[-1], origin)
+        else:
+            relation, left = Relation.NOT_EQUAL, self.value(node)
+            right = zero(left.type)
+        if truth:
+            self._code.branch(relation, left, right, label, origin)
+        else:
+            self._code.branch_unless(relation, left, right, label, origin)
+
+    def write(self, place: Place, value: Value, origin: Origin) -> Value:
+        """Stores a scalar, and gives the assignment's value."""
+        if place.register is None:
+            self._code.store(place.base, place.offset, value, origin)
+            return value
+        self._code.assign(place.register, value, origin)
+        return place.register
+
+    # Places.
+
+    def _place(self, node: typed.Expression, is_accessed: bool = True) -> Place:
+        """`&*p` and `&a[n]` access nothing, so `p` may be null and `n` may be the array's length."""
+        if isinstance(node, typed.VariableName):
+            return self._frame.place_of(node.variable)
+        if isinstance(node, typed.MemberAccess):
+            struct = self._place(node.struct)
+            return Place(struct.base, struct.offset + node.member.offset)
+        if isinstance(node, typed.Element):
+            return self._element(node, is_accessed)
+        if isinstance(node, typed.Dereference):
+            return Place(self.pointer(node.pointer) if is_accessed else self.value(node.pointer))
+        return Place(self.value(node))
+
+    def _element(self, node: typed.Element, is_accessed: bool) -> Place:
+        origin = self.origin(node)
+        pointer = node.pointer
+        array = pointer.place if isinstance(pointer, typed.AddressOf) else None
+        if array is not None:
+            start = self._place(array)
+        else:
+            start = Place(self.pointer(pointer) if is_accessed else self.value(pointer))
+        mark = self._code.mark()
+        index = self.value(node.index)
+        base = self._code.as_it_was(start.base, mark, origin)
+        if self._context.checked and array is not None and isinstance(array.type, ArrayType):
+            length = array.type.length
+            checks.check_index(self._code, index, length - 1 if is_accessed else length, length, origin)
+        distance = self._operators.near_distance(index, node.scale)
+        if distance is not None:
+            return Place(base, start.offset + distance)
+        return Place(self._operators.move_pointer(Op.ADD, base, index, node.scale, origin), start.offset)
+
+    def _read(self, place: Place, node: typed.Expression) -> Value:
+        if place.register is not None:
+            return place.register
+        type = self._context.result_type(node.type)
+        if type is None:
+            return self._code.add_offset(place.base, place.offset, self.origin(node))
+        return self._code.load(type, place.base, place.offset, self.origin(node))
+
+    def _place_as_it_was(self, place: Place, mark: int, origin: Origin) -> Place:
+        if place.register is not None:
+            return place
+        return Place(self._code.as_it_was(place.base, mark, origin), place.offset)
+
+    def _destination(self, type: Type) -> Value | None:
+        return self._frame.temporary(type) if isinstance(type, StructType) else None
+
+    # Assignments.
+
+    def _assignment(self, node: typed.Assignment) -> Value:
+        origin = self.origin(node)
+        place = self._place(node.target)
+        if isinstance(node.type, StructType):
+            address = self._code.add_offset(place.base, place.offset, origin)
+            if isinstance(address, Register) and address.name:
+                address = self._code.compute(Op.COPY, address.type, [address], origin)
+            self.struct_into(node.value, address)
+            return address
+        mark = self._code.mark()
+        value = self.value(node.value)
+        return self.write(self._place_as_it_was(place, mark, origin), value, origin)
+
+    def _compound_assignment(self, node: typed.CompoundAssignment) -> Value:
+        origin = self.origin(node)
+        step = node.step
+        place = self._place(node.target)
+        mark = self._code.mark()
+        old = self._read(place, node.target)
+        if step.operator == "&&" or step.operator == "||":
+            decisive, decided = step.operator == "||", self._code.function.new_label()
+            self._code.branch(Relation.NOT_EQUAL if decisive else Relation.EQUAL, old, zero(old.type), decided, origin)
+            self.jump_if(step.operand, decisive, decided)
+            new = self._truth_value(decided, decisive, origin)
+        else:
+            left, right = self._operands(old, step, origin)
+            new = self._operators.binary(step, left, right, origin)
+        new = self._code.convert(new, old.type, origin)
+        return self.write(self._place_as_it_was(place, mark, origin), new, origin)
+
+    def _increment(self, node: typed.Increment, wants_old_value: bool) -> Value:
+        origin = self.origin(node)
+        place = self._place(node.target)
+        old = self._read(place, node.target)
+        mark = self._code.mark()
+        op = Op.ADD if node.amount > 0 else Op.SUBTRACT
+        new = self._operators.arithmetic(op, old, number(old.type, abs(node.amount)), node.type, origin)
+        new = self.write(place, new, origin)
+        return self._code.as_it_was(old, mark, origin) if wants_old_value else new
+
+    # Operators.
+
+    def _conversion(self, node: typed.Conversion) -> Value:
+        if node.type == VOID:
+            self.effect(node.operand)
+            return _NOTHING
+        return self._code.convert(self.value(node.operand), self._context.value_type(node.type), self.origin(node))
+
+    def _binary(self, node: typed.Binary, step_count: int) -> Value:
+        value = self.value(node.first)
+        for index in range(step_count):
+            step = node.steps[index]
+            # A later operator of a long run may stand on another line than the run's start.
+            origin = Origin(self._owner, step.at if index else node.start, step.operand.end)
+            left, right = self._operands(value, step, origin)
+            value = self._operators.binary(step, left, right, origin)
+        return value
+
+    def _operands(self, so_far: Value, step: typed.Step, origin: Origin) -> tuple[Value, Value]:
+        left = self._code.convert(so_far, self._context.value_type(step.left_type), origin)
+        mark = self._code.mark()
+        right = self.value(step.operand)
+        return self._code.as_it_was(left, mark, origin), right
+
+    def _logical(self, node: typed.Logical) -> Value:
+        decisive, decided = node.operator == "||", self._code.function.new_label()
+        self._jump_if_logical(node, decisive, decided)
+        return self._truth_value(decided, decisive, self.origin(node))
+
+    def _jump_if_logical(self, node: typed.Logical, truth: bool, label: int) -> None:
+        decisive = node.operator == "||"
+        decided = label if truth == decisive else self._code.function.new_label()
+        for operand in node.operands[:-1]:
+            self.jump_if(operand, decisive, decided)
+        self.jump_if(node.operands[-1], truth, label)
+        if decided != label:
+            self._code.place(decided, self.origin(node.operands[-1]))
+
+    def _truth_value(self, label: int, truth: bool, origin: Origin) -> Value:
+        """`truth` where control jumped to `label`, and its opposite where it went on."""
+        code = self._code
+        result, end = code.function.new_register(I32), code.function.new_label()
+        code.assign(result, _FALSE if truth else _TRUE, origin)
+        code.jump(end, origin)
+        code.place(label, origin)
+        code.assign(result, _TRUE if truth else _FALSE, origin)
+        code.place(end, origin)
+        return result
+
+    def _conditional(self, node: typed.Conditional, destination: Value | None) -> Value:
+        code = self._code
+        origin = self.origin(node)
+        result = self._new_result(node.type)
+        otherwise, end = code.function.new_label(), code.function.new_label()
+        self.jump_if(node.condition, False, otherwise)
+        self._alternative(node.if_true, result, destination)
+        code.jump(end, self.origin(node.if_true))
+        code.place(otherwise, origin)
+        self._alternative(node.if_false, result, destination)
+        code.place(end, origin)
+        return result or destination or _NOTHING
+
+    def _alternative(self, node: typed.Expression, result: Register | None, destination: Value | None) -> None:
+        if result is not None:
+            self._code.assign(result, self.value(node), self.origin(node))
+        elif destination is not None:
+            self.struct_into(node, destination)
+        else:
+            self.effect(node)
+
+    # Calls.
+
+    def _call(self, node: typed.Call, destination: Value | None) -> Value:
+        origin = self.origin(node)
+        result = self._new_result(node.type)
+        callee = node.callee
+        if isinstance(callee, typed.FunctionName) and callee.function.hardware_call is not None:
+            arguments = self._arguments(node.arguments, origin)
+            self._code.emit(Instruction(Op.HARDWARE, result, arguments, origin, text=callee.function.hardware_call))
+            return result or _NOTHING
+        operands = self._arguments([callee, *node.arguments], origin)
+        if self._context.checked:
+            checks.check_pointer(self._code, operands[0], origin)
+        if destination is not None:
+            operands.insert(1, destination)
+        self._code.emit(Instruction(Op.CALL, result, operands, origin))
+        return result or destination or _NOTHING
+
+    def _intrinsic(self, node: typed.Intrinsic) -> Value:
+        origin = self.origin(node)
+        if node.name == "@assert":
+            holds = self._code.function.new_label()
+            self.jump_if(node.arguments[0], True, holds)
+            self._code.trap("assertion failed", origin)
+            self._code.place(holds, origin)
+            return _NOTHING
+        result = self._new_result(node.type)
+        if node.name == "@out" and not isinstance(node.arguments[0].type, NumberType):
+            self._code.emit(Instruction(Op.OUT_STRING, None, [self.pointer(node.arguments[0])], origin))
+        else:
+            self._code.emit(
+                Instruction(_INTRINSICS[node.name], result, self._arguments(node.arguments, origin), origin)
+            )
+        return result or _NOTHING
+
+    def _arguments(self, nodes: list[typed.Expression], origin: Origin) -> list[Value]:
+        values: list[Value] = []
+        marks: list[int] = []
+        for node in nodes:
+            copy = self._destination(node.type)
+            if copy is not None:
+                self.struct_into(node, copy)
+            values.append(copy or self.value(node))
+            marks.append(self._code.mark())
+        for index in range(len(values) - 2, -1, -1):
+            values[index] = self._code.as_it_was(values[index], marks[index], origin)
+        return values
+
+    def _new_result(self, type: Type) -> Register | None:
+        result_type = self._context.result_type(type)
+        return None if result_type is None else self._code.function.new_register(result_type)

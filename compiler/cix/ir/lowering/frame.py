@@ -1,0 +1,65 @@
+"""Where a function's variables and intermediate structs live."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from mypy_extensions import mypyc_attr
+
+from cix.ir.instructions import Function
+from cix.ir.lowering.context import Context
+from cix.ir.values import Register, SlotAddress, Value
+from cix.semantics.symbols import Global, Local, Variable
+from cix.semantics.types import ScalarType, Type
+
+
+@mypyc_attr(acyclic=True)
+class Place:
+    """Something that can be assigned: the memory at `base` plus `offset`, or else the register `base` itself."""
+
+    def __init__(self, base: Value, offset: int = 0, in_memory: bool = True) -> None:
+        self.base: Final = base
+        self.offset: Final = offset
+        self.register: Final[Register | None] = base if isinstance(base, Register) and not in_memory else None
+
+
+class Frame:
+    def __init__(self, context: Context, function: Function) -> None:
+        self._context: Final = context
+        self._function: Final = function
+        self._places: Final[dict[Local, Place]] = {}
+        self._temporaries: Final[dict[str, list[SlotAddress]]] = {}
+        self._temporaries_in_use: Final[dict[str, int]] = {}
+
+    def place_of(self, variable: Variable) -> Place:
+        if isinstance(variable, Global):
+            return Place(self._context.global_address(variable.link_name))
+        assert isinstance(variable, Local)
+        place = self._places.get(variable)
+        if place is None:
+            place = self._places[variable] = self._allocate(variable)
+        return place
+
+    def adopt(self, parameter: Local, address: Register) -> None:
+        """A struct parameter stays in the copy that the caller made."""
+        self._places[parameter] = Place(address)
+
+    def temporary(self, struct: Type) -> SlotAddress:
+        """Room for a struct until the end of the statement."""
+        slots = self._temporaries.setdefault(struct.spelling, [])
+        index = self._temporaries_in_use.get(struct.spelling, 0)
+        self._temporaries_in_use[struct.spelling] = index + 1
+        if index == len(slots):
+            slots.append(SlotAddress(self._context.pointer, self._function.new_slot(self._context.size_of(struct))))
+        return slots[index]
+
+    def release_temporaries(self) -> None:
+        self._temporaries_in_use.clear()
+
+    def _allocate(self, local: Local) -> Place:
+        if local.link_name is not None:
+            return Place(self._context.global_address(local.link_name))
+        if isinstance(local.type, ScalarType) and not local.is_address_taken:
+            register = self._function.new_register(self._context.value_type(local.type), local.name, local.start)
+            return Place(register, in_memory=False)
+        return Place(SlotAddress(self._context.pointer, self._function.new_slot(local.size, local.name, local.start)))

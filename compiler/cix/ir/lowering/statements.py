@@ -1,0 +1,261 @@
+"""Lowers a function's body."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.ir.instructions import Function, Instruction, Op, Origin, Relation
+from cix.ir.lowering.context import Context
+from cix.ir.lowering.emitter import Emitter
+from cix.ir.lowering.expressions import Expressions
+from cix.ir.lowering.frame import Frame, Place
+from cix.ir.values import U8, U16, U32, U64, Constant, Register, StringAddress, Value, zero
+from cix.semantics import typed
+from cix.semantics.symbols import Local
+from cix.semantics.types import IntegerType, ScalarType, StructType
+
+_LENGTH_SIZE: Final = 4
+
+
+def lower_function(context: Context, definition: typed.FunctionDefinition) -> Function:
+    result_type = context.result_type(definition.function.signature.result)
+    name = context.prefix + definition.function.link_name
+    function = Function(name, result_type, Origin(name, definition.start, definition.end))
+    _Statements(context, function).lower(definition)
+    return function
+
+
+class _Statements:
+    def __init__(self, context: Context, function: Function) -> None:
+        self._context: Final = context
+        self._function: Final = function
+        self._code: Final = Emitter(function)
+        self._frame: Final = Frame(context, function)
+        self._expressions: Final = Expressions(context, self._code, self._frame)
+        self._result_address: Register | None = None
+        self._break_labels: Final[list[int]] = []
+        self._continue_labels: Final[list[int]] = []
+        self._named_labels: Final[dict[str, int]] = {}
+        self._declared: Final[list[Local]] = []
+        # How many of those stand before a label, so that a `goto` may pass their declarations by.
+        self._skippable_count = 0
+
+    def lower(self, definition: typed.FunctionDefinition) -> None:
+        function = self._function
+        if isinstance(definition.function.signature.result, StructType):
+            self._result_address = function.new_register(self._context.pointer)
+            function.parameters.append(self._result_address)
+        for parameter in definition.parameters:
+            function.parameters.append(self._parameter(parameter))
+        self._statement(definition.body)
+        results: list[Value] = [] if function.result_type is None else [zero(function.result_type)]
+        closing_brace = Origin(function.name, max(definition.start, definition.end - 1), definition.end)
+        self._code.emit(Instruction(Op.RETURN, None, results, closing_brace))
+        self._clear_skippable_locals()
+
+    def _parameter(self, parameter: Local) -> Register:
+        type = self._context.value_type(parameter.type)
+        if isinstance(parameter.type, StructType):
+            address = self._function.new_register(type, parameter.name, parameter.start)
+            self._frame.adopt(parameter, address)
+            return address
+        place = self._frame.place_of(parameter)
+        if place.register is not None:
+            return place.register
+        argument = self._function.new_register(type)
+        self._code.store(place.base, 0, argument, self._function.origin)
+        return argument
+
+    def _clear_skippable_locals(self) -> None:
+        """A variable whose declaration was jumped over is zero too."""
+        instructions = self._function.instructions
+        body = instructions.copy()
+        instructions.clear()
+        self._code.is_reachable = True
+        for local in self._declared[: self._skippable_count]:
+            self._clear(local, self._function.origin)
+        instructions += body
+
+    def _statement(self, node: typed.Statement) -> None:
+        self._frame.release_temporaries()
+        if isinstance(node, typed.Evaluation):
+            self._expressions.effect(node.expression)
+        elif isinstance(node, typed.Declaration):
+            self._declaration(node)
+        elif isinstance(node, typed.Block):
+            for statement in node.statements:
+                self._statement(statement)
+        elif isinstance(node, typed.If):
+            self._if(node)
+        elif isinstance(node, typed.Return):
+            self._return(node)
+        elif isinstance(node, typed.For):
+            if node.initializer is not None:
+                self._statement(node.initializer)
+            self._loop(node, node.condition, node.body, node.iterator)
+        elif isinstance(node, typed.While):
+            self._loop(node, node.condition, node.body, None)
+        elif isinstance(node, typed.DoWhile):
+            self._do_while(node)
+        elif isinstance(node, typed.Switch):
+            self._switch(node)
+        elif isinstance(node, typed.Break):
+            self._code.jump(self._break_labels[-1], self._origin(node))
+        elif isinstance(node, typed.Continue):
+            self._code.jump(self._continue_labels[-1], self._origin(node))
+        elif isinstance(node, typed.Goto):
+            self._code.jump(self._named_label(node.label), self._origin(node))
+        elif isinstance(node, typed.Label):
+            self._skippable_count = len(self._declared)
+            self._code.place_entry(self._named_label(node.name), self._origin(node))
+
+    def _origin(self, node: typed.Node) -> Origin:
+        return self._expressions.origin(node)
+
+    def _named_label(self, name: str) -> int:
+        if name not in self._named_labels:
+            self._named_labels[name] = self._function.new_label()
+        return self._named_labels[name]
+
+    # Declarations.
+
+    def _declaration(self, node: typed.Declaration) -> None:
+        local = node.local
+        if local.link_name is not None:
+            return
+        self._declared.append(local)
+        origin = self._origin(node)
+        initializer = node.initializer
+        if initializer is None or self._size_given(initializer) < local.size:
+            self._clear(local, origin)
+        if initializer is not None:
+            self._initialize(self._frame.place_of(local), initializer, origin)
+
+    def _size_given(self, initializer: typed.Expression) -> int:
+        if isinstance(initializer, typed.BraceList):
+            return sum([self._size_given(value) for value in initializer.values])
+        if isinstance(initializer, typed.StringCopy):
+            return _LENGTH_SIZE + len(initializer.content)
+        return self._context.size_of(initializer.type)
+
+    def _clear(self, local: Local, origin: Origin) -> None:
+        place = self._frame.place_of(local)
+        if isinstance(local.type, ScalarType):
+            self._expressions.write(place, zero(self._context.value_type(local.type)), origin)
+        else:
+            self._code.zero_block(place.base, local.size, origin)
+
+    def _initialize(self, place: Place, initializer: typed.Expression, origin: Origin) -> None:
+        if isinstance(initializer, typed.BraceList):
+            for value, offset in zip(initializer.values, initializer.offsets, strict=True):
+                part = Place(place.base, place.offset + offset) if offset else place
+                self._initialize(part, value, self._origin(value))
+        elif isinstance(initializer.type, ScalarType):
+            self._expressions.write(place, self._expressions.value(initializer), origin)
+        elif isinstance(initializer, typed.StringCopy):
+            address = self._code.add_offset(place.base, place.offset, origin)
+            self._code.copy_block(address, StringAddress(initializer.content), self._size_given(initializer), origin)
+        else:
+            self._expressions.struct_into(initializer, self._code.add_offset(place.base, place.offset, origin))
+
+    # Control.
+
+    def _return(self, node: typed.Return) -> None:
+        results: list[Value] = []
+        if node.value is None:
+            if self._function.result_type is not None:
+                results.append(zero(self._function.result_type))
+        elif self._result_address is not None:
+            self._expressions.struct_into(node.value, self._result_address)
+        elif self._function.result_type is not None:
+            results.append(self._expressions.value(node.value))
+        else:
+            self._expressions.effect(node.value)
+        self._code.emit(Instruction(Op.RETURN, None, results, self._origin(node)))
+
+    def _if(self, node: typed.If) -> None:
+        end = self._function.new_label()
+        for index, condition in enumerate(node.conditions):
+            is_last = node.otherwise is None and index + 1 == len(node.conditions)
+            otherwise = end if is_last else self._function.new_label()
+            self._frame.release_temporaries()
+            self._expressions.jump_if(condition, False, otherwise)
+            self._statement(node.bodies[index])
+            if not is_last:
+                self._code.jump(end, self._code.last_origin())
+                self._code.place(otherwise, self._code.last_origin())
+        if node.otherwise is not None:
+            self._statement(node.otherwise)
+        self._code.place(end, self._code.last_origin())
+
+    def _loop(
+        self,
+        node: typed.Statement,
+        condition: typed.Expression | None,
+        body: typed.Statement,
+        iterator: typed.Expression | None,
+    ) -> None:
+        origin = self._origin(condition or node)
+        top, end = self._function.new_label(), self._function.new_label()
+        self._code.place_entry(top, origin)
+        if condition is not None:
+            self._expressions.jump_if(condition, False, end)
+        self._loop_body(body, end, self._origin(iterator) if iterator is not None else origin)
+        if iterator is not None:
+            self._expressions.effect(iterator)
+        self._code.jump(top, origin)
+        self._code.place(end, origin)
+
+    def _do_while(self, node: typed.DoWhile) -> None:
+        origin = self._origin(node.condition)
+        top, end = self._function.new_label(), self._function.new_label()
+        self._code.place_entry(top, self._origin(node))
+        self._loop_body(node.body, end, origin)
+        self._expressions.jump_if(node.condition, True, top)
+        self._code.place(end, origin)
+
+    def _loop_body(self, body: typed.Statement, end: int, next_origin: Origin) -> None:
+        self._break_labels.append(end)
+        self._continue_labels.append(self._function.new_label())
+        self._statement(body)
+        self._break_labels.pop()
+        self._code.place(self._continue_labels.pop(), next_origin)
+
+    def _switch(self, node: typed.Switch) -> None:
+        end = self._function.new_label()
+        entries = [self._function.new_label() for _ in node.cases]
+        default = entries[-1] if node.cases and node.cases[-1].is_default else end
+        labels = [label for case in node.cases for label in case.labels]
+        targets = [entries[index] for index, case in enumerate(node.cases) for _ in case.labels]
+        origin = self._origin(node.subject)
+        if isinstance(node.subject.type, IntegerType):
+            operands = [self._expressions.value(value) for value in [node.subject, *labels]]
+            self._code.emit(Instruction(Op.SWITCH, None, operands, origin, [default, *targets]))
+        else:
+            subject = self._expressions.pointer(node.subject)
+            for label, target in zip(labels, targets, strict=True):
+                assert isinstance(label, typed.String)
+                self._jump_if_text(subject, label.content, target, origin)
+            self._code.jump(default, origin)
+        self._break_labels.append(end)
+        for case, entry in zip(node.cases, entries, strict=True):
+            self._code.place(entry, self._origin(case))
+            for statement in case.body:
+                self._statement(statement)
+        self._code.place(self._break_labels.pop(), self._code.last_origin())
+
+    def _jump_if_text(self, string: Value, content: bytes, target: int, origin: Origin) -> None:
+        """Compares the length first, so that nothing beyond the string is read, then the text in wide pieces."""
+        different = self._function.new_label()
+        length = self._code.load(U32, string, 0, origin)
+        self._code.branch(Relation.NOT_EQUAL, length, Constant(U32, len(content)), different, origin)
+        done = 0
+        for type in [U64, U32, U16, U8]:
+            size = type.bits >> 3
+            while done + size <= len(content):
+                found = self._code.load(type, string, _LENGTH_SIZE + done, origin)
+                wanted = Constant(type, int.from_bytes(content[done : done + size], "little"))
+                self._code.branch(Relation.NOT_EQUAL, found, wanted, different, origin)
+                done += size
+        self._code.jump(target, origin)
+        self._code.place(different, origin)

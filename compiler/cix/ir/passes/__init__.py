@@ -1,0 +1,1 @@
+"""The optimiser, a pass a module. `pipeline` puts them in order."""

@@ -1,0 +1,118 @@
+"""Removes instructions whose results nothing needs, and slots that nothing uses."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.ir.instructions import Function, Instruction
+from cix.ir.passes.flow import Block, Graph
+from cix.ir.passes.usage import count_assignments, is_harmless
+from cix.ir.values import Register, SlotAddress
+from cix.semantics.platform import Platform
+
+# Liveness takes a bit a register in every block, so only this many registers are followed from block to block.
+_MAX_FOLLOWED: Final = 4096
+
+
+def remove_dead_code(function: Function, platform: Platform) -> None:
+    _remove_overwritten(function, platform)
+    _remove_unneeded(function, platform)
+    if function.slots:
+        _remove_unused_slots(function)
+
+
+def _remove_unneeded(function: Function, platform: Platform) -> None:
+    """Keeps what effects depend on. So a counter that only its own increment reads goes too."""
+    instructions = function.instructions
+    is_kept = [False] * len(instructions)
+    pending: list[int] = []
+    # Each register's harmless assignments, as a list linked through `previous`.
+    latest = [-1] * function.register_count
+    previous = [-1] * len(instructions)
+    for position, instruction in enumerate(instructions):
+        if instruction.result is not None and is_harmless(instruction, platform):
+            previous[position] = latest[instruction.result.number]
+            latest[instruction.result.number] = position
+        else:
+            pending.append(position)
+    while pending:
+        position = pending.pop()
+        is_kept[position] = True
+        for operand in instructions[position].operands:
+            if isinstance(operand, Register):
+                while latest[operand.number] >= 0:
+                    pending.append(latest[operand.number])
+                    latest[operand.number] = previous[latest[operand.number]]
+    function.instructions = [instruction for position, instruction in enumerate(instructions) if is_kept[position]]
+
+
+def _remove_overwritten(function: Function, platform: Platform) -> None:
+    """Removes assignments that no read can see, such as the zero that most variables start with."""
+    bits = [0] * function.register_count
+    followed = 0
+    for number, count in enumerate(count_assignments(function)):
+        if count > 1 and followed < _MAX_FOLLOWED:
+            bits[number] = 1 << followed
+            followed += 1
+    if followed == 0:
+        return
+    graph = Graph(function)
+    live_at_start = _liveness(graph, bits)
+    kept: list[Instruction] = []
+    for block in reversed(graph.blocks):
+        live = _live_at_end(block, live_at_start)
+        for position in range(block.end - 1, block.start - 1, -1):
+            instruction = function.instructions[position]
+            bit = 0 if instruction.result is None else bits[instruction.result.number]
+            if bit and not live & bit and is_harmless(instruction, platform):
+                continue
+            kept.append(instruction)
+            live = _live_before(instruction, live, bits)
+    kept.reverse()
+    function.instructions = kept
+
+
+def _liveness(graph: Graph, bits: list[int]) -> list[int]:
+    """The registers that are live at the start of each block."""
+    live_at_start = [0] * len(graph.blocks)
+    assigned = [0] * len(graph.blocks)
+    for block in graph.reverse_postorder:
+        for position in range(block.end - 1, block.start - 1, -1):
+            instruction = graph.function.instructions[position]
+            live_at_start[block.index] = _live_before(instruction, live_at_start[block.index], bits)
+            if instruction.result is not None:
+                assigned[block.index] |= bits[instruction.result.number]
+    changed = True
+    while changed:
+        changed = False
+        for block in reversed(graph.reverse_postorder):
+            live = live_at_start[block.index] | (_live_at_end(block, live_at_start) & ~assigned[block.index])
+            if live != live_at_start[block.index]:
+                live_at_start[block.index] = live
+                changed = True
+    return live_at_start
+
+
+def _live_at_end(block: Block, live_at_start: list[int]) -> int:
+    live = 0
+    for successor in block.successors:
+        live |= live_at_start[successor]
+    return live
+
+
+def _live_before(instruction: Instruction, live: int, bits: list[int]) -> int:
+    if instruction.result is not None and bits[instruction.result.number]:
+        live &= ~bits[instruction.result.number]
+    for operand in instruction.operands:
+        if isinstance(operand, Register) and bits[operand.number]:
+            live |= bits[operand.number]
+    return live
+
+
+def _remove_unused_slots(function: Function) -> None:
+    is_used = [False] * function.slot_count
+    for instruction in function.instructions:
+        for operand in instruction.operands:
+            if isinstance(operand, SlotAddress):
+                is_used[operand.slot.number] = True
+    function.slots = [slot for slot in function.slots if is_used[slot.number]]

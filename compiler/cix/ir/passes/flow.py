@@ -1,0 +1,204 @@
+"""The control-flow graph and its dominators.
+
+The passes never rewrite a function into static single assignment form. They walk the dominator tree, and forget
+what they know of a register in the blocks where that form would merge its assignments.
+"""
+
+from __future__ import annotations
+
+from typing import Final, Generic, TypeVar
+
+from mypy_extensions import mypyc_attr
+
+from cix.ir.instructions import Function, Op
+from cix.ir.passes.usage import count_assignments
+from cix.ir.values import Register
+
+Fact = TypeVar("Fact")
+
+
+@mypyc_attr(acyclic=True)
+class Block:
+    """The instructions from `start` to `end`. Blocks name one another by index, in the order of the code."""
+
+    def __init__(self, index: int, start: int, end: int) -> None:
+        self.index: Final = index
+        self.start: Final = start
+        self.end: Final = end
+        # The block that control runs on into, if there is one, comes last.
+        self.successors: Final[list[int]] = []
+        # Only those that can be reached, in reverse postorder.
+        self.predecessors: Final[list[int]] = []
+        # The place in reverse postorder, or -1 if the block cannot be reached.
+        self.rank = -1
+        self.dominator = -1
+        self.depth = 0
+        # The block's subtree is this stretch of the dominator tree's preorder.
+        self.tree_start = 0
+        self.tree_size = 1
+
+    def dominates(self, other: Block) -> bool:
+        return self.tree_start <= other.tree_start < self.tree_start + self.tree_size
+
+
+class Graph:
+    """It describes the function until instructions are added or removed. Nothing jumps to the first block."""
+
+    def __init__(self, function: Function) -> None:
+        self.function: Final = function
+        self.blocks: Final = _split(function)
+        self.reverse_postorder: Final = _reverse_postorder(self.blocks)
+
+    def dominator_order(self) -> list[Block]:
+        """Finds the dominators, and gives their tree in preorder. Only a loop's edge leads back in this order."""
+        blocks, order = self.blocks, self.reverse_postorder
+        self._find_dominators()
+        for rank in range(len(order) - 1, 0, -1):
+            blocks[order[rank].dominator].tree_size += order[rank].tree_size
+        preorder = order.copy()
+        next_child = [1] * len(blocks)
+        for block in order[1:]:
+            block.depth = blocks[block.dominator].depth + 1
+            block.tree_start = next_child[block.dominator]
+            next_child[block.dominator] += block.tree_size
+            next_child[block.index] = block.tree_start + 1
+            preorder[block.tree_start] = block
+        return preorder
+
+    def merges(self) -> dict[int, list[Register]]:
+        """For each block where different assignments of a register meet, those registers. Needs the dominators."""
+        frontiers = self._frontiers()
+        merges: dict[int, list[Register]] = {}
+        for register, pending in self._assigning_blocks().items():
+            while pending:
+                for index in frontiers.get(pending.pop(), _NO_BLOCKS):
+                    merged = merges.setdefault(index, [])
+                    if not merged or merged[-1] is not register:
+                        merged.append(register)
+                        pending.append(index)
+        return merges
+
+    def _find_dominators(self) -> None:
+        """The iteration of Cooper, Harvey and Kennedy."""
+        blocks = self.blocks
+        blocks[0].dominator = 0
+        changed = True
+        while changed:
+            changed = False
+            for block in self.reverse_postorder[1:]:
+                common = -1
+                # Latest first: at the end of a long `else if` chain, each step is then a short one.
+                for index in reversed(block.predecessors):
+                    if blocks[index].dominator >= 0:
+                        common = index if common < 0 else self._common_dominator(common, index)
+                if common != block.dominator:
+                    block.dominator = common
+                    changed = True
+
+    def _common_dominator(self, one: int, other: int) -> int:
+        blocks = self.blocks
+        while one != other:
+            if blocks[one].rank > blocks[other].rank:
+                one = blocks[one].dominator
+            else:
+                other = blocks[other].dominator
+        return one
+
+    def _frontiers(self) -> dict[int, list[int]]:
+        frontiers: dict[int, list[int]] = {}
+        for block in self.reverse_postorder:
+            for index in block.predecessors:
+                while index != block.dominator:
+                    frontier = frontiers.setdefault(index, [])
+                    if frontier and frontier[-1] == block.index:
+                        break
+                    frontier.append(block.index)
+                    index = self.blocks[index].dominator
+        return frontiers
+
+    def _assigning_blocks(self) -> dict[Register, list[int]]:
+        """Of the registers that are assigned more than once. Any other's assignment dominates all its uses."""
+        assignments = count_assignments(self.function)
+        instructions = self.function.instructions
+        found: dict[Register, list[int]] = {}
+        for block in self.reverse_postorder:
+            for position in range(block.start, block.end):
+                result = instructions[position].result
+                if result is not None and assignments[result.number] > 1:
+                    found.setdefault(result, []).append(block.index)
+        return found
+
+
+class ScopedFacts(Generic[Fact]):
+    """A fact for each register, during a walk in dominator order. A block's facts hold in its subtree alone."""
+
+    def __init__(self, register_count: int) -> None:
+        self._facts: Final[list[Fact | None]] = [None] * register_count
+        self._changed: Final[list[int]] = []
+        self._replaced: Final[list[Fact | None]] = []
+        self._marks: Final[list[int]] = []
+
+    def enter(self, block: Block) -> None:
+        while len(self._marks) > block.depth:
+            for _ in range(len(self._changed) - self._marks.pop()):
+                self._facts[self._changed.pop()] = self._replaced.pop()
+        self._marks.append(len(self._changed))
+
+    def get(self, register: Register) -> Fact | None:
+        return self._facts[register.number]
+
+    def set(self, register: Register, fact: Fact | None) -> None:
+        self._changed.append(register.number)
+        self._replaced.append(self._facts[register.number])
+        self._facts[register.number] = fact
+
+
+_NO_BLOCKS: Final[list[int]] = []
+
+
+def _split(function: Function) -> list[Block]:
+    instructions = function.instructions
+    # If the code opens with a label, the first block is empty.
+    blocks: list[Block] = []
+    block_of_label = [0] * function.label_count
+    start = 0
+    for position, instruction in enumerate(instructions):
+        if instruction.op is Op.LABEL:
+            if position > start or not blocks:
+                blocks.append(Block(len(blocks), start, position))
+                start = position
+            block_of_label[instruction.labels[0]] = len(blocks)
+        elif instruction.op is Op.BRANCH or instruction.ends_flow():
+            blocks.append(Block(len(blocks), start, position + 1))
+            start = position + 1
+    for block in blocks:
+        last = instructions[max(block.start, block.end - 1)]
+        if last.op is not Op.LABEL:
+            for label in last.labels:
+                block.successors.append(block_of_label[label])
+        if not last.ends_flow():
+            block.successors.append(block.index + 1)
+    return blocks
+
+
+def _reverse_postorder(blocks: list[Block]) -> list[Block]:
+    order: list[Block] = []
+    next_successor = [-1] * len(blocks)
+    next_successor[0] = 0
+    path = [blocks[0]]
+    while path:
+        block = path[-1]
+        if next_successor[block.index] == len(block.successors):
+            order.append(path.pop())
+            continue
+        successor = block.successors[next_successor[block.index]]
+        next_successor[block.index] += 1
+        if next_successor[successor] < 0:
+            next_successor[successor] = 0
+            path.append(blocks[successor])
+    order.reverse()
+    for rank, block in enumerate(order):
+        block.rank = rank
+        for successor in block.successors:
+            blocks[successor].predecessors.append(block.index)
+    return order

@@ -1,0 +1,58 @@
+"""The optimiser's passes, in order. Each changes a function in place, in near-linear time."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.ir.instructions import Function
+from cix.ir.passes.coalescing import coalesce_copies
+from cix.ir.passes.dead_code import remove_dead_code
+from cix.ir.passes.hoisting import hoist_invariants
+from cix.ir.passes.inlining import MAX_INLINED_SIZE, FindBody, copy_function, size_of
+from cix.ir.passes.jumps import thread_jumps
+from cix.ir.passes.numbering import number_values
+from cix.ir.passes.ranges import prove_ranges
+from cix.ir.passes.rotation import rotate_loops
+from cix.ir.passes.strength import reduce_strength
+from cix.semantics.platform import Platform
+
+_MAX_ROUNDS: Final = 3
+
+
+def optimize(function: Function, platform: Platform, find_body: FindBody) -> Function:
+    """A faster copy of the function. `find_body` gives the `inlinable_body` of the functions that it calls."""
+    function = copy_function(function, find_body)
+    thread_jumps(function)
+    has_loops = rotate_loops(function)
+    _simplify(function, platform)
+    if has_loops:
+        hoist_invariants(function, platform)
+    # What this pass proves holds only where an instruction stands, so nothing moves after it.
+    if prove_ranges(function):
+        thread_jumps(function)
+        remove_dead_code(function, platform)
+    reduce_strength(function, platform)
+    return function
+
+
+def inlinable_body(function: Function, platform: Platform) -> Function | None:
+    """The function as it is inlined, or None if it is too large.
+
+    This depends on no other function, so the result of a build does not depend on the order of the work.
+    """
+    if size_of(function) > 3 * MAX_INLINED_SIZE:
+        return None
+    function = copy_function(function, None)
+    thread_jumps(function)
+    _simplify(function, platform)
+    return function if size_of(function) <= MAX_INLINED_SIZE else None
+
+
+def _simplify(function: Function, platform: Platform) -> None:
+    for _ in range(_MAX_ROUNDS):
+        has_decided_branches = number_values(function, platform)
+        remove_dead_code(function, platform)
+        coalesce_copies(function)
+        # With fewer paths, more values may be known.
+        if not thread_jumps(function) and not has_decided_branches:
+            return

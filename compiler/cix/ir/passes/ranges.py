@@ -1,0 +1,179 @@
+"""Works out an interval for each integer, to mark instructions `is_nonnegative` and `never_wraps`, and to decide
+comparisons. Most checks of `--checked` go this way.
+
+The first walk assumes that no loop changes anything. Wherever a jump back shows that to be wrong, the assumption
+is widened and the function is walked again.
+"""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.ir import relations
+from cix.ir.instructions import Function, Instruction, Op, Relation
+from cix.ir.passes import intervals
+from cix.ir.passes.flow import Block, Graph, ScopedFacts
+from cix.ir.passes.folding import decided
+from cix.ir.passes.intervals import Interval
+from cix.ir.values import BYTE_POINTER, CELL_POINTER, I8, I16, I32, I64, U8, U16, U32, U64, Constant, Register, Value
+from cix.semantics.types import IntegerType
+
+# After this many walks, nothing is assumed about what loops change.
+_MAX_WALKS: Final = 6
+# Nothing is worked out for a block where the ways in, times the registers that merge, are more than this.
+_MAX_MERGE_WORK: Final = 4096
+_WHOLE: Final = {
+    type.spelling: Interval(type.minimum, type.maximum)
+    for type in [I8, U8, I16, U16, I32, U32, I64, U64, BYTE_POINTER, CELL_POINTER]
+}
+_TRUTH: Final = Interval(0, 1)
+
+
+def prove_ranges(function: Function) -> bool:
+    """Returns whether a comparison was decided."""
+    analysis = _Analysis(function)
+    walks = 1
+    while not analysis.walk(trusts_loops=walks <= _MAX_WALKS):
+        walks += 1
+    if not analysis.outcomes:
+        return False
+    rewritten = [
+        decided(instruction, analysis.outcomes[position]) if position in analysis.outcomes else instruction
+        for position, instruction in enumerate(function.instructions)
+    ]
+    function.instructions = [instruction for instruction in rewritten if instruction is not None]
+    return True
+
+
+class _Merge:
+    """A register whose assignments meet at the start of some block."""
+
+    def __init__(self, register: Register) -> None:
+        self.register: Final = register
+        # What the ways into the block have brought in this walk, and what jumps back brought in earlier ones.
+        self.arrived: Interval | None = None
+        self.assumed: Interval | None = None
+
+
+class _Analysis:
+    def __init__(self, function: Function) -> None:
+        self.outcomes: Final[dict[int, bool]] = {}
+        self._instructions: Final = function.instructions
+        self._graph: Final = Graph(function)
+        self._order: Final = self._graph.dominator_order()
+        self._merges: Final = {
+            index: [_Merge(register) for register in registers if isinstance(register.type, IntegerType)]
+            for index, registers in self._graph.merges().items()
+        }
+        self._facts: Final[ScopedFacts[Interval]] = ScopedFacts(function.register_count)
+
+    def walk(self, trusts_loops: bool) -> bool:
+        """Returns whether every assumption held."""
+        self.outcomes.clear()
+        for merges in self._merges.values():
+            for merge in merges:
+                merge.arrived = None
+        has_held = True
+        for block in self._order:
+            self._enter(block, trusts_loops)
+            for position in range(block.start, block.end):
+                self._visit(position)
+            for way, index in enumerate(block.successors):
+                if index in self._merges and not self._leave(block, way, self._graph.blocks[index]):
+                    has_held = False
+        return has_held
+
+    def _enter(self, block: Block, trusts_loops: bool) -> None:
+        self._facts.enter(block)
+        blocks = self._graph.blocks
+        ways_in = len([index for index in block.predecessors if not block.dominates(blocks[index])])
+        parent = blocks[block.dominator]
+        branch = self._branch_of(parent) if ways_in == 1 else None
+        if branch is not None:
+            for operand in branch.operands:
+                if isinstance(operand, Register):
+                    way = parent.successors.index(block.index)
+                    self._facts.set(operand, self._after(branch, way, operand, self._interval(operand)))
+        if block.index not in self._merges:
+            return
+        is_unknown = self._is_crowded(block) or not (trusts_loops or blocks[block.predecessors[-1]].rank < block.rank)
+        for merge in self._merges[block.index]:
+            if is_unknown or merge.arrived is None:
+                merge.arrived = _whole(merge.register)
+            elif merge.assumed is not None:
+                merge.arrived = merge.arrived.union(merge.assumed)
+            self._facts.set(merge.register, merge.arrived)
+
+    def _leave(self, block: Block, way: int, target: Block) -> bool:
+        """Brings values to the target's merges. Returns False if they break what was assumed there."""
+        if self._is_crowded(target):
+            return True
+        branch = self._branch_of(block)
+        has_held = True
+        for merge in self._merges[target.index]:
+            brought = self._after(branch, way, merge.register, self._interval(merge.register))
+            used = merge.arrived
+            if target.tree_start > block.tree_start or used is None:
+                merge.arrived = brought if used is None else used.union(brought)
+            elif not used.contains(brought):
+                # Go straight to the bound that the loop's test sets, or else to the type's.
+                limit = self._after(branch, way, merge.register, _whole(merge.register)).union(brought)
+                low = limit.low if brought.low < used.low else used.low
+                widened = Interval(low, limit.high if brought.high > used.high else used.high)
+                merge.assumed = merge.arrived = widened
+                has_held = False
+        return has_held
+
+    def _is_crowded(self, block: Block) -> bool:
+        return len(block.predecessors) * len(self._merges[block.index]) > _MAX_MERGE_WORK
+
+    def _branch_of(self, block: Block) -> Instruction | None:
+        last = self._instructions[block.end - 1]
+        return last if last.op is Op.BRANCH and isinstance(last.operands[0].type, IntegerType) else None
+
+    def _after(self, branch: Instruction | None, way: int, register: Register, interval: Interval) -> Interval:
+        """Narrows the register's interval by what holds if the branch is taken (way 0) or not (way 1)."""
+        if branch is None:
+            return interval
+        left, right = branch.operands[0], branch.operands[1]
+        if register is not left and register is not right:
+            return interval
+        relation: Relation | None = relations.opposite(branch.relation, left.type) if way else branch.relation
+        assert relation is not None
+        if register is left:
+            return intervals.narrowed(interval, relation, self._interval(right))
+        return intervals.narrowed(interval, relations.mirrored(relation), self._interval(left))
+
+    def _visit(self, position: int) -> None:
+        instruction = self._instructions[position]
+        op, result, operands = instruction.op, instruction.result, instruction.operands
+        exact = _TRUTH if op is Op.COMPARE else None
+        is_arithmetic = op is Op.BRANCH or (result is not None and op is not Op.CALL and op is not Op.LOAD)
+        if is_arithmetic and op is not Op.HARDWARE and operands and isinstance(operands[0].type, IntegerType):
+            first, last = self._interval(operands[0]), self._interval(operands[-1])
+            if op is Op.BRANCH or op is Op.COMPARE:
+                holds = intervals.outcome(instruction.relation, first, last)
+                if holds is not None:
+                    self.outcomes[position] = holds
+            else:
+                exact = intervals.unary(op, first) if len(operands) == 1 else intervals.binary(op, first, last)
+            if op is not Op.COPY:
+                instruction.is_nonnegative = _is_nonnegative(operands[0], first) and _is_nonnegative(operands[-1], last)
+        if result is not None and isinstance(result.type, IntegerType):
+            fits = exact is not None and _whole(result).contains(exact)
+            instruction.never_wraps = fits and op is not Op.COPY and op is not Op.COMPARE
+            self._facts.set(result, exact if fits else None)
+
+    def _interval(self, value: Value) -> Interval:
+        if isinstance(value, Constant):
+            return Interval(int(value.value), int(value.value))
+        known = self._facts.get(value) if isinstance(value, Register) else None
+        return known or _whole(value)
+
+
+def _whole(value: Value) -> Interval:
+    return _WHOLE[value.type.spelling]
+
+
+def _is_nonnegative(value: Value, interval: Interval) -> bool:
+    return interval.low >= 0 and interval.high >> (value.type.bits - 1) == 0

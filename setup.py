@@ -42,7 +42,7 @@ def native_modules() -> list[Extension]:
         if path.name not in ALWAYS_INTERPRETED
     )
     # Level 1 runs within a tenth of level 3 and builds in little more than half the time.
-    return mypycify(files, opt_level="1", debug_level="0", group_name="cix.native", multi_file=True)
+    return mypycify(files, opt_level="1", debug_level="0", group_name="cix_native", multi_file=True)
 
 
 setup(ext_modules=native_modules())

@@ -42,15 +42,19 @@ def run(image, setup):
         return {"status": "load_fault"}
     machine.run(setup.get("max_steps", 100_000))
     registers = machine.registers()
-    memory = machine.processor.contexts[0].memory.bytes
+    memory = machine.processor.contexts[0].memory
     return {
         "status": "step_limit" if machine.status == "running" else machine.status,
         "error": machine.processor.last_error,
         "fault": machine.fault,
         "steps": machine.steps,
         "regs": {name: hex(value) for name, value in registers.items()},
-        "stack": memory[STACK_START : registers["esp"]].hex(),
-        "globals": memory[load + 20 : load + int.from_bytes(image[12:20], "little")].hex(),
+        "stack": read(memory, STACK_START, registers["esp"]).hex(),
+        "globals": read(memory, load + 20, load + int.from_bytes(image[12:20], "little")).hex(),
         "storage": machine.storage.hex(),
         "stdout": console.output(),
     }
+
+
+def read(memory, start, end):
+    return bytes(memory.load(address, 1) for address in range(start, min(end, memory.size)))

@@ -95,7 +95,7 @@ class Terminal(Device):
 
     def _read_line(self, processor: Processor) -> int:
         buffer = processor.pop(8)
-        _write(processor, buffer, _string(self._keyboard.read_line()))
+        processor.memory.write_block(buffer, _string(self._keyboard.read_line()))
         return buffer
 
 
@@ -180,7 +180,7 @@ class Storage(Device):
         start = stream.start + stream.position
         if writes:  # The real device writes zeros, and then copies them over the buffer.
             self._content[start : start + length] = bytes(length)
-        processor.memory.write_block(buffer, self._content[start : start + length])
+        processor.memory.write_block(buffer, bytes(self._content[start : start + length]))
         stream.position += length
 
 
@@ -213,14 +213,14 @@ class System(Device):
             processor.push(8, len(_last_error(processor, 0)))
         elif method == "getlasterrordescription":
             buffer = processor.pop(8)
-            _write(processor, buffer, _last_error(processor, buffer))
+            processor.memory.write_block(buffer, _last_error(processor, buffer))
         elif method in ("gethardwaredevicedescriptionsize", "gethardwaredevicedescription"):
             self._describe_device(processor, method.endswith("size"))
         elif method == "getallhardwaredevicedescriptionssize":
             processor.push(8, len(self._all_descriptions(0)))
         elif method == "getallhardwaredevicedescriptions":
             buffer = processor.pop(8)
-            _write(processor, buffer, self._all_descriptions(buffer))
+            processor.memory.write_block(buffer, self._all_descriptions(buffer))
         elif method in ("readhardwarememory", "writehardwarememory"):
             raise Fault(OTHER, "no device has memory of its own")
         elif method in ("registerinterrupthandler", "unregisterinterrupthandler"):
@@ -235,7 +235,7 @@ class System(Device):
         if size_only:
             processor.push(8, len(description))
         else:
-            _write(processor, buffer, description)
+            processor.memory.write_block(buffer, description)
 
     def _description(self, number: int, address: int) -> bytes:
         """The real device points 8 bytes past the name."""
@@ -287,7 +287,3 @@ def _string(text: str) -> bytes:
 def _read_string(processor: Processor, address: int) -> str:
     length = processor.memory.load(address, 4)
     return processor.memory.read_block(address + 4, length).decode("utf-8", "replace")
-
-
-def _write(processor: Processor, address: int, content: bytes) -> None:
-    processor.memory.write_block(address, bytearray(content))

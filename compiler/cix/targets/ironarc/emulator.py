@@ -136,7 +136,7 @@ def _loaded(image: bytes, memory: int, address: int) -> Processor:
         processor = Processor(memory)
     except MemoryError:
         raise InputError(f"this computer cannot spare {memory} bytes for the machine's memory") from None
-    processor.memory.write_block(address, bytearray(image))
+    processor.memory.write_block(address, image)
     processor.erp.value = address
     processor.eip.value = entry
     processor.eax.value = len(image) + SMALLEST_EXECUTABLE

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-import struct
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Final, final
 
-from mypy_extensions import i64, u64
+from mypy_extensions import i64, mypyc_attr, u64
 
 if TYPE_CHECKING:
     from cix.targets.ironarc.processor import Operation
+
+# A `u64` wraps only when compiled, so every result that may overflow is masked.
+ALL_BITS: Final[u64] = 0xFFFF_FFFF_FFFF_FFFF
 
 # The kinds of fault.
 MEMORY_RANGE: Final = "memory_range"
@@ -18,7 +20,6 @@ END_OF_INPUT: Final = "end_of_input"
 OTHER: Final = "other"
 
 _LONGEST_INSTRUCTION: Final = 27
-_FORMATS: Final = {2: struct.Struct("<H"), 4: struct.Struct("<I"), 8: struct.Struct("<Q")}
 
 
 class Fault(Exception):
@@ -30,89 +31,103 @@ class Fault(Exception):
         self.cause = cause
 
 
+@final
+@mypyc_attr(acyclic=True)
+class Cell:
+    """Eight bytes. Compiled code reads and writes these several times faster than a `bytearray`."""
+
+    def __init__(self, needs_care: bool) -> None:
+        self.bits: u64 = 0
+        # It holds code that has been decoded, or it stands in for all the cells that were never written.
+        self.needs_care = needs_care
+
+
+@final
 class Memory:
     """As on the real machine, only a single byte or a block write can reach the last address."""
 
     def __init__(self, size: int) -> None:
-        self.bytes: Final = bytearray(size)
         self.size: Final[u64] = size
-        # Compiled, moving single bytes is several times faster than `struct`. Interpreted, it is the reverse.
-        self._interpreted: Final[bool] = hasattr(bad_address, "__code__")
-        # The instruction at each address, once it has run. All of them lie between the two bounds.
+        self._untouched: Final = Cell(True)
+        self._cells: Final = [self._untouched] * (size // 8 + 1)
+        # The instruction at each address, from when it first runs until one of its bytes is written.
         self.decoded: Final[list[Operation | None]] = []
-        self._code_start: u64 = size
-        self._code_end: u64 = 0
 
     def load(self, address: u64, size: u64) -> u64:
         if address >= self.size or (address + size >= self.size and size != 1):
             raise bad_address(address)
-        data = self.bytes
-        at = i64(address)
-        if size == 1:
-            return u64(data[at])
-        if self._interpreted:
-            return u64(_FORMATS[size].unpack_from(data, at)[0])
-        low = i64(data[at]) | i64(data[at + 1]) << 8
-        if size == 2:
-            return u64(low)
-        low |= i64(data[at + 2]) << 16 | i64(data[at + 3]) << 24
-        if size == 4:
-            return u64(low)
-        high = i64(data[at + 4]) | i64(data[at + 5]) << 8 | i64(data[at + 6]) << 16 | i64(data[at + 7]) << 24
-        return u64(low) | u64(high) << 32
+        return self._load(address, size)
 
     def store(self, address: u64, size: u64, value: u64) -> None:
         """`value` must fit `size` bytes."""
         if address >= self.size or (address + size >= self.size and size != 1):
             raise bad_address(address)
-        if address < self._code_end and address + size > self._code_start:
-            self._forget(address, address + size)
-        data = self.bytes
-        at = i64(address)
-        if self._interpreted and size != 1:
-            _FORMATS[size].pack_into(data, at, value)
-            return
-        data[at] = i64(value & 0xFF)
-        if size == 1:
-            return
-        data[at + 1] = i64(value >> 8 & 0xFF)
-        if size == 2:
-            return
-        data[at + 2] = i64(value >> 16 & 0xFF)
-        data[at + 3] = i64(value >> 24 & 0xFF)
-        if size == 4:
-            return
-        data[at + 4] = i64(value >> 32 & 0xFF)
-        data[at + 5] = i64(value >> 40 & 0xFF)
-        data[at + 6] = i64(value >> 48 & 0xFF)
-        data[at + 7] = i64(value >> 56)
+        self._store(address, size, value)
 
-    def read_block(self, address: int, length: int) -> bytearray:
-        if address + length >= int(self.size):
-            raise bad_address(max(address, int(self.size) - 1))
-        return self.bytes[address : address + length]
+    def read_block(self, address: int, length: int) -> bytes:
+        self._check_block(address, length + 1)
+        cells = self._cells[address // 8 : (address + length + 7) // 8]
+        content = b"".join([int(cell.bits).to_bytes(8, "little") for cell in cells])
+        return content[address % 8 : address % 8 + length]
 
-    def write_block(self, address: int, block: bytearray) -> None:
-        end = address + len(block)
-        if end > int(self.size):
-            raise bad_address(max(address, int(self.size)))
-        if address < int(self._code_end) and end > int(self._code_start):
-            self._forget(address, end)
-        self.bytes[address:end] = block
+    def write_block(self, address: int, block: bytes) -> None:
+        self._check_block(address, len(block))
+        for offset in range(0, len(block), 8):
+            part = block[offset : offset + 8]
+            self._store(address + offset, len(part), int.from_bytes(part, "little"))
+
+    def copy_block(self, source: u64, destination: u64, length: u64) -> None:
+        """The two may overlap."""
+        self._check_block(source, length + 1)
+        self._check_block(destination, length)
+        done: u64 = 0
+        while done < length:
+            size: u64 = 8 if length - done > 8 else length - done
+            offset = done if destination < source else length - done - size
+            self._store(destination + offset, size, self._load(source + offset, size))
+            done += size
 
     def remember(self, address: int, operation: Operation) -> None:
-        """Keeps `operation` until one of its bytes is written."""
         if address >= len(self.decoded):
             self.decoded.extend([None] * (address + 1 - len(self.decoded)))
         self.decoded[address] = operation
-        self._code_start = min(address, int(self._code_start))
-        self._code_end = max(address + operation.length, int(self._code_end))
+        for index in range(address // 8, min((address + operation.length + 7) // 8, len(self._cells))):
+            self._own_cell(index).needs_care = True
 
-    def _forget(self, start: int, end: int) -> None:
-        for address in range(max(start - _LONGEST_INSTRUCTION, 0), min(end, len(self.decoded))):
+    def _load(self, address: u64, size: u64) -> u64:
+        skipped = (address & 7) * 8
+        bits = self._cells[i64(address >> 3)].bits >> skipped
+        if skipped + size * 8 > 64:
+            bits |= self._cells[i64(address >> 3) + 1].bits << (64 - skipped)
+        return bits & ALL_BITS >> (64 - size * 8)
+
+    def _store(self, address: u64, size: u64, value: u64) -> None:
+        skipped = (address & 7) * 8
+        if skipped + size * 8 > 64:
+            first = 8 - (address & 7)
+            self._store(address + first, size - first, value >> first * 8)
+            size = first
+            value &= ALL_BITS >> skipped
+        cell = self._cells[i64(address >> 3)]
+        if cell.needs_care:
+            cell = self._prepare_write(address, size)
+        cell.bits = cell.bits & ~(ALL_BITS >> (64 - size * 8) << skipped) | value << skipped
+
+    def _prepare_write(self, start: int, size: int) -> Cell:
+        for address in range(max(start - _LONGEST_INSTRUCTION, 0), min(start + size, len(self.decoded))):
             operation = self.decoded[address]
             if operation is not None and address + operation.length > start:
                 self.decoded[address] = None
+        return self._own_cell(start // 8)
+
+    def _own_cell(self, index: int) -> Cell:
+        if self._cells[index] is self._untouched:
+            self._cells[index] = Cell(False)
+        return self._cells[index]
+
+    def _check_block(self, address: int, length: int) -> None:
+        if address + length > int(self.size):
+            raise bad_address(max(address, int(self.size)))
 
 
 def bad_address(address: int) -> Fault:

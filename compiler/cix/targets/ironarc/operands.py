@@ -6,9 +6,8 @@ from typing import Final
 
 from mypy_extensions import u64
 
-from cix.targets.ironarc.memory import Fault
+from cix.targets.ironarc.memory import ALL_BITS, Fault
 from cix.targets.ironarc.processor import (
-    ALL_BITS,
     INVALID_ADDRESS_TYPE,
     REGISTER_READ_ONLY,
     Operand,

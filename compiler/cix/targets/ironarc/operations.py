@@ -7,11 +7,10 @@ from typing import Final
 from mypy_extensions import u64
 
 from cix.targets.ironarc.devices import Devices
-from cix.targets.ironarc.memory import DIVIDE_BY_ZERO, Fault
+from cix.targets.ironarc.memory import ALL_BITS, DIVIDE_BY_ZERO, Fault
 from cix.targets.ironarc.operands import Literal
 from cix.targets.ironarc.processor import (
     ADDRESS_OUT_OF_RANGE,
-    ALL_BITS,
     INVALID_DESTINATION_TYPE,
     Operand,
     Operation,
@@ -106,8 +105,7 @@ class MoveBlock(Operation):
     def run(self, processor: Processor) -> None:
         source = self.source.read(processor)
         destination = self.destination.read(processor)
-        block = processor.memory.read_block(source, self.count.read(processor) & _DWORD)
-        processor.memory.write_block(destination, block)
+        processor.memory.copy_block(source, destination, self.count.read(processor) & _DWORD)
 
 
 class Pop(Sized):

@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from typing import Final
+from typing import Final, final
 
 from mypy_extensions import i64, u64
 
 from cix.targets.ironarc.instruction_set import MAX_MEMORY, REGISTERS
-from cix.targets.ironarc.memory import OTHER, Fault, Memory
-
-# A `u64` wraps only when compiled, so every result that may overflow is masked.
-ALL_BITS: Final[u64] = 0xFFFF_FFFF_FFFF_FFFF
+from cix.targets.ironarc.memory import ALL_BITS, OTHER, Fault, Memory
 
 INVALID_ADDRESS_TYPE: Final = 1
 ADDRESS_OUT_OF_RANGE: Final = 2
@@ -35,6 +32,7 @@ class Operand:
         processor.raise_error(INVALID_ADDRESS_TYPE, "the instruction writes to an operand that is no place")
 
 
+@final
 class Register(Operand):
     def __init__(self) -> None:
         self.value: u64 = 0
@@ -58,6 +56,7 @@ class Operation:
         """Most opcodes do nothing."""
 
 
+@final
 class Frame:
     """What `call` saves."""
 
@@ -81,6 +80,7 @@ class Context:
         self.registers = [0] * len(REGISTERS)
 
 
+@final
 class Processor:
     def __init__(self, memory_size: int) -> None:
         registers = [Register() for _ in REGISTERS]

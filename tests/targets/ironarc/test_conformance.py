@@ -4,7 +4,7 @@ import pytest
 
 from cix.source.errors import InputError
 from cix.targets.ironarc.assembler import Program
-from cix.targets.ironarc.emulator import Emulator
+from cix.targets.ironarc.emulator.machine import Emulator
 from cix.targets.ironarc.target import assemble
 from cix.targets.machine import MemoryConsole
 from tests.support.reference import vectors

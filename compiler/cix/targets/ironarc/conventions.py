@@ -20,3 +20,6 @@ LAST_SAFE_TARGET: Final = 0xFFFF
 # Part of the padding below the code, which stays zero: one `movln` from here clears a block.
 ZEROS_ADDRESS: Final = 0x80
 ZEROS_SIZE: Final = 0x200
+
+# A function may use this much of the stack above esp, so a bad address that close to it is a stack overflow.
+UNCLAIMED_FRAME: Final = 256

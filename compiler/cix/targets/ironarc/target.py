@@ -5,8 +5,15 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from cix.targets.ironarc.emulator import Emulator
+    from cix.targets.backend import Backend
+    from cix.targets.ironarc.emulator.machine import Emulator
     from cix.targets.machine import Console
+
+
+def backend() -> Backend:
+    from cix.targets.ironarc.generator.backend import IronArcBackend
+
+    return IronArcBackend()
 
 
 def assemble(assembly: str, direct: bool = False) -> bytes:
@@ -21,7 +28,7 @@ def load(
 ) -> Emulator:
     """Raises `InputError`."""
     from cix.targets.ironarc import assembler
-    from cix.targets.ironarc.emulator import Emulator
+    from cix.targets.ironarc.emulator.machine import Emulator
 
     return Emulator(assembler.assemble(assembly, direct), console, memory, storage)
 
@@ -31,6 +38,6 @@ def load_executable(
 ) -> Emulator:
     """Raises `InputError`."""
     from cix.targets.ironarc.assembler import Program
-    from cix.targets.ironarc.emulator import Emulator
+    from cix.targets.ironarc.emulator.machine import Emulator
 
     return Emulator(Program(image, [], []), console, memory, storage)

@@ -7,8 +7,8 @@ from abc import abstractmethod
 from typing import Final
 
 from cix.targets.ironarc.conventions import STOP_CAUSES
-from cix.targets.ironarc.memory import END_OF_INPUT, MEMORY_RANGE, OTHER, Fault
-from cix.targets.ironarc.processor import DEVICE_NOT_PRESENT, HARDWARE_ERROR, Processor
+from cix.targets.ironarc.emulator.memory import END_OF_INPUT, MEMORY_RANGE, OTHER, Fault
+from cix.targets.ironarc.emulator.processor import DEVICE_NOT_PRESENT, HARDWARE_ERROR, Processor
 from cix.targets.machine import Console
 
 SYSTEM: Final = "System"

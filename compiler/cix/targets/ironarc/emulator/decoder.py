@@ -4,19 +4,10 @@ from __future__ import annotations
 
 from typing import Final
 
-from cix.targets.ironarc import operations
-from cix.targets.ironarc.devices import Devices
-from cix.targets.ironarc.instruction_set import (
-    FORMS,
-    LITERAL_OPERAND,
-    MEMORY_OPERAND,
-    OFFSET_BIT,
-    POINTER_BIT,
-    REGISTER_OPERAND,
-    Form,
-)
-from cix.targets.ironarc.memory import FLOAT, OTHER, Fault
-from cix.targets.ironarc.operands import (
+from cix.targets.ironarc.emulator import operations
+from cix.targets.ironarc.emulator.devices import Devices
+from cix.targets.ironarc.emulator.memory import FLOAT, OTHER, Fault
+from cix.targets.ironarc.emulator.operands import (
     Absolute,
     ContextNumber,
     Faulty,
@@ -26,7 +17,16 @@ from cix.targets.ironarc.operands import (
     ThroughMemory,
     ThroughRegister,
 )
-from cix.targets.ironarc.processor import Operand, Operation, Processor
+from cix.targets.ironarc.emulator.processor import Operand, Operation, Processor
+from cix.targets.ironarc.instruction_set import (
+    FORMS,
+    LITERAL_OPERAND,
+    MEMORY_OPERAND,
+    OFFSET_BIT,
+    POINTER_BIT,
+    REGISTER_OPERAND,
+    Form,
+)
 
 _BY_OPCODE: Final = {form.opcode: form for form in FORMS.values()}
 _ALL_BITS: Final = (1 << 64) - 1

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Final, final
 from mypy_extensions import i64, mypyc_attr, u64
 
 if TYPE_CHECKING:
-    from cix.targets.ironarc.processor import Operation
+    from cix.targets.ironarc.emulator.processor import Operation
 
 # A `u64` wraps only when compiled, so every result that may overflow is masked.
 ALL_BITS: Final[u64] = 0xFFFF_FFFF_FFFF_FFFF

@@ -6,10 +6,10 @@ from typing import Final
 
 from mypy_extensions import u64
 
-from cix.targets.ironarc.devices import Devices
-from cix.targets.ironarc.memory import ALL_BITS, DIVIDE_BY_ZERO, Fault
-from cix.targets.ironarc.operands import Literal
-from cix.targets.ironarc.processor import (
+from cix.targets.ironarc.emulator.devices import Devices
+from cix.targets.ironarc.emulator.memory import ALL_BITS, DIVIDE_BY_ZERO, Fault
+from cix.targets.ironarc.emulator.operands import Literal
+from cix.targets.ironarc.emulator.processor import (
     ADDRESS_OUT_OF_RANGE,
     INVALID_DESTINATION_TYPE,
     Operand,

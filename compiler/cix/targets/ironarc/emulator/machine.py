@@ -12,11 +12,12 @@ from mypy_extensions import i64, u64
 from cix.source.errors import InputError
 from cix.source.interrupts import allow_interrupts
 from cix.targets.ironarc.assembler import Program
-from cix.targets.ironarc.decoder import decode
-from cix.targets.ironarc.devices import DEBUGGER, DYNAMIC_TERMINAL, STORAGE, TERMINAL, Devices
+from cix.targets.ironarc.conventions import UNCLAIMED_FRAME
+from cix.targets.ironarc.emulator.decoder import decode
+from cix.targets.ironarc.emulator.devices import DEBUGGER, DYNAMIC_TERMINAL, STORAGE, TERMINAL, Devices
+from cix.targets.ironarc.emulator.memory import MEMORY_RANGE, Fault
+from cix.targets.ironarc.emulator.processor import Operation, Processor
 from cix.targets.ironarc.instruction_set import HEADER_SIZE, MAX_MEMORY, REGISTERS, SMALLEST_EXECUTABLE
-from cix.targets.ironarc.memory import MEMORY_RANGE, Fault
-from cix.targets.ironarc.processor import Operation, Processor
 from cix.targets.machine import HALTED, RUNNING, Console, Machine
 
 ERROR: Final = "error"
@@ -26,8 +27,6 @@ DEFAULT_MEMORY: Final = 1 << 20
 _STEPS_BETWEEN_INTERRUPTS: Final = 1 << 16
 # Code this far past the end of the executable is decoded each time it runs: the cache takes 8 bytes an address.
 _CACHED_BEYOND_IMAGE: Final = 1 << 20
-# A function that calls nothing keeps a frame of up to this size above esp.
-_UNCLAIMED_FRAME: Final = 256
 
 
 class Emulator(Machine):
@@ -113,7 +112,7 @@ class Emulator(Machine):
         """To the machine, running out of stack is just another bad address."""
         processor = self.processor
         size = int(processor.memory.size)
-        if fault.kind != MEMORY_RANGE or not size - _UNCLAIMED_FRAME <= int(processor.esp.value) < 1 << 63:
+        if fault.kind != MEMORY_RANGE or not size - UNCLAIMED_FRAME <= int(processor.esp.value) < 1 << 63:
             return fault.cause
         bottom = int(processor.frames[0].ebp if processor.depth else processor.ebp.value)
         what = "out of memory: the program's globals need" if bottom >= size else "stack overflow: the stack needs"

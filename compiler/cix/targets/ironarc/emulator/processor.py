@@ -7,8 +7,8 @@ from typing import Final, final
 
 from mypy_extensions import i64, u64
 
+from cix.targets.ironarc.emulator.memory import ALL_BITS, OTHER, Fault, Memory
 from cix.targets.ironarc.instruction_set import MAX_MEMORY, REGISTERS
-from cix.targets.ironarc.memory import ALL_BITS, OTHER, Fault, Memory
 
 INVALID_ADDRESS_TYPE: Final = 1
 ADDRESS_OUT_OF_RANGE: Final = 2

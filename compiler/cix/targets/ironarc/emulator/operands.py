@@ -6,8 +6,8 @@ from typing import Final
 
 from mypy_extensions import u64
 
-from cix.targets.ironarc.memory import ALL_BITS, Fault
-from cix.targets.ironarc.processor import (
+from cix.targets.ironarc.emulator.memory import ALL_BITS, Fault
+from cix.targets.ironarc.emulator.processor import (
     INVALID_ADDRESS_TYPE,
     REGISTER_READ_ONLY,
     Operand,

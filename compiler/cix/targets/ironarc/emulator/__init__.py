@@ -1,0 +1,1 @@
+"""The emulator. `machine` is its face; the other modules are its parts."""

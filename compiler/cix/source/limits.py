@@ -1,5 +1,6 @@
 """What the compiler refuses by name, so that no input can exhaust its stack, memory or time."""
 
+import sys
 from typing import Final
 
 MAX_FILE_BYTES: Final = 64 << 20
@@ -8,3 +9,11 @@ MAX_CHAIN_LENGTH: Final = 100_000
 MAX_INCLUDE_DEPTH: Final = 200
 MAX_MACRO_TOKENS: Final = 1_000_000
 MAX_OBJECT_SIZE: Final = 1 << 30
+
+# Each level of nesting may hold a run of every precedence, and each pass takes a few calls for each of those.
+_CALLS_A_LEVEL: Final = 80
+
+
+def allow_full_nesting() -> None:
+    """Raises Python's limit on recursion, which lies below what `MAX_NESTING` needs in interpreted code."""
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), MAX_NESTING * _CALLS_A_LEVEL))

@@ -1,0 +1,87 @@
+"""Every kind of diagnostic. The values are public and stable."""
+
+from __future__ import annotations
+
+from enum import Enum
+from typing import Final
+
+
+class Code(Enum):
+    # Files and settings.
+    UNREADABLE_FILE = "unreadable-file"
+    INVALID_SETTING = "invalid-setting"
+    INVALID_INPUT = "invalid-input"
+    LIMIT_EXCEEDED = "limit-exceeded"
+    # Text.
+    INVALID_CHARACTER = "invalid-character"
+    INVALID_ENCODING = "invalid-encoding"
+    INVALID_LITERAL = "invalid-literal"
+    UNTERMINATED_COMMENT = "unterminated-comment"
+    UNTERMINATED_STRING = "unterminated-string"
+    # The preprocessor.
+    INVALID_DIRECTIVE = "invalid-directive"
+    UNMATCHED_CONDITIONAL = "unmatched-conditional"
+    MACRO_REDEFINED = "macro-redefined"
+    UNDEFINED_MACRO = "undefined-macro"
+    INCLUDE_NOT_FOUND = "include-not-found"
+    # Syntax.
+    SYNTAX_ERROR = "syntax-error"
+    MISSING_SEMICOLON = "missing-semicolon"
+    UNBALANCED_BRACKET = "unbalanced-bracket"
+    TOP_LEVEL_STATEMENT = "top-level-statement"
+    UNSUPPORTED_C = "unsupported-c"
+    # Names and declarations.
+    UNDEFINED_NAME = "undefined-name"
+    UNKNOWN_TYPE = "unknown-type"
+    UNKNOWN_MEMBER = "unknown-member"
+    UNDEFINED_LABEL = "undefined-label"
+    DUPLICATE_DEFINITION = "duplicate-definition"
+    CONFLICTING_DECLARATION = "conflicting-declaration"
+    MISSING_DEFINITION = "missing-definition"
+    CYCLIC_DEFINITION = "cyclic-definition"
+    INVALID_TYPE = "invalid-type"
+    INVALID_MAIN = "invalid-main"
+    MISSING_MAIN = "missing-main"
+    INVALID_INITIALIZER = "invalid-initializer"
+    NOT_CONSTANT = "not-constant"
+    CAPTURED_LOCAL = "captured-local"
+    # Expressions.
+    TYPE_MISMATCH = "type-mismatch"
+    INCOMPATIBLE_POINTER = "incompatible-pointer"
+    INVALID_OPERAND = "invalid-operand"
+    INVALID_CAST = "invalid-cast"
+    NOT_ASSIGNABLE = "not-assignable"
+    NOT_CALLABLE = "not-callable"
+    ARGUMENT_COUNT = "argument-count"
+    UNSUPPORTED_ON_TARGET = "unsupported-on-target"
+    # Statements.
+    INVALID_RETURN = "invalid-return"
+    MISSING_RETURN = "missing-return"
+    MISPLACED_JUMP = "misplaced-jump"
+    MISSING_BREAK = "missing-break"
+    DUPLICATE_CASE = "duplicate-case"
+    MISPLACED_DEFAULT = "misplaced-default"
+    # Warnings.
+    LOSSY_CONVERSION = "lossy-conversion"
+    NARROW_ARITHMETIC = "narrow-arithmetic"
+    IMPLICIT_DEREFERENCE = "implicit-dereference"
+    STRING_COMPARISON = "string-comparison"
+    DIVISION_BY_ZERO = "division-by-zero"
+    SHADOWED_TYPE = "shadowed-type"
+    UNREACHABLE_CODE = "unreachable-code"
+    UNUSED_VARIABLE = "unused-variable"
+
+
+# Editors fade the code that these point at.
+UNNECESSARY: Final = frozenset([Code.UNREACHABLE_CODE, Code.UNUSED_VARIABLE])
+
+WARNINGS: Final = UNNECESSARY | frozenset(
+    [
+        Code.LOSSY_CONVERSION,
+        Code.NARROW_ARITHMETIC,
+        Code.IMPLICIT_DEREFERENCE,
+        Code.STRING_COMPARISON,
+        Code.DIVISION_BY_ZERO,
+        Code.SHADOWED_TYPE,
+    ]
+)

@@ -1,0 +1,76 @@
+"""Diagnostics as the passes make them: with offsets in a chunk, so that they survive edits elsewhere."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.source.codes import Code
+
+
+class Note:
+    def __init__(self, message: str) -> None:
+        self.message: Final = message
+
+
+class NoteHere(Note):
+    """A note on a span of the problem's own chunk."""
+
+    def __init__(self, message: str, start: int, end: int) -> None:
+        super().__init__(message)
+        self.start: Final = start
+        self.end: Final = end
+
+
+class NoteAtSymbol(Note):
+    """A note on a top-level function or variable, or one of its parameters, wherever that stands when it is shown."""
+
+    def __init__(self, message: str, name: str, parameter: int = -1) -> None:
+        super().__init__(message)
+        self.name: Final = name
+        self.parameter: Final = parameter
+
+
+class NoteAtStruct(Note):
+    """The same for a struct, or one of its members."""
+
+    def __init__(self, message: str, name: str, member: str = "") -> None:
+        super().__init__(message)
+        self.name: Final = name
+        self.member: Final = member
+
+
+class NoteAtMacro(Note):
+    """The same for the definition of a macro that is in force after the problem's chunk."""
+
+    def __init__(self, message: str, name: str) -> None:
+        super().__init__(message)
+        self.name: Final = name
+
+
+class Repair:
+    """A way to mend a problem: each edit replaces a span of the chunk."""
+
+    def __init__(self, title: str, edits: list[tuple[int, int, str]]) -> None:
+        self.title: Final = title
+        self.edits: Final = edits
+
+
+class Problem:
+    def __init__(
+        self, code: Code, start: int, end: int, message: str, note: Note | None = None, repair: Repair | None = None
+    ) -> None:
+        self.code: Final = code
+        self.start: Final = start
+        self.end: Final = end
+        self.message: Final = message
+        self.note: Final = note
+        self.repair: Final = repair
+
+
+def quoted(text: str) -> str:
+    """Source text as a message shows it."""
+    return f"`{text}`" if len(text) <= 60 else f"`{text[:57]}...`"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"

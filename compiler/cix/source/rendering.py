@@ -1,0 +1,112 @@
+"""Diagnostics as text for a terminal, a script or a problem matcher."""
+
+from __future__ import annotations
+
+import os
+import unicodedata
+from collections.abc import Callable
+from typing import Final
+
+from cix.source.diagnostics import ERROR, Diagnostic
+from cix.source.files import printable
+from cix.source.locations import Location
+
+_WIDTH: Final = 120
+_BOLD: Final = "1"
+_RED: Final = "1;31"
+_YELLOW: Final = "1;33"
+_BLUE: Final = "1;34"
+
+
+def display_path(path: str) -> str:
+    """The path from the current folder, if the file is below it."""
+    try:
+        folder = os.path.join(os.getcwd(), "")
+    except OSError:
+        return printable(path)
+    return printable(path.removeprefix(folder))
+
+
+def render_short(diagnostic: Diagnostic, show_path: Callable[[str], str] = display_path) -> str:
+    place = _place(diagnostic.location, show_path)
+    return f"{place}: {diagnostic.severity}: {_harmless(diagnostic.message)} [{diagnostic.code.value}]\n"
+
+
+def render_json(diagnostics: list[Diagnostic], show_path: Callable[[str], str] = display_path) -> str:
+    import json
+
+    records = [
+        {
+            "file": show_path(diagnostic.location.path),
+            "line": diagnostic.location.line + 1,
+            "column": diagnostic.location.column + 1,
+            "end_line": diagnostic.location.end_line + 1,
+            "end_column": diagnostic.location.end_column + 1,
+            "severity": diagnostic.severity,
+            "code": diagnostic.code.value,
+            "message": printable(diagnostic.message),
+        }
+        for diagnostic in diagnostics
+    ]
+    return json.dumps(records, indent=2) + "\n"
+
+
+def render_text(
+    diagnostic: Diagnostic,
+    line_text: Callable[[Location], str],
+    color: bool = False,
+    show_path: Callable[[str], str] = display_path,
+) -> str:
+    """The message, the source line with carets under the place, then the note and the fix."""
+
+    def paint(text: str, style: str) -> str:
+        return f"\x1b[{style}m{text}\x1b[0m" if color else text
+
+    def section(location: Location, kind: str, message: str, style: str) -> str:
+        heading = f"{paint(_place(location, show_path) + ':', _BOLD)} {paint(kind + ':', style)} {_harmless(message)}\n"
+        source, indent, width = _excerpt(line_text(location), location)
+        if not source:
+            return heading
+        number = f"{location.line + 1:>5} |"
+        margin = " " * (len(number) - 1) + "|"
+        carets = " " * indent + paint("^" * width, style)
+        return f"{heading}{paint(number, _BLUE)} {source}\n{paint(margin, _BLUE)} {carets}\n"
+
+    style = _RED if diagnostic.severity == ERROR else _YELLOW
+    text = section(diagnostic.location, diagnostic.severity, f"{diagnostic.message} [{diagnostic.code.value}]", style)
+    if diagnostic.note is not None:
+        text += section(diagnostic.note.location, "note", diagnostic.note.message, _BLUE)
+    if diagnostic.fix is not None:
+        text += f"      {paint('= help:', _BLUE)} {_harmless(diagnostic.fix.title)}\n"
+    return text
+
+
+def _place(location: Location, show_path: Callable[[str], str]) -> str:
+    return f"{_harmless(show_path(location.path))}:{location.line + 1}:{location.column + 1}"
+
+
+def _excerpt(line: str, location: Location) -> tuple[str, int, int]:
+    """The line, clipped around the place, with the screen columns before and under the place."""
+    start = min(location.column, len(line))
+    end = min(location.end_column if location.end_line == location.line else len(line), len(line))
+    left = max(0, start - _WIDTH // 2) if len(line) > _WIDTH else 0
+    right = left + _WIDTH
+    before = ("..." if left else "") + _harmless(line[left:start])
+    marked = _harmless(line[start : min(end, right)])
+    after = _harmless(line[end:right]) + ("..." if right < len(line) else "")
+    return before + marked + after, _screen_width(before), max(1, _screen_width(marked))
+
+
+def _harmless(text: str) -> str:
+    """Text that cannot move the cursor or start an escape sequence."""
+    if text.isprintable():
+        return text
+    expanded = text.replace("\t", "    ")
+    return "".join(["\ufffd" if unicodedata.category(letter) in ("Cc", "Cs") else letter for letter in expanded])
+
+
+def _screen_width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    visible = [letter for letter in text if not unicodedata.combining(letter)]
+    return sum([2 if unicodedata.east_asian_width(letter) in "WF" else 1 for letter in visible])

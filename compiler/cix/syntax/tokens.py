@@ -1,0 +1,69 @@
+"""Tokens. Keywords and punctuation are told apart by their text, which keeps the parser close to the grammar."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from mypy_extensions import mypyc_attr
+
+NAME: Final = 0
+KEYWORD: Final = 1
+PUNCTUATION: Final = 2
+NUMBER: Final = 3
+STRING: Final = 4
+CHARACTER: Final = 5
+INTRINSIC: Final = 6
+# `#` and the word after it. The rest of its line follows, then a DIRECTIVE_END of no width.
+DIRECTIVE: Final = 7
+DIRECTIVE_END: Final = 8
+PATH: Final = 9
+# Text that no rule accepts. The parser explains it on meeting it, so that inactive code is never reported.
+INVALID: Final = 10
+# Stands for a macro whose definition has been reported.
+POISON: Final = 11
+END: Final = 12
+
+PRIMITIVE_TYPES: Final = frozenset(
+    ["byte", "sbyte", "char", "short", "ushort", "int", "uint", "long", "ulong", "float", "double", "void"]
+)
+MODIFIERS: Final = frozenset(["global", "static", "const", "extern"])
+STATEMENT_KEYWORDS: Final = frozenset(
+    ["if", "else", "while", "do", "for", "switch", "case", "default", "break", "continue", "return", "goto"]
+)
+KEYWORDS: Final = PRIMITIVE_TYPES | MODIFIERS | STATEMENT_KEYWORDS | frozenset(["struct", "sizeof", "true", "false"])
+
+MID_LINE: Final = -1
+
+
+@mypyc_attr(acyclic=True)
+class Token:
+    def __init__(self, kind: int, text: str, start: int, end: int, indent: int = MID_LINE) -> None:
+        self.kind: Final = kind
+        self.text: Final = text
+        self.start = start
+        self.end = end
+        # The column of a token that is the first on its line. Only recovery from mistakes depends on it.
+        self.indent: Final = indent
+
+
+@mypyc_attr(acyclic=True)
+class ExpandedToken(Token):
+    """Token `index` of a macro's body. Its span is that of the macro's use.
+
+    `tick` says which definition of the macro: the one in force after that many changes to macros in the chunk.
+    """
+
+    def __init__(self, spelled: Token, use: Token, indent: int, macro: str, index: int, tick: int) -> None:
+        super().__init__(spelled.kind, spelled.text, use.start, use.end, indent)
+        self.macro: Final = macro
+        self.index: Final = index
+        self.tick: Final = tick
+
+
+def starts_type(token: Token) -> bool:
+    """Whether the token can only be the start of a type. A name may start one too."""
+    return (token.kind == KEYWORD and token.text in PRIMITIVE_TYPES) or token.text == "@funcptr"
+
+
+def starts_declaration(token: Token) -> bool:
+    return starts_type(token) or (token.kind == KEYWORD and (token.text in MODIFIERS or token.text == "struct"))

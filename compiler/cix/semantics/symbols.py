@@ -10,7 +10,7 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
-from cix.semantics.types import FunctionType, Type
+from cix.semantics.types import ERROR, FunctionType, Type
 
 
 @mypyc_attr(acyclic=True)
@@ -18,6 +18,18 @@ class Symbol:
     def __init__(self, name: str, type: Type) -> None:
         self.name: Final = name
         self.type: Final = type
+        # False for a prototype or an `extern` variable.
+        self.is_defined = True
+
+
+class Unknown(Symbol):
+    """A name whose declaration has a reported mistake."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name, ERROR)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Unknown)
 
 
 @mypyc_attr(acyclic=True)
@@ -26,17 +38,18 @@ class Variable(Symbol):
         super().__init__(name, type)
         self.is_const: Final = is_const
         # The value of a `const` integer whose initialiser is constant.
-        self.constant: Final = constant
+        self.constant = constant
 
 
 @mypyc_attr(acyclic=True)
 class Local(Variable):
     """A parameter or a variable of a function, declared at `start` in its chunk. Locals compare by identity."""
 
-    def __init__(self, name: str, type: Type, is_const: bool, constant: int | None, size: int, start: int) -> None:
-        super().__init__(name, type, is_const, constant)
+    def __init__(self, name: str, type: Type, is_const: bool, size: int, start: int, end: int) -> None:
+        super().__init__(name, type, is_const, None)
         self.size: Final = size
         self.start: Final = start
+        self.end: Final = end
         self.is_parameter = False
         self.is_used = False
         self.is_address_taken = False
@@ -56,6 +69,7 @@ class Global(Variable):
             isinstance(other, Global)
             and self.link_name == other.link_name
             and self.type == other.type
+            and self.is_defined == other.is_defined
             and self.is_const == other.is_const
             and self.constant == other.constant
         )
@@ -74,6 +88,7 @@ class Function(Symbol):
             isinstance(other, Function)
             and self.link_name == other.link_name
             and self.type == other.type
+            and self.is_defined == other.is_defined
             and self.hardware_call == other.hardware_call
         )
 

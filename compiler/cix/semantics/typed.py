@@ -361,7 +361,7 @@ class Block(Statement):
 
 @mypyc_attr(acyclic=True)
 class Declaration(Statement):
-    """Sets the local to its initialiser, or to zero. A local is not in scope in its own initialiser.
+    """Sets the local to its initialiser, or to zero.
 
     A `static` local is set once, before the program starts, as a global is.
     """
@@ -370,6 +370,8 @@ class Declaration(Statement):
         super().__init__(start, end)
         self.local: Final = local
         self.initializer: Final = initializer
+        # Whether the initialiser names the local, which must then be zero while it runs.
+        self.names_itself: Final = local.is_used
 
     def children(self) -> list[Node]:
         return _present([self.initializer])

@@ -126,7 +126,7 @@ class _Statements:
         self._declared.append(local)
         origin = self._origin(node)
         initializer = node.initializer
-        if initializer is None or self._size_given(initializer) < local.size:
+        if initializer is None or node.names_itself or self._size_given(initializer) < local.size:
             self._clear(local, origin)
         if initializer is not None:
             self._initialize(self._frame.place_of(local), initializer, origin)

@@ -1,0 +1,106 @@
+"""Expressions that change an object."""
+
+from __future__ import annotations
+
+from cix.semantics import typed
+from cix.semantics.context import Context, declaration_note
+from cix.semantics.conversions import convert, warn_if_lossy
+from cix.semantics.occurrences import WRITES
+from cix.semantics.operators import SHIFTS, check_condition, make_step, refuse_operand
+from cix.semantics.places import outermost_place
+from cix.semantics.symbols import Variable
+from cix.semantics.types import ERROR, INT, VOID, ArrayType, NumberType, PointerType
+from cix.source.codes import Code
+from cix.source.problems import Note, NoteAtStruct, Repair
+from cix.syntax import tree
+from cix.syntax.tokens import Token
+
+
+def check_assignment(context: Context, node: tree.Assignment) -> typed.Expression:
+    target = _check_target(context, node.target)
+    if node.operator.text != "=":
+        return _compound_assignment(context, node, target)
+    value = context.expression(node.value, target.type)
+    if value.type != target.type:
+        value = convert(context, value, target.type, _target_note(target))
+    return typed.Assignment(target, value, node.start, node.end)
+
+
+def _compound_assignment(context: Context, node: tree.Assignment, target: typed.Expression) -> typed.Expression:
+    token, type = node.operator, target.type
+    operator = token.text[:-1]
+    if operator == "&&" or operator == "||":
+        value = check_condition(context, node.value)
+        if not isinstance(type, NumberType):
+            return typed.Invalid([refuse_operand(context, token, target, node.target), value], node.start, node.end)
+        return typed.CompoundAssignment(
+            target, typed.Step(operator, type, value, INT, 0, token.start), node.start, node.end
+        )
+    value = context.expression(node.value)
+    step = make_step(context, token, operator, target, value)
+    if step is not None and step.scale != 0 and step.type != type:
+        context.report(
+            Code.INVALID_OPERAND, token.start, token.end, f"this gives `{step.type}`, but the target is `{type}`"
+        )
+        step = None
+    if step is None:
+        return typed.Invalid([target, value], node.start, node.end)
+    if isinstance(type, NumberType) and operator not in SHIFTS and value.type != type:
+        warn_if_lossy(context, value, type, _target_note(target))
+    return typed.CompoundAssignment(target, step, node.start, node.end)
+
+
+def check_increment(context: Context, node: tree.Node, operator: Token, operand: tree.Expression) -> typed.Expression:
+    target = _check_target(context, operand)
+    type = target.type
+    amount = 1 if operator.text == "++" else -1
+    if isinstance(type, PointerType) and type.pointee is not VOID:
+        amount *= context.size_of(type.pointee)
+    elif not isinstance(type, NumberType):
+        return refuse_operand(context, operator, target, node)
+    return typed.Increment(target, amount, isinstance(node, tree.Prefix), node.start, node.end)
+
+
+def _check_target(context: Context, node: tree.Expression) -> typed.Expression:
+    target = context.place(node)
+    type = target.type
+    if type is ERROR:
+        return target
+    if isinstance(target, (typed.Binary, typed.Call)) and isinstance(type, PointerType) and type.pointee is not VOID:
+        repair = Repair("write the `*`", [(node.start, node.start, "(*"), (node.end, node.end, ")")])
+        message = f"this stores through the pointer, into a `{type.pointee}`"
+        context.report(Code.IMPLICIT_DEREFERENCE, node.start, node.end, message, None, repair)
+        return typed.Dereference(target, type.pointee, node.start, node.end)
+    variable = _enclosing_variable(target)
+    note = None
+    if outermost_place(target) is None:
+        message = "this is a value, and cannot be assigned to"
+    elif isinstance(type, ArrayType):
+        message, note = "an array cannot be assigned to; assign its elements", _target_note(target)
+    elif variable is not None and variable.is_const:
+        message, note = f"`{variable.name}` is `const`, and cannot be changed", declaration_note(variable)
+    else:
+        if isinstance(target, (typed.VariableName, typed.MemberAccess)):
+            context.set_role(target, WRITES)
+        return target
+    context.report(Code.NOT_ASSIGNABLE, node.start, node.end, message, note)
+    return typed.Invalid([target], node.start, node.end)
+
+
+def _enclosing_variable(target: typed.Expression) -> Variable | None:
+    """The variable that the target is a part of, unless a pointer leads to it."""
+    root = outermost_place(target)
+    while isinstance(root, (typed.Element, typed.Dereference)):
+        pointer = root.pointer
+        if not isinstance(pointer, typed.AddressOf):
+            return None
+        root = outermost_place(pointer.place)
+    return root.variable if isinstance(root, typed.VariableName) else None
+
+
+def _target_note(target: typed.Expression) -> Note | None:
+    if isinstance(target, typed.VariableName):
+        return declaration_note(target.variable)
+    if isinstance(target, typed.MemberAccess):
+        return NoteAtStruct(f"`{target.member.name}` is declared here", target.member.owner, target.member.name)
+    return None

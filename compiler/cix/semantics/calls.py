@@ -1,0 +1,89 @@
+"""Calls of functions, function pointers and intrinsics."""
+
+from __future__ import annotations
+
+from cix.semantics import typed
+from cix.semantics.context import Context, declaration_note
+from cix.semantics.conversions import convert
+from cix.semantics.intrinsics import INTRINSICS, Intrinsic
+from cix.semantics.occurrences import CALLS
+from cix.semantics.operators import check_condition
+from cix.semantics.types import DOUBLE, ERROR, STRING, FunctionType, IntegerType, NumberType, Type
+from cix.source.codes import Code
+from cix.source.problems import Note, NoteAtSymbol, counted, quoted
+from cix.syntax import tree
+from cix.syntax.tokens import INTRINSIC, Token
+
+
+def check_call(context: Context, node: tree.Call) -> typed.Expression:
+    if isinstance(node.callee, tree.Name) and node.callee.token.kind == INTRINSIC:
+        return _intrinsic_call(context, node, node.callee.token)
+    callee = context.expression(node.callee)
+    signature = callee.type
+    if not isinstance(signature, FunctionType):
+        if signature is not ERROR:
+            note = declaration_note(callee.variable) if isinstance(callee, typed.VariableName) else None
+            context.report(Code.NOT_CALLABLE, node.callee.start, node.callee.end, f"cannot call `{signature}`", note)
+        return typed.Invalid([callee, *_unchecked(context, node)], node.start, node.end)
+    function = None
+    if isinstance(callee, typed.FunctionName):
+        function = callee.function
+        context.set_role(callee, CALLS)
+    if len(node.arguments) != len(signature.parameters):
+        name = "this function" if function is None else quoted(function.name)
+        note = None if function is None else declaration_note(function)
+        _report_count(context, node, name, len(signature.parameters), note)
+        return typed.Call(callee, _unchecked(context, node), signature.result, node.start, node.end)
+    arguments: list[typed.Expression] = []
+    for index, parameter in enumerate(signature.parameters):
+        argument = context.expression(node.arguments[index], parameter)
+        if argument.type != parameter:
+            note = None if function is None else NoteAtSymbol("the parameter is declared here", function.name, index)
+            argument = convert(context, argument, parameter, note)
+        arguments.append(argument)
+    return typed.Call(callee, arguments, signature.result, node.start, node.end)
+
+
+def _unchecked(context: Context, node: tree.Call) -> list[typed.Expression]:
+    """The arguments on their own, where there are no parameters to hold them against."""
+    return [context.expression(argument, ERROR) for argument in node.arguments]
+
+
+def _report_count(context: Context, node: tree.Call, name: str, wanted: int, note: Note | None) -> None:
+    given = len(node.arguments)
+    start, end = (node.arguments[wanted].start, node.arguments[-1].end) if given > wanted else (node.start, node.end)
+    message = f"{name} takes {counted(wanted, 'argument')}, but is given {given}"
+    context.report(Code.ARGUMENT_COUNT, start, end, message, note)
+
+
+def _intrinsic_call(context: Context, node: tree.Call, name: Token) -> typed.Expression:
+    intrinsic = INTRINSICS.get(name.text)
+    if intrinsic is None:
+        context.report_name(Code.UNDEFINED_NAME, name, f"{quoted(name.text)} is not an intrinsic")
+    elif not intrinsic.is_on(context.platform):
+        context.report_unsupported(name.start, name.end, intrinsic.needs)
+    elif len(node.arguments) != len(intrinsic.parameters):
+        _report_count(context, node, f"`{name.text}`", len(intrinsic.parameters), None)
+    else:
+        pairs = zip(node.arguments, intrinsic.parameters.values(), strict=True)
+        arguments = [_intrinsic_argument(context, intrinsic, argument, type) for argument, type in pairs]
+        result = arguments[0].type if name.text == "@sqrt" else intrinsic.result
+        return typed.Intrinsic(name.text, arguments, result, node.start, node.end)
+    return typed.Invalid(_unchecked(context, node), node.start, node.end)
+
+
+def _intrinsic_argument(
+    context: Context, intrinsic: Intrinsic, node: tree.Expression, type: Type | None
+) -> typed.Expression:
+    if intrinsic.name == "@assert":
+        return check_condition(context, node)
+    argument = context.expression(node)
+    given = argument.type
+    if type is not None:
+        return convert(context, argument, type)
+    if intrinsic.name == "@sqrt":
+        return argument if isinstance(given, IntegerType) else convert(context, argument, DOUBLE)
+    is_string = given == STRING and context.platform.has_bytes
+    if not is_string and not isinstance(given, NumberType) and given is not ERROR:
+        context.report(Code.TYPE_MISMATCH, node.start, node.end, f"expected a number or a string, found `{given}`")
+    return argument

@@ -1,0 +1,172 @@
+"""The state of checking one item. The topic modules are functions of it, and reach one another through it."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from typing import Final
+
+from cix.semantics import typed
+from cix.semantics.occurrences import DECLARES, Label, Occurrence, Referent
+from cix.semantics.platform import Platform
+from cix.semantics.symbols import Local, Scope, Symbol
+from cix.semantics.types import ArrayType, Layout, ScalarType, StructType, Type
+from cix.source.codes import Code
+from cix.source.problems import Note, NoteAtSymbol, NoteHere, Problem, Repair
+from cix.syntax import tree
+from cix.syntax.cursor import Mistakes
+from cix.syntax.tokens import Token
+
+
+class Environment:
+    """The rest of the program. An item's result depends on its own tokens, these answers and nothing else."""
+
+    def __init__(self, platform: Platform) -> None:
+        self.platform: Final = platform
+
+    @abstractmethod
+    def symbol(self, name: str) -> Symbol | None:
+        """The top-level function or variable."""
+
+    @abstractmethod
+    def struct(self, name: str) -> Type | None:
+        """The struct type; or ERROR, if a declaration that did not parse may have meant one."""
+
+    @abstractmethod
+    def layout(self, name: str) -> Layout: ...
+
+
+class Frame:
+    """What belongs to one function or function literal."""
+
+    def __init__(self, result: Type, result_note: Note | None, outer_locals: dict[str, Local]) -> None:
+        self.result: Final = result
+        self.result_note: Final = result_note
+        # The enclosing functions' locals, which a literal sees but may not use.
+        self.outer_locals: Final = outer_locals
+        self.locals: Final[dict[str, Local]] = {}
+        self.labels: Final[dict[str, Label]] = {}
+        self.loops = 0
+        self.switches = 0
+
+
+class Context:
+    def __init__(self, environment: Environment, link_name: str, frame: Frame) -> None:
+        self.environment: Final = environment
+        self.platform: Final = environment.platform
+        self.frame = frame
+        self.definitions: Final = typed.Definitions(link_name)
+        self.problems: Final[list[Problem]] = []
+        self.occurrences: Final[list[Occurrence]] = []
+        # Checked expressions that have no place in the typed tree, such as arrays' lengths.
+        self.lengths: Final[list[typed.Expression]] = []
+        # Whether the item parsed cleanly. If not, nothing is said about its flow or about what it leaves unused.
+        self.is_whole = True
+        self.statement_start = 0
+        self._scopes: Final[list[Scope]] = []
+        self._hidden: Final[list[Local | None]] = []
+        self._broken_spans: Final[list[tuple[int, int]]] = []
+        self._excused_names: Final[set[str]] = set()
+        self._inner_names = 0
+
+    @abstractmethod
+    def place(self, node: tree.Expression, expected: Type | None = None) -> typed.Expression:
+        """Checks an expression but leaves an array an array. Only a function literal heeds the expected type."""
+
+    @abstractmethod
+    def expression(self, node: tree.Expression, expected: Type | None = None) -> typed.Expression: ...
+
+    @abstractmethod
+    def statement(self, node: tree.Statement) -> typed.Statement: ...
+
+    # Reporting.
+
+    def excuse(self, mistakes: Mistakes) -> None:
+        """Keeps quiet about what the parser has already reported."""
+        self._broken_spans.extend(mistakes.broken_spans)
+        self._excused_names.update([token.text for token in mistakes.doubtful_names])
+        if mistakes.broken_spans or mistakes.problems:
+            self.is_whole = False
+
+    def report(
+        self, code: Code, start: int, end: int, message: str, note: Note | None = None, repair: Repair | None = None
+    ) -> None:
+        for broken_start, broken_end in self._broken_spans:
+            if start <= broken_end and broken_start <= end:
+                return
+        self.problems.append(Problem(code, start, end, message, note, repair))
+
+    def report_name(self, code: Code, name: Token, message: str, note: Note | None = None) -> None:
+        """A name that is missing is one mistake, however often the item uses it."""
+        if name.text not in self._excused_names:
+            self._excused_names.add(name.text)
+            self.report(code, name.start, name.end, message, note)
+
+    def report_unsupported(self, start: int, end: int, feature: str) -> None:
+        """Once for a statement: `float x = 1.5;` is one mistake."""
+        last = self.problems[-1] if self.problems else None
+        if last is None or last.code is not Code.UNSUPPORTED_ON_TARGET or last.start < self.statement_start:
+            self.report(Code.UNSUPPORTED_ON_TARGET, start, end, f"the target `{self.platform.name}` has no {feature}")
+
+    def record(self, token: Token, referent: Referent, role: int) -> None:
+        self.occurrences.append(Occurrence(token, referent, role))
+
+    def set_role(self, expression: typed.Expression, role: int) -> None:
+        """Corrects the role of the name that the expression, just checked, ends in."""
+        if self.occurrences and self.occurrences[-1].token.end == expression.end:
+            self.occurrences[-1].role = role
+
+    # Sizes.
+
+    def layout(self, struct: StructType) -> Layout:
+        layout = self.definitions.layouts.get(struct.spelling)
+        if layout is None:
+            layout = self.definitions.layouts[struct.spelling] = self.environment.layout(struct.spelling)
+        return layout
+
+    def size_of(self, type: Type) -> int:
+        if isinstance(type, ScalarType):
+            return self.platform.size_of(type)
+        if isinstance(type, StructType):
+            return self.layout(type).size
+        if isinstance(type, ArrayType):
+            return type.length * self.size_of(type.element)
+        return 0
+
+    # Scopes.
+
+    def open_scope(self, kind: str, start: int, end: int) -> Scope:
+        scope = Scope(kind, start, end)
+        if self._scopes:
+            self._scopes[-1].children.append(scope)
+        self._scopes.append(scope)
+        return scope
+
+    def close_scope(self) -> None:
+        for local in reversed(self._scopes.pop().locals):
+            hidden = self._hidden.pop()
+            if hidden is None:
+                del self.frame.locals[local.name]
+            else:
+                self.frame.locals[local.name] = hidden
+
+    def declare(self, name: Token, local: Local) -> Local | None:
+        """Gives the local of the same name that the innermost scope already has, if any."""
+        scope = self._scopes[-1]
+        hidden = self.frame.locals.get(local.name)
+        is_duplicate = hidden is not None and hidden in scope.locals
+        self.frame.locals[local.name] = local
+        self._hidden.append(hidden)
+        scope.locals.append(local)
+        self.record(name, local, DECLARES)
+        return hidden if is_duplicate else None
+
+    def inner_link_name(self, name: str) -> str:
+        self._inner_names += 1
+        return f"{self.definitions.link_name}.{name}.{self._inner_names - 1}"
+
+
+def declaration_note(symbol: Symbol) -> Note:
+    message = f"`{symbol.name}` is declared here"
+    if isinstance(symbol, Local):
+        return NoteHere(message, symbol.start, symbol.end)
+    return NoteAtSymbol(message, symbol.name)

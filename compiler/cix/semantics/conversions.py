@@ -1,0 +1,178 @@
+"""Implicit conversions and casts. Every conversion becomes a node here, and nowhere else."""
+
+from __future__ import annotations
+
+import math
+
+from cix.semantics import arithmetic, typed
+from cix.semantics.context import Context
+from cix.semantics.ranges import value_range
+from cix.semantics.type_names import is_flawed, resolve_type
+from cix.semantics.types import (
+    ERROR,
+    VOID,
+    VOID_POINTER,
+    FloatingType,
+    FunctionType,
+    IntegerType,
+    NumberType,
+    PointerType,
+    ScalarType,
+    Type,
+)
+from cix.source.codes import Code
+from cix.source.problems import Note, Repair
+from cix.syntax import tree
+
+
+def convert(context: Context, value: typed.Expression, type: Type, note: Note | None = None) -> typed.Expression:
+    """The value in the type that an assignment, an argument or a `return` wants."""
+    source = value.type
+    if source == type:
+        return value
+    if isinstance(source, NumberType) and isinstance(type, NumberType):
+        warn_if_lossy(context, value, type, note)
+        return converted(context, value, type)
+    if _converts_as_address(value, type):
+        return converted(context, value, type)
+    if not is_flawed(source) and not is_flawed(type):
+        is_pointers = is_address(source) and is_address(type)
+        code = Code.INCOMPATIBLE_POINTER if is_pointers else Code.TYPE_MISMATCH
+        repair = _cast_repair(value, type) if is_pointers else None
+        context.report(code, value.start, value.end, f"expected `{type}`, found `{source}`", note, repair)
+    return typed.Invalid([value], value.start, value.end)
+
+
+def converted(context: Context, value: typed.Expression, type: Type) -> typed.Expression:
+    """An implicit conversion that is known to be allowed."""
+    if value.type == type:
+        return value
+    conversion = typed.Conversion(value, type, False, value.start, value.end)
+    conversion.constant = converted_constant(context, value.constant, type)
+    return conversion
+
+
+def converted_constant(context: Context, constant: int | float | None, type: Type) -> int | float | None:
+    if constant is None or not isinstance(type, ScalarType):
+        return None
+    if isinstance(type, NumberType):
+        return arithmetic.convert(constant, type)
+    platform = context.platform
+    return arithmetic.convert(constant, platform.ulong if platform.has_bytes else platform.long)
+
+
+def check_cast(context: Context, node: tree.Cast) -> typed.Expression:
+    type = resolve_type(context, node.type)
+    operand = context.expression(node.operand, type)
+    source = operand.type
+    if type is ERROR or source is ERROR:
+        return typed.Invalid([operand], node.start, node.end)
+    is_allowed = isinstance(source, ScalarType) and isinstance(type, ScalarType)
+    if is_address(source) or is_address(type):
+        is_allowed = is_allowed and not isinstance(source, FloatingType) and not isinstance(type, FloatingType)
+    if not is_allowed and type is not VOID:
+        context.report(Code.INVALID_CAST, node.start, node.end, f"cannot cast `{source}` to `{type}`")
+        return typed.Invalid([operand], node.start, node.end)
+    cast = typed.Conversion(operand, type, True, node.start, node.end)
+    cast.constant = converted_constant(context, operand.constant, type)
+    return cast
+
+
+def is_address(type: Type) -> bool:
+    return isinstance(type, PointerType) or isinstance(type, FunctionType)
+
+
+def is_null(value: typed.Expression) -> bool:
+    return isinstance(value.type, IntegerType) and value.constant == 0
+
+
+def common_type(left: typed.Expression, right: typed.Expression) -> Type | None:
+    """The type in which two values are compared, combined or chosen between."""
+    one, other = left.type, right.type
+    if one == other:
+        return one
+    if isinstance(one, NumberType) and isinstance(other, NumberType):
+        return _common_number(left, one, right, other)
+    if one == VOID_POINTER and is_address(other):
+        return one
+    if _converts_as_address(left, other):
+        return other
+    return one if _converts_as_address(right, one) else None
+
+
+def warn_if_lossy(context: Context, value: typed.Expression, type: NumberType, note: Note | None = None) -> None:
+    source = value.type
+    if source == type or not isinstance(source, NumberType):
+        return
+    if not keeps_every_value(source, type):
+        if not _plainly_fits(value, type):
+            message = _loss_message(value, type)
+            context.report(Code.LOSSY_CONVERSION, value.start, value.end, message, note, _cast_repair(value, type))
+    elif source.bits < 32 and isinstance(value, typed.Binary) and value_range(value).may_wrap:
+        message = f"this is computed as a `{source}`, and may wrap before it becomes `{type}`"
+        first = value.first
+        repair = _cast_repair(first, type) if first.start == value.start else None
+        context.report(Code.NARROW_ARITHMETIC, value.start, value.end, message, None, repair)
+
+
+def keeps_every_value(source: NumberType, type: NumberType) -> bool:
+    if isinstance(type, IntegerType):
+        return isinstance(source, IntegerType) and type.minimum <= source.minimum and source.maximum <= type.maximum
+    return source.bits < type.bits if isinstance(source, IntegerType) else source.bits <= type.bits
+
+
+def _converts_as_address(value: typed.Expression, type: Type) -> bool:
+    if not is_address(type):
+        return False
+    return is_null(value) or value.type == VOID_POINTER or (type == VOID_POINTER and is_address(value.type))
+
+
+def _common_number(left: typed.Expression, one: NumberType, right: typed.Expression, other: NumberType) -> NumberType:
+    left_widens, right_widens = keeps_every_value(one, other), keeps_every_value(other, one)
+    if left_widens and right_widens:
+        # On a machine of cells `long` is no wider than `int`, nor `double` than `float`, but each still ranks higher.
+        return one if one.spelling in ("long", "ulong", "double") else other
+    if left_widens or right_widens:
+        return other if left_widens else one
+    if _rank(one) < _rank(other):
+        left, one, right, other = right, other, left, one
+    # `one` wins, unless it is an integer constant that can give way where the other side cannot.
+    if _is_fitting_constant(left, other) and not _is_fitting_constant(right, one):
+        return other
+    return one
+
+
+def _rank(type: NumberType) -> tuple[bool, int, bool]:
+    return isinstance(type, FloatingType), type.bits, isinstance(type, IntegerType) and not type.signed
+
+
+def _is_fitting_constant(value: typed.Expression, type: NumberType) -> bool:
+    return isinstance(value.constant, int) and _plainly_fits(value, type)
+
+
+def _plainly_fits(value: typed.Expression, type: NumberType) -> bool:
+    constant = value.constant
+    if isinstance(constant, float) and isinstance(type, FloatingType):
+        return True
+    if constant is not None:
+        return arithmetic.convert(constant, type) == constant
+    if not isinstance(value.type, IntegerType):
+        return False
+    values = value_range(value)
+    if isinstance(type, IntegerType):
+        return values.fits(type)
+    return max(-values.low, values.high) <= 1 << (24 if type.bits == 32 else 53)
+
+
+def _loss_message(value: typed.Expression, type: NumberType) -> str:
+    constant = value.constant
+    if constant is None or math.isnan(constant):
+        return f"converting `{value.type}` to `{type}` may change the value"
+    return f"converting `{value.type}` to `{type}` changes {constant} to {arithmetic.convert(constant, type)}"
+
+
+def _cast_repair(value: typed.Expression, type: Type) -> Repair:
+    edits = [(value.start, value.start, f"({type})")]
+    if isinstance(value, (typed.Binary, typed.Logical, typed.Conditional, typed.Assignment, typed.CompoundAssignment)):
+        edits = [(value.start, value.start, f"({type})("), (value.end, value.end, ")")]
+    return Repair(f"cast to `{type}`", edits)

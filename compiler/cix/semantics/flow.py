@@ -1,0 +1,110 @@
+"""Which statements can be reached: for missing returns, cases that run on, and dead code."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.semantics import typed
+from cix.semantics.context import Context
+from cix.source.codes import Code
+from cix.source.problems import Repair
+
+
+def reaches_end(context: Context, body: typed.Block) -> bool:
+    """Reports what it finds on the way."""
+    flow = _Flow(context)
+    flow.statements(body.statements)
+    return flow.is_reachable
+
+
+class _Flow:
+    def __init__(self, context: Context) -> None:
+        self.context: Final = context
+        self.is_reachable = True
+        # Whether the innermost loop or switch has a `break`, and the innermost loop a `continue`, that can be reached.
+        self.breaks = False
+        self.continues = False
+        self.labels_passed = 0
+
+    def statements(self, statements: list[typed.Statement]) -> None:
+        """Dead code is reported by the list in which it starts, as one span."""
+        dead: list[typed.Statement] = []
+        was_reachable = self.is_reachable
+        for statement in statements:
+            is_dead = was_reachable and not self.is_reachable
+            labels_before = self.labels_passed
+            self.statement(statement)
+            was_reachable = was_reachable or self.is_reachable
+            if self.labels_passed > labels_before:
+                self.report_dead(dead)
+            elif is_dead and not (isinstance(statement, typed.Block) and not statement.statements):
+                dead.append(statement)
+        self.report_dead(dead)
+
+    def report_dead(self, dead: list[typed.Statement]) -> None:
+        if dead:
+            start, end = dead[0].start, dead[-1].end
+            repair = Repair("remove the unreachable code", [(start, end, "")])
+            self.context.report(Code.UNREACHABLE_CODE, start, end, "this code is never reached", None, repair)
+            dead.clear()
+
+    def statement(self, statement: typed.Statement) -> None:
+        if isinstance(statement, (typed.Evaluation, typed.Declaration)):
+            return
+        if isinstance(statement, typed.Block):
+            self.statements(statement.statements)
+        elif isinstance(statement, typed.If):
+            self.branches(statement)
+        elif isinstance(statement, (typed.While, typed.For)):
+            self.loop(statement.condition, statement.body, True)
+        elif isinstance(statement, typed.DoWhile):
+            self.loop(statement.condition, statement.body, False)
+        elif isinstance(statement, typed.Switch):
+            self.switch(statement)
+        elif isinstance(statement, typed.Label):
+            if self.context.frame.labels[statement.name].first_use is not None:
+                self.is_reachable = True
+                self.labels_passed += 1
+        else:
+            self.breaks = self.breaks or (self.is_reachable and isinstance(statement, typed.Break))
+            self.continues = self.continues or (self.is_reachable and isinstance(statement, typed.Continue))
+            self.is_reachable = False
+
+    def branches(self, statement: typed.If) -> None:
+        entered = self.is_reachable
+        leaves = entered and statement.otherwise is None
+        for body in statement.bodies if statement.otherwise is None else [*statement.bodies, statement.otherwise]:
+            self.is_reachable = entered
+            self.statement(body)
+            leaves = leaves or self.is_reachable
+        self.is_reachable = leaves
+
+    def loop(self, condition: typed.Expression | None, body: typed.Statement, tests_first: bool) -> None:
+        outer_breaks, outer_continues = self.breaks, self.continues
+        self.breaks = self.continues = False
+        entered = self.is_reachable
+        self.statement(body)
+        is_tested = (tests_first and entered) or self.is_reachable or self.continues
+        is_endless = condition is None or (condition.constant is not None and condition.constant != 0)
+        self.is_reachable = self.breaks or (is_tested and not is_endless)
+        self.breaks, self.continues = outer_breaks, outer_continues
+
+    def switch(self, statement: typed.Switch) -> None:
+        outer_breaks, entered = self.breaks, self.is_reachable
+        self.breaks = entered and not any(case.is_default for case in statement.cases)
+        for case in statement.cases:
+            self.is_reachable = entered
+            self.statements(case.body)
+            if self.is_reachable:
+                self.report_open_case(case)
+        self.is_reachable = self.breaks
+        self.breaks = outer_breaks
+
+    def report_open_case(self, case: typed.Case) -> None:
+        end = case.labels[0].end if case.labels else case.start + len("default")
+        repair = Repair("add `break;`", [(case.end, case.end, " break;")])
+        message = "this case must end in `break`, `return`, `continue` or `goto`: cases do not fall through"
+        self.context.report(Code.MISSING_BREAK, case.start, min(end, case.end), message, None, repair)
+        # Carry on as if it had the `break`, but without making a missing `return` of the same mistake.
+        self.context.is_whole = False
+        self.breaks = True

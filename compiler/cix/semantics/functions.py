@@ -1,0 +1,80 @@
+"""The bodies of functions and function literals."""
+
+from __future__ import annotations
+
+from cix.semantics import typed
+from cix.semantics.context import Context, Frame
+from cix.semantics.flow import reaches_end
+from cix.semantics.symbols import Function, Local, Scope
+from cix.semantics.type_names import value_type
+from cix.semantics.types import ERROR, VOID, FunctionType, Type
+from cix.semantics.variables import declare_local
+from cix.source.codes import Code
+from cix.source.problems import Note
+from cix.syntax import tree
+
+
+def signature_of(context: Context, result: Type, parameters: list[tree.Parameter]) -> FunctionType:
+    return FunctionType(result, [value_type(context, parameter.type, "a parameter") for parameter in parameters])
+
+
+def check_function_literal(context: Context, node: tree.FunctionLiteral, expected: Type | None) -> typed.Expression:
+    result = expected.result if isinstance(expected, FunctionType) else ERROR
+    function = Function("literal", context.inner_link_name("literal"), signature_of(context, result, node.parameters))
+    if not isinstance(expected, FunctionType) and expected is not ERROR:
+        message = "a function literal must stand where a `@funcptr` is expected, which gives its result type"
+        context.report(Code.TYPE_MISMATCH, node.start, node.start + 1, message)
+    return typed.FunctionLiteral(check_function_body(context, function, node, node.parameters, node.body, None))
+
+
+def check_function_body(
+    context: Context,
+    function: Function,
+    node: tree.Node,
+    parameters: list[tree.Parameter],
+    body: tree.Block,
+    result_note: Note | None,
+) -> typed.FunctionDefinition:
+    outer, signature = context.frame, function.signature
+    context.frame = Frame(signature.result, result_note, outer.outer_locals | outer.locals)
+    context.size_of(signature.result)  # Lowering needs its layout, if it is a struct.
+    scope = context.open_scope("function" if isinstance(node, tree.Function) else "literal", node.start, node.end)
+    arguments: list[Local] = []
+    for index, parameter in enumerate(parameters):
+        if parameter.name is not None:
+            arguments.append(declare_local(context, parameter.name, signature.parameters[index], parameter.is_const))
+            arguments[-1].is_parameter = True
+    block = typed.Block([context.statement(statement) for statement in body.statements], body.start, body.end)
+    context.close_scope()
+    _check_labels(context)
+    if context.is_whole:
+        _report_unused(context, scope)
+        _check_flow(context, function, block)
+    context.frame = outer
+    definition = typed.FunctionDefinition(function, arguments, block, scope, node.start, node.end)
+    context.definitions.functions.append(definition)
+    return definition
+
+
+def _check_labels(context: Context) -> None:
+    for label in context.frame.labels.values():
+        if label.definition is None and label.first_use is not None:
+            context.report_name(Code.UNDEFINED_LABEL, label.first_use, f"this function has no label `{label.name}`")
+            context.is_whole = False
+
+
+def _check_flow(context: Context, function: Function, body: typed.Block) -> None:
+    result = function.signature.result
+    may_end = result is VOID or result is ERROR or function.name == "main"
+    if reaches_end(context, body) and not may_end and context.is_whole:
+        message = f"this end can be reached, but the function must return `{result}`"
+        context.report(Code.MISSING_RETURN, max(body.start, body.end - 1), body.end, message, context.frame.result_note)
+
+
+def _report_unused(context: Context, scope: Scope) -> None:
+    for local in scope.locals:
+        if not local.is_used and not local.is_parameter and local.type is not ERROR:
+            context.report(Code.UNUSED_VARIABLE, local.start, local.end, f"`{local.name}` is never used")
+    for child in scope.children:
+        if child.kind != "literal":
+            _report_unused(context, child)

@@ -1,0 +1,47 @@
+"""The functions that are part of the language."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.semantics.platform import Platform
+from cix.semantics.types import DOUBLE, INT, VOID, Type
+
+
+class Intrinsic:
+    """A parameter whose type is None takes several types, which its checker decides."""
+
+    def __init__(self, name: str, result: Type, parameters: dict[str, Type | None], needs: str, about: str) -> None:
+        self.name: Final = name
+        self.result: Final = result
+        self.parameters: Final = parameters
+        self.needs: Final = needs
+        self.about: Final = about
+
+    def is_on(self, platform: Platform) -> bool:
+        abilities = {_INPUT: platform.has_input, _FLOATS: platform.has_floats, _SCREEN: platform.has_screen}
+        return abilities.get(self.needs, True)
+
+
+_INPUT: Final = "input"
+_FLOATS: Final = "floating-point numbers"
+_SCREEN: Final = "screen"
+_STOPS: Final = "Anything else, or the end of the input, stops the program with an error."
+
+INTRINSICS: Final = {
+    intrinsic.name: intrinsic
+    for intrinsic in [
+        Intrinsic("@out", VOID, {"value": None}, "", "Prints a number or a string, and a line break."),
+        Intrinsic("@in", INT, {}, _INPUT, f"Reads one line as an `int`. {_STOPS}"),
+        Intrinsic("@read", DOUBLE, {}, _INPUT, f"Reads one line as a `double`. {_STOPS}"),
+        Intrinsic("@sqrt", DOUBLE, {"x": None}, "", "The square root. That of an integer is its integer root."),
+        Intrinsic("@sin", DOUBLE, {"x": DOUBLE}, _FLOATS, "The sine of an angle in radians."),
+        Intrinsic("@cos", DOUBLE, {"x": DOUBLE}, _FLOATS, "The cosine of an angle in radians."),
+        Intrinsic("@ln", DOUBLE, {"x": DOUBLE}, _FLOATS, "The natural logarithm."),
+        Intrinsic("@pow", DOUBLE, {"x": DOUBLE, "y": DOUBLE}, _FLOATS, "`x` to the power of `y`."),
+        Intrinsic("@assert", VOID, {"condition": None}, "", "Stops the program with an error unless this is true."),
+        Intrinsic("@pixel", VOID, {"x": INT, "y": INT, "rgb": INT}, _SCREEN, "Sets a pixel, if it is on the screen."),
+        Intrinsic("@show", VOID, {}, _SCREEN, "Shows the screen as one frame."),
+        Intrinsic("@fps", VOID, {"rate": INT}, _SCREEN, "Limits the number of frames a second."),
+    ]
+}

@@ -1,0 +1,167 @@
+"""Top-level items. Each is looked at twice: for the interface that other items see, and then as a whole."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.semantics import typed
+from cix.semantics.checker import Checker
+from cix.semantics.context import Context, Environment, Frame
+from cix.semantics.functions import check_function_body, signature_of
+from cix.semantics.occurrences import DECLARES, Occurrence
+from cix.semantics.symbols import Function, Global, Symbol, Unknown
+from cix.semantics.type_names import resolve_type, value_type, warn_if_named_like_a_type
+from cix.semantics.types import ERROR, INT, VOID, IntegerType, Layout, Member, StructType, Type
+from cix.semantics.variables import check_initializer, declared_type, report_too_large, require_static
+from cix.source.codes import Code
+from cix.source.limits import MAX_OBJECT_SIZE
+from cix.source.problems import NoteHere, Problem
+from cix.syntax import tree
+from cix.syntax.item_parser import ParsedChunk
+
+Interface = Symbol | Layout
+
+
+class CheckedItem:
+    def __init__(self, context: Context, interface: Interface, root: typed.Node | None) -> None:
+        self.interface: Final = interface
+        self.problems: Final[list[Problem]] = context.problems
+        self.occurrences: Final[list[Occurrence]] = context.occurrences
+        self.definitions: Final = context.definitions
+        # Every typed tree of the item.
+        self.roots: Final[list[typed.Node]] = [*context.lengths] if root is None else [*context.lengths, root]
+
+
+def interface_of(item: tree.Item, link_name: str, environment: Environment) -> Interface:
+    """Reports nothing: `check_item` goes over the same ground."""
+    return _interface(_checker(environment, link_name), item)
+
+
+def failed_interface(item: tree.Item) -> Interface:
+    """What stands for an item whose interface cannot be worked out."""
+    return Layout({}, 0, False) if isinstance(item, tree.Struct) else Unknown(item.name.text)
+
+
+def check_item(item: tree.Item, chunk: ParsedChunk, link_name: str, environment: Environment) -> CheckedItem:
+    context = _checker(environment, link_name)
+    context.excuse(chunk.mistakes)
+    if isinstance(item, tree.Function):
+        return _check_function(context, item, chunk)
+    if isinstance(item, tree.Variable):
+        return _check_global(context, item)
+    return CheckedItem(context, _interface(context, item), None)
+
+
+def is_definition(item: tree.Item) -> bool:
+    if isinstance(item, tree.Function):
+        return item.body >= 0
+    if isinstance(item, tree.Variable):
+        return item.modifiers & tree.EXTERN == 0 or item.initializer is not None
+    return isinstance(item, tree.Struct)
+
+
+def _checker(environment: Environment, link_name: str) -> Context:
+    return Checker(environment, link_name, Frame(ERROR, None, {}))
+
+
+def _interface(context: Context, item: tree.Item) -> Interface:
+    if isinstance(item, tree.Struct):
+        return _layout(context, item)
+    if isinstance(item, tree.Function) and item.is_sound:
+        return _function(context, item)
+    if not isinstance(item, tree.Variable):
+        return failed_interface(item)
+    variable = _global(context, item)
+    if variable.is_const and isinstance(variable.type, IntegerType) and item.initializer is not None:
+        _initialize(context, variable, item.initializer)
+        if variable.constant is None:
+            return failed_interface(item)
+    return variable
+
+
+def _function(context: Context, item: tree.Function) -> Function:
+    signature = signature_of(context, resolve_type(context, item.result), item.parameters)
+    function = Function(item.name.text, context.definitions.link_name, signature)
+    function.is_defined = is_definition(item)
+    context.record(item.name, function, DECLARES)
+    return function
+
+
+def _check_function(context: Context, item: tree.Function, chunk: ParsedChunk) -> CheckedItem:
+    function = _function(context, item)
+    if function.name == "main":
+        _check_main(context, item, function)
+    if item.body < 0:
+        return CheckedItem(context, function, None)
+    body, mistakes = chunk.body(item)
+    context.excuse(mistakes)
+    note = NoteHere("the result type is declared here", item.result.start, item.result.end)
+    definition = check_function_body(context, function, item, item.parameters, body, note)
+    if chunk.is_mended:
+        # With the braces in doubt, so are the scopes.
+        scoped = (Code.UNDEFINED_NAME, Code.DUPLICATE_DEFINITION)
+        context.problems[:] = [problem for problem in context.problems if problem.code not in scoped]
+    context.problems.extend(mistakes.problems)
+    return CheckedItem(context, function, definition)
+
+
+def _check_main(context: Context, item: tree.Function, function: Function) -> None:
+    if item.parameters or item.modifiers & tree.STATIC or function.signature.result not in (VOID, INT, ERROR):
+        context.report(
+            Code.INVALID_MAIN, item.name.start, item.name.end, "`main` must be `void main()` or `int main()`"
+        )
+
+
+def _global(context: Context, item: tree.Variable) -> Global:
+    type = declared_type(context, item, value_type(context, item.type, "a variable"))
+    variable = Global(item.name.text, context.definitions.link_name, type, item.modifiers & tree.CONST != 0, None)
+    variable.is_defined = is_definition(item)
+    context.record(item.name, variable, DECLARES)
+    return variable
+
+
+def _initialize(context: Context, variable: Global, node: tree.Expression) -> typed.Expression:
+    initializer = require_static(context, check_initializer(context, node, variable.type, None))
+    if variable.is_const and isinstance(variable.type, IntegerType) and isinstance(initializer.constant, int):
+        variable.constant = initializer.constant
+    return initializer
+
+
+def _check_global(context: Context, item: tree.Variable) -> CheckedItem:
+    variable = _global(context, item)
+    warn_if_named_like_a_type(context, item.name)
+    if variable.name == "main":
+        context.report(Code.INVALID_MAIN, item.name.start, item.name.end, "`main` must be a function")
+    if not variable.is_defined:
+        return CheckedItem(context, variable, None)
+    initializer = None if item.initializer is None else _initialize(context, variable, item.initializer)
+    definition = typed.GlobalDefinition(variable, context.size_of(variable.type), initializer, item.start, item.end)
+    context.definitions.globals.append(definition)
+    return CheckedItem(context, variable, definition)
+
+
+def _layout(context: Context, item: tree.Struct) -> Layout:
+    context.record(item.name, StructType(item.name.text), DECLARES)
+    members: dict[str, Member] = {}
+    size = 0
+    written: tree.TypeName | None = None
+    base: Type = ERROR
+    for node in item.members:
+        name = node.name
+        if node.type is not written:
+            written, base = node.type, value_type(context, node.type, "a member")
+        type = declared_type(context, node, base)
+        member = Member(item.name.text, name.text, type, size, context.size_of(type))
+        context.record(name, member, DECLARES)
+        if members.setdefault(name.text, member) is member:
+            size += member.size
+            continue
+        first = next(other.name for other in item.members if other.name.text == name.text)
+        note = NoteHere("the first is here", first.start, first.end)
+        message = f"`{item.name.text}` already has a member `{name.text}`"
+        context.report(Code.DUPLICATE_DEFINITION, name.start, name.end, message, note)
+    if size > MAX_OBJECT_SIZE:
+        report_too_large(context, item.name)
+        return Layout(members, 0, False)
+    has_flawed_part = any(member.size == 0 for member in members.values())
+    return Layout(members, size, item.is_sound and not has_flawed_part)

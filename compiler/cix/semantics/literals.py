@@ -1,0 +1,98 @@
+"""The types and values of literals."""
+
+from __future__ import annotations
+
+import math
+import re
+
+from cix.semantics import arithmetic, typed
+from cix.semantics.context import Context
+from cix.semantics.types import BYTE, DOUBLE, INT, UINT, ULONG, FloatingType, IntegerType
+from cix.source.codes import Code
+from cix.source.problems import Problem, quoted
+from cix.syntax.literals import FLOATING, INTEGER, decode_quoted
+from cix.syntax.tokens import KEYWORD, NUMBER, STRING, Token
+
+
+def check_literal(context: Context, token: Token) -> typed.Expression:
+    text = token.text
+    if token.kind == KEYWORD:
+        return typed.Number(1 if text == "true" else 0, INT, token.start, token.end)
+    if token.kind != NUMBER:
+        return _quoted(context, token)
+    if len(text) < 10 and text.isdigit():
+        return typed.Number(int(text), INT, token.start, token.end)
+    match = INTEGER.fullmatch(text)
+    if match is not None:
+        return _integer(context, token, match)
+    match = FLOATING.fullmatch(text)
+    if match is not None:
+        return _floating(context, token, match)
+    hint = "; write a digit before the point" if text.startswith(".") else ""
+    return _invalid(context, token, f"{quoted(text)} is not a valid number{hint}")
+
+
+def _quoted(context: Context, token: Token) -> typed.Expression:
+    content = decode_quoted(token)
+    if isinstance(content, Problem):
+        context.report(content.code, content.start, content.end, content.message)
+        return typed.Invalid([], token.start, token.end)
+    if token.kind == STRING:
+        if context.platform.has_bytes:
+            return typed.String(content, token.start, token.end)
+        context.report_unsupported(token.start, token.end, "strings")
+        return typed.Invalid([], token.start, token.end)
+    if len(content) != 1:
+        return _invalid(context, token, "a character literal holds exactly one byte; write a string for more")
+    return typed.Number(content[0], BYTE, token.start, token.end)
+
+
+def _integer(context: Context, token: Token, match: re.Match[str]) -> typed.Expression:
+    is_hex = match.group(1) is not None
+    digits = (match.group(1) or match.group(2)).lstrip("0") or "0"
+    suffix = match.group(3).lower()
+    # Python refuses to convert thousands of digits, and 21 are already too many.
+    value = int(digits[:21], 16 if is_hex else 10)
+    candidates: list[IntegerType] = [INT, UINT, context.platform.long, context.platform.ulong]
+    if "l" in suffix:
+        candidates = candidates[2:]
+    for type in candidates:
+        is_allowed = not type.signed if "u" in suffix else is_hex or type is not UINT
+        if is_allowed and type.holds(value):
+            return typed.Number(value, type, token.start, token.end)
+    if ULONG.holds(value):
+        context.report_unsupported(token.start, token.end, "integers of more than 32 bits")
+        return typed.Invalid([], token.start, token.end)
+    return _invalid(context, token, f"{quoted(token.text)} is too large for any integer type")
+
+
+def _floating(context: Context, token: Token, match: re.Match[str]) -> typed.Expression:
+    if not context.platform.has_floats:
+        context.report_unsupported(token.start, token.end, "floating-point numbers")
+        return typed.Invalid([], token.start, token.end)
+    type = context.platform.float if match.group(2) in ("f", "F") else DOUBLE
+    value = _nearest(match.group(1), type)
+    if math.isinf(value):
+        return _invalid(context, token, f"{quoted(token.text)} is too large for a `{type}`")
+    return typed.Number(value, type, token.start, token.end)
+
+
+def _nearest(digits: str, type: FloatingType) -> float:
+    value = float(digits)
+    rounded = float(arithmetic.convert(value, type))
+    if rounded == value:
+        return value
+    below = float(arithmetic.convert(math.nextafter(value, 0.0), type))
+    above = float(arithmetic.convert(math.nextafter(value, math.inf), type))
+    if below == above:
+        return rounded
+    # The double lies at or beside a point halfway between two floats, so only the digits can decide.
+    from decimal import Decimal
+
+    excess = Decimal(digits).compare(Decimal((below + above) / 2))
+    return rounded if excess == 0 or math.isinf(above) else above if excess > 0 else below
+
+
+def _invalid(context: Context, token: Token, message: str) -> typed.Expression:
+    context.report(Code.INVALID_LITERAL, token.start, token.end, message)
+    return typed.Invalid([], token.start, token.end)

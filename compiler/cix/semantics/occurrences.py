@@ -1,0 +1,36 @@
+"""What each name in an item refers to: the checker's record for hover, navigation, renaming and colouring."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from mypy_extensions import mypyc_attr
+
+from cix.semantics.symbols import Symbol
+from cix.semantics.types import Member, StructType
+from cix.syntax.tokens import Token
+
+DECLARES: Final = 0
+READS: Final = 1
+WRITES: Final = 2
+CALLS: Final = 3
+
+
+class Label:
+    """A label of one function. Labels compare by identity."""
+
+    def __init__(self, name: str) -> None:
+        self.name: Final = name
+        self.definition: Token | None = None
+        self.first_use: Token | None = None
+
+
+Referent = Symbol | Member | StructType | Label
+
+
+@mypyc_attr(acyclic=True)
+class Occurrence:
+    def __init__(self, token: Token, referent: Referent, role: int) -> None:
+        self.token: Final = token
+        self.referent: Final = referent
+        self.role = role

@@ -1,0 +1,199 @@
+"""Operators that compute a value: unary, binary, logical and conditional."""
+
+from __future__ import annotations
+
+import math
+from typing import Final
+
+from cix.semantics import arithmetic, typed
+from cix.semantics.arithmetic import COMPARISONS
+from cix.semantics.context import Context
+from cix.semantics.conversions import common_type, converted, converted_constant, is_address, is_null, warn_if_lossy
+from cix.semantics.type_names import is_flawed
+from cix.semantics.types import ERROR, INT, VOID, FunctionType, IntegerType, NumberType, PointerType, ScalarType, Type
+from cix.source.codes import Code
+from cix.syntax import tree
+from cix.syntax.tokens import Token
+
+SHIFTS: Final = frozenset(["<<", ">>"])
+_INTEGERS_ONLY: Final = SHIFTS | frozenset(["&", "|", "^"])
+
+
+def check_condition(context: Context, node: tree.Expression) -> typed.Expression:
+    condition = context.expression(node)
+    if isinstance(condition.type, ScalarType) or condition.type is ERROR:
+        return condition
+    context.report(
+        Code.TYPE_MISMATCH, node.start, node.end, f"expected a number or a pointer, found `{condition.type}`"
+    )
+    return typed.Invalid([condition], node.start, node.end)
+
+
+def check_unary(context: Context, node: tree.Prefix) -> typed.Expression:
+    operator = node.operator.text
+    operand = check_condition(context, node.operand) if operator == "!" else context.expression(node.operand)
+    type, constant = operand.type, operand.constant
+    if type is ERROR:
+        return typed.Invalid([operand], node.start, node.end)
+    if operator == "!":
+        result = typed.Unary(operator, operand, INT, node.start, node.end)
+        result.constant = None if constant is None else 1 if constant == 0 else 0
+        return result
+    if not isinstance(type, NumberType) or (operator == "~" and not isinstance(type, IntegerType)):
+        return refuse_operand(context, node.operator, operand, node)
+    result = typed.Unary(operator, operand, type, node.start, node.end)
+    if constant is not None:
+        exact = ~int(constant) if operator == "~" else -constant if operator == "-" else constant
+        result.constant = arithmetic.convert(exact, type)
+    return result
+
+
+def refuse_operand(context: Context, operator: Token, operand: typed.Expression, node: tree.Node) -> typed.Expression:
+    if operand.type is not ERROR:
+        context.report(
+            Code.INVALID_OPERAND, node.start, node.end, f"cannot apply `{operator.text}` to `{operand.type}`"
+        )
+    return typed.Invalid([operand], node.start, node.end)
+
+
+def check_binary(context: Context, node: tree.Binary) -> typed.Expression:
+    if node.operators[0].text == "&&" or node.operators[0].text == "||":
+        return _logical(context, node)
+    first = so_far = context.expression(node.operands[0])
+    steps: list[typed.Step] = []
+    for index, operator in enumerate(node.operators, 1):
+        right = context.expression(node.operands[index])
+        step = make_step(context, operator, operator.text, so_far, right)
+        if step is None:
+            rest = [context.expression(operand) for operand in node.operands[index + 1 :]]
+            return typed.Invalid([so_far, right, *rest], node.start, node.end)
+        common = step.left_type
+        if isinstance(common, NumberType) and step.scale == 0 and step.operator not in SHIFTS:
+            warn_if_lossy(context, so_far, common)
+            warn_if_lossy(context, right, common)
+        constant = None if so_far.constant is None else _fold(context, so_far.constant, step)
+        steps.append(step)
+        so_far = typed.Binary(first, steps, step.type, node.start, node.operands[index].end)
+        so_far.constant = constant
+    return so_far
+
+
+def make_step(
+    context: Context, token: Token, operator: str, left: typed.Expression, right: typed.Expression
+) -> typed.Step | None:
+    """Types `left operator right`, for a binary operator and a compound assignment alike."""
+    one, other = left.type, right.type
+    step = None
+    if isinstance(one, NumberType) and isinstance(other, NumberType):
+        step = _number_step(context, token, operator, left, right)
+    elif is_flawed(one) or is_flawed(other):
+        return None
+    elif operator in COMPARISONS:
+        step = _address_comparison(context, token, left, right)
+    elif operator == "+" or operator == "-":
+        step = _pointer_step(context, token, operator, one, right)
+    if step is None:
+        is_pointers = operator in COMPARISONS and is_address(one) and is_address(other) and one != other
+        message = f"cannot apply `{token.text}` to `{one}` and `{other}`"
+        context.report(
+            Code.INCOMPATIBLE_POINTER if is_pointers else Code.INVALID_OPERAND, token.start, token.end, message
+        )
+    return step
+
+
+def _number_step(
+    context: Context, token: Token, operator: str, left: typed.Expression, right: typed.Expression
+) -> typed.Step | None:
+    is_integers = isinstance(left.type, IntegerType) and isinstance(right.type, IntegerType)
+    if not is_integers and operator in _INTEGERS_ONLY:
+        return None
+    if operator in SHIFTS:
+        return typed.Step(operator, left.type, right, left.type, 0, token.start)
+    common = common_type(left, right)
+    assert common is not None
+    if is_integers and right.constant is not None and right.constant == 0 and operator in "/%":
+        context.report(Code.DIVISION_BY_ZERO, right.start, right.end, "this divides by zero, which stops the program")
+    result = INT if operator in COMPARISONS else common
+    return typed.Step(operator, common, converted(context, right, common), result, 0, token.start)
+
+
+def _address_comparison(
+    context: Context, token: Token, left: typed.Expression, right: typed.Expression
+) -> typed.Step | None:
+    common = common_type(left, right)
+    is_equality = token.text == "==" or token.text == "!="
+    if common is None or not is_address(common) or (isinstance(common, FunctionType) and not is_equality):
+        return None
+    if (isinstance(left, typed.String) and not is_null(right)) or (
+        isinstance(right, typed.String) and not is_null(left)
+    ):
+        message = f"`{token.text}` compares the strings' addresses, not their text"
+        context.report(Code.STRING_COMPARISON, left.start, right.end, message)
+    return typed.Step(token.text, common, converted(context, right, common), INT, 0, token.start)
+
+
+def _pointer_step(
+    context: Context, token: Token, operator: str, left: Type, right: typed.Expression
+) -> typed.Step | None:
+    other = right.type
+    pointer = left if isinstance(left, PointerType) else other
+    if not isinstance(pointer, PointerType) or pointer.pointee is VOID:
+        return None
+    if isinstance(other, IntegerType) or (isinstance(left, IntegerType) and operator == "+"):
+        result: Type = pointer
+    elif operator == "-" and left == other:
+        result = context.platform.long
+    else:
+        return None
+    return typed.Step(operator, left, right, result, max(1, context.size_of(pointer.pointee)), token.start)
+
+
+def _fold(context: Context, left: int | float, step: typed.Step) -> int | float | None:
+    right = step.operand.constant
+    value = converted_constant(context, left, step.left_type)
+    if right is None or value is None or step.scale != 0:
+        return None
+    if not isinstance(step.left_type, NumberType):
+        return 1 if arithmetic.compare(step.operator, value, right) else 0
+    result = arithmetic.binary(step.operator, value, right, step.left_type)
+    # A machine of cells has no NaN: there, computing one stops the program.
+    return None if isinstance(result, float) and math.isnan(result) and not context.platform.has_bytes else result
+
+
+def _logical(context: Context, node: tree.Binary) -> typed.Expression:
+    operator = node.operators[0].text
+    operands = [check_condition(context, operand) for operand in node.operands]
+    if any(operand.type is ERROR for operand in operands):
+        return typed.Invalid(operands, node.start, node.end)
+    result = typed.Logical(operator, operands, node.start, node.end)
+    decisive = 1 if operator == "||" else 0
+    for operand in operands:
+        if operand.constant is None:
+            return result
+        if (operand.constant != 0) == (decisive == 1):
+            result.constant = decisive
+            return result
+    result.constant = 1 - decisive
+    return result
+
+
+def check_conditional(context: Context, node: tree.Conditional, expected: Type | None) -> typed.Expression:
+    condition = check_condition(context, node.condition)
+    if_true = context.expression(node.if_true, expected)
+    if_false = context.expression(node.if_false, expected)
+    parts = [condition, if_true, if_false]
+    if any(is_flawed(part.type) for part in parts):
+        return typed.Invalid(parts, node.start, node.end)
+    common = common_type(if_true, if_false)
+    if common is None:
+        message = f"the branches of `?:` have different types: `{if_true.type}` and `{if_false.type}`"
+        context.report(Code.TYPE_MISMATCH, node.if_true.start, node.if_false.end, message)
+        return typed.Invalid(parts, node.start, node.end)
+    if isinstance(common, NumberType):
+        warn_if_lossy(context, if_true, common)
+        warn_if_lossy(context, if_false, common)
+    if_true, if_false = converted(context, if_true, common), converted(context, if_false, common)
+    result = typed.Conditional(condition, if_true, if_false, node.start, node.end)
+    if condition.constant is not None:
+        result.constant = if_true.constant if condition.constant != 0 else if_false.constant
+    return result

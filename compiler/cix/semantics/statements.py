@@ -1,0 +1,185 @@
+"""Statements."""
+
+from __future__ import annotations
+
+from cix.semantics import typed
+from cix.semantics.context import Context
+from cix.semantics.conversions import convert
+from cix.semantics.occurrences import DECLARES, READS, Label
+from cix.semantics.operators import check_condition
+from cix.semantics.places import names_a_variable
+from cix.semantics.types import ERROR, STRING, VOID, IntegerType, Type
+from cix.semantics.variables import check_local_declaration, require_integer
+from cix.source.codes import Code
+from cix.source.problems import NoteHere
+from cix.syntax import tree
+from cix.syntax.tokens import Token
+
+
+def check_declaration(context: Context, node: tree.Declaration) -> typed.Statement:
+    if node.product is not None:
+        name = node.variables[0].type.name if node.variables else None
+        if name is not None and names_a_variable(context, name.text):
+            return context.statement(node.product)
+    return check_local_declaration(context, node)
+
+
+def check_block(context: Context, node: tree.Block) -> typed.Statement:
+    context.open_scope("block", node.start, node.end)
+    statements = [context.statement(statement) for statement in node.statements]
+    context.close_scope()
+    return typed.Block(statements, node.start, node.end)
+
+
+def _body(context: Context, node: tree.Statement) -> typed.Statement:
+    """A branch or a loop's body is a scope, with or without braces."""
+    if isinstance(node, tree.Declaration):
+        return check_block(context, tree.Block([node], node.start, node.end))
+    return context.statement(node)
+
+
+def check_if(context: Context, node: tree.If) -> typed.Statement:
+    conditions: list[typed.Expression] = []
+    bodies: list[typed.Statement] = []
+    for index, condition in enumerate(node.conditions):
+        conditions.append(check_condition(context, condition))
+        bodies.append(_body(context, node.bodies[index]))
+    otherwise = None if node.otherwise is None else _body(context, node.otherwise)
+    return typed.If(conditions, bodies, otherwise, node.start, node.end)
+
+
+def check_loop(context: Context, node: tree.Loop) -> typed.Statement:
+    if node.keyword == "for":
+        return _for(context, node)
+    assert node.condition is not None
+    if node.keyword == "do":
+        body = _loop_body(context, node)
+        return typed.DoWhile(body, check_condition(context, node.condition), node.start, node.end)
+    condition = check_condition(context, node.condition)
+    return typed.While(condition, _loop_body(context, node), node.start, node.end)
+
+
+def _for(context: Context, node: tree.Loop) -> typed.Statement:
+    context.open_scope("for", node.start, node.end)
+    initializer = None if node.initializer is None else context.statement(node.initializer)
+    condition = None if node.condition is None else check_condition(context, node.condition)
+    iterator = None if node.iterator is None else context.expression(node.iterator)
+    body = _loop_body(context, node)
+    context.close_scope()
+    return typed.For(initializer, condition, iterator, body, node.start, node.end)
+
+
+def _loop_body(context: Context, node: tree.Loop) -> typed.Statement:
+    context.frame.loops += 1
+    body = _body(context, node.body)
+    context.frame.loops -= 1
+    return body
+
+
+def check_switch(context: Context, node: tree.Switch) -> typed.Statement:
+    subject = context.expression(node.subject)
+    type = subject.type
+    if not isinstance(type, IntegerType) and type != STRING and type is not ERROR:
+        context.report(
+            Code.TYPE_MISMATCH, subject.start, subject.end, f"expected an integer or a string, found `{type}`"
+        )
+        type = ERROR
+    _check_default_is_last(context, node)
+    seen: dict[int | bytes, typed.Expression] = {}
+    cases: list[typed.Case] = []
+    context.frame.switches += 1
+    for case in node.cases:
+        labels = [_case_label(context, label.value, type, seen) for label in case.labels if label.value is not None]
+        context.open_scope("case", case.start, case.end)
+        body = [context.statement(statement) for statement in case.body]
+        context.close_scope()
+        cases.append(typed.Case(labels, len(labels) < len(case.labels), body, case.start, case.end))
+    context.frame.switches -= 1
+    return typed.Switch(subject, cases, node.start, node.end)
+
+
+def _check_default_is_last(context: Context, node: tree.Switch) -> None:
+    labels = [label for case in node.cases for label in case.labels]
+    defaults = [label for label in labels if label.value is None]
+    if len(defaults) > 1:
+        note = NoteHere("the first is here", defaults[0].start, defaults[0].end)
+        context.report(
+            Code.DUPLICATE_CASE, defaults[1].start, defaults[1].end, "this `switch` already has a `default`", note
+        )
+    elif defaults and defaults[0] is not labels[-1]:
+        context.report(Code.MISPLACED_DEFAULT, defaults[0].start, defaults[0].end, "`default` must be the last label")
+
+
+def _case_label(
+    context: Context, node: tree.Expression, type: Type, seen: dict[int | bytes, typed.Expression]
+) -> typed.Expression:
+    label = context.expression(node)
+    value: int | bytes | None = None
+    if isinstance(type, IntegerType):
+        if require_integer(context, label, "a case's label") is not None:
+            label = convert(context, label, type)
+            value = label.constant if isinstance(label.constant, int) else None
+    elif isinstance(label, typed.String):
+        value = label.content
+    elif type is not ERROR and label.type is not ERROR:
+        context.report(
+            Code.TYPE_MISMATCH, node.start, node.end, "a `switch` on a string needs string literals as labels"
+        )
+    if value is not None:
+        earlier = seen.setdefault(value, label)
+        if earlier is not label:
+            note = NoteHere("the first is here", earlier.start, earlier.end)
+            context.report(Code.DUPLICATE_CASE, node.start, node.end, "this `switch` already has this label", note)
+    return label
+
+
+def check_jump(context: Context, node: tree.Jump) -> typed.Statement:
+    keyword, frame = node.keyword, context.frame
+    if keyword.text == "break":
+        if frame.loops + frame.switches == 0 and context.is_whole:
+            context.report(
+                Code.MISPLACED_JUMP, keyword.start, keyword.end, "`break` must stand in a loop or a `switch`"
+            )
+        return typed.Break(node.start, node.end)
+    if keyword.text == "continue":
+        if frame.loops == 0 and context.is_whole:
+            context.report(Code.MISPLACED_JUMP, keyword.start, keyword.end, "`continue` must stand in a loop")
+        return typed.Continue(node.start, node.end)
+    if node.label is None:
+        return typed.Block([], node.start, node.end)
+    label = _label(context, node.label, READS)
+    label.first_use = label.first_use or node.label
+    return typed.Goto(label.name, node.start, node.end)
+
+
+def check_label(context: Context, node: tree.Label) -> typed.Statement:
+    name = node.name
+    label = _label(context, name, DECLARES)
+    if label.definition is None:
+        label.definition = name
+    else:
+        note = NoteHere("the first is here", label.definition.start, label.definition.end)
+        context.report(
+            Code.DUPLICATE_DEFINITION, name.start, name.end, f"the label `{name.text}` is already defined", note
+        )
+    return typed.Label(name.text, node.start, node.end)
+
+
+def _label(context: Context, name: Token, role: int) -> Label:
+    label = context.frame.labels.setdefault(name.text, Label(name.text))
+    context.record(name, label, role)
+    return label
+
+
+def check_return(context: Context, node: tree.Return) -> typed.Statement:
+    result, note = context.frame.result, context.frame.result_note
+    if node.value is None:
+        if result is not VOID and result is not ERROR:
+            context.report(Code.INVALID_RETURN, node.start, node.end, f"this function must return `{result}`", note)
+        return typed.Return(None, node.start, node.end)
+    value = context.expression(node.value, result)
+    if result is not VOID:
+        value = convert(context, value, result, note)
+    elif value.type is not ERROR:
+        context.report(Code.INVALID_RETURN, value.start, value.end, "a `void` function cannot return a value", note)
+    return typed.Return(value, node.start, node.end)

@@ -1,0 +1,177 @@
+"""Declarations of variables: their types, their initialisers, and the constants that those need."""
+
+from __future__ import annotations
+
+from cix.semantics import typed
+from cix.semantics.context import Context, declaration_note
+from cix.semantics.conversions import convert
+from cix.semantics.statics import first_dynamic_part
+from cix.semantics.symbols import Global, Local
+from cix.semantics.type_names import value_type, warn_if_named_like_a_type
+from cix.semantics.types import BYTE, ERROR, ArrayType, IntegerType, StructType, Type
+from cix.source.codes import Code
+from cix.source.limits import MAX_OBJECT_SIZE
+from cix.source.problems import Note, NoteAtStruct, Problem, counted
+from cix.syntax import tree
+from cix.syntax.literals import decode_quoted
+from cix.syntax.tokens import STRING, Token
+
+
+def check_local_declaration(context: Context, node: tree.Declaration) -> typed.Statement:
+    if not node.variables:
+        return typed.Block([], node.start, node.end)
+    base = value_type(context, node.variables[0].type, "a variable")
+    declarations = [_local(context, variable, base) for variable in node.variables]
+    return declarations[0] if len(declarations) == 1 else typed.Block(declarations, node.start, node.end)
+
+
+def _local(context: Context, node: tree.Variable, base: Type) -> typed.Statement:
+    type = declared_type(context, node, base)
+    local = declare_local(context, node.name, type, node.modifiers & tree.CONST != 0)
+    is_static = node.modifiers & tree.STATIC != 0
+    link_name = local.link_name = context.inner_link_name(local.name) if is_static else None
+    initializer = None
+    if node.initializer is not None:
+        initializer = check_initializer(context, node.initializer, type, None)
+        if is_static:
+            initializer = require_static(context, initializer)
+        if local.is_const and isinstance(type, IntegerType) and isinstance(initializer.constant, int):
+            local.constant = initializer.constant
+    if link_name is not None:
+        variable = Global(local.name, link_name, type, local.is_const, local.constant)
+        context.definitions.globals.append(
+            typed.GlobalDefinition(variable, local.size, initializer, node.start, node.end)
+        )
+    return typed.Declaration(local, initializer, node.start, node.end)
+
+
+def declare_local(context: Context, name: Token, type: Type, is_const: bool) -> Local:
+    local = Local(name.text, type, is_const, context.size_of(type), name.start, name.end)
+    earlier = context.declare(name, local)
+    if earlier is None:
+        warn_if_named_like_a_type(context, name)
+        return local
+    earlier.is_used = local.is_used = True
+    if type is not ERROR:
+        message = f"`{name.text}` is already declared in this scope"
+        context.report(Code.DUPLICATE_DEFINITION, name.start, name.end, message, declaration_note(earlier))
+    return local
+
+
+def declared_type(context: Context, node: tree.Variable, base: Type) -> Type:
+    """The variable's whole type, given the type that its declaration starts with."""
+    dimension = node.dimension
+    if dimension is None:
+        return base
+    length = _length(context, node, dimension)
+    if length is None or base is ERROR:
+        return ERROR
+    if length * context.size_of(base) > MAX_OBJECT_SIZE:
+        report_too_large(context, node.name)
+        return ERROR
+    return ArrayType(base, length)
+
+
+def report_too_large(context: Context, name: Token) -> None:
+    message = f"`{name.text}` is larger than the limit of {MAX_OBJECT_SIZE:,} {context.platform.size_unit}s"
+    context.report(Code.LIMIT_EXCEEDED, name.start, name.end, message)
+
+
+def _length(context: Context, node: tree.Variable, dimension: tree.Dimension) -> int | None:
+    written, initializer = dimension.length, node.initializer
+    if written is not None:
+        checked = context.expression(written)
+        context.lengths.append(checked)
+        length = require_integer(context, checked, "an array's length")
+    elif isinstance(initializer, tree.BraceList):
+        length = len(initializer.values)
+    elif isinstance(initializer, tree.Literal) and initializer.token.kind == STRING:
+        content = decode_quoted(initializer.token)
+        length = None if isinstance(content, Problem) else 4 + len(content)
+    elif node.modifiers & tree.EXTERN:
+        return 0
+    else:
+        message = "this array needs a length, or a list to take it from"
+        context.report(Code.INVALID_TYPE, dimension.start, dimension.end, message)
+        return None
+    if length is not None and length < 1:
+        message = f"an array's length must be at least 1, not {length}"
+        context.report(Code.INVALID_TYPE, dimension.start, dimension.end, message)
+        return None
+    return length
+
+
+def require_integer(context: Context, value: typed.Expression, what: str) -> int | None:
+    if isinstance(value.type, IntegerType):
+        if isinstance(value.constant, int):
+            return value.constant
+        _report_not_constant(context, value, f"{what} must be a constant")
+    elif value.type is not ERROR:
+        context.report(Code.TYPE_MISMATCH, value.start, value.end, f"{what} must be an integer, not `{value.type}`")
+    return None
+
+
+def require_static(context: Context, initializer: typed.Expression) -> typed.Expression:
+    dynamic = first_dynamic_part(initializer)
+    if dynamic is None:
+        return initializer
+    if dynamic.type is not ERROR:
+        message = "this initialiser must be a constant, a string, or the address of a function or global"
+        _report_not_constant(context, dynamic, message)
+    return typed.Invalid([initializer], initializer.start, initializer.end)
+
+
+def _report_not_constant(context: Context, value: typed.Expression, message: str) -> None:
+    for problem in context.problems[-1:]:
+        if problem.code is Code.DIVISION_BY_ZERO and value.start <= problem.start < value.end:
+            context.problems.pop()
+            context.report(Code.NOT_CONSTANT, problem.start, problem.end, "a constant cannot divide by zero")
+            return
+    context.report(Code.NOT_CONSTANT, value.start, value.end, message)
+
+
+def check_initializer(context: Context, node: tree.Expression, type: Type, note: Note | None) -> typed.Expression:
+    if isinstance(node, tree.BraceList):
+        return _brace_list(context, node, type)
+    value = context.expression(node, type)
+    if not isinstance(type, ArrayType):
+        return convert(context, value, type, note)
+    if isinstance(value, typed.String) and type.element is BYTE:
+        if 4 + len(value.content) <= type.length:
+            return typed.StringCopy(value.content, type, node.start, node.end)
+        message = (
+            f"with its 4-byte length this string needs {4 + len(value.content)} bytes, but there are {type.length}"
+        )
+        context.report(Code.INVALID_INITIALIZER, node.start, node.end, message)
+    elif value.type is not ERROR:
+        context.report(Code.INVALID_INITIALIZER, node.start, node.end, f"expected a brace list for `{type}`", note)
+    return typed.Invalid([value], node.start, node.end)
+
+
+def _brace_list(context: Context, node: tree.BraceList, type: Type) -> typed.Expression:
+    values: list[typed.Expression] = []
+    offsets: list[int] = []
+    message = ""
+    note: Note | None = None
+    if isinstance(type, ArrayType):
+        size = context.size_of(type.element)
+        for index, value in enumerate(node.values[: type.length]):
+            values.append(check_initializer(context, value, type.element, None))
+            offsets.append(index * size)
+        message = f"too many values: `{type}` has {counted(type.length, 'element')}"
+    elif isinstance(type, StructType) and context.layout(type).sound:
+        members = context.layout(type).members
+        for member, value in zip(members.values(), node.values, strict=False):
+            member_note = NoteAtStruct(f"this initialises `{member.name}`", member.owner, member.name)
+            values.append(check_initializer(context, value, member.type, member_note))
+            offsets.append(member.offset)
+        message = f"too many values: `{type}` has {counted(len(members), 'member')}"
+        note = NoteAtStruct(f"`{type}` is defined here", type.spelling)
+    elif type is not ERROR and not isinstance(type, StructType):
+        context.report(Code.INVALID_INITIALIZER, node.start, node.end, f"a brace list cannot initialise `{type}`")
+    surplus = [check_initializer(context, value, ERROR, None) for value in node.values[len(values) :]]
+    if message and not surplus:
+        return typed.BraceList(values, offsets, type, node.start, node.end)
+    if message:
+        context.report(Code.INVALID_INITIALIZER, surplus[0].start, surplus[-1].end, message, note)
+    return typed.Invalid(values + surplus, node.start, node.end)

@@ -1,0 +1,163 @@
+"""A file's text, kept as a list of chunks so that an edit costs what it touches."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.source.locations import Location
+from cix.syntax.chunks import Chunk, split
+
+
+class Change:
+    def __init__(self, removed: list[Chunk], added: list[Chunk]) -> None:
+        self.removed: Final = removed
+        self.added: Final = added
+
+
+class Document:
+    """Positions are lines and columns from 0, in code points. One past the end of a line or the text means that end."""
+
+    def __init__(self, path: str, text: str) -> None:
+        self.path: Final = path
+        self.chunks: Final = split(text)
+        # Chunks from `_gap` on are `_shift` lines below their stored line. Typing a line break then adds to one
+        # number, and only a jump to another part of the file renumbers the chunks in between.
+        self._gap = len(self.chunks)
+        self._shift = 0
+        self._place(self.chunks, 0, False)
+
+    def text(self) -> str:
+        return _joined(self.chunks)
+
+    def line_of(self, chunk: Chunk) -> int:
+        return chunk.stored_line + self._shift if chunk.is_shifted else chunk.stored_line
+
+    def index_at(self, line: int, column: int) -> int:
+        """The index of the chunk that holds the position."""
+        low, high = 0, len(self.chunks) - 1
+        while low < high:
+            middle = (low + high + 1) >> 1
+            chunk = self.chunks[middle]
+            start = self.line_of(chunk)
+            if start < line or (start == line and chunk.column <= column):
+                low = middle
+            else:
+                high = middle - 1
+        return low
+
+    def index_of(self, chunk: Chunk) -> int:
+        return self.index_at(self.line_of(chunk), chunk.column)
+
+    def offset_in(self, chunk: Chunk, line: int, column: int) -> int:
+        line -= self.line_of(chunk)
+        return chunk.lines().offset(line, column - chunk.column if line == 0 else column)
+
+    def position(self, chunk: Chunk, offset: int) -> tuple[int, int]:
+        line, column = chunk.lines().position(offset)
+        return self.line_of(chunk) + line, column + chunk.column if line == 0 else column
+
+    def location(self, chunk: Chunk, start: int, end: int) -> Location:
+        line, column = self.position(chunk, start)
+        end_line, end_column = self.position(chunk, max(start, end))
+        return Location(self.path, line, column, end_line, end_column)
+
+    def end(self) -> tuple[int, int]:
+        return self.position(self.chunks[-1], len(self.chunks[-1].text))
+
+    def line_text(self, line: int) -> str:
+        pieces: list[str] = []
+        for index in range(self.index_at(line, 0), len(self.chunks)):
+            chunk = self.chunks[index]
+            inner = line - self.line_of(chunk)
+            if not 0 <= inner <= chunk.line_ends:
+                break
+            pieces.append(chunk.lines().line_text(inner))
+        return "".join(pieces)
+
+    def replace(self, text: str) -> Change:
+        return self._splice(0, len(self.chunks), split(text))
+
+    def edit(self, line: int, column: int, end_line: int, end_column: int, text: str) -> Change:
+        """Cuts the text again from the chunk before the edit, until a boundary agrees with an old one."""
+        chunks = self.chunks
+        first, last = self.index_at(line, column), self.index_at(end_line, end_column)
+        before = chunks[first].text[: self.offset_in(chunks[first], line, column)]
+        after = chunks[last].text[self.offset_in(chunks[last], end_line, end_column) :]
+        low = max(first - 1, 0)
+        while not chunks[low].is_anchor:
+            low -= 1
+        window = _joined(chunks[low:first]) + before + text + after
+        high = witness = last + 1
+        while True:
+            while witness < len(chunks) and not chunks[witness].is_anchor:
+                witness += 1
+            window += _joined(chunks[high:witness])
+            high = min(witness, len(chunks))
+            if high == len(chunks):
+                return self._splice(low, high, split(window))
+            pieces = _until_anchor(split(window + chunks[high].text), len(window))
+            if pieces is not None:
+                return self._splice(low, high, pieces)
+            witness += 3 * (witness - last) - 2
+
+    def _splice(self, low: int, high: int, pieces: list[Chunk]) -> Change:
+        """Keeps the old chunks whose text is unchanged, and with them everything that is cached for them."""
+        old = self.chunks[low:high]
+        line = self.line_of(old[0])
+        front = back = 0
+        shared = min(len(old), len(pieces))
+        while front < shared and _adopt(pieces, front, old[front]):
+            front += 1
+        while front + back < shared and _adopt(pieces, len(pieces) - back - 1, old[-back - 1]):
+            back += 1
+        growth = sum([chunk.line_ends for chunk in pieces]) - sum([chunk.line_ends for chunk in old])
+        if growth != 0 or low < self._gap < high:
+            self._move_gap(high)
+        is_shifted = self._gap <= low
+        if not is_shifted:
+            self._gap += len(pieces) - len(old)
+        self._shift += growth
+        self._place(pieces, line, is_shifted)
+        self.chunks[low:high] = pieces
+        return Change(old[front : len(old) - back], pieces[front : len(pieces) - back])
+
+    def _move_gap(self, gap: int) -> None:
+        is_shifted = gap < self._gap
+        for index in range(min(gap, self._gap), max(gap, self._gap)):
+            chunk = self.chunks[index]
+            chunk.stored_line += -self._shift if is_shifted else self._shift
+            chunk.is_shifted = is_shifted
+        self._gap = gap
+
+    def _place(self, chunks: list[Chunk], line: int, is_shifted: bool) -> None:
+        previous: Chunk | None = None
+        for chunk in chunks:
+            chunk.stored_line = line - self._shift if is_shifted else line
+            chunk.is_shifted = is_shifted
+            chunk.column = (
+                0 if previous is None or chunk.starts_line else self.position(previous, len(previous.text))[1]
+            )
+            line += chunk.line_ends
+            previous = chunk
+
+
+def _joined(chunks: list[Chunk]) -> str:
+    return "".join([chunk.text for chunk in chunks])
+
+
+def _until_anchor(pieces: list[Chunk], offset: int) -> list[Chunk] | None:
+    """The pieces before the offset, if an anchor starts there."""
+    for index, piece in enumerate(pieces):
+        if offset <= 0:
+            return pieces[:index] if offset == 0 and piece.is_anchor else None
+        offset -= len(piece.text)
+    return None
+
+
+def _adopt(pieces: list[Chunk], index: int, old: Chunk) -> bool:
+    new = pieces[index]
+    if new.text != old.text or new.starts_line != old.starts_line:
+        return False
+    old.is_anchor = new.is_anchor
+    pieces[index] = old
+    return True

@@ -1,0 +1,40 @@
+"""The record of which result asked what about which name."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.workspace.parts import Item
+
+# The questions that can be asked about a name, as bits.
+SYMBOL: Final = 1
+STRUCT: Final = 2
+LAYOUT: Final = 4
+
+
+class Users:
+    """For each name, the items whose result asked about it, and what they asked. Failed look-ups count."""
+
+    def __init__(self) -> None:
+        self._by_name: Final[dict[str, dict[Item, int]]] = {}
+
+    def add(self, item: Item, lookups: dict[str, int]) -> None:
+        for name, questions in lookups.items():
+            users = self._by_name.get(name)
+            if users is None:
+                users = self._by_name[name] = {}
+            users[item] = questions
+
+    def remove(self, item: Item, lookups: dict[str, int]) -> None:
+        for name in lookups:
+            users = self._by_name[name]
+            del users[item]
+            if not users:
+                del self._by_name[name]
+        lookups.clear()
+
+    def asking(self, name: str, questions: int) -> list[Item]:
+        users = self._by_name.get(name)
+        if users is None or questions == 0:
+            return []
+        return [item for item, asked in users.items() if asked & questions]

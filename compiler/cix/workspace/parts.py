@@ -1,0 +1,84 @@
+"""What a unit caches for one chunk, and for each item in it."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.semantics.items import CheckedItem, Interface, is_definition
+from cix.source.diagnostics import Diagnostic
+from cix.source.locations import Location
+from cix.source.problems import Note, Problem
+from cix.syntax import tree
+from cix.syntax.chunks import Chunk
+from cix.syntax.item_parser import ParsedChunk
+from cix.syntax.preprocessor import Conditional, Expansion
+from cix.workspace.document import Document
+
+
+class Stretch:
+    """A run of chunks in one file with no directive between them that matters: all see the same macros."""
+
+    def __init__(self, number: int, time: int, conditional: Conditional | None) -> None:
+        # Stretches are numbered in the order in which the preprocessor meets them.
+        self.number: Final = number
+        self.time: Final = time
+        self.conditional: Final = conditional
+
+
+class Part:
+    """A chunk as one unit sees it."""
+
+    def __init__(self, document: Document, chunk: Chunk, stretch: Stretch, expansion: Expansion) -> None:
+        self.document: Final = document
+        self.chunk: Final = chunk
+        self.stretch = stretch
+        self.stretch_after = stretch
+        self.expansion = expansion
+        # The file that an `#include` names, whether or not it is the first to.
+        self.included: Document | None = None
+        # What was wrong with that include, or with a conditional that this chunk opens.
+        self.file_problems: list[Problem] = []
+        self.items: list[Item] = []
+        self.parsed: ParsedChunk | None = None
+        # The chunk's problems as last shown, with where it and the notes that lie elsewhere stood then.
+        self.diagnostics: list[Diagnostic] | None = None
+        self.diagnosed_at = (0, 0)
+        self.distant_notes: list[tuple[Note, Location | None]] = []
+
+    def order(self) -> tuple[int, int, int]:
+        return self.stretch.number, self.document.line_of(self.chunk), self.chunk.column
+
+    def location(self, start: int, end: int) -> Location:
+        return self.document.location(self.chunk, start, end)
+
+
+class Item:
+    """A top-level declaration. It and its part refer to each other until the part lets go of its items."""
+
+    def __init__(self, part: Part, parsed: ParsedChunk, syntax: tree.Item, file_name: str) -> None:
+        self.part: Final = part
+        self.parsed: Final = parsed
+        self.syntax: Final = syntax
+        self.name: Final = syntax.name.text
+        self.path: Final = part.document.path
+        self.is_struct: Final = isinstance(syntax, tree.Struct)
+        self.is_doubtful: Final = isinstance(syntax, tree.Doubtful)
+        self.is_definition: Final = is_definition(syntax)
+        self.is_static: Final = syntax.modifiers & tree.STATIC != 0
+        self.link_name: Final[str] = f"{self.name}:{file_name}" if self.is_static else self.name
+        # Each result is None until it is worked out, and has a record of what it asked about each name.
+        self.interface: Interface | None = None
+        self.interface_lookups: dict[str, int] = {}
+        self.checked: CheckedItem | None = None
+        self.body_lookups: dict[str, int] = {}
+        # What is wrong between this item and others: a cycle that it is the first member of, or a clash of names.
+        self.cycle: Problem | None = None
+        self.is_in_cycle = False
+        self.conflict: Problem | None = None
+
+    def order(self) -> tuple[int, int, int, int]:
+        stretch, line, column = self.part.order()
+        return stretch, line, column, self.part.items.index(self)
+
+    def name_location(self) -> Location:
+        return self.part.location(self.syntax.name.start, self.syntax.name.end)

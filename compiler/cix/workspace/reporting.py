@@ -1,0 +1,129 @@
+"""From the problems that parts hold to diagnostics that are placed in files."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.source.codes import WARNINGS, Code
+from cix.source.diagnostics import ERROR, WARNING, Diagnostic, Fix, Remark, TextEdit
+from cix.source.locations import Location
+from cix.source.problems import Note, NoteAtMacro, NoteAtStruct, NoteAtSymbol, NoteHere, Problem
+from cix.syntax import tree
+from cix.syntax.tokens import ExpandedToken
+from cix.workspace.declarations import Declarations
+from cix.workspace.parts import Part
+from cix.workspace.sources import Sources
+
+# Each of these hides text that may declare names, so that no name can be called missing.
+_HIDING: Final = frozenset([Code.INCLUDE_NOT_FOUND, Code.UNREADABLE_FILE, Code.UNTERMINATED_COMMENT])
+_MISSING_NAMES: Final = frozenset([Code.UNDEFINED_NAME, Code.UNKNOWN_TYPE, Code.MISSING_DEFINITION])
+
+
+class Reporter:
+    """Visits only the parts that have problems, and gives the same objects again for those that have not moved."""
+
+    def __init__(self, sources: Sources, declarations: Declarations, levels: dict[str, str]) -> None:
+        self._sources: Final = sources
+        self._declarations: Final = declarations
+        self._levels: Final = levels
+
+    def diagnostics(self) -> list[Diagnostic]:
+        troubled = self._declarations.troubled
+        diagnostics: list[Diagnostic] = []
+        for part in sorted(troubled, key=_source_order):
+            place = (part.document.line_of(part.chunk), part.chunk.column)
+            if part.diagnostics is None or part.diagnosed_at != place or self._has_moved_note(part):
+                part.diagnostics = self._diagnose(part)
+                part.diagnosed_at = place
+            if not part.diagnostics:
+                del troubled[part]
+            diagnostics += part.diagnostics
+        if any(diagnostic.code in _HIDING for diagnostic in diagnostics):
+            return [diagnostic for diagnostic in diagnostics if diagnostic.code not in _MISSING_NAMES]
+        return diagnostics
+
+    def _diagnose(self, part: Part) -> list[Diagnostic]:
+        diagnostics: list[Diagnostic] = []
+        part.distant_notes = []
+        for problem in _problems(part):
+            severity = self._levels.get(problem.code.value, WARNING) if problem.code in WARNINGS else ERROR
+            if severity == "off":
+                continue
+            note, remark = problem.note, None
+            if note is not None:
+                place = self._note_location(part, note)
+                remark = None if place is None else Remark(place, note.message)
+                if not isinstance(note, NoteHere):
+                    part.distant_notes.append((note, place))
+            location = part.location(problem.start, problem.end)
+            diagnostics.append(
+                Diagnostic(problem.code, location, problem.message, severity, remark, _fix(part, problem))
+            )
+        return diagnostics
+
+    def _has_moved_note(self, part: Part) -> bool:
+        for note, place in part.distant_notes:
+            if self._note_location(part, note) != place:
+                return True
+        return False
+
+    def _note_location(self, part: Part, note: Note) -> Location | None:
+        if isinstance(note, NoteHere):
+            return part.location(note.start, note.end)
+        if isinstance(note, NoteAtMacro):
+            macro = self._sources.macros.lookup(note.name, part.stretch_after.time)
+            if macro is None or macro.chunk is None:
+                return None
+            return self._sources.parts[macro.chunk].location(macro.name.start, macro.name.end)
+        if isinstance(note, NoteAtStruct):
+            item = self._declarations.struct(note.name)
+            if item is not None and isinstance(item.syntax, tree.Struct):
+                for member in item.syntax.members:
+                    if member.name.text == note.member:
+                        return item.part.location(member.name.start, member.name.end)
+        else:
+            assert isinstance(note, NoteAtSymbol)
+            item = self._declarations.value(note.name, part.document.path)
+            if item is not None and isinstance(item.syntax, tree.Function):
+                parameters = item.syntax.parameters
+                if 0 <= note.parameter < len(parameters):
+                    return item.part.location(parameters[note.parameter].start, parameters[note.parameter].end)
+        return None if item is None else item.name_location()
+
+
+def has_own_problems(part: Part) -> bool:
+    """Leaving its items aside."""
+    return bool(part.expansion.problems or part.file_problems or (part.parsed and part.parsed.mistakes.problems))
+
+
+def _problems(part: Part) -> list[Problem]:
+    problems = part.expansion.problems + part.file_problems
+    if part.parsed is not None and not any(problem.code is Code.UNBALANCED_BRACKET for problem in problems):
+        problems += part.parsed.mistakes.problems
+    for item in part.items:
+        problems += [problem for problem in (item.conflict, item.cycle) if problem is not None]
+        if item.checked is not None:
+            problems += item.checked.problems
+    # The variables of one declaration, or the tokens of one macro, can each report the same thing.
+    distinct = {(problem.start, problem.end, problem.message): problem for problem in problems}
+    return [distinct[key] for key in sorted(distinct)]
+
+
+def _fix(part: Part, problem: Problem) -> Fix | None:
+    repair = problem.repair
+    if repair is None:
+        return None
+    if part.expansion.macro_names and _is_inside_macro(part, problem):
+        return None
+    return Fix(repair.title, [TextEdit(part.location(start, end), text) for start, end, text in repair.edits])
+
+
+def _is_inside_macro(part: Part, problem: Problem) -> bool:
+    """Whether the problem may lie in the middle of a macro's tokens, where an edit cannot reach."""
+    tokens = [token for token in part.expansion.tokens if isinstance(token, ExpandedToken)]
+    spans = [(token.start, token.end) for token in tokens if token.start == problem.start or token.end == problem.end]
+    return len(spans) > len(set(spans)) and problem.code is not Code.MISSING_SEMICOLON
+
+
+def _source_order(part: Part) -> tuple[int, int, int]:
+    return part.order()

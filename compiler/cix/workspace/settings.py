@@ -1,0 +1,145 @@
+"""Settings, from `cix.toml`, the command line or an editor."""
+
+from __future__ import annotations
+
+import os
+import re
+from typing import Final
+
+from cix.semantics.platform import PLATFORMS
+from cix.source.codes import WARNINGS, Code
+from cix.source.diagnostics import Diagnostic
+from cix.source.lines import LineIndex
+from cix.source.locations import Location
+from cix.source.problems import quoted
+
+SETTINGS_FILE: Final = "cix.toml"
+LEVELS: Final = ("off", "warning", "error")
+
+
+class Settings:
+    """What is None, or left out, is taken from the settings below these."""
+
+    def __init__(
+        self,
+        target: str | None = None,
+        defines: dict[str, str] | None = None,
+        include_folders: list[str] | None = None,
+        hardware: str | None = None,
+        optimize: bool | None = None,
+        checked: bool | None = None,
+        warnings: dict[str, str] | None = None,
+    ) -> None:
+        self.target = target
+        self.defines: Final[dict[str, str]] = dict(defines or {})
+        self.include_folders: Final[list[str]] = list(include_folders or [])
+        self.hardware = hardware
+        self.optimize = optimize
+        self.checked = checked
+        # The level of a warning, by its code.
+        self.warnings: Final[dict[str, str]] = dict(warnings or {})
+
+    def over(self, below: Settings) -> Settings:
+        return Settings(
+            self.target or below.target,
+            below.defines | self.defines,
+            list(dict.fromkeys(self.include_folders + below.include_folders)),
+            self.hardware or below.hardware,
+            below.optimize if self.optimize is None else self.optimize,
+            below.checked if self.checked is None else self.checked,
+            below.warnings | self.warnings,
+        )
+
+    def meaning(self) -> str:
+        """Equal for settings under which a program means the same."""
+        return repr((self.target, self.defines, self.include_folders, self.hardware))
+
+
+DEFAULTS: Final = Settings(target="ironarc", optimize=True, checked=False)
+
+
+def read_settings(table: dict[str, object], folder: str) -> tuple[Settings, list[tuple[str, str]]]:
+    """The valid settings of a table, and a key and a message for each of the others. Paths start from `folder`."""
+    settings = Settings()
+    mistakes: list[tuple[str, str]] = []
+    for key, value in table.items():
+        if key in ("defines", "warnings") and isinstance(value, dict):
+            results = [(str(name), _set_entry(settings, key, str(name), entry)) for name, entry in value.items()]
+        else:
+            results = [(key, _set(settings, key, value, folder))]
+        mistakes += [result for result in results if result[1]]
+    return settings, mistakes
+
+
+def read_settings_file(path: str, text: str) -> tuple[Settings, list[Diagnostic]]:
+    import tomllib
+
+    lines = LineIndex(text)
+    try:
+        table: dict[str, object] = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except (ValueError, RecursionError) as error:
+        reason, _, place = str(error).partition(" (at ")
+        numbers = [int(number) - 1 for number in re.findall(r"\d+", place)]
+        line, column = (numbers[0], numbers[1]) if len(numbers) == 2 else lines.position(len(text))
+        message = f"this is not valid TOML: {reason[:1].lower()}{reason[1:100]}"
+        return Settings(), [Diagnostic(Code.INVALID_SETTING, Location(path, line, column, line, column + 1), message)]
+    settings, mistakes = read_settings(table, os.path.dirname(path))
+    return settings, [Diagnostic(Code.INVALID_SETTING, _place(path, lines, key), message) for key, message in mistakes]
+
+
+def _set(settings: Settings, key: str, value: object, folder: str) -> str:
+    """Gives what is wrong, or nothing."""
+    if key == "target":
+        if not isinstance(value, str) or value not in PLATFORMS:
+            return f"`target` must be one of {', '.join(PLATFORMS)}"
+        settings.target = value
+    elif key == "include":
+        if not isinstance(value, list) or not all(isinstance(entry, str) for entry in value):
+            return "`include` must be a list of folders"
+        settings.include_folders.extend([_path(folder, entry) for entry in value])
+    elif key == "hardware":
+        if not isinstance(value, str):
+            return "`hardware` must be the path of a JSON file"
+        settings.hardware = _path(folder, value)
+    elif key == "optimize":
+        if not isinstance(value, int) or value not in (0, 1):
+            return "`optimize` must be 0 or 1"
+        settings.optimize = value == 1
+    elif key == "checked":
+        if not isinstance(value, bool):
+            return "`checked` must be true or false"
+        settings.checked = value
+    elif key in ("defines", "warnings"):
+        return f"`{key}` must be a table"
+    else:
+        return (
+            f"{quoted(key)} is not a setting; there are target, defines, include, hardware, optimize, checked, warnings"
+        )
+    return ""
+
+
+def _set_entry(settings: Settings, table: str, name: str, value: object) -> str:
+    if table == "warnings":
+        if name not in [code.value for code in WARNINGS]:
+            return f"{quoted(name)} is not the code of a warning"
+        if not isinstance(value, str) or value not in LEVELS:
+            return f"a warning's level must be one of {', '.join(LEVELS)}"
+        settings.warnings[name] = value
+    elif not (name.isascii() and name.isidentifier()):
+        return f"{quoted(name)} is not a valid name for a macro"
+    elif not isinstance(value, (str, int, float)):
+        return "a macro's value must be a string, a number or true"
+    elif value is not False:
+        settings.defines[name] = "1" if value is True else str(value)
+    return ""
+
+
+def _path(folder: str, written: str) -> str:
+    return os.path.normpath(os.path.join(folder, written.replace("\\", "/")))
+
+
+def _place(path: str, lines: LineIndex, key: str) -> Location:
+    """The TOML reader keeps no positions, so look for where the key is written."""
+    match = re.search(rf"""(?<![\w-]){re.escape(key)}(?=["']?\s*[=\].])""", lines.text)
+    line, column = lines.position(0 if match is None else match.start())
+    return Location(path, line, column, line, column + (0 if match is None else len(key)))

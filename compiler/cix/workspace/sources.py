@@ -1,0 +1,245 @@
+"""A unit's text after the preprocessor: which files it has, and a parsed part for each of their chunks.
+
+Most edits replace inert chunks, whose successors take over their place and nothing more. An edit to a directive
+has the directives obeyed afresh; even then, only the chunks whose tokens come out differently are parsed again.
+"""
+
+from __future__ import annotations
+
+import os
+from typing import Final
+
+from cix.source.codes import Code
+from cix.source.files import FileError
+from cix.source.limits import MAX_INCLUDE_DEPTH
+from cix.source.problems import Problem, quoted
+from cix.syntax.chunks import Chunk
+from cix.syntax.item_parser import ParsedChunk
+from cix.syntax.lexer import lex
+from cix.syntax.macros import Macro, MacroTable
+from cix.syntax.preprocessor import Conditional, Expansion, is_active, is_inert, preprocess
+from cix.syntax.tokens import NAME, ExpandedToken, Token
+from cix.workspace.document import Change, Document
+from cix.workspace.files import Files
+from cix.workspace.parts import Item, Part, Stretch
+
+_NOT_EXPANDED: Final = Expansion([], None)
+
+
+class Update:
+    """What bringing the parts up to date did."""
+
+    def __init__(self) -> None:
+        self.removed_items: Final[list[Item]] = []
+        self.added_items: Final[list[Item]] = []
+        self.removed_parts: Final[list[Part]] = []
+        # Parts whose own problems may have changed.
+        self.changed_parts: Final[list[Part]] = []
+        self.is_reordered = False
+
+
+class Sources:
+    def __init__(self, files: Files, root: Document, defines: dict[str, str], include_folders: list[str]) -> None:
+        self.root: Final = root
+        # The files in the order of their first inclusion, each with the stretch that it starts in.
+        self.documents: dict[Document, Stretch] = {}
+        self.parts: Final[dict[Chunk, Part]] = {}
+        self.macros = MacroTable()
+        self._files: Final = files
+        self._root_folder: Final = os.path.join(os.path.dirname(root.path), "")
+        self._predefined: Final = [
+            Macro(Token(NAME, name, 0, 0), lex(" " + text), "", None) for name, text in defines.items()
+        ]
+        self._include_folders: Final = include_folders
+        self._includes: list[Chunk] = []
+        self._stretch_count = 0
+        self._needs_walk = True
+        self._removed: Final[list[Chunk]] = []
+        self._added: Final[dict[Chunk, Document]] = {}
+
+    def is_current(self) -> bool:
+        return not (self._needs_walk or self._removed or self._added)
+
+    def in_order(self) -> list[Part]:
+        """The parts in the order in which the preprocessor meets them."""
+        parts = [self.parts[chunk] for document in self.documents for chunk in document.chunks]
+        return sorted(parts, key=_stretch_number)
+
+    def note_change(self, document: Document, change: Change) -> None:
+        if document not in self.documents:
+            return
+        for chunk in change.removed:
+            if self._added.pop(chunk, None) is None:
+                self._removed.append(chunk)
+        for chunk in change.added:
+            self._added[chunk] = document
+        if not all(is_inert(chunk) for chunk in change.removed + change.added):
+            self._needs_walk = True
+
+    def note_files_changed(self) -> None:
+        """A file has appeared or vanished, so an include may mean something else."""
+        self._needs_walk = True
+
+    def update(self) -> Update:
+        update = Update()
+        if self._needs_walk:
+            self._walk(update)
+        else:
+            self._replace_inert_chunks(update)
+        self._needs_walk = False
+        self._removed.clear()
+        self._added.clear()
+        return update
+
+    def _replace_inert_chunks(self, update: Update) -> None:
+        for chunk in self._removed:
+            _remove(self.parts.pop(chunk), update)
+        for chunk, document in self._added.items():
+            index = document.index_of(chunk)
+            while index > 0 and document.chunks[index - 1] not in self.parts:
+                index -= 1
+            stretch = self.parts[document.chunks[index - 1]].stretch_after if index else self.documents[document]
+            while chunk not in self.parts:
+                part = self.parts[document.chunks[index]] = Part(
+                    document, document.chunks[index], stretch, _NOT_EXPANDED
+                )
+                self._expand(part, update)
+                index += 1
+
+    def _walk(self, update: Update) -> None:
+        """Obeys every directive in order; then expands the inert chunks that this may have affected."""
+        old_parts, old_macros, old_includes, old_documents = (
+            self.parts.copy(),
+            self.macros,
+            self._includes,
+            self.documents,
+        )
+        self.parts.clear()
+        self.documents, self.macros, self._includes, self._stretch_count = {}, MacroTable(), [], 0
+        for macro in self._predefined:
+            self.macros.change(macro.name, macro, None)
+        inert_parts: list[Part] = []
+        self._walk_file(self.root, 0, old_parts, inert_parts, update)
+        for part in old_parts.values():
+            _remove(part, update)
+        update.is_reordered = self._includes != old_includes or list(self.documents) != list(old_documents)
+        if update.is_reordered:
+            changed = {*old_macros.history, *self.macros.history}
+        else:
+            changed = {change[0] for change in old_macros.changes ^ self.macros.changes}
+        for part in inert_parts:
+            if part.expansion is _NOT_EXPANDED or _may_mention(part, changed):
+                self._expand(part, update)
+
+    def _walk_file(
+        self, document: Document, depth: int, old_parts: dict[Chunk, Part], inert_parts: list[Part], update: Update
+    ) -> None:
+        stretch = self.documents[document] = self._new_stretch(None)
+        for chunk in document.chunks:
+            part = old_parts.pop(chunk) if chunk in old_parts else Part(document, chunk, stretch, _NOT_EXPANDED)
+            self.parts[chunk] = part
+            was_active = is_active(part.stretch.conditional)
+            part.stretch = stretch
+            if is_inert(chunk):
+                inert_parts.append(part)
+                if was_active != is_active(stretch.conditional):
+                    part.expansion = _NOT_EXPANDED
+            else:
+                part.file_problems = []
+                self._expand(part, update)
+                part.included = self._include(part, depth)
+                if part.included is not None and part.included not in self.documents:
+                    self._includes.append(chunk)
+                    self._walk_file(part.included, depth + 1, old_parts, inert_parts, update)
+                stretch = self._new_stretch(part.expansion.conditional)
+            part.stretch_after = stretch
+        self._report_open_conditionals(stretch.conditional)
+
+    def _new_stretch(self, conditional: Conditional | None) -> Stretch:
+        self._stretch_count += 1
+        return Stretch(self._stretch_count, self.macros.clock, conditional)
+
+    def _include(self, part: Part, depth: int) -> Document | None:
+        token = part.expansion.include
+        if token is None:
+            return None
+        name = token.text[1:-1]
+        path = self._files.find_include(name, part.document.path, self._include_folders)
+        code, message = Code.INCLUDE_NOT_FOUND, f"cannot find {quoted(name)}"
+        if path is not None:
+            try:
+                document = self._files.document(path)
+            except FileError as error:
+                code, message = Code.UNREADABLE_FILE, f"cannot read {quoted(name)}: {error.reason}"
+            else:
+                if depth < MAX_INCLUDE_DEPTH or document in self.documents:
+                    return document
+                code, message = Code.LIMIT_EXCEEDED, f"includes are nested deeper than the limit of {MAX_INCLUDE_DEPTH}"
+        elif name.endswith(".h"):
+            message += "; Cix has no C headers, but has a library, such as `<std/io.cix>`"
+        part.file_problems.append(Problem(code, token.start, token.end, message))
+        return None
+
+    def _report_open_conditionals(self, conditional: Conditional | None) -> None:
+        while conditional is not None:
+            token = conditional.directive
+            if token.text != "#if":
+                problem = Problem(
+                    Code.UNMATCHED_CONDITIONAL, token.start, token.end, f"this `{token.text}` has no `#endif`"
+                )
+                self.parts[conditional.chunk].file_problems.append(problem)
+            conditional = conditional.outer
+
+    def _expand(self, part: Part, update: Update) -> None:
+        path, before = part.document.path, part.expansion
+        part.expansion = preprocess(part.chunk, path, self.macros, part.stretch.time, part.stretch.conditional)
+        update.changed_parts.append(part)
+        if before is not _NOT_EXPANDED and _same_tokens(before.tokens, part.expansion.tokens):
+            return
+        update.removed_items.extend(part.items)
+        parsed = part.parsed = ParsedChunk(part.expansion.tokens)
+        file_name = path.removeprefix(self._root_folder)
+        part.items = [Item(part, parsed, syntax, file_name) for syntax in parsed.items]
+        update.added_items.extend(part.items)
+
+
+def _stretch_number(part: Part) -> int:
+    return part.stretch.number
+
+
+def _remove(part: Part, update: Update) -> None:
+    update.removed_parts.append(part)
+    update.removed_items.extend(part.items)
+    part.items = []
+
+
+def _may_mention(part: Part, names: set[str]) -> bool:
+    if len(names) > 4:
+        return any(token.text in names for token in part.chunk.tokens) or not names.isdisjoint(
+            part.expansion.inner_names
+        )
+    # Searching the text runs in C, which beats looking at the tokens.
+    for name in names:
+        if name in part.chunk.text or name in part.expansion.inner_names:
+            return True
+    return False
+
+
+def _same_tokens(old: list[Token], new: list[Token]) -> bool:
+    if old is new or len(old) != len(new):
+        return old is new
+    for index, one in enumerate(old):
+        other = new[index]
+        if one is other:
+            continue
+        if not isinstance(one, ExpandedToken) or not isinstance(other, ExpandedToken):
+            return False
+        if (one.text, one.start, one.macro, one.index, one.tick) != (
+            other.text,
+            other.start,
+            other.macro,
+            other.index,
+            other.tick,
+        ):
+            return False
+    return True

@@ -1,0 +1,121 @@
+"""A unit: one root file with all that it includes, for one target and one set of defines."""
+
+from __future__ import annotations
+
+import re
+from typing import Final
+
+from cix.semantics.hardware import HardwareCall
+from cix.semantics.items import CheckedItem
+from cix.semantics.platform import PLATFORMS
+from cix.semantics.typed import Definitions
+from cix.source.diagnostics import ERROR, Diagnostic
+from cix.source.locations import Location
+from cix.workspace.declarations import Declarations
+from cix.workspace.document import Document
+from cix.workspace.files import Files
+from cix.workspace.parts import Item
+from cix.workspace.reporting import Reporter, has_own_problems
+from cix.workspace.settings import Settings
+from cix.workspace.sources import Sources
+
+_SOURCE_NAME: Final = re.compile(r"\w*")
+
+
+class Unit:
+    """Bodies are checked when they are asked for, or a few at a time by `check_some`."""
+
+    def __init__(
+        self,
+        files: Files,
+        root: Document,
+        settings: Settings,
+        hardware: dict[str, HardwareCall],
+        setup_diagnostics: list[Diagnostic],
+    ) -> None:
+        self.root: Final = root.path
+        self.settings: Final = settings
+        self.platform: Final = PLATFORMS[str(settings.target)]
+        defines = {self.platform.macro: "1"} | settings.defines
+        self.sources: Final = Sources(files, root, defines, settings.include_folders)
+        self.declarations: Final = Declarations(self.platform, hardware if self.platform.has_bytes else {})
+        # Counts the updates, so that others can tell whether what they made of the unit still holds.
+        self.revision = 0
+        self._files: Final = files
+        self._reporter: Final = Reporter(self.sources, self.declarations, settings.warnings)
+        self._setup_diagnostics: Final = setup_diagnostics
+        self._diagnostics: list[Diagnostic] | None = None
+
+    def refresh(self) -> None:
+        """Takes in the edits since the last time, as far as the items' interfaces."""
+        if self.sources.is_current():
+            return
+        update = self.sources.update()
+        for part in update.removed_parts:
+            self.declarations.troubled.pop(part, None)
+        for part in update.changed_parts:
+            part.diagnostics = None
+            if has_own_problems(part):
+                self.declarations.note_problems(part)
+        self.declarations.update(update.removed_items, update.added_items, update.is_reordered)
+        self.revision += 1
+        self._diagnostics = None
+
+    def check_some(self, count: int) -> bool:
+        """Checks up to that many items, and says whether all are now checked."""
+        unchecked = self.declarations.unchecked
+        while unchecked and count != 0:
+            self.declarations.checked(unchecked.popitem()[0])
+            count -= 1
+        return not unchecked
+
+    def checked(self, item: Item) -> CheckedItem:
+        return self.declarations.checked(item)
+
+    def diagnostics(self) -> list[Diagnostic]:
+        """In source order, for every file of the unit."""
+        if self._diagnostics is None:
+            self.check_some(-1)
+            self._diagnostics = self._setup_diagnostics + self._reporter.diagnostics()
+        return self._diagnostics
+
+    def has_errors(self) -> bool:
+        return any(diagnostic.severity == ERROR for diagnostic in self.diagnostics())
+
+    def document(self, path: str) -> Document | None:
+        """The file, if it is one of the unit's."""
+        document = self._files.documents.get(path)
+        return document if document in self.sources.documents else None
+
+    def items(self) -> list[Item]:
+        """In source order."""
+        return [item for part in self.sources.in_order() for item in part.items]
+
+    def link_names(self) -> list[str]:
+        return [item.link_name for item in self.items() if item.is_definition and not item.is_struct]
+
+    def owner(self, link_name: str) -> Item | None:
+        """The item that defines the name: its own, or that of a literal or a `static` local inside it."""
+        match = _SOURCE_NAME.match(link_name)
+        for item in self.declarations.by_name.get("" if match is None else match.group(), []):
+            is_named = link_name == item.link_name or link_name.startswith(item.link_name + ".")
+            if is_named and item.is_definition and not item.is_struct:
+                return item
+        return None
+
+    def definitions(self, link_name: str) -> Definitions | None:
+        """The same object for as long as it is valid."""
+        item = self.owner(link_name)
+        return None if item is None else self.checked(item).definitions
+
+    def locate(self, owner: str, start: int, end: int) -> Location:
+        item = self.owner(owner)
+        return Location(self.root, 0, 0, 0, 0) if item is None else item.part.location(start, end)
+
+    def line_text(self, location: Location) -> str:
+        return self._files.line_text(location)
+
+    def close(self) -> None:
+        """Parts and their items refer to each other, and the collector may be off."""
+        for part in self.sources.parts.values():
+            part.items = []

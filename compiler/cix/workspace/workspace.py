@@ -1,0 +1,145 @@
+"""The way in for the command line and the server: files go in, and up-to-date units come out.
+
+The law: after any sequence of calls, every answer equals that of a fresh workspace with the same files.
+"""
+
+from __future__ import annotations
+
+import os
+from typing import Final
+
+from cix.source.files import FileError
+from cix.source.limits import allow_full_nesting
+from cix.workspace.document import Change, Document
+from cix.workspace.files import Files, canonical
+from cix.workspace.includes import IncludeGraph, source_files
+from cix.workspace.projects import Projects
+from cix.workspace.settings import DEFAULTS, Settings
+from cix.workspace.unit import Unit
+
+
+class Workspace:
+    def __init__(self, settings: Settings | None = None) -> None:
+        allow_full_nesting()
+        self.files: Final = Files()
+        self._settings = settings or Settings()
+        self._projects: Final = Projects(self.files)
+        self._graph: Final = IncludeGraph(self.files, self._include_folders)
+        self._units: Final[dict[tuple[str, str], Unit]] = {}
+
+    # Questions.
+
+    def unit(self, path: str, settings: Settings | None = None) -> Unit:
+        """The unit in which the file is checked. Raises `FileError` if it cannot be read.
+
+        `settings` lie over the usual ones. Only those that change what the program means give another unit.
+        """
+        if path not in self.files.documents:
+            path = canonical(path)
+        for root in self._graph.roots(path):
+            unit = self.unit_of_root(root, settings)
+            if unit.document(path) is not None:  # A conditional may leave the include out.
+                return unit
+        return self.unit_of_root(path, settings)
+
+    def unit_of_root(self, path: str, settings: Settings | None = None) -> Unit:
+        """The unit that starts at this file, whoever includes it. Raises `FileError`."""
+        if settings is not None:
+            usual = self.settings_for(path)
+            settings = settings.over(usual) if settings.over(usual).meaning() != usual.meaning() else None
+        key = (path, "" if settings is None else settings.meaning())
+        unit = self._units.get(key)
+        if unit is None:
+            chosen = settings or self.settings_for(path)
+            hardware, diagnostics = self._projects.hardware(chosen.hardware)
+            diagnostics = self._projects.of(path).diagnostics + diagnostics
+            unit = self._units[key] = Unit(self.files, self.files.document(path), chosen, hardware, diagnostics)
+        unit.refresh()
+        return unit
+
+    def settings_for(self, path: str) -> Settings:
+        return self._settings.over(self._projects.of(path).settings.over(DEFAULTS))
+
+    def neighbours(self, path: str) -> list[str]:
+        """Where to look for the includers of a file that lies in no workspace folder."""
+        if not os.path.isabs(path):
+            return []
+        project, folder = self._projects.of(path).folder, os.path.dirname(path)
+        if project is not None:
+            return source_files(project, True)
+        return source_files(folder, False) + source_files(os.path.dirname(folder), False)
+
+    # Changes.
+
+    def configure(self, settings: Settings) -> None:
+        self._settings = settings
+        self._start_afresh()
+
+    def set_known(self, paths: list[str]) -> None:
+        """The files, besides the open ones, among which a file's root is looked for."""
+        self._graph.set_known(set(paths))
+
+    def open(self, path: str, text: str) -> Document:
+        """From now on this text, and not the disk, is the file."""
+        path = canonical(path)
+        self.files.open_paths.add(path)
+        document = self.files.documents.get(path)
+        if document is None:
+            existed = self.files.exists(path)
+            document = self.files.documents[path] = Document(path, text)
+            if not existed:
+                self._note_files_changed()
+        elif text != document.text():
+            self._note_change(document, document.replace(text))
+        self._graph.forget(path)
+        return document
+
+    def edit(self, path: str, line: int, column: int, end_line: int, end_column: int, text: str) -> None:
+        document = self.files.documents[path]
+        self._note_change(document, document.edit(line, column, end_line, end_column, text))
+
+    def close(self, path: str) -> None:
+        self.files.open_paths.discard(path)
+        self.disk_changed(path)
+        self._graph.forget(path)
+
+    def disk_changed(self, path: str) -> None:
+        """The file was created, changed or deleted."""
+        if path in self.files.open_paths:
+            return
+        document = self.files.documents.get(path)
+        if document is not None:
+            try:
+                self._note_change(document, document.replace(self.files.read(path)))
+                return
+            except FileError:
+                self.keep_only({root for root, _ in self._units if root != path})
+        self.files.forget(path)
+        if self._projects.depends_on(path):
+            self._start_afresh()
+        else:
+            self._note_files_changed()
+
+    def keep_only(self, roots: set[str]) -> None:
+        """Frees the units of all other roots."""
+        for key in [key for key in self._units if key[0] not in roots]:
+            self._units.pop(key).close()
+
+    def _note_change(self, document: Document, change: Change) -> None:
+        for unit in self._units.values():
+            unit.sources.note_change(document, change)
+        if any("#include" in chunk.directives for chunk in change.removed + change.added):
+            self._graph.forget(document.path)
+
+    def _note_files_changed(self) -> None:
+        for unit in self._units.values():
+            unit.sources.note_files_changed()
+        self._graph.forget_all()
+
+    def _start_afresh(self) -> None:
+        self.keep_only(set())
+        self._projects.forget()
+        self._note_files_changed()
+
+    def _include_folders(self, path: str) -> list[str]:
+        return self.settings_for(path).include_folders

@@ -1,0 +1,5 @@
+import sys
+
+from cix.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,70 @@
+"""`cix`: picks the command, and turns every way of failing into a message and an exit status."""
+
+from __future__ import annotations
+
+import gc
+import os
+import sys
+from argparse import ArgumentParser
+from collections.abc import Callable
+from importlib import import_module
+from io import TextIOWrapper
+from typing import Final
+
+from cix.cli.status import INTERRUPTED, WRONG_CALL
+
+# Each module has `add_arguments(parser)` and `run(arguments) -> int`, and is imported only when it is chosen.
+COMMANDS: Final = {
+    "check": ("cix.cli.check", "report errors and warnings"),
+}
+
+
+def main(argv: list[str] | None = None) -> int:
+    words = sys.argv[1:] if argv is None else argv
+    if words == ["--version"]:
+        print(version())
+        return 0
+    parser = ArgumentParser(prog="cix", description="The Cix compiler.")
+    parser.add_argument("--version", action="store_true", help="show the version, and whether it is compiled")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, (module, summary) in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
+        if words[:1] == [name]:
+            import_module(module).add_arguments(command)
+    arguments = parser.parse_args(words)
+    if argv is None:
+        prepare_process()
+    return guarded(lambda: import_module(COMMANDS[arguments.command][0]).run(arguments))
+
+
+def version() -> str:
+    from cix import __version__
+    from cix.syntax import lexer
+
+    return f"cix {__version__} ({'interpreted' if lexer.__file__.endswith('.py') else 'compiled'})"
+
+
+def prepare_process() -> None:
+    # The trees hold no cycles, so the collector would only pause.
+    gc.disable()
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, TextIOWrapper):
+            stream.reconfigure(errors="replace")
+
+
+def guarded(command: Callable[[], int]) -> int:
+    from cix.source.files import FileError, printable
+
+    try:
+        status = command()
+        sys.stdout.flush()
+        return status
+    except FileError as error:
+        print(f"cix: {printable(str(error))}", file=sys.stderr)
+        return WRONG_CALL
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader has seen enough. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0

@@ -1,0 +1,48 @@
+"""What the commands that read Cix source have in common: their options, and how they show diagnostics."""
+
+from __future__ import annotations
+
+import os
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
+from typing import TextIO
+
+from cix.semantics.platform import PLATFORMS
+from cix.source.diagnostics import Diagnostic
+from cix.source.files import read_bytes
+from cix.source.locations import Location
+from cix.source.rendering import render_text
+from cix.workspace.settings import Settings
+
+
+def add_source_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--target", choices=list(PLATFORMS), help="the machine (default: ironarc)")
+    parser.add_argument(
+        "-D", dest="defines", action="append", default=[], type=_define, metavar="NAME[=VALUE]", help="define a macro"
+    )
+    parser.add_argument(
+        "-I", dest="include_folders", action="append", default=[], metavar="DIR", help="look for includes here too"
+    )
+    parser.add_argument("--hardware", metavar="JSON", help="the hardware definition, in place of the built-in one")
+
+
+def settings_from(arguments: Namespace) -> Settings:
+    """Raises `FileError` for a hardware definition that cannot be read."""
+    hardware = None if arguments.hardware is None else os.path.abspath(arguments.hardware)
+    if hardware is not None:
+        read_bytes(hardware)
+    folders = [os.path.abspath(folder) for folder in arguments.include_folders]
+    return Settings(arguments.target, dict(arguments.defines), folders, hardware)
+
+
+def show_diagnostics(diagnostics: list[Diagnostic], line_text: Callable[[Location], str], stream: TextIO) -> None:
+    color = stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    for diagnostic in diagnostics:
+        stream.write(render_text(diagnostic, line_text, color))
+
+
+def _define(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not (name.isascii() and name.isidentifier()):
+        raise ArgumentTypeError(f"{name!r} is not a valid name for a macro")
+    return name, value if equals else "1"

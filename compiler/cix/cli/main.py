@@ -16,6 +16,8 @@ from cix.cli.status import INTERRUPTED, WRONG_CALL
 # Each module has `add_arguments(parser)` and `run(arguments) -> int`, and is imported only when it is chosen.
 COMMANDS: Final = {
     "check": ("cix.cli.check", "report errors and warnings"),
+    "build": ("cix.cli.build", "write a program's assembly, or another stage"),
+    "run": ("cix.cli.run", "build a program and run it"),
 }
 
 

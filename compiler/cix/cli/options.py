@@ -36,9 +36,13 @@ def settings_from(arguments: Namespace) -> Settings:
 
 
 def show_diagnostics(diagnostics: list[Diagnostic], line_text: Callable[[Location], str], stream: TextIO) -> None:
-    color = stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    color = uses_color(stream)
     for diagnostic in diagnostics:
         stream.write(render_text(diagnostic, line_text, color))
+
+
+def uses_color(stream: TextIO) -> bool:
+    return stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
 
 
 def _define(text: str) -> tuple[str, str]:

@@ -29,7 +29,7 @@ def display_path(path: str) -> str:
 
 def render_short(diagnostic: Diagnostic, show_path: Callable[[str], str] = display_path) -> str:
     place = _place(diagnostic.location, show_path)
-    return f"{place}: {diagnostic.severity}: {_harmless(diagnostic.message)} [{diagnostic.code.value}]\n"
+    return f"{place}: {diagnostic.severity}: {harmless(diagnostic.message)} [{diagnostic.code.value}]\n"
 
 
 def render_json(diagnostics: list[Diagnostic], show_path: Callable[[str], str] = display_path) -> str:
@@ -58,31 +58,44 @@ def render_text(
     show_path: Callable[[str], str] = display_path,
 ) -> str:
     """The message, the source line with carets under the place, then the note and the fix."""
-
-    def paint(text: str, style: str) -> str:
-        return f"\x1b[{style}m{text}\x1b[0m" if color else text
-
-    def section(location: Location, kind: str, message: str, style: str) -> str:
-        heading = f"{paint(_place(location, show_path) + ':', _BOLD)} {paint(kind + ':', style)} {_harmless(message)}\n"
-        source, indent, width = _excerpt(line_text(location), location)
-        if not source:
-            return heading
-        number = f"{location.line + 1:>5} |"
-        margin = " " * (len(number) - 1) + "|"
-        carets = " " * indent + paint("^" * width, style)
-        return f"{heading}{paint(number, _BLUE)} {source}\n{paint(margin, _BLUE)} {carets}\n"
-
     style = _RED if diagnostic.severity == ERROR else _YELLOW
-    text = section(diagnostic.location, diagnostic.severity, f"{diagnostic.message} [{diagnostic.code.value}]", style)
+    message = f"{diagnostic.message} [{diagnostic.code.value}]"
+    text = render_place(diagnostic.location, diagnostic.severity, message, line_text, color, show_path, style)
     if diagnostic.note is not None:
-        text += section(diagnostic.note.location, "note", diagnostic.note.message, _BLUE)
+        note = diagnostic.note
+        text += render_place(note.location, "note", note.message, line_text, color, show_path, _BLUE)
     if diagnostic.fix is not None:
-        text += f"      {paint('= help:', _BLUE)} {_harmless(diagnostic.fix.title)}\n"
+        text += f"      {_paint('= help:', _BLUE, color)} {harmless(diagnostic.fix.title)}\n"
     return text
 
 
+def render_place(
+    location: Location,
+    kind: str,
+    message: str,
+    line_text: Callable[[Location], str],
+    color: bool = False,
+    show_path: Callable[[str], str] = display_path,
+    style: str = _RED,
+) -> str:
+    """A heading, and the source line with carets under the place."""
+    place = _paint(_place(location, show_path) + ":", _BOLD, color)
+    heading = f"{place} {_paint(kind + ':', style, color)} {harmless(message)}\n"
+    source, indent, width = _excerpt(line_text(location), location)
+    if not source:
+        return heading
+    number = f"{location.line + 1:>5} |"
+    margin = " " * (len(number) - 1) + "|"
+    carets = " " * indent + _paint("^" * width, style, color)
+    return f"{heading}{_paint(number, _BLUE, color)} {source}\n{_paint(margin, _BLUE, color)} {carets}\n"
+
+
+def _paint(text: str, style: str, color: bool) -> str:
+    return f"\x1b[{style}m{text}\x1b[0m" if color else text
+
+
 def _place(location: Location, show_path: Callable[[str], str]) -> str:
-    return f"{_harmless(show_path(location.path))}:{location.line + 1}:{location.column + 1}"
+    return f"{harmless(show_path(location.path))}:{location.line + 1}:{location.column + 1}"
 
 
 def _excerpt(line: str, location: Location) -> tuple[str, int, int]:
@@ -91,13 +104,13 @@ def _excerpt(line: str, location: Location) -> tuple[str, int, int]:
     end = min(location.end_column if location.end_line == location.line else len(line), len(line))
     left = max(0, start - _WIDTH // 2) if len(line) > _WIDTH else 0
     right = left + _WIDTH
-    before = ("..." if left else "") + _harmless(line[left:start])
-    marked = _harmless(line[start : min(end, right)])
-    after = _harmless(line[end:right]) + ("..." if right < len(line) else "")
+    before = ("..." if left else "") + harmless(line[left:start])
+    marked = harmless(line[start : min(end, right)])
+    after = harmless(line[end:right]) + ("..." if right < len(line) else "")
     return before + marked + after, _screen_width(before), max(1, _screen_width(marked))
 
 
-def _harmless(text: str) -> str:
+def harmless(text: str) -> str:
     """Text that cannot move the cursor or start an escape sequence."""
     if text.isprintable():
         return text

@@ -70,3 +70,7 @@ class Machine:
 
         Empty for a program that was not assembled here.
         """
+
+    def details(self) -> dict[str, object]:
+        """What a report on the run has besides the status and the steps."""
+        return {}

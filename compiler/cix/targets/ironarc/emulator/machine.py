@@ -76,6 +76,14 @@ class Emulator(Machine):
     def registers(self) -> dict[str, int]:
         return {name: int(self.processor.registers[number].value) for number, name in enumerate(REGISTERS)}
 
+    def details(self) -> dict[str, object]:
+        details: dict[str, object] = {"regs": {name: hex(value) for name, value in self.registers().items()}}
+        if self.status == ERROR:
+            details["error"] = int(self.processor.last_error)
+        elif self.status == FAULT:
+            details["fault"] = self.fault
+        return details
+
     def active_lines(self) -> list[int]:
         processor = self.processor
         addresses = [int(processor.eip.value) if self.status == RUNNING else self._failed_at]

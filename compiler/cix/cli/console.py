@@ -1,0 +1,44 @@
+"""Connects a running program to the process's standard streams."""
+
+from __future__ import annotations
+
+import os
+import sys
+
+from cix.source.files import FileError, write_bytes
+from cix.targets.machine import Console
+
+
+class ProcessConsole(Console):
+    def __init__(self, frame_folder: str | None) -> None:
+        self._frame_folder = frame_folder
+        self._frame_count = 0
+
+    def write(self, text: str) -> None:
+        sys.stdout.write(text)
+
+    def read_line(self) -> str | None:
+        sys.stdout.flush()
+        try:
+            line = b"" if sys.stdin is None else sys.stdin.buffer.readline()
+        except OSError as error:
+            raise FileError("read", "standard input", str(error.strerror).lower()) from None
+        return line.decode("utf-8", "replace").replace("\r\n", "\n") or None
+
+    def notice(self, text: str) -> None:
+        is_prompt = not text.endswith("\n")
+        if is_prompt and not (sys.stdin is not None and sys.stdin.isatty() and sys.stderr.isatty()):
+            return
+        sys.stdout.flush()
+        sys.stderr.write(text)
+        sys.stderr.flush()
+
+    def show_frame(self, width: int, height: int, rgb: bytes) -> None:
+        if self._frame_folder is None:
+            return
+        from cix.formats.png import encode_png
+
+        self._frame_count += 1
+        write_bytes(
+            os.path.join(self._frame_folder, f"frame-{self._frame_count:05}.png"), encode_png(width, height, rgb)
+        )

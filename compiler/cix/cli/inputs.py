@@ -1,0 +1,70 @@
+"""What `cix build` and `cix run` have in common: opening the input, reporting on it, and keeping it safe."""
+
+from __future__ import annotations
+
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+
+from cix.cli.options import add_source_options, settings_from, show_diagnostics
+from cix.cli.status import PROGRAM_HAS_ERRORS, WRONG_CALL
+from cix.source.diagnostics import Diagnostic, from_input_error
+from cix.source.errors import InputError
+from cix.source.files import printable
+from cix.workspace.building import BuildError
+from cix.workspace.files import canonical
+from cix.workspace.inputs import READERS, Input, Inputs, UsageError
+from cix.workspace.workspace import Workspace
+
+
+def add_input_options(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help=f"its ending says what it is: {', '.join(READERS)}")
+    add_source_options(parser)
+    parser.add_argument("-O", dest="level", choices=["0", "1"], help="whether to optimise (default: 1)")
+    parser.add_argument("--checked", action="store_true", help="stop at a bad index, a null pointer or an overflow")
+    parser.add_argument("--direct", action="store_true", help="assemble an .iasm file in direct mode")
+
+
+def with_input(arguments: Namespace, output: str | None, command: Callable[[Input], int]) -> int:
+    """Shows the input's diagnostics and gives it to the command, which may write the file `output`."""
+    path = canonical(os.path.abspath(arguments.file))
+    workspace = Workspace()
+    shown: set[Diagnostic] = set()
+    try:
+        input = _open(arguments, path, workspace)
+        _refuse_overwriting(output, [path, getattr(arguments, "storage", None), *workspace.files.watched_paths()])
+        if input.unit is not None:
+            shown.update(input.unit.diagnostics())
+            show_diagnostics(input.unit.diagnostics(), workspace.files.line_text, sys.stderr)
+        status = command(input)
+        # The early stages can be written for a program with errors.
+        return PROGRAM_HAS_ERRORS if input.unit is not None and input.unit.has_errors() else status
+    except UsageError as error:
+        print(f"cix: {printable(str(error))}", file=sys.stderr)
+        return WRONG_CALL
+    except BuildError as error:
+        new = [diagnostic for diagnostic in error.diagnostics if diagnostic not in shown]
+        show_diagnostics(new, workspace.files.line_text, sys.stderr)
+    except InputError as error:
+        show_diagnostics([from_input_error(path, error)], workspace.files.line_text, sys.stderr)
+    return PROGRAM_HAS_ERRORS
+
+
+def _open(arguments: Namespace, path: str, workspace: Workspace) -> Input:
+    settings = settings_from(arguments)
+    settings.optimize = None if arguments.level is None else arguments.level == "1"
+    settings.checked = arguments.checked or None
+    input = Inputs(workspace).open(path, settings)
+    if arguments.direct and (input.assembly is None or not input.platform.has_bytes):
+        raise UsageError("`--direct` is a mode of IronArc's assembler, so it needs an .iasm file")
+    input.is_direct = arguments.direct
+    return input
+
+
+def _refuse_overwriting(output: str | None, inputs: list[str | None]) -> None:
+    if output is None or not os.path.isfile(output):
+        return
+    for input in inputs:
+        if input is not None and os.path.isfile(input) and os.path.samefile(input, output):
+            raise UsageError(f"will not overwrite {output}: it is one of the inputs")

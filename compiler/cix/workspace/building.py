@@ -1,0 +1,216 @@
+"""Turns a program into code a function at a time, and keeps each function's code for as long as it is valid."""
+
+from __future__ import annotations
+
+import os
+from typing import Final
+
+from cix.ir.instructions import SUPPORT_PREFIX, Function, Global, Origin
+from cix.ir.passes.pipeline import inlinable_body, optimize
+from cix.ir.values import FunctionAddress, GlobalAddress, Value
+from cix.semantics.platform import Platform
+from cix.source.codes import Code as DiagnosticCode
+from cix.source.diagnostics import Diagnostic
+from cix.source.interrupts import allow_interrupts
+from cix.source.locations import Location
+from cix.targets import catalog
+from cix.targets.backend import Backend, CannotGenerate, Code
+from cix.targets.listing import Listing
+from cix.workspace.programs import Program, support_program
+
+ENTRY: Final = "main"
+_MAX_COMMENT_LENGTH: Final = 120
+
+
+class BuildError(Exception):
+    """The program has errors, or the target cannot express it."""
+
+    def __init__(self, diagnostics: list[Diagnostic]) -> None:
+        super().__init__("\n".join([repr(diagnostic) for diagnostic in diagnostics]))
+        self.diagnostics = diagnostics
+
+
+class _Built:
+    """What was made of one lowered function, and the other functions that were looked at to make it."""
+
+    def __init__(self, lowered: Function) -> None:
+        self.lowered: Final = lowered
+        self.looked_up: Final[dict[str, Function | Global | None]] = {}
+        self.final = lowered
+        self.code: Code | None = None
+
+
+class Builder:
+    """Builds one program at one level. Every public method raises `BuildError`."""
+
+    def __init__(self, program: Program, optimizes: bool) -> None:
+        self.program: Final = program
+        self.optimizes: Final = optimizes
+        # How many functions have had code generated, in all.
+        self.generated_count = 0
+        self._built: Final[dict[str, _Built]] = {}
+        self._inlinable: Final[dict[str, tuple[Function, Function | None]]] = {}
+        self._backend: Backend | None = None
+
+    def link(self, needs_entry: bool = False) -> Listing:
+        """The whole program's assembly."""
+        self._refuse_errors()
+        has_entry = self._has_entry()
+        if needs_entry and not has_entry:
+            message = "there is no `main` function to start the program with"
+            raise BuildError([Diagnostic(DiagnosticCode.MISSING_MAIN, self.program.start(), message)])
+        codes: list[Code] = []
+        globals: list[Global] = []
+        try:
+            for item in self._live_items(generates=True):
+                if isinstance(item, Global):
+                    globals.append(item)
+                else:
+                    codes.append(self._code(item))
+            return self._target().link(codes, globals, ENTRY if has_entry else None, _Comments(self.program).describe)
+        except CannotGenerate as error:
+            raise BuildError([self._unsupported(error)]) from None
+
+    def show(self, name: str) -> Listing:
+        """One function's assembly, to read. Its cost does not depend on the rest of the program."""
+        code = self.code(name)
+        return Listing([]) if code is None else self._target().show(code, _Comments(self.program).describe)
+
+    def code(self, name: str) -> Code | None:
+        """None if no function has the name."""
+        self._refuse_errors()
+        item = self.program.find(name)
+        try:
+            return self._code(item) if isinstance(item, Function) else None
+        except CannotGenerate as error:
+            raise BuildError([self._unsupported(error)]) from None
+
+    def intermediate(self, name: str | None = None) -> list[Function | Global]:
+        """The IR that the code generator is given: of the named item, or else of all that is live."""
+        self._refuse_errors()
+        found = None if name is None else self.program.find(name)
+        items = self._live_items(generates=False) if name is None else [] if found is None else [found]
+        return [item if isinstance(item, Global) else self._build(item).final for item in items]
+
+    def _refuse_errors(self) -> None:
+        errors = self.program.errors()
+        if errors:
+            raise BuildError(errors)
+
+    def _has_entry(self) -> bool:
+        return isinstance(self.program.find(ENTRY), Function)
+
+    def _live_items(self, generates: bool) -> list[Function | Global]:
+        """In source order, then what else they need. Only generated code shows which support routines it calls."""
+        names = self.program.names()
+        wanted = [ENTRY] if self.optimizes and self._has_entry() else names.copy()
+        live: dict[str, Function | Global] = {}
+        # The list grows as the search goes on.
+        for name in wanted:
+            if name in live:
+                continue
+            allow_interrupts()
+            item = live[name] = self._item(name)
+            if isinstance(item, Global):
+                wanted += _names_among([value for _, value in item.values])
+            elif generates:
+                code = self._code(item)
+                wanted += code.functions + code.globals
+            else:
+                for instruction in self._build(item).final.instructions:
+                    wanted += _names_among(instruction.operands)
+        self._forget_deleted(names, live)
+        return [live.pop(name) for name in names if name in live] + list(live.values())
+
+    def _item(self, name: str) -> Function | Global:
+        item = self._owner_of(name).program.find(name)
+        if item is None:
+            raise CannotGenerate(f"`{name}` is used, but nothing defines it", None)
+        return item
+
+    def _owner_of(self, name: str) -> Builder:
+        return _support_builder(self.program.platform) if name.startswith(SUPPORT_PREFIX) else self
+
+    def _code(self, function: Function) -> Code:
+        owner = self._owner_of(function.name)
+        built = owner._build(function)
+        if built.code is None:
+            built.code = self._target().generate(built.final, owner.optimizes)
+            owner.generated_count += 1
+        return built.code
+
+    def _build(self, function: Function) -> _Built:
+        cached = self._built.get(function.name)
+        if cached is not None and cached.lowered is function and self._is_current(cached):
+            return cached
+        built = _Built(function)
+        if self.optimizes:
+            built.final = optimize(function, self.program.platform, lambda name: self._body_to_inline(name, built))
+        self._built[function.name] = built
+        return built
+
+    def _is_current(self, built: _Built) -> bool:
+        return all(self.program.find(name) is found for name, found in built.looked_up.items())
+
+    def _body_to_inline(self, name: str, caller: _Built) -> Function | None:
+        function = caller.looked_up[name] = self.program.find(name)
+        if not isinstance(function, Function):
+            return None
+        cached = self._inlinable.get(name)
+        if cached is None or cached[0] is not function:
+            cached = self._inlinable[name] = (function, inlinable_body(function, self.program.platform))
+        return cached[1]
+
+    def _forget_deleted(self, names: list[str], live: dict[str, Function | Global]) -> None:
+        self.program.forget_deleted()
+        existing = {*names, *live}
+        for name in self._built.keys() - existing:
+            del self._built[name]
+        for name in self._inlinable.keys() - existing:
+            del self._inlinable[name]
+
+    def _target(self) -> Backend:
+        if self._backend is None:
+            self._backend = catalog.backend(self.program.platform)
+        return self._backend
+
+    def _unsupported(self, error: CannotGenerate) -> Diagnostic:
+        location = None if error.origin is None else self.program.locate(error.origin)
+        return Diagnostic(DiagnosticCode.UNSUPPORTED_ON_TARGET, location or self.program.start(), error.message)
+
+
+class _Comments:
+    """Describes origins for one listing."""
+
+    def __init__(self, program: Program) -> None:
+        self._program: Final = program
+        self._location: Location | None = None
+        self._comment = ""
+
+    def describe(self, origin: Origin) -> str:
+        location, last = self._program.locate(origin), self._location
+        if location is None:
+            return ""
+        if last is None or last.line != location.line or last.path != location.path:
+            text = self._program.line_text(location).strip()
+            if len(text) > _MAX_COMMENT_LENGTH:
+                text = text[:_MAX_COMMENT_LENGTH] + "..."
+            comment = f"{os.path.basename(location.path)}:{location.line + 1}: {text}"
+            if not comment.isprintable():
+                comment = "".join([character if character.isprintable() else " " for character in comment])
+            self._location, self._comment = location, comment
+        return self._comment
+
+
+_SUPPORT_BUILDERS: Final[dict[str, Builder]] = {}
+
+
+def _support_builder(platform: Platform) -> Builder:
+    """Support routines never change, so all programs share their code."""
+    if platform.name not in _SUPPORT_BUILDERS:
+        _SUPPORT_BUILDERS[platform.name] = Builder(support_program(platform), optimizes=True)
+    return _SUPPORT_BUILDERS[platform.name]
+
+
+def _names_among(values: list[Value]) -> list[str]:
+    return [value.name for value in values if isinstance(value, GlobalAddress | FunctionAddress)]

@@ -1,0 +1,122 @@
+"""The kinds of file that can be built or run, told apart by their endings."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from pkgutil import resolve_name
+from typing import Final
+
+from cix.semantics.platform import IRONARC, PLATFORMS, Platform
+from cix.source.files import read_bytes, read_text
+from cix.source.lines import split_lines
+from cix.source.locations import Location
+from cix.workspace.building import Builder
+from cix.workspace.programs import UnitProgram
+from cix.workspace.settings import Settings
+from cix.workspace.unit import Unit
+from cix.workspace.workspace import Workspace
+
+# Each reader is named, not imported, so that it is loaded only when it is needed. It is called as `read_source` is.
+READERS: Final = {
+    ".cix": "cix.workspace.inputs:read_source",
+    ".iasm": "cix.workspace.inputs:read_ironarc_assembly",
+    ".iexe": "cix.workspace.inputs:read_ironarc_executable",
+    ".asm": "cix.workspace.inputs:read_spu_assembly",
+}
+_MAX_BUILDERS: Final = 8
+
+
+class UsageError(Exception):
+    """What was asked for makes no sense for this input or this target."""
+
+
+class Input:
+    """A file, as far along as it already is: it has a builder, or assembly, or an executable image."""
+
+    def __init__(self, path: str, platform: Platform) -> None:
+        self.path: Final = path
+        self.platform: Final = platform
+        # Cix source has this as well as a builder.
+        self.unit: Unit | None = None
+        self.builder: Builder | None = None
+        self.assembly: str | None = None
+        self.image: bytes | None = None
+        # Whether IronArc's assembler is to read it in direct mode.
+        self.is_direct = False
+        # Whether the result of `main` is the exit status.
+        self.has_exit_code = False
+
+    def line_text(self, location: Location) -> str:
+        if self.builder is not None:
+            return self.builder.program.line_text(location)
+        lines = split_lines(self.assembly or "")
+        return lines[location.line] if location.line < len(lines) else ""
+
+
+class Inputs:
+    """Opens inputs. Keep one as long as the workspace, since it keeps the builders of the latest units."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace: Final = workspace
+        self._builders: Final[dict[tuple[Unit, bool, bool], Builder]] = {}
+
+    def open(self, path: str, settings: Settings) -> Input:
+        """Raises `UsageError`, `FileError` or, for a malformed file, `InputError`.
+
+        A buffer that is open in an editor is Cix source, unless its ending says otherwise.
+        """
+        is_buffer = path in self.workspace.files.open_paths
+        reader = READERS.get(os.path.splitext(path)[1].lower(), READERS[".cix"] if is_buffer else None)
+        if reader is None:
+            endings = ", ".join(READERS)
+            raise UsageError(f"cannot tell what kind of file {os.path.basename(path)} is: expected one of {endings}")
+        read: Callable[[Inputs, str, Settings], Input] = resolve_name(reader)
+        return read(self, path, settings)
+
+    def builder(self, unit: Unit, optimizes: bool, checked: bool) -> Builder:
+        key = (unit, optimizes, checked)
+        builder = self._builders.pop(key, None) or Builder(UnitProgram(unit, checked), optimizes)
+        self._builders[key] = builder
+        if len(self._builders) > _MAX_BUILDERS:
+            del self._builders[next(iter(self._builders))]
+        return builder
+
+
+def read_source(inputs: Inputs, path: str, settings: Settings) -> Input:
+    unit = inputs.workspace.unit(path, settings)
+    source = Input(path, unit.platform)
+    source.unit = unit
+    chosen = settings.over(inputs.workspace.settings_for(unit.root))
+    source.builder = inputs.builder(unit, chosen.optimize is True, chosen.checked is True)
+    source.has_exit_code = True
+    return source
+
+
+def read_ironarc_assembly(inputs: Inputs, path: str, settings: Settings) -> Input:
+    source = Input(path, fixed_platform(path, settings, IRONARC))
+    source.assembly = read_text(path)
+    return source
+
+
+def read_ironarc_executable(inputs: Inputs, path: str, settings: Settings) -> Input:
+    source = Input(path, fixed_platform(path, settings, IRONARC))
+    source.image = read_bytes(path)
+    return source
+
+
+def read_spu_assembly(inputs: Inputs, path: str, settings: Settings) -> Input:
+    platform = PLATFORMS[str(settings.over(inputs.workspace.settings_for(path)).target)]
+    if platform.has_bytes:
+        raise UsageError("an .asm file is SPU assembly: say which with `--target spu` or `--target spu-double`")
+    source = Input(path, platform)
+    source.assembly = read_text(path)
+    return source
+
+
+def fixed_platform(path: str, settings: Settings, platform: Platform) -> Platform:
+    """For a kind of file that only one target can run."""
+    if settings.target is not None and settings.target != platform.name:
+        ending = os.path.splitext(path)[1]
+        raise UsageError(f"{ending} files are for the target `{platform.name}`, not `{settings.target}`")
+    return platform

@@ -1,0 +1,124 @@
+"""Runs an input on its machine. A run proceeds in slices, so that its caller can do other work, or give it up."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.semantics.platform import IRONARC
+from cix.targets import catalog
+from cix.targets.listing import Listing
+from cix.targets.machine import HALTED, RUNNING, Console, Machine
+from cix.workspace.failures import CallSites, Failure
+from cix.workspace.inputs import Input, UsageError
+
+STEP_LIMIT: Final = "step_limit"
+INTERRUPTED: Final = "interrupted"
+_FAILURE_EXIT_CODE: Final = 70
+_INTERRUPTED_EXIT_CODE: Final = 130
+_SLICE: Final = 1 << 20
+
+
+class Run:
+    """Making one builds and loads the input, and raises what `stages.emit` does."""
+
+    def __init__(
+        self,
+        input: Input,
+        console: Console,
+        max_steps: int | None = None,
+        memory: int | None = None,
+        storage: bytes | None = None,
+    ) -> None:
+        self.listing: Final[Listing | None] = None if input.builder is None else input.builder.link(needs_entry=True)
+        self._console: Final = _FrameKeeper(console)
+        self.machine: Final = _load(input, self.listing, self._console, memory, storage)
+        # The machine's status, or STEP_LIMIT or INTERRUPTED.
+        self.status = RUNNING
+        self._max_steps: Final = max_steps
+        self._has_exit_code: Final = input.has_exit_code
+        self._sites: Final = CallSites(input, self.listing)
+
+    def detach(self) -> None:
+        """Call this before the source changes, if the run is to go on after that."""
+        self._sites.locate_all()
+
+    def advance(self, steps: int) -> bool:
+        """Runs that many more steps at most. Returns whether there is more to do."""
+        if self.status != RUNNING:
+            return False
+        machine, limit = self.machine, self._max_steps
+        machine.run(steps if limit is None else min(steps, limit - machine.steps))
+        is_spent = machine.status == RUNNING and limit is not None and machine.steps >= limit
+        self.status = STEP_LIMIT if is_spent else machine.status
+        return self.status == RUNNING
+
+    def finish(self) -> None:
+        while self.advance(_SLICE):
+            pass
+
+    def interrupt(self) -> None:
+        if self.status == RUNNING:
+            self.status = INTERRUPTED
+
+    def exit_code(self) -> int:
+        if self.status == HALTED:
+            return self.machine.result() & 0xFF if self._has_exit_code else 0
+        return _INTERRUPTED_EXIT_CODE if self.status == INTERRUPTED else _FAILURE_EXIT_CODE
+
+    def failure(self) -> Failure | None:
+        """Why and where the program stopped, unless it is still running or came to its end."""
+        if self.status == RUNNING or self.status == HALTED:
+            return None
+        lines = self.machine.active_lines()
+        if self.status == STEP_LIMIT:
+            cause = f"the program has not ended within the limit of {self.machine.steps:,} steps"
+        elif self.status == INTERRUPTED:
+            cause = "interrupted"
+        else:
+            trap = self.listing.lines[lines[0]].trap if self.listing is not None and lines else ""
+            cause = trap or self.machine.cause
+        return self._sites.failure(cause, lines)
+
+    def report(self) -> dict[str, object]:
+        return {"status": self.status, "steps": self.machine.steps, **self.machine.details()}
+
+    def last_frame(self) -> bytes | None:
+        """The last picture that the program showed, as a PNG file."""
+        from cix.formats.png import encode_png
+
+        frame = self._console.frame
+        return None if frame is None else encode_png(frame[0], frame[1], frame[2])
+
+
+class _FrameKeeper(Console):
+    def __init__(self, console: Console) -> None:
+        self._console: Final = console
+        self.frame: tuple[int, int, bytes] | None = None
+
+    def write(self, text: str) -> None:
+        self._console.write(text)
+
+    def read_line(self) -> str | None:
+        return self._console.read_line()
+
+    def notice(self, text: str) -> None:
+        self._console.notice(text)
+
+    def show_frame(self, width: int, height: int, rgb: bytes) -> None:
+        self.frame = (width, height, rgb)
+        self._console.show_frame(width, height, rgb)
+
+
+def _load(
+    input: Input, listing: Listing | None, console: Console, memory: int | None, storage: bytes | None
+) -> Machine:
+    assembly = (input.assembly or "") if listing is None else listing.text()
+    if input.platform is not IRONARC:
+        if storage is not None:
+            raise UsageError(f"only IronArc has a storage device, and the target is `{input.platform.name}`")
+        return catalog.load(input.platform, assembly, console, memory)
+    from cix.targets.ironarc import target
+
+    if input.image is not None:
+        return target.load_executable(input.image, console, memory, storage)
+    return target.load(assembly, console, memory, input.is_direct, storage)

@@ -1,0 +1,82 @@
+"""The stages of the compiler that can be written out: the kinds of `cix build --emit`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pkgutil import resolve_name
+from typing import Final
+
+from cix.ir.instructions import Origin
+from cix.source.locations import Location
+from cix.workspace.building import Builder
+from cix.workspace.inputs import Input, UsageError
+from cix.workspace.programs import Program
+from cix.workspace.unit import Unit
+
+
+class Stage:
+    def __init__(self, writer: str, summary: str, is_text: bool = True) -> None:
+        # A function from a `Request` to an `Output`. It is named, not imported, so that it is loaded only when needed.
+        self.writer: Final = writer
+        self.summary: Final = summary
+        self.is_text: Final = is_text
+
+
+STAGES: Final = {
+    "asm": Stage("cix.workspace.code_stages:write_assembly", "the target's assembly"),
+    "exe": Stage("cix.workspace.code_stages:write_executable", "an IronArc executable", is_text=False),
+    "ir": Stage("cix.workspace.code_stages:write_ir", "the compiler's own IR"),
+}
+
+
+class Request:
+    def __init__(self, kind: str, input: Input, function: str | None = None) -> None:
+        self.kind: Final = kind
+        self.input: Final = input
+        # The link name of the one function to show, or None for the whole program.
+        self.function: Final = function
+
+    def unit(self) -> Unit:
+        if self.input.unit is None:
+            raise UsageError(f"`{self.kind}` can be made only from Cix source")
+        return self.input.unit
+
+    def builder(self) -> Builder:
+        if self.input.builder is None:
+            raise UsageError(f"`{self.kind}` cannot be made from assembly or from an executable")
+        return self.input.builder
+
+
+class Output:
+    """A stage's `text`, or else its `data`. `origins` has, line by line, the part of `program` that it came from."""
+
+    def __init__(self, text: str = "", data: bytes | None = None) -> None:
+        self.text: Final = text
+        self.data: Final = data
+        self.program: Program | None = None
+        self.origins: list[Origin | None] = []
+
+    def content(self) -> bytes:
+        return self.text.encode("utf-8", "surrogateescape") if self.data is None else self.data
+
+    def source_map(self) -> list[tuple[int, Location]]:
+        """Each line that came from the source, counted from 0, and its place. Ask before the source is edited."""
+        found: list[tuple[int, Location]] = []
+        last: Origin | None = None
+        location: Location | None = None
+        for line, origin in enumerate(self.origins):
+            if origin is not last:
+                last = origin
+                location = None if origin is None or self.program is None else self.program.locate(origin)
+            if location is not None:
+                found.append((line, location))
+        return found
+
+
+def emit(request: Request) -> Output:
+    """Raises `BuildError`, `UsageError` or, for an input that is malformed assembly, `InputError`."""
+    stage = STAGES.get(request.kind)
+    if stage is None:
+        raise UsageError(f"there is no stage `{request.kind}`: expected one of {', '.join(STAGES)}")
+    write: Callable[[Request], Output] = resolve_name(stage.writer)
+    return write(request)

@@ -11,12 +11,13 @@ from cix.ir.passes.hoisting import hoist_invariants
 from cix.ir.passes.inlining import MAX_INLINED_SIZE, FindBody, copy_function, size_of
 from cix.ir.passes.jumps import thread_jumps
 from cix.ir.passes.numbering import number_values
+from cix.ir.passes.promotion import promote_slots
 from cix.ir.passes.ranges import prove_ranges
 from cix.ir.passes.rotation import rotate_loops
 from cix.ir.passes.strength import reduce_strength
 from cix.semantics.platform import Platform
 
-_MAX_ROUNDS: Final = 3
+_MAX_ROUNDS: Final = 4
 
 
 def optimize(function: Function, platform: Platform, find_body: FindBody) -> Function:
@@ -49,10 +50,11 @@ def inlinable_body(function: Function, platform: Platform) -> Function | None:
 
 
 def _simplify(function: Function, platform: Platform) -> None:
-    for _ in range(_MAX_ROUNDS):
+    for rounds_left in range(_MAX_ROUNDS - 1, -1, -1):
         has_decided_branches = number_values(function, platform)
         remove_dead_code(function, platform)
         coalesce_copies(function)
-        # With fewer paths, more values may be known.
-        if not thread_jumps(function) and not has_decided_branches:
+        has_fewer_paths = thread_jumps(function) or has_decided_branches
+        # With fewer paths, or more in registers, more values may be known.
+        if rounds_left == 0 or not (promote_slots(function, platform) or has_fewer_paths):
             return

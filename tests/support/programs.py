@@ -1,0 +1,60 @@
+"""Builds and runs Cix source text."""
+
+import os
+from dataclasses import dataclass
+from importlib.util import find_spec
+
+import pytest
+
+from cix.targets.machine import MemoryConsole
+from cix.workspace.failures import Failure
+from cix.workspace.inputs import Inputs
+from cix.workspace.running import Run
+from cix.workspace.settings import Settings
+from cix.workspace.stages import Request, emit
+from cix.workspace.workspace import Workspace
+
+TARGETS = ["ironarc", "spu", "spu-double"]
+PATH = os.path.abspath(os.path.join(os.sep, "project", "main.cix"))
+
+
+@dataclass
+class Outcome:
+    output: str
+    status: str
+    exit_code: int
+    steps: int
+    failure: Failure | None
+
+    @property
+    def values(self):
+        """The lines of the output, with the double SPU's `7.000000` and `7.500000` as IronArc prints them."""
+        return [_plain(line) for line in self.output.splitlines()]
+
+
+def open_source(text, target="ironarc", optimize=True, checked=False):
+    """The text as an `Input`."""
+    if target == "ironarc" and find_spec("cix.targets.ironarc.generator") is None:
+        pytest.skip("IronArc has no code generator yet")
+    workspace = Workspace(Settings(target=target, optimize=optimize, checked=checked))
+    workspace.open(PATH, text)
+    return Inputs(workspace).open(PATH, Settings())
+
+
+def emit_text(text, kind, target="ironarc", optimize=True, checked=False, function=None):
+    return emit(Request(kind, open_source(text, target, optimize, checked), function)).text
+
+
+def run(text, target="ironarc", optimize=True, checked=False, stdin="", max_steps=20_000_000, memory=None):
+    """Raises `BuildError`, whose message lists the diagnostics, if the program has errors."""
+    console = MemoryConsole(stdin)
+    running = Run(open_source(text, target, optimize, checked), console, max_steps, memory)
+    running.finish()
+    return Outcome(console.output(), running.status, running.exit_code(), running.machine.steps, running.failure())
+
+
+def _plain(line):
+    whole, point, fraction = line.partition(".")
+    if not point or len(fraction) != 6 or not (whole.lstrip("-") + fraction).isdigit():
+        return line
+    return whole if int(fraction) == 0 else f"{float(line):g}"

@@ -2,11 +2,12 @@
 
 from types import SimpleNamespace
 
-import pytest
-
+from cix.semantics.platform import PLATFORMS
 from cix.targets.machine import Console, MemoryConsole
 from cix.targets.spu import target as spu
 from cix.targets.spu_double import target as spu_double
+from cix.workspace.building import Builder
+from cix.workspace.programs import Program
 
 TARGETS = {"spu": spu, "spu-double": spu_double}
 
@@ -47,12 +48,24 @@ def run_assembly(target, assembly, input="", max_steps=20_000_000):
     )
 
 
-def run_module(target, module, input=""):
-    backend = TARGETS[target].backend()
-    codes = [backend.generate(function, True) for function in module.functions.values()]
-    if any(name not in module.functions for code in codes for name in code.functions):
-        pytest.skip("needs support routines")
-    listing = backend.link(codes, list(module.globals.values()), "main", lambda origin: "")
-    run = run_assembly(target, listing.text(), input)
+def run_function(target, main):
+    """Runs one function of IR as it stands, with the support routines that it needs."""
+    listing = Builder(_OneFunction(target, main), optimizes=False).link()
+    run = run_assembly(target, listing.text())
     run.cause = listing.lines[run.machine.active_lines()[0]].trap or run.cause
     return run
+
+
+class _OneFunction(Program):
+    def __init__(self, target, main):
+        super().__init__("main.cix", PLATFORMS[target])
+        self.main = main
+
+    def names(self):
+        return ["main"]
+
+    def find(self, name):
+        return self.main if name == "main" else None
+
+    def locate(self, origin):
+        return None

@@ -7,25 +7,13 @@ import math
 
 import pytest
 
-from cix.ir.instructions import Function, Instruction, Module, Op, Origin, Relation
+from cix.ir.instructions import OPERATORS, Function, Instruction, Op, Origin, Relation
 from cix.ir.values import F64, I8, I16, I32, U8, U16, U32, Constant
 from cix.semantics import arithmetic
-from tests.support.stack_machines import TARGETS, run_module
+from tests.support.stack_machines import TARGETS, run_function
 
 ORIGIN = Origin("main", 0, 0)
 INTEGERS = [I8, U8, I16, U16, I32, U32]
-OPERATORS = {
-    Op.ADD: "+",
-    Op.SUBTRACT: "-",
-    Op.MULTIPLY: "*",
-    Op.DIVIDE: "/",
-    Op.REMAINDER: "%",
-    Op.AND: "&",
-    Op.OR: "|",
-    Op.XOR: "^",
-    Op.SHIFT_LEFT: "<<",
-    Op.SHIFT_RIGHT: ">>",
-}
 EXACT = [relation for relation in Relation if not relation.value.startswith("~")]
 DOUBLES = [-math.inf, -1.7e308, -2.5, -1e-9, -0.0, 0.0, 5e-324, 1e-9, 2e-9, 1.0, 1 + 2**-52, 7.0, 1.7e308, math.inf]
 
@@ -54,9 +42,7 @@ def results(target, op, result_type, cases, relation=Relation.EQUAL):
                 Op.OUT, None, [emit(op, main.new_register(result_type), registers + constants[in_registers:], relation)]
             )
     emit(Op.RETURN, None, [])
-    module = Module()
-    module.functions["main"] = main
-    return run_module(target, module)
+    return run_function(target, main)
 
 
 def check(target, op, result_type, expectations, relation=Relation.EQUAL):

@@ -20,6 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     output = None if arguments.output == "-" else arguments.output
+    arguments.target = arguments.target or STAGES[arguments.emit].target
     return with_input(arguments, output, lambda input: _build(input, arguments.emit, output))
 
 

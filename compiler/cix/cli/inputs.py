@@ -24,6 +24,12 @@ def add_input_options(parser: ArgumentParser) -> None:
     parser.add_argument("-O", dest="level", choices=["0", "1"], help="whether to optimise (default: 1)")
     parser.add_argument("--checked", action="store_true", help="stop at a bad index, a null pointer or an overflow")
     parser.add_argument("--direct", action="store_true", help="assemble an .iasm file in direct mode")
+    parser.add_argument(
+        "--numbering",
+        choices=["real", "documented"],
+        default="real",
+        help="whether a tree or block IR file is numbered as by upstream's tools (the default) or its description",
+    )
 
 
 def with_input(arguments: Namespace, output: str | None, command: Callable[[Input], int]) -> int:
@@ -55,7 +61,9 @@ def _open(arguments: Namespace, path: str, workspace: Workspace) -> Input:
     settings = settings_from(arguments)
     settings.optimize = None if arguments.level is None else arguments.level == "1"
     settings.checked = arguments.checked or None
-    input = Inputs(workspace).open(path, settings)
+    inputs = Inputs(workspace)
+    inputs.documented_numbering = arguments.numbering == "documented"
+    input = inputs.open(path, settings)
     if arguments.direct and (input.assembly is None or not input.platform.has_bytes):
         raise UsageError("`--direct` is a mode of IronArc's assembler, so it needs an .iasm file")
     input.is_direct = arguments.direct

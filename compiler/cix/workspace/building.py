@@ -18,7 +18,6 @@ from cix.targets.backend import Backend, CannotGenerate, Code
 from cix.targets.listing import Listing
 from cix.workspace.programs import Program, support_program
 
-ENTRY: Final = "main"
 _MAX_COMMENT_LENGTH: Final = 120
 
 
@@ -67,7 +66,9 @@ class Builder:
                     globals.append(item)
                 else:
                     codes.append(self._code(item))
-            return self._target().link(codes, globals, ENTRY if has_entry else None, _Comments(self.program).describe)
+            return self._target().link(
+                codes, globals, self.program.entry if has_entry else None, _Comments(self.program).describe
+            )
         except CannotGenerate as error:
             raise BuildError([self._unsupported(error)]) from None
 
@@ -98,12 +99,12 @@ class Builder:
             raise BuildError(errors)
 
     def _has_entry(self) -> bool:
-        return isinstance(self.program.find(ENTRY), Function)
+        return isinstance(self.program.find(self.program.entry), Function)
 
     def _live_items(self, generates: bool) -> list[Function | Global]:
         """In source order, then what else they need. Only generated code shows which support routines it calls."""
         names = self.program.names()
-        wanted = [ENTRY] if self.optimizes and self._has_entry() else names.copy()
+        wanted = [self.program.entry] if self.optimizes and self._has_entry() else names.copy()
         live: dict[str, Function | Global] = {}
         # The list grows as the search goes on.
         for name in wanted:

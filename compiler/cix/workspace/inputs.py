@@ -23,6 +23,9 @@ READERS: Final = {
     ".iasm": "cix.workspace.inputs:read_ironarc_assembly",
     ".iexe": "cix.workspace.inputs:read_ironarc_executable",
     ".asm": "cix.workspace.inputs:read_spu_assembly",
+    ".tree": "cix.workspace.tree_files:read_tree_file",
+    ".tre": "cix.workspace.tree_files:read_tree_file",
+    ".ir": "cix.workspace.tree_files:read_block_file",
 }
 _MAX_BUILDERS: Final = 8
 
@@ -59,6 +62,8 @@ class Inputs:
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace: Final = workspace
+        # Whether tree and block IR files are numbered as upstream describes them, rather than as its tools do.
+        self.documented_numbering = False
         self._builders: Final[dict[tuple[Unit, bool, bool], Builder]] = {}
 
     def open(self, path: str, settings: Settings) -> Input:

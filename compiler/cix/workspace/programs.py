@@ -22,9 +22,11 @@ from cix.workspace.unit import Unit
 class Program:
     """A function or a global is the same object for as long as it is valid, so caches can go by identity."""
 
-    def __init__(self, path: str, platform: Platform) -> None:
+    def __init__(self, path: str, platform: Platform, entry: str = "main") -> None:
         self.path: Final = path
         self.platform: Final = platform
+        # The function that the machine starts with.
+        self.entry: Final = entry
 
     @abstractmethod
     def names(self) -> list[str]:

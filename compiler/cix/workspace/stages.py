@@ -15,17 +15,21 @@ from cix.workspace.unit import Unit
 
 
 class Stage:
-    def __init__(self, writer: str, summary: str, is_text: bool = True) -> None:
+    def __init__(self, writer: str, summary: str, is_text: bool = True, target: str | None = None) -> None:
         # A function from a `Request` to an `Output`. It is named, not imported, so that it is loaded only when needed.
         self.writer: Final = writer
         self.summary: Final = summary
         self.is_text: Final = is_text
+        # The one target that it can be written for, if any. Open the input for that, unless the user names another.
+        self.target: Final = target
 
 
 STAGES: Final = {
     "asm": Stage("cix.workspace.code_stages:write_assembly", "the target's assembly"),
     "exe": Stage("cix.workspace.code_stages:write_executable", "an IronArc executable", is_text=False),
     "ir": Stage("cix.workspace.code_stages:write_ir", "the compiler's own IR"),
+    "tree": Stage("cix.workspace.tree_files:write_tree", "a tree file of ralex2304/Lang", target="spu-double"),
+    "block-ir": Stage("cix.workspace.tree_files:write_blocks", "its block IR file", target="spu-double"),
 }
 
 

@@ -1,0 +1,27 @@
+"""Writes a block IR file."""
+
+from __future__ import annotations
+
+from cix.formats.block_ir.blocks import ABSENT, BLOCK, DOUBLE, NONE, Block, BlockProgram, Operand
+
+
+def blocks_text(program: BlockProgram) -> str:
+    """Slot 0 heads the list, so each block's slot is one more than its index."""
+    count = len(program.blocks) + 1
+    slots = [f"{{{{{_fields(block)}}}, {(index + 2) % count}}}\n" for index, block in enumerate(program.blocks)]
+    return f"{count}\n{{{{-1}}, 1}}\n" + "".join(slots)
+
+
+def _fields(block: Block) -> str:
+    operands = [] if block.kind == NONE else [block.first, block.second, block.destination]
+    subtype = [str(block.subtype)] if block.subtype else []
+    return ", ".join([str(block.kind), *[_operand(operand) for operand in operands], *subtype, block.debug])
+
+
+def _operand(operand: Operand) -> str:
+    if operand.type == ABSENT:
+        return "{0}"
+    if operand.type != DOUBLE:
+        return f"{{{operand.type}, {operand.payload + 1 if operand.type == BLOCK else operand.payload}}}"
+    usual = f"{operand.number:.6f}"
+    return f"{{{DOUBLE}, {usual if float(usual) == operand.number else repr(operand.number)}}}"

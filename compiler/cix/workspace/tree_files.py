@@ -1,0 +1,131 @@
+"""Tree files and block IR files, as inputs and as stages."""
+
+from __future__ import annotations
+
+import os
+from typing import Final
+
+from cix.formats.block_ir.blocks import BlockProgram
+from cix.formats.block_ir.lowering import ENTRY, lower_blocks
+from cix.formats.block_ir.reading import read_blocks
+from cix.formats.block_ir.writing import blocks_text
+from cix.formats.cursor import Malformed
+from cix.formats.tree.from_cix.program import tree_of
+from cix.formats.tree.from_cix.writer import CannotHold
+from cix.formats.tree.nodes import Node
+from cix.formats.tree.reading import read_tree
+from cix.formats.tree.translation import translate
+from cix.formats.tree.writing import tree_text
+from cix.ir.instructions import Function, Global, Origin
+from cix.semantics.platform import SPU_DOUBLE
+from cix.source.codes import Code
+from cix.source.diagnostics import Diagnostic
+from cix.source.files import read_bytes
+from cix.source.lines import LineIndex
+from cix.source.locations import Location
+from cix.workspace.building import Builder, BuildError
+from cix.workspace.inputs import Input, Inputs, UsageError, fixed_platform
+from cix.workspace.programs import Program
+from cix.workspace.settings import Settings
+from cix.workspace.stages import Output, Request
+from cix.workspace.unit import Unit
+
+_ENCODING: Final = "cp1251"
+
+
+class BlockFile(Program):
+    """A tree file or a block IR file that has been read."""
+
+    def __init__(self, path: str, text: str, blocks: BlockProgram) -> None:
+        super().__init__(path, SPU_DOUBLE, ENTRY)
+        self.blocks: Final = blocks
+        self._module: Final = lower_blocks(blocks)
+        self._lines: Final = LineIndex(text)
+
+    def names(self) -> list[str]:
+        return [*self._module.globals, *self._module.functions]
+
+    def find(self, name: str) -> Function | Global | None:
+        return self._module.functions.get(name) or self._module.globals.get(name)
+
+    def locate(self, origin: Origin) -> Location | None:
+        if self.find(origin.owner) is None:
+            return None
+        line, column = self._lines.position(origin.start)
+        return Location(self.path, line, column, line, column + origin.end - origin.start)
+
+    def line_text(self, location: Location) -> str:
+        return self._lines.line_text(location.line)
+
+
+class _Places:
+    """Writes places in Cix source as the formats' debug parts."""
+
+    def __init__(self, unit: Unit) -> None:
+        self._unit: Final = unit
+        self._line_offsets: Final[dict[str, list[int]]] = {}
+
+    def debug_at(self, owner: str, offset: int) -> str:
+        place = self._unit.locate(owner, offset, offset)
+        name = "".join([each if each.isprintable() and each != '"' else "?" for each in os.path.basename(place.path)])
+        return f'{{"{name}", {place.line}, {place.column}, {self._byte_offsets(place.path)[place.line]}}}'
+
+    def _byte_offsets(self, path: str) -> list[int]:
+        if path not in self._line_offsets:
+            document = self._unit.document(path)
+            assert document is not None
+            # Latin-1 makes a character of each byte.
+            self._line_offsets[path] = LineIndex(document.text().encode("utf-8", "replace").decode("latin-1")).starts
+        return self._line_offsets[path]
+
+
+def read_tree_file(inputs: Inputs, path: str, settings: Settings) -> Input:
+    return _read(inputs, path, settings, is_tree=True)
+
+
+def read_block_file(inputs: Inputs, path: str, settings: Settings) -> Input:
+    return _read(inputs, path, settings, is_tree=False)
+
+
+def write_tree(request: Request) -> Output:
+    return _output(tree_text(_tree_of(request)))
+
+
+def write_blocks(request: Request) -> Output:
+    program = request.builder().program
+    if isinstance(program, BlockFile):
+        return _output(blocks_text(program.blocks))
+    try:
+        return _output(blocks_text(translate(_tree_of(request))))
+    except Malformed as error:
+        raise BuildError([Diagnostic(Code.UNSUPPORTED_ON_TARGET, program.start(), error.message)]) from None
+
+
+def _read(inputs: Inputs, path: str, settings: Settings, is_tree: bool) -> Input:
+    source = Input(path, fixed_platform(path, settings, SPU_DOUBLE))
+    text, documented = read_bytes(path).decode(_ENCODING, "replace"), inputs.documented_numbering
+    try:
+        blocks = translate(read_tree(text, documented)) if is_tree else read_blocks(text, documented)
+        source.builder = Builder(BlockFile(path, text, blocks), settings.optimize is not False)
+    except Malformed as error:
+        raise error.located(text) from None
+    return source
+
+
+def _tree_of(request: Request) -> Node | None:
+    unit, program = request.unit(), request.builder().program
+    if unit.platform is not SPU_DOUBLE:
+        raise UsageError(f"`{request.kind}` is for the target `{SPU_DOUBLE.name}`, not `{unit.platform.name}`")
+    if program.errors():
+        raise BuildError(program.errors())
+    items = [unit.definitions(name) for name in unit.link_names()]
+    try:
+        return tree_of([item for item in items if item is not None], _Places(unit).debug_at)
+    except CannotHold as error:
+        location = program.locate(error.origin) or program.start()
+        message = f"the `{request.kind}` format cannot hold {error.construct}"
+        raise BuildError([Diagnostic(Code.UNSUPPORTED_ON_TARGET, location, message)]) from None
+
+
+def _output(text: str) -> Output:
+    return Output(text, text.encode(_ENCODING, "replace"))

@@ -1,0 +1,169 @@
+"""Where each register of a function is live, and which instructions are in loops."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from mypy_extensions import mypyc_attr
+
+from cix.ir.instructions import Function, Op
+from cix.ir.passes.flow import Block, Graph
+from cix.ir.values import Register
+
+# A loop is taken to run 2**3 times.
+_LOOP_WEIGHT_BITS: Final = 3
+_MAX_WEIGHTED_DEPTH: Final = 6
+
+
+@mypyc_attr(acyclic=True)
+class Lifetime:
+    """A register holds a value from the instruction at `start`, which may write it, to the one at `end`,
+    which may read it. Holes are ignored. An instruction's result may take the place of an operand that ends there."""
+
+    def __init__(self, register: Register, position: int, block: int) -> None:
+        self.register: Final = register
+        self.start = position
+        self.end = position
+        self.assignments = 0
+        self.uses = 0
+        # How often it is likely to be read or written.
+        self.weight = 0
+        # The one block that mentions it, or -1.
+        self.block = block
+
+    def is_temporary(self) -> bool:
+        return self.block >= 0 and self.assignments == 1 and self.uses > 0
+
+
+class Loops:
+    """A loop is the stretch from a label to the last jump back to it."""
+
+    def __init__(self, function: Function) -> None:
+        count = len(function.instructions)
+        self.label_positions: Final = [count] * function.label_count
+        # The position of each loop's last jump, by that of its label.
+        self.ends: Final[dict[int, int]] = {}
+        for position, instruction in enumerate(function.instructions):
+            if instruction.op is Op.LABEL:
+                self.label_positions[instruction.labels[0]] = position
+                continue
+            for label in instruction.labels:
+                if self.label_positions[label] < position:
+                    self.ends[self.label_positions[label]] = position
+        # For each instruction: how often it is likely to run, and where its innermost loop ends.
+        self.weights: Final = [1] * count
+        self.innermost_ends: Final = [count] * count
+        if self.ends:
+            self._nest(count)
+
+    def _nest(self, count: int) -> None:
+        open_ends: list[int] = []
+        for position in range(count):
+            while open_ends and open_ends[-1] < position:
+                open_ends.pop()
+            if position in self.ends:
+                open_ends.append(self.ends[position])
+            if open_ends:
+                self.weights[position] = 1 << _LOOP_WEIGHT_BITS * min(len(open_ends), _MAX_WEIGHTED_DEPTH)
+                self.innermost_ends[position] = open_ends[-1]
+
+
+class Lifetimes:
+    """The parameters are assigned at position -1."""
+
+    def __init__(self, function: Function, loops: Loops) -> None:
+        self._function: Final = function
+        self._by_number: Final[list[Lifetime | None]] = [None] * function.register_count
+        self.all: Final[list[Lifetime]] = []
+        graph = Graph(function)
+        for parameter in function.parameters:
+            self._mention(parameter, -1, -1, 0).assignments += 1
+        for block in graph.blocks:
+            self._scan(block, loops)
+        if len(graph.blocks) > 1:
+            self._extend_across_blocks(graph)
+
+    def of(self, register: Register) -> Lifetime:
+        lifetime = self._by_number[register.number]
+        assert lifetime is not None
+        return lifetime
+
+    def _scan(self, block: Block, loops: Loops) -> None:
+        for position in range(block.start, block.end):
+            instruction = self._function.instructions[position]
+            weight = loops.weights[position]
+            for operand in instruction.operands:
+                if isinstance(operand, Register):
+                    self._mention(operand, position, block.index, weight).uses += 1
+            if instruction.result is not None:
+                lifetime = self._mention(instruction.result, position, block.index, weight)
+                lifetime.assignments += 1
+                lifetime.end = position + 1  # Even a value that nothing reads is written somewhere.
+
+    def _mention(self, register: Register, position: int, block: int, weight: int) -> Lifetime:
+        lifetime = self._by_number[register.number]
+        if lifetime is None:
+            lifetime = Lifetime(register, position, block)
+            self._by_number[register.number] = lifetime
+            self.all.append(lifetime)
+        elif lifetime.block != block:
+            lifetime.block = -1
+        lifetime.end = position
+        lifetime.weight += weight
+        return lifetime
+
+    def _extend_across_blocks(self, graph: Graph) -> None:
+        """Liveness analysis. A set of registers is an integer, with a bit for each that several blocks mention."""
+        shared = [lifetime for lifetime in self.all if lifetime.block < 0]
+        bits = [0] * self._function.register_count
+        for index, lifetime in enumerate(shared):
+            bits[lifetime.register.number] = 1 << index
+        live_in = [0] * len(graph.blocks)
+        live_out = live_in.copy()
+        written = live_in.copy()
+        for block in graph.reverse_postorder:
+            live_in[block.index], written[block.index] = self._reads_and_writes(block, bits)
+
+        changed = True
+        while changed:
+            changed = False
+            for block in reversed(graph.reverse_postorder):
+                live = 0
+                for successor in block.successors:
+                    live |= live_in[successor]
+                if live != live_out[block.index]:
+                    live_out[block.index] = live
+                    live_in[block.index] |= live & ~written[block.index]
+                    changed = True
+
+        seen = 0
+        for block in graph.blocks:
+            for lifetime in _members(live_in[block.index] & ~seen, shared):
+                lifetime.start = min(lifetime.start, block.start - 1)
+            seen |= live_in[block.index]
+        seen = 0
+        for block in reversed(graph.blocks):
+            for lifetime in _members(live_out[block.index] & ~seen, shared):
+                lifetime.end = max(lifetime.end, block.end)
+            seen |= live_out[block.index]
+
+    def _reads_and_writes(self, block: Block, bits: list[int]) -> tuple[int, int]:
+        """What the block reads before writing it, and what it writes."""
+        read = written = 0
+        for position in range(block.start, block.end):
+            instruction = self._function.instructions[position]
+            for operand in instruction.operands:
+                if isinstance(operand, Register) and bits[operand.number] and not bits[operand.number] & written:
+                    read |= bits[operand.number]
+            if instruction.result is not None and bits[instruction.result.number]:
+                written |= bits[instruction.result.number]
+        return read, written
+
+
+def _members(bits: int, shared: list[Lifetime]) -> list[Lifetime]:
+    members: list[Lifetime] = []
+    while bits:
+        index = bits.bit_length() - 1
+        members.append(shared[index])
+        bits ^= 1 << index
+    return members

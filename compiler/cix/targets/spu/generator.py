@@ -103,10 +103,13 @@ class IntegerGenerator(Generator):
         self.access_pointee(store, 0)
 
     def access_pointee(self, store: bool, offset: int) -> None:
-        if offset != 0:
-            self._apply("ADD", offset)
-        self.emit_all(["POPR RCX", "POPM [RCX]" if store else "PUSHM [RCX]"])
-        self._selected = 0
+        self._select_pointee(offset)
+        self.emit("POPM [RCX]" if store else "PUSHM [RCX]")
+
+    def store_through_pointer_below(self, offset: int) -> None:
+        self.emit("POPM [RAX]")
+        self._select_pointee(offset)
+        self.emit_all(["PUSHM [RAX]", "POPM [RCX]"])
 
     def place(self, offset: int) -> str:
         return f"[RBX + {offset}]"
@@ -142,6 +145,12 @@ class IntegerGenerator(Generator):
             self.call_function("@root_unsigned")
         else:
             self.call_routine("root")
+
+    def _select_pointee(self, offset: int) -> None:
+        if offset != 0:
+            self._apply("ADD", offset)
+        self.emit("POPR RCX")
+        self._selected = 0
 
     def _divide(self, instruction: Instruction, type: IntegerType) -> None:
         is_quotient, divisor = instruction.op is Op.DIVIDE, integer_constant(instruction)

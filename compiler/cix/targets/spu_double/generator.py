@@ -108,8 +108,10 @@ class DoubleGenerator(Generator):
         self.emit_reference("pop [{}]" if store else "push [{}]", address)
 
     def access_pointee(self, store: bool, offset: int) -> None:
-        self.emit("pop rcx")
-        self.emit(("pop " if store else "push ") + (f"[rcx + {offset}]" if offset else "[rcx]"))
+        self.emit_all(["pop rcx", ("pop " if store else "push ") + _pointee(offset)])
+
+    def store_through_pointer_below(self, offset: int) -> None:
+        self.emit_all(["pop rax", "pop rcx", "push rax", "pop " + _pointee(offset)])
 
     def place(self, offset: int) -> str:
         return f"[rbx + {offset}]"
@@ -227,3 +229,7 @@ class DoubleGenerator(Generator):
         self.push_number(type.minimum)
         self.push_number(type.maximum)
         self.call_routine("saturate")
+
+
+def _pointee(offset: int) -> str:
+    return f"[rcx + {offset}]" if offset else "[rcx]"

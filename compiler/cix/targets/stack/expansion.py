@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.ir.instructions import Function, Instruction, Op, Origin, Relation
-from cix.ir.values import CELL_POINTER, I32, U32, Constant, FunctionAddress, Value
+from cix.ir.values import CELL_POINTER, F64, I32, U32, Constant, FunctionAddress, Value
 from cix.semantics.types import IntegerType
 
 _COMMUTATIVE: Final = (Op.ADD, Op.MULTIPLY, Op.AND, Op.OR, Op.XOR)
@@ -72,8 +72,8 @@ def _expand_block(function: Function, block: Instruction) -> None:
 
 
 def _loaded(function: Function, address: Value, offset: int, origin: Origin) -> Value:
-    # A cell is moved in the same way whatever its type.
-    cell = function.new_register(I32)
+    # The cell's type is unknown, and what moves a double intact moves anything.
+    cell = function.new_register(F64)
     function.instructions.append(Instruction(Op.LOAD, cell, [address], origin, amount=offset))
     return cell
 

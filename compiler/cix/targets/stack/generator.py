@@ -16,7 +16,7 @@ from cix.targets.listing import Line
 from cix.targets.stack.code import Reference, StackCode, described, instruction_text, label_of
 from cix.targets.stack.expansion import expand
 from cix.targets.stack.frames import lay_out
-from cix.targets.stack.scheduling import schedule
+from cix.targets.stack.scheduling import has_address_below, schedule
 
 
 class Generator:
@@ -159,6 +159,9 @@ class Generator:
         """First pops the pointer."""
 
     @abstractmethod
+    def store_through_pointer_below(self, offset: int) -> None: ...
+
+    @abstractmethod
     def place(self, offset: int) -> str:
         """How a reader of the assembly would name a cell of the frame."""
 
@@ -178,6 +181,8 @@ class Generator:
             self.branch(instruction, self._label_names[instruction.labels[0]])
         elif op is Op.COMPARE:
             self._push_truth(instruction, index)
+        elif has_address_below(instruction):
+            self.store_through_pointer_below(instruction.amount)
         elif op is Op.LOAD or op is Op.STORE:
             self._access(op is Op.STORE, instruction.operands[0], instruction.amount)
         elif op is Op.CALL:

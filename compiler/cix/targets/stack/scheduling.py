@@ -13,7 +13,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.ir.instructions import Function, Instruction, Op
-from cix.ir.values import Constant, FunctionAddress, GlobalAddress, Register, SlotAddress, Value
+from cix.ir.values import F64, Constant, FunctionAddress, GlobalAddress, Register, SlotAddress, Value
 
 # Nothing may be left on the stack where control can come from, or go to, another place.
 _BOUNDARIES: Final = (Op.LABEL, Op.JUMP, Op.BRANCH, Op.RETURN, Op.TRAP)
@@ -82,9 +82,20 @@ def stack_operands(instruction: Instruction) -> list[Value]:
     op, operands = instruction.op, instruction.operands
     if op is Op.LOAD or op is Op.STORE:
         is_known = isinstance(operands[0], SlotAddress) or isinstance(operands[0], GlobalAddress)
-        return operands[1:] if is_known else operands[::-1]
+        return operands[1:] if is_known else operands if has_address_below(instruction) else operands[::-1]
     if op is Op.CALL:
         return operands[1:] if isinstance(operands[0], FunctionAddress) else [*operands[1:], operands[0]]
     if op in _TAKE_CONSTANTS and isinstance(operands[1], Constant):
         return operands[:1]
     return operands
+
+
+def has_address_below(access: Instruction) -> bool:
+    """Both machines store with the address on top, but Cix works out the address first.
+
+    So where both are temporaries, they stay in that order, and the store reaches under the value.
+    Not for a double, since that takes a register, and one of the double SPU's cannot give back -0.
+    """
+    if access.op is not Op.STORE or access.operands[1].type is F64:
+        return False
+    return all(isinstance(operand, Register) and not operand.name for operand in access.operands)

@@ -1,5 +1,6 @@
 """Runs assembly on the two stack processors."""
 
+from functools import cache
 from types import SimpleNamespace
 
 from cix.semantics.platform import PLATFORMS
@@ -7,7 +8,7 @@ from cix.targets.machine import Console, MemoryConsole
 from cix.targets.spu import target as spu
 from cix.targets.spu_double import target as spu_double
 from cix.workspace.building import Builder
-from cix.workspace.programs import Program
+from cix.workspace.programs import support_program
 
 TARGETS = {"spu": spu, "spu-double": spu_double}
 
@@ -50,22 +51,16 @@ def run_assembly(target, assembly, input="", max_steps=20_000_000):
 
 def run_function(target, main):
     """Runs one function of IR as it stands, with the support routines that it needs."""
-    listing = Builder(_OneFunction(target, main), optimizes=False).link()
+    backend = TARGETS[target].backend()
+    codes = [backend.generate(main, True)]
+    for code in codes:
+        codes += [_support(target).code(name) for name in code.functions if all(name != each.name for each in codes)]
+    listing = backend.link(codes, [], main.name, lambda origin: "")
     run = run_assembly(target, listing.text())
     run.cause = listing.lines[run.machine.active_lines()[0]].trap or run.cause
     return run
 
 
-class _OneFunction(Program):
-    def __init__(self, target, main):
-        super().__init__("main.cix", PLATFORMS[target])
-        self.main = main
-
-    def names(self):
-        return ["main"]
-
-    def find(self, name):
-        return self.main if name == "main" else None
-
-    def locate(self, origin):
-        return None
+@cache
+def _support(target):
+    return Builder(support_program(PLATFORMS[target]), optimizes=True)

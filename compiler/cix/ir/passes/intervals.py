@@ -75,8 +75,8 @@ def outcome(relation: Relation, left: Interval, right: Interval) -> bool | None:
     return False if left.low + gap > right.high else None
 
 
-def narrowed(left: Interval, relation: Relation, right: Interval) -> Interval:
-    """The values of `left` for which the relation can hold. If there are none, any answer is true."""
+def narrowed(left: Interval, relation: Relation, right: Interval) -> Interval | None:
+    """The values of `left` for which the relation can hold, if there are any."""
     low, high = left.low, left.high
     if relation is Relation.LESS or relation is Relation.LESS_EQUAL:
         high = min(high, right.high - 1 if relation is Relation.LESS else right.high)
@@ -86,7 +86,7 @@ def narrowed(left: Interval, relation: Relation, right: Interval) -> Interval:
         low, high = max(low, right.low), min(high, right.high)
     elif right.low == right.high:
         low, high = low + 1 if low == right.low else low, high - 1 if high == right.low else high
-    return Interval(low, high) if low <= high else left
+    return Interval(low, high) if low <= high else None
 
 
 def _product(left: Interval, right: Interval) -> Interval:

@@ -8,6 +8,7 @@ from cix.ir.instructions import Function
 from cix.ir.passes.coalescing import coalesce_copies
 from cix.ir.passes.dead_code import remove_dead_code
 from cix.ir.passes.hoisting import hoist_invariants
+from cix.ir.passes.indexing import split_indices
 from cix.ir.passes.inlining import MAX_INLINED_SIZE, FindBody, copy_function, size_of
 from cix.ir.passes.jumps import thread_jumps
 from cix.ir.passes.numbering import number_values
@@ -31,6 +32,9 @@ def optimize(function: Function, platform: Platform, find_body: FindBody) -> Fun
     # What this pass proves holds only where an instruction stands, so nothing moves after it.
     if prove_ranges(function):
         thread_jumps(function)
+        remove_dead_code(function, platform)
+    if platform.has_bytes and split_indices(function):
+        number_values(function, platform)
         remove_dead_code(function, platform)
     reduce_strength(function, platform)
     return function

@@ -140,9 +140,15 @@ class _Analysis:
             return interval
         relation: Relation | None = relations.opposite(branch.relation, left.type) if way else branch.relation
         assert relation is not None
-        if register is left:
-            return intervals.narrowed(interval, relation, self._interval(right))
-        return intervals.narrowed(interval, relations.mirrored(relation), self._interval(left))
+        if register is not left:
+            relation, right = relations.mirrored(relation), left
+        narrowed = intervals.narrowed(interval, relation, self._interval(right))
+        if narrowed is not None:
+            return narrowed
+        # Control cannot go this way, so any answer is true. The nearest that could be spoils the least.
+        possible = intervals.narrowed(_whole(register), relation, self._interval(right)) or interval
+        nearest = possible.low if interval.high < possible.low else possible.high
+        return Interval(nearest, nearest)
 
     def _visit(self, position: int) -> None:
         instruction = self._instructions[position]

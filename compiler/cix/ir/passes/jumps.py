@@ -64,9 +64,10 @@ def _retarget(function: Function) -> None:
             continue
         labels = [_destination(label, instructions, positions, destinations) for label in instruction.labels]
         instruction.labels = labels
-        target = instructions[positions[labels[0]] + 1]
-        if instruction.op is Op.JUMP and target.op is Op.RETURN:
-            instructions[position] = target.copy()
+        at = positions[labels[0]] + 1
+        is_jump_to_return = instruction.op is Op.JUMP and instructions[at].op is Op.RETURN
+        if is_jump_to_return and (at <= position or _skip_labels(instructions, position + 1) != at):
+            instructions[position] = instructions[at].copy()
 
 
 def _destination(label: int, instructions: list[Instruction], positions: list[int], destinations: list[int]) -> int:

@@ -2,9 +2,6 @@
 
 import os
 from dataclasses import dataclass
-from importlib.util import find_spec
-
-import pytest
 
 from cix.targets.machine import MemoryConsole
 from cix.workspace.failures import Failure
@@ -34,8 +31,6 @@ class Outcome:
 
 def open_source(text, target="ironarc", optimize=True, checked=False):
     """The text as an `Input`."""
-    if target == "ironarc" and find_spec("cix.targets.ironarc.generator") is None:
-        pytest.skip("IronArc has no code generator yet")
     workspace = Workspace(Settings(target=target, optimize=optimize, checked=checked))
     workspace.open(PATH, text)
     return Inputs(workspace).open(PATH, Settings())

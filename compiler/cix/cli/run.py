@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
 from typing import Final
 
 from cix.cli.console import ProcessConsole
@@ -26,10 +27,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--memory", type=_count, metavar="N", help="the memory's size, in bytes or, on an SPU, cells")
     parser.add_argument("--storage", metavar="FILE", help="the content of IronArc's storage device")
     parser.add_argument("--frames", metavar="DIR", help="write each picture of the double SPU's screen here, as PNG")
+    parser.add_argument("--trace", action="store_true", help="show each line as it runs, and what it changes; sets -O0")
     parser.add_argument("--report", metavar="OUT.json", help="write the status, the steps and IronArc's registers")
 
 
 def run(arguments: Namespace) -> int:
+    if arguments.trace:
+        arguments.level = "0"
     return with_input(arguments, arguments.report, lambda input: _run(input, arguments))
 
 
@@ -37,11 +41,17 @@ def _run(input: Input, arguments: Namespace) -> int:
     if arguments.frames is not None and not input.platform.has_screen:
         raise UsageError(f"`--frames` needs a screen, which the target `{input.platform.name}` lacks")
     storage = None if arguments.storage is None else read_bytes(arguments.storage)
-    running = Run(input, ProcessConsole(arguments.frames), arguments.max_steps, arguments.memory, storage)
+    console = ProcessConsole(arguments.frames)
+    running = Run(input, console, arguments.max_steps, arguments.memory, storage)
+    advance: Callable[[int], bool] = running.advance
+    if arguments.trace:
+        from cix.workspace.tracing import Tracer
+
+        advance = Tracer(input, running, console.notice).advance
     if arguments.frames is not None:
         _make_folder(arguments.frames)
     try:
-        while running.advance(_SLICE):
+        while advance(_SLICE):
             sys.stdout.flush()
     except KeyboardInterrupt:
         running.interrupt()

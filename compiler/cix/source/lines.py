@@ -6,6 +6,7 @@ import re
 from typing import Final
 
 LINE_END: Final = re.compile(r"\r\n|\r|\n")
+_MAX_EXCERPT: Final = 120
 
 
 def split_lines(text: str) -> list[str]:
@@ -17,6 +18,14 @@ def count_line_ends(text: str) -> int:
     if "\r" not in text:
         return text.count("\n")
     return text.count("\n") + text.count("\r") - text.count("\r\n")
+
+
+def excerpt(line: str) -> str:
+    """The start of a line, without its indent or any control character: fit to quote in one line of other text."""
+    text = line.strip()
+    if len(text) > _MAX_EXCERPT:
+        text = text[:_MAX_EXCERPT] + "..."
+    return text if text.isprintable() else "".join([letter if letter.isprintable() else " " for letter in text])
 
 
 class LineIndex:

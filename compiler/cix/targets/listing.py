@@ -20,8 +20,10 @@ class Line:
 
 
 class Listing:
-    def __init__(self, lines: list[Line]) -> None:
+    def __init__(self, lines: list[Line], addresses: dict[str, int] | None = None) -> None:
         self.lines: Final = lines
+        # Where each global lies, once the program is linked.
+        self.addresses: Final = addresses or {}
 
     def text(self) -> str:
         return "".join([line.text + "\n" for line in self.lines])

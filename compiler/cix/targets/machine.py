@@ -10,6 +10,9 @@ from mypy_extensions import mypyc_attr
 RUNNING: Final = "running"
 HALTED: Final = "halted"
 
+# A copy of some bytes, or of some cells.
+Memory = bytes | list[float]
+
 
 @mypyc_attr(allow_interpreted_subclasses=True)
 class Console:
@@ -70,6 +73,21 @@ class Machine:
 
         Empty for a program that was not assembled here.
         """
+
+    @abstractmethod
+    def next_line(self) -> int:
+        """The first of the `active_lines` of a running program, or -1. Unlike them, it takes constant time."""
+
+    @abstractmethod
+    def call_depth(self) -> int: ...
+
+    @abstractmethod
+    def address_of(self, place: str) -> int:
+        """Of one of the `Code.places` of the function that is running, if that was not optimised."""
+
+    @abstractmethod
+    def read(self, address: int, size: int) -> Memory:
+        """What is outside the memory reads as zero."""
 
     def details(self) -> dict[str, object]:
         """What a report on the run has besides the status and the steps."""

@@ -12,13 +12,12 @@ from cix.semantics.platform import Platform
 from cix.source.codes import Code as DiagnosticCode
 from cix.source.diagnostics import Diagnostic
 from cix.source.interrupts import allow_interrupts
+from cix.source.lines import excerpt
 from cix.source.locations import Location
 from cix.targets import catalog
 from cix.targets.backend import Backend, CannotGenerate, Code
 from cix.targets.listing import Listing
 from cix.workspace.programs import Program, support_program
-
-_MAX_COMMENT_LENGTH: Final = 120
 
 
 class BuildError(Exception):
@@ -193,13 +192,9 @@ class _Comments:
         if location is None:
             return ""
         if last is None or last.line != location.line or last.path != location.path:
-            text = self._program.line_text(location).strip()
-            if len(text) > _MAX_COMMENT_LENGTH:
-                text = text[:_MAX_COMMENT_LENGTH] + "..."
-            comment = f"{os.path.basename(location.path)}:{location.line + 1}: {text}"
-            if not comment.isprintable():
-                comment = "".join([character if character.isprintable() else " " for character in comment])
-            self._location, self._comment = location, comment
+            text = excerpt(self._program.line_text(location))
+            self._location = location
+            self._comment = f"{excerpt(os.path.basename(location.path))}:{location.line + 1}: {text}"
         return self._comment
 
 

@@ -60,6 +60,12 @@ class IntegerSpu(StackMachine):
     def result(self) -> int:
         return self.cells[self.depth - 1] if self.depth else 0
 
+    def frame_base(self) -> int:
+        return self.registers[REGISTERS.index("RBX") + 1]
+
+    def cells_between(self, start: int, end: int) -> list[float]:
+        return [float(cell) for cell in self.memory[start:end]]
+
     def execute(self, steps: int) -> None:
         words, cells, registers, memory, calls = self.words, self.cells, self.registers, self.memory, self.open_calls
         position, depth = self.position, self.depth

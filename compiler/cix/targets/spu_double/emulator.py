@@ -65,6 +65,12 @@ class DoubleSpu(StackMachine):
     def result(self) -> int:
         return int(self.cells[self.depth - 1]) if self.depth and not math.isinf(self.cells[self.depth - 1]) else 0
 
+    def frame_base(self) -> int:
+        return int(self.registers[REGISTERS.index("rbx")])
+
+    def cells_between(self, start: int, end: int) -> list[float]:
+        return self.memory[start:end]
+
     def execute(self, steps: int) -> None:
         operations, cells, registers, memory = self.operations, self.cells, self.registers, self.memory
         position, depth = self.position, self.depth

@@ -53,7 +53,7 @@ class StackBackend(Backend):
             for called in _ROUTINE_LABEL.findall(source):
                 if called not in routines:
                     routines.append(called)
-        return Listing(lines)
+        return Listing(lines, layout.addresses)
 
     def show(self, code: Code, describe: Describe) -> Listing:
         assert isinstance(code, StackCode)

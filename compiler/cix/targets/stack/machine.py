@@ -7,7 +7,7 @@ from typing import Final
 
 from cix.source.errors import InputError
 from cix.source.interrupts import allow_interrupts
-from cix.targets.machine import RUNNING, Machine
+from cix.targets.machine import RUNNING, Machine, Memory
 
 # The real machines' stacks grow until the host's memory is gone.
 STACK_LIMIT: Final = 1 << 20
@@ -41,6 +41,25 @@ class StackMachine(Machine):
             return []
         position = min(self.position, len(self.lines) - 1)
         return [self.lines[index] for index in [position, *reversed(self.open_calls)]]
+
+    def next_line(self) -> int:
+        return self.lines[self.position] if self.position < len(self.lines) else -1
+
+    def call_depth(self) -> int:
+        return len(self.open_calls)
+
+    def address_of(self, place: str) -> int:
+        return self.frame_base() + int(place.strip("[]").partition("+")[2])
+
+    def read(self, address: int, size: int) -> Memory:
+        cells = self.cells_between(address, address + size) if address >= 0 else []
+        return cells + [0.0] * (size - len(cells))
+
+    @abstractmethod
+    def frame_base(self) -> int: ...
+
+    @abstractmethod
+    def cells_between(self, start: int, end: int) -> list[float]: ...
 
     def stop(self, status: str, cause: str) -> None:
         self.status = status

@@ -91,6 +91,19 @@ class Emulator(Machine):
         lines = [self._program.line_at(address - self._load_address) for address in addresses]
         return [line for line in lines if line >= 0]
 
+    def next_line(self) -> int:
+        return self._program.line_at(int(self.processor.eip.value) - self._load_address)
+
+    def call_depth(self) -> int:
+        return int(self.processor.depth)
+
+    def address_of(self, place: str) -> int:
+        return int(self.processor.ebp.value) + int(place.removeprefix("*ebp") or "0")
+
+    def read(self, address: int, size: int) -> bytes:
+        length = min(size, int(self.processor.memory.size) - 1 - address)
+        return (self.processor.memory.read_block(address, length) if length > 0 else b"").ljust(size, b"\0")
+
     def _run_slice(self, steps: i64) -> None:
         processor = self.processor
         eip = processor.eip

@@ -54,7 +54,7 @@ def link(functions: list[IronArcCode], globals: list[Global], entry: str | None,
     _write(_start(main, codes is not functions, stack_start - first_free), addresses, False, describe, lines)
     for code, is_far in zip(codes, are_far, strict=True):
         _write(code, addresses, is_far, describe, lines)
-    return Listing(lines)
+    return Listing(lines, addresses)
 
 
 def show(code: IronArcCode, describe: Describe) -> Listing:

@@ -17,14 +17,12 @@ def check_index(code: Emitter, index: Value, last: int, length: int, origin: Ori
     _require_within(code, index, 0, last, f"index out of bounds for an array of length {length}", origin)
 
 
-def check_overflow(
-    code: Emitter, op: Op, left: Value, right: Value, result: Value, named: Type, origin: Origin
-) -> None:
-    """Follows `result = left op right` in a signed type, which the source calls `named`.
+def checked_arithmetic(code: Emitter, op: Op, left: Value, right: Value, named: Type, origin: Origin) -> Register:
+    """`left op right`, in a signed type that the source calls `named`.
 
     The tests use neither a wider type, which `long` lacks, nor bit operations, which are dear on the SPUs.
     """
-    type = result.type
+    type = left.type
     assert isinstance(type, IntegerType)
     cause = f"signed overflow: the result does not fit `{named.spelling}`"
     if isinstance(left, Constant) and (op is Op.ADD or op is Op.MULTIPLY):
@@ -32,7 +30,9 @@ def check_overflow(
     if isinstance(right, Constant):
         low, high = _safe_operands(op, int(right.value), type)
         _require_within(code, left, low, high, cause, origin)
-    elif op is Op.ADD or op is Op.SUBTRACT:
+        return code.compute(op, type, [left, right], origin)
+    result = code.compute(op, type, [left, right], origin)
+    if op is Op.ADD or op is Op.SUBTRACT:
         should_fall = code.compare(Relation.LESS if op is Op.ADD else Relation.GREATER, right, zero(type), origin)
         _require(code, Relation.EQUAL, should_fall, code.compare(Relation.LESS, result, left, origin), cause, origin)
     elif op is Op.MULTIPLY or op is Op.DIVIDE:
@@ -44,6 +44,7 @@ def check_overflow(
         code.branch(Relation.NOT_EQUAL, right, Constant(type, -1), done, origin)
         _require(code, Relation.NOT_EQUAL, left, Constant(type, type.minimum), cause, origin)
         code.place(done, origin)
+    return result
 
 
 def _safe_operands(op: Op, constant: int, type: IntegerType) -> tuple[int, int]:

@@ -28,10 +28,9 @@ class Operators:
             return self._code.compare(Relation.EQUAL, operand, zero(operand.type), origin)
         if operator == "~":
             return self._code.compute(Op.COMPLEMENT, operand.type, [operand], origin)
-        result = self._code.compute(Op.NEGATE, operand.type, [operand], origin)
         if self._checks_overflow(type):
-            checks.check_overflow(self._code, Op.MULTIPLY, operand, number(operand.type, -1), result, type, origin)
-        return result
+            return self.arithmetic(Op.MULTIPLY, operand, number(operand.type, -1), type, origin)
+        return self._code.compute(Op.NEGATE, operand.type, [operand], origin)
 
     def binary(self, step: Step, left: Value, right: Value, origin: Origin) -> Value:
         op = _OPS.get(step.operator)
@@ -50,10 +49,9 @@ class Operators:
         return self._code.compute(Op.DIVIDE, type, [distance, Constant(type, step.scale)], origin)
 
     def arithmetic(self, op: Op, left: Value, right: Value, type: Type, origin: Origin) -> Value:
-        result = self._code.compute(op, left.type, [left, right], origin)
         if self._checks_overflow(type):
-            checks.check_overflow(self._code, op, left, right, result, type, origin)
-        return result
+            return checks.checked_arithmetic(self._code, op, left, right, type, origin)
+        return self._code.compute(op, left.type, [left, right], origin)
 
     def move_pointer(self, op: Op, pointer: Value, count: Value, scale: int, origin: Origin) -> Value:
         known = self.near_distance(count, scale)

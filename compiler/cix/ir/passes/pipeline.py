@@ -33,6 +33,7 @@ def optimize(function: Function, platform: Platform, find_body: FindBody) -> Fun
     if prove_ranges(function):
         thread_jumps(function)
         remove_dead_code(function, platform)
+        coalesce_copies(function)
     if platform.has_bytes and split_indices(function):
         number_values(function, platform)
         remove_dead_code(function, platform)
@@ -54,6 +55,7 @@ def inlinable_body(function: Function, platform: Platform) -> Function | None:
 
 
 def _simplify(function: Function, platform: Platform) -> None:
+    coalesce_copies(function)
     for rounds_left in range(_MAX_ROUNDS - 1, -1, -1):
         has_decided_branches = number_values(function, platform)
         remove_dead_code(function, platform)

@@ -12,6 +12,7 @@ from cix.cli.status import PROGRAM_HAS_ERRORS, WRONG_CALL
 from cix.source.diagnostics import Diagnostic, from_input_error
 from cix.source.errors import InputError
 from cix.source.files import printable
+from cix.source.locations import Location
 from cix.workspace.building import BuildError
 from cix.workspace.files import canonical
 from cix.workspace.inputs import READERS, Input, Inputs, UsageError
@@ -53,7 +54,9 @@ def with_input(arguments: Namespace, output: str | None, command: Callable[[Inpu
         new = [diagnostic for diagnostic in error.diagnostics if diagnostic not in shown]
         show_diagnostics(new, workspace.files.line_text, sys.stderr)
     except InputError as error:
-        show_diagnostics([from_input_error(path, error)], workspace.files.line_text, sys.stderr)
+        is_binary = path.lower().endswith(".iexe")
+        line_text: Callable[[Location], str] = (lambda _: "") if is_binary else workspace.files.line_text
+        show_diagnostics([from_input_error(path, error)], line_text, sys.stderr)
     return PROGRAM_HAS_ERRORS
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.semantics.platform import IRONARC
+from cix.source.errors import InputError
 from cix.targets import catalog
 from cix.targets.listing import Listing
 from cix.targets.machine import HALTED, RUNNING, Console, Machine
@@ -16,6 +17,8 @@ INTERRUPTED: Final = "interrupted"
 _FAILURE_EXIT_CODE: Final = 70
 _INTERRUPTED_EXIT_CODE: Final = 130
 _SLICE: Final = 1 << 20
+_MAX_MEMORY_BYTES: Final = (1 << 31) - 1
+_MAX_MEMORY_CELLS: Final = 1 << 24
 
 
 class Run:
@@ -31,7 +34,14 @@ class Run:
     ) -> None:
         self.listing: Final[Listing | None] = None if input.builder is None else input.builder.link(needs_entry=True)
         self._console: Final = _FrameKeeper(console)
-        self.machine: Final = _load(input, self.listing, self._console, memory, storage)
+        _check_devices(input, memory, storage)
+        try:
+            self.machine: Final = _load(input, self.listing, self._console, memory, storage)
+        except InputError as error:
+            if self.listing is None or memory is None:
+                raise
+            # Nothing but too little memory keeps a compiled program from loading.
+            raise UsageError(error.message) from None
         # The machine's status, or STEP_LIMIT or INTERRUPTED.
         self.status = RUNNING
         self._max_steps: Final = max_steps
@@ -109,13 +119,20 @@ class _FrameKeeper(Console):
         self._console.show_frame(width, height, rgb)
 
 
+def _check_devices(input: Input, memory: int | None, storage: bytes | None) -> None:
+    platform = input.platform
+    if storage is not None and platform is not IRONARC:
+        raise UsageError(f"only IronArc has a storage device, and the target is `{platform.name}`")
+    most = _MAX_MEMORY_BYTES if platform.has_bytes else _MAX_MEMORY_CELLS
+    if memory is not None and not 0 < memory <= most:
+        raise UsageError(f"the memory must have from 1 to {most:,} {platform.size_unit}s")
+
+
 def _load(
     input: Input, listing: Listing | None, console: Console, memory: int | None, storage: bytes | None
 ) -> Machine:
     assembly = (input.assembly or "") if listing is None else listing.text()
     if input.platform is not IRONARC:
-        if storage is not None:
-            raise UsageError(f"only IronArc has a storage device, and the target is `{input.platform.name}`")
         return catalog.load(input.platform, assembly, console, memory)
     from cix.targets.ironarc import target
 

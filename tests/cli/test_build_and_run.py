@@ -1,0 +1,188 @@
+import io
+import json
+import os
+import signal
+import struct
+import subprocess
+import sys
+import zlib
+from pathlib import Path
+
+import pytest
+
+from cix.cli.main import main
+
+COMMAND = [sys.executable, "-m", "cix"]
+ANSWER = "int main() { @out(6 * 7); return 259; }\n"
+ENDLESS = "void main() {\n    while (true) { @out(1); }\n}\n"
+
+
+@pytest.fixture
+def cix(tmp_path, monkeypatch, capsys):
+    """Writes the files, each `name_ending`, and runs a command among them. Gives its status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(command, stdin="", **files):
+        for name, text in files.items():
+            Path(name.replace("_", ".")).write_text(text, encoding="utf-8")
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
+        return main(command.split()), *capsys.readouterr()
+
+    return call
+
+
+def test_run_exits_with_the_low_byte_of_the_result(cix):
+    assert cix("run a.cix", a_cix=ANSWER) == (3, "42\n", "")
+    assert cix("run a.cix -O0 --target spu") == (3, "42\n", "")
+    assert cix("run a.cix --target spu-double") == (3, "42.000000\n", "")
+
+
+def test_what_is_built_can_be_run(cix):
+    assert cix("build a.cix -o a.iasm", a_cix=ANSWER) == (0, "", "")
+    assert cix("build a.cix")[1] == Path("a.iasm").read_text(encoding="utf-8")
+    cix("build a.cix --emit exe -o a.iexe")
+    cix("build a.iasm --emit exe -o b.iexe")
+    cix("build a.cix --target spu -o a.asm")
+    assert Path("a.iexe").read_bytes() == Path("b.iexe").read_bytes()
+    for input in ["a.iasm", "a.iexe", "a.asm --target spu"]:
+        assert cix(f"run {input}") == (0, "42\n", "")
+
+
+def test_settings_come_from_the_project_and_flags_win(cix):
+    source = "int most = 2147483647; void unused() {} void main() { @out(VALUE); most++; }"
+    project = 'target = "spu-double"\nchecked = true\noptimize = 0\n[defines]\nVALUE = 1\n'
+    assert cix("run a.cix", a_cix=source, cix_toml=project)[:2] == (70, "1.000000\n")
+    assert cix("run a.cix --target spu -D VALUE=2")[:2] == (70, "2\n")
+    assert cix("build a.cix")[1] == cix("build a.cix -O0")[1] != cix("build a.cix -O1")[1]
+
+
+def test_diagnostics_go_to_standard_error_once(cix):
+    status, output, errors = cix("build a.cix -o out", a_cix="void main() { int unused; missing(); }")
+    assert (status, output, os.path.exists("out")) == (1, "", False)
+    assert (errors.count("[undefined-name]"), errors.count("[unused-variable]")) == (1, 1)
+    status, _, errors = cix("run a.cix", a_cix="int f() { return 1; }")
+    assert (status, "[missing-main]" in errors) == (1, True)
+
+
+def test_a_run_time_error_shows_its_line_and_its_calls(cix):
+    source = "int zero;\nint f() { return 1 / zero; }\nvoid main() { @out(5); f(); }\n"
+    assert cix("run a.cix", a_cix=source) == (
+        70,
+        "5\n",
+        "a.cix:2:18: run-time error: division by zero\n"
+        "    2 | int f() { return 1 / zero; }\n"
+        "      |                  ^^^^^^^^\n"
+        "  in `f` at a.cix:2:18\n"
+        "  called from `main` at a.cix:3:24\n",
+    )
+
+
+def test_assembly_is_blamed_by_its_own_lines(cix):
+    status, _, errors = cix("run a.asm --target spu", a_asm="PUSH 1\nPUSH 0\n  DIV\n")
+    assert (status, errors.splitlines()[0]) == (70, "a.asm:3:3: run-time error: division by zero")
+    status, _, errors = cix("run a.asm --target spu", a_asm="PUSH 1\nLEAP\n")
+    assert (status, errors.startswith("a.asm:2:1: error:")) == (1, True)
+
+
+def test_a_malformed_executable_is_refused_without_quoting_it(cix):
+    status, _, errors = cix("run a.iexe", a_iexe="short")
+    assert (status, errors.count("\n")) == (1, 1)
+
+
+def test_the_report_has_the_status_the_steps_and_the_registers(cix):
+    cix("run a.cix --report r.json", a_cix=ANSWER)
+    report = json.loads(Path("r.json").read_text())
+    assert (report["status"], report["regs"]["eax"], len(report["regs"])) == ("halted", "0x103", 14)
+    assert cix("run a.cix --target spu --max-steps 5 --report r.json")[0] == 70
+    assert json.loads(Path("r.json").read_text()) == {"status": "step_limit", "steps": 5}
+
+
+def test_input_is_read_without_prompts_when_it_is_no_terminal(cix):
+    source = "void main() { @out(@in() + @in()); }"
+    assert cix("run a.cix", "1\r\n2", a_cix=source) == (0, "3\n", "")
+    assert cix("run a.cix --target spu-double", "1\n2\n") == (0, "3.000000\n", "")
+
+
+def test_storage_is_read_and_left_as_it_is(cix):
+    source = """void main() {
+        byte text[] = "....";
+        uint stream = HW_Storage_OpenStream(1, 6);
+        HW_Storage_Read(stream, text + 4, 4);
+        @out(text);
+        HW_Storage_Write(stream, text, 1);
+    }"""
+    assert cix("run a.cix --storage disk.bin", a_cix=source, disk_bin="0123456789") == (0, "1234\n", "")
+    assert Path("disk.bin").read_text() == "0123456789"
+
+
+def test_frames_are_written_as_png(cix):
+    source = "void main() { @show(); @pixel(1, 2, 0xFF8001); @show(); }"
+    assert cix("run a.cix --target spu-double --frames new/pictures", a_cix=source)[0] == 0
+    assert sorted(os.listdir("new/pictures")) == ["frame-00001.png", "frame-00002.png"]
+    picture = Path("new/pictures/frame-00002.png").read_bytes()
+    assert (picture[:8], struct.unpack(">II", picture[16:24])) == (b"\x89PNG\r\n\x1a\n", (200, 200))
+    rows = zlib.decompress(picture[picture.index(b"IDAT") + 4 :])
+    assert rows[2 * 601 + 1 :][:9] == bytes.fromhex("000000 ff8001 000000")
+
+
+def test_the_trace_goes_to_standard_error(cix):
+    status, output, errors = cix("run a.cix --trace", a_cix="void main() {\nint n = 2;\n@out(n);\n}")
+    assert (status, output, " ".join(errors.splitlines()[1].split())) == (0, "2\n", "a.cix:2: int n = 2; | n = 2")
+
+
+@pytest.mark.parametrize(
+    "output", ["build a.cix -o a.cix", "build a.cix -o ./b.cix", "build a.cix -o cix.toml", "run a.cix --report b.cix"]
+)
+def test_an_input_is_never_overwritten(cix, output):
+    files = {"a_cix": '#include "b.cix"\n', "b_cix": ANSWER, "cix_toml": "checked = true\n"}
+    status, _, errors = cix(output, **files)
+    assert (status, "will not overwrite" in errors) == (2, True)
+    assert {name: Path(name.replace("_", ".")).read_text() for name in files} == files
+
+
+@pytest.mark.parametrize(
+    ("command", "reason"),
+    [
+        ("run missing.cix", "no such file"),
+        ("run a.txt", "cannot tell what kind of file"),
+        ("run a.asm", "--target spu"),
+        ("run a.iasm --target spu", "for the target `ironarc`"),
+        ("run a.cix --direct", "needs an .iasm file"),
+        ("run a.iasm --trace", "only Cix source"),
+        ("run a.cix --frames pictures", "needs a screen"),
+        ("run a.cix --target spu-double --frames a.iasm", "cannot create the folder"),
+        ("run a.cix --target spu --storage a.iasm", "only IronArc has a storage device"),
+        ("run a.cix --memory 0", "memory"),
+        ("run a.cix --memory 99", "memory"),
+        ("run a.cix --target spu --memory 99999999999999999999", "memory"),
+        ("build a.cix --target spu --emit exe", "only IronArc has an executable format"),
+        ("build a.iasm --emit ir", "cannot be made from assembly"),
+        ("build a.cix -o missing/out", "cannot write"),
+    ],
+)
+def test_a_wrong_call_is_explained(cix, command, reason):
+    status, output, errors = cix(command, a_cix=ANSWER, a_iasm="globals: 0\nmain:\nnop\nnop\nnop\nend\n", a_asm="HLT")
+    assert (status, output) == (2, "")
+    assert reason in errors
+
+
+def start_endless(tmp_path):
+    (tmp_path / "a.cix").write_text(ENDLESS)
+    process = subprocess.Popen([*COMMAND, "run", "a.cix"], cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    assert process.stdout.readline().strip() == b"1"
+    return process
+
+
+def test_a_closed_pipe_is_quiet(tmp_path):
+    with start_endless(tmp_path) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait(30)) == (b"", 0)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows sends Ctrl-C to a whole console")
+def test_ctrl_c_ends_a_run_and_says_where_it_was(tmp_path):
+    with start_endless(tmp_path) as process:
+        process.send_signal(signal.SIGINT)
+        errors = process.communicate(timeout=30)[1].decode()
+        assert (process.returncode, errors.splitlines()[0].split(": ", 1)[1]) == (130, "run-time error: interrupted")
+        assert "in `main` at a.cix:2:" in errors

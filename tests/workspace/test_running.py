@@ -1,0 +1,88 @@
+import os
+
+import pytest
+
+from cix.targets.machine import MemoryConsole
+from cix.workspace.inputs import Inputs
+from cix.workspace.running import Run
+from cix.workspace.settings import Settings
+from cix.workspace.workspace import Workspace
+from tests.support.programs import PATH, TARGETS, open_source, run
+
+everywhere = pytest.mark.parametrize(
+    ("target", "optimize"), [(target, optimize) for target in TARGETS for optimize in (False, True)]
+)
+DIVIDES = """int zero;
+static int divide(int n) { return n / zero; }
+int apply(@funcptr<int, int> f) { return f(7); }
+void main() {
+    @out(1);
+    @out(apply({ int n | return divide(n); }));
+}
+"""
+
+
+@everywhere
+def test_a_failure_names_its_cause_and_every_call_inlined_or_not(target, optimize):
+    outcome = run(DIVIDES, target, optimize)
+    assert (outcome.values, outcome.exit_code, outcome.failure.cause) == (["1"], 70, "division by zero")
+    assert outcome.failure.chain(os.path.basename) == [
+        "in `divide` at main.cix:2:35",
+        "called from a function literal in `main` at main.cix:6:33",
+        "called from `apply` at main.cix:3:42",
+        "called from `main` at main.cix:6:10",
+    ]
+
+
+@everywhere
+def test_endless_recursion_is_a_stack_overflow_with_a_short_chain(target, optimize):
+    source = "int f(int n) { int pad[200]; pad[n % 200] = n;\nreturn f(n + 1) + pad[0]; }\nvoid main() { f(0); }"
+    failure = run(source, target, optimize, memory=100_000 if target == "ironarc" else None).failure
+    assert failure.cause.startswith("stack overflow")
+    assert len(failure.calls) <= 3
+    assert failure.calls[-2].count > 100
+
+
+def test_a_long_chain_loses_its_middle():
+    source = """void ping(int n) { @assert(n < 100); pong(n + 1); }
+        void pong(int n) { ping(n + 1); }
+        void main() { ping(0); }"""
+    chain = run(source).failure.chain(os.path.basename)
+    assert (len(chain), chain[12]) == (17, "... 86 more calls ...")
+    assert chain[-1].startswith("called from `main`")
+
+
+@pytest.mark.parametrize("target", ["ironarc", "spu-double"])
+def test_the_end_of_the_input_is_reported_at_the_read(target):
+    failure = run("void main() {\n @out(@in()); }", target).failure
+    assert "input" in failure.cause
+    assert failure.calls[0].location.line == 1
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_the_step_limit_is_exact(target):
+    source = "int main() { int n; for (int i = 0; i < 9; i++) { n += i; } return n; }"
+    steps = run(source, target).steps
+    assert run(source, target, max_steps=steps).exit_code == 36
+    cut_short = run(source, target, max_steps=steps - 1)
+    assert (cut_short.status, cut_short.steps, cut_short.exit_code) == ("step_limit", steps - 1, 70)
+
+
+def test_a_run_proceeds_in_slices_and_can_be_given_up():
+    running = Run(open_source("void main() {\n while (true) {} }"), MemoryConsole())
+    assert running.advance(100)
+    assert running.failure() is None
+    running.interrupt()
+    assert not running.advance(100)
+    assert (running.machine.steps, running.exit_code(), running.failure().calls[0].location.line) == (100, 130, 1)
+
+
+def test_a_detached_run_outlives_edits():
+    workspace = Workspace()
+    workspace.open(PATH, DIVIDES)
+    running = Run(Inputs(workspace).open(PATH, Settings()), MemoryConsole())
+    running.detach()
+    workspace.open(PATH, "")
+    workspace.unit(PATH)
+    running.finish()
+    assert [call.location.line for call in running.failure().calls] == [1, 5, 2, 5]

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from cix.cli.main import main
+from tests.support.trees import tree_file
 
 COMMAND = [sys.executable, "-m", "cix"]
 ANSWER = "int main() { @out(6 * 7); return 259; }\n"
@@ -186,3 +187,17 @@ def test_ctrl_c_ends_a_run_and_says_where_it_was(tmp_path):
         errors = process.communicate(timeout=30)[1].decode()
         assert (process.returncode, errors.splitlines()[0].split(": ", 1)[1]) == (130, "run-time error: interrupted")
         assert "in `main` at a.cix:2:" in errors
+
+
+@pytest.mark.parametrize(("kind", "name"), [("tree", "a.tree"), ("tree", "a.tre"), ("block-ir", "a.ir")])
+def test_a_program_goes_through_a_foreign_format_without_naming_its_target(cix, kind, name):
+    assert cix(f"build a.cix --emit {kind} -o {name}", a_cix=ANSWER) == (0, "", "")
+    assert cix(f"run {name}") == (0, "42.000000\n", "")
+    assert cix(f"build a.cix --emit {kind} --target spu")[0] == 2
+
+
+def test_a_tree_file_may_follow_the_documented_numbering(cix):
+    status, output, errors = cix("run a.tre", a_tre=tree_file("[(5 (15 main -) [(71 - (24 - #9))])]"))
+    assert (status, output) == (1, "")
+    assert errors.startswith("a.tre:1:") and "try `--numbering documented`" in errors
+    assert cix("run a.tre --numbering documented") == (0, "3.000000\n", "")

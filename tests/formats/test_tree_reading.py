@@ -159,6 +159,9 @@ def test_a_mistake_is_reported_at_its_node(path, commands, message, place):
 def test_a_file_that_is_cut_anywhere_in_its_tree_is_refused(path):
     content = program("(71 - #2.5)").replace("(1, 5,", '({"a (b).src", 1, 2, 3}, 1, 5,')
     assert run_file(path, content).values == ["2.5"]
-    for length in range(content.index("\n") + 2):
+    end = content.index("\n")
+    for length in range(end):
         error = refusal(path, content[:length])
-        assert (error.line, error.column <= length) == (0, True)
+        assert error.message.startswith("expected ")
+        assert (error.line, length - 25 < error.column <= length) == (0, True)
+    assert refusal(path, content[: end + 1]).message == "there is no name 0: the file lists 0"

@@ -25,8 +25,8 @@ def test_recorded_runs(vector):
     result = {"status": outcome.status, "stdout": outcome.output}
     if outcome.status == "runtime_error":
         result["error"] = {NOT_A_NUMBER: "nan", EMPTY_STACK: "stack_empty"}[outcome.cause]
-    if prompts := outcome.notices.count("Enter a number: "):
-        result["prompts"] = prompts
+    if outcome.notices:
+        result["prompts"] = len(outcome.notices)
     assert result == vector["result"]
 
 

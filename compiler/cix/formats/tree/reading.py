@@ -34,6 +34,8 @@ def read_tree(text: str, documented: bool) -> Node | None:
     # Each open node, without its children yet; and its left child, once that is read.
     heads: list[Node] = []
     children: list[list[Node | None]] = [[]]
+    # A file that is cut short lacks its names too, but the cut is the cause to report.
+    unnamed: list[Malformed] = []
     while not children[0]:
         if len(children[-1]) == 2:
             cursor.expect(")")
@@ -46,13 +48,15 @@ def read_tree(text: str, documented: bool) -> Node | None:
             cursor.expect(")")
             children[-1].append(None)
         else:
-            heads.append(_read_head(cursor, start, names, documented))
+            heads.append(_read_head(cursor, start, names, unnamed, documented))
             children.append([])
     cursor.end_line()
+    if unnamed:
+        raise unnamed[0]
     return children[0][0]
 
 
-def _read_head(cursor: Cursor, start: int, names: list[str], documented: bool) -> Node:
+def _read_head(cursor: Cursor, start: int, names: list[str], unnamed: list[Malformed], documented: bool) -> Node:
     debug = ""
     if cursor.sees("{"):
         debug = cursor.debug_part()
@@ -65,9 +69,10 @@ def _read_head(cursor: Cursor, start: int, names: list[str], documented: bool) -
         head = nodes.number(cursor.number())
     elif type == -nodes.NAME:
         index = cursor.integer("a name's number")
-        if not 0 <= index < len(names):
-            raise Malformed(f"there is no name {index}: the file lists {len(names)}", start, cursor.offset)
-        head = nodes.name(names[index])
+        is_listed = 0 <= index < len(names)
+        if not is_listed and not unnamed:
+            unnamed.append(Malformed(f"there is no name {index}: the file lists {len(names)}", start, cursor.offset))
+        head = nodes.name(names[index] if is_listed else "")
     else:
         written = cursor.integer("an operator's number")
         head = Node(_DOCUMENTED.get(written, written) if documented else written)

@@ -25,13 +25,12 @@ class Keyboard:
         self._unread = ""
 
     def read_number(self) -> float:
-        for _ in range(_ATTEMPTS):
-            self._console.notice("Enter a number: ")
+        for attempt in range(_ATTEMPTS):
+            self._console.notice("That is not a number. Try again: " if attempt else "Enter a number: ")
             text = self._next_text()
             match = NUMERAL.match(text)
             self._unread = "" if match is None else text[match.end() :]
             if match is None:
-                self._console.notice("That is not a number.\n")
                 continue
             value = numeral_value(match.group())
             if math.isnan(value):

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pytest
 
-from cix.source.errors import InputError
 from cix.workspace.building import BuildError
 from tests.support.programs import emit_text, open_source, run
 from tests.support.stack_machines import TARGETS, RecordingConsole, run_assembly
@@ -114,12 +113,6 @@ def test_a_call_through_a_null_pointer_stops(target):
 def test_what_cannot_fit_is_refused(target, text, message):
     with pytest.raises(BuildError, match=message):
         emit_text(text, "asm", target, optimize=False)
-
-
-@on_both
-def test_an_absurd_memory_size_is_refused(target):
-    with pytest.raises(InputError, match="the memory size must be between"):
-        run("void main() {}", target, memory=10**12)
 
 
 @at_both_levels

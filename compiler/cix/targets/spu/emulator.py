@@ -43,7 +43,7 @@ _SHORT_STACK: Final = "the stack has too few values"
 
 class IntegerSpu(StackMachine):
     def __init__(self, program: Program, console: Console, memory_cells: int) -> None:
-        super().__init__(program.lines, program.entry, memory_cells)
+        super().__init__(program.lines, program.entry)
         self.console: Final = console
         # Reaching the end of the code halts.
         self.words: Final = [*program.words, HLT]

@@ -51,7 +51,7 @@ _FRIDAY: Final = 4
 
 class DoubleSpu(StackMachine):
     def __init__(self, program: Program, console: Console, memory_cells: int) -> None:
-        super().__init__(program.lines, 0, memory_cells)
+        super().__init__(program.lines, 0)
         self.console: Final = console
         self.keyboard: Final = Keyboard(console)
         self.operations: Final = program.operations

@@ -5,22 +5,18 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import Final
 
-from cix.source.errors import InputError
 from cix.source.interrupts import allow_interrupts
 from cix.targets.machine import RUNNING, Machine, Memory
 
 # The real machines' stacks grow until the host's memory is gone.
 STACK_LIMIT: Final = 1 << 20
 STACK_OVERFLOW: Final = f"stack overflow: a stack has outgrown its {STACK_LIMIT:,} cells"
-MAX_MEMORY_CELLS: Final = 1 << 24
 _SLICE: Final = 1 << 16
 
 
 class StackMachine(Machine):
-    def __init__(self, lines: list[int], entry: int, memory_cells: int) -> None:
+    def __init__(self, lines: list[int], entry: int) -> None:
         super().__init__()
-        if not 0 < memory_cells <= MAX_MEMORY_CELLS:
-            raise InputError(f"the memory size must be between 1 and {MAX_MEMORY_CELLS} cells, not {memory_cells}")
         # These three count in the positions of the machine's own code.
         self.lines: Final = lines
         self.position = entry

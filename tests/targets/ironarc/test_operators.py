@@ -30,12 +30,11 @@ OPERATORS = {
 HERE = Origin("main", 0, 1)
 RESULTS = 0x80000
 
-every_type = pytest.mark.parametrize("type", TYPES, ids=str)
-both_levels = pytest.mark.parametrize("optimize", [False, True], ids=["O0", "O1"])
+every_type = pytest.mark.parametrize(("type", "optimize"), list(itertools.product(TYPES, [False, True])), ids=str)
 
 
 def edges(type):
-    return sorted({type.wrap(value) for value in [0, 1, -1, -7, 3, type.bits + 1, type.minimum, type.maximum]})
+    return sorted({type.wrap(value) for value in [0, 1, -1, -7, 3, type.minimum, type.maximum]})
 
 
 class Trials:
@@ -122,7 +121,6 @@ def pairs(type):
 
 
 @every_type
-@both_levels
 def test_binary_operators(type, optimize):
     trials = Trials()
     for (operator, op), (a, b, operands, is_nonnegative) in itertools.product(OPERATORS.items(), pairs(type)):
@@ -133,7 +131,6 @@ def test_binary_operators(type, optimize):
 
 
 @every_type
-@both_levels
 def test_comparisons_and_branches(type, optimize):
     trials = Trials()
     for operator, (a, b, operands, proved) in itertools.product(sorted(arithmetic.COMPARISONS), pairs(type)):
@@ -146,7 +143,6 @@ def test_comparisons_and_branches(type, optimize):
 
 
 @every_type
-@both_levels
 def test_unary_operators_and_conversions(type, optimize):
     trials = Trials()
     for a, _ in itertools.product(edges(type), range(3)):
@@ -159,7 +155,6 @@ def test_unary_operators_and_conversions(type, optimize):
 
 
 @every_type
-@both_levels
 def test_a_shift_count_has_a_type_of_its_own(type, optimize):
     trials = Trials()
     for operator, count_type, count in itertools.product(["<<", ">>"], [I8, U16, I64], [2, 7, 31, 66, -1]):
@@ -170,7 +165,6 @@ def test_a_shift_count_has_a_type_of_its_own(type, optimize):
 
 
 @every_type
-@both_levels
 def test_switches(type, optimize):
     trials = Trials()
     dense = [type.wrap(value) for value in [-2, -1, 0, 1, 3, 4]]

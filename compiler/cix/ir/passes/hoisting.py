@@ -13,7 +13,7 @@ def hoist_invariants(function: Function, platform: Platform) -> None:
     graph = Graph(function)
     graph.dominator_order()
     assignments = count_assignments(function)
-    for loop in _innermost_loops(graph):
+    for loop in innermost_loops(graph):
         start, end = loop[0].start, loop[-1].end
         varying = {instruction.result for instruction in function.instructions[start:end]}
         hoisted: list[Instruction] = []
@@ -37,7 +37,7 @@ def _is_invariant(instruction: Instruction, varying: set[Register | None]) -> bo
     return not any(isinstance(operand, Register) and operand in varying for operand in instruction.operands)
 
 
-def _innermost_loops(graph: Graph) -> list[list[Block]]:
+def innermost_loops(graph: Graph) -> list[list[Block]]:
     """Runs of blocks that control enters only by running into the first, and that end in a jump back to it."""
     loops: list[list[Block]] = []
     next_head = len(graph.blocks)

@@ -12,7 +12,7 @@ from cix.ir.values import Register
 from cix.targets.ironarc.generator import folding
 from cix.targets.ironarc.generator.folding import Folds
 from cix.targets.ironarc.generator.lifetimes import Lifetime, Lifetimes
-from cix.targets.ironarc.generator.places import EBP, Place, pointed_to, register
+from cix.targets.ironarc.generator.places import EBP, EFLAGS, Place, pointed_to, register
 
 _REGISTERS: Final = ["ecx", "edx", "eex", "efx", "egx", "ehx"]
 _UNNAMED: Final = [register(name) for name in _REGISTERS]
@@ -25,7 +25,9 @@ _BUSY_PARAMETER: Final = 16
 class Allocation:
     """The frame holds the parameters, then the cells, then the slots. A call's arguments go just above it."""
 
-    def __init__(self, function: Function, lifetimes: Lifetimes, folds: Folds, optimize: bool) -> None:
+    def __init__(
+        self, function: Function, lifetimes: Lifetimes, folds: Folds, in_flags: list[Register], optimize: bool
+    ) -> None:
         self.homes: Final[list[Place | None]] = [None] * function.register_count
         self.parameter_offsets: Final = folding.argument_offsets([*function.parameters])
         self.slot_offsets: Final = [0] * function.slot_count
@@ -37,6 +39,8 @@ class Allocation:
         # For each machine register, a byte for each position from -1: whether it holds a value after that one.
         self._busy: Final = [bytearray(len(function.instructions) + 2) for _ in _REGISTERS]
 
+        for counter in in_flags:
+            self.homes[counter.number] = EFLAGS
         wanting = [lifetime for lifetime in lifetimes.all if self._wants_register(lifetime, optimize)]
         for lifetime in sorted(wanting, key=self._priority, reverse=True) if optimize else wanting:
             self._choose_register(lifetime)
@@ -57,7 +61,7 @@ class Allocation:
 
     def _needs_home(self, register: Register) -> bool:
         kind = self._folds.kinds[register.number]
-        return kind == folding.KEPT or kind == folding.FRAME_INDEX
+        return self.homes[register.number] is None and (kind == folding.KEPT or kind == folding.FRAME_INDEX)
 
     def _priority(self, lifetime: Lifetime) -> int:
         """The gain for each instruction during which it takes up a register."""
@@ -107,18 +111,14 @@ class Allocation:
             base = self._folds.bases[register.number]
             assert base is not None
             register = base
-        return self._chosen[register.number] >= 0 or self._folds.kinds[register.number] == folding.WIDENED
+        return self.homes[register.number] is not None or self._folds.kinds[register.number] == folding.WIDENED
 
     def _assign_cells(self, lifetimes: Lifetimes, optimize: bool) -> None:
         """Values that are never live together share a cell, but for variables in plain code."""
         for parameter, offset in zip(self._function.parameters, self.parameter_offsets, strict=False):
             if self.homes[parameter.number] is None:
                 self.homes[parameter.number] = pointed_to(EBP, offset, parameter.name)
-        homeless = [
-            lifetime
-            for lifetime in lifetimes.all
-            if self.homes[lifetime.register.number] is None and self._needs_home(lifetime.register)
-        ]
+        homeless = [lifetime for lifetime in lifetimes.all if self._needs_home(lifetime.register)]
         free: dict[int, list[int]] = {1: [], 2: [], 4: [], 8: []}
         released: dict[int, list[tuple[int, int]]] = {}
         position = -1

@@ -59,6 +59,8 @@ class Arithmetic:
             self._writer.emit(_MNEMONICS[op], size, a, b, result)
 
     def _add(self, a: Place, amount: int, size: int, result: Place) -> None:
+        half = 1 << 8 * size - 1
+        amount = (amount + half) % (2 * half) - half
         if abs(amount) == 1:
             self._writer.emit("incl" if amount > 0 else "decl", size, a, result)
         else:

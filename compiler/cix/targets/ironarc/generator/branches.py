@@ -18,6 +18,8 @@ _FEW_CASES: Final = 3
 _MAX_TABLE_SPREAD: Final = 4
 # How far ahead of a test the loop that it guards is looked for.
 _MAX_GUARD_DISTANCE: Final = 16
+# How many instructions may come between the end of that loop and the target of the test.
+_MAX_EPILOGUE: Final = 5
 _OPERATORS: Final = {relation: operator for operator, relation in relations.BY_OPERATOR.items()}
 
 
@@ -34,7 +36,10 @@ class Branches:
     def branch(self, position: int, a: Place, b: Place) -> None:
         instruction = self._instructions[position]
         relation, label = instruction.relation, instruction.labels[0]
-        flags = self._conditions.test(relation, a, b, _type(instruction), instruction.is_nonnegative)
+        if instruction.never_wraps:
+            flags = self._conditions.test_difference(relation, a, b)
+        else:
+            flags = self._conditions.test(relation, a, b, _type(instruction), instruction.is_nonnegative)
         if self._optimize:  # The jump's mnemonic may no longer say what is tested.
             comment = f"{_shown(a)} {_OPERATORS[relation]} {_shown(b)}"
             self._conditions.jump(flags, label, self._is_likely(position), comment)
@@ -68,7 +73,7 @@ class Branches:
     def _guards_loop(self, position: int, target: int) -> bool:
         for start in range(position + 1, min(position + _MAX_GUARD_DISTANCE, target)):
             if self._instructions[start].labels:
-                return self._loops.ends.get(start, target) == target - 1
+                return 0 < target - self._loops.ends.get(start, target) <= _MAX_EPILOGUE
         return False
 
     def _search(self, subject: Place, type: IntegerType, cases: list[tuple[int, int]], default: int) -> None:

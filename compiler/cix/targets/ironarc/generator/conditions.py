@@ -47,14 +47,25 @@ _NEGATIVE: Final = Flags("jlt", "jne", 63)
 _MINUS_ONE: Final = Flags("je", "jne", 63)
 
 
+def is_equality(relation: Relation) -> bool:
+    return relation is Relation.EQUAL or relation is Relation.NOT_EQUAL
+
+
+def may_set_flags(instruction: Instruction) -> bool:
+    op = instruction.op
+    if op is Op.DIVIDE or op is Op.REMAINDER:
+        return not instruction.is_nonnegative
+    return op is Op.BRANCH or op is Op.COMPARE or op is Op.SWITCH
+
+
 def uses_stack(instruction: Instruction) -> bool:
     """Whether even optimised code needs `cmp` for it."""
     if (instruction.op is not Op.BRANCH and instruction.op is not Op.COMPARE) or instruction.is_nonnegative:
         return False
     a, b = instruction.operands[0], instruction.operands[1]
-    if a.type.bits < 64 or isinstance(a, Constant) or isinstance(b, Constant):
+    if a.type.bits < 64 or instruction.never_wraps or isinstance(a, Constant) or isinstance(b, Constant):
         return False
-    return not _is_equality(instruction.relation)
+    return not is_equality(instruction.relation)
 
 
 def operands_wanting_registers(instruction: Instruction) -> int:
@@ -65,7 +76,7 @@ def operands_wanting_registers(instruction: Instruction) -> int:
         return 0
     relation = instruction.relation
     against_zero = isinstance(b, Constant) and b.value == 0
-    if _is_equality(relation):
+    if is_equality(relation):
         return 1 if against_zero and instruction.op is Op.BRANCH else 0
     if instruction.is_nonnegative or not type.signed:
         return 2
@@ -83,7 +94,7 @@ class Conditions:
         size = type.bits >> 3
         if not self._optimize:
             return self._compare(relation, a, b, type)
-        if _is_equality(relation):
+        if is_equality(relation):
             flags = self._is_zero(self._difference(a, b, size), size)
             return flags if relation is Relation.EQUAL else flags.opposite()
         if size == 8 and not (is_nonnegative or isinstance(a, Number) or isinstance(b, Number)):
@@ -92,6 +103,12 @@ class Conditions:
             a, b = b, a
         flags = self._is_less(a, b, type, is_nonnegative)
         return flags if relation is Relation.LESS or relation is Relation.GREATER else flags.opposite()
+
+    def test_difference(self, relation: Relation, a: Place, b: Place) -> Flags:
+        """LESS or GREATER_EQUAL, for wide values that are less than 2**61 apart."""
+        if a is not EFLAGS or not (isinstance(b, Number) and b.value == 0):
+            self._writer.emit("subl", 8, a, b, EFLAGS)
+        return _NEGATIVE if relation is Relation.LESS else _NEGATIVE.opposite()
 
     def is_negative(self, a: Place, size: int) -> Flags:
         if size == 8:
@@ -115,7 +132,7 @@ class Conditions:
         writer, relation, type = self._writer, instruction.relation, instruction.operands[0].type
         assert isinstance(type, IntegerType)
         size = type.bits >> 3
-        if self._optimize and _is_equality(relation):
+        if self._optimize and is_equality(relation):
             difference = self._difference(a, b, size)
             truth = result if result.is_register or size == 4 else EAX
             if relation is Relation.EQUAL:
@@ -137,7 +154,7 @@ class Conditions:
 
     def _compare(self, relation: Relation, a: Place, b: Place, type: IntegerType) -> Flags:
         size = type.bits >> 3
-        if not _is_equality(relation):
+        if not is_equality(relation):
             a, b = self._unsigned(a, type, EAX), self._unsigned(b, type, EBX)
         self._writer.emit("push", size, a)
         self._writer.emit("push", size, b)
@@ -202,7 +219,3 @@ class Conditions:
             return a
         self._writer.move(size, a, scratch)
         return scratch
-
-
-def _is_equality(relation: Relation) -> bool:
-    return relation is Relation.EQUAL or relation is Relation.NOT_EQUAL

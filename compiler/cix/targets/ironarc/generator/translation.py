@@ -18,6 +18,7 @@ from cix.targets.ironarc.generator.allocation import Allocation
 from cix.targets.ironarc.generator.arithmetic import Arithmetic
 from cix.targets.ironarc.generator.branches import Branches
 from cix.targets.ironarc.generator.conditions import Conditions, uses_stack
+from cix.targets.ironarc.generator.induction import improve_loops
 from cix.targets.ironarc.generator.lifetimes import Lifetimes, Loops
 from cix.targets.ironarc.generator.operands import Operands
 from cix.targets.ironarc.generator.places import EAX, EBP, EBX, ESP, Number, Place, function_label, pointed_to
@@ -35,10 +36,11 @@ def translate(function: Function, optimize: bool) -> IronArcCode:
 
 class _Translator:
     def __init__(self, function: Function, optimize: bool) -> None:
+        in_flags = improve_loops(function) if optimize else []
         loops = Loops(function)
         lifetimes = Lifetimes(function, loops)
         folds = folding.find_folds(function, lifetimes, loops) if optimize else folding.Folds(function)
-        allocation = Allocation(function, lifetimes, folds, optimize)
+        allocation = Allocation(function, lifetimes, folds, in_flags, optimize)
         if allocation.frame_size > MAX_OBJECT_SIZE:
             message = f"the local variables take {allocation.frame_size} bytes, but may take at most {MAX_OBJECT_SIZE}"
             raise CannotGenerate(message, function.origin)
@@ -74,7 +76,7 @@ class _Translator:
         variables = [
             (lifetime.register.name, lifetime.register.declared, allocation.homes[lifetime.register.number])
             for lifetime in self._lifetimes.all
-            if lifetime.register.name
+            if lifetime.register.name and not self._is_unused(lifetime.register)
         ]
         for slot in self._function.slots:
             variables.append((slot.name, slot.declared, pointed_to(EBP, allocation.slot_offsets[slot.number])))
@@ -85,6 +87,9 @@ class _Translator:
                 if declared >= 0:
                     places[declared] = place.text
         return places
+
+    def _is_unused(self, register: Register) -> bool:
+        return self._optimize and self._lifetimes.of(register).uses == 0
 
     def _enter(self) -> None:
         function, allocation = self._function, self._allocation
@@ -144,7 +149,8 @@ class _Translator:
         if op is Op.LOAD:
             self._deliver(operands.memory(values[0], instruction.amount, EAX), result, position)
         elif op is Op.COPY:
-            operands.move(values[0], self._destination(result, position))
+            if not self._is_unused(result):
+                operands.move(values[0], self._destination(result, position))
         elif kind == folding.WIDENED:
             operands.bind(result, operands.place(values[0]))
         elif op is Op.ADD and (kind == folding.DISPLACED or _has_slot(instruction)):

@@ -103,15 +103,15 @@ class Writer:
         operands: list[Place] = [] if a is None else [a] if b is None else [a, b] if c is None else [a, b, c]
         length = 3 if size or operands else 2
         words = [start]
-        comment = previous = ""
+        names: list[str] = []
         has_global = False
         for operand in operands:
             words.append(operand.text)
             length += operand.length or size or 8
             has_global = has_global or isinstance(operand, GlobalPlace)
-            if operand.name and operand.name != previous:
-                comment = f"{comment}, {operand.name}" if comment else operand.name
-                previous = operand.name
+            if operand.name and operand.name not in names:
+                names.append(operand.name)
+        comment = ", ".join(names)
         if has_global:
             self._add(GlobalLine(start, operands, comment, self.origin), length)
         else:

@@ -4,6 +4,7 @@ Everything else is in pyproject.toml. Set CIX_INTERPRETED=1 to build plain Pytho
 """
 
 import os
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -14,6 +15,10 @@ from setuptools.errors import BaseError, CCompilerError
 COMPILED_PACKAGES = ["source", "syntax", "semantics", "ir", "targets", "formats", "workspace", "ide"]
 # Compiled loops hold the interpreter lock and ignore Ctrl-C until they call interpreted code.
 ALWAYS_INTERPRETED = {"__init__.py", "interrupts.py"}
+# Any other class's deallocator starts by leaving the collector.
+UNTRACKED_DEALLOCATOR = re.compile(
+    r"(_dealloc\(\w+ \*self\)\n\{\n) *CPy_TRASHCAN_BEGIN.*\n((?:.*\n)+?) *CPy_TRASHCAN_END\(self\)\n"
+)
 
 
 def c_compiler_works() -> bool:
@@ -42,7 +47,24 @@ def native_modules() -> list[Extension]:
         if path.name not in ALWAYS_INTERPRETED
     )
     # Level 1 runs within a tenth of level 3 and builds in little more than half the time.
-    return mypycify(files, opt_level="1", debug_level="0", group_name="cix_native", multi_file=True)
+    extensions = mypycify(files, opt_level="1", debug_level="0", group_name="cix_native", multi_file=True)
+    for extension in extensions:
+        for source in extension.sources:
+            keep_acyclic_objects_out_of_the_trashcan(Path(source))
+    return extensions
+
+
+def keep_acyclic_objects_out_of_the_trashcan(source: Path) -> None:
+    """Corrects a fault of mypyc 2.5 that corrupts the heap.
+
+    CPython puts off freeing objects that are nested 50 deep, and links them through their collector's header.
+    mypyc has that done to `acyclic` classes too, which have no such header. Freed at once, they recurse instead,
+    so a class whose objects can refer directly to one another without limit must not be `acyclic`.
+    """
+    text = source.read_text(encoding="utf-8")
+    corrected = UNTRACKED_DEALLOCATOR.sub(r"\1\2", text)
+    if corrected != text:
+        source.write_text(corrected, encoding="utf-8")
 
 
 setup(ext_modules=native_modules())

@@ -4,14 +4,11 @@ from __future__ import annotations
 
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from cix.ir.instructions import Instruction, Op
 from cix.ir.passes.flow import Block, ScopedFacts
 from cix.ir.values import Constant, GlobalAddress, Register, SlotAddress, Value
 
 
-@mypyc_attr(acyclic=True)
 class Known:
     """One value. Its `holder` is a constant, an address, or a register that has held it."""
 

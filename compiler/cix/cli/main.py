@@ -36,7 +36,11 @@ def main(argv: list[str] | None = None) -> int:
     arguments = parser.parse_args(words)
     if argv is None:
         prepare_process()
-    return guarded(lambda: import_module(COMMANDS[arguments.command][0]).run(arguments))
+    status = guarded(lambda: import_module(COMMANDS[arguments.command][0]).run(arguments))
+    if argv is None:
+        # Python collects once more as it exits, which would take an eighth of a build's time.
+        gc.freeze()
+    return status
 
 
 def version() -> str:

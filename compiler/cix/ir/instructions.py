@@ -64,6 +64,9 @@ class Op(Enum):
     SHOW = "show"
     FPS = "fps"
 
+    # An enumeration's own hash runs in the interpreter, and makes a look-up in a table ten times as slow.
+    __hash__ = object.__hash__
+
 
 # Cix's spelling of each arithmetic instruction of two operands.
 OPERATORS: Final = {
@@ -98,6 +101,8 @@ class Relation(Enum):
     NEAR_LESS_EQUAL = "~<="
     NEAR_GREATER = "~>"
     NEAR_GREATER_EQUAL = "~>="
+
+    __hash__ = object.__hash__
 
 
 @mypyc_attr(acyclic=True)

@@ -209,4 +209,4 @@ def _support_builder(platform: Platform) -> Builder:
 
 
 def _names_among(values: list[Value]) -> list[str]:
-    return [value.name for value in values if isinstance(value, GlobalAddress | FunctionAddress)]
+    return [value.name for value in values if isinstance(value, (GlobalAddress, FunctionAddress))]

@@ -35,7 +35,7 @@ class _Function:
             node = pending.pop()
             if isinstance(node, typed.Declaration):
                 self.declarations.append(node)
-            elif isinstance(node, typed.Statement | typed.Case):
+            elif isinstance(node, (typed.Statement, typed.Case)):
                 pending += node.children()
 
 

@@ -50,7 +50,7 @@ class Expressions:
         constant = node.constant
         if constant is not None:
             return number(self._context.value_type(node.type), constant)
-        if isinstance(node, typed.VariableName | typed.Element | typed.MemberAccess | typed.Dereference):
+        if isinstance(node, (typed.VariableName, typed.Element, typed.MemberAccess, typed.Dereference)):
             return self._read(self._place(node), node)
         if isinstance(node, typed.Binary):
             return self._binary(node, len(node.steps))

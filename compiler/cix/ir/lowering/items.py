@@ -52,7 +52,7 @@ def _functions_named(initializer: typed.Expression) -> dict[str, symbols.Functio
     pending: list[typed.Node] = [initializer]
     while pending:
         node = pending.pop()
-        if isinstance(node, typed.FunctionName | typed.FunctionDefinition):
+        if isinstance(node, (typed.FunctionName, typed.FunctionDefinition)):
             functions[node.function.link_name] = node.function
         else:
             pending += node.children()

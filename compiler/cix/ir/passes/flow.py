@@ -16,6 +16,10 @@ from cix.ir.values import Register
 
 Fact = TypeVar("Fact")
 
+_FREE_WORK: Final = 100_000
+_WORK_AN_INSTRUCTION: Final = 32
+_NO_BLOCKS: Final[list[int]] = []
+
 
 @mypyc_attr(acyclic=True)
 class Block:
@@ -65,13 +69,23 @@ class Graph:
             preorder[block.tree_start] = block
         return preorder
 
-    def merges(self) -> dict[int, list[Register]]:
-        """For each block where different assignments of a register meet, those registers. Needs the dominators."""
-        frontiers = self._frontiers()
+    def merges(self) -> dict[int, list[Register]] | None:
+        """For each block where different assignments of a register meet, those registers. Needs the dominators.
+
+        None if `goto` has made such a tangle that this would take quadratic time.
+        """
+        budget = _FREE_WORK + _WORK_AN_INSTRUCTION * len(self.function.instructions)
+        frontiers = self._frontiers(budget)
+        if frontiers is None:
+            return None
         merges: dict[int, list[Register]] = {}
         for register, pending in self._assigning_blocks().items():
             while pending:
-                for index in frontiers.get(pending.pop(), _NO_BLOCKS):
+                frontier = frontiers.get(pending.pop(), _NO_BLOCKS)
+                budget -= len(frontier)
+                if budget < 0:
+                    return None
+                for index in frontier:
                     merged = merges.setdefault(index, [])
                     if not merged or merged[-1] is not register:
                         merged.append(register)
@@ -104,7 +118,7 @@ class Graph:
                 other = blocks[other].dominator
         return one
 
-    def _frontiers(self) -> dict[int, list[int]]:
+    def _frontiers(self, budget: int) -> dict[int, list[int]] | None:
         frontiers: dict[int, list[int]] = {}
         for block in self.reverse_postorder:
             for index in block.predecessors:
@@ -114,6 +128,9 @@ class Graph:
                         break
                     frontier.append(block.index)
                     index = self.blocks[index].dominator
+                    budget -= 1
+            if budget < 0:
+                return None
         return frontiers
 
     def _assigning_blocks(self) -> dict[Register, list[int]]:
@@ -151,9 +168,6 @@ class ScopedFacts(Generic[Fact]):
         self._changed.append(register.number)
         self._replaced.append(self._facts[register.number])
         self._facts[register.number] = fact
-
-
-_NO_BLOCKS: Final[list[int]] = []
 
 
 def _split(function: Function) -> list[Block]:

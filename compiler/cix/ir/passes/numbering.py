@@ -35,14 +35,17 @@ class _Numbering:
         graph = Graph(self._function)
         order = graph.dominator_order()
         merges = graph.merges()
+        if merges is None:
+            return False
         instructions = self._function.instructions
         rewritten: list[Instruction | None] = [None] * len(instructions)
         memory_at_end = [0] * len(graph.blocks)
         has_decided = False
         for block in order:
             self._values.enter(block)
-            for register in self._function.parameters if block.index == 0 else merges.get(block.index, []):
-                self._values.assign_unknown(register)
+            if block.index == 0 or block.index in merges:
+                for register in merges[block.index] if block.index else self._function.parameters:
+                    self._values.assign_unknown(register)
             if len(block.predecessors) == 1:
                 self._memory = memory_at_end[block.dominator]
             else:
@@ -98,7 +101,7 @@ class _Numbering:
         operands = instruction.operands
         first = self._values.of(operands[0])
         second = self._values.of(operands[1]) if len(operands) > 1 else None
-        operation = instruction.relation.value if instruction.op is Op.COMPARE else instruction.op.value
+        operation: object = instruction.relation if instruction.op is Op.COMPARE else instruction.op
         key = (operation, result.type.spelling, first.number, 0 if second is None else second.number)
         known = self._computed.get(key)
         if known is not None:

@@ -46,7 +46,7 @@ def inlinable_body(function: Function, platform: Platform) -> Function | None:
 
     This depends on no other function, so the result of a build does not depend on the order of the work.
     """
-    if size_of(function) > 3 * MAX_INLINED_SIZE:
+    if size_of(function) > 2 * MAX_INLINED_SIZE:
         return None
     function = copy_function(function, None)
     thread_jumps(function)
@@ -55,6 +55,7 @@ def inlinable_body(function: Function, platform: Platform) -> Function | None:
 
 
 def _simplify(function: Function, platform: Platform) -> None:
+    promote_slots(function, platform)
     coalesce_copies(function)
     for rounds_left in range(_MAX_ROUNDS - 1, -1, -1):
         has_decided_branches = number_values(function, platform)

@@ -31,7 +31,12 @@ _TRUTH: Final = Interval(0, 1)
 
 def prove_ranges(function: Function) -> bool:
     """Returns whether a comparison was decided."""
-    analysis = _Analysis(function)
+    graph = Graph(function)
+    order = graph.dominator_order()
+    merges = graph.merges()
+    if merges is None:
+        return False
+    analysis = _Analysis(graph, order, merges)
     walks = 1
     while not analysis.walk(trusts_loops=walks <= _MAX_WALKS):
         walks += 1
@@ -56,16 +61,16 @@ class _Merge:
 
 
 class _Analysis:
-    def __init__(self, function: Function) -> None:
+    def __init__(self, graph: Graph, order: list[Block], merges: dict[int, list[Register]]) -> None:
         self.outcomes: Final[dict[int, bool]] = {}
-        self._instructions: Final = function.instructions
-        self._graph: Final = Graph(function)
-        self._order: Final = self._graph.dominator_order()
+        self._instructions: Final = graph.function.instructions
+        self._graph: Final = graph
+        self._order: Final = order
         self._merges: Final = {
             index: [_Merge(register) for register in registers if isinstance(register.type, IntegerType)]
-            for index, registers in self._graph.merges().items()
+            for index, registers in merges.items()
         }
-        self._facts: Final[ScopedFacts[Interval]] = ScopedFacts(function.register_count)
+        self._facts: Final[ScopedFacts[Interval]] = ScopedFacts(graph.function.register_count)
 
     def walk(self, trusts_loops: bool) -> bool:
         """Returns whether every assumption held."""
@@ -86,13 +91,15 @@ class _Analysis:
     def _enter(self, block: Block, trusts_loops: bool) -> None:
         self._facts.enter(block)
         blocks = self._graph.blocks
-        ways_in = len([index for index in block.predecessors if not block.dominates(blocks[index])])
+        ways_in = 0
+        for index in block.predecessors:
+            ways_in += 0 if block.dominates(blocks[index]) else 1
         parent = blocks[block.dominator]
         branch = self._branch_of(parent) if ways_in == 1 else None
         if branch is not None:
+            way = 0 if parent.successors[0] == block.index else 1
             for operand in branch.operands:
                 if isinstance(operand, Register):
-                    way = parent.successors.index(block.index)
                     self._facts.set(operand, self._after(branch, way, operand, self._interval(operand)))
         if block.index not in self._merges:
             return

@@ -125,6 +125,10 @@ def test_errors_stop_a_build():
     assert errors_of("int f() { return 1; }", "exe") == [("missing-main", 0)]
 
 
+def test_no_address_inside_a_function_is_constant():
+    assert errors_of("void f() {}\nbyte* inside = (byte*)f + 1;") == [("not-constant", 1)]
+
+
 def test_what_a_machine_cannot_hold_is_reported_at_the_construct():
     source = "int a;\nint huge[1000000];\nvoid main() { huge[a] = 1; }"
     assert errors_of(source, target="spu") == [("unsupported-on-target", 1)]

@@ -5,17 +5,17 @@ from __future__ import annotations
 from typing import Final
 
 from cix.semantics import typed
-from cix.semantics.symbols import Global, Local
+from cix.semantics.symbols import Function, Global, Local
 from cix.semantics.types import BYTE, UINT, NumberType, PointerType, Type
+
+# The link name of a variable, the content of a string, or a function.
+Base = str | bytes | Function
 
 
 class StaticValue:
-    """One scalar, `offset` into the variable: `number` plus the address of `base`, if there is one.
+    """One scalar, `offset` into the variable: `number` plus the address of `base`, if there is one."""
 
-    The base is a link name, or the content of a string.
-    """
-
-    def __init__(self, offset: int, type: Type, base: str | bytes | None, number: int | float) -> None:
+    def __init__(self, offset: int, type: Type, base: Base | None, number: int | float) -> None:
         self.offset: Final = offset
         self.type: Final = type
         self.base: Final = base
@@ -52,13 +52,13 @@ def first_dynamic_part(initializer: typed.Expression) -> typed.Expression | None
     return initializer if _address(initializer) is None else None
 
 
-def _address(pointer: typed.Expression) -> tuple[str | bytes, int] | None:
+def _address(pointer: typed.Expression) -> tuple[Base, int] | None:
     if isinstance(pointer, typed.String):
         return pointer.content, 0
     if isinstance(pointer, typed.FunctionName):
-        return pointer.function.link_name, 0
+        return pointer.function, 0
     if isinstance(pointer, typed.FunctionLiteral):
-        return pointer.definition.function.link_name, 0
+        return pointer.definition.function, 0
     if isinstance(pointer, typed.AddressOf):
         return _place_address(pointer.place)
     if isinstance(pointer, typed.Conversion) and not isinstance(pointer.type, NumberType):
@@ -68,12 +68,12 @@ def _address(pointer: typed.Expression) -> tuple[str | bytes, int] | None:
         for step in pointer.steps:
             if not isinstance(step.type, PointerType):
                 return None
-            address = _moved(address, step.operand, step.scale if step.operator == "+" else -step.scale)
+            address = _moved(address, step.operand.constant, step.scale if step.operator == "+" else -step.scale)
         return address
     return None
 
 
-def _place_address(place: typed.Expression) -> tuple[str | bytes, int] | None:
+def _place_address(place: typed.Expression) -> tuple[Base, int] | None:
     if isinstance(place, typed.VariableName):
         variable = place.variable
         if isinstance(variable, Global):
@@ -83,18 +83,14 @@ def _place_address(place: typed.Expression) -> tuple[str | bytes, int] | None:
     elif isinstance(place, typed.Dereference):
         return _address(place.pointer)
     elif isinstance(place, typed.Element):
-        return _moved(_address(place.pointer), place.index, place.scale)
+        return _moved(_address(place.pointer), place.index.constant, place.scale)
     elif isinstance(place, typed.MemberAccess):
-        address = _place_address(place.struct)
-        if address is not None:
-            return address[0], address[1] + place.member.offset
+        return _moved(_place_address(place.struct), place.member.offset, 1)
     return None
 
 
-def _moved(
-    address: tuple[str | bytes, int] | None, index: typed.Expression, scale: int
-) -> tuple[str | bytes, int] | None:
-    count = index.constant
-    if address is None or not isinstance(count, int):
+def _moved(address: tuple[Base, int] | None, count: int | float | None, scale: int) -> tuple[Base, int] | None:
+    """Only data has addresses inside it."""
+    if address is None or isinstance(address[0], Function) or not isinstance(count, int):
         return None
     return address[0], address[1] + count * scale

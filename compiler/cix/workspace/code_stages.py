@@ -5,6 +5,7 @@ from __future__ import annotations
 from cix.ir.instructions import Function
 from cix.ir.printing import function_lines, global_lines
 from cix.semantics.platform import IRONARC
+from cix.source.rendering import harmless
 from cix.targets.listing import Line, Listing
 from cix.workspace.building import Builder
 from cix.workspace.inputs import UsageError
@@ -34,7 +35,7 @@ def write_ir(request: Request) -> Output:
         if lines:
             lines.append(Line(""))
         for text, origin in function_lines(item) if isinstance(item, Function) else global_lines(item):
-            lines.append(Line(text, origin))
+            lines.append(Line(harmless(text), origin))
     return _output(builder, Listing(lines))
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from cix.ir.instructions import Global, Module, Origin
 from cix.ir.lowering.context import Context
 from cix.ir.lowering.statements import lower_function
-from cix.ir.values import StringAddress, Value, number
+from cix.ir.values import U8, Constant, GlobalAddress, StringAddress, Value, number
 from cix.semantics import symbols, typed
 from cix.semantics.platform import Platform
 from cix.semantics.statics import StaticValue, static_values
@@ -28,32 +28,24 @@ def lower(definitions: typed.Definitions, platform: Platform, checked: bool = Fa
 
 def _lower_global(context: Context, definition: typed.GlobalDefinition) -> Global:
     name = context.prefix + definition.variable.link_name
-    values: list[tuple[int, Value]] = []
-    if definition.initializer is not None:
-        functions = _functions_named(definition.initializer)
-        for part in static_values(definition.initializer):
-            values.append((part.offset, _static_value(context, part, functions)))
-    return Global(name, definition.size, values, Origin(name, definition.start, definition.end))
+    origin = Origin(name, definition.start, definition.end)
+    parts = [] if definition.initializer is None else static_values(definition.initializer)
+    values = [(part.offset, _static_value(context, part, origin)) for part in parts]
+    return Global(name, definition.size, values, origin)
 
 
-def _static_value(context: Context, part: StaticValue, functions: dict[str, symbols.Function]) -> Value:
+def _static_value(context: Context, part: StaticValue, origin: Origin) -> Value:
     base = part.base
     if base is None:
         return number(context.value_type(part.type), part.number)
-    if isinstance(base, bytes):
+    if isinstance(base, symbols.Function):
+        return context.function_address(base)
+    if isinstance(base, str):
+        return context.global_address(base, int(part.number))
+    if part.number == 0:
         return StringAddress(base)
-    if base in functions:
-        return context.function_address(functions[base])
-    return context.global_address(base, int(part.number))
-
-
-def _functions_named(initializer: typed.Expression) -> dict[str, symbols.Function]:
-    functions: dict[str, symbols.Function] = {}
-    pending: list[typed.Node] = [initializer]
-    while pending:
-        node = pending.pop()
-        if isinstance(node, (typed.FunctionName, typed.FunctionDefinition)):
-            functions[node.function.link_name] = node.function
-        else:
-            pending += node.children()
-    return functions
+    # An address inside a string, such as that of its text, needs the string as a global of its own.
+    name, content = f"{origin.owner}.string.{part.offset}", len(base).to_bytes(4, "little") + base
+    values: list[tuple[int, Value]] = [(offset, Constant(U8, byte)) for offset, byte in enumerate(content)]
+    context.module.globals[name] = Global(name, len(content), values, origin)
+    return GlobalAddress(context.pointer, name, int(part.number))

@@ -162,15 +162,10 @@ class _Statements:
 
     def _return(self, node: typed.Return) -> None:
         results: list[Value] = []
-        if node.value is None:
-            if self._function.result_type is not None:
-                results.append(zero(self._function.result_type))
-        elif self._result_address is not None:
+        if node.value is not None and self._result_address is not None:
             self._expressions.struct_into(node.value, self._result_address)
-        elif self._function.result_type is not None:
+        elif node.value is not None:
             results.append(self._expressions.value(node.value))
-        else:
-            self._expressions.effect(node.value)
         self._code.emit(Instruction(Op.RETURN, None, results, self._origin(node)))
 
     def _if(self, node: typed.If) -> None:

@@ -35,6 +35,16 @@ def test_an_instruction_can_change_the_next_one():
     assert machine.registers()["edx"] == 1 + 2 + 3 + 4
 
 
+@pytest.mark.parametrize(("source", "destination"), [(40, 43), (43, 40)])
+def test_a_block_may_be_moved_over_itself(source, destination):
+    machine = loaded(f"movln {source} {destination} 21 | end")
+    machine.processor.memory.write_block(32, bytes(range(40)))
+    machine.run(10)
+    expected = bytearray(range(40))
+    expected[destination - 32 : destination - 11] = expected[source - 32 : source - 11]
+    assert machine.processor.memory.read_block(32, 40) == expected
+
+
 def test_running_in_slices_is_the_same_as_running_at_once():
     code = "mov QWORD 0 eax | again: | incl BYTE eax eax | cmpl WORD eax 50 0 | jlt again | end"
     whole, sliced = finished(code), loaded(code)

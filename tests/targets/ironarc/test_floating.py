@@ -11,10 +11,11 @@ from decimal import Decimal, localcontext
 
 import pytest
 
+from cix.ir.instructions import Op, Relation
 from cix.semantics import arithmetic, types
 from cix.targets.ironarc.target import load
 from cix.targets.machine import MemoryConsole
-from tests.support.programs import emit_text
+from tests.support.programs import emit_text, open_source
 
 SAMPLES = int(os.environ.get("CIX_FLOAT_SAMPLES", "60"))
 FORMATS = {"float": "f", "double": "d", "int": "i", "uint": "I", "long": "q", "ulong": "Q", "byte": "B", "short": "h"}
@@ -114,6 +115,23 @@ def test_comparisons(type):
         return sum(arithmetic.compare(sign, a, b) << index for index, sign in enumerate(signs))
 
     check(expression, type, "int", pairs(type), host)
+
+
+def test_near_comparisons():
+    """Cix has no way to write them, so they are put into the IR."""
+    signs = sorted(arithmetic.COMPARISONS)
+    cases = {"1.0, 1.0000009": "==", "1.0, 1.000002": "<", "0.0, -0.000001": ">", "1e308 * 9, 1e308 * 9": ""}
+    source = f"""
+        void compare(double a, double b) {{ {"".join(f"@out(a {sign} b);" for sign in signs)} }}
+        void main() {{ {"".join(f"compare({operands});" for operands in cases)} }}"""
+    builder = open_source(source, optimize=False).builder
+    for instruction in builder.program.find("compare").instructions:
+        if instruction.op is Op.COMPARE:
+            instruction.relation = Relation("~" + instruction.relation.value)
+    console = MemoryConsole()
+    load(builder.link().text(), console).run(100_000)
+    holding = {"==": ["==", "<=", ">="], "<": ["!=", "<", "<="], ">": ["!=", ">", ">="], "": ["!="]}
+    assert console.output().split() == [f"{sign in holding[order]:d}" for order in cases.values() for sign in signs]
 
 
 @both_widths

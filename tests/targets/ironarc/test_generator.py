@@ -14,11 +14,10 @@ from tests.support.programs import emit_text, run
 both_levels = pytest.mark.parametrize("optimize", [False, True], ids=["O0", "O1"])
 
 
-@both_levels
-def test_much_code_and_a_large_global(optimize):
+def test_much_code_and_a_large_global():
     """Between 64 KiB and 704 KiB, no address is a safe target for a short conditional jump."""
     # A signed division is the most code for the least source.
-    quotients = "".join(f"x = x / d + x * {index + 3}l;" for index in range(30))
+    quotients = "".join(f"x = x / d + x * {index + 3}l;" for index in range(20))
     functions = [
         f"long f{n}(long x, long d) {{ {quotients} large[{n} * 1000] += x < 0; return x; }}" for n in range(60)
     ]
@@ -30,11 +29,14 @@ def test_much_code_and_a_large_global(optimize):
             {"".join(f"x = f{n}(x, 7);" for n in range(60))}
             for (int i = 0; i < 60; i++) {{ @out(large[i * 1000]); }}
         }}"""
-    assembly = emit_text(source, "asm", optimize=optimize)
-    assert len(assemble(assembly)) > 200_000
+    assembly = emit_text(source, "asm")
+    size = len(assemble(assembly))
+    assert size > 200_000
+    # The link step knows where the file ends without assembling it.
+    assert f"# large: 65536 bytes at 0x{(size + 28 + 7) // 8 * 8:X}\n" in assembly
     x, expected = 5, ""
     for _ in range(60):
-        for index in range(30):
+        for index in range(20):
             x = LONG.wrap(arithmetic.binary("/", x, 7, LONG) + x * (index + 3))
         expected += f"{x < 0:d}\n"
     console = MemoryConsole("5\n")

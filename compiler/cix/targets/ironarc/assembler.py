@@ -57,6 +57,7 @@ def assemble(text: str, direct: bool = False) -> Program:
     instructions: list[_Encoded] = []
     addresses = [entry]
     lines: list[int] = []
+    known: dict[str, _Encoded] = {}  # Most lines of a large program occur more than once.
     open_label: Word | None = None
     for words in source.statements[1:]:
         if words[0].text.endswith(":"):
@@ -65,7 +66,10 @@ def assemble(text: str, direct: bool = False) -> Program:
             labels[_label_name(words, labels)] = addresses[-1]
         elif labels:  # Instructions above the first label are dropped.
             open_label = None
-            instructions.append(_encode(words))
+            spelling = " ".join([word.text for word in words])
+            if spelling not in known:
+                known[spelling] = _encode(words)
+            instructions.append(known[spelling])
             addresses.append(addresses[-1] + len(instructions[-1].code))
             lines.append(words[0].line)
     _refuse_empty_block(open_label)

@@ -17,8 +17,6 @@ from cix.source.errors import InputError
 from cix.targets.ironarc.instruction_set import FORMS, SIZES
 
 _LINE_BREAK: Final = re.compile(r"\r\n?")
-_WORD: Final = re.compile(r"[^ \t]+")
-_DIRECT_WORD: Final = re.compile(r"[^ ]+")
 _HEX: Final = re.compile(r"(mem:)?0x([0-9a-f]+)", re.IGNORECASE)
 _HEX_OFFSET: Final = re.compile(r"(\*[a-z]+)([+-])0x([0-9a-fA-F]+)")
 _FLOAT: Final = re.compile(r"(single|double)\(([0-9]+|[0-9]\.[0-9]+)\)", re.IGNORECASE)
@@ -57,12 +55,13 @@ def read_normal(text: str) -> Source:
     numbers: dict[str, int] = {}
     for number, line in enumerate(_lines(text)):
         code = line.partition("#")[0]
-        words = _words(code, number, _WORD)
+        words = _words(code.replace("\t", " "), number)
         if not words or "strings:" in words[0].text.lower():
             continue
         if not words[0].text.endswith(":") and source.statements:
             _check_mnemonic(words)
-            _rewrite_hex(words)
+            if "0x" in code or "0X" in code:
+                _rewrite_hex(words)
             if '"' in code:
                 words = _number_strings(_join_strings(words), numbers, source.strings)
             elif "(" in code:
@@ -76,7 +75,7 @@ def read_direct(text: str) -> Source:
     lines = _lines(text)
     in_table = False
     for number, line in enumerate(lines):
-        words = _words(line, number, _DIRECT_WORD)
+        words = _words(line, number)
         if not words:
             raise InputError("direct mode allows no blank lines", number)
         if in_table:
@@ -95,13 +94,13 @@ def _lines(text: str) -> list[str]:
     return lines if lines[-1] else lines[:-1]
 
 
-def _words(line: str, number: int, pattern: re.Pattern[str]) -> list[Word]:
+def _words(line: str, number: int) -> list[Word]:
     words: list[Word] = []
-    column = 0
-    for text in pattern.findall(line.strip()):
-        column = line.find(text, column)
-        words.append(Word(text, number, column, len(text)))
-        column += len(text)
+    column = len(line) - len(line.lstrip())
+    for text in line.strip().split(" "):
+        if text:
+            words.append(Word(text, number, column, len(text)))
+        column += len(text) + 1
     return words
 
 

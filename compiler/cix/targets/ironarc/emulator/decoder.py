@@ -56,6 +56,7 @@ def decode(processor: Processor, devices: Devices, address: int) -> Operation:
     """Raises `Fault` for an instruction that the machine cannot even read."""
     decoder = _Decoder(processor, address)
     operation = decoder.operation(devices)
+    operation.address = address
     operation.next = decoder.next or decoder.position
     operation.length = decoder.position - address
     return operation

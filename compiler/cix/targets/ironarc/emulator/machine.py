@@ -109,13 +109,15 @@ class Emulator(Machine):
         eip = processor.eip
         address: u64 = 0
         done: i64 = 0
+        operation = Operation()
         try:
             while done < steps and not processor.stopped:
                 address = eip.value
-                decoded = processor.memory.decoded
-                operation = decoded[i64(address)] if address < u64(len(decoded)) else None
-                if operation is None:
-                    operation = self._decode(address)
+                expected = operation.successor
+                if expected is not None and expected.address == address and not expected.is_stale:
+                    operation = expected
+                else:
+                    operation = self._fetch(address, operation)
                 eip.value = operation.next
                 operation.run(processor)
                 done += 1
@@ -123,10 +125,15 @@ class Emulator(Machine):
             self.steps += done
             self._failed_at = address
 
-    def _decode(self, address: int) -> Operation:
-        operation = decode(self.processor, self._devices, address)
-        if address < self._load_address + len(self._program.image) + _CACHED_BEYOND_IMAGE:
-            self.processor.memory.remember(address, operation)
+    def _fetch(self, address: u64, previous: Operation) -> Operation:
+        memory = self.processor.memory
+        operation = memory.operation_at(address)
+        if operation is None:
+            operation = decode(self.processor, self._devices, address)
+            if int(address) < self._load_address + len(self._program.image) + _CACHED_BEYOND_IMAGE:
+                memory.remember(operation)
+        elif previous.address < address and memory.operation_at(previous.address) is previous:
+            previous.successor = operation
         return operation
 
     def _explain(self, fault: Fault) -> str:

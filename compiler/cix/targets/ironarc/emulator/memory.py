@@ -51,12 +51,16 @@ class Memory:
         self._untouched: Final = Cell(True)
         self._cells: Final = [self._untouched] * (size // 8 + 1)
         # The instruction at each address, from when it first runs until one of its bytes is written.
-        self.decoded: Final[list[Operation | None]] = []
+        self._decoded: Final[list[Operation | None]] = []
 
     def load(self, address: u64, size: u64) -> u64:
         if address >= self.size or (address + size >= self.size and size != 1):
             raise bad_address(address)
-        return self._load(address, size)
+        skipped = (address & 7) * 8
+        bits = self._cells[i64(address >> 3)].bits >> skipped
+        if skipped + size * 8 > 64:
+            bits |= self._cells[i64(address >> 3) + 1].bits << (64 - skipped)
+        return bits & ALL_BITS >> (64 - size * 8)
 
     def store(self, address: u64, size: u64, value: u64) -> None:
         """`value` must fit `size` bytes."""
@@ -84,22 +88,19 @@ class Memory:
         while done < length:
             size: u64 = 8 if length - done > 8 else length - done
             offset = done if destination < source else length - done - size
-            self._store(destination + offset, size, self._load(source + offset, size))
+            self._store(destination + offset, size, self.load(source + offset, size))
             done += size
 
-    def remember(self, address: int, operation: Operation) -> None:
-        if address >= len(self.decoded):
-            self.decoded.extend([None] * (address + 1 - len(self.decoded)))
-        self.decoded[address] = operation
+    def operation_at(self, address: u64) -> Operation | None:
+        return self._decoded[i64(address)] if address < u64(len(self._decoded)) else None
+
+    def remember(self, operation: Operation) -> None:
+        address = int(operation.address)
+        if address >= len(self._decoded):
+            self._decoded.extend([None] * (address + 1 - len(self._decoded)))
+        self._decoded[address] = operation
         for index in range(address // 8, min((address + operation.length + 7) // 8, len(self._cells))):
             self._own_cell(index).needs_care = True
-
-    def _load(self, address: u64, size: u64) -> u64:
-        skipped = (address & 7) * 8
-        bits = self._cells[i64(address >> 3)].bits >> skipped
-        if skipped + size * 8 > 64:
-            bits |= self._cells[i64(address >> 3) + 1].bits << (64 - skipped)
-        return bits & ALL_BITS >> (64 - size * 8)
 
     def _store(self, address: u64, size: u64, value: u64) -> None:
         skipped = (address & 7) * 8
@@ -114,10 +115,11 @@ class Memory:
         cell.bits = cell.bits & ~(ALL_BITS >> (64 - size * 8) << skipped) | value << skipped
 
     def _prepare_write(self, start: int, size: int) -> Cell:
-        for address in range(max(start - _LONGEST_INSTRUCTION, 0), min(start + size, len(self.decoded))):
-            operation = self.decoded[address]
+        for address in range(max(start - _LONGEST_INSTRUCTION, 0), min(start + size, len(self._decoded))):
+            operation = self._decoded[address]
             if operation is not None and address + operation.length > start:
-                self.decoded[address] = None
+                operation.is_stale = True
+                self._decoded[address] = None
         return self._own_cell(start // 8)
 
     def _own_cell(self, index: int) -> Cell:

@@ -48,9 +48,14 @@ class Operation:
     """A decoded instruction. When it runs, `eip` is already at `next`."""
 
     def __init__(self) -> None:
+        self.address: u64 = 0
         self.next: u64 = 0
         # How many bytes it was decoded from. The machine does not always step over all of them.
         self.length = 0
+        # What ran after it last time, which saves a look-up. It lies at a higher address, so these form no cycle.
+        self.successor: Operation | None = None
+        # One of its bytes has been written since.
+        self.is_stale = False
 
     def run(self, processor: Processor) -> None:
         """Most opcodes do nothing."""

@@ -72,7 +72,7 @@ def test_a_run_proceeds_in_slices_and_can_be_given_up():
     running = Run(open_source("void main() {\n while (true) {} }"), MemoryConsole())
     assert running.advance(100)
     assert running.failure() is None
-    running.interrupt()
+    running.stop("interrupted", "interrupted")
     assert not running.advance(100)
     assert (running.machine.steps, running.exit_code(), running.failure().calls[0].location.line) == (100, 130, 1)
 

@@ -12,6 +12,7 @@ from io import TextIOWrapper
 from typing import Final
 
 from cix.cli.status import INTERRUPTED, WRONG_CALL
+from cix.version import describe_version
 
 # Each module has `add_arguments(parser)` and `run(arguments) -> int`, and is imported only when it is chosen.
 COMMANDS: Final = {
@@ -24,7 +25,7 @@ COMMANDS: Final = {
 def main(argv: list[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
     if words == ["--version"]:
-        print(version())
+        print(describe_version())
         return 0
     parser = ArgumentParser(prog="cix", description="The Cix compiler.")
     parser.add_argument("--version", action="store_true", help="show the version, and whether it is compiled")
@@ -41,13 +42,6 @@ def main(argv: list[str] | None = None) -> int:
         # Python collects once more as it exits, which would take an eighth of a build's time.
         gc.freeze()
     return status
-
-
-def version() -> str:
-    from cix import __version__
-    from cix.syntax import lexer
-
-    return f"cix {__version__} ({'interpreted' if lexer.__file__.endswith('.py') else 'compiled'})"
 
 
 def prepare_process() -> None:

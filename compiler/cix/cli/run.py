@@ -15,7 +15,7 @@ from cix.source.files import FileError, read_bytes, write_bytes
 from cix.source.rendering import display_path, harmless, render_place
 from cix.workspace.failures import Failure
 from cix.workspace.inputs import Input, UsageError
-from cix.workspace.running import Run
+from cix.workspace.running import INTERRUPTED, Run
 
 # Output is passed on after this many steps at the latest.
 _SLICE: Final = 1 << 20
@@ -54,7 +54,7 @@ def _run(input: Input, arguments: Namespace) -> int:
         while advance(_SLICE):
             sys.stdout.flush()
     except KeyboardInterrupt:
-        running.interrupt()
+        running.stop(INTERRUPTED, "interrupted")
     sys.stdout.flush()
     failure = running.failure()
     if failure is not None:

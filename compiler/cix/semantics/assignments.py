@@ -68,7 +68,7 @@ def _check_target(context: Context, node: tree.Expression) -> typed.Expression:
         return target
     if isinstance(target, (typed.Binary, typed.Call)) and isinstance(type, PointerType) and type.pointee is not VOID:
         repair = Repair("write the `*`", [(node.start, node.start, "(*"), (node.end, node.end, ")")])
-        message = f"this stores through the pointer, into a `{type.pointee}`"
+        message = f"this stores through the pointer, into the `{type.pointee}` that it points at"
         context.report(Code.IMPLICIT_DEREFERENCE, node.start, node.end, message, None, repair)
         return typed.Dereference(target, type.pointee, node.start, node.end)
     variable = _enclosing_variable(target)

@@ -109,7 +109,7 @@ def warn_if_lossy(context: Context, value: typed.Expression, type: NumberType, n
             message = _loss_message(value, type)
             context.report(Code.LOSSY_CONVERSION, value.start, value.end, message, note, _cast_repair(value, type))
     elif source.bits < 32 and isinstance(value, typed.Binary) and value_range(value).may_wrap:
-        message = f"this is computed as a `{source}`, and may wrap before it becomes `{type}`"
+        message = f"this is computed in `{source}`, and may wrap before it becomes `{type}`"
         first = value.first
         repair = _cast_repair(first, type) if first.start == value.start else None
         context.report(Code.NARROW_ARITHMETIC, value.start, value.end, message, None, repair)

@@ -126,7 +126,7 @@ def _check_member_operator(context: Context, operator: Token, type: Type) -> Non
     if wanted == "->":
         code, message = Code.IMPLICIT_DEREFERENCE, f"`.` on `{type}`, which is a pointer, means `->`"
     else:
-        code, message = Code.INVALID_OPERAND, f"`->` needs a pointer, but this is a `{type}`"
+        code, message = Code.INVALID_OPERAND, f"`->` needs a pointer, not `{type}`"
     context.report(code, operator.start, operator.end, message, None, repair)
 
 

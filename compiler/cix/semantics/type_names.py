@@ -7,7 +7,8 @@ from typing import Final
 from cix.semantics import types
 from cix.semantics.context import Context, declaration_note
 from cix.semantics.occurrences import READS
-from cix.semantics.types import ERROR, VOID, FunctionType, PointerType, StructType, Type
+from cix.semantics.platform import Platform
+from cix.semantics.types import ERROR, VOID, FloatingType, FunctionType, PointerType, StructType, Type
 from cix.source.codes import Code
 from cix.source.problems import NoteAtStruct, quoted
 from cix.syntax import tree
@@ -16,6 +17,7 @@ from cix.syntax.tokens import KEYWORD, Token
 _FIXED: Final[dict[str, Type]] = {
     "char": types.BYTE,
     **{type.spelling: type for type in (types.BYTE, types.SBYTE, types.SHORT, types.USHORT, types.INT, types.UINT)},
+    "double": types.DOUBLE,
     "void": VOID,
 }
 _C_TYPES: Final = {
@@ -73,17 +75,19 @@ def warn_if_named_like_a_type(context: Context, name: Token) -> None:
         context.report(Code.SHADOWED_TYPE, name.start, name.end, f"this variable hides the type `{name.text}`", note)
 
 
-def _primitive(context: Context, name: Token) -> Type:
-    fixed = _FIXED.get(name.text)
+def primitive_type(platform: Platform, name: str) -> Type:
+    fixed = _FIXED.get(name)
     if fixed is not None:
         return fixed
-    platform = context.platform
-    if name.text == "long" or name.text == "ulong":
-        return platform.long if name.text == "long" else platform.ulong
-    if not platform.has_floats:
+    return platform.long if name == "long" else platform.ulong if name == "ulong" else platform.float
+
+
+def _primitive(context: Context, name: Token) -> Type:
+    type = primitive_type(context.platform, name.text)
+    if isinstance(type, FloatingType) and not context.platform.has_floats:
         context.report_unsupported(name.start, name.end, "floating-point numbers")
         return ERROR
-    return platform.float if name.text == "float" else types.DOUBLE
+    return type
 
 
 def _struct(context: Context, name: Token) -> Type:

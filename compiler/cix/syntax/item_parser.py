@@ -94,6 +94,8 @@ class _ItemParser(BodyParser):
             self.expected("a name")  # Half an item stands above a whole one.
         variables = self.variables(modifiers, type, start)
         self.semicolon()
+        if self.in_panic and variables and variables[-1].initializer is None:
+            variables.pop()  # It may have been meant as a function.
         return [*variables]
 
     def refuse_statement(self) -> None:

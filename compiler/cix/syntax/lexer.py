@@ -39,6 +39,8 @@ _DOT: Final = 46
 _SLASH: Final = 47
 _AT: Final = 64
 _BACKSLASH: Final = 92
+# Some editors send it as part of the text.
+_BYTE_ORDER_MARK: Final = 0xFEFF
 
 # Operators by their first character, longest first.
 _OPERATORS: Final[dict[int, list[str]]] = {
@@ -74,7 +76,7 @@ def lex(text: str) -> list[Token]:
     in_directive = False
     while position < length:
         code = ord(text[position])
-        if code == _SPACE:
+        if code == _SPACE or code == _BYTE_ORDER_MARK:
             position += 1
             continue
         if _TAB <= code <= _CR:

@@ -106,6 +106,7 @@ class TypeParser(Cursor):
         name = self.advance() if self.token.kind == NAME else None
         if self.token.text == "[":
             self.refuse(Code.UNSUPPORTED_C, self.token, "a parameter cannot be an array; write a pointer, `int* a`")
+            type = tree.TypeName(None, None, 0, type.start, type.end)
         return tree.Parameter(type, name, is_const, start, max(start, self.previous_end))
 
     def after_type(self, index: int) -> int:

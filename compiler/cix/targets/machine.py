@@ -37,9 +37,11 @@ class MemoryConsole(Console):
         self._input = input
         self._position = 0
         self._written: list[str] = []
+        self.size = 0
 
     def write(self, text: str) -> None:
         self._written.append(text)
+        self.size += len(text)
 
     def read_line(self) -> str | None:
         start = self._position

@@ -149,7 +149,8 @@ class Declarations:
 
     def _drop_checked(self, item: Item) -> None:
         self.body_users.remove(item, item.body_lookups)
-        item.checked = item.part.diagnostics = None
+        item.checked = None
+        item.part.outdate()
         self.unchecked[item] = None
 
     def _publish(self, name: str) -> None:

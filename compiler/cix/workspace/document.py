@@ -25,6 +25,11 @@ class Document:
         self._gap = len(self.chunks)
         self._shift = 0
         self._place(self.chunks, 0, False)
+        self._non_ascii_chunks = _count_non_ascii(self.chunks)
+
+    def is_ascii(self) -> bool:
+        """If so, a column is the same number in every encoding."""
+        return self._non_ascii_chunks == 0
 
     def text(self) -> str:
         return _joined(self.chunks)
@@ -119,6 +124,7 @@ class Document:
         self._shift += growth
         self._place(pieces, line, is_shifted)
         self.chunks[low:high] = pieces
+        self._non_ascii_chunks += _count_non_ascii(pieces) - _count_non_ascii(old)
         return Change(old[front : len(old) - back], pieces[front : len(pieces) - back])
 
     def _move_gap(self, gap: int) -> None:
@@ -143,6 +149,10 @@ class Document:
 
 def _joined(chunks: list[Chunk]) -> str:
     return "".join([chunk.text for chunk in chunks])
+
+
+def _count_non_ascii(chunks: list[Chunk]) -> int:
+    return len([chunk for chunk in chunks if not chunk.text.isascii()])
 
 
 def _until_anchor(pieces: list[Chunk], offset: int) -> list[Chunk] | None:

@@ -44,6 +44,12 @@ class Part:
         self.diagnostics: list[Diagnostic] | None = None
         self.diagnosed_at = (0, 0)
         self.distant_notes: list[tuple[Note, Location | None]] = []
+        # What editor features have made of the chunk.
+        self.derived: Final[dict[object, object]] = {}
+
+    def outdate(self) -> None:
+        self.diagnostics = None
+        self.derived.clear()
 
     def order(self) -> tuple[int, int, int]:
         return self.stretch.number, self.document.line_of(self.chunk), self.chunk.column

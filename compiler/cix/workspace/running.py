@@ -42,8 +42,9 @@ class Run:
                 raise
             # Nothing but too little memory keeps a compiled program from loading.
             raise UsageError(error.message) from None
-        # The machine's status, or STEP_LIMIT or INTERRUPTED.
+        # The machine's status, STEP_LIMIT, or the one given to `stop`.
         self.status = RUNNING
+        self._stop_cause = ""
         self._max_steps: Final = max_steps
         self._has_exit_code: Final = input.has_exit_code
         self._sites: Final = CallSites(input, self.listing)
@@ -66,9 +67,10 @@ class Run:
         while self.advance(_SLICE):
             pass
 
-    def interrupt(self) -> None:
+    def stop(self, status: str, cause: str) -> None:
+        """Ends the run from outside."""
         if self.status == RUNNING:
-            self.status = INTERRUPTED
+            self.status, self._stop_cause = status, cause
 
     def exit_code(self) -> int:
         if self.status == HALTED:
@@ -82,8 +84,8 @@ class Run:
         lines = self.machine.active_lines()
         if self.status == STEP_LIMIT:
             cause = f"the program has not ended within the limit of {self.machine.steps:,} steps"
-        elif self.status == INTERRUPTED:
-            cause = "interrupted"
+        elif self._stop_cause:
+            cause = self._stop_cause
         else:
             trap = self.listing.lines[lines[0]].trap if self.listing is not None and lines else ""
             cause = trap or self.machine.cause

@@ -211,6 +211,7 @@ def _remove(part: Part, update: Update) -> None:
     update.removed_parts.append(part)
     update.removed_items.extend(part.items)
     part.items = []
+    part.outdate()
 
 
 def _may_mention(part: Part, names: set[str]) -> bool:

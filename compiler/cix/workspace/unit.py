@@ -45,6 +45,7 @@ class Unit:
         self._reporter: Final = Reporter(self.sources, self.declarations, settings.warnings)
         self._setup_diagnostics: Final = setup_diagnostics
         self._diagnostics: list[Diagnostic] | None = None
+        self._by_file: dict[str, list[Diagnostic]] | None = None
 
     def refresh(self) -> None:
         """Takes in the edits since the last time, as far as the items' interfaces."""
@@ -54,12 +55,12 @@ class Unit:
         for part in update.removed_parts:
             self.declarations.troubled.pop(part, None)
         for part in update.changed_parts:
-            part.diagnostics = None
+            part.outdate()
             if has_own_problems(part):
                 self.declarations.note_problems(part)
         self.declarations.update(update.removed_items, update.added_items, update.is_reordered)
         self.revision += 1
-        self._diagnostics = None
+        self._diagnostics = self._by_file = None
 
     def check_some(self, count: int) -> bool:
         """Checks up to that many items, and says whether all are now checked."""
@@ -78,6 +79,13 @@ class Unit:
             self.check_some(-1)
             self._diagnostics = self._setup_diagnostics + self._reporter.diagnostics()
         return self._diagnostics
+
+    def diagnostics_by_file(self) -> dict[str, list[Diagnostic]]:
+        if self._by_file is None:
+            self._by_file = {}
+            for diagnostic in self.diagnostics():
+                self._by_file.setdefault(diagnostic.location.path, []).append(diagnostic)
+        return self._by_file
 
     def has_errors(self) -> bool:
         return any(diagnostic.severity == ERROR for diagnostic in self.diagnostics())
@@ -119,3 +127,4 @@ class Unit:
         """Parts and their items refer to each other, and the collector may be off."""
         for part in self.sources.parts.values():
             part.items = []
+            part.outdate()

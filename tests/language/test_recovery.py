@@ -1,0 +1,163 @@
+"""One mistake gives one message, and the rest of the file is still checked."""
+
+import pytest
+
+from cix.syntax.lexer import lex
+from tests.support.projects import Project, check
+
+AROUND = """\
+struct Point { int x; int y; }
+int before() { return after(1) + count; }
+%s
+int count = 3;
+int after(int n) {
+    return n + before();
+}
+"""
+
+IN_A_BODY = [
+    ("if ((x & 7) != 1+ «{» return 0; }", "syntax-error"),
+    ("x = «1»\n    x = 2;", "missing-semicolon"),
+    ("int y = «1»\n    x = y;", "missing-semicolon"),
+    ("x «=»\n    return 3;", "syntax-error"),
+    ("int y = «;»\n    x = y;", "syntax-error"),
+    ("«fo»\n    after(1);", "missing-semicolon"),
+    ("«fo»\n    x = 2;", "unknown-type"),
+    ("after(1«;»", "syntax-error"),
+    ("after(1 «2»);", "syntax-error"),
+    ("x = (1 + 2«;»", "syntax-error"),
+    ("x = 1«)»;", "syntax-error"),
+    ("if «x» > 1 {\n        x = 2;\n    } else {\n        x = 3;\n    }", "syntax-error"),
+    ("whle (x) «{»\n        break;\n    }", "syntax-error"),
+    ("for (int i = 0; i < «;» i++) {\n        x += i;\n    }", "syntax-error"),
+    ("for (int i = 0 «i» < 3; i++) x += i;", "syntax-error"),
+    ("if (x) «{»\n    x = 2;", "unbalanced-bracket"),
+    ("while (x) {\n        if (x) «{»\n            break;\n    }", "unbalanced-bracket"),
+    ("if (x) «{»\n        x = 1;\n    else {\n        x = 2;\n    }", "unbalanced-bracket"),
+    ("if (x)\n        x = 1;\n        x = 2;\n    «}» else {\n        x = 3;\n    }", "unbalanced-bracket"),
+    ("«}»", "unbalanced-bracket"),
+    ('@out(«"open);»', "unterminated-string"),
+    ('if (x == «"open) {»\n        x = 1;\n    }', "unterminated-string"),
+    ("x = «'a;»", "unterminated-string"),
+    ("«else» x = 1;", "syntax-error"),
+    ("«case» 1: x = 2;", "syntax-error"),
+    ("switch (x) { «x» = 1; case 1: break; }", "syntax-error"),
+    ("switch (x) { case 1 «x» = 2; break; }", "syntax-error"),
+    ("int «while» = 3;", "syntax-error"),
+    ("«global» int g;\n    x = g;", "syntax-error"),
+    ("int «inner»() { return 1; }", "syntax-error"),
+    ("«struct» Local { int a; }", "syntax-error"),
+    ("x = 1 «$» 2;", "invalid-character"),
+    ("int«\u00a0»y = 2;\n    x = y;", "invalid-character"),
+    ("@out(«“hi”»);", "invalid-character"),
+    ("int «naïve» = 2;", "invalid-character"),
+    ("Point p;\n    p«.»\n    return 1;", "syntax-error"),
+    ("int a[2] = {1 «2»};\n    x = a[0];", "syntax-error"),
+    ("@funcptr<int> f = {| return 1 +«;» };\n    x = f();", "syntax-error"),
+    ("«Nope»* p = 0;\n    x = p->a + p[1].b;\n    Nope q;", "unknown-type"),
+    ("x = «nope» + nope * after(nope);", "undefined-name"),
+]
+
+
+@pytest.mark.parametrize(("statements", "code"), IN_A_BODY)
+def test_a_mistake_in_a_body(statements, code):
+    check(AROUND % f"int broken(int x) {{\n    {statements}\n    return x;\n}}", code)
+
+
+AT_THE_TOP = [
+    ("int broken() «{»\n    return 1;", "unbalanced-bracket"),
+    ("int broken() «{»", "unbalanced-bracket"),
+    ("int broken()\n    int y = before();\n    return y;\n«}»", "unbalanced-bracket"),
+    ("int broken(«)»", "syntax-error"),
+    ("int broken(int «a»", "syntax-error"),
+    ("int broken(int a «int» b) { return a + b; }\nint user() { return broken(1, 2); }", "syntax-error"),
+    ("int broken(«a») { return a; }", "syntax-error"),
+    ("«broken»() { return 1; }\nint user() { return broken(); }", "syntax-error"),
+    ("«int»", "syntax-error"),
+    ("«in»", "syntax-error"),
+    ("int broken = «1»", "missing-semicolon"),
+    ("int broken[] = {1, 2«}»", "missing-semicolon"),
+    ("int broken[] = «{»1, 2,", "unbalanced-bracket"),
+    ("struct Broken «{»\n    int a;", "unbalanced-bracket"),
+    ("struct Broken { int a «int» b; }\nint user(Broken* p) { return p->b; }", "syntax-error"),
+    ("struct «Broken» {}", "syntax-error"),
+    ("«}»", "unbalanced-bracket"),
+    ("«count» = 4;", "top-level-statement"),
+    ("«if» (count) { count = 1; } else { count = 2; }", "top-level-statement"),
+    ("«for» (int i = 0; i < 3; i++) { count += i; }", "top-level-statement"),
+    ("«/*» never closed", "unterminated-comment"),
+]
+
+
+@pytest.mark.parametrize(("item", "code"), AT_THE_TOP)
+def test_a_mistake_between_items(item, code):
+    check(AROUND % item, code)
+
+
+def test_other_statements_of_a_broken_body_are_still_checked():
+    check("void f(int x) {\n    x = «;»\n    x = «&x»;\n}", "syntax-error", "type-mismatch")
+
+
+C_FORMS = [
+    ("«typedef» int number;\nnumber f(number n) { return n; }", "bare name"),
+    ("«enum» Color { RED, GREEN };\nint f() { return GREEN; }", "const int"),
+    ("«union» U { int a; float b; };\nvoid f(U* u) { u->a = 1; }", "write a struct"),
+    ("«unsigned int» u;\nvoid f() { u = 1; }", "`uint`"),
+    ("«unsigned char» u;", "`byte`"),
+    ("«long long» u;", "`long`"),
+    ("struct P { int x; };\n«struct P» p;\nint f() { return p.x; }", "write `P`"),
+    ("«struct» P;\nstruct P { int x; }", "forward"),
+    ('void f() { «printf»("%d", 1); printf("a"); }', "@out"),
+    ("void f() { int* a«,» b; b = 0; }", "on its own"),
+    ("int grid[2]«[»3];\nint f() { return grid[1][2]; }", "one dimension"),
+    ("int f(int a«[»]) { return a[0]; }", "pointer"),
+    ("int «(»*f)(int);", "@funcptr"),
+    ("void f(int i) { i = 1«,» i = 2; }", "two statements"),
+    ("#define SQUARE«(»x) x * x\nint f() { return SQUARE(2); }", "write a function"),
+    ("«#if» 1\nint a;\n#elif 2\nint a;\n#else\nint a;\n#endif", "#ifdef"),
+    ("«#pragma» once", "twice"),
+]
+
+
+@pytest.mark.parametrize(("source", "advice"), C_FORMS)
+def test_c_that_cix_lacks_says_what_to_write(source, advice):
+    [diagnostic] = check(source, "unsupported-c")
+    assert advice in diagnostic.message
+
+
+PROGRAM = """\
+struct Node {
+    int value;
+    Node* next;
+}
+
+int limit = 10;
+
+int sum(Node* node, int scale) {
+    int total = 0;
+    while (node != 0) {
+        if (node->value < limit) {
+            total += node->value * scale;
+        } else {
+            total -= 1;
+        }
+        node = node->next;
+    }
+    for (int i = 0; i < 3; i++) {
+        total += i;
+    }
+    return total;
+}
+
+int main() {
+    Node last = {2, 0};
+    @out(sum(&last, 3));
+    return 0;
+}
+"""
+
+
+@pytest.mark.parametrize("token", [token for token in lex(PROGRAM) if token.text in "(){};,"], ids=lambda t: t.start)
+def test_losing_any_bracket_or_separator_gives_one_error(token):
+    project = Project(PROGRAM[: token.start] + " " + PROGRAM[token.end :])
+    assert len([each for each in project.unit.diagnostics() if each.severity == "error"]) == 1

@@ -1,0 +1,142 @@
+"""A project that uses every kind of dependency, and random edits of the kinds that upset caches."""
+
+from cix.source.lines import LineIndex
+from cix.workspace.workspace import Workspace
+from tests.support.projects import path_of, split_files
+
+_SOURCE = """
+//- main.cix
+#define SIZE (COUNT * 2)
+#include "shapes.cix"
+#include "counters.cix"
+
+// The sum so far.
+global long total = LIMIT;
+int table[SIZE] = {1, 2, 3};
+const int BYTES = sizeof(Box) + sizeof(table);
+int twice(int n);
+
+#ifdef FAST
+int step() { return 2; }
+#else
+int step() { return 1; }
+#endif
+
+static int helper(int n) { return n + BYTES; } int twice(int n) { return n * 2; }
+
+int main() {
+    Box box = {{1, 2}, {3, 4}};
+    /* Add up
+       the table. */
+    for (int i = 0; i < SIZE; i += step()) {
+        total += table[i] + area(&box);
+    }
+#ifndef FAST
+    @out("slow: é😀");
+#endif
+    @funcptr<int, int> f = { int n | return twice(n); };
+    switch (f(2)) {
+        case LIMIT: goto done;
+        default: break;
+    }
+done:
+    @out(total + next());
+    return helper(1);
+}
+//- shapes.cix
+#define COUNT 3
+#include "counters.cix"
+struct Point { int x; int y; } // A place.
+struct Box {
+    Point low;
+    Point high;
+    byte name[LIMIT];
+};
+
+int area(Box* box) {
+    return (box->high.x - box->low.x) * (box->high.y - box->low.y);
+}
+//- counters.cix
+const int LIMIT = BASE + COUNT;
+const int BASE = 1;
+static int helper() {
+    static int calls;
+#define ONE 1
+    return calls += ONE;
+}
+int next() { return helper() + ONE; }
+#undefine ONE
+"""
+FILES = {path_of(name): text for name, text in split_files(_SOURCE).items()}
+
+_PIECES = [
+    *"{}()[];,*\"'=#\\ \n\n\r",
+    *["/*", "*/", "//", "x", "n", "i", "int", "long", "static", "const", "global", "struct", "helper", "é"],
+    *["Box", "Point", "LIMIT", "BASE", "BYTES", "COUNT", "SIZE", "ONE"],
+    "\r\n",
+    "\n#define FAST\n",
+    "\n#define COUNT 4\n",
+    "\n#define x y\n",
+    "\n#define int long\n",
+    "\n#undef COUNT\n",
+    "\n#ifdef FAST\n",
+    "\n#ifndef COUNT\n",
+    "\n#else\n",
+    "\n#endif\n",
+    '\n#include "shapes.cix"\n',
+    '\n#include "counters.cix"\n',
+    '\n#include "main.cix"\n',
+    '\n#include "absent.cix"\n',
+    "\nint step() { return 3; }\n",
+    "\nstatic long next(int a) {\n",
+    "\nstruct Point { Box box; }\n",
+    "\nconst int BASE = BYTES;\n",
+    "\nbyte total;\n",
+    " + sizeof(Box)",
+    "// note\n",
+]
+
+
+def open_all(texts):
+    workspace = Workspace()
+    for path, text in texts.items():
+        workspace.open(path, text)
+    return workspace
+
+
+def edit_at_random(workspace, texts, chooser, undo):
+    """Changes a file in both `workspace` and `texts`. Undoing often keeps the project close to a correct one."""
+    if undo and chooser.random() < 0.45:
+        path, start, end, new = undo.pop()
+    else:
+        path = chooser.choice([*texts, next(iter(texts))])
+        start, end, new = _random_edit(texts[path], chooser)
+        undo.append((path, start, start + len(new), texts[path][start:end]))
+    text = texts[path]
+    texts[path] = text[:start] + new + text[end:]
+    splits_line_end = any(text[max(0, offset - 1) : offset + 1] == "\r\n" for offset in (start, end))
+    if splits_line_end or chooser.random() < 0.05:
+        workspace.open(path, texts[path])
+    else:
+        lines = LineIndex(text)
+        workspace.edit(path, *lines.position(start), *lines.position(end), new)
+
+
+def _random_edit(text, chooser):
+    start = chooser.randint(0, len(text))
+    line_start = text.rfind("\n", 0, start) + 1
+    line_end = text.find("\n", start) + 1 or len(text)
+    kind = chooser.random()
+    if kind < 0.15:
+        return line_start, line_end, ""
+    if kind < 0.25:
+        target = chooser.choice(LineIndex(text).starts)
+        return target, target, text[line_start:line_end]
+    if kind < 0.45:
+        return start, min(len(text), start + chooser.choice([1, 1, 1, 4, 90])), ""
+    if kind < 0.55:
+        digits = [index for index, character in enumerate(text) if character.isdigit()] or [0]
+        start = chooser.choice(digits)
+        return start, min(len(text), start + 1), str(chooser.randint(1, 9))
+    start = line_start if kind < 0.75 else start
+    return start, start, chooser.choice(_PIECES)

@@ -1,0 +1,3 @@
+from cix_lsp.main import main
+
+main()

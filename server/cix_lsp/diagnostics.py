@@ -1,0 +1,108 @@
+"""The ledger of which diagnostics the client is showing, and the work of keeping it true."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from typing import Final
+
+from lsprotocol import types as lsp
+
+from cix.source.codes import UNNECESSARY
+from cix.source.diagnostics import ERROR, Diagnostic
+from cix.source.files import FileError, printable
+from cix.workspace.unit import Unit
+from cix_lsp.positions import Json
+from cix_lsp.server import CixServer
+
+# About two milliseconds of work each, after which waiting messages go first.
+_ITEMS_A_STEP: Final = 60
+_FILES_A_STEP: Final = 100
+
+
+class _Shown:
+    def __init__(self, uri: str, version: int | None, diagnostics: list[Diagnostic], encoded: list[str]) -> None:
+        self.uri: Final = uri
+        self.version: Final = version
+        self.diagnostics: Final = diagnostics
+        self.encoded: Final = encoded
+
+
+class Ledger:
+    def __init__(self, server: CixServer) -> None:
+        self._server: Final = server
+        self._shown: Final[dict[str, _Shown]] = {}
+
+    def refresh(self) -> Iterator[None]:
+        """Brings every file up to date, the one edited last first. After any change, start again instead."""
+        server = self._server
+        # A file that is only included, or that holds settings, is met through the unit that reports on it.
+        met: dict[str, list[Diagnostic]] = {}
+        roots: set[str] = set()
+        done: set[str] = set()
+        for paths in (list(reversed(server.versions)), server.folders.files):
+            for index, path in enumerate(paths, 1):
+                unit = None if path in done else self._unit(path)
+                if unit is None:
+                    continue
+                while not unit.check_some(_ITEMS_A_STEP):
+                    yield
+                self._show(path, unit.diagnostics_by_file().get(path, []))
+                done.add(path)
+                if unit.root not in roots:
+                    roots.add(unit.root)
+                    met = unit.diagnostics_by_file() | met
+                if len(done) == 1 or index % _FILES_A_STEP == 0:
+                    yield
+        for path in (met.keys() | self._shown.keys()) - done:
+            self._show(path, met.get(path, []))
+        server.core.keep_only(roots)
+
+    def _unit(self, path: str) -> Unit | None:
+        try:
+            return self._server.core.unit(path)
+        except FileError:
+            return None
+
+    def _show(self, path: str, diagnostics: list[Diagnostic]) -> None:
+        server = self._server
+        shown, version = self._shown.get(path), server.versions.get(path)
+        if shown is None and version is None and not diagnostics:
+            return
+        uri = server.uris.uri(path)
+        if shown is not None and shown.uri != uri:
+            self._send(shown.uri, None, [])
+            shown = None
+        if shown is not None and shown.diagnostics == diagnostics:
+            encoded = shown.encoded
+        else:
+            # The compiler gives the same object again for a diagnostic that has not changed.
+            known = {} if shown is None else dict(zip(shown.diagnostics, shown.encoded, strict=True))
+            encoded = [known.get(each) or json.dumps(translate(server, each)) for each in diagnostics]
+        if shown is None or shown.version != version or shown.encoded != encoded:
+            self._send(uri, version, encoded)
+        self._shown[path] = _Shown(uri, version, diagnostics, encoded)
+        if version is None and not diagnostics:
+            del self._shown[path]
+
+    def _send(self, uri: str, version: int | None, encoded: list[str]) -> None:
+        versioned = "" if version is None else f'"version":{version},'
+        parameters = f'{{"uri":{json.dumps(uri)},{versioned}"diagnostics":[{",".join(encoded)}]}}'
+        self._server.protocol.send_encoded(lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, parameters)
+
+
+def translate(server: CixServer, diagnostic: Diagnostic) -> Json:
+    severity = lsp.DiagnosticSeverity.Error if diagnostic.severity == ERROR else lsp.DiagnosticSeverity.Warning
+    translated: Json = {
+        "range": server.positions.range(diagnostic.location),
+        "severity": severity.value,
+        "code": diagnostic.code.value,
+        "source": "cix",
+        "message": printable(diagnostic.message),
+    }
+    if diagnostic.code in UNNECESSARY:
+        translated["tags"] = [lsp.DiagnosticTag.Unnecessary.value]
+    note = diagnostic.note
+    if note is not None:
+        translated["relatedInformation"] = [{"location": server.location(note.location), "message": note.message}]
+    return translated

@@ -1,0 +1,24 @@
+"""Hover."""
+
+from __future__ import annotations
+
+from lsprotocol import types as lsp
+
+from cix.ide.hover import hover
+from cix_lsp import markup
+from cix_lsp.positions import Json
+from cix_lsp.server import CixServer
+
+
+def register(server: CixServer) -> None:
+    server.handle(lsp.TEXT_DOCUMENT_HOVER, handle_hover)
+
+
+def handle_hover(server: CixServer, params: lsp.HoverParams) -> Json | None:
+    snapshot = server.snapshot(params.text_document)
+    answer = hover(snapshot, server.cursor(snapshot, params.position))
+    if answer is None:
+        return None
+    formats = list(server.supports("text_document.hover.content_format", []))
+    contents = markup.content(formats, answer.code, [answer.documentation, *answer.facts])
+    return {"contents": contents, "range": server.positions.range(answer.location)}

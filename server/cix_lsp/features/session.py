@@ -1,0 +1,104 @@
+"""Starting up, and the editor's folders and settings."""
+
+from __future__ import annotations
+
+import os
+
+from lsprotocol import types as lsp
+from pygls.uris import from_fs_path
+
+from cix.workspace.settings import read_settings
+from cix_lsp.positions import Positions
+from cix_lsp.processes import is_running
+from cix_lsp.server import CixServer
+
+_COMPILER_SETTINGS = ("target", "defines", "include", "hardware", "optimize", "checked", "warnings")
+_WATCHED = ("**/*.cix", "**/cix.toml")
+
+
+def register(server: CixServer) -> None:
+    server.handle(lsp.INITIALIZE, initialize)
+    server.handle(lsp.INITIALIZED, initialized)
+    server.handle(lsp.WORKSPACE_DID_CHANGE_CONFIGURATION, change_configuration)
+    server.handle(lsp.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS, change_folders)
+    server.handle(lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES, change_watched_files)
+
+
+def initialize(server: CixServer, params: lsp.InitializeParams) -> None:
+    server.protocol.is_initialized = True
+    encoding = server.workspace.position_encoding or lsp.PositionEncodingKind.Utf16
+    server.positions = Positions(server.core.files, lsp.PositionEncodingKind(encoding).value)
+    # In a container the editor's process is out of sight, which is not the same as dead.
+    if params.process_id is not None and is_running(params.process_id):
+        server.editor_process = params.process_id
+    root = params.root_uri or (params.root_path and from_fs_path(params.root_path))
+    for uri in [folder.uri for folder in params.workspace_folders or []] or ([root] if root else []):
+        _add_folder(server, uri)
+    _apply_settings(server, params.initialization_options)
+
+
+def initialized(server: CixServer, params: lsp.InitializedParams) -> None:
+    server.has_changed = True
+    if server.supports("workspace.did_change_watched_files.dynamic_registration"):
+        options = {"watchers": [{"globPattern": pattern} for pattern in _WATCHED]}
+        watch = lsp.Registration("cix-files", lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES, options)
+        server.client_register_capability(lsp.RegistrationParams([watch]))
+    _ask_for_settings(server)
+
+
+def change_configuration(server: CixServer, params: lsp.DidChangeConfigurationParams) -> None:
+    if params.settings:
+        _apply_settings(server, params.settings)
+    else:
+        _ask_for_settings(server)
+
+
+def change_folders(server: CixServer, params: lsp.DidChangeWorkspaceFoldersParams) -> None:
+    for folder in params.event.removed:
+        server.folders.remove_folder(server.uris.path(folder.uri))
+    for folder in params.event.added:
+        _add_folder(server, folder.uri)
+    server.has_changed = True
+
+
+def change_watched_files(server: CixServer, params: lsp.DidChangeWatchedFilesParams) -> None:
+    for change in params.changes:
+        server.core.disk_changed(server.uris.path(change.uri))
+    if any(change.type != lsp.FileChangeType.Changed for change in params.changes):
+        for _ in server.folders.find_changes():
+            pass  # The event may be for a folder, and then stands for every file in it.
+    server.has_changed = True
+
+
+def _add_folder(server: CixServer, uri: str) -> None:
+    path = server.uris.learn(uri)
+    if os.path.isabs(path):
+        server.folders.add_folder(path)
+
+
+def _ask_for_settings(server: CixServer) -> None:
+    def receive(answers: object) -> None:
+        if isinstance(answers, (list, tuple)) and answers and answers[0]:
+            _apply_settings(server, answers[0])
+
+    if server.supports("workspace.configuration"):
+        server.workspace_configuration(lsp.ConfigurationParams([lsp.ConfigurationItem(section="cix")]), receive)
+
+
+def _apply_settings(server: CixServer, sent: object) -> None:
+    """Editors send the settings either under `cix` or bare, and send null or "" for one that is not set."""
+    preferences = sent.get("cix", sent) if isinstance(sent, dict) else None
+    if not isinstance(preferences, dict):
+        return
+    before, table = (
+        {key: value for key in _COMPILER_SETTINGS if (value := source.get(key)) not in (None, "", [], {})}
+        for source in (server.preferences, preferences)
+    )
+    server.preferences = preferences
+    if table == before:
+        return
+    settings, mistakes = read_settings(table, next(iter(server.folders.paths()), os.path.abspath(os.curdir)))
+    for _, message in mistakes:
+        server.window_show_message(lsp.ShowMessageParams(lsp.MessageType.Warning, f"Cix settings: {message}"))
+    server.core.configure(settings)
+    server.has_changed = True

@@ -1,0 +1,104 @@
+"""The main loop. Messages always go first; everything else runs in short steps when none is waiting.
+
+There is one thread of work, so no feature needs a lock, and a burst of edits is checked once.
+"""
+
+from __future__ import annotations
+
+import gc
+import logging
+import time
+from collections.abc import Iterator
+from typing import Final
+
+from cix_lsp.diagnostics import Ledger
+from cix_lsp.processes import is_running
+from cix_lsp.server import CixServer
+from cix_lsp.transport import Inbox
+
+_POLL_SECONDS: Final = 1.0
+# Looking at the disk may take one part in this many of the time.
+_POLL_SHARE: Final = 50
+_GARBAGE_WORTH_COLLECTING: Final = 700
+_GARBAGE_TOO_SLOW_TO_COLLECT: Final = 30_000
+
+logger = logging.getLogger(__name__)
+
+
+def serve(server: CixServer, inbox: Inbox) -> int:
+    """Runs until the client says `exit` or goes away, and gives the exit status."""
+    protocol = server.protocol
+    chores = _Chores(server)
+    while not (inbox.is_closed or server.outbox.is_closed or chores.editor_has_died):
+        if chores.is_busy() or protocol.pending:
+            time.sleep(0)  # Lets the inbox's thread run.
+            protocol.receive(inbox.take(0))
+        else:
+            _collect_garbage()
+            protocol.receive(inbox.take(chores.next_look - time.monotonic()))
+        if protocol.exit_status is not None:
+            return protocol.exit_status
+        chores.step()
+        protocol.resume_pending()
+    return 0 if protocol.is_shut_down else 1
+
+
+class _Chores:
+    """Keeping the diagnostics true and, when they are, looking at the disk and at the editor's process."""
+
+    def __init__(self, server: CixServer) -> None:
+        self.next_look = time.monotonic() + _POLL_SECONDS
+        self.editor_has_died = False
+        self._server: Final = server
+        self._ledger: Final = Ledger(server)
+        self._checking: Iterator[None] | None = None
+        self._looking: Iterator[None] | None = None
+
+    def is_busy(self) -> bool:
+        return self._server.has_changed or self._checking is not None or self._looking is not None
+
+    def step(self) -> None:
+        if self._server.has_changed:
+            self._server.has_changed = False
+            self._checking = self._ledger.refresh()
+        if self._server.protocol.is_shut_down:
+            self._checking = None
+        if self._checking is not None:
+            self._checking = _advance(self._checking)
+        elif self._looking is not None:
+            self._looking = _advance(self._looking)
+        elif time.monotonic() >= self.next_look:
+            self.next_look = time.monotonic() + _POLL_SECONDS
+            self._looking = self._look_around()
+
+    def _look_around(self) -> Iterator[None]:
+        """Not every client watches files for us: Neovim on Linux does not."""
+        editor = self._server.editor_process
+        self.editor_has_died = editor is not None and not is_running(editor)
+        started = time.monotonic()
+        for has_changed in self._server.folders.find_changes():
+            self._server.has_changed |= has_changed
+            self.next_look += (time.monotonic() - started) * _POLL_SHARE
+            yield
+            started = time.monotonic()
+
+
+def _advance(steps: Iterator[None]) -> Iterator[None] | None:
+    try:
+        next(steps)
+        return steps
+    except StopIteration:
+        return None
+    except Exception:
+        logger.exception("background work failed")
+        return None
+
+
+def _collect_garbage() -> None:
+    """Looks only at what is new, then freezes it. Left to itself, the collector walks every tree in mid-keystroke."""
+    young = gc.get_count()[0]
+    if young > _GARBAGE_WORTH_COLLECTING:
+        # So many new objects are a file that was just loaded, and the compiler's data holds no garbage cycles.
+        if young < _GARBAGE_TOO_SLOW_TO_COLLECT:
+            gc.collect()
+        gc.freeze()

@@ -1,0 +1,42 @@
+"""`cix-lsp`: the language server's process."""
+
+from __future__ import annotations
+
+import gc
+import logging
+import os
+import sys
+from argparse import ArgumentParser
+
+from cix_lsp.transport import Inbox, Outbox
+
+
+def main() -> None:
+    parser = ArgumentParser(prog="cix-lsp", description="The Cix language server.")
+    parser.add_argument("--stdio", action="store_true", help="talk over standard input and output, as it always does")
+    parser.add_argument("--version", action="store_true", help="show the version, and whether it is compiled")
+    # Editors add flags of their own, such as --clientProcessId.
+    if parser.parse_known_args()[0].version:
+        from cix.version import describe_version
+
+        print(describe_version())
+        return
+    gc.disable()  # The loop collects when it is idle.
+    logging.basicConfig(level=logging.WARNING, format="%(levelname)s %(name)s: %(message)s")
+    # The protocol gets standard output to itself: anything else that is written there joins the log.
+    outbox = Outbox(os.dup(sys.stdout.fileno()))
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    inbox = Inbox(sys.stdin.fileno())
+
+    from cix_lsp.features import register_features
+    from cix_lsp.loop import serve
+    from cix_lsp.server import CixServer
+
+    server = CixServer(outbox)
+    register_features(server)
+    try:
+        status = serve(server, inbox)
+    except KeyboardInterrupt:
+        status = 130
+    sys.stderr.flush()
+    os._exit(status)  # Freeing every tree, one node at a time, would only keep the editor waiting.

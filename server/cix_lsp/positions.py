@@ -1,0 +1,64 @@
+"""Between the client's positions, in the encoding that was agreed on, and the compiler's, in code points."""
+
+from __future__ import annotations
+
+from typing import Any, Final
+
+from lsprotocol import types as lsp
+
+from cix.source.locations import Location
+from cix.workspace.files import Files
+
+# A JSON object. Long replies are built from these, since lsprotocol's classes cost several times as much to send.
+Json = dict[str, Any]
+
+# For each encoding that needs converting: Python's name for it, and the bytes in a unit.
+_CODECS: Final[dict[str, tuple[str, int]]] = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2)}
+
+
+class Positions:
+    def __init__(self, files: Files, encoding: str = "utf-16") -> None:
+        self._files: Final = files
+        self._codec: Final = _CODECS.get(encoding)
+
+    def from_client(self, path: str, position: lsp.Position) -> tuple[int, int]:
+        """A position inside a character means the start of that character."""
+        line = self._line_to_convert(path, position.line)
+        if self._codec is None or line is None:
+            return position.line, position.character
+        codec, unit = self._codec
+        column = units = 0
+        for character in line:
+            units += len(character.encode(codec, "replace")) // unit
+            if units > position.character:
+                break
+            column += 1
+        return position.line, column
+
+    def location(self, path: str, range: lsp.Range) -> Location:
+        start, end = sorted([self.from_client(path, range.start), self.from_client(path, range.end)])
+        return Location(path, *start, *end)
+
+    def character(self, path: str, line: int, column: int) -> int:
+        text = self._line_to_convert(path, line)
+        if self._codec is None or text is None:
+            return column
+        codec, unit = self._codec
+        return len(text[:column].encode(codec, "replace")) // unit + max(0, column - len(text))
+
+    def position(self, path: str, line: int, column: int) -> Json:
+        return {"line": line, "character": self.character(path, line, column)}
+
+    def range(self, location: Location) -> Json:
+        return {
+            "start": self.position(location.path, location.line, location.column),
+            "end": self.position(location.path, location.end_line, location.end_column),
+        }
+
+    def _line_to_convert(self, path: str, line: int) -> str | None:
+        """The line's text, unless its columns are the same in every encoding."""
+        document = self._files.documents.get(path)
+        if self._codec is None or (document is not None and document.is_ascii()):
+            return None
+        text = self._files.line_text(Location(path, line, 0, line, 0))
+        return None if text.isascii() else text

@@ -1,0 +1,93 @@
+"""The server's state, and what handlers need to translate a request."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable
+from typing import Any, Final
+
+from lsprotocol import types as lsp
+from pygls.lsp.server import LanguageServer
+
+from cix import __version__
+from cix.ide.snapshot import Cursor, Snapshot
+from cix.source.locations import Location
+from cix.workspace.inputs import Inputs
+from cix.workspace.workspace import Workspace
+from cix_lsp.folders import Folders
+from cix_lsp.positions import Json, Positions
+from cix_lsp.protocol import CixProtocol, InvalidParameters, error_reply
+from cix_lsp.transport import Outbox
+from cix_lsp.uris import Uris
+
+logger = logging.getLogger(__name__)
+
+
+class CixServer(LanguageServer):
+    """pygls's own `workspace` stays empty: it copies a whole file on every edit, and splits lines wrongly."""
+
+    protocol: CixProtocol
+
+    def __init__(self, outbox: Outbox) -> None:
+        super().__init__("cix-lsp", __version__, lsp.TextDocumentSyncKind.Incremental, protocol_cls=CixProtocol)
+        self.protocol.set_writer(outbox, include_headers=False)
+        self.outbox: Final = outbox
+        self.core: Final = Workspace()
+        self.inputs: Final = Inputs(self.core)
+        self.uris: Final = Uris()
+        self.folders: Final = Folders(self.core)
+        self.positions = Positions(self.core.files)
+        # The version of each open document, by path, the one edited last at the end.
+        self.versions: Final[dict[str, int]] = {}
+        # The editor's settings under `cix`, as it sent them.
+        self.preferences: Json = {}
+        # Set by whatever may change a diagnostic.
+        self.has_changed = False
+        # The server ends when this process does.
+        self.editor_process: int | None = None
+        self.handle(lsp.WORKSPACE_EXECUTE_COMMAND, _execute_command)
+
+    def handle(self, method: str, handler: Callable[[CixServer, Any], object], options: object = None) -> None:
+        """Registers a handler. If it fails, that request fails and nothing else."""
+
+        def guarded(server: CixServer, parameters: object) -> object:
+            try:
+                return handler(server, parameters)
+            except Exception as error:
+                return error_reply(error)
+
+        if method not in (lsp.INITIALIZE, lsp.SHUTDOWN):
+            self.protocol.fm.builtin_features.pop(method, None)
+        self.feature(method, options)(guarded)
+
+    def add_command(self, name: str, handler: Callable[[CixServer, Json], object]) -> None:
+        """Every command takes one argument, an object."""
+        self.protocol.fm.commands[name] = handler
+
+    def supports(self, capability: str, default: Any = False) -> Any:
+        """One of the client's capabilities, such as `text_document.hover.content_format`."""
+        value: Any = self.protocol.client_capabilities
+        for name in capability.split("."):
+            value = getattr(value, name, None)
+        return default if value is None else value
+
+    def snapshot(self, document: lsp.TextDocumentIdentifier) -> Snapshot:
+        return Snapshot(self.core, self.uris.path(document.uri))
+
+    def cursor(self, snapshot: Snapshot, position: lsp.Position) -> Cursor:
+        return snapshot.cursor(*self.positions.from_client(snapshot.document.path, position))
+
+    def location(self, location: Location) -> Json:
+        return {"uri": self.uris.uri(location.path), "range": self.positions.range(location)}
+
+    def report_server_error(self, error: Exception, source: object) -> None:
+        logger.error("%r", error)
+
+
+def _execute_command(server: CixServer, params: lsp.ExecuteCommandParams) -> object:
+    handler = server.protocol.fm.commands.get(params.command)
+    if handler is None:
+        raise InvalidParameters(f"there is no command {params.command}")
+    if not params.arguments or len(params.arguments) != 1 or not isinstance(params.arguments[0], dict):
+        raise InvalidParameters(f"{params.command} takes one argument, an object")
+    return handler(server, params.arguments[0])

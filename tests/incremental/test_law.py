@@ -5,8 +5,6 @@ import random
 
 import pytest
 
-from cix.ide.definition import definition
-from cix.ide.hover import hover
 from cix.ide.snapshot import Snapshot
 from cix.source.lines import LineIndex
 from cix.workspace.building import BuildError
@@ -14,6 +12,7 @@ from cix.workspace.inputs import Inputs
 from cix.workspace.settings import Settings
 from cix.workspace.stages import Request, emit
 from tests.support.editing import FILES, edit_at_random, open_all
+from tests.support.features import FEATURES
 
 SEEDS = int(os.environ.get("CIX_LAW_SEEDS", "16"))
 
@@ -31,11 +30,9 @@ def answers(workspace, inputs, texts, seed):
             edits = [(edit.location, edit.text) for edit in diagnostic.fix.edits] if diagnostic.fix else None
             found.append((repr(diagnostic), edits))
         lines = LineIndex(text)
-        for _ in range(6):
+        for _ in range(3):
             cursor = snapshot.cursor(*lines.position(chooser.randint(0, len(text))))
-            shown = hover(snapshot, cursor)
-            found.append(shown and (shown.location, shown.code, shown.facts, shown.documentation))
-            found.append(definition(snapshot, cursor))
+            found.append({name: feature(snapshot, cursor) for name, feature in FEATURES.items()})
     try:
         output = emit(Request("asm", inputs.open(next(iter(texts)), Settings())))
         found.append((output.text, output.source_map()))

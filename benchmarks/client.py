@@ -1,0 +1,137 @@
+"""A language client that adds as little as it can to the times that it measures."""
+
+from __future__ import annotations
+
+import json
+import re
+import subprocess
+import time
+from pathlib import Path
+from typing import Any
+
+from benchmarks.program import Program
+
+Json = dict[str, Any]
+
+_CAPABILITIES: Json = {
+    "textDocument": {
+        "publishDiagnostics": {"versionSupport": True, "relatedInformation": True},
+        "hover": {"contentFormat": ["markdown"]},
+        "completion": {"completionItem": {"snippetSupport": True}},
+        "documentSymbol": {"hierarchicalDocumentSymbolSupport": True},
+        "foldingRange": {"lineFoldingOnly": True},
+        "codeLens": {},
+        "semanticTokens": {
+            "requests": {"full": {"delta": True}},
+            "tokenTypes": [],
+            "tokenModifiers": [],
+            "formats": ["relative"],
+        },
+    }
+}
+
+
+class WrongAnswer(Exception):
+    """A time counts only if the answer was right."""
+
+
+def expect(is_right: object, what: str, answer: object) -> None:
+    if not is_right:
+        raise WrongAnswer(f"{what}: {str(answer)[:500]}")
+
+
+class Client:
+    """One server with one program's root. Times are in seconds, and end when the reply's last byte has arrived."""
+
+    def __init__(self, command: list[str], folder: Path, program: Program) -> None:
+        self.program = program
+        self.uri = (folder / program.root).as_uri()
+        self.document = {"uri": self.uri}
+        self.version = 0
+        self.reply_bytes = 0
+        self._last_id = 0
+        self._arrived = 0.0
+        for name, text in program.files.items():
+            (folder / name).write_text(text)
+        started = time.perf_counter()
+        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd=folder)
+        self.request("initialize", {"processId": None, "rootUri": folder.as_uri(), "capabilities": _CAPABILITIES})
+        self.start_time = self._arrived - started
+
+    def __enter__(self) -> Client:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._process.kill()
+        self._process.communicate()
+
+    def open(self) -> tuple[float, list[Json]]:
+        self.version = 1
+        language = self.program.root.partition(".")[2]
+        item = {"uri": self.uri, "languageId": language, "version": 1, "text": self.program.files[self.program.root]}
+        opening = _frame({"method": "textDocument/didOpen", "params": {"textDocument": item}})
+        return self.until_diagnostics(_frame({"method": "initialized", "params": {}}) + opening)
+
+    def change(self, position: dict[str, int], removed: int, text: str, wants_diagnostics: bool = True) -> bytes:
+        """The message, not yet sent. `wantDiagnostics` keeps clangd from waiting for a pause in the typing."""
+        self.version += 1
+        end = {**position, "character": position["character"] + removed}
+        params: Json = {
+            "textDocument": {"uri": self.uri, "version": self.version},
+            "contentChanges": [{"range": {"start": position, "end": end}, "text": text}],
+        }
+        if wants_diagnostics:
+            params["wantDiagnostics"] = True
+        return _frame({"method": "textDocument/didChange", "params": params})
+
+    def edit(self, position: dict[str, int], removed: int, text: str) -> tuple[float, list[Json]]:
+        return self.until_diagnostics(self.change(position, removed, text))
+
+    def until_diagnostics(self, messages: bytes) -> tuple[float, list[Json]]:
+        started = self._send(messages)
+        while True:
+            message = self._receive()
+            params = message.get("params") or {}
+            is_published = message.get("method") == "textDocument/publishDiagnostics"
+            if is_published and params["uri"] == self.uri and params.get("version") == self.version:
+                return self._arrived - started, params["diagnostics"]
+
+    def request(self, method: str, params: Json, before: bytes = b"") -> tuple[float, Any]:
+        self._last_id += 1
+        started = self._send(before + _frame({"id": self._last_id, "method": method, "params": params}))
+        while "method" in (message := self._receive()) or message["id"] != self._last_id:
+            pass
+        expect("result" in message, method, message)
+        return self._arrived - started, message["result"]
+
+    def peak_memory(self) -> int:
+        """In bytes. Linux only."""
+        match = re.search(r"VmHWM:\s*(\d+) kB", Path(f"/proc/{self._process.pid}/status").read_text())
+        assert match is not None
+        return int(match.group(1)) * 1024
+
+    def _send(self, messages: bytes) -> float:
+        assert self._process.stdin is not None
+        started = time.perf_counter()
+        self._process.stdin.write(messages)
+        self._process.stdin.flush()
+        return started
+
+    def _receive(self) -> Json:
+        output = self._process.stdout
+        assert output is not None
+        length = 0
+        while (line := output.readline()) != b"\r\n":
+            expect(line, "the server has ended", self._process.poll())
+            if line.lower().startswith(b"content-length:"):
+                length = int(line.split(b":")[1])
+        body = output.read(length)
+        self._arrived = time.perf_counter()
+        self.reply_bytes = length
+        message: Json = json.loads(body)
+        return message
+
+
+def _frame(message: Json) -> bytes:
+    body = json.dumps({"jsonrpc": "2.0", **message}).encode()
+    return b"Content-Length: %d\r\n\r\n%b" % (len(body), body)

@@ -1,0 +1,134 @@
+"""A program of any size, as Cix and as C, line for line. `python -m benchmarks.program 1000` prints one."""
+
+from __future__ import annotations
+
+import sys
+from dataclasses import dataclass
+
+CALLERS = 20
+
+_GROUP = """\
+// Stock that is kept in warehouse NN.
+STRUCT Item_NN {
+    int id;
+    int count;
+    long price;
+    byte flags;
+    int history[8];
+}END Item_NN;
+
+long revenue_NN = 0;
+
+/* The value of one item,
+   less the discount for bulk. */
+long value_NN(Item_NN* item, int discount) {
+    long value = item->price * item->count;
+    if (item->count > 100 && discount > 0) {
+        value -= value * discount / 100;
+    } else if ((item->flags & 1) != 0) {
+        value += KK;
+    }
+    return value;
+}
+
+// Moves the history along, and gives its mean.
+int record_NN(Item_NN* item, int sold) {
+    int sum = sold;
+    for (int i = 7; i > 0; i--) {
+        item->history[i] = item->history[i - 1];
+        sum += item->history[i];
+    }
+    item->history[0] = sold;
+    item->count -= sold;
+    return sum / 8;
+}
+
+long audit_NN(Item_NN* items, int length) {
+    long total = 0;
+    int index = 0;
+    while (index < length) {
+        Item_NN* item = &items[index];
+        if (record_NN(item, index % KK) > 3) {
+            total += value_NN(item, 5); // A regular customer.
+        } else {
+            total += value_NN(item, 0) + revenue_PP;
+        }
+        index++;
+    }
+    revenue_NN += total;
+    return total;
+}
+"""
+
+# The function that the benchmarks edit and ask about.
+_PROBE = """\
+// The function that is being worked on.
+long probe(Item_0* stock, int rounds) {
+    long result = 0;
+    for (int i = 0; i < rounds; i++) {
+        result += value_0(stock, i);
+        result += 1;
+    }
+    stock->count = rounds;
+    return result;
+}
+"""
+_CALLER = "long caller_NN(Item_0* stock) {\n    return probe(stock, NN) + 1;\n}\n"
+_WARNING = "void careless_NN() {\n    int unused_NN;\n}\n"
+
+
+@dataclass(frozen=True)
+class Program:
+    """`files` has the root first."""
+
+    files: dict[str, str]
+
+    @property
+    def root(self) -> str:
+        return next(iter(self.files))
+
+    def position(self, text: str, offset: int = 0) -> dict[str, int]:
+        """Of the first place in the probe where the text stands."""
+        source = self.files[self.root]
+        index = source.index(text, source.index("long probe(")) + offset
+        return {"line": source.count("\n", 0, index), "character": index - source.rfind("\n", 0, index) - 1}
+
+
+def generate(lines: int, language: str = "cix", included_files: int = 0, warnings: int = 0) -> Program:
+    """In one file the probe stands in the middle, with its callers spread below; otherwise all are in the root."""
+    count = max(2, (lines - 3 * CALLERS - 3 * warnings) // _GROUP.count("\n"))
+    groups = [_group(number, language) for number in range(count)]
+    callers = [_CALLER.replace("NN", str(number)) for number in range(CALLERS)]
+    head = "typedef unsigned char byte;\n" if language == "c" else "// Generated.\n"
+    if included_files:
+        ending = "h" if language == "c" else "cix"
+        shares = [
+            groups[count * n // included_files : count * (n + 1) // included_files] for n in range(included_files)
+        ]
+        parts = {f"part_{number}.{ending}": "".join(share) for number, share in enumerate(shares)}
+        parts[f"part_0.{ending}"] = head + parts[f"part_0.{ending}"]
+        includes = "".join(f'#include "{name}"\n' for name in parts)
+        return Program({f"main.{language}": includes + _PROBE + "".join(callers), **parts})
+    middle = count // 2
+    for number in range(warnings):
+        groups[number * count // warnings] += _WARNING.replace("NN", str(number))
+    for number, caller in enumerate(callers):
+        groups[middle + number * (count - middle) // CALLERS] += caller
+    return Program({f"main.{language}": head + "".join(groups[:middle]) + _PROBE + "".join(groups[middle:])})
+
+
+def long_function(statements: int) -> str:
+    steps = ["a += b * {0};", "if (a > {0}) b -= a / 3;", "c[{0} % 8] = a ^ b;", "b = c[a & 7] + {0};"]
+    body = "".join(f"    {steps[number % 4].format(number)}\n" for number in range(statements))
+    return f"int work(int a, int b, int* c) {{\n{body}    return a + b;\n}}\n"
+
+
+def _group(number: int, language: str) -> str:
+    text = _GROUP.replace("STRUCT", "typedef struct" if language == "c" else "struct")
+    text = text.replace("END Item_NN", " Item_NN" if language == "c" else "")
+    return text.replace("NN", str(number)).replace("PP", str(max(0, number - 1))).replace("KK", str(3 + number % 7))
+
+
+if __name__ == "__main__":
+    program = generate(int(sys.argv[1]) if len(sys.argv) > 1 else 10_000)
+    sys.stdout.write(program.files[program.root])

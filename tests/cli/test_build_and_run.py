@@ -49,6 +49,22 @@ def test_what_is_built_can_be_run(cix):
         assert cix(f"run {input}") == (0, "42\n", "")
 
 
+def test_direct_mode_takes_a_table_of_strings(cix):
+    assembly = """globals: 0
+main:
+mov QWORD eax ebp
+mov QWORD eax esp
+push QWORD str:0
+hwcall str:1
+end
+strings:
+0: "a # b"
+1: "TerminalDevice::WriteLine"
+"""
+    assert cix("run a.iasm --direct --memory 4096", a_iasm=assembly) == (0, "a # b\n", "")
+    assert cix("run a.iasm")[0] == 1
+
+
 def test_settings_come_from_the_project_and_flags_win(cix):
     source = "int most = 2147483647; void unused() {} void main() { @out(VALUE); most++; }"
     project = 'target = "spu-double"\nchecked = true\noptimize = 0\n[defines]\nVALUE = 1\n'
@@ -178,6 +194,14 @@ def test_a_closed_pipe_is_quiet(tmp_path):
     with start_endless(tmp_path) as process:
         process.stdout.close()
         assert (process.stderr.read(), process.wait(30)) == (b"", 0)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no device that is always full")
+def test_a_full_disk_is_explained(tmp_path):
+    (tmp_path / "a.cix").write_text(ANSWER)
+    with open("/dev/full", "wb") as full:
+        finished = subprocess.run([*COMMAND, "run", "a.cix"], cwd=tmp_path, stdout=full, stderr=subprocess.PIPE)
+    assert (finished.returncode, finished.stderr) == (2, b"cix: cannot write the output: no space left on device\n")
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows sends Ctrl-C to a whole console")

@@ -47,6 +47,8 @@ def main(argv: list[str] | None = None) -> int:
 def prepare_process() -> None:
     # The trees hold no cycles, so the collector would only pause.
     gc.disable()
+    # A stream that was closed before the start is None.
+    sys.stdout, sys.stderr = [stream or open(os.devnull, "w") for stream in (sys.stdout, sys.stderr)]  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(errors="replace")
@@ -64,7 +66,10 @@ def guarded(command: Callable[[], int]) -> int:
         return WRONG_CALL
     except KeyboardInterrupt:
         return INTERRUPTED
-    except BrokenPipeError:
-        # The reader has seen enough. Python would complain again when it flushes at exit.
+    except OSError as error:
+        # Files raise `FileError`, so this is a standard stream. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+        if isinstance(error, BrokenPipeError):
+            return 0  # The reader has seen enough.
+        print(f"cix: cannot write the output: {str(error.strerror).lower()}", file=sys.stderr)
+        return WRONG_CALL

@@ -4,7 +4,19 @@ from __future__ import annotations
 
 from typing import Final
 
-from cix.semantics.types import DOUBLE, FLOAT, LONG, ULONG, FloatingType, IntegerType, NumberType, ScalarType
+from cix.semantics.types import (
+    DOUBLE,
+    FLOAT,
+    LONG,
+    ULONG,
+    ArrayType,
+    FloatingType,
+    IntegerType,
+    Layout,
+    NumberType,
+    ScalarType,
+    Type,
+)
 
 
 class Platform:
@@ -34,6 +46,14 @@ class Platform:
         if not self.has_bytes:
             return 1
         return type.bits >> 3 if isinstance(type, NumberType) else 8
+
+    def object_size(self, type: Type, layouts: dict[str, Layout]) -> int:
+        """Of an array or a struct too, in a program without errors."""
+        if isinstance(type, ScalarType):
+            return self.size_of(type)
+        if isinstance(type, ArrayType):
+            return type.length * self.object_size(type.element, layouts)
+        return layouts[type.spelling].size
 
 
 IRONARC: Final = Platform("ironarc", "CIX_IRONARC", has_bytes=True, has_floats=True, has_input=True, has_screen=False)

@@ -85,11 +85,7 @@ class Watch:
         return parts
 
     def _size_of(self, type: Type) -> int:
-        if isinstance(type, ScalarType):
-            return self._platform.size_of(type)
-        if isinstance(type, ArrayType):
-            return type.length * self._size_of(type.element)
-        return self._layouts[type.spelling].size
+        return self._platform.object_size(type, self._layouts)
 
     def _format(self, value: int | float, type: ScalarType) -> str:
         if isinstance(value, float):

@@ -25,7 +25,7 @@ from cix.ir.values import (
 from cix.semantics import symbols
 from cix.semantics.platform import Platform
 from cix.semantics.typed import Definitions
-from cix.semantics.types import ArrayType, FloatingType, IntegerType, NumberType, ScalarType, Type
+from cix.semantics.types import FloatingType, IntegerType, NumberType, ScalarType, Type
 
 _SIGNED: Final = {8: I8, 16: I16, 32: I32, 64: I64}
 _UNSIGNED: Final = {8: U8, 16: U16, 32: U32, 64: U64}
@@ -52,11 +52,7 @@ class Context:
         return self.value_type(type) if isinstance(type, ScalarType) else None
 
     def size_of(self, type: Type) -> int:
-        if isinstance(type, ScalarType):
-            return self.platform.size_of(type)
-        if isinstance(type, ArrayType):
-            return type.length * self.size_of(type.element)
-        return self.definitions.layouts[type.spelling].size
+        return self.platform.object_size(type, self.definitions.layouts)
 
     def global_address(self, link_name: str, offset: int = 0) -> GlobalAddress:
         return GlobalAddress(self.pointer, self.prefix + link_name, offset)

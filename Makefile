@@ -5,7 +5,10 @@ DEVELOPMENT := .venv
 COMPILED := .venv-compiled
 SOURCES := $(shell find compiler server -name '*.py' -o -name '*.cix')
 
-.PHONY: test test-compiled compiled lint clean
+.PHONY: demo bench test test-compiled compiled lint clean
+
+demo: $(DEVELOPMENT)/installed
+	@$(DEVELOPMENT)/bin/python examples/demo.py
 
 test: $(DEVELOPMENT)/installed
 	$(DEVELOPMENT)/bin/pytest -n auto $(ARGS)
@@ -15,6 +18,14 @@ test-compiled: compiled
 	$(COMPILED)/bin/pytest -n auto $(ARGS)
 
 compiled: $(COMPILED)/installed
+
+bench: compiled
+	$(COMPILED)/bin/pip install --quiet 'matplotlib>=3.8'
+	$(COMPILED)/bin/python -m benchmarks.race --plot docs/images/latency.png
+	$(COMPILED)/bin/python -m benchmarks.typing_cost
+	$(COMPILED)/bin/python -m benchmarks.building
+	$(COMPILED)/bin/python -m benchmarks.emulators
+	$(COMPILED)/bin/python -m benchmarks.code_quality
 
 lint: $(DEVELOPMENT)/installed
 	$(DEVELOPMENT)/bin/ruff check .

@@ -1,0 +1,122 @@
+"""Cix from Python: `check`, `build` and `run`. Everything else in the package may change between releases."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from cix.source.diagnostics import Diagnostic, from_input_error
+from cix.source.errors import InputError
+from cix.source.files import FileError
+from cix.targets.machine import MemoryConsole
+from cix.workspace.building import BuildError
+from cix.workspace.files import canonical
+from cix.workspace.inputs import Inputs, UsageError
+from cix.workspace.running import Run
+from cix.workspace.settings import Settings, read_settings
+from cix.workspace.stages import STAGES, Request, emit
+from cix.workspace.workspace import Workspace
+
+Path = str | os.PathLike[str]
+Setting = str | int | bool | Sequence[str] | Mapping[str, str | int | bool]
+
+
+@dataclass(frozen=True)
+class Message:
+    """A diagnostic. Lines and columns count from 1."""
+
+    file: str
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+    severity: str
+    code: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}:{self.column}: {self.severity}: {self.message} [{self.code}]"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`error` says why and where the program stopped, unless `status` is "halted"."""
+
+    status: str
+    stdout: str
+    exit_code: int
+    steps: int
+    error: str | None
+
+
+class CompileError(Exception):
+    def __init__(self, messages: list[Message]) -> None:
+        super().__init__("\n".join(str(message) for message in messages))
+        self.messages = messages
+
+
+def check(path: Path, *, text: str | None = None, **settings: Setting) -> list[Message]:
+    """The program's errors and warnings. `text` stands for the file, which then need not exist.
+
+    The settings are those of `cix.toml`. Raises `OSError` for a file that cannot be read, and `ValueError`
+    for a setting that is wrong.
+    """
+    with _Session(path, text, settings) as session:
+        return [_message(diagnostic) for diagnostic in session.workspace.unit(session.path).diagnostics()]
+
+
+def build(path: Path, kind: str = "asm", *, text: str | None = None, **settings: Setting) -> str | bytes:
+    """One stage, as `cix build --emit KIND` writes it: text where it is UTF-8. Also raises `CompileError`."""
+    with _Session(path, text, settings) as session:
+        if kind in STAGES and session.settings.target is None:
+            session.settings.target = STAGES[kind].target
+        output = emit(Request(kind, Inputs(session.workspace).open(session.path, session.settings)))
+        return output.text if STAGES[kind].is_text else output.content()
+
+
+def run(
+    path: Path, *, text: str | None = None, stdin: str = "", max_steps: int | None = None, **settings: Setting
+) -> Outcome:
+    """Builds and runs the program. A failure while it runs is part of the outcome. Raises as `build` does."""
+    console = MemoryConsole(stdin)
+    with _Session(path, text, settings) as session:
+        running = Run(Inputs(session.workspace).open(session.path, session.settings), console, max_steps)
+        running.finish()
+        failure = running.failure()
+    error = None if failure is None else "\n".join([failure.cause, *failure.chain(str)])
+    return Outcome(running.status, console.output(), running.exit_code(), running.machine.steps, error)
+
+
+class _Session:
+    """A workspace for one call, which turns the compiler's exceptions into the documented ones."""
+
+    def __init__(self, path: Path, text: str | None, table: Mapping[str, Setting]) -> None:
+        self.path = canonical(os.path.abspath(path))
+        self.settings: Settings
+        self.settings, mistakes = read_settings(dict(table), os.getcwd())
+        if mistakes:
+            raise ValueError(mistakes[0][1])
+        self.workspace = Workspace(self.settings)
+        if text is not None:
+            self.workspace.open(self.path, text)
+
+    def __enter__(self) -> _Session:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        self.workspace.keep_only(set())
+        if isinstance(error, BuildError):
+            raise CompileError([_message(diagnostic) for diagnostic in error.diagnostics]) from None
+        if isinstance(error, InputError):
+            raise CompileError([_message(from_input_error(self.path, error))]) from None
+        if isinstance(error, FileError):
+            raise OSError(str(error)) from None
+        if isinstance(error, UsageError):
+            raise ValueError(str(error)) from None
+
+
+def _message(diagnostic: Diagnostic) -> Message:
+    place = diagnostic.location
+    span = place.line + 1, place.column + 1, place.end_line + 1, place.end_column + 1
+    return Message(place.path, *span, diagnostic.severity, diagnostic.code.value, diagnostic.message)

@@ -11,6 +11,7 @@ from lsprotocol import types as lsp
 from cix.source.codes import UNNECESSARY
 from cix.source.diagnostics import ERROR, Diagnostic
 from cix.source.files import FileError, printable
+from cix.source.languages import CIX
 from cix.workspace.unit import Unit
 from cix_lsp.positions import Json
 from cix_lsp.server import CixServer
@@ -59,6 +60,8 @@ class Ledger:
         server.core.keep_only(roots)
 
     def _unit(self, path: str) -> Unit | None:
+        if self._server.language(path) != CIX:
+            return None
         try:
             return self._server.core.unit(path)
         except FileError:

@@ -11,6 +11,7 @@ from pygls.lsp.server import LanguageServer
 
 from cix import __version__
 from cix.ide.snapshot import Cursor, Snapshot
+from cix.source.languages import ASSEMBLY_LANGUAGES, CIX, language_of
 from cix.source.locations import Location
 from cix.workspace.inputs import Inputs
 from cix.workspace.workspace import Workspace
@@ -19,6 +20,10 @@ from cix_lsp.positions import Json, Positions
 from cix_lsp.protocol import CixProtocol, InvalidParameters, error_reply
 from cix_lsp.transport import Outbox
 from cix_lsp.uris import Uris
+
+Handler = Callable[["CixServer", Any], object]
+
+_SYNCHRONISATION: Final = "textDocument/did"
 
 logger = logging.getLogger(__name__)
 
@@ -39,26 +44,37 @@ class CixServer(LanguageServer):
         self.positions = Positions(self.core.files)
         # The version of each open document, by path, the one edited last at the end.
         self.versions: Final[dict[str, int]] = {}
+        # The language of each open document.
+        self.languages: Final[dict[str, str]] = {}
         # The editor's settings under `cix`, as it sent them.
         self.preferences: Json = {}
         # Set by whatever may change a diagnostic.
         self.has_changed = False
         # The server ends when this process does.
         self.editor_process: int | None = None
+        self._assembly_handlers: Final[dict[str, Handler]] = {}
         self.handle(lsp.WORKSPACE_EXECUTE_COMMAND, _execute_command)
 
-    def handle(self, method: str, handler: Callable[[CixServer, Any], object], options: object = None) -> None:
-        """Registers a handler. If it fails, that request fails and nothing else."""
+    def handle(self, method: str, handler: Handler, options: object = None) -> None:
+        """Registers a handler. If it fails, that request fails and nothing else.
+
+        It is asked about Cix documents only: about any other, the answer is null, unless `handle_assembly` gives one.
+        """
 
         def guarded(server: CixServer, parameters: object) -> object:
             try:
-                return handler(server, parameters)
+                chosen = self._handler_for(method, parameters, handler)
+                return None if chosen is None else chosen(server, parameters)
             except Exception as error:
                 return error_reply(error)
 
         if method not in (lsp.INITIALIZE, lsp.SHUTDOWN):
             self.protocol.fm.builtin_features.pop(method, None)
         self.feature(method, options)(guarded)
+
+    def handle_assembly(self, method: str, handler: Handler) -> None:
+        """Answers about assembly files, for a method that has a handler for Cix."""
+        self._assembly_handlers[method] = handler
 
     def add_command(self, name: str, handler: Callable[[CixServer, Json], object]) -> None:
         """Every command takes one argument, an object."""
@@ -71,6 +87,9 @@ class CixServer(LanguageServer):
             value = getattr(value, name, None)
         return default if value is None else value
 
+    def language(self, path: str) -> str:
+        return self.languages.get(path) or language_of(path)
+
     def snapshot(self, document: lsp.TextDocumentIdentifier) -> Snapshot:
         return Snapshot(self.core, self.uris.path(document.uri))
 
@@ -82,6 +101,15 @@ class CixServer(LanguageServer):
 
     def report_server_error(self, error: Exception, source: object) -> None:
         logger.error("%r", error)
+
+    def _handler_for(self, method: str, parameters: object, for_cix: Handler) -> Handler | None:
+        document = getattr(parameters, "text_document", None)
+        if document is None or method.startswith(_SYNCHRONISATION):
+            return for_cix
+        language = self.language(self.uris.path(document.uri))
+        if language in ASSEMBLY_LANGUAGES:
+            return self._assembly_handlers.get(method)
+        return for_cix if language == CIX else None
 
 
 def _execute_command(server: CixServer, params: lsp.ExecuteCommandParams) -> object:

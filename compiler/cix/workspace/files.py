@@ -11,7 +11,7 @@ from typing import Final
 
 import cix.library
 from cix.source.files import FileError, read_text
-from cix.source.lines import split_lines
+from cix.source.lines import LineIndex, split_lines
 from cix.source.locations import Location
 from cix.workspace.document import Document
 
@@ -29,6 +29,8 @@ class Files:
     def __init__(self) -> None:
         self.documents: Final[dict[str, Document]] = {}
         self.open_paths: Final[set[str]] = set()
+        # The open buffers that are no Cix source, such as assembly. No unit ever sees these.
+        self.plain_buffers: Final[dict[str, LineIndex]] = {}
         # Every path on disk that an answer has depended on, present or not, as it was then.
         self._stamps: Final[dict[str, tuple[int, int, int]]] = {}
 
@@ -44,8 +46,16 @@ class Files:
         self._stamps[path] = _stamp(path)
         return read_text(path)
 
+    def plain_text(self, path: str) -> str:
+        """Of a file that is no Cix source: its buffer, if it is open. Raises `FileError`."""
+        buffer = self.plain_buffers.get(path)
+        return read_text(path) if buffer is None else buffer.text
+
     def line_text(self, location: Location) -> str:
         """Also for files that are no Cix source, such as the settings."""
+        buffer = self.plain_buffers.get(location.path)
+        if buffer is not None:
+            return buffer.line_text(location.line) if location.line < len(buffer.starts) else ""
         document = self.documents.get(location.path)
         if document is not None:
             return document.line_text(location.line)

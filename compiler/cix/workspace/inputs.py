@@ -8,7 +8,7 @@ from pkgutil import resolve_name
 from typing import Final
 
 from cix.semantics.platform import IRONARC, PLATFORMS, Platform
-from cix.source.files import read_bytes, read_text
+from cix.source.files import read_bytes
 from cix.source.lines import split_lines
 from cix.source.locations import Location
 from cix.workspace.building import Builder
@@ -100,7 +100,7 @@ def read_source(inputs: Inputs, path: str, settings: Settings) -> Input:
 
 def read_ironarc_assembly(inputs: Inputs, path: str, settings: Settings) -> Input:
     source = Input(path, fixed_platform(path, settings, IRONARC))
-    source.assembly = read_text(path)
+    source.assembly = inputs.workspace.files.plain_text(path)
     return source
 
 
@@ -115,7 +115,7 @@ def read_spu_assembly(inputs: Inputs, path: str, settings: Settings) -> Input:
     if platform.has_bytes:
         raise UsageError("an .asm file is SPU assembly: say which with `--target spu` or `--target spu-double`")
     source = Input(path, platform)
-    source.assembly = read_text(path)
+    source.assembly = inputs.workspace.files.plain_text(path)
     return source
 
 

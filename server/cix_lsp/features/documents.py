@@ -6,6 +6,9 @@ import logging
 
 from lsprotocol import types as lsp
 
+from cix.source.languages import CIX, language_of
+from cix.source.lines import LineIndex
+from cix.source.locations import Location
 from cix_lsp.server import CixServer
 
 logger = logging.getLogger(__name__)
@@ -19,8 +22,11 @@ def register(server: CixServer) -> None:
 
 def open_document(server: CixServer, params: lsp.DidOpenTextDocumentParams) -> None:
     path = server.uris.learn(params.text_document.uri)
-    server.core.open(path, params.text_document.text)
-    server.folders.note_opened(path)
+    _release(server, path)
+    server.languages[path] = language_of(path, params.text_document.language_id)
+    _replace(server, path, params.text_document.text)
+    if server.language(path) == CIX:
+        server.folders.note_opened(path)
     _set_version(server, path, params.text_document.version)
 
 
@@ -31,20 +37,42 @@ def change_document(server: CixServer, params: lsp.DidChangeTextDocumentParams) 
         return
     for change in params.content_changes:
         if isinstance(change, lsp.TextDocumentContentChangePartial):
-            where = server.positions.location(path, change.range)
-            server.core.edit(path, where.line, where.column, where.end_line, where.end_column, change.text)
+            _edit(server, server.positions.location(path, change.range), change.text)
         else:
-            server.core.open(path, change.text)
+            _replace(server, path, change.text)
     _set_version(server, path, params.text_document.version)
 
 
 def close_document(server: CixServer, params: lsp.DidCloseTextDocumentParams) -> None:
     path = server.uris.path(params.text_document.uri)
     if server.versions.pop(path, None) is not None:
-        server.core.close(path)
-        server.folders.note_closed(path)
+        _release(server, path)
         server.uris.forget(params.text_document.uri)
         server.has_changed = True
+
+
+def _replace(server: CixServer, path: str, text: str) -> None:
+    if server.language(path) == CIX:
+        server.core.open(path, text)
+    else:
+        server.core.files.plain_buffers[path] = LineIndex(text)
+
+
+def _edit(server: CixServer, where: Location, text: str) -> None:
+    buffer = server.core.files.plain_buffers.get(where.path)
+    if buffer is None:
+        server.core.edit(where.path, where.line, where.column, where.end_line, where.end_column, text)
+        return
+    start, end = buffer.offset(where.line, where.column), buffer.offset(where.end_line, where.end_column)
+    _replace(server, where.path, buffer.text[:start] + text + buffer.text[end:])
+
+
+def _release(server: CixServer, path: str) -> None:
+    """Lets the disk be the file again."""
+    server.core.files.plain_buffers.pop(path, None)
+    if server.languages.pop(path, None) == CIX:
+        server.core.close(path)
+        server.folders.note_closed(path)
 
 
 def _set_version(server: CixServer, path: str, version: int) -> None:

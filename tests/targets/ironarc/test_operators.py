@@ -169,7 +169,13 @@ def test_switches(type, optimize):
     trials = Trials()
     dense = [type.wrap(value) for value in [-2, -1, 0, 1, 3, 4]]
     at_the_ends = [*range(type.minimum, type.minimum + 4), *range(type.maximum - 3, type.maximum + 1)]
-    for name, cases in [("few", [1, 100]), ("dense", dense), ("ends", at_the_ends), ("sparse", edges(type))]:
+    for name, cases in [
+        ("few", [1, 100]),
+        ("from zero", [0, 1, 2, 4]),
+        ("dense", dense),
+        ("ends", at_the_ends),
+        ("sparse", edges(type)),
+    ]:
         build = choice(Op.SWITCH, list(range(1, len(cases) + 2)), [Constant(type, case) for case in cases])
         for value in sorted({type.wrap(case + step) for case in cases for step in (-1, 0, 1)}):
             trials.add(name, build, [Constant(type, value)], I32, cases.index(value) + 2 if value in cases else 1)

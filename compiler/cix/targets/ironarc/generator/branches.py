@@ -101,10 +101,14 @@ class Branches:
         """The assembler has no data, so the table is a row of jumps."""
         writer, size = self._writer, type.bits >> 3
         first, last = cases[0][0], cases[-1][0]
-        writer.emit("subl", size, subject, Number(first, size), EBX)
-        flags = self._conditions.test(Relation.GREATER_EQUAL, EBX, Number(last - first + 1), U64 if size == 8 else U32)
+        index = subject if first == 0 and subject.is_register else EBX
+        if index is EBX:
+            writer.emit("subl", size, subject, Number(first, size), EBX)
+        flags = self._conditions.test(
+            Relation.GREATER_EQUAL, index, Number(last - first + 1), U64 if size == 8 else U32
+        )
         self._conditions.jump(flags, default, False, f"outside {first} to {last}")
-        writer.emit("multl", 4, EBX, Number(JUMP_SIZE), EBX)
+        writer.emit("multl", 4, index, Number(JUMP_SIZE), EBX)
         writer.emit("addl", 8, EIP, EBX, EIP)
         labels = dict(cases)
         for value in range(first, last + 1):

@@ -1,10 +1,13 @@
 """Compiled programs, where IronArc and its assembler make the plain translation wrong."""
 
+import functools
+import operator
+
 import pytest
 
 from cix.ir.instructions import Function, Instruction, Op, Origin
 from cix.semantics import arithmetic
-from cix.semantics.types import LONG
+from cix.semantics.types import INT, LONG
 from cix.targets.backend import CannotGenerate
 from cix.targets.ironarc.generator.places import function_label
 from cix.targets.ironarc.target import assemble, backend, load
@@ -210,3 +213,25 @@ def test_what_the_machine_lacks_is_refused():
     function.instructions = [Instruction(Op.SHOW, None, [], origin), Instruction(Op.RETURN, None, [], origin)]
     with pytest.raises(CannotGenerate, match="no screen"):
         backend().generate(function, True)
+
+
+def test_a_loop_with_more_variables_than_liveness_follows():
+    """Each is read again in the next round, so it must outlive the temporaries that come after it."""
+    count, late = 1100, range(2, 14)
+    source = f"""
+        int main() {{
+            int sum = @in();
+            {"".join(f"int v{n} = sum + {n};" for n in range(count))}
+            for (int round = 0; round < 2; round++) {{
+                {"".join(f"sum = sum * 3 + v{n};" for n in range(count))}
+                {"".join(f"int w{n} = sum * {n};" for n in late)}
+                {"".join(f"sum ^= w{n};" for n in late)}
+            }}
+            @out(sum);
+        }}"""
+    expected = 0
+    for _ in range(2):
+        for n in range(count):
+            expected = expected * 3 + n
+        expected = functools.reduce(operator.xor, [expected * n for n in late], expected)
+    assert run(source, stdin="0").values == [str(INT.wrap(expected))]

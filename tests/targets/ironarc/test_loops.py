@@ -25,7 +25,7 @@ ELEMENTS = [
     "p[#]",
     "(local + 128)[#]",
 ]
-INDICES = ["i", "i", "i", "i + 1", "i - 2", "2 * i", "i + n", "9 - i", "i * 3 + step"]
+INDICES = ["i", "i", "i", "i + 1", "i - 2", "2 * i", "i + n", "50 - i", "i * 3 + step"]
 
 
 def random_loop(chance, name):
@@ -33,7 +33,7 @@ def random_loop(chance, name):
         return chance.choice(ELEMENTS).replace("#", chance.choice(INDICES))
 
     type = chance.choice(["int", "int", "int", "short", "sbyte", "uint", "byte"])
-    low = chance.choice(["3", "n - 4"] if type in ("uint", "byte") else ["0", "-3", "n - 9", "-n"])
+    low = chance.choice(["3", "n - 2"] if type in ("uint", "byte") else ["0", "-3", "n - 9", "-n"])
     high = chance.choice(["9", "12", "n", "n + 3"])
     step = chance.choice(["1", "1", "2", "step"])
     if chance.random() < 0.6:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from typing import Final
 
 from mypy_extensions import mypyc_attr
@@ -13,6 +14,8 @@ from cix.ir.values import Register
 # A loop is taken to run 2**3 times.
 _LOOP_WEIGHT_BITS: Final = 3
 _MAX_WEIGHTED_DEPTH: Final = 6
+# Liveness takes a bit a register in every block, so only this many registers are followed from block to block.
+_MAX_FOLLOWED: Final = 1024
 
 
 @mypyc_attr(acyclic=True)
@@ -80,8 +83,13 @@ class Lifetimes:
             self._mention(parameter, -1, -1, 0).assignments += 1
         for block in graph.blocks:
             self._scan(block, loops)
-        if len(graph.blocks) > 1:
-            self._extend_across_blocks(graph)
+        # Without a jump back, nothing is live before its first mention or after its last.
+        if loops.ends:
+            shared = [lifetime for lifetime in self.all if lifetime.block < 0]
+            if len(shared) > _MAX_FOLLOWED:
+                shared.sort(key=_weight, reverse=True)
+                _extend_over_loops(shared[_MAX_FOLLOWED:], loops)
+            self._extend_where_live(shared[:_MAX_FOLLOWED], graph)
 
     def of(self, register: Register) -> Lifetime:
         lifetime = self._by_number[register.number]
@@ -112,9 +120,8 @@ class Lifetimes:
         lifetime.weight += weight
         return lifetime
 
-    def _extend_across_blocks(self, graph: Graph) -> None:
-        """Liveness analysis. A set of registers is an integer, with a bit for each that several blocks mention."""
-        shared = [lifetime for lifetime in self.all if lifetime.block < 0]
+    def _extend_where_live(self, shared: list[Lifetime], graph: Graph) -> None:
+        """Liveness analysis. A set of registers is an integer, with a bit for each of `shared`."""
         bits = [0] * self._function.register_count
         for index, lifetime in enumerate(shared):
             bits[lifetime.register.number] = 1 << index
@@ -158,6 +165,27 @@ class Lifetimes:
             if instruction.result is not None and bits[instruction.result.number]:
                 written |= bits[instruction.result.number]
         return read, written
+
+
+def _extend_over_loops(lifetimes: list[Lifetime], loops: Loops) -> None:
+    """Takes each register to be live throughout any loop, or run of overlapping loops, that it reaches into."""
+    starts: list[int] = []
+    ends: list[int] = []
+    for start, end in sorted(loops.ends.items()):
+        if ends and start < ends[-1]:
+            ends[-1] = max(ends[-1], end + 1)
+        else:
+            starts.append(start)
+            ends.append(end + 1)
+    for lifetime in lifetimes:
+        first, last = bisect_right(ends, lifetime.start), bisect_right(starts, lifetime.end) - 1
+        if first <= last:
+            lifetime.start = min(lifetime.start, max(starts[first] - 1, 0))
+            lifetime.end = max(lifetime.end, ends[last])
+
+
+def _weight(lifetime: Lifetime) -> int:
+    return lifetime.weight
 
 
 def _members(bits: int, shared: list[Lifetime]) -> list[Lifetime]:

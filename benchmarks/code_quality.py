@@ -30,7 +30,7 @@ class Measurement:
 
 def compiled(source: Path, optimize: bool) -> str:
     workspace = Workspace(Settings(target="ironarc", optimize=optimize))
-    return emit(Request("asm", Inputs(workspace).open(str(source), Settings()), None)).text
+    return emit(Request("asm", Inputs(workspace).open(str(source), Settings()))).text
 
 
 def measure(assembly: str) -> Measurement:

@@ -8,6 +8,7 @@ import random
 
 import pytest
 
+from benchmarks import code_quality
 from tests.support.programs import run
 
 PROGRAMS = int(os.environ.get("CIX_LOOP_PROGRAMS", "4"))
@@ -114,3 +115,11 @@ def test_a_counter_keeps_its_value_when_the_loop_is_entered_again():
             @out(marks[9]); @out(marks[10]); @out(marks[11]);
         }"""
     assert run(source).values == ["1", "2", "3"]
+
+
+@pytest.mark.parametrize("name", ["fib", "sieve", "sort"])
+def test_optimised_code_is_close_to_assembly_written_directly(name):
+    optimized = code_quality.measure(code_quality.compiled(code_quality.PROGRAMS / f"{name}.cix", True))
+    direct = code_quality.measure((code_quality.PROGRAMS / f"{name}.iasm").read_text(encoding="utf-8"))
+    assert optimized.result == direct.result
+    assert optimized.steps <= code_quality.MAX_RATIO * direct.steps

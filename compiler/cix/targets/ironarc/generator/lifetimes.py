@@ -23,7 +23,7 @@ class Lifetime:
     """A register holds a value from the instruction at `start`, which may write it, to the one at `end`,
     which may read it. Holes are ignored. An instruction's result may take the place of an operand that ends there."""
 
-    def __init__(self, register: Register, position: int, block: int) -> None:
+    def __init__(self, register: Register, position: int, stretch: int) -> None:
         self.register: Final = register
         self.start = position
         self.end = position
@@ -31,11 +31,11 @@ class Lifetime:
         self.uses = 0
         # How often it is likely to be read or written.
         self.weight = 0
-        # The one block that mentions it, or -1.
-        self.block = block
+        # The one stretch of code between labels that mentions it, or -1.
+        self.stretch = stretch
 
     def is_temporary(self) -> bool:
-        return self.block >= 0 and self.assignments == 1 and self.uses > 0
+        return self.stretch >= 0 and self.assignments == 1 and self.uses > 0
 
 
 class Loops:
@@ -78,44 +78,44 @@ class Lifetimes:
         self._function: Final = function
         self._by_number: Final[list[Lifetime | None]] = [None] * function.register_count
         self.all: Final[list[Lifetime]] = []
-        graph = Graph(function)
         for parameter in function.parameters:
             self._mention(parameter, -1, -1, 0).assignments += 1
-        for block in graph.blocks:
-            self._scan(block, loops)
+        self._scan(loops)
         # Without a jump back, nothing is live before its first mention or after its last.
         if loops.ends:
-            shared = [lifetime for lifetime in self.all if lifetime.block < 0]
+            shared = [lifetime for lifetime in self.all if lifetime.stretch < 0]
             if len(shared) > _MAX_FOLLOWED:
                 shared.sort(key=_weight, reverse=True)
                 _extend_over_loops(shared[_MAX_FOLLOWED:], loops)
-            self._extend_where_live(shared[:_MAX_FOLLOWED], graph)
+            self._extend_where_live(shared[:_MAX_FOLLOWED], Graph(function))
 
     def of(self, register: Register) -> Lifetime:
         lifetime = self._by_number[register.number]
         assert lifetime is not None
         return lifetime
 
-    def _scan(self, block: Block, loops: Loops) -> None:
-        for position in range(block.start, block.end):
-            instruction = self._function.instructions[position]
+    def _scan(self, loops: Loops) -> None:
+        stretch = 0
+        for position, instruction in enumerate(self._function.instructions):
+            if instruction.op is Op.LABEL:
+                stretch += 1
             weight = loops.weights[position]
             for operand in instruction.operands:
                 if isinstance(operand, Register):
-                    self._mention(operand, position, block.index, weight).uses += 1
+                    self._mention(operand, position, stretch, weight).uses += 1
             if instruction.result is not None:
-                lifetime = self._mention(instruction.result, position, block.index, weight)
+                lifetime = self._mention(instruction.result, position, stretch, weight)
                 lifetime.assignments += 1
                 lifetime.end = position + 1  # Even a value that nothing reads is written somewhere.
 
-    def _mention(self, register: Register, position: int, block: int, weight: int) -> Lifetime:
+    def _mention(self, register: Register, position: int, stretch: int, weight: int) -> Lifetime:
         lifetime = self._by_number[register.number]
         if lifetime is None:
-            lifetime = Lifetime(register, position, block)
+            lifetime = Lifetime(register, position, stretch)
             self._by_number[register.number] = lifetime
             self.all.append(lifetime)
-        elif lifetime.block != block:
-            lifetime.block = -1
+        elif lifetime.stretch != stretch:
+            lifetime.stretch = -1
         lifetime.end = position
         lifetime.weight += weight
         return lifetime

@@ -51,8 +51,8 @@ class Projects:
             return read_hardware(self._files.read(path)), []
         except FileError as error:
             return built_in_hardware(), [_unreadable(error)]
-        except InputError as error:
-            return built_in_hardware(), [from_input_error(path, error, Code.INVALID_SETTING)]
+        except InputError as mistake:
+            return built_in_hardware(), [from_input_error(path, mistake, Code.INVALID_SETTING)]
 
     def depends_on(self, path: str) -> bool:
         return os.path.basename(path) == SETTINGS_FILE or path in self._hardware_paths

@@ -41,7 +41,7 @@ class Encoded:
 
 
 class Deferred:
-    """A result that takes a while. The loop resumes `steps` between messages, and replies with what it returns.
+    """A result that takes a while. Its first step runs at once and the rest between messages, until it returns one.
 
     Edits may arrive at every `yield`, so no snapshot may be kept across one.
     """
@@ -75,18 +75,20 @@ class CixProtocol(LanguageServerProtocol):
 
     def resume_pending(self) -> None:
         """Gives each unfinished request one step."""
-        for id, deferred in list(self.pending.items()):
-            try:
-                next(deferred.steps)
-                continue
-            except StopIteration as end:
-                self._send_response(id, end.value)
-            except Exception as error:
-                self._send_response(id, error_reply(error))
-            del self.pending[id]
+        for id in list(self.pending):
+            self._resume(id, self.pending.pop(id))
 
     def send_encoded(self, method: str, parameters: str) -> None:
         self._write(f'{{"jsonrpc":"2.0","method":"{method}","params":{parameters}}}')
+
+    def _resume(self, id: RequestId, deferred: Deferred) -> None:
+        try:
+            next(deferred.steps)
+            self.pending[id] = deferred
+        except StopIteration as end:
+            self._send_response(id, end.value)
+        except Exception as error:
+            self._send_response(id, error_reply(error))
 
     def _decode(self, body: bytes) -> dict[str, Any] | None:
         try:
@@ -151,7 +153,7 @@ class CixProtocol(LanguageServerProtocol):
         if error is not None:
             self._refuse(msg_id, error.code, error.message)
         elif isinstance(result, Deferred):
-            self.pending[msg_id] = result
+            self._resume(msg_id, result)
         else:
             text = result.text if isinstance(result, Encoded) else json.dumps(result, default=self._serialize_message)
             self._write(f'{{"jsonrpc":"2.0","id":{json.dumps(msg_id)},"result":{text}}}')

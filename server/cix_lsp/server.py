@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from typing import Any, Final
 
 from lsprotocol import types as lsp
@@ -17,7 +17,7 @@ from cix.workspace.inputs import Inputs
 from cix.workspace.workspace import Workspace
 from cix_lsp.folders import Folders
 from cix_lsp.positions import Json, Positions
-from cix_lsp.protocol import CixProtocol, InvalidParameters, error_reply
+from cix_lsp.protocol import CixProtocol, Deferred, InvalidParameters, error_reply
 from cix_lsp.transport import Outbox
 from cix_lsp.uris import Uris
 
@@ -77,7 +77,7 @@ class CixServer(LanguageServer):
         self._assembly_handlers[method] = handler
 
     def add_command(self, name: str, handler: Callable[[CixServer, Json], object]) -> None:
-        """Every command takes one argument, an object."""
+        """Every command takes one argument, an object. One that takes a while is a generator, as for `Deferred`."""
         self.protocol.fm.commands[name] = handler
 
     def supports(self, capability: str, default: Any = False) -> Any:
@@ -118,4 +118,5 @@ def _execute_command(server: CixServer, params: lsp.ExecuteCommandParams) -> obj
         raise InvalidParameters(f"there is no command {params.command}")
     if not params.arguments or len(params.arguments) != 1 or not isinstance(params.arguments[0], dict):
         raise InvalidParameters(f"{params.command} takes one argument, an object")
-    return handler(server, params.arguments[0])
+    result = handler(server, params.arguments[0])
+    return Deferred(result) if isinstance(result, Generator) else result

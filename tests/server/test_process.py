@@ -139,3 +139,30 @@ def test_a_burst_of_edits_is_checked_once_and_diagnostics_carry_the_version():
         assert wire.read()["params"]["version"] == 2
         wire.write(b"".join(insertion(version) for version in range(3, 18)))  # One write, which a pipe keeps whole.
         assert wire.read()["params"]["version"] == 17
+
+
+HURRIED_SERVER = """
+import cix_lsp.features.commands as commands
+from cix_lsp.main import main
+
+commands._UNBROKEN_SECONDS = commands._SLICE_SECONDS = 0
+main()
+"""
+
+
+def test_a_long_build_lets_requests_in_and_takes_up_edits():
+    with started([sys.executable, "-c", HURRIED_SERVER]) as wire:
+        wire.open("untitled:long", "int first() { return 1; } int second() { return 2; }")
+        build = {"command": "cix.emitAssembly", "arguments": [{"uri": "untitled:long"}]}
+        change = {
+            "textDocument": {"uri": "untitled:long", "version": 2},
+            "contentChanges": [{"text": "int third() { return 3; }"}],
+        }
+        wire.write(
+            frame({"id": "build", "method": "workspace/executeCommand", "params": build})
+            + frame({"id": "hover", "method": HOVER[0], "params": HOVER[1]})
+            + frame({"method": "textDocument/didChange", "params": change})
+        )
+        assert wire.reply("hover")["result"] is not None
+        text = wire.reply("build")["result"]["text"]
+        assert "third" in text and "first" not in text

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
 from typing import Final
 
 from cix.ir.instructions import SUPPORT_PREFIX, Function, Global, Origin
@@ -71,6 +72,14 @@ class Builder:
         except CannotGenerate as error:
             raise BuildError([self._unsupported(error)]) from None
 
+    def prepare(self) -> Iterator[None]:
+        """Generates the code that `link` will need, a function a step. After an edit, start again."""
+        self._refuse_errors()
+        try:
+            yield from self._search(self.program.names(), {}, generates=True)
+        except CannotGenerate as error:
+            raise BuildError([self._unsupported(error)]) from None
+
     def show(self, name: str) -> Listing:
         """One function's assembly, to read. Its cost does not depend on the rest of the program."""
         code = self.code(name)
@@ -103,13 +112,19 @@ class Builder:
     def _live_items(self, generates: bool) -> list[Function | Global]:
         """In source order, then what else they need. Only generated code shows which support routines it calls."""
         names = self.program.names()
-        wanted = [self.program.entry] if self.optimizes and self._has_entry() else names.copy()
         live: dict[str, Function | Global] = {}
+        for _ in self._search(names, live, generates):
+            allow_interrupts()
+        self._forget_deleted(names, live)
+        return [live.pop(name) for name in names if name in live] + list(live.values())
+
+    def _search(self, names: list[str], live: dict[str, Function | Global], generates: bool) -> Iterator[None]:
+        """Fills `live`, an item a step."""
+        wanted = [self.program.entry] if self.optimizes and self._has_entry() else names.copy()
         # The list grows as the search goes on.
         for name in wanted:
             if name in live:
                 continue
-            allow_interrupts()
             item = live[name] = self._item(name)
             if isinstance(item, Global):
                 wanted += _names_among([value for _, value in item.values])
@@ -119,8 +134,7 @@ class Builder:
             else:
                 for instruction in self._build(item).final.instructions:
                     wanted += _names_among(instruction.operands)
-        self._forget_deleted(names, live)
-        return [live.pop(name) for name in names if name in live] + list(live.values())
+            yield None
 
     def _item(self, name: str) -> Function | Global:
         item = self._owner_of(name).program.find(name)

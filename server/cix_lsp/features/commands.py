@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import base64
 import os
-from collections.abc import Generator
+import time
+from collections.abc import Generator, Iterator
 from typing import TYPE_CHECKING, Final, TypeVar
 
 from lsprotocol import types as lsp
@@ -22,7 +23,7 @@ from cix.workspace.inputs import Input, UsageError
 from cix.workspace.settings import Settings
 from cix.workspace.stages import STAGES, Request, emit
 from cix_lsp.positions import Json
-from cix_lsp.protocol import Deferred, InvalidParameters
+from cix_lsp.protocol import InvalidParameters
 from cix_lsp.server import CixServer
 
 if TYPE_CHECKING:
@@ -30,6 +31,9 @@ if TYPE_CHECKING:
 
 DEFAULT_MAX_STEPS: Final = 100_000_000
 MAX_OUTPUT_CHARACTERS: Final = 1 << 20
+# Most builds end within the first stretch, and so answer for exactly the text that was asked about.
+_UNBROKEN_SECONDS: Final = 0.1
+_SLICE_SECONDS: Final = 0.003
 
 Value = TypeVar("Value")
 
@@ -40,11 +44,11 @@ def register(server: CixServer) -> None:
     server.add_command("cix.run", run)
 
 
-def emit_assembly(server: CixServer, argument: Json) -> Json:
+def emit_assembly(server: CixServer, argument: Json) -> Generator[None, None, Json]:
     return emit_stage(server, argument | {"format": "asm"})
 
 
-def emit_stage(server: CixServer, argument: Json) -> Json:
+def emit_stage(server: CixServer, argument: Json) -> Generator[None, None, Json]:
     kind = _field(argument, "format", str) or "asm"
     kinds = [name for name, stage in STAGES.items() if stage.is_text]
     if kind not in kinds:
@@ -58,6 +62,8 @@ def emit_stage(server: CixServer, argument: Json) -> Json:
         function = _function_at(server, input, argument) if argument.get("position") is not None else None
         if function == "":
             return result | {"text": ""}
+        if kind == "asm" and function is None:
+            input = yield from _generate_code(server, path, settings)
         output = emit(Request(kind, input, function))
     except (BuildError, InputError) as error:
         return result | {"errors": _errors(server, path, error)}
@@ -71,7 +77,7 @@ def emit_stage(server: CixServer, argument: Json) -> Json:
     return result | {"text": printable(output.text)}
 
 
-def run(server: CixServer, argument: Json) -> Json | Deferred:
+def run(server: CixServer, argument: Json) -> Generator[None, None, Json]:
     from cix.workspace.running import Run
 
     path = _path(server, argument)
@@ -80,7 +86,7 @@ def run(server: CixServer, argument: Json) -> Json | Deferred:
         raise InvalidParameters("`maxSteps` must be a count of steps")
     console = MemoryConsole(_field(argument, "stdin", str) or "")
     try:
-        input = server.inputs.open(path, _settings(argument))
+        input = yield from _generate_code(server, path, _settings(argument))
         running = Run(input, console, DEFAULT_MAX_STEPS if max_steps is None else max_steps)
     except (BuildError, InputError) as error:
         errors = _errors(server, path, error)
@@ -88,7 +94,24 @@ def run(server: CixServer, argument: Json) -> Json | Deferred:
     except UsageError as error:
         raise InvalidParameters(str(error)) from None
     running.detach()
-    return Deferred(_run_in_slices(server, path, running, console))
+    return (yield from _run_in_slices(server, path, running, console))
+
+
+def _generate_code(server: CixServer, path: str, settings: Settings) -> Generator[None, None, Input]:
+    """Opens the input with all its code ready. A long build lets other messages in, and takes up their edits."""
+    pause_at = time.monotonic() + _UNBROKEN_SECONDS
+    steps: Iterator[None] = iter(())
+    begun_for = None
+    while True:
+        input = server.inputs.open(path, settings)
+        if input.unit is None or input.builder is None:
+            return input
+        if begun_for != (input.builder, input.unit.revision):
+            begun_for, steps = (input.builder, input.unit.revision), input.builder.prepare()
+        if all(time.monotonic() < pause_at for _ in steps):
+            return input
+        yield
+        pause_at = time.monotonic() + _SLICE_SECONDS
 
 
 def _run_in_slices(server: CixServer, path: str, running: Run, console: MemoryConsole) -> Generator[None, None, Json]:

@@ -17,6 +17,7 @@ from cix.semantics.platform import Platform
 from cix.semantics.symbols import Symbol
 from cix.semantics.types import ERROR, Layout, StructType, Type
 from cix.workspace.conflicts import find_conflict, report_cycle
+from cix.workspace.files import STANDARD_LIBRARY
 from cix.workspace.lookups import LAYOUT, STRUCT, SYMBOL, Users
 from cix.workspace.parts import Item, Part
 
@@ -38,7 +39,9 @@ class Declarations:
     def value(self, name: str, path: str) -> Item | None:
         """The function or variable that the name stands for in that file."""
         for item in self.by_name.get(name, _NO_ITEMS):
-            if not item.is_struct and (not item.is_static or item.path == path):
+            if item.is_struct or (item.is_static and item.path != path):
+                continue
+            if item.is_standard or not path.startswith(STANDARD_LIBRARY):
                 return item
         return None
 
@@ -173,8 +176,8 @@ class Declarations:
         return "" if item is None else "struct" if item.is_struct else "doubtful"
 
 
-def _priority(item: Item) -> tuple[int, bool, tuple[int, int, int, int]]:
-    return 0 if item.is_definition else 1 if item.is_doubtful else 2, not item.is_static, item.order()
+def _priority(item: Item) -> tuple[int, bool, bool, tuple[int, int, int, int]]:
+    return 0 if item.is_definition else 1 if item.is_doubtful else 2, not item.is_static, item.is_standard, item.order()
 
 
 class _Meaning:
@@ -185,11 +188,11 @@ class _Meaning:
         self.layout: Final[Interface | None] = next((item.interface for item in items if item.is_struct), None)
         # The symbols that can win, each with the file that it is private to.
         self.symbols: Final[list[tuple[str, Interface | None]]] = []
+        is_decided = False
         for item in items:
-            if not item.is_struct:
+            if not item.is_struct and (item.is_standard or not is_decided):
                 self.symbols.append((item.path if item.is_static else "", item.interface))
-                if not item.is_static:
-                    break
+                is_decided = is_decided or not item.is_static
 
     def differences(self, other: _Meaning) -> int:
         return (

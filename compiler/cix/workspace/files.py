@@ -16,6 +16,8 @@ from cix.source.locations import Location
 from cix.workspace.document import Document
 
 LIBRARY: Final = os.path.realpath(os.path.dirname(str(cix.library.__file__)))
+# What the path of each of its files starts with.
+STANDARD_LIBRARY: Final = os.path.join(LIBRARY, "std", "")
 
 
 def canonical(path: str) -> str:

@@ -13,6 +13,7 @@ from cix.syntax.chunks import Chunk
 from cix.syntax.item_parser import ParsedChunk
 from cix.syntax.preprocessor import Conditional, Expansion
 from cix.workspace.document import Document
+from cix.workspace.files import STANDARD_LIBRARY
 
 
 class Stretch:
@@ -71,7 +72,9 @@ class Item:
         self.is_doubtful: Final = isinstance(syntax, tree.Doubtful)
         self.is_definition: Final = is_definition(syntax)
         self.is_static: Final = syntax.modifiers & tree.STATIC != 0
-        self.link_name: Final[str] = f"{self.name}:{file_name}" if self.is_static else self.name
+        # The standard library gives way to a program's own names, and goes on using its own.
+        self.is_standard: Final[bool] = self.path.startswith(STANDARD_LIBRARY)
+        self.link_name: Final[str] = f"{self.name}:{file_name}" if self.is_static or self.is_standard else self.name
         # Each result is None until it is worked out, and has a record of what it asked about each name.
         self.interface: Interface | None = None
         self.interface_lookups: dict[str, int] = {}

@@ -1,0 +1,200 @@
+"""Runs the standard library, and compares its answers with Python's."""
+
+import math
+import re
+from pathlib import Path
+
+import pytest
+
+from cix.ide.hover import hover
+from cix.workspace.files import STANDARD_LIBRARY
+from tests.support.programs import TARGETS, run
+from tests.support.projects import Project, check
+
+PORTABLE = ["memory", "math", "random"]
+MODULES = [*PORTABLE, "string", "io"]
+MANUAL = Path(__file__).parents[2] / "docs" / "library.md"
+
+
+def including(*modules):
+    return "".join(f"#include <std/{module}.cix>\n" for module in modules)
+
+
+def run_main(modules, statements, target="ironarc", before="", **options):
+    return run(f"{before}\n{including(*modules.split())}void main() {{ {statements} }}", target, **options)
+
+
+def output(modules, statements, target="ironarc", **options):
+    """With the run-time checks, which the library must never trip."""
+    outcome = run_main(modules, statements, target, checked=True, **options)
+    assert outcome.status == "halted" and outcome.failure is None
+    return outcome.values
+
+
+def assert_all(modules, conditions, target="ironarc", setup=""):
+    statements = setup + "".join(f"@out({condition});" for condition in conditions)
+    results = zip(conditions, output(modules, statements, target), strict=True)
+    assert [condition for condition, result in results if result != "1"] == []
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_there_are_no_warnings(target):
+    check(including(*(MODULES if target == "ironarc" else PORTABLE)), target=target)
+
+
+def test_every_public_function_is_documented_on_hover_and_in_the_manual():
+    texts = [Path(STANDARD_LIBRARY, f"{module}.cix").read_text(encoding="utf-8") for module in MODULES]
+    headers = re.findall(r"^(?!static)(\w+\*? (\w+)\(.*\)) \{", "".join(texts), flags=re.MULTILINE)
+    project = Project(including(*MODULES) + "void main() {\n" + "".join(f"{name};\n" for _, name in headers) + "}")
+    snapshot = project.snapshot()
+    for line, (_, name) in enumerate(headers, len(MODULES) + 1):
+        assert hover(snapshot, snapshot.cursor(line, 0)).documentation.endswith("."), name
+    listed = re.findall(r"`(\w+\*? \w+\(.*?\))`", MANUAL.read_text(encoding="utf-8"))
+    assert sorted(listed) == sorted(header for header, _ in headers)
+
+
+@pytest.mark.parametrize("optimize", [False, True])
+def test_a_program_may_reuse_any_name(optimize):
+    own = 'int heap = 5; void* malloc(int size) { @out("mine"); return 0; } static int print(int n) { return n; }'
+    statements = "@out(malloc(1) == 0); @out(calloc(1, 1) != 0); @out(print(heap)); println_char(0x41);"
+    assert output("io", statements, before=own, optimize=optimize) == ["mine", "1", "1", "5", "A"]
+
+
+def test_a_definition_takes_over_from_the_library_as_it_is_typed():
+    project = Project(including("math") + "int f() { return abs(1, 2); }\n// here\n")
+    assert project.codes() == ["argument-count"]
+    project.replace("// here", "int abs(int x, int y) { return x + y; }")
+    assert project.codes() == []
+    project.replace("int abs(int x, int y) { return x + y; }", "int abs(int x, int y);")
+    assert project.codes() == ["argument-count", "conflicting-declaration"]
+
+
+def test_private_names_are_hidden():
+    check(including("memory") + "void main() { «prepare_heap»(); }", "undefined-name")
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_the_heap_keeps_blocks_apart_and_is_whole_again_after_use(target):
+    statements = """
+        int* blocks[8]; int lengths[8]; int refused = 0;
+        for (int round = 0; round < 100; round++) {
+            int slot = round * round % 13 % 8;
+            for (int i = 0; i < lengths[slot]; i++) { @assert(blocks[slot][i] == slot * 1000 + i); }
+            int length = 1 + round * 7 % 31;
+            if (round % 3 == 0) { free(blocks[slot]); blocks[slot] = NULL; lengths[slot] = 0; }
+            int* block = realloc(blocks[slot], length * sizeof(int));
+            if (block == NULL) { refused++; continue; }
+            for (int i = lengths[slot]; i < length; i++) { block[i] = slot * 1000 + i; }
+            blocks[slot] = block; lengths[slot] = length;
+        }
+        for (int slot = 0; slot < 8; slot++) { free(blocks[slot]); }
+        @out(refused > 0 && refused < 50);
+        @out(malloc(CIX_HEAP_SIZE) == NULL && malloc(-1) == NULL && calloc(0x10000, 0x10000) == NULL);
+        int* all = calloc(CIX_HEAP_SIZE - sizeof(long), 1);
+        @out(all != NULL && all[1] == 0 && all[100] == 0 && malloc(0) == NULL);
+    """
+    assert output("memory", statements, target, before="#define CIX_HEAP_SIZE (128 * sizeof(int))") == ["1"] * 3
+
+
+@pytest.mark.parametrize("misuse", ["free(a); free(a);", "free(a); free(b); free(a);", "long x; free(&x);"])
+def test_freeing_what_is_not_in_use_stops_the_program(misuse):
+    assert run_main("memory", "void* a = malloc(8); void* b = malloc(8);" + misuse).exit_code == 70
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_copying_filling_and_comparing(target):
+    setup = """
+        int a[] = {-1, 70000, 3, 4}; int b[] = {-1, -1, 70000, 3}; int c[] = {-1, 70000, 3, 3};
+        memory_copy(a + 1, a, 3 * sizeof(int)); int up = memory_compare(a, b, sizeof(a));
+        memory_copy(a, a + 1, 3 * sizeof(int)); int down = memory_compare(a, c, sizeof(a));
+        byte bytes[4]; memory_fill(bytes, 200, 3);
+    """
+    conditions = ["up == 0 && down == 0 && a[1] == 70000", "bytes[2] == 200 && bytes[3] == 0"]
+    conditions += ["memory_compare(bytes, bytes + 1, 3) == 1", "memory_compare(bytes + 1, bytes, 3) == -1"]
+    assert_all("memory", conditions, target, setup)
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_integer_math(target):
+    conditions = ["abs(-7) == 7", "min(2, -3) == -3", "max(2, -3) == 2", "clamp(9, 1, 5) == 5", "clamp(0, 1, 5) == 1"]
+    conditions += ["gcd(-12, 18) == 6", "gcd(0, 0) == 0", "power(-3, 5) == -243", "power(2, 30) == 1 << 30"]
+    assert_all("math", conditions, target)
+
+
+@pytest.mark.parametrize("target", ["ironarc", "spu-double"])
+def test_floating_math(target):
+    numbers = [-2.5, -0.3, 0.0, 0.49999999999999994, 1.0, 7.75, -1e11 - 0.5]
+    calls = [(name, [x]) for name in ["fabs", "trunc", "floor", "ceil", "atan"] for x in numbers]
+    calls += [(name, [x]) for name in ["exp", "log10", "tan"] for x in [0.3, 20.0]]
+    calls += [(name, [y, x]) for name in ["atan2", "hypot"] for y in [-3.0, 0.0, 4e150] for x in [-4.0, 0.0, 3e150]]
+    expected = {f"{name}({str(values)[1:-1]})": getattr(math, name)(*values) for name, values in calls}
+    expected |= {"round(-2.5)": -3, "round(0.49999999999999994)": 0, "fmin(1, 2)": 1, "fmax(1, 2)": 2, "PI": math.pi}
+    conditions = [f"fabs({call} - {float(value)!r}) <= {abs(value) * 1e-12!r}" for call, value in expected.items()]
+    assert_all("math", conditions, target)
+
+
+def test_random_numbers_are_even_and_the_same_on_every_target():
+    statements = """
+        random_seed(7); int first = (int)random_bits(); int counts[3]; int order[] = {0, 1, 2, 3, 4, 5};
+        for (int i = 0; i < 90; i++) { counts[random_between(-1, 1) + 1]++; }
+        random_shuffle(order, 6);
+        for (int i = 0; i < 3; i++) { @out(counts[i]); }
+        for (int i = 0; i < 6; i++) { @out(order[i]); }
+        @out(random_between(-0x7FFFFFFF - 1, 0x7FFFFFFF)); @out(random_below(1));
+        random_seed(7); @out((int)random_bits() == first);
+    """
+    values, *others = [[int(value) for value in output("random", statements, target)] for target in TARGETS]
+    assert others == [values, values]
+    assert all(20 <= count <= 40 for count in values[:3]) and values[-2:] == [0, 1]
+    assert values[3:9] != sorted(values[3:9]) == list(range(6))
+    mean = "double sum; for (int i = 0; i < 400; i++) { sum += random_double(); } @out(sum / 400);"
+    assert 0.45 < float(output("random", mean, "spu-double")[0]) < 0.55
+
+
+def test_strings():
+    assert_all(
+        "string",
+        [
+            'string_length("né") == 3 && string_text("abc")[1] == \'b\'',
+            'string_compare("ab", "abc") == -1 && string_compare("é", "z") == 1 && string_compare("", "") == 0',
+            'string_find("aaab", "ab") == 2 && string_find("a", "ab") == -1 && string_find("", "") == 0',
+            'string_copy(s, 9, "ab") && string_append(s, 9, s) && string_equals(s, "abab")',
+            '!string_append(s, 9, "é") && string_equals(s, "abab") && !string_append(s, 9, "xy") && s[9] == 0',
+            'string_slice(s, 9, s, 3, 99) && string_equals(s, "bx") && !string_equals(s, "b")',
+            'string_slice(s, 9, "abc", 2, 1) && string_length(s) == 0',
+            "is_letter('Q') && !is_letter('[') && to_upper('q') == 'Q' && to_lower('1') == '1' && is_space('\\t')",
+        ],
+        setup="byte s[10];",
+    )
+
+
+def test_reading_numbers():
+    conditions = [f'string_to_long(" {n} ", &n) && n == (long){n % 2**64}ul' for n in [0, -5, 2**63 - 1, -(2**63)]]
+    conditions += [f'!string_to_long("{text}", &n)' for text in ["", "-", "1 2", "1/", "x", 2**63, 10**20]]
+    conditions += [
+        f'string_to_double("{x}", &x) && x == {float(x)!r}' for x in ["-12", ".5", "+0.1", "1.25E-7", "0e999"]
+    ]
+    conditions += [f'string_to_double("{x}", &x) && fabs(x / {x} - 1) < 1e-14' for x in ["1" * 30 + ".5", "1234e-310"]]
+    conditions += ['string_to_double("1e99999999999999999999", &x) && x > 1e308']
+    conditions += [f'!string_to_double("{text}", &x)' for text in ["", ".", "1e", "1.2.3", "1e5x", "e5"]]
+    assert_all("string math", conditions, setup="long n; double x;")
+
+
+def test_printing():
+    printed = {
+        'print("a"); print_char(0xE9); print_char(0x263A); print_char(0xD800); println_char(0x1F600);': "aé☺\ufffd😀",
+        "print_padded(-7, 4); print_long(0); println_long(1l << 63);": f"  -70{-(2**63)}",
+        'print_hex(0, 0); print_hex(0xAB, 4); print_hex(~0ul, 1); println("");': "000ab" + "f" * 16,
+        "print_double(0.0 / 0.0, 1); println_double(-1.0 / 0.0, 1);": "nan-inf",
+        "println_double(9.9999e20, 2);": "1.00e+21",
+        "println_double(1.7e308, 1);": "1.7e+308",
+    }
+    for value, decimals in [(math.pi, 5), (-0.0626, 2), (9.9996, 3), (2.7, 0), (-9e17, 15), (0.001, 4)]:
+        printed[f"println_double({value!r}, {decimals});"] = f"{value:.{decimals}f}"
+    assert output("io", "".join(printed)) == list(printed.values())
+
+
+def test_a_line_is_cut_to_its_buffer():
+    statements = "byte s[11]; for (int i = 0; i < 4; i++) { print_long(read_line(s, 10)); println(s); } @out(s[10]);"
+    lines = output("io", statements, stdin="é😀\r\n\nabcde€f" + "x" * 100 + "\nend\n")
+    assert lines == ["1é😀", "1", "0abcde", "1end", "0"]

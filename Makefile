@@ -43,6 +43,8 @@ $(DEVELOPMENT)/installed: pyproject.toml
 
 $(COMPILED)/installed: pyproject.toml setup.py $(SOURCES)
 	$(PYTHON) -m venv $(COMPILED)
-	rm -rf build
-	$(COMPILED)/bin/pip install --quiet '.[test]'
+	rm -rf build dist
+	$(COMPILED)/bin/pip wheel --quiet --no-deps --wheel-dir dist .
+	$(COMPILED)/bin/pip uninstall --quiet --yes cix
+	$(COMPILED)/bin/pip install --quiet "$$(echo dist/*.whl)[test]"
 	touch $@

@@ -7,9 +7,12 @@ import os
 import re
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 from setuptools import Distribution, Extension, setup
+from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
 COMPILED_PACKAGES = ["source", "syntax", "semantics", "ir", "targets", "formats", "workspace", "ide"]
@@ -67,4 +70,20 @@ def keep_acyclic_objects_out_of_the_trashcan(source: Path) -> None:
         source.write_text(corrected, encoding="utf-8")
 
 
-setup(ext_modules=native_modules())
+class BuildOnEveryCore(build_ext):
+    """Nearly all the work is one extension of many C files, which setuptools would compile one by one."""
+
+    def build_extensions(self) -> None:
+        compile_in_turn = self.compiler.compile
+
+        def compile_at_once(sources: list[str], **options: Any) -> list[str]:
+            # The first call sets the compiler up, which is not safe in threads.
+            objects = compile_in_turn(sources[:1], **options)
+            with ThreadPoolExecutor(os.cpu_count()) as pool:
+                return objects + list(pool.map(lambda source: compile_in_turn([source], **options)[0], sources[1:]))
+
+        self.compiler.compile = compile_at_once
+        super().build_extensions()
+
+
+setup(ext_modules=native_modules(), cmdclass={"build_ext": BuildOnEveryCore})

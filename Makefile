@@ -5,7 +5,7 @@ DEVELOPMENT := .venv
 COMPILED := .venv-compiled
 SOURCES := $(shell find compiler server -name '*.py' -o -name '*.cix')
 
-.PHONY: demo bench test test-compiled compiled lint clean
+.PHONY: demo bench test test-compiled test-editors compiled lint clean
 
 demo: $(DEVELOPMENT)/installed
 	@$(DEVELOPMENT)/bin/python examples/demo.py
@@ -16,6 +16,10 @@ test: $(DEVELOPMENT)/installed
 test-compiled: compiled
 	$(COMPILED)/bin/cix --version | grep compiled
 	$(COMPILED)/bin/pytest -n auto $(ARGS)
+
+test-editors: $(DEVELOPMENT)/installed
+	$(PYTHON) tests/editors/install.py
+	$(DEVELOPMENT)/bin/pytest tests/editors $(ARGS)
 
 compiled: $(COMPILED)/installed
 

@@ -1,0 +1,17 @@
+--- Many assemblers claim `.asm`, so it is an SPU's only in a Cix project, or with words that only the SPUs have.
+local function spu_assembly(path, buffer)
+  if vim.fs.root(path, 'cix.toml') then
+    return 'spu-asm'
+  end
+  local words = vim.regex([[\v\c<((push|pop)[rm]|r[e-h]x|shw)>|\.cix>]])
+  for _, line in ipairs(buffer and buffer > 0 and vim.api.nvim_buf_get_lines(buffer, 0, 100, false) or {}) do
+    if words:match_str(line) then
+      return 'spu-asm'
+    end
+  end
+end
+
+vim.filetype.add({
+  extension = { cix = 'cix', iasm = 'ironarc-asm' },
+  pattern = { ['.*%.asm'] = spu_assembly },
+})

@@ -1,0 +1,2 @@
+vim.bo.cindent = true
+vim.b.undo_indent = 'setlocal cindent<'

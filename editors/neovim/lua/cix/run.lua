@@ -1,0 +1,88 @@
+--- Runs a program in a terminal, so that it can read what the user types.
+local server = require('cix.server')
+
+local M = {}
+
+--- The editor's settings as flags of `cix run`, so that it builds what the server checks.
+local function flags(settings)
+  local words = {}
+  for name, value in pairs(settings.defines or {}) do
+    if value then
+      table.insert(words, ('-D%s=%s'):format(name, value == true and 1 or value))
+    end
+  end
+  for _, folder in ipairs(settings.include or {}) do
+    table.insert(words, '-I' .. folder)
+  end
+  if settings.hardware then
+    table.insert(words, '--hardware=' .. settings.hardware)
+  end
+  if settings.optimize ~= nil then
+    table.insert(words, (settings.optimize == 0 or settings.optimize == false) and '-O0' or '-O1')
+  end
+  if settings.checked then
+    table.insert(words, '--checked')
+  end
+  return words
+end
+
+local function open_last_picture(folder)
+  local names = vim.fn.isdirectory(folder) == 1 and vim.fn.readdir(folder) or {}
+  if #names > 0 then
+    local path = vim.fs.joinpath(folder, names[#names])
+    local _, failure = vim.ui.open(path)
+    if failure then
+      vim.notify('Cix: the last picture is ' .. path)
+    end
+  end
+end
+
+local function open_terminal(client, path, target)
+  local command = vim.list_extend({ server.compiler(), 'run', path }, flags(client.settings.cix or {}))
+  local pictures = vim.fn.tempname()
+  if target then
+    table.insert(command, '--target=' .. target)
+  end
+  if target == 'spu-double' then
+    table.insert(command, '--frames=' .. pictures)
+  end
+  vim.api.nvim_open_win(vim.api.nvim_create_buf(false, true), true, { split = 'below', win = -1, height = 12 })
+  -- A list starts the program directly: no shell reads the file's name.
+  vim.fn.jobstart(command, {
+    term = true,
+    cwd = client.root_dir,
+    on_exit = function()
+      open_last_picture(pictures)
+    end,
+  })
+  vim.bo.bufhidden = 'wipe'
+  vim.cmd.startinsert()
+end
+
+function M.start(buffer, target)
+  local path = vim.api.nvim_buf_get_name(buffer)
+  if path == '' then
+    return server.complain('save the program to a file first')
+  end
+  local client = server.await(buffer)
+  if not client then
+    return
+  end
+  if vim.fn.executable(server.compiler()) == 0 then
+    return server.complain('cannot find `cix`; see :checkhealth cix')
+  end
+  -- The compiler reads the disk, and the program may include any of these.
+  for attached in pairs(client.attached_buffers) do
+    if vim.api.nvim_buf_get_name(attached) ~= '' then
+      vim.api.nvim_buf_call(attached, function()
+        vim.cmd('silent update')
+      end)
+    end
+  end
+  -- Only the server knows which target the settings and `cix.toml` come to.
+  server.emit(buffer, { target = target, position = { line = 0, character = 0 } }, function(_, result)
+    open_terminal(client, path, result and result.target or target)
+  end)
+end
+
+return M

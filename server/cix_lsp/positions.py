@@ -6,6 +6,7 @@ from typing import Any, Final
 
 from lsprotocol import types as lsp
 
+from cix.source.diagnostics import TextEdit
 from cix.source.locations import Location
 from cix.workspace.files import Files
 
@@ -54,6 +55,9 @@ class Positions:
             "start": self.position(location.path, location.line, location.column),
             "end": self.position(location.path, location.end_line, location.end_column),
         }
+
+    def edit(self, edit: TextEdit) -> Json:
+        return {"range": self.range(edit.location), "newText": edit.text}
 
     def _line_to_convert(self, path: str, line: int) -> str | None:
         """The line's text, unless its columns are the same in every encoding."""

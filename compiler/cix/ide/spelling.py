@@ -44,16 +44,23 @@ def parameter_names(unit: Unit, function: Function, item: Item | None) -> list[s
     return [""] * len(function.signature.parameters)
 
 
-def spell_function(unit: Unit, function: Function, item: Item | None) -> str:
+def spell_parameters(unit: Unit, function: Function, item: Item | None) -> list[str]:
     pairs = zip(function.signature.parameters, parameter_names(unit, function, item), strict=True)
-    parameters = ", ".join([spell_declaration(type, name) for type, name in pairs])
+    return [spell_declaration(type, name) for type, name in pairs]
+
+
+def spell_function(unit: Unit, function: Function, item: Item | None) -> str:
+    parameters = ", ".join(spell_parameters(unit, function, item))
     static = "static " if item is not None and item.is_static else ""
     return f"{static}{spell_type(function.signature.result)} {function.name}({parameters})"
 
 
+def spell_intrinsic_parameters(intrinsic: Intrinsic) -> list[str]:
+    return [name if type is None else f"{type} {name}" for name, type in intrinsic.parameters.items()]
+
+
 def spell_intrinsic(intrinsic: Intrinsic) -> str:
-    parameters = [name if type is None else f"{type} {name}" for name, type in intrinsic.parameters.items()]
-    return f"{intrinsic.result} {intrinsic.name}({', '.join(parameters)})"
+    return f"{intrinsic.result} {intrinsic.name}({', '.join(spell_intrinsic_parameters(intrinsic))})"
 
 
 def spell_struct(name: str, layout: Layout) -> str:

@@ -43,7 +43,10 @@ def failed_interface(item: tree.Item) -> Interface:
 
 
 def check_item(item: tree.Item, chunk: ParsedChunk, link_name: str, environment: Environment) -> CheckedItem:
-    context = _checker(environment, link_name)
+    return check_item_in(_checker(environment, link_name), item, chunk)
+
+
+def check_item_in(context: Context, item: tree.Item, chunk: ParsedChunk) -> CheckedItem:
     context.excuse(chunk.mistakes)
     if isinstance(item, tree.Function):
         return _check_function(context, item, chunk)

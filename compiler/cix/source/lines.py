@@ -20,6 +20,11 @@ def count_line_ends(text: str) -> int:
     return text.count("\n") + text.count("\r") - text.count("\r\n")
 
 
+def line_start(text: str, offset: int) -> int:
+    start = text.rfind("\n", 0, offset) + 1
+    return max(start, text.rfind("\r", start, offset) + 1)
+
+
 def excerpt(line: str) -> str:
     """The start of a line, without its indent or any control character: fit to quote in one line of other text."""
     text = line.strip()

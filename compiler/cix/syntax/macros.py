@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from cix.source.names import NameIndex
 from cix.syntax.chunks import Chunk
 from cix.syntax.tokens import Token
 
@@ -30,12 +31,14 @@ class MacroTable:
     def __init__(self) -> None:
         self.clock = 0
         self.history: Final[dict[str, list[tuple[int, Macro | None]]]] = {}
+        self.names: Final = NameIndex()
         # Which chunk changed which name: two tables differ only in the names where these do.
         self.changes: Final[set[tuple[str, Chunk | None, int]]] = set()
 
     def change(self, name: Token, macro: Macro | None, chunk: Chunk | None) -> None:
         self.clock += 1
         self.history.setdefault(name.text, []).append((self.clock, macro))
+        self.names.set_present(name.text, True)
         self.changes.add((name.text, chunk, name.start))
 
     def lookup(self, name: str, time: int) -> Macro | None:

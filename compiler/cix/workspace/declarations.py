@@ -16,6 +16,7 @@ from cix.semantics.items import CheckedItem, Interface, check_item, failed_inter
 from cix.semantics.platform import Platform
 from cix.semantics.symbols import Symbol
 from cix.semantics.types import ERROR, Layout, StructType, Type
+from cix.source.names import NameIndex
 from cix.workspace.conflicts import find_conflict, report_cycle
 from cix.workspace.files import STANDARD_LIBRARY
 from cix.workspace.lookups import LAYOUT, STRUCT, SYMBOL, Users
@@ -28,6 +29,8 @@ class Declarations:
         self.hardware: Final = hardware
         # The items of each name, the one that wins first.
         self.by_name: Final[dict[str, list[Item]]] = {}
+        self.value_names: Final = NameIndex()
+        self.struct_names: Final = NameIndex()
         self.body_users: Final = Users()
         self.unchecked: Final[dict[Item, None]] = {}
         # The parts that may have something to report.
@@ -64,6 +67,10 @@ class Declarations:
                 self.note_problems(item.part)
         return item.checked
 
+    def environment(self, path: str) -> Environment:
+        """For checking code that is no part of the unit, as if it stood in that file."""
+        return _Lookups(self, path)
+
     def note_problems(self, part: Part) -> None:
         part.diagnostics = None
         self.troubled[part] = None
@@ -85,6 +92,8 @@ class Declarations:
                     touched[name] = None
         for name in touched:
             items = self.by_name[name]
+            self.struct_names.set_present(name, any(item.is_struct for item in items))
+            self.value_names.set_present(name, any(not (item.is_struct or item.is_doubtful) for item in items))
             if not items:
                 del self.by_name[name]
             elif len(items) > 1:

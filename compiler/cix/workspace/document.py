@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from cix.source.lines import LINE_END
 from cix.source.locations import Location
 from cix.syntax.chunks import Chunk, split
 
@@ -33,6 +34,14 @@ class Document:
 
     def text(self) -> str:
         return _joined(self.chunks)
+
+    def line_ending(self) -> str:
+        """The file's first."""
+        for chunk in self.chunks:
+            ending = LINE_END.search(chunk.text)
+            if ending is not None:
+                return ending.group()
+        return "\n"
 
     def line_of(self, chunk: Chunk) -> int:
         return chunk.stored_line + self._shift if chunk.is_shifted else chunk.stored_line

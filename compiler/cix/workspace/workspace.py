@@ -60,6 +60,9 @@ class Workspace:
     def settings_for(self, path: str) -> Settings:
         return self._settings.over(self._projects.of(path).settings.over(DEFAULTS))
 
+    def known_paths(self) -> list[str]:
+        return sorted(self._graph.known | self.files.open_paths)
+
     def neighbours(self, path: str) -> list[str]:
         """Where to look for the includers of a file that lies in no workspace folder."""
         if not os.path.isabs(path):

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from cix_lsp.features import commands, documents, hover, navigation, session
+from cix_lsp.features import commands, completion, documents, hover, navigation, session, signature_help
 from cix_lsp.server import CixServer
 
 
 def register_features(server: CixServer) -> None:
-    for module in (session, documents, hover, navigation, commands):
+    for module in (session, documents, hover, navigation, commands, completion, signature_help):
         module.register(server)

@@ -42,6 +42,7 @@ def register(server: CixServer) -> None:
     server.add_command("cix.emitAssembly", emit_assembly)
     server.add_command("cix.emit", emit_stage)
     server.add_command("cix.run", run)
+    server.add_command("cix.settings", chosen_settings)
 
 
 def emit_assembly(server: CixServer, argument: Json) -> Generator[None, None, Json]:
@@ -112,6 +113,15 @@ def _generate_code(server: CixServer, path: str, settings: Settings) -> Generato
             return input
         yield
         pause_at = time.monotonic() + _SLICE_SECONDS
+
+
+def chosen_settings(server: CixServer, argument: Json) -> Json:
+    """What the editor's settings and `cix.toml` come to for a file."""
+    try:
+        input = server.inputs.open(_path(server, argument), _settings(argument))
+    except (InputError, UsageError) as error:
+        raise InvalidParameters(str(error)) from None
+    return {"target": input.platform.name, "optimize": int(input.builder is not None and input.builder.optimizes)}
 
 
 def _run_in_slices(server: CixServer, path: str, running: Run, console: MemoryConsole) -> Generator[None, None, Json]:

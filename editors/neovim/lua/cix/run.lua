@@ -80,7 +80,7 @@ function M.start(buffer, target)
     end
   end
   -- Only the server knows which target the settings and `cix.toml` come to.
-  server.emit(buffer, { target = target, position = { line = 0, character = 0 } }, function(_, result)
+  server.execute('cix.settings', buffer, { target = target }, function(_, result)
     open_terminal(client, path, result and result.target or target)
   end)
 end

@@ -39,14 +39,14 @@ function M.await(buffer)
   return M.attached(buffer) or M.complain('the server has not started; see :checkhealth cix')
 end
 
---- Asks for a stage of the buffer. `receive` gets a failure's message, or else the result.
-function M.emit(buffer, options, receive)
+--- Runs one of the server's commands on the buffer. `receive` gets a failure's message, or else the result.
+function M.execute(command, buffer, options, receive)
   local client = M.attached(buffer)
   local argument = vim.tbl_extend('force', options, { uri = vim.uri_from_bufnr(buffer) })
   local function handle(failure, result)
     receive(failure and failure.message, result)
   end
-  local params = { command = 'cix.emit', arguments = { argument } }
+  local params = { command = command, arguments = { argument } }
   if not (client and client:request('workspace/executeCommand', params, handle, buffer)) then
     receive('the server is not running')
   end

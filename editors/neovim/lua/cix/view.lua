@@ -74,7 +74,7 @@ local function refresh(view)
     local line = vim.api.nvim_buf_get_lines(view.source, view.line, view.line + 1, false)[1] or ''
     request.position = { line = view.line, character = #line:match('^%s*') }
   end
-  server.emit(view.source, request, function(failure, result)
+  server.execute('cix.emit', view.source, request, function(failure, result)
     view.is_waiting = false
     if views[view.source] ~= view then
       return

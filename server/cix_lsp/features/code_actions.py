@@ -1,0 +1,22 @@
+"""textDocument/codeAction."""
+
+from __future__ import annotations
+
+from lsprotocol import types as lsp
+
+from cix_lsp.features.assembly_files import EMIT_ASSEMBLY, assembly_actions
+from cix_lsp.positions import Json
+from cix_lsp.server import CixServer
+
+
+def register(server: CixServer) -> None:
+    server.handle(lsp.TEXT_DOCUMENT_CODE_ACTION, code_actions, lsp.CodeActionOptions([EMIT_ASSEMBLY]))
+
+
+def code_actions(server: CixServer, params: lsp.CodeActionParams) -> list[Json]:
+    return assembly_actions(server, params.text_document.uri) if _is_wanted(EMIT_ASSEMBLY, params.context) else []
+
+
+def _is_wanted(kind: str, context: lsp.CodeActionContext) -> bool:
+    """Asking for a kind, such as `source`, asks for the kinds below it too."""
+    return not context.only or any(f"{kind}.".startswith(f"{wanted}.") for wanted in context.only)

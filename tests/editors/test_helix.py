@@ -1,0 +1,66 @@
+"""Real Helix, in a terminal that tmux provides and reads."""
+
+import re
+import shutil
+import subprocess
+
+import pytest
+
+from tests.editors.install import ROOT
+from tests.editors.setting import PROGRAM, environment, program, wait_until
+
+
+class Helix:
+    def __init__(self, folder):
+        self.folder = folder
+
+    def tmux(self, *arguments):
+        # The socket's path is relative, since it may not be long.
+        command = [program("tmux"), "-u", "-S", "tmux.socket", "-f", "/dev/null", *arguments]
+        options = {"cwd": self.folder, "env": environment(self.folder), "encoding": "utf-8"}
+        return subprocess.run(command, check=True, stdout=subprocess.PIPE, **options).stdout
+
+    def press(self, *keys):
+        self.tmux("send-keys", *keys)
+
+    def screen(self, *flags):
+        return self.tmux("capture-pane", "-p", *flags)
+
+    def wait_for(self, text):
+        wait_until(lambda: text in self.screen(), self.screen)
+
+    def color_of(self, word):
+        return re.search(rf"\x1b\[(38;[\d;]+)m(?:\x1b\[[\d;]+m)*{word}\b", self.screen("-e"))[1]
+
+
+@pytest.fixture
+def helix(tmp_path):
+    shutil.copytree(ROOT / "editors" / "helix", tmp_path / "config" / "helix")
+    (tmp_path / "config" / "helix" / "config.toml").write_text("[editor]\ntrue-color = true\n")
+    (tmp_path / "main.cix").write_text(PROGRAM.replace("1000", "missing") + "global ushort total;\n")
+    editor = Helix(tmp_path)
+    editor.tmux("new-session", "-d", "-x", "110", "-y", "24", program("hx"), "main.cix")
+    yield editor
+    editor.tmux("kill-server")
+
+
+def test_diagnostics_hover_highlighting_and_the_assembly_action(helix):
+    helix.wait_for("● 1")
+    assert helix.color_of("global") != helix.color_of("total")
+
+    helix.press("7G", "fq", "Space", "k")
+    wait_until(lambda: helix.screen().count("The number times itself.") == 2, helix.screen)
+    helix.press("C-c")
+
+    helix.press("]d", "c", "4321")
+    helix.wait_for("+ 4321")
+    helix.press("Escape")
+    helix.wait_for("NOR")
+    wait_until(lambda: "●" not in helix.screen(), helix.screen)
+
+    helix.press("Space", "a")
+    helix.wait_for("Emit assembly")
+    helix.press("Enter")
+    written = helix.folder / "main.iasm"
+    wait_until(written.exists, helix.screen)
+    assert " 4321 " in written.read_text()

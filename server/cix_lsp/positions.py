@@ -23,18 +23,27 @@ class Positions:
         self._codec: Final = _CODECS.get(encoding)
 
     def from_client(self, path: str, position: lsp.Position) -> tuple[int, int]:
+        return self.to_compiler(path, position.line, position.character)
+
+    def to_compiler(self, path: str, line: int, character: int) -> tuple[int, int]:
         """A position inside a character means the start of that character."""
-        line = self._line_to_convert(path, position.line)
-        if self._codec is None or line is None:
-            return position.line, position.character
+        text = self._line_to_convert(path, line)
+        if self._codec is None or text is None:
+            return line, character
         codec, unit = self._codec
         column = units = 0
-        for character in line:
-            units += len(character.encode(codec, "replace")) // unit
-            if units > position.character:
+        for letter in text:
+            units += len(letter.encode(codec, "replace")) // unit
+            if units > character:
                 break
             column += 1
-        return position.line, column
+        return line, column
+
+    def follows_character(self, path: str, line: int, character: int) -> bool:
+        """Whether the client's position is after a character: not at a line's start, inside one, or past the end."""
+        column = self.to_compiler(path, line, character)[1]
+        length = len(self._files.line_text(Location(path, line, 0, line, 0)))
+        return 0 < column <= length and self.character(path, line, column) == character
 
     def location(self, path: str, range: lsp.Range) -> Location:
         start, end = sorted([self.from_client(path, range.start), self.from_client(path, range.end)])

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import logging
-from collections.abc import Generator
+from collections.abc import Callable, Generator
+from itertools import groupby
 from typing import Any, Final
 
 from lsprotocol import types as lsp
@@ -56,6 +57,8 @@ class CixProtocol(LanguageServerProtocol):
         self.is_initialized = False
         self.exit_status: int | None = None
         self.pending: Final[dict[RequestId, Deferred]] = {}
+        # For notifications that are handled a run at a time, as plain JSON.
+        self.batch_handlers: Final[dict[str, Callable[[list[object]], None]]] = {}
 
     @property
     def is_shut_down(self) -> bool:
@@ -65,13 +68,15 @@ class CixProtocol(LanguageServerProtocol):
         """Handles messages in order. A request whose cancellation is among them is not begun."""
         messages = [message for body in bodies if (message := self._decode(body)) is not None]
         cancelled = [_cancelled_id(message) for message in messages if message.get("method") == lsp.CANCEL_REQUEST]
-        for message in messages:
-            if self.exit_status is not None:
-                return
-            if "method" in message and "id" in message and message["id"] in cancelled:
-                self._reply_cancelled(message["id"])
-            else:
-                self._receive(message)
+        for handler, run in groupby(messages, key=self._batch_handler):
+            if handler is None:
+                for message in run:
+                    self._receive(message, "method" in message and "id" in message and message["id"] in cancelled)
+            elif self.is_initialized and not self._shutdown:
+                try:
+                    handler([message.get("params") for message in run])
+                except Exception:
+                    logger.exception("a handler failed")
 
     def resume_pending(self) -> None:
         """Gives each unfinished request one step."""
@@ -101,8 +106,17 @@ class CixProtocol(LanguageServerProtocol):
         self._refuse(None, lsp.ErrorCodes.InvalidRequest.value, "this message is no request, response or notification")
         return None
 
-    def _receive(self, message: dict[str, Any]) -> None:
+    def _batch_handler(self, message: dict[str, Any]) -> Callable[[list[object]], None] | None:
         method = message.get("method")
+        return self.batch_handlers.get(method) if isinstance(method, str) and "id" not in message else None
+
+    def _receive(self, message: dict[str, Any], is_cancelled: bool) -> None:
+        method = message.get("method")
+        if self.exit_status is not None:
+            return
+        if is_cancelled:
+            self._reply_cancelled(message["id"])
+            return
         if method == lsp.EXIT:
             self.exit_status = 0 if self._shutdown else 1
             return

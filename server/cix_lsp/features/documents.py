@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import logging
+from collections import deque
+from functools import partial
+from itertools import groupby
+from operator import itemgetter
 
 from lsprotocol import types as lsp
 
 from cix.source.languages import CIX, language_of
 from cix.source.lines import LineIndex
 from cix.source.locations import Location
+from cix_lsp.changes import Change, read_changes
 from cix_lsp.server import CixServer
 
 logger = logging.getLogger(__name__)
@@ -16,7 +21,7 @@ logger = logging.getLogger(__name__)
 
 def register(server: CixServer) -> None:
     server.handle(lsp.TEXT_DOCUMENT_DID_OPEN, open_document)
-    server.handle(lsp.TEXT_DOCUMENT_DID_CHANGE, change_document)
+    server.protocol.batch_handlers[lsp.TEXT_DOCUMENT_DID_CHANGE] = partial(change_documents, server)
     server.handle(lsp.TEXT_DOCUMENT_DID_CLOSE, close_document)
 
 
@@ -30,17 +35,22 @@ def open_document(server: CixServer, params: lsp.DidOpenTextDocumentParams) -> N
     _set_version(server, path, params.text_document.version)
 
 
-def change_document(server: CixServer, params: lsp.DidChangeTextDocumentParams) -> None:
-    path = server.uris.path(params.text_document.uri)
-    if path not in server.versions:
-        logger.warning("ignoring a change to %s, which is not open", params.text_document.uri)
-        return
-    for change in params.content_changes:
-        if isinstance(change, lsp.TextDocumentContentChangePartial):
-            _edit(server, server.positions.location(path, change.range), change.text)
-        else:
-            _replace(server, path, change.text)
-    _set_version(server, path, params.text_document.version)
+def change_documents(server: CixServer, batch: list[object]) -> None:
+    """Takes the parameters of every `didChange` that is waiting in a row."""
+    messages = [message for params in batch if (message := read_changes(params)) is not None]
+    if len(messages) < len(batch):
+        logger.warning("ignoring a change that is malformed")
+    for uri, run in groupby(messages, key=itemgetter(0)):
+        path = server.uris.path(uri)
+        if path not in server.versions:
+            logger.warning("ignoring a change to %s, which is not open", uri)
+            continue
+        waiting: deque[Change] = deque()
+        for _, version, changes in run:
+            waiting += changes
+            _set_version(server, path, version)
+        while waiting:
+            _apply_next(server, path, waiting)
 
 
 def close_document(server: CixServer, params: lsp.DidCloseTextDocumentParams) -> None:
@@ -49,6 +59,18 @@ def close_document(server: CixServer, params: lsp.DidCloseTextDocumentParams) ->
         _release(server, path)
         server.uris.forget(params.text_document.uri)
         server.has_changed = True
+
+
+def _apply_next(server: CixServer, path: str, waiting: deque[Change]) -> None:
+    change = waiting.popleft()
+    if change.span is None:
+        _replace(server, path, change.text)
+        return
+    start, end = (server.positions.to_compiler(path, *position) for position in change.span)
+    if waiting and server.positions.follows_character(path, *change.span[0]):
+        while waiting and change.absorb(waiting[0]):
+            waiting.popleft()
+    _edit(server, Location(path, *start, *end), change.text)
 
 
 def _replace(server: CixServer, path: str, text: str) -> None:

@@ -105,3 +105,15 @@ async def test_bad_arguments_are_refused_with_the_reason():
         ]:
             with pytest.raises(JsonRpcException, match=reason):
                 await editor.command(name, **argument)
+
+
+async def test_each_stage_of_the_front_end_has_a_source_map_and_follows_the_position():
+    async with start_editor() as editor:
+        editor.open(URI, PROGRAM)
+        for kind in ["preprocessed", "tokens", "statements", "postfix", "ast", "scopes"]:
+            result = await editor.command("cix.emit", uri=URI, format=kind, position={"line": 1, "character": 5})
+            lines = {entry["range"]["start"]["line"] for entry in result["sourceMap"]}
+            assert lines and lines <= {0, 1, 2} and "@out" not in result["text"]
+        assert (await editor.command("cix.emit", uri=URI, format="ast", dot=True))["text"].startswith("digraph")
+        editor.open("untitled:broken", "int x = missing + 1;")
+        assert "missing 1 +" in (await editor.command("cix.emit", uri="untitled:broken", format="postfix"))["text"]

@@ -49,7 +49,7 @@ def format_value(value: Value) -> str:
     if isinstance(value, FunctionAddress):
         return value.name
     assert isinstance(value, StringAddress)
-    return _quoted(value.content)
+    return quoted_bytes(value.content)
 
 
 def _action(instruction: Instruction) -> str:
@@ -77,7 +77,7 @@ def _action(instruction: Instruction) -> str:
     if op is Op.HARDWARE:
         return f"hardware {instruction.text}({', '.join(operands)})"
     if op is Op.TRAP:
-        operands.append(_quoted(instruction.text.encode()))
+        operands.append(quoted_bytes(instruction.text.encode()))
     if op is Op.COPY_BLOCK or op is Op.ZERO_BLOCK:
         operands.append(f"size {instruction.amount}")
     return f"{op.value} {', '.join(operands + labels)}".rstrip()
@@ -91,6 +91,6 @@ def _offset(offset: int) -> str:
     return f"{offset:+}" if offset else ""
 
 
-def _quoted(content: bytes) -> str:
+def quoted_bytes(content: bytes) -> str:
     characters = [chr(byte) if 32 <= byte < 127 and byte not in b'"\\' else f"\\x{byte:02x}" for byte in content]
     return '"' + "".join(characters) + '"'

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cix.ir.instructions import Function
+from cix.ir.instructions import Function, Global
 from cix.ir.printing import function_lines, global_lines
 from cix.semantics.platform import IRONARC
 from cix.source.rendering import harmless
@@ -30,6 +30,8 @@ def write_executable(request: Request) -> Output:
 
 def write_ir(request: Request) -> Output:
     builder = request.builder()
+    if request.dot:
+        return _output(builder, _flow_graphs(builder.intermediate(request.function)))
     lines: list[Line] = []
     for item in builder.intermediate(request.function):
         if lines:
@@ -37,6 +39,15 @@ def write_ir(request: Request) -> Output:
         for text, origin in function_lines(item) if isinstance(item, Function) else global_lines(item):
             lines.append(Line(harmless(text), origin))
     return _output(builder, Listing(lines))
+
+
+def _flow_graphs(items: list[Function | Global]) -> Listing:
+    from cix.formats.views.graphs import CLOSING, FLOW_OPENING, flow_graph
+
+    lines = [Line(text) for text in FLOW_OPENING]
+    for number, item in enumerate(items):
+        lines += [Line(text, origin) for text, origin in flow_graph(item, f"n{number}")]
+    return Listing([*lines, Line(CLOSING)])
 
 
 def _output(builder: Builder, listing: Listing) -> Output:

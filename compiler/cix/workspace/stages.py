@@ -8,42 +8,61 @@ from typing import Final
 
 from cix.ir.instructions import Origin
 from cix.source.locations import Location
-from cix.workspace.building import Builder
+from cix.workspace.building import Builder, BuildError
 from cix.workspace.inputs import Input, UsageError
 from cix.workspace.programs import Program
 from cix.workspace.unit import Unit
 
 
 class Stage:
-    def __init__(self, writer: str, summary: str, is_text: bool = True, target: str | None = None) -> None:
+    def __init__(
+        self, writer: str, summary: str, is_text: bool = True, target: str | None = None, has_graph: bool = False
+    ) -> None:
         # A function from a `Request` to an `Output`. It is named, not imported, so that it is loaded only when needed.
         self.writer: Final = writer
         self.summary: Final = summary
         self.is_text: Final = is_text
         # The one target that it can be written for, if any. Open the input for that, unless the user names another.
         self.target: Final = target
+        # Whether it can be written for Graphviz too.
+        self.has_graph: Final = has_graph
 
 
 STAGES: Final = {
     "asm": Stage("cix.workspace.code_stages:write_assembly", "the target's assembly"),
     "exe": Stage("cix.workspace.code_stages:write_executable", "an IronArc executable", is_text=False),
-    "ir": Stage("cix.workspace.code_stages:write_ir", "the compiler's own IR"),
+    "ir": Stage("cix.workspace.code_stages:write_ir", "the compiler's own IR", has_graph=True),
+    "preprocessed": Stage("cix.workspace.source_stages:write_preprocessed", "the text after the preprocessor"),
+    "tokens": Stage("cix.workspace.source_stages:write_tokens", "its tokens"),
+    "statements": Stage("cix.workspace.source_stages:write_statements", "statements nested by their brackets"),
+    "postfix": Stage("cix.workspace.source_stages:write_postfix", "each expression in postfix form"),
+    "ast": Stage("cix.workspace.source_stages:write_ast", "the tree, with types", has_graph=True),
+    "scopes": Stage("cix.workspace.source_stages:write_scopes", "scopes, and variables' places", has_graph=True),
     "tree": Stage("cix.workspace.tree_files:write_tree", "a tree file of ralex2304/Lang", target="spu-double"),
     "block-ir": Stage("cix.workspace.tree_files:write_blocks", "its block IR file", target="spu-double"),
 }
 
 
 class Request:
-    def __init__(self, kind: str, input: Input, function: str | None = None) -> None:
+    def __init__(self, kind: str, input: Input, function: str | None = None, dot: bool = False) -> None:
         self.kind: Final = kind
         self.input: Final = input
         # The link name of the one function to show, or None for the whole program.
         self.function: Final = function
+        # Whether to write a graph for Graphviz.
+        self.dot: Final = dot
 
     def unit(self) -> Unit:
         if self.input.unit is None:
             raise UsageError(f"`{self.kind}` can be made only from Cix source")
         return self.input.unit
+
+    def sound_unit(self) -> Unit:
+        """Raises `BuildError` if it has errors."""
+        unit, errors = self.unit(), self.builder().program.errors()
+        if errors:
+            raise BuildError(errors)
+        return unit
 
     def builder(self) -> Builder:
         if self.input.builder is None:
@@ -82,5 +101,8 @@ def emit(request: Request) -> Output:
     stage = STAGES.get(request.kind)
     if stage is None:
         raise UsageError(f"there is no stage `{request.kind}`: expected one of {', '.join(STAGES)}")
+    if request.dot and not stage.has_graph:
+        kinds = ", ".join([kind for kind, other in STAGES.items() if other.has_graph])
+        raise UsageError(f"`{request.kind}` cannot be drawn as a graph: expected one of {kinds}")
     write: Callable[[Request], Output] = resolve_name(stage.writer)
     return write(request)

@@ -116,9 +116,7 @@ def _tree_of(request: Request) -> Node | None:
     unit, program = request.unit(), request.builder().program
     if unit.platform is not SPU_DOUBLE:
         raise UsageError(f"`{request.kind}` is for the target `{SPU_DOUBLE.name}`, not `{unit.platform.name}`")
-    if program.errors():
-        raise BuildError(program.errors())
-    items = [unit.definitions(name) for name in unit.link_names()]
+    items = [unit.definitions(name) for name in request.sound_unit().link_names()]
     try:
         return tree_of([item for item in items if item is not None], _Places(unit).debug_at)
     except CannotHold as error:

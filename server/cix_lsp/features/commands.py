@@ -65,7 +65,7 @@ def emit_stage(server: CixServer, argument: Json) -> Generator[None, None, Json]
             return result | {"text": ""}
         if kind == "asm" and function is None:
             input = yield from _generate_code(server, path, settings)
-        output = emit(Request(kind, input, function))
+        output = emit(Request(kind, input, function, _field(argument, "dot", bool) is True))
     except (BuildError, InputError) as error:
         return result | {"errors": _errors(server, path, error)}
     except UsageError as error:

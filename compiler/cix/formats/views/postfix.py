@@ -1,0 +1,118 @@
+"""Expressions in postfix form. As in Cix's description, a call or a cast is one element, with its own lists inside."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Final
+
+from cix.formats.views.outline import Entry
+from cix.syntax import tree
+
+_MISSING: Final = "<missing>"
+
+
+class Postfix:
+    """Collects the whole expressions of the trees that it visits."""
+
+    def __init__(self, is_struct: Callable[[str], bool]) -> None:
+        self._is_struct: Final = is_struct
+        # Their spans leave out any parentheses around them, as those of the typed tree do.
+        self.expressions: Final[list[Entry]] = []
+        # The spans of all that stands in parentheses.
+        self.parenthesized: Final[set[tuple[int, int]]] = set()
+
+    def visit(self, node: tree.Node | None) -> None:
+        if isinstance(node, tree.Expression):
+            place = len(self.expressions)
+            text = self._text(node)
+            while isinstance(node, tree.Parenthesized):
+                node = node.inner
+            self.expressions.insert(place, Entry(text, node.start, node.end))
+        elif node is not None:
+            for part in self._parts(node):
+                self.visit(part)
+
+    def _parts(self, node: tree.Node) -> list[tree.Node | None]:
+        if isinstance(node, tree.Block):
+            return [*node.statements]
+        if isinstance(node, tree.Evaluation):
+            return [node.expression]
+        if isinstance(node, tree.Declaration):
+            name = node.variables[0].type.name if node.variables else None
+            is_product = node.product is not None and name is not None and not self._is_struct(name.text)
+            return [node.product] if is_product else [*node.variables]
+        if isinstance(node, tree.Variable):
+            return [None if node.dimension is None else node.dimension.length, node.initializer]
+        if isinstance(node, tree.Struct):
+            return [*node.members]
+        if isinstance(node, tree.If):
+            parts: list[tree.Node | None] = []
+            for condition, body in zip(node.conditions, node.bodies, strict=True):
+                parts += [condition, body]
+            return [*parts, node.otherwise]
+        if isinstance(node, tree.Loop):
+            if node.keyword == "do":
+                return [node.body, node.condition]
+            return [node.initializer, node.condition, node.iterator, node.body]
+        if isinstance(node, tree.Switch):
+            return [node.subject, *node.cases]
+        if isinstance(node, tree.Case):
+            return [*node.labels, *node.body]
+        return [node.value] if isinstance(node, (tree.CaseLabel, tree.Return)) else []
+
+    def _text(self, node: tree.Expression) -> str:
+        return " ".join(self._elements(node))
+
+    def _group(self, node: tree.Expression) -> str:
+        elements = self._elements(node)
+        return elements[0] if len(elements) == 1 else f"({' '.join(elements)})"
+
+    def _elements(self, node: tree.Expression) -> list[str]:
+        if isinstance(node, (tree.Literal, tree.Name)):
+            return [node.token.text]
+        if isinstance(node, tree.Binary):
+            elements = self._elements(node.operands[0])
+            for index, operator in enumerate(node.operators, 1):
+                elements += [*self._elements(node.operands[index]), operator.text]
+            return elements
+        if isinstance(node, tree.Parenthesized):
+            self.parenthesized.add((node.inner.start, node.inner.end))
+            return self._elements(node.inner)
+        if isinstance(node, tree.Prefix):
+            text = node.operator.text
+            return [*self._elements(node.operand), f"pre{text}" if text in ("++", "--") else text]
+        if isinstance(node, tree.Postfix):
+            return [*self._elements(node.operand), f"post{node.operator.text}"]
+        if isinstance(node, tree.Assignment):
+            return [*self._elements(node.target), *self._elements(node.value), node.operator.text]
+        if isinstance(node, tree.Conditional):
+            return [self._text(node.condition), self._text(node.if_true), self._text(node.if_false), "?:"]
+        if isinstance(node, tree.Index):
+            return [*self._elements(node.pointer), *self._elements(node.index), "[]"]
+        if isinstance(node, tree.Member):
+            return [
+                *self._elements(node.operand),
+                _MISSING if node.name is None else node.name.text,
+                node.operator.text,
+            ]
+        return [self._compound_element(node)]
+
+    def _compound_element(self, node: tree.Expression) -> str:
+        if isinstance(node, tree.Call):
+            return f"{self._group(node.callee)}({', '.join([self._text(each) for each in node.arguments])})"
+        if isinstance(node, tree.Cast):
+            return f"({_spelling(node.type)}){self._group(node.operand)}"
+        if isinstance(node, tree.SizeOf):
+            operand = node.operand
+            return f"sizeof({_spelling(operand) if isinstance(operand, tree.TypeName) else self._text(operand)})"
+        if isinstance(node, tree.BraceList):
+            return "{" + ", ".join([self._text(value) for value in node.values]) + "}"
+        if isinstance(node, tree.FunctionLiteral):
+            self.visit(node.body)
+            return "{...}"
+        return _MISSING
+
+
+def _spelling(type: tree.TypeName) -> str:
+    arguments = "" if type.arguments is None else f"<{', '.join([_spelling(each) for each in type.arguments])}>"
+    return (_MISSING if type.name is None else type.name.text) + arguments + "*" * type.stars

@@ -1,0 +1,62 @@
+"""A chunk's tokens after the preprocessor: listed one by one, or put together again as text."""
+
+from __future__ import annotations
+
+import re
+from typing import Final
+
+from cix.formats.views.outline import NOWHERE, Entry
+from cix.source.rendering import harmless
+from cix.syntax import tokens as kinds
+from cix.syntax.tokens import MID_LINE, ExpandedToken, Token
+
+_KIND_NAMES: Final = {
+    kinds.NAME: "name",
+    kinds.KEYWORD: "keyword",
+    kinds.PUNCTUATION: "punctuation",
+    kinds.NUMBER: "number",
+    kinds.STRING: "string",
+    kinds.CHARACTER: "character",
+    kinds.INTRINSIC: "intrinsic",
+}
+# These form no longer token with a neighbour.
+_APART: Final = frozenset(["(", ")", "[", "]", ",", ";"])
+_BLANK_LINE: Final = re.compile(r"(?:^|\n)[ \t\r]*\n")
+
+
+def describe_token(token: Token) -> str:
+    macro = f"  (from {token.macro})" if isinstance(token, ExpandedToken) else ""
+    return f"{_KIND_NAMES.get(token.kind, 'invalid'):<11} {harmless(token.text)}{macro}"
+
+
+def preprocessed_lines(text: str, tokens: list[Token]) -> list[Entry]:
+    """The tokens of the chunk `text`, on the lines and at the indents that they have there."""
+    starts = [index for index, token in enumerate(tokens) if index == 0 or token.indent != MID_LINE]
+    lines: list[Entry] = []
+    for index, first in enumerate(starts):
+        line = tokens[first : starts[index + 1] if index + 1 < len(starts) else len(tokens)]
+        start = line[0].start
+        gap = text[tokens[first - 1].end : start].lstrip(" \t\r").removeprefix("\n") if first else text[:start]
+        if _BLANK_LINE.search(gap):
+            lines.append(Entry("", NOWHERE, NOWHERE))
+        margin = text[max(0, start - max(0, line[0].indent)) : start]
+        lines.append(Entry((margin if margin.isspace() else " " * len(margin)) + joined(line), start, line[-1].end))
+    return lines
+
+
+def joined(tokens: list[Token]) -> str:
+    """One line of text that has exactly these tokens."""
+    pieces: list[str] = []
+    for index, token in enumerate(tokens):
+        if index and _needs_space(tokens[index - 1], token):
+            pieces.append(" ")
+        # An unclosed comment is one token, of any number of lines.
+        pieces.append(harmless(token.text) if token.kind == kinds.INVALID else token.text)
+    return "".join(pieces)
+
+
+def _needs_space(left: Token, right: Token) -> bool:
+    if left.end < right.start:
+        return True
+    is_from_macro = isinstance(left, ExpandedToken) or isinstance(right, ExpandedToken)
+    return is_from_macro and left.text not in _APART and right.text not in _APART

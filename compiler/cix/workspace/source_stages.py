@@ -1,0 +1,148 @@
+"""Writes the stages of the front end. Those that need no types are written whatever errors the program has."""
+
+from __future__ import annotations
+
+import os
+from functools import cache
+from typing import Final
+
+from cix.formats.views.ast import Elements
+from cix.formats.views.graphs import CLOSING, TREE_OPENING, tree_graph
+from cix.formats.views.outline import NOWHERE, Entry, indented
+from cix.formats.views.postfix import Postfix
+from cix.formats.views.scopes import Scopes
+from cix.formats.views.statements import statement_outline
+from cix.formats.views.tokens import describe_token, preprocessed_lines
+from cix.semantics.types import Layout
+from cix.source.locations import Location
+from cix.source.rendering import harmless
+from cix.syntax import tree
+from cix.syntax.tokens import Token
+from cix.workspace.parts import Item, Part
+from cix.workspace.stages import Output, Request
+from cix.workspace.unit import Unit
+
+
+def write_preprocessed(request: Request) -> Output:
+    lines: list[tuple[Part | None, Entry]] = []
+    for part, tokens in _tokens(request):
+        lines += [(part, line) for line in preprocessed_lines(part.chunk.text, tokens)]
+    return _View(lines[1:] if lines and not lines[0][1].text else lines)
+
+
+def write_tokens(request: Request) -> Output:
+    lines: list[tuple[Part | None, Entry]] = []
+    for part, tokens in _tokens(request):
+        for token in tokens:
+            lines.append((part, _placed(part, describe_token(token), token.start, token.end)))
+    return _View(lines)
+
+
+def write_statements(request: Request) -> Output:
+    lines: list[tuple[Part | None, Entry]] = []
+    for part, tokens in _tokens(request):
+        for statement in statement_outline(part.chunk, tokens):
+            lines += [(part, line) for line in indented(statement)]
+    return _View(lines)
+
+
+def write_postfix(request: Request) -> Output:
+    lines: list[tuple[Part | None, Entry]] = []
+    for item in _items(request):
+        for entry in _postfix(request.unit(), item).expressions:
+            lines.append((item.part, _placed(item.part, entry.text, entry.start, entry.end)))
+    return _View(lines)
+
+
+def write_ast(request: Request) -> Output:
+    unit = request.sound_unit()
+    return _tree(request, "Program", [(item.part, _elements(unit, item)) for item in _items(request)])
+
+
+def write_scopes(request: Request) -> Output:
+    unit, builder = request.sound_unit(), request.builder()
+
+    def places_in(function: str) -> dict[int, str]:
+        code = builder.code(function)
+        return {} if code is None else code.places
+
+    # One function's scopes need the program linked only if it has a `static` local.
+    link = cache(lambda: builder.link())
+    scopes = Scopes(unit.platform, places_in, lambda name: link().addresses.get(name))
+    branches: list[tuple[Part, Entry]] = []
+    for item in _items(request):
+        if item.is_definition and not item.is_struct:
+            checked = unit.checked(item)
+            branches.append((item.part, scopes.describe(checked.roots[-1], checked.definitions)))
+    return _tree(request, "global scope", branches)
+
+
+class _View(Output):
+    def __init__(self, lines: list[tuple[Part | None, Entry]]) -> None:
+        super().__init__("".join([entry.text + "\n" for _, entry in lines]))
+        self._lines: Final = lines
+
+    def source_map(self) -> list[tuple[int, Location]]:
+        found: list[tuple[int, Location]] = []
+        for number, (part, entry) in enumerate(self._lines):
+            if part is not None and entry.start != NOWHERE:
+                found.append((number, part.location(entry.start, entry.end)))
+        return found
+
+
+def _items(request: Request) -> list[Item]:
+    if request.function is None:
+        return request.unit().items()
+    item = request.unit().owner(request.function)
+    return [] if item is None else [item]
+
+
+def _tokens(request: Request) -> list[tuple[Part, list[Token]]]:
+    if request.function is None:
+        return [(part, part.expansion.tokens) for part in request.unit().sources.in_order()]
+    return [(item.part, _own_tokens(item)) for item in _items(request)]
+
+
+def _own_tokens(item: Item) -> list[Token]:
+    return [token for token in item.part.expansion.tokens if item.syntax.start <= token.start < item.syntax.end]
+
+
+def _placed(part: Part, text: str, start: int, end: int) -> Entry:
+    location = part.location(start, end)
+    place = f"{os.path.basename(location.path)}:{location.line + 1}:{location.column + 1}"
+    return Entry(harmless(f"{place:<19} {text}"), start, end)
+
+
+def _postfix(unit: Unit, item: Item) -> Postfix:
+    postfix, syntax = Postfix(lambda name: unit.declarations.struct(name) is not None), item.syntax
+    postfix.visit(item.parsed.body(syntax)[0] if isinstance(syntax, tree.Function) and syntax.body >= 0 else syntax)
+    return postfix
+
+
+def _elements(unit: Unit, item: Item) -> Entry:
+    elements = Elements(unit.platform, lambda name: _layout(unit, name), _postfix(unit, item))
+    checked = unit.checked(item)
+    if isinstance(item.syntax, tree.Struct):
+        return elements.struct(item.syntax)
+    if item.is_definition:
+        return elements.definition(checked.roots[-1])
+    assert not isinstance(checked.interface, Layout)
+    return elements.prototype(checked.interface, item.syntax)
+
+
+def _layout(unit: Unit, name: str) -> Layout:
+    item = unit.declarations.struct(name)
+    layout = None if item is None else unit.checked(item).interface
+    assert isinstance(layout, Layout), "the program has no errors"
+    return layout
+
+
+def _tree(request: Request, title: str, branches: list[tuple[Part, Entry]]) -> Output:
+    root = Entry(title, NOWHERE, NOWHERE)
+    if not request.dot:
+        return _View([(None, root), *[(part, line) for part, entry in branches for line in indented(entry, 1)]])
+    lines: list[tuple[Part | None, Entry]] = [(None, Entry(text, NOWHERE, NOWHERE)) for text in TREE_OPENING]
+    lines.append((None, tree_graph(root, "root", None)[0]))
+    for number, (part, entry) in enumerate(branches):
+        lines += [(part, line) for line in tree_graph(entry, f"n{number}", "root")]
+    return _View([*lines, (None, Entry(CLOSING, NOWHERE, NOWHERE))])

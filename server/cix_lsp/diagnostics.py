@@ -11,13 +11,14 @@ from lsprotocol import types as lsp
 from cix.source.codes import UNNECESSARY
 from cix.source.diagnostics import ERROR, Diagnostic
 from cix.source.files import FileError, printable
-from cix.source.languages import CIX
+from cix.source.languages import ASSEMBLY_LANGUAGES, CIX
 from cix.workspace.unit import Unit
 from cix_lsp.positions import Json
+from cix_lsp.progress import Progress
 from cix_lsp.server import CixServer
 
 # About two milliseconds of work each, after which waiting messages go first.
-_ITEMS_A_STEP: Final = 60
+ITEMS_A_STEP: Final = 60
 _FILES_A_STEP: Final = 100
 
 
@@ -33,6 +34,7 @@ class Ledger:
     def __init__(self, server: CixServer) -> None:
         self._server: Final = server
         self._shown: Final[dict[str, _Shown]] = {}
+        self._first_pass: Final = Progress(server, "cix-first-pass", "Checking Cix files")
 
     def refresh(self) -> Iterator[None]:
         """Brings every file up to date, the one edited last first. After any change, start again instead."""
@@ -43,10 +45,15 @@ class Ledger:
         done: set[str] = set()
         for paths in (list(reversed(server.versions)), server.folders.files):
             for index, path in enumerate(paths, 1):
+                if paths is server.folders.files:
+                    self._first_pass.report(index - 1, len(paths))
+                elif server.language(path) in ASSEMBLY_LANGUAGES:
+                    self._show(path, server.assembly(path).diagnostics())
+                    done.add(path)
                 unit = None if path in done else self._unit(path)
                 if unit is None:
                     continue
-                while not unit.check_some(_ITEMS_A_STEP):
+                while not unit.check_some(ITEMS_A_STEP):
                     yield
                 self._show(path, unit.diagnostics_by_file().get(path, []))
                 done.add(path)
@@ -58,6 +65,7 @@ class Ledger:
         for path in (met.keys() | self._shown.keys()) - done:
             self._show(path, met.get(path, []))
         server.core.keep_only(roots)
+        self._first_pass.end()
 
     def _unit(self, path: str) -> Unit | None:
         if self._server.language(path) != CIX:

@@ -8,6 +8,7 @@ from typing import Final
 from lsprotocol import types as lsp
 
 from cix.source.files import printable
+from cix.source.languages import CIX
 from cix_lsp.positions import Json
 
 # A short code span, which shows whatever it holds as it is; or a character that may mean something.
@@ -17,18 +18,18 @@ _SPECIAL: Final = re.compile(
 )
 
 
-def content(formats: list[lsp.MarkupKind], code: str, paragraphs: list[str]) -> Json:
-    """Cix code and then paragraphs of text, in the format that the client prefers."""
+def content(formats: list[lsp.MarkupKind], code: str, paragraphs: list[str], language: str = CIX) -> Json:
+    """Code and then paragraphs of text, in the format that the client prefers."""
     paragraphs = [paragraph for paragraph in paragraphs if paragraph]
     if formats[:1] == [lsp.MarkupKind.PlainText]:
         return {"kind": "plaintext", "value": printable("\n\n".join([code, *paragraphs]).strip())}
-    blocks = [code_block(code)] if code else []
+    blocks = [code_block(code, language)] if code else []
     return {"kind": "markdown", "value": printable("\n\n".join(blocks + [escape(text) for text in paragraphs]))}
 
 
-def code_block(code: str) -> str:
+def code_block(code: str, language: str = CIX) -> str:
     fence = "`" * max([3, *[len(run) + 1 for run in re.findall("`+", code)]])
-    return f"{fence}cix\n{code}\n{fence}"
+    return f"{fence}{language}\n{code}\n{fence}"
 
 
 def escape(text: str) -> str:

@@ -11,8 +11,10 @@ from pygls.lsp.server import LanguageServer
 
 from cix import __version__
 from cix.ide.snapshot import Cursor, Snapshot
+from cix.source.diagnostics import TextEdit
 from cix.source.languages import ASSEMBLY_LANGUAGES, CIX, language_of
 from cix.source.locations import Location
+from cix.workspace.assembly import AssemblyFile
 from cix.workspace.inputs import Inputs
 from cix.workspace.workspace import Workspace
 from cix_lsp.folders import Folders
@@ -90,6 +92,13 @@ class CixServer(LanguageServer):
     def language(self, path: str) -> str:
         return self.languages.get(path) or language_of(path)
 
+    def source_paths(self) -> list[str]:
+        """The Cix files that are open or in a workspace folder."""
+        return sorted(self.core.files.open_paths.union(self.folders.files))
+
+    def assembly(self, path: str) -> AssemblyFile:
+        return AssemblyFile(self.core, path, self.language(path))
+
     def snapshot(self, document: lsp.TextDocumentIdentifier) -> Snapshot:
         return Snapshot(self.core, self.uris.path(document.uri))
 
@@ -98,6 +107,21 @@ class CixServer(LanguageServer):
 
     def location(self, location: Location) -> Json:
         return {"uri": self.uris.uri(location.path), "range": self.positions.range(location)}
+
+    def workspace_edit(self, edits: list[TextEdit]) -> Json:
+        """With the documents' versions, if the client can refuse an edit that has become stale."""
+        by_path: dict[str, list[Json]] = {}
+        for edit in edits:
+            translated = {"range": self.positions.range(edit.location), "newText": edit.text}
+            by_path.setdefault(edit.location.path, []).append(translated)
+        if not self.supports("workspace.workspace_edit.document_changes"):
+            return {"changes": {self.uris.uri(path): changes for path, changes in by_path.items()}}
+        return {
+            "documentChanges": [
+                {"textDocument": {"uri": self.uris.uri(path), "version": self.versions.get(path)}, "edits": changes}
+                for path, changes in by_path.items()
+            ]
+        }
 
     def report_server_error(self, error: Exception, source: object) -> None:
         logger.error("%r", error)

@@ -1,4 +1,6 @@
-from tests.support.editor import start_editor
+from lsprotocol import types as lsp
+
+from tests.support.editor import span, start_editor
 
 
 async def test_files_in_other_languages_are_never_taken_for_cix(tmp_path):
@@ -16,3 +18,26 @@ async def test_files_in_other_languages_are_never_taken_for_cix(tmp_path):
         settings.write_text('target = "spu"\n')
         await editor.diagnostics(main.as_uri(), "unsupported-on-target")
         assert list(editor.client.diagnostics) == [main.as_uri()]
+
+
+async def test_assembly_files(tmp_path):
+    uri, spu = (tmp_path / "main.iasm").as_uri(), "untitled:spu"
+    document = lsp.TextDocumentIdentifier(uri)
+    async with start_editor(tmp_path) as editor:
+        client = editor.client
+        editor.open(uri, 'globals: 700\nmain:\n  hwcall "😀" fadd\n  jmp $0main\n', "ironarc-asm")
+        await editor.diagnostics(uri, "invalid-input")
+        editor.change(uri, (2, 13), (2, 18), "\n  fadd DWORD")
+        [warning] = await editor.diagnostics(uri, "float-instruction")
+        assert (span(warning.range), warning.severity) == (((3, 2), (3, 6)), lsp.DiagnosticSeverity.Warning)
+        assert "Jumps to the target" in (await editor.hover(uri, (4, 3))).contents.value
+        assert span((await editor.definition(uri, (4, 7)))[0].range) == ((1, 0), (1, 4))
+        params = lsp.ReferenceParams(lsp.ReferenceContext(True), **editor.at(uri, (1, 1)))
+        assert [each.range.start.line for each in await client.text_document_references_async(params)] == [1, 4]
+        [label] = await client.text_document_document_symbol_async(lsp.DocumentSymbolParams(document))
+        assert label.name == "main"
+        assert await client.text_document_code_lens_async(lsp.CodeLensParams(document)) is None
+        editor.open(spu, "push 1\nout\n", "spu-asm")
+        await editor.diagnostics(spu, "missing-halt")
+        editor.close(uri)
+        await editor.diagnostics(uri)

@@ -1,9 +1,14 @@
 """Every editor feature, as a function from a snapshot and a cursor to data that can be compared."""
 
+from cix.ide.calls import incoming_calls, outgoing_calls
 from cix.ide.completion import complete
-from cix.ide.definition import definition
+from cix.ide.definition import declarations, definition, type_definition
 from cix.ide.hover import hover
+from cix.ide.outline import find_symbols, outline
+from cix.ide.references import highlights, references
+from cix.ide.rename import RenameRefused, rename
 from cix.ide.signature_help import signature_help
+from cix.ide.structure import directive_folds, folds, include_links, selection_ranges
 from cix.source.locations import Location
 
 
@@ -31,11 +36,43 @@ def _signature_help(snapshot, cursor):
     return shown and (shown.label, shown.parameters, shown.active, shown.documentation)
 
 
+def _entries(entries):
+    return [(e.name, e.kind, e.detail, e.location, e.extent, _entries(e.children)) for e in entries]
+
+
+def _calls(snapshot, cursor):
+    calls = incoming_calls(snapshot, cursor) + outgoing_calls(snapshot, cursor)
+    return [(_entries([each.other]), each.places) for each in calls]
+
+
+def _folds(snapshot, cursor):
+    found = folds(cursor.part) + directive_folds(snapshot)
+    return [(Location(snapshot.document.path, fold.first_line, 0, fold.last_line, 0), fold.kind) for fold in found]
+
+
+def _rename(snapshot, cursor):
+    try:
+        return [edit.location for edit in rename(snapshot, cursor, "n")]
+    except RenameRefused as refusal:
+        return str(refusal)
+
+
 FEATURES = {
     "completion": _completion,
     "signature help": _signature_help,
     "hover": _hover,
     "definition": definition,
+    "declarations": declarations,
+    "type definition": type_definition,
+    "references": references,
+    "highlights": highlights,
+    "calls": _calls,
+    "outline": lambda snapshot, cursor: _entries(outline(cursor.part)),
+    "symbols": lambda snapshot, cursor: _entries(find_symbols([snapshot.unit], "ar")),
+    "folds": _folds,
+    "links": lambda snapshot, cursor: include_links(snapshot),
+    "selections": selection_ranges,
+    "rename": _rename,
 }
 
 

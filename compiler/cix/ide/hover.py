@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from cix.ide.generated import where_it_lives
 from cix.ide.snapshot import Cursor, Snapshot
 from cix.ide.spelling import (
     spell_declaration,
@@ -27,6 +28,7 @@ from cix.source.problems import counted
 from cix.syntax.comments import token_index
 from cix.syntax.macros import Macro
 from cix.syntax.tokens import INTRINSIC, KEYWORD, PATH, PRIMITIVE_TYPES, PUNCTUATION, Token
+from cix.workspace.inputs import Inputs
 from cix.workspace.unit import Unit
 
 # With the cursor on one of these, a name that ends there is the likelier subject.
@@ -43,12 +45,13 @@ class Hover:
         self.documentation: Final = documentation
 
 
-def hover(snapshot: Snapshot, cursor: Cursor) -> Hover | None:
+def hover(snapshot: Snapshot, cursor: Cursor, inputs: Inputs | None = None) -> Hover | None:
+    """With `inputs` to build from, it also says where a variable lives."""
     token = cursor.token_under()
     if token is None or token.kind != PUNCTUATION or token.text in _SEPARATORS:
         subject = subject_at(snapshot, cursor)
         if subject is not None:
-            return _name_hover(snapshot, subject)
+            return _name_hover(snapshot, subject, inputs)
     token = token or cursor.token_before()
     if token is None:
         return None
@@ -62,7 +65,7 @@ def hover(snapshot: Snapshot, cursor: Cursor) -> Hover | None:
     return _expression_hover(snapshot, Cursor(cursor.part, token.start), token)
 
 
-def _name_hover(snapshot: Snapshot, subject: Subject) -> Hover:
+def _name_hover(snapshot: Snapshot, subject: Subject, inputs: Inputs | None) -> Hover:
     unit, meaning = snapshot.unit, subject.meaning
     item = declaring_item(unit, subject)
     site = definition_site(snapshot, subject)
@@ -91,6 +94,8 @@ def _name_hover(snapshot: Snapshot, subject: Subject) -> Hover:
         kind = ("Parameter" if meaning.is_parameter else "Local") if isinstance(meaning, Local) else "Global"
         size = _size_of(unit, meaning.type)
         facts.append(f"{kind}, size {_sized(unit, size)}" if size else kind)
+        place = "" if inputs is None else where_it_lives(inputs, unit, subject)
+        facts += [place] if place else []
     if not documentation and item is not None and not isinstance(meaning, (Local, Label, Member)):
         documentation = item_documentation(unit, item)
     return Hover(subject.location(), code, facts, documentation)

@@ -70,6 +70,17 @@ class Code(Enum):
     SHADOWED_TYPE = "shadowed-type"
     UNREACHABLE_CODE = "unreachable-code"
     UNUSED_VARIABLE = "unused-variable"
+    # Warnings about assembly: the traps of the real machines.
+    UNSAFE_JUMP = "unsafe-jump"
+    FLOAT_INSTRUCTION = "float-instruction"
+    BROKEN_INSTRUCTION = "broken-instruction"
+    MISREAD_OPERAND = "misread-operand"
+    IGNORED_LINE = "ignored-line"
+    UNSET_STACK = "unset-stack"
+    SHORT_EXECUTABLE = "short-executable"
+    AMBIGUOUS_LABEL = "ambiguous-label"
+    MISSING_HALT = "missing-halt"
+    INVALID_ADDRESS = "invalid-address"
 
 
 # Editors fade the code that these point at.
@@ -83,5 +94,15 @@ WARNINGS: Final = UNNECESSARY | frozenset(
         Code.STRING_COMPARISON,
         Code.DIVISION_BY_ZERO,
         Code.SHADOWED_TYPE,
+        Code.UNSAFE_JUMP,
+        Code.FLOAT_INSTRUCTION,
+        Code.BROKEN_INSTRUCTION,
+        Code.MISREAD_OPERAND,
+        Code.IGNORED_LINE,
+        Code.UNSET_STACK,
+        Code.SHORT_EXECUTABLE,
+        Code.AMBIGUOUS_LABEL,
+        Code.MISSING_HALT,
+        Code.INVALID_ADDRESS,
     ]
 )

@@ -7,6 +7,7 @@ from types import ModuleType
 
 from cix.semantics.platform import Platform
 from cix.targets.backend import Backend
+from cix.targets.inspection import Inspection
 from cix.targets.machine import Console, Machine
 
 
@@ -21,10 +22,15 @@ def load(platform: Platform, assembly: str, console: Console, memory: int | None
     return machine
 
 
+def inspect(platform: Platform, assembly: str) -> Inspection:
+    found: Inspection = _target(platform, "inspection").inspect(assembly)
+    return found
+
+
 def support_folder(platform: Platform) -> str:
     """The folder under `library/support` that holds the target's support routines."""
     return platform.name if platform.has_bytes else "cells"
 
 
-def _target(platform: Platform) -> ModuleType:
-    return importlib.import_module(f"cix.targets.{platform.name.replace('-', '_')}.target")
+def _target(platform: Platform, module: str = "target") -> ModuleType:
+    return importlib.import_module(f"cix.targets.{platform.name.replace('-', '_')}.{module}")

@@ -79,6 +79,11 @@ class Inputs:
         read: Callable[[Inputs, str, Settings], Input] = resolve_name(reader)
         return read(self, path, settings)
 
+    def builder_for(self, unit: Unit, settings: Settings | None = None) -> Builder:
+        """At the level, and with the checks, that the settings choose."""
+        chosen = (settings or Settings()).over(self.workspace.settings_for(unit.root))
+        return self.builder(unit, chosen.optimize is True, chosen.checked is True)
+
     def builder(self, unit: Unit, optimizes: bool, checked: bool) -> Builder:
         key = (unit, optimizes, checked)
         builder = self._builders.pop(key, None) or Builder(UnitProgram(unit, checked), optimizes)
@@ -92,8 +97,7 @@ def read_source(inputs: Inputs, path: str, settings: Settings) -> Input:
     unit = inputs.workspace.unit(path, settings)
     source = Input(path, unit.platform)
     source.unit = unit
-    chosen = settings.over(inputs.workspace.settings_for(unit.root))
-    source.builder = inputs.builder(unit, chosen.optimize is True, chosen.checked is True)
+    source.builder = inputs.builder_for(unit, settings)
     source.has_exit_code = True
     return source
 

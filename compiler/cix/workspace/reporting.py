@@ -45,7 +45,7 @@ class Reporter:
     def _diagnose(self, part: Part) -> list[Diagnostic]:
         diagnostics: list[Diagnostic] = []
         part.distant_notes = []
-        for problem in _problems(part):
+        for problem in problems_of(part):
             severity = self._levels.get(problem.code.value, WARNING) if problem.code in WARNINGS else ERROR
             if severity == "off":
                 continue
@@ -96,7 +96,7 @@ def has_own_problems(part: Part) -> bool:
     return bool(part.expansion.problems or part.file_problems or (part.parsed and part.parsed.mistakes.problems))
 
 
-def _problems(part: Part) -> list[Problem]:
+def problems_of(part: Part) -> list[Problem]:
     problems = part.expansion.problems + part.file_problems
     if part.parsed is not None and not any(problem.code is Code.UNBALANCED_BRACKET for problem in problems):
         problems += part.parsed.mistakes.problems

@@ -4,14 +4,20 @@ from __future__ import annotations
 
 from cix_lsp.features import (
     assembly_files,
+    assembly_language,
+    calls,
     code_actions,
     commands,
     completion,
     documents,
     hover,
+    lenses,
     navigation,
+    rename,
     session,
     signature_help,
+    structure,
+    symbols,
 )
 from cix_lsp.server import CixServer
 
@@ -22,6 +28,12 @@ def register_features(server: CixServer) -> None:
         documents,
         hover,
         navigation,
+        calls,
+        symbols,
+        structure,
+        rename,
+        lenses,
+        assembly_language,
         commands,
         assembly_files,
         code_actions,

@@ -16,6 +16,7 @@ from cix.source.diagnostics import Diagnostic, from_input_error
 from cix.source.errors import InputError
 from cix.source.files import printable
 from cix.source.locations import Location
+from cix.source.problems import counted
 from cix.targets.machine import MemoryConsole
 from cix.version import is_compiled
 from cix.workspace.building import BuildError
@@ -34,6 +35,7 @@ MAX_OUTPUT_CHARACTERS: Final = 1 << 20
 # Most builds end within the first stretch, and so answer for exactly the text that was asked about.
 _UNBROKEN_SECONDS: Final = 0.1
 _SLICE_SECONDS: Final = 0.003
+_MOST_SHOWN_CHARACTERS: Final = 1_000
 
 Value = TypeVar("Value")
 
@@ -43,6 +45,7 @@ def register(server: CixServer) -> None:
     server.add_command("cix.emit", emit_stage)
     server.add_command("cix.run", run)
     server.add_command("cix.settings", chosen_settings)
+    server.add_command("cix.runAndShow", run_and_show)
 
 
 def emit_assembly(server: CixServer, argument: Json) -> Generator[None, None, Json]:
@@ -96,6 +99,24 @@ def run(server: CixServer, argument: Json) -> Generator[None, None, Json]:
         raise InvalidParameters(str(error)) from None
     running.detach()
     return (yield from _run_in_slices(server, path, running, console))
+
+
+def run_and_show(server: CixServer, argument: Json) -> Generator[None, None, Json]:
+    """For a client with no plugin of ours: the end of the output, and how the run ended, appear as a message."""
+    result = yield from run(server, argument)
+    output, errors = result["stdout"].rstrip("\n"), result["errors"]
+    if len(output) > _MOST_SHOWN_CHARACTERS:
+        output = "..." + output[-_MOST_SHOWN_CHARACTERS:]
+    name = printable(os.path.basename(_path(server, argument)))
+    if result["status"] == "build_error":
+        outcome = f"{name} cannot be built: {errors[0]['message']}"
+    elif errors:
+        outcome = f"{name} stopped: {errors[0]['message']}"
+    else:
+        outcome = f"{name} ended with status {result['exitCode']} after {counted(result['steps'], 'step')}."
+    kind = lsp.MessageType.Error if errors else lsp.MessageType.Info
+    server.window_show_message(lsp.ShowMessageParams(kind, f"{outcome}\n{output}".rstrip()))
+    return result
 
 
 def _generate_code(server: CixServer, path: str, settings: Settings) -> Generator[None, None, Input]:

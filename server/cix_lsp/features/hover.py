@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from lsprotocol import types as lsp
 
-from cix.ide.hover import hover
+from cix.ide.hover import Hover, hover
+from cix.source.languages import CIX
 from cix_lsp import markup
 from cix_lsp.positions import Json
 from cix_lsp.server import CixServer
@@ -16,9 +17,12 @@ def register(server: CixServer) -> None:
 
 def handle_hover(server: CixServer, params: lsp.HoverParams) -> Json | None:
     snapshot = server.snapshot(params.text_document)
-    answer = hover(snapshot, server.cursor(snapshot, params.position))
+    return translate_hover(server, hover(snapshot, server.cursor(snapshot, params.position), server.inputs), CIX)
+
+
+def translate_hover(server: CixServer, answer: Hover | None, language: str) -> Json | None:
     if answer is None:
         return None
     formats = list(server.supports("text_document.hover.content_format", []))
-    contents = markup.content(formats, answer.code, [answer.documentation, *answer.facts])
+    contents = markup.content(formats, answer.code, [answer.documentation, *answer.facts], language)
     return {"contents": contents, "range": server.positions.range(answer.location)}

@@ -48,6 +48,10 @@ class Program:
         index = bisect_right(self._addresses, address) - 1
         return self._lines[index] if 0 <= index < len(self._lines) else -1
 
+    def address_below(self, line: int) -> int:
+        """Of the first instruction after the line, which is what a label there stands for."""
+        return self._addresses[bisect_right(self._lines, line)]
+
 
 def assemble(text: str, direct: bool = False) -> Program:
     """Raises `InputError` at the first mistake."""

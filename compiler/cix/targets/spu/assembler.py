@@ -5,11 +5,10 @@ from __future__ import annotations
 import re
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from cix.semantics.types import INT, LONG
 from cix.source.errors import InputError
 from cix.source.lines import split_lines
+from cix.targets.inspection import Word
 from cix.targets.spu.instructions import ADDRESS, LABEL, MAIN, MNEMONICS, NUMBER, REGISTERS
 from cix.targets.stack.instruction_set import Mnemonic
 
@@ -26,25 +25,14 @@ class Program:
         self.lines: Final[list[int]] = []
 
 
-@mypyc_attr(acyclic=True)
-class _Word:
-    def __init__(self, text: str, line: int, column: int) -> None:
-        self.text: Final = text
-        self.line: Final = line
-        self.column: Final = column
-
-    def error(self, message: str) -> InputError:
-        return InputError(message, self.line, self.column, len(self.text))
-
-
 def assemble(source: str) -> Program:
     # Reversed, so that the next word is popped.
-    words = _split(source)[::-1]
+    words = split_words(source)[::-1]
     if not words:
         raise InputError("the program has no instructions")
     program = Program()
     labels: dict[str, int] = {}
-    jumps: list[tuple[int, _Word]] = []
+    jumps: list[tuple[int, Word]] = []
     last_labelled = -1
     while words:
         word = words.pop()
@@ -72,17 +60,17 @@ def assemble(source: str) -> Program:
     return program
 
 
-def _split(source: str) -> list[_Word]:
-    words: list[_Word] = []
+def split_words(source: str) -> list[Word]:
+    words: list[Word] = []
     for number, line in enumerate(split_lines(source)):
         for match in _WORD.finditer(line):
             if line[match.start()] == ";":
                 break
-            words.append(_Word(match.group(), number, match.start()))
+            words.append(Word(match.group(), number, match.start()))
     return words
 
 
-def _mnemonic(word: _Word) -> Mnemonic:
+def _mnemonic(word: Word) -> Mnemonic:
     mnemonic = MNEMONICS.get(word.text)
     if mnemonic is not None:
         return mnemonic
@@ -96,13 +84,13 @@ def _mnemonic(word: _Word) -> Mnemonic:
     raise word.error(message)
 
 
-def _operand_of(word: _Word, wanted: str, words: list[_Word]) -> _Word:
+def _operand_of(word: Word, wanted: str, words: list[Word]) -> Word:
     if not words:
         raise word.error(f"expected {wanted} after `{word.text}`, found the end of the file")
     return words.pop()
 
 
-def _encode(mnemonic: Mnemonic, operand: _Word) -> int:
+def _encode(mnemonic: Mnemonic, operand: Word) -> int:
     if mnemonic.operand == LABEL:
         return 0
     if mnemonic.operand == NUMBER:
@@ -113,7 +101,7 @@ def _encode(mnemonic: Mnemonic, operand: _Word) -> int:
     return choices.index(operand.text) + 1
 
 
-def _number(word: _Word) -> int:
+def _number(word: Word) -> int:
     """As C's `atoi` reads it. Upstream takes a result of 0 for a failure, unless the word is just that."""
     match = _LEADING_INTEGER.match(word.text)
     if match is None:

@@ -29,7 +29,7 @@ NO_REGISTER: Final = len(REGISTERS)
 _REGISTER_NUMBERS: Final = {name: number for number, name in enumerate(REGISTERS)}
 _FIRST_ADDRESS: Final = 4
 # A `+` separates tokens like a space, except after a number's `e`.
-_TOKEN: Final = re.compile(r"[\[\]:]|[-0-9](?:e\+|[^ \t+\[\]:])*|[^ \t+\[\]:]+")
+TOKEN: Final = re.compile(r"[\[\]:]|[-0-9](?:e\+|[^ \t+\[\]:])*|[^ \t+\[\]:]+")
 _OFFSET: Final = re.compile(r"-?[0-9]+")
 
 
@@ -60,7 +60,7 @@ class _Statement:
     def __init__(self, code: str, line: int) -> None:
         self.code: Final = code
         self.line: Final = line
-        self.tokens: Final[list[str]] = _TOKEN.findall(code)
+        self.tokens: Final[list[str]] = TOKEN.findall(code)
         self.next = 0
 
     def peek(self) -> str:
@@ -77,7 +77,7 @@ class _Statement:
     def error(self, message: str, token: int) -> InputError:
         if token == len(self.tokens):
             return InputError(message, self.line, len(self.code.rstrip()))
-        return InputError(message, self.line, list(_TOKEN.finditer(self.code))[token].start(), len(self.tokens[token]))
+        return InputError(message, self.line, list(TOKEN.finditer(self.code))[token].start(), len(self.tokens[token]))
 
 
 def assemble(source: str) -> Program:
@@ -99,7 +99,7 @@ def assemble(source: str) -> Program:
         statement.take()
         operation = Operation(mnemonic.opcode, address)
         address += 2
-        if mnemonic.operand in (SOURCE, TARGET) and _is_label(statement.peek()):
+        if mnemonic.operand in (SOURCE, TARGET) and is_label(statement.peek()):
             statement.take()
             label_uses.append((operation, statement))
             address += 8
@@ -120,7 +120,7 @@ def assemble(source: str) -> Program:
 
 def _new_label(statement: _Statement, labels: dict[str, int]) -> str:
     name = statement.tokens[0]
-    if name.lower() in MNEMONICS or not (_is_label(name) or name in _REGISTER_NUMBERS):
+    if name.lower() in MNEMONICS or not (is_label(name) or name in _REGISTER_NUMBERS):
         raise statement.error(f"`{name}` cannot be a label's name", 0)
     if name in labels:
         raise statement.error(f"the label `{name}` is already defined", 0)
@@ -129,7 +129,7 @@ def _new_label(statement: _Statement, labels: dict[str, int]) -> str:
     return name
 
 
-def _is_label(token: str) -> bool:
+def is_label(token: str) -> bool:
     return token != "" and token[0] not in "[]:-0123456789" and token not in _REGISTER_NUMBERS
 
 

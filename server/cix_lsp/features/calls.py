@@ -1,0 +1,49 @@
+"""The call hierarchy. An item is found again by the place of its name."""
+
+from __future__ import annotations
+
+from lsprotocol import types as lsp
+
+from cix.ide.calls import Calls, function_at, incoming_calls, outgoing_calls
+from cix.ide.outline import Entry
+from cix.ide.snapshot import Cursor, Snapshot
+from cix_lsp.features.navigation import when_checked
+from cix_lsp.features.symbols import describe
+from cix_lsp.positions import Json
+from cix_lsp.server import CixServer
+
+
+def register(server: CixServer) -> None:
+    server.handle(lsp.TEXT_DOCUMENT_PREPARE_CALL_HIERARCHY, handle_prepare)
+    server.handle(lsp.CALL_HIERARCHY_INCOMING_CALLS, handle_incoming)
+    server.handle(lsp.CALL_HIERARCHY_OUTGOING_CALLS, handle_outgoing)
+
+
+def handle_prepare(server: CixServer, params: lsp.CallHierarchyPrepareParams) -> list[Json] | None:
+    snapshot = server.snapshot(params.text_document)
+    entry = function_at(snapshot, server.cursor(snapshot, params.position))
+    return None if entry is None else [_item(server, entry)]
+
+
+def handle_incoming(server: CixServer, params: lsp.CallHierarchyIncomingCallsParams) -> object:
+    def answer(snapshot: Snapshot, cursor: Cursor) -> list[Json]:
+        return _translate(server, "from", incoming_calls(snapshot, cursor))
+
+    return when_checked(server, params.item.uri, params.item.selection_range.start, answer)
+
+
+def handle_outgoing(server: CixServer, params: lsp.CallHierarchyOutgoingCallsParams) -> list[Json]:
+    snapshot = server.snapshot(lsp.TextDocumentIdentifier(params.item.uri))
+    cursor = server.cursor(snapshot, params.item.selection_range.start)
+    return _translate(server, "to", outgoing_calls(snapshot, cursor))
+
+
+def _translate(server: CixServer, end: str, calls: list[Calls]) -> list[Json]:
+    return [
+        {end: _item(server, each.other), "fromRanges": [server.positions.range(place) for place in each.places]}
+        for each in calls
+    ]
+
+
+def _item(server: CixServer, entry: Entry) -> Json:
+    return describe(server, entry) | {"uri": server.uris.uri(entry.location.path)}

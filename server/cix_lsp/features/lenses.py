@@ -1,0 +1,89 @@
+"""Code lenses: each function's instruction count, which opens its assembly, and "Run" on `main`."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Generator
+from typing import Any, Final
+
+from lsprotocol import types as lsp
+
+from cix.ide.generated import defined_functions, instruction_count
+from cix.source.files import FileError
+from cix.source.problems import counted
+from cix.workspace.parts import Part
+from cix_lsp.chunk_replies import ChunkReplies
+from cix_lsp.diagnostics import ITEMS_A_STEP
+from cix_lsp.positions import Json
+from cix_lsp.protocol import Deferred, Encoded, InvalidParameters
+from cix_lsp.server import CixServer
+
+# A client with a plugin of ours has the first command of each pair, and the server has the second.
+_ASSEMBLY: Final = ("cix.showAssembly", "cix.writeAssembly")
+_RUN: Final = ("cix.runInTerminal", "cix.runAndShow")
+
+
+def register(server: CixServer) -> None:
+    lenses = _Lenses()
+    server.handle(lsp.TEXT_DOCUMENT_CODE_LENS, lenses.handle_list, lsp.CodeLensOptions(resolve_provider=True))
+    server.handle(lsp.CODE_LENS_RESOLVE, lenses.handle_resolve)
+
+
+class _Lenses:
+    def __init__(self) -> None:
+        self._replies: Final = ChunkReplies(_unresolved)
+        # By file and link name. While a program has errors, its lenses keep these, and so do not flicker.
+        self._last_counts: Final[dict[tuple[str, str], int]] = {}
+
+    def handle_list(self, server: CixServer, params: lsp.CodeLensParams) -> Encoded | Deferred:
+        snapshot = server.snapshot(params.text_document)
+        if "command" in server.supports("text_document.code_lens.resolve_support.properties", ["command"]):
+            return self._replies.reply(server, snapshot)
+        return Deferred(self._resolve_all(server, [lens for p in snapshot.parts() for lens in _unresolved(server, p)]))
+
+    def handle_resolve(self, server: CixServer, params: lsp.CodeLens) -> lsp.CodeLens | Deferred:
+        if params.command is not None:
+            return params
+        data = params.data
+        if not (isinstance(data, dict) and isinstance(data.get("uri"), str) and isinstance(data.get("name"), str)):
+            raise InvalidParameters("this lens is not one of ours")
+        start, end = ({"line": at.line, "character": at.character} for at in (params.range.start, params.range.end))
+        return Deferred(self._resolve(server, {"range": {"start": start, "end": end}, "data": data}))
+
+    def _resolve_all(self, server: CixServer, lenses: list[Json]) -> Generator[None, None, list[Json]]:
+        resolved: list[Json] = []
+        for lens in lenses:
+            resolved.append(lens if "command" in lens else (yield from self._resolve(server, lens)))
+            yield
+        return resolved
+
+    def _resolve(self, server: CixServer, lens: Json) -> Generator[None, None, Json]:
+        uri, name = lens["data"]["uri"], lens["data"]["name"]
+        path = server.uris.path(uri)
+        with contextlib.suppress(FileError):
+            while not server.core.unit(path).check_some(ITEMS_A_STEP):
+                yield
+            count = instruction_count(server.inputs, server.core.unit(path), name)
+            if count is not None:
+                self._last_counts[path, name] = count
+        count = self._last_counts.get((path, name))
+        title = "Assembly" if count is None else counted(count, "instruction")
+        return lens | {"command": _command(server, title, _ASSEMBLY, uri, lens["range"]["start"])}
+
+
+def _unresolved(server: CixServer, part: Part) -> list[Json]:
+    lenses: list[Json] = []
+    for item in defined_functions(part):
+        uri, range = server.uris.uri(item.path), server.positions.range(item.name_location())
+        if item.name == "main":
+            lenses.append({"range": range, "command": _command(server, "Run", _RUN, uri, range["start"])})
+        lenses.append({"range": range, "data": {"uri": uri, "name": item.link_name}})
+    return lenses
+
+
+def _command(server: CixServer, title: str, commands: tuple[str, str], uri: str, position: Json) -> Json:
+    experimental: Any = server.supports("experimental", {})
+    offered = experimental.get("commands") if isinstance(experimental, dict) else None
+    if isinstance(offered, list) and commands[0] in offered:
+        return {"title": title, "command": commands[0], "arguments": [{"uri": uri, "position": position}]}
+    return {"title": title, "command": commands[1], "arguments": [{"uri": uri}]}

@@ -1,0 +1,46 @@
+"""Work-done progress, for a client that shows it."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from lsprotocol import types as lsp
+
+from cix.source.problems import counted
+from cix_lsp.server import CixServer
+
+
+class Progress:
+    """One job over a number of files. The work does not wait for the client to take the token."""
+
+    def __init__(self, server: CixServer, token: str, title: str) -> None:
+        self._server: Final = server
+        self._token: Final = token
+        self._title: Final = title
+        self._is_requested = self._has_begun = self._has_ended = False
+        self._percentage = 0
+
+    def report(self, done: int, total: int) -> None:
+        if self._has_ended or not self._server.supports("window.work_done_progress"):
+            return
+        if not self._is_requested:
+            self._is_requested = True
+            self._server.window_work_done_progress_create(lsp.WorkDoneProgressCreateParams(self._token), self._begin)
+        elif self._has_begun and 100 * done // total > self._percentage:
+            self._percentage = 100 * done // total
+            message = f"{done} of {counted(total, 'file')}"
+            self._send(lsp.WorkDoneProgressReport(message=message, percentage=self._percentage))
+
+    def end(self) -> None:
+        if self._has_begun and not self._has_ended:
+            self._send(lsp.WorkDoneProgressEnd())
+        self._has_ended = True
+
+    def _begin(self, answer: object) -> None:
+        self._has_begun = True
+        self._send(lsp.WorkDoneProgressBegin(title=self._title, percentage=0))
+        if self._has_ended:
+            self._send(lsp.WorkDoneProgressEnd())
+
+    def _send(self, value: object) -> None:
+        self._server.progress(lsp.ProgressParams(self._token, value))

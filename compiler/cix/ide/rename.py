@@ -72,7 +72,8 @@ def _renameable(snapshot: Snapshot, cursor: Cursor) -> tuple[Location, str, list
     for mention in found:
         if mention.location.path.startswith(os.path.join(LIBRARY, "")):
             raise RenameRefused(f"{quoted(name.text)} belongs to the built-in library")
-        if mention.spelled is None or name.text in [mention.unit.platform.macro, *mention.unit.settings.defines]:
+        unit = mention.unit
+        if mention.spelled is None or name.text == unit.platform.macro or name.text in unit.settings.defines:
             raise RenameRefused(f"{quoted(name.text)} is named by the target or the settings")
     return cursor.part.location(name.start, name.end), name.text, found
 

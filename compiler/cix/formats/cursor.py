@@ -24,8 +24,9 @@ class Malformed(Exception):
         self.end = end
 
     def located(self, text: str) -> InputError:
-        line, column = LineIndex(text).position(self.start)
-        return InputError(self.message, line, column, max(1, self.end - self.start))
+        lines = LineIndex(text)
+        line, column = lines.position(self.start)
+        return InputError(self.message, line, column, max(1, min(self.end, lines.line_end(line)) - self.start))
 
 
 class Cursor:

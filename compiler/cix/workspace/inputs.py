@@ -23,6 +23,7 @@ READERS: Final = {
     ".iasm": "cix.workspace.inputs:read_ironarc_assembly",
     ".iexe": "cix.workspace.inputs:read_ironarc_executable",
     ".asm": "cix.workspace.inputs:read_spu_assembly",
+    ".sexpr": "cix.workspace.sexpr_files:read_sexpr_file",
     ".tree": "cix.workspace.tree_files:read_tree_file",
     ".tre": "cix.workspace.tree_files:read_tree_file",
     ".ir": "cix.workspace.tree_files:read_block_file",

@@ -12,6 +12,7 @@ from cix.semantics.hardware import built_in_hardware
 from cix.semantics.platform import Platform
 from cix.semantics.typed import Definitions
 from cix.source.diagnostics import ERROR, Diagnostic
+from cix.source.lines import LineIndex
 from cix.source.locations import Location
 from cix.targets.catalog import support_folder
 from cix.workspace.files import LIBRARY, Files
@@ -102,6 +103,29 @@ class UnitProgram(Program):
             if function.origin.owner != name:
                 self._hardware_wrappers[name] = function
         return module
+
+
+class FileProgram(Program):
+    """A file of another format, lowered as a whole. Its origins are offsets in its text."""
+
+    def __init__(self, path: str, platform: Platform, entry: str, text: str, module: Module) -> None:
+        super().__init__(path, platform, entry)
+        self._module: Final = module
+        self._lines: Final = LineIndex(text)
+
+    def names(self) -> list[str]:
+        return [*self._module.globals, *self._module.functions]
+
+    def find(self, name: str) -> Function | Global | None:
+        return self._module.functions.get(name) or self._module.globals.get(name)
+
+    def locate(self, origin: Origin) -> Location | None:
+        if self.find(origin.owner) is None:
+            return None
+        return Location(self.path, *self._lines.position(origin.start), *self._lines.position(origin.end))
+
+    def line_text(self, location: Location) -> str:
+        return self._lines.line_text(location.line)
 
 
 def support_program(platform: Platform) -> Program:

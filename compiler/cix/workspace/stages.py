@@ -38,6 +38,7 @@ STAGES: Final = {
     "postfix": Stage("cix.workspace.source_stages:write_postfix", "each expression in postfix form"),
     "ast": Stage("cix.workspace.source_stages:write_ast", "the tree, with types", has_graph=True),
     "scopes": Stage("cix.workspace.source_stages:write_scopes", "scopes, and variables' places", has_graph=True),
+    "sexpr": Stage("cix.workspace.sexpr_files:write_sexpr", "the S-expressions of cm68/ccc", target="ironarc"),
     "tree": Stage("cix.workspace.tree_files:write_tree", "a tree file of ralex2304/Lang", target="spu-double"),
     "block-ir": Stage("cix.workspace.tree_files:write_blocks", "its block IR file", target="spu-double"),
 }

@@ -16,16 +16,14 @@ from cix.formats.tree.nodes import Node
 from cix.formats.tree.reading import read_tree
 from cix.formats.tree.translation import translate
 from cix.formats.tree.writing import tree_text
-from cix.ir.instructions import Function, Global, Origin
 from cix.semantics.platform import SPU_DOUBLE
 from cix.source.codes import Code
 from cix.source.diagnostics import Diagnostic
 from cix.source.files import read_bytes
 from cix.source.lines import LineIndex
-from cix.source.locations import Location
 from cix.workspace.building import Builder, BuildError
 from cix.workspace.inputs import Input, Inputs, UsageError, fixed_platform
-from cix.workspace.programs import Program
+from cix.workspace.programs import FileProgram
 from cix.workspace.settings import Settings
 from cix.workspace.stages import Output, Request
 from cix.workspace.unit import Unit
@@ -33,29 +31,12 @@ from cix.workspace.unit import Unit
 _ENCODING: Final = "cp1251"
 
 
-class BlockFile(Program):
+class BlockFile(FileProgram):
     """A tree file or a block IR file that has been read."""
 
     def __init__(self, path: str, text: str, blocks: BlockProgram) -> None:
-        super().__init__(path, SPU_DOUBLE, ENTRY)
+        super().__init__(path, SPU_DOUBLE, ENTRY, text, lower_blocks(blocks))
         self.blocks: Final = blocks
-        self._module: Final = lower_blocks(blocks)
-        self._lines: Final = LineIndex(text)
-
-    def names(self) -> list[str]:
-        return [*self._module.globals, *self._module.functions]
-
-    def find(self, name: str) -> Function | Global | None:
-        return self._module.functions.get(name) or self._module.globals.get(name)
-
-    def locate(self, origin: Origin) -> Location | None:
-        if self.find(origin.owner) is None:
-            return None
-        line, column = self._lines.position(origin.start)
-        return Location(self.path, line, column, line, column + origin.end - origin.start)
-
-    def line_text(self, location: Location) -> str:
-        return self._lines.line_text(location.line)
 
 
 class _Places:

@@ -1,0 +1,1 @@
+"""From the typed tree of a program for IronArc to S-expressions."""

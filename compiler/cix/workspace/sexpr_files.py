@@ -1,0 +1,49 @@
+"""S-expression files, as an input and as a stage."""
+
+from __future__ import annotations
+
+import os
+
+from cix.formats.cursor import Malformed
+from cix.formats.sexpr.reading.program import read_program
+from cix.formats.sexpr.writing.names import Names
+from cix.formats.sexpr.writing.program import Writer
+from cix.ir.lowering.items import lower
+from cix.semantics.platform import IRONARC
+from cix.source.files import read_text
+from cix.workspace.building import Builder
+from cix.workspace.inputs import Input, Inputs, UsageError, fixed_platform
+from cix.workspace.programs import FileProgram
+from cix.workspace.settings import Settings
+from cix.workspace.stages import Output, Request
+
+
+def read_sexpr_file(inputs: Inputs, path: str, settings: Settings) -> Input:
+    source = Input(path, fixed_platform(path, settings, IRONARC))
+    if settings.checked:
+        raise UsageError("an .sexpr file cannot be checked as it runs: it has lost its bounds and signs")
+    text = read_text(path)
+    try:
+        module = lower(read_program(text), IRONARC)
+    except Malformed as error:
+        raise error.located(text) from None
+    source.builder = Builder(FileProgram(path, IRONARC, "main", text, module), settings.optimize is not False)
+    source.has_exit_code = True
+    return source
+
+
+def write_sexpr(request: Request) -> Output:
+    unit = request.sound_unit()
+    if unit.platform is not IRONARC:
+        raise UsageError(f"`{request.kind}` is for the target `{IRONARC.name}`, not `{unit.platform.name}`")
+    items = [
+        (os.path.splitext(os.path.basename(item.path))[0], unit.checked(item).definitions)
+        for item in unit.items()
+        if item.is_definition and not item.is_struct
+    ]
+    writer = Writer(Names(items))
+    writer.write([item for _, item in items if request.function in (None, item.link_name)])
+    text = "".join([line + "\n" for line in writer.lines])
+    output = Output(text, text.encode("latin-1"))
+    output.program, output.origins = request.builder().program, writer.origins
+    return output

@@ -40,7 +40,7 @@ def with_input(arguments: Namespace, output: str | None, command: Callable[[Inpu
     shown: set[Diagnostic] = set()
     try:
         input = _open(arguments, path, workspace)
-        _refuse_overwriting(output, [path, getattr(arguments, "storage", None), *workspace.files.watched_paths()])
+        refuse_overwriting(output, [path, getattr(arguments, "storage", None), *workspace.files.watched_paths()])
         if input.unit is not None:
             shown.update(input.unit.diagnostics())
             show_diagnostics(input.unit.diagnostics(), workspace.files.line_text, sys.stderr)
@@ -73,7 +73,7 @@ def _open(arguments: Namespace, path: str, workspace: Workspace) -> Input:
     return input
 
 
-def _refuse_overwriting(output: str | None, inputs: list[str | None]) -> None:
+def refuse_overwriting(output: str | None, inputs: list[str | None]) -> None:
     if output is None or not os.path.isfile(output):
         return
     for input in inputs:

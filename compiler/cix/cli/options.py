@@ -18,7 +18,13 @@ from cix.workspace.settings import Settings
 def add_source_options(parser: ArgumentParser) -> None:
     parser.add_argument("--target", choices=list(PLATFORMS), help="the machine (default: ironarc)")
     parser.add_argument(
-        "-D", dest="defines", action="append", default=[], type=_define, metavar="NAME[=VALUE]", help="define a macro"
+        "-D",
+        dest="defines",
+        action="append",
+        default=[],
+        type=parse_define,
+        metavar="NAME[=VALUE]",
+        help="define a macro",
     )
     parser.add_argument(
         "-I", dest="include_folders", action="append", default=[], metavar="DIR", help="look for includes here too"
@@ -45,7 +51,7 @@ def uses_color(stream: TextIO) -> bool:
     return stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
 
 
-def _define(text: str) -> tuple[str, str]:
+def parse_define(text: str) -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not (name.isascii() and name.isidentifier()):
         raise ArgumentTypeError(f"{name!r} is not a valid name for a macro")

@@ -59,6 +59,12 @@ def write_ast(request: Request) -> Output:
     return _tree(request, "Program", [(item.part, _elements(unit, item)) for item in _items(request)])
 
 
+def ast_as_data(request: Request) -> dict[str, object]:
+    """The same tree, ready for JSON."""
+    unit = request.sound_unit()
+    return {"element": "Program", "children": [_as_data(item.part, _elements(unit, item)) for item in _items(request)]}
+
+
 def write_scopes(request: Request) -> Output:
     unit, builder = request.sound_unit(), request.builder()
 
@@ -128,6 +134,17 @@ def _elements(unit: Unit, item: Item) -> Entry:
         return elements.definition(checked.roots[-1])
     assert not isinstance(checked.interface, Layout)
     return elements.prototype(checked.interface, item.syntax)
+
+
+def _as_data(part: Part, entry: Entry) -> dict[str, object]:
+    place = part.location(entry.start, entry.end)
+    return {
+        "element": entry.text,
+        "file": os.path.basename(place.path),
+        "line": place.line + 1,
+        "column": place.column + 1,
+        "children": [_as_data(part, child) for child in entry.children],
+    }
 
 
 def _layout(unit: Unit, name: str) -> Layout:

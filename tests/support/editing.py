@@ -1,6 +1,8 @@
 """A project that uses every kind of dependency, and random edits of the kinds that upset caches."""
 
 from cix.source.lines import LineIndex
+from cix.syntax.lexer import lex
+from cix.syntax.tokens import KEYWORD
 from cix.workspace.workspace import Workspace
 from tests.support.projects import path_of, split_files
 
@@ -92,6 +94,13 @@ _PIECES = [
     "\nstruct Point { Box box; }\n",
     "\nconst int BASE = BYTES;\n",
     "\nbyte total;\n",
+    "\n#include <std/io.cix>\n",
+    "\nstatic int twice(int n);\n",
+    "\nextern long total;\n",
+    "\nextern int table[];\n",
+    "\nstatic const int LIMIT = 2;\n",
+    "\nstruct Box { int low; }\n",
+    "\nvoid HW_Debugger_Break() {}\n",
     " + sizeof(Box)",
     "// note\n",
 ]
@@ -138,5 +147,10 @@ def _random_edit(text, chooser):
         digits = [index for index, character in enumerate(text) if character.isdigit()] or [0]
         start = chooser.choice(digits)
         return start, min(len(text), start + 1), str(chooser.randint(1, 9))
-    start = line_start if kind < 0.75 else start
+    names = [token for token in lex(text) if token.kind <= KEYWORD]
+    if kind < 0.65 and names:
+        # One name for another of its kind mostly parses, and so changes what depends on what.
+        old = chooser.choice(names)
+        return old.start, old.end, chooser.choice([token.text for token in names if token.kind == old.kind])
+    start = line_start if kind < 0.85 else start
     return start, start, chooser.choice(_PIECES)

@@ -1,5 +1,6 @@
 import pytest
 
+from tests.support.programs import run
 from tests.support.projects import Project, check, in_main
 from tests.support.reference import reference_file
 
@@ -20,6 +21,11 @@ from tests.support.reference import reference_file
         "struct S { int a; } void f(int x, int y) { x * y; S * p; S** q = &p; S[2] r; r[0] = **q; }",
         "struct N { N* next; } void f() { N* n = (N*)sizeof(*n); N ring = {&ring}; }",
         "struct P { int x; } P P(int x) { P p = {x}; return p; }",
+        "const int A = 1, B = 2; struct S { int a, b, c[2]; } S s = {A, A | B, {1, 2}}; S t[] = {{A * B | A, A, {1}}};",
+        "struct S { int a[2]; } S s = {0}; S t[3] = {0};",
+        "struct S { int a; } @funcptr<void, S*> f = { S* s | if (s) {} }; @funcptr<void, S*> g = { S* s | };",
+        "#define IF if\n#define ELSE else\nvoid f(int a, int b) { IF (a < b) {} ELSE IF (a > b) {} }",
+        "int inline; struct auto { int a; } auto register; int f() { auto volatile = {inline}; return volatile.a; }",
         "int union; int f(int typedef) { return union + typedef; }",
         "void f() { static int calls = 1; const int n = 2; int a[n]; a[0] = calls; }",
         'void main() { HW_TerminalDevice_WriteLine("hi"); HW_System_RegisterErrorHandler(1, main); }',
@@ -51,6 +57,7 @@ def test_accepted(source):
         ("int n; int a[«n»];", "not-constant"),
         ("int a[«1.5»];", "type-mismatch"),
         ("int a[1 / «0»];", "not-constant"),
+        ("int a[] = {1 / «0», (byte)2};", "not-constant"),
         ("int f() { return 1; } const int n = «f()»; int a[n];", "not-constant"),
         ("void f(int a) { static int b = «a»; @out(b); }", "not-constant"),
         ("int a[2] = {1, 2, «3, 4»};", "invalid-initializer"),
@@ -73,6 +80,11 @@ def test_accepted(source):
 )
 def test_refused_or_doubted(source, code):
     check(source, code)
+
+
+def test_addresses_are_worked_out_before_the_program_starts():
+    source = "int a[] = {5, 6, 7}; int* p = 2 + a - 1; int* q = 0 ? a : a + 2; void main() { @out(*p); @out(*q); }"
+    assert run(source).values == ["6", "7"]
 
 
 def test_static_items_are_private_to_their_files():
@@ -104,6 +116,9 @@ def test_structs_are_packed(target, offsets, size):
         ("struct S { int x; }\nvoid g(S s) { s.y = 1; }", "S"),
         ("struct S { int x; }\nvoid g(S s) { s.x = s; }", "x"),
         ("const int N = 1;\nvoid g() { N = 2; }", "N"),
+        ("const double PI = 3.14;\ndouble tau = 2 * PI;", "PI"),
+        ("#define N 5;\nint a[N];", "N"),
+        ("#define N 5\nvoid f(int N) {}", "N"),
         ("byte* g() {\nreturn 1; }", "byte*"),
     ],
 )

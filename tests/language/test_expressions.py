@@ -91,7 +91,7 @@ def test_strings_hold_utf_8_and_escapes():
         "l = i; d = u; f = s; b = 255; f = 0.1; i = 2.0",
         "b = i < l; b = '0' + i % 10; b = i & 0xFF; b = u >> 24; sb = i ? 1 : -1; f = i % 100",
         "b += 1; b <<= l; f *= 0.5; i &&= p; p += b",
-        "i = b + 1; i = b / b; i = (b & 1) + (b & 1)",
+        "i = b + 1; i = -s; i = b / b; i = (b & 1) + (b & 1)",
         'v = p; p = v; p = 0; fp = 0; v = id; p == v; p != 0; p < a; fp == id; "a" == 0',
         "fp = { int n | return n; }; curried = { int n | return { int m | return m; }; }",
         "int bits[] = { K * K | 1 }; bits[0]",
@@ -123,6 +123,7 @@ def test_no_warning(statement):
                 "id(«l»)",
             ]
         ],
+        ("i = «-b»", "narrow-arithmetic"),
         ("i = «b + b»", "narrow-arithmetic"),
         ("«s * s» * 2", "narrow-arithmetic"),
         ("pp«.»x = 1", "implicit-dereference"),
@@ -183,6 +184,33 @@ def test_no_warning(statement):
 )
 def test_refused_or_doubted(statement, code):
     check_statement(statement, code)
+
+
+@pytest.mark.parametrize(
+    ("statement", "code", "advice"),
+    [
+        ("«1LL»", "invalid-literal", "one `l`"),
+        ("«0b11»", "invalid-literal", "hex"),
+        ('"«\\1»01"', "invalid-literal", "octal"),
+        ('"«\\x»4"', "invalid-literal", "2 hex digits"),
+        ("p = «NULL»", "undefined-name", "write `0`"),
+        ("«out»(1)", "undefined-name", "`@out`"),
+        ("(«*fp»)(1)", "invalid-operand", "call it"),
+        ("«v»[0]", "invalid-operand", "`byte*`"),
+        ('const byte* text = "a"; «text»++', "not-assignable", "applies to the pointer"),
+    ],
+)
+def test_a_message_says_what_to_write(statement, code, advice):
+    [diagnostic] = check_statement(statement, code)
+    assert advice in diagnostic.message
+
+
+@pytest.mark.parametrize(
+    ("statement", "has_fix"), [("b += «i»", True), ("f *= «i»", True), ("b *= «0.5»", False), ("b /= «i»", False)]
+)
+def test_a_cast_is_offered_only_if_it_keeps_the_result(statement, has_fix):
+    [diagnostic] = check_statement(statement, "lossy-conversion")
+    assert (diagnostic.fix is not None) == has_fix
 
 
 def test_a_mismatch_names_the_wanted_type_and_then_the_actual_one():

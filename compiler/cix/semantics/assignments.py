@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from cix.semantics import typed
 from cix.semantics.context import Context, declaration_note
-from cix.semantics.conversions import convert, warn_if_lossy
+from cix.semantics.conversions import convert, may_change, warn_if_lossy
 from cix.semantics.occurrences import WRITES
 from cix.semantics.operators import SHIFTS, check_condition, make_step, refuse_operand
 from cix.semantics.places import outermost_place
 from cix.semantics.symbols import Variable
-from cix.semantics.types import ERROR, INT, VOID, ArrayType, NumberType, PointerType
+from cix.semantics.types import ERROR, INT, VOID, ArrayType, IntegerType, NumberType, PointerType
 from cix.source.codes import Code
 from cix.source.problems import Note, NoteAtStruct, Repair
 from cix.syntax import tree
@@ -46,7 +46,13 @@ def _compound_assignment(context: Context, node: tree.Assignment, target: typed.
     if step is None:
         return typed.Invalid([target, value], node.start, node.end)
     if isinstance(type, NumberType) and operator not in SHIFTS and value.type != type:
-        warn_if_lossy(context, value, type, _target_note(target))
+        # Converting the value first gives the same result if the work is done in `type`, or only low bits matter.
+        is_alike = step.type == type or (isinstance(step.type, IntegerType) and operator not in ("/", "%"))
+        if is_alike or not may_change(value, type):
+            warn_if_lossy(context, value, type, _target_note(target))
+        else:
+            message = f"`{token.text}` works in `{step.type}`, and converting to `{type}` may change the value"
+            context.report(Code.LOSSY_CONVERSION, value.start, value.end, message, _target_note(target))
     return typed.CompoundAssignment(target, step, node.start, node.end)
 
 
@@ -79,6 +85,8 @@ def _check_target(context: Context, node: tree.Expression) -> typed.Expression:
         message, note = "an array cannot be assigned to; assign its elements", _target_note(target)
     elif variable is not None and variable.is_const:
         message, note = f"`{variable.name}` is `const`, and cannot be changed", declaration_note(variable)
+        if isinstance(variable.type, PointerType):
+            message += ": in Cix `const` applies to the pointer, not to what it points at"
     else:
         if isinstance(target, (typed.VariableName, typed.MemberAccess)):
             context.set_role(target, WRITES)

@@ -61,11 +61,12 @@ class Context:
         self.lengths: Final[list[typed.Expression]] = []
         # Whether the item parsed cleanly. If not, nothing is said about its flow or about what it leaves unused.
         self.is_whole = True
+        # The names that could not be used. Each may be a slip for a local that now seems unused.
+        self.failed_names: Final[set[str]] = set()
         self.statement_start = 0
         self._scopes: Final[list[Scope]] = []
         self._hidden: Final[list[Local | None]] = []
-        self._broken_spans: Final[list[tuple[int, int]]] = []
-        self._excused_names: Final[set[str]] = set()
+        self._mistakes: Final[list[Mistakes]] = []
         self._inner_names = 0
 
     @abstractmethod
@@ -82,24 +83,24 @@ class Context:
 
     def excuse(self, mistakes: Mistakes) -> None:
         """Keeps quiet about what the parser has already reported."""
-        self._broken_spans.extend(mistakes.broken_spans)
-        self._excused_names.update([token.text for token in mistakes.doubtful_names])
         if mistakes.broken_spans or mistakes.problems:
+            self._mistakes.append(mistakes)
             self.is_whole = False
 
     def report(
         self, code: Code, start: int, end: int, message: str, note: Note | None = None, repair: Repair | None = None
     ) -> None:
-        for broken_start, broken_end in self._broken_spans:
-            if start <= broken_end and broken_start <= end:
-                return
-        self.problems.append(Problem(code, start, end, message, note, repair))
+        if not any(mistakes.covers(start, end) for mistakes in self._mistakes):
+            self.problems.append(Problem(code, start, end, message, note, repair))
 
     def report_name(self, code: Code, name: Token, message: str, note: Note | None = None) -> None:
         """A name that is missing is one mistake, however often the item uses it."""
-        if name.text not in self._excused_names:
-            self._excused_names.add(name.text)
-            self.report(code, name.start, name.end, message, note)
+        if name.text in self.failed_names or any(name.text in mistakes.doubtful_names for mistakes in self._mistakes):
+            return
+        self.failed_names.add(name.text)
+        if name.start == self.statement_start and _resembles_a_jump(name.text):
+            self.is_whole = False
+        self.report(code, name.start, name.end, message, note)
 
     def report_unsupported(self, start: int, end: int, feature: str) -> None:
         """Once for a statement: `float x = 1.5;` is one mistake."""
@@ -163,6 +164,13 @@ class Context:
     def inner_link_name(self, name: str) -> str:
         self._inner_names += 1
         return f"{self.definitions.link_name}.{name}.{self._inner_names - 1}"
+
+
+def _resembles_a_jump(name: str) -> bool:
+    """Like `brek` or `retrun`, which leave the flow in doubt."""
+    return any(
+        abs(len(name) - len(jump)) <= 1 and len(set(name) ^ set(jump)) <= 1 for jump in ("return", "break", "continue")
+    )
 
 
 def declaration_note(symbol: Symbol) -> Note:

@@ -104,15 +104,20 @@ def warn_if_lossy(context: Context, value: typed.Expression, type: NumberType, n
     source = value.type
     if source == type or not isinstance(source, NumberType):
         return
-    if not keeps_every_value(source, type):
-        if not _plainly_fits(value, type):
-            message = _loss_message(value, type)
-            context.report(Code.LOSSY_CONVERSION, value.start, value.end, message, note, _cast_repair(value, type))
-    elif source.bits < 32 and isinstance(value, typed.Binary) and value_range(value).may_wrap:
+    if may_change(value, type):
+        message = _loss_message(value, type)
+        context.report(Code.LOSSY_CONVERSION, value.start, value.end, message, note, _cast_repair(value, type))
+    elif source.bits < 32 and isinstance(value, (typed.Binary, typed.Unary)) and value_range(value).may_wrap:
         message = f"this is computed in `{source}`, and may wrap before it becomes `{type}`"
-        first = value.first
-        repair = _cast_repair(first, type) if first.start == value.start else None
+        first = value.first if isinstance(value, typed.Binary) else value.operand
+        is_castable = first.start == value.start or isinstance(value, typed.Unary)
+        repair = _cast_repair(first, type) if is_castable else None
         context.report(Code.NARROW_ARITHMETIC, value.start, value.end, message, None, repair)
+
+
+def may_change(value: typed.Expression, type: NumberType) -> bool:
+    source = value.type
+    return isinstance(source, NumberType) and not keeps_every_value(source, type) and not _plainly_fits(value, type)
 
 
 def keeps_every_value(source: NumberType, type: NumberType) -> bool:

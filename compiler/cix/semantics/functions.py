@@ -48,7 +48,8 @@ def check_function_body(
     context.close_scope()
     _check_labels(context)
     if context.is_whole:
-        _report_unused(context, scope)
+        if not context.failed_names:
+            _report_unused(context, scope)
         _check_flow(context, function, block)
     context.frame = outer
     definition = typed.FunctionDefinition(function, arguments, block, scope, node.start, node.end)

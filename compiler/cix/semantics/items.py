@@ -8,16 +8,18 @@ from cix.semantics import typed
 from cix.semantics.checker import Checker
 from cix.semantics.context import Context, Environment, Frame
 from cix.semantics.functions import check_function_body, signature_of
+from cix.semantics.initializers import check_initializer
 from cix.semantics.occurrences import DECLARES, Occurrence
 from cix.semantics.symbols import Function, Global, Symbol, Unknown
 from cix.semantics.type_names import resolve_type, value_type, warn_if_named_like_a_type
 from cix.semantics.types import ERROR, INT, VOID, IntegerType, Layout, Member, StructType, Type
-from cix.semantics.variables import check_initializer, declared_type, report_too_large, require_static
+from cix.semantics.variables import declared_type, report_too_large, require_static
 from cix.source.codes import Code
 from cix.source.limits import MAX_OBJECT_SIZE
 from cix.source.problems import NoteHere, Problem
 from cix.syntax import tree
 from cix.syntax.item_parser import ParsedChunk
+from cix.syntax.tokens import Token
 
 Interface = Symbol | Layout
 
@@ -146,6 +148,7 @@ def _check_global(context: Context, item: tree.Variable) -> CheckedItem:
 def _layout(context: Context, item: tree.Struct) -> Layout:
     context.record(item.name, StructType(item.name.text), DECLARES)
     members: dict[str, Member] = {}
+    names: dict[str, Token] = {}
     size = 0
     written: tree.TypeName | None = None
     base: Type = ERROR
@@ -156,10 +159,10 @@ def _layout(context: Context, item: tree.Struct) -> Layout:
         type = declared_type(context, node, base)
         member = Member(item.name.text, name.text, type, size, context.size_of(type))
         context.record(name, member, DECLARES)
+        first = names.setdefault(name.text, name)
         if members.setdefault(name.text, member) is member:
             size += member.size
             continue
-        first = next(other.name for other in item.members if other.name.text == name.text)
         note = NoteHere("the first is here", first.start, first.end)
         message = f"`{item.name.text}` already has a member `{name.text}`"
         context.report(Code.DUPLICATE_DEFINITION, name.start, name.end, message, note)

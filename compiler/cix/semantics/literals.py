@@ -28,8 +28,15 @@ def check_literal(context: Context, token: Token) -> typed.Expression:
     match = FLOATING.fullmatch(text)
     if match is not None:
         return _floating(context, token, match)
-    hint = "; write a digit before the point" if text.startswith(".") else ""
-    return _invalid(context, token, f"{quoted(text)} is not a valid number{hint}")
+    return _invalid(context, token, f"{quoted(text)} is not a valid number{_number_advice(text.lower())}")
+
+
+def _number_advice(text: str) -> str:
+    if text.startswith("."):
+        return "; write a digit before the point"
+    if text.startswith(("0b", "0o")):
+        return "; write it in decimal or in hex"
+    return "; write one `l` for a `long`" if text.endswith(("ll", "llu")) else ""
 
 
 def _quoted(context: Context, token: Token) -> typed.Expression:

@@ -10,7 +10,18 @@ from cix.semantics.arithmetic import COMPARISONS
 from cix.semantics.context import Context
 from cix.semantics.conversions import common_type, converted, converted_constant, is_address, is_null, warn_if_lossy
 from cix.semantics.type_names import is_flawed
-from cix.semantics.types import ERROR, INT, VOID, FunctionType, IntegerType, NumberType, PointerType, ScalarType, Type
+from cix.semantics.types import (
+    ERROR,
+    INT,
+    VOID,
+    VOID_POINTER,
+    FunctionType,
+    IntegerType,
+    NumberType,
+    PointerType,
+    ScalarType,
+    Type,
+)
 from cix.source.codes import Code
 from cix.syntax import tree
 from cix.syntax.tokens import Token
@@ -50,10 +61,18 @@ def check_unary(context: Context, node: tree.Prefix) -> typed.Expression:
 
 def refuse_operand(context: Context, operator: Token, operand: typed.Expression, node: tree.Node) -> typed.Expression:
     if operand.type is not ERROR:
-        context.report(
-            Code.INVALID_OPERAND, node.start, node.end, f"cannot apply `{operator.text}` to `{operand.type}`"
-        )
+        message = f"cannot apply `{operator.text}` to `{operand.type}`{advice_on(operator.text, operand.type)}"
+        context.report(Code.INVALID_OPERAND, node.start, node.end, message)
     return typed.Invalid([operand], node.start, node.end)
+
+
+def advice_on(operator: str, type: Type) -> str:
+    """The end of a message about an operand that C would accept, or nearly."""
+    if operator == "*" and isinstance(type, FunctionType):
+        return "; call it as it is"
+    if type == VOID_POINTER and operator in ("*", "[]", "+", "-", "++", "--"):
+        return "; cast it to a pointer to a type with a size, such as `byte*`"
+    return ""
 
 
 def check_binary(context: Context, node: tree.Binary) -> typed.Expression:
@@ -95,6 +114,7 @@ def make_step(
     if step is None:
         is_pointers = operator in COMPARISONS and is_address(one) and is_address(other) and one != other
         message = f"cannot apply `{token.text}` to `{one}` and `{other}`"
+        message += advice_on(operator, one) if operator != "*" else ""
         context.report(
             Code.INCOMPATIBLE_POINTER if is_pointers else Code.INVALID_OPERAND, token.start, token.end, message
         )

@@ -6,8 +6,9 @@ from typing import Final
 
 from cix.semantics import typed
 from cix.semantics.context import Context, declaration_note
+from cix.semantics.intrinsics import INTRINSICS
 from cix.semantics.occurrences import READS
-from cix.semantics.operators import refuse_operand
+from cix.semantics.operators import advice_on, refuse_operand
 from cix.semantics.symbols import Function, Local, Symbol, Variable
 from cix.semantics.type_names import resolve_type
 from cix.semantics.types import ERROR, VOID, ArrayType, IntegerType, PointerType, StructType, Type
@@ -18,6 +19,11 @@ from cix.syntax.tokens import INTRINSIC, Token
 
 _PRINTING: Final = "write `@out(x)`, or use the functions of `<std/io.cix>`"
 _C_NAMES: Final = {"printf": _PRINTING, "puts": _PRINTING, "putchar": _PRINTING, "scanf": "write `@in()` or `@read()`"}
+_ADVICE: Final = {
+    "NULL": "; write `0`, or include `<std/memory.cix>`",
+    **dict.fromkeys(("null", "nullptr"), "; write `0`"),
+    **{name[1:]: f"; the intrinsic is written `{name}`" for name in INTRINSICS},
+}
 
 
 def check_name(context: Context, name: Token) -> typed.Expression:
@@ -65,7 +71,7 @@ def _report_undefined(context: Context, name: Token) -> None:
         note = NoteAtStruct("the struct is defined here", text)
         context.report_name(Code.UNDEFINED_NAME, name, f"{quoted(text)} is a type, not a value", note)
     else:
-        context.report_name(Code.UNDEFINED_NAME, name, f"{quoted(text)} is not defined")
+        context.report_name(Code.UNDEFINED_NAME, name, f"{quoted(text)} is not defined{_ADVICE.get(text, '')}")
 
 
 def names_a_variable(context: Context, name: str) -> bool:
@@ -87,7 +93,8 @@ def check_index(context: Context, node: tree.Index) -> typed.Expression:
     type = pointer.type
     if not isinstance(type, PointerType) or type.pointee is VOID:
         if type is not ERROR:
-            context.report(Code.INVALID_OPERAND, node.pointer.start, node.pointer.end, f"cannot index `{type}`")
+            message = f"cannot index `{type}`{advice_on('[]', type)}"
+            context.report(Code.INVALID_OPERAND, node.pointer.start, node.pointer.end, message)
         return typed.Invalid([pointer, index], node.start, node.end)
     if not isinstance(index.type, IntegerType) and index.type is not ERROR:
         context.report(Code.TYPE_MISMATCH, index.start, index.end, f"expected an integer index, found `{index.type}`")

@@ -35,7 +35,7 @@ def value_range(expression: typed.Expression) -> Range:
         return Range(0, 1)
     if isinstance(expression, typed.Unary) and expression.operator == "-":
         operand = value_range(expression.operand)
-        return _within(Range(-operand.high, -operand.low), type, False)
+        return _within(Range(-operand.high, -operand.low), type, not type.signed)
     if isinstance(expression, typed.Conversion) and isinstance(expression.operand.type, IntegerType):
         operand = value_range(expression.operand)
         return _within(Range(operand.low, operand.high), type, False)

@@ -63,14 +63,21 @@ def _address(pointer: typed.Expression) -> tuple[Base, int] | None:
         return _place_address(pointer.place)
     if isinstance(pointer, typed.Conversion) and not isinstance(pointer.type, NumberType):
         return _address(pointer.operand)
-    if isinstance(pointer, typed.Binary) and isinstance(pointer.first.type, PointerType):
-        address = _address(pointer.first)
-        for step in pointer.steps:
-            if not isinstance(step.type, PointerType):
-                return None
+    if isinstance(pointer, typed.Conditional) and pointer.condition.constant is not None:
+        return _address(pointer.if_true if pointer.condition.constant != 0 else pointer.if_false)
+    return _sum_address(pointer) if isinstance(pointer, typed.Binary) else None
+
+
+def _sum_address(sum: typed.Binary) -> tuple[Base, int] | None:
+    address = _address(sum.first)
+    for index, step in enumerate(sum.steps):
+        if not isinstance(step.type, PointerType):
+            return None
+        if index == 0 and isinstance(step.operand.type, PointerType):
+            address = _moved(_address(step.operand), sum.first.constant, step.scale)
+        else:
             address = _moved(address, step.operand.constant, step.scale if step.operator == "+" else -step.scale)
-        return address
-    return None
+    return address
 
 
 def _place_address(place: typed.Expression) -> tuple[Base, int] | None:

@@ -1,17 +1,17 @@
-"""Declarations of variables: their types, their initialisers, and the constants that those need."""
+"""Declarations of variables: their types, and the constants that lengths and static initialisers need."""
 
 from __future__ import annotations
 
 from cix.semantics import typed
 from cix.semantics.context import Context, declaration_note
-from cix.semantics.conversions import convert
+from cix.semantics.initializers import check_initializer
 from cix.semantics.statics import first_dynamic_part
-from cix.semantics.symbols import Global, Local
+from cix.semantics.symbols import Global, Local, Variable
 from cix.semantics.type_names import value_type, warn_if_named_like_a_type
-from cix.semantics.types import BYTE, ERROR, ArrayType, IntegerType, StructType, Type
+from cix.semantics.types import ERROR, ArrayType, IntegerType, Type
 from cix.source.codes import Code
 from cix.source.limits import MAX_OBJECT_SIZE
-from cix.source.problems import Note, NoteAtStruct, Problem, counted
+from cix.source.problems import Problem
 from cix.syntax import tree
 from cix.syntax.literals import decode_quoted
 from cix.syntax.tokens import STRING, Token
@@ -122,56 +122,28 @@ def require_static(context: Context, initializer: typed.Expression) -> typed.Exp
 
 
 def _report_not_constant(context: Context, value: typed.Expression, message: str) -> None:
-    for problem in context.problems[-1:]:
-        if problem.code is Code.DIVISION_BY_ZERO and value.start <= problem.start < value.end:
-            context.problems.pop()
+    problems = context.problems
+    index = len(problems)
+    while index > 0 and problems[index - 1].end > value.start:
+        index -= 1
+        if problems[index].code is Code.DIVISION_BY_ZERO and problems[index].start < value.end:
+            problem = problems.pop(index)
             context.report(Code.NOT_CONSTANT, problem.start, problem.end, "a constant cannot divide by zero")
             return
-    context.report(Code.NOT_CONSTANT, value.start, value.end, message)
+    variable = _variable_in(value)
+    if variable is not None and variable.is_const and not isinstance(variable.type, IntegerType):
+        message += f"; only a `const` integer is a constant, so `#define` `{variable.name}`"
+    note = None if variable is None else declaration_note(variable)
+    context.report(Code.NOT_CONSTANT, value.start, value.end, message, note)
 
 
-def check_initializer(context: Context, node: tree.Expression, type: Type, note: Note | None) -> typed.Expression:
-    if isinstance(node, tree.BraceList):
-        return _brace_list(context, node, type)
-    value = context.expression(node, type)
-    if not isinstance(type, ArrayType):
-        return convert(context, value, type, note)
-    if isinstance(value, typed.String) and type.element is BYTE:
-        if 4 + len(value.content) <= type.length:
-            return typed.StringCopy(value.content, type, node.start, node.end)
-        message = (
-            f"with its 4-byte length this string needs {4 + len(value.content)} bytes, but there are {type.length}"
-        )
-        context.report(Code.INVALID_INITIALIZER, node.start, node.end, message)
-    elif value.type is not ERROR:
-        context.report(Code.INVALID_INITIALIZER, node.start, node.end, f"expected a brace list for `{type}`", note)
-    return typed.Invalid([value], node.start, node.end)
-
-
-def _brace_list(context: Context, node: tree.BraceList, type: Type) -> typed.Expression:
-    values: list[typed.Expression] = []
-    offsets: list[int] = []
-    message = ""
-    note: Note | None = None
-    if isinstance(type, ArrayType):
-        size = context.size_of(type.element)
-        for index, value in enumerate(node.values[: type.length]):
-            values.append(check_initializer(context, value, type.element, None))
-            offsets.append(index * size)
-        message = f"too many values: `{type}` has {counted(type.length, 'element')}"
-    elif isinstance(type, StructType) and context.layout(type).sound:
-        members = context.layout(type).members
-        for member, value in zip(members.values(), node.values, strict=False):
-            member_note = NoteAtStruct(f"this initialises `{member.name}`", member.owner, member.name)
-            values.append(check_initializer(context, value, member.type, member_note))
-            offsets.append(member.offset)
-        message = f"too many values: `{type}` has {counted(len(members), 'member')}"
-        note = NoteAtStruct(f"`{type}` is defined here", type.spelling)
-    elif type is not ERROR and not isinstance(type, StructType):
-        context.report(Code.INVALID_INITIALIZER, node.start, node.end, f"a brace list cannot initialise `{type}`")
-    surplus = [check_initializer(context, value, ERROR, None) for value in node.values[len(values) :]]
-    if message and not surplus:
-        return typed.BraceList(values, offsets, type, node.start, node.end)
-    if message:
-        context.report(Code.INVALID_INITIALIZER, surplus[0].start, surplus[-1].end, message, note)
-    return typed.Invalid(values + surplus, node.start, node.end)
+def _variable_in(value: typed.Expression) -> Variable | None:
+    """The first variable whose value the expression reads."""
+    pending: list[typed.Node] = [value]
+    while pending:
+        node = pending.pop()
+        if isinstance(node, typed.VariableName) and node.constant is None:
+            return node.variable
+        if isinstance(node, (typed.Binary, typed.Unary, typed.Conversion, typed.Logical, typed.Conditional)):
+            pending += reversed(node.children())
+    return None

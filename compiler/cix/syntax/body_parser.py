@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from cix.source.codes import Code
+from cix.source.problems import quoted
 from cix.syntax import tree
 from cix.syntax.brackets import after_braces
 from cix.syntax.cursor import Mistakes
@@ -82,13 +83,8 @@ class BodyParser(DeclarationParser):
             return self.evaluation()
         start = self.token.start
         product = self.product()
-        if self.token.text == "struct" and self.peek(2).text == "{":
-            self.refuse(Code.SYNTAX_ERROR, self.token, "a struct must be defined at the top level")
         modifiers = self.modifiers(tree.CONST | tree.STATIC, "a local variable")
-        type = self.type_name()
-        if self.token.kind == NAME and self.peek(1).text == "(" and self.token.indent == MID_LINE:
-            self.refuse(Code.SYNTAX_ERROR, self.token, "a function must be declared at the top level")
-        variables = self.variables(modifiers, type, start)
+        variables = self.variables(modifiers, self.inner_type(), start)
         self.semicolon()
         return tree.Declaration(variables, product, start, self.previous_end)
 
@@ -104,9 +100,14 @@ class BodyParser(DeclarationParser):
         return None if reader.in_panic else product
 
     def evaluation(self) -> tree.Evaluation:
+        first = self.index
         expression = self.expression()
         if self.token.text == ",":
-            self.refuse(Code.UNSUPPORTED_C, self.token, "Cix has no comma operator; write two statements")
+            self.refuse_c("Cix has no comma operator; write two statements")
+        elif self.token.text == "{" and self.token.indent == MID_LINE and isinstance(expression, tree.Call):
+            word = self.at(first)
+            message = f"expected `if`, `else if`, `while`, `for` or `switch` before a block, found {quoted(word.text)}"
+            self.refuse(Code.SYNTAX_ERROR, word, message)
         self.semicolon()
         return tree.Evaluation(expression, max(expression.end, self.previous_end))
 
@@ -190,7 +191,7 @@ class BodyParser(DeclarationParser):
         self.expect(";")
         iterator = None if self.token.text in (")", ";") else self.expression()
         if self.token.text == ",":
-            self.refuse(Code.UNSUPPORTED_C, self.token, "Cix has no comma operator; move one step into the body")
+            self.refuse_c("Cix has no comma operator; move one step into the body")
         self.accept(";")
         self.expect(")")
         self.skip_header(first)

@@ -21,12 +21,11 @@ from cix.syntax.tokens import (
     PUNCTUATION,
     STATEMENT_KEYWORDS,
     Token,
+    is_in_type,
     starts_declaration,
-    starts_type,
 )
 
 _ANY_INDENT: Final = 1 << 30
-_IN_TYPES: Final = frozenset(["*", ",", "<", ">", ">>", "const", "struct"])
 
 
 class Chunk:
@@ -126,7 +125,7 @@ def _chunk_end(tokens: list[Token], first: int, limit: int, trust_indentation: b
             if depth == 0 and token.text == "#include":
                 return index, False
             index = directive_end(tokens, index) - 1
-        if restart > first and (tokens[restart].indent <= margin if depth > 0 else has_initializer or has_ended):
+        if restart > first and (MID_LINE < tokens[restart].indent <= margin if depth else has_initializer or has_ended):
             return restart, depth > 0
         if token.text == "{":
             depth += 1
@@ -167,7 +166,7 @@ def _header_start(tokens: list[Token], first: int, brace: int) -> int:
     if tokens[index].text != ")":
         return first
     index -= 1
-    while index > first and _is_in_type(tokens[index]):
+    while index > first and is_in_type(tokens[index]):
         index -= 1
     if index < first + 2 or tokens[index].text != "(" or tokens[index - 1].kind != NAME:
         return first
@@ -175,7 +174,7 @@ def _header_start(tokens: list[Token], first: int, brace: int) -> int:
         return first  # `ELSE IF (x) {`, spelled with macros.
     index -= 2
     open_lists = 0
-    while index > first and _is_in_type(tokens[index]):
+    while index > first and is_in_type(tokens[index]):
         token = tokens[index]
         if token.text == "<" or token.text == ">" or token.text == ">>":
             open_lists += -1 if token.text == "<" else len(token.text)
@@ -183,10 +182,6 @@ def _header_start(tokens: list[Token], first: int, brace: int) -> int:
             return _modifiers_start(tokens, first, index) if token.kind != PUNCTUATION else first
         index -= 1
     return first
-
-
-def _is_in_type(token: Token) -> bool:
-    return token.kind == NAME or starts_type(token) or token.text in _IN_TYPES
 
 
 def _modifiers_start(tokens: list[Token], first: int, index: int) -> int:

@@ -16,6 +16,9 @@ from cix.syntax.brackets import after_braces
 from cix.syntax.literals import explain_invalid
 from cix.syntax.tokens import END, INVALID, KEYWORD, MID_LINE, NAME, POISON, Token
 
+# How far recovery looks along a line, which may be of any length.
+_LINE_TOKENS: Final = 100
+
 
 class Mistakes:
     """What parsing one stretch of tokens found wrong."""
@@ -24,7 +27,18 @@ class Mistakes:
         self.problems: Final[list[Problem]] = []
         self.broken_spans: Final[list[tuple[int, int]]] = []
         # The names in those spans, which may have been meant as declarations.
-        self.doubtful_names: Final[list[Token]] = []
+        self.doubtful_names: Final[dict[str, Token]] = {}
+
+    def doubt(self, tokens: list[Token]) -> None:
+        for token in tokens:
+            if token.kind == NAME:
+                self.doubtful_names.setdefault(token.text, token)
+
+    def covers(self, start: int, end: int) -> bool:
+        for broken_start, broken_end in self.broken_spans:
+            if start <= broken_end and broken_start <= end:
+                return True
+        return False
 
 
 class Cursor:
@@ -113,6 +127,10 @@ class Cursor:
     def refuse(self, code: Code, token: Token, message: str) -> None:
         self.fail(Problem(code, token.start, token.end, message))
 
+    def refuse_c(self, message: str) -> None:
+        """The next token belongs to something that C has and Cix lacks."""
+        self.refuse(Code.UNSUPPORTED_C, self.token, message)
+
     def fail(self, problem: Problem | None) -> None:
         if problem is not None:
             self.report(problem)
@@ -155,7 +173,7 @@ class Cursor:
         if first < resume:
             self.mistakes.broken_spans.append((self.tokens[first].start, self.previous_end))
         if not self.has_given_up:
-            self.mistakes.doubtful_names.extend([token for token in self.tokens[first:resume] if token.kind == NAME])
+            self.mistakes.doubt(self.tokens[first:resume])
 
     def open_braces(self, first: int) -> int:
         """How many braces between token `first` and the cursor are still open."""
@@ -167,7 +185,7 @@ class Cursor:
 
     def margin(self, index: int) -> int:
         """The indentation of the line that holds this token."""
-        for earlier in range(index, max(-1, index - 100), -1):
+        for earlier in range(index, max(-1, index - _LINE_TOKENS), -1):
             if self.at(earlier).indent != MID_LINE:
                 return self.at(earlier).indent
         return 0
@@ -190,6 +208,21 @@ class Cursor:
                 depth = max(0, depth - 1)
             following = self.at(index).text
             ends_braces = token.text in ("{", "}") and following not in (";", ",", ")")
-            if depth == 0 and (token.text == ";" or ends_braces) and following != "else":
+            if depth == 0 and (token.text == ";" or ends_braces) and following != "else" and not self.is_remnant(index):
                 break
         self.recover(first, index)
+
+    def is_remnant(self, index: int) -> bool:
+        """Whether the rest of the line cannot stand alone, like what follows the first `;` of `fro (;;) {`."""
+        parentheses = 0
+        has_semicolon = False
+        end = index
+        while end < index + _LINE_TOKENS and self.at(end).indent == MID_LINE and self.at(end).text != "}":
+            text = self.at(end).text
+            parentheses += 1 if text == "(" else -1 if text == ")" else 0
+            if text == "{" or parentheses < 0:
+                return parentheses < 0
+            has_semicolon = has_semicolon or text == ";"
+            end += 1
+        is_lone_name = self.at(index).kind == NAME and self.at(index + 1).text == ";"
+        return end > index and (is_lone_name or not has_semicolon)

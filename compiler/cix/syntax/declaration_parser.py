@@ -16,6 +16,7 @@ _C_DECLARATIONS: Final = {
     "enum": "Cix has no `enum`; write a `const int` for each value",
     "union": "Cix has no `union`; write a struct, or cast a pointer to read memory as another type",
 }
+_C_QUALIFIERS: Final = frozenset(["auto", "inline", "register", "volatile"])
 
 
 class DeclarationParser(ExpressionParser):
@@ -23,7 +24,7 @@ class DeclarationParser(ExpressionParser):
         """Whether the tokens ahead read as a type and a name. `x * y;` does."""
         if self.token.kind != NAME:
             return starts_declaration(self.token)
-        if self.at_c_type() or self.at_c_declaration():
+        if self.at_c_type() or self.at_c_declaration() or self.at_c_qualifier():
             return True
         index = self.after_type(self.index)
         has_stars = index > self.index + 1
@@ -51,10 +52,21 @@ class DeclarationParser(ExpressionParser):
     def at_c_declaration(self) -> bool:
         return self.token.text in _C_DECLARATIONS and (self.peek(1).kind <= KEYWORD or self.peek(1).text == "{")
 
+    def at_c_qualifier(self) -> bool:
+        if self.token.text not in _C_QUALIFIERS:
+            return False
+        following = self.peek(1)
+        return following.indent == MID_LINE and (
+            starts_declaration(following) or (following.kind == NAME and self.peek(2).kind == NAME)
+        )
+
     def modifiers(self, allowed: int, place: str) -> int:
         """modifiers = {"global" | "static" | "const" | "extern"}"""
         modifiers = 0
-        while self.token.text in _MODIFIERS:
+        while self.token.text in _MODIFIERS or self.at_c_qualifier():
+            if self.token.kind == NAME:
+                self.skip_c_word(f"Cix has no `{self.token.text}`; remove it")
+                continue
             token = self.advance()
             modifier = _MODIFIERS[token.text]
             if modifier & allowed:
@@ -62,8 +74,17 @@ class DeclarationParser(ExpressionParser):
             else:
                 self.report(Problem(Code.SYNTAX_ERROR, token.start, token.end, f"{place} cannot be `{token.text}`"))
         if self.at_c_declaration():
-            self.refuse(Code.UNSUPPORTED_C, self.token, _C_DECLARATIONS[self.token.text])
+            self.refuse_c(_C_DECLARATIONS[self.token.text])
         return modifiers
+
+    def inner_type(self) -> tree.TypeName:
+        """The type of a local or a member, where structs and functions cannot be defined."""
+        if self.token.text == "struct" and "{" in (self.peek(1).text, self.peek(2).text):
+            self.refuse(Code.SYNTAX_ERROR, self.token, "a struct must be defined at the top level")
+        type = self.type_name()
+        if self.token.kind == NAME and self.peek(1).text == "(" and self.token.indent == MID_LINE:
+            self.refuse(Code.SYNTAX_ERROR, self.token, "a function must be declared at the top level")
+        return type
 
     def variables(self, modifiers: int, type: tree.TypeName, start: int) -> list[tree.Variable]:
         """variables = [dimension] declarator {"," declarator}
@@ -73,7 +94,7 @@ class DeclarationParser(ExpressionParser):
         while True:
             if self.token.text == "(" and self.peek(1).text == "*":
                 message = "a function pointer's type is written `@funcptr<result, parameters...>`"
-                self.refuse(Code.UNSUPPORTED_C, self.token, message)
+                self.refuse_c(message)
             name = self.name("a name")
             if name is None:
                 return variables
@@ -84,7 +105,7 @@ class DeclarationParser(ExpressionParser):
                 return variables
             if type.stars or self.peek(1).text == "*":
                 message = "declare each pointer on its own: in Cix the `*` belongs to the type, in C to the name"
-                self.refuse(Code.UNSUPPORTED_C, self.token, message)
+                self.refuse_c(message)
             self.advance()
 
     def dimension(self, earlier: tree.Dimension | None) -> tree.Dimension | None:
@@ -93,7 +114,7 @@ class DeclarationParser(ExpressionParser):
             return earlier
         if earlier is not None:
             message = "an array has one dimension; write `x[rows * columns]` and index it `x[row * columns + column]`"
-            self.refuse(Code.UNSUPPORTED_C, self.token, message)
+            self.refuse_c(message)
             return tree.Dimension(tree.Missing(earlier.start, earlier.end), earlier.start, earlier.end)
         start = self.advance().start
         length = None if self.token.text == "]" else self.nested_expression()

@@ -20,8 +20,11 @@ from cix.syntax.tokens import (
     NAME,
     NUMBER,
     PUNCTUATION,
+    STATEMENT_KEYWORDS,
     STRING,
     Token,
+    is_in_type,
+    starts_declaration,
     starts_type,
 )
 from cix.syntax.type_parser import TypeParser
@@ -85,6 +88,8 @@ class ExpressionParser(TypeParser):
             type = self.parenthesized_type()
             return tree.Cast(type, self.operand(), token.start)
         if self.accept("sizeof"):
+            if starts_type(self.token):
+                self.expected("`(` before a type")
             measured = self.parenthesized_type() if self.at_parenthesized_type() else self.operand()
             return tree.SizeOf(measured, token.start, self.previous_end)
         return self.postfix()
@@ -99,7 +104,9 @@ class ExpressionParser(TypeParser):
         if self.token.text != "(":
             return False
         first = self.peek(1)
-        if starts_type(first) or first.text == "struct" or (first.text == "unsigned" and starts_type(self.peek(2))):
+        if starts_type(first) or first.text in ("struct", "const"):
+            return True
+        if first.text in ("unsigned", "signed") and starts_type(self.peek(2)):
             return True
         end = self.after_type(self.index + 1)
         return end > self.index + 2 and self.at(end).text == ")"
@@ -157,13 +164,23 @@ class ExpressionParser(TypeParser):
         if token.kind == NAME or (token.kind == INTRINSIC and token.text != "@funcptr"):
             return tree.Name(self.advance())
         if token.kind in (NUMBER, STRING, CHARACTER) or token.text == "true" or token.text == "false":
-            return tree.Literal(self.advance())
+            self.advance()
+            if token.kind == STRING and self.token.kind == STRING:
+                self.refuse_c("Cix does not join adjacent strings; write one string, or put `,` between them")
+            return tree.Literal(token)
         if self.accept("("):
             inner = self.nested_expression()
+            if self.token.text == ",":
+                self.refuse_c("Cix has no comma operator; write two statements")
             self.expect(")")
             return tree.Parenthesized(inner, token.start, self.previous_end)
         if token.text == "{" and self.at_function_literal():
             return self.function_literal()
+        previous = self.at(self.index - 1).text
+        if token.text == "{" and previous in ("=", "return", "(", ","):
+            self.refuse(Code.SYNTAX_ERROR, token, "a brace list can only initialise a variable where it is declared")
+        elif token.text == "." and previous in ("{", ",") and self.peek(2).text == "=":
+            self.refuse_c("Cix has no designated initialisers; write the members' values in order")
         self.expected("an expression")
         return tree.Missing(self.previous_end, self.previous_end)
 
@@ -176,18 +193,25 @@ class ExpressionParser(TypeParser):
         return tree.BraceList(values, start, self.previous_end)
 
     def at_function_literal(self) -> bool:
-        """Whether the `{` opens one. `{ a * b | c }` is a list: a body ends in a statement."""
-        if self.peek(1).text == "|":
+        """Whether the `{` opens one. `{ a * b | c }` is a list: only what follows the `|` can tell."""
+        bar = self.index + 1
+        while is_in_type(self.at(bar)):
+            bar += 1
+        if self.at(bar).text != "|":
+            return False
+        first = self.peek(1)
+        is_typed = starts_declaration(first) or (first.kind == NAME and self.peek(2).kind == NAME)
+        return first.text == "|" or is_typed or self.has_statements(bar + 1)
+
+    def has_statements(self, index: int) -> bool:
+        """Whether statements, and not values, stand between this token and the closing brace."""
+        if self.at(index).text in ("{", "}"):
             return True
-        index = self.index + 1
-        while self.at(index).kind <= PUNCTUATION or self.at(index).text == "@funcptr":
+        while self.at(index).text != "}" and index < self.limit:
             text = self.at(index).text
-            if text == "|":
-                last = self.at(after_braces(self.tokens, self.index) - 2).text
-                return self.at(index - 1).kind == NAME and index > self.index + 2 and last in (";", "}", "|")
-            if self.at(index).kind == PUNCTUATION and text not in ("*", ",", "<", ">", ">>"):
-                break
-            index += 1
+            if text == ";" or text in STATEMENT_KEYWORDS:
+                return True
+            index = after_braces(self.tokens, index) if text == "{" else index + 1
         return False
 
     def function_literal(self) -> tree.FunctionLiteral:
@@ -207,4 +231,4 @@ class ExpressionParser(TypeParser):
                 self.report(Problem(Code.SYNTAX_ERROR, parameter.start, parameter.end, message))
                 self.mistakes.broken_spans.append((parameter.start, parameter.end))
                 if parameter.type.name is not None:
-                    self.mistakes.doubtful_names.append(parameter.type.name)
+                    self.mistakes.doubt([parameter.type.name])

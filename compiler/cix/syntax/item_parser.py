@@ -56,9 +56,8 @@ class _ItemParser(BodyParser):
             if self.in_panic:
                 self.skip_item(first)
         declared = {item.name.text for item in items}
-        for name in self.mistakes.doubtful_names:
+        for name in self.mistakes.doubtful_names.values():
             if name.text not in declared:
-                declared.add(name.text)
                 items.append(tree.Doubtful(name, 0, name.start, name.end))
         return items
 
@@ -83,7 +82,7 @@ class _ItemParser(BodyParser):
         if self.token.text == "struct" and "{" in (self.peek(1).text, self.peek(2).text):
             return self.struct()
         if self.token.text == "struct" and self.peek(2).text == ";":
-            self.refuse(Code.UNSUPPORTED_C, self.token, "a struct needs no forward declaration in Cix; remove this")
+            self.refuse_c("a struct needs no forward declaration in Cix; remove this")
         modifiers = self.modifiers(tree.CONST | tree.STATIC | tree.EXTERN | tree.GLOBAL, "")
         if self.token.text == "struct" and self.peek(2).text == "{":
             self.refuse(Code.SYNTAX_ERROR, self.at(self.index - 1), "a struct takes no modifier")
@@ -107,6 +106,8 @@ class _ItemParser(BodyParser):
             self.expected("a name")
         elif token.kind == NAME and following.text == "(" and self.has_body():
             self.refuse(Code.SYNTAX_ERROR, token, f"a function needs a result type, as in `void {token.text}(...)`")
+        elif token.text == "{":
+            self.refuse(Code.TOP_LEVEL_STATEMENT, token, "this block has no header, or a `;` ends its header")
         else:
             self.refuse(Code.TOP_LEVEL_STATEMENT, token, "a statement must stand inside a function")
 
@@ -131,10 +132,13 @@ class _ItemParser(BodyParser):
             if self.in_panic:
                 self.skip_statement(first)
         self.accept("}")
+        end = self.previous_end
+        if self.token.kind == NAME and self.peek(1).text in (";", ",", "=") and self.token.indent == MID_LINE:
+            self.refuse_c(f"declare the variable on its own, as in `{name.text} {self.token.text};`")
         is_sound = len(self.mistakes.broken_spans) == mistakes_before
         if is_sound and not members:
             self.report(Problem(Code.SYNTAX_ERROR, name.start, name.end, "a struct needs at least one member"))
-        return [tree.Struct(name, members, is_sound and len(members) > 0, start, self.previous_end)]
+        return [tree.Struct(name, members, is_sound and len(members) > 0, start, end)]
 
     def member(self) -> list[tree.Variable]:
         """member = type variables ";" """
@@ -142,11 +146,13 @@ class _ItemParser(BodyParser):
         if self.accept(";"):
             return []
         self.modifiers(0, "a member")
-        members = self.variables(0, self.type_name(), start)
+        members = self.variables(0, self.inner_type(), start)
         for member in members:
             value = member.initializer
             if value is not None:
                 self.report(Problem(Code.SYNTAX_ERROR, value.start, value.end, "a member cannot have an initialiser"))
+        if self.token.text == ":":
+            self.refuse_c("Cix has no bit-fields; write a whole integer, and mask it")
         self.semicolon()
         return members
 
@@ -155,7 +161,8 @@ class _ItemParser(BodyParser):
         first = self.index
         name = self.advance()
         if modifiers & (tree.CONST | tree.GLOBAL):
-            self.report(Problem(Code.SYNTAX_ERROR, name.start, name.end, "a function cannot be `const` or `global`"))
+            message = f"a function cannot be `{'const' if modifiers & tree.CONST else 'global'}`; remove the word"
+            self.report(Problem(Code.SYNTAX_ERROR, name.start, name.end, message))
         self.advance()
         parameters = self.parameters(")")
         if self.token.text != "{" and not self.accept(";"):

@@ -15,6 +15,7 @@ FLOATING: Final = re.compile(r"([0-9]+(?:\.[0-9]*)?(?:e[+-]?[0-9]+)?)([fd]?)", r
 
 _ESCAPE: Final = re.compile(r"\\(?:x[0-9A-Fa-f]{2}|u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|.)", re.DOTALL)
 _SIMPLE_ESCAPES: Final = dict(zip("\\\"'0abfnrtv", b"\\\"'\0\a\b\f\n\r\t\v", strict=True))
+_HEX_DIGITS: Final = {"x": 2, "u": 4, "U": 8}
 _UNDECODABLE: Final = re.compile(r"[\ud800-\udfff]")
 _CURLY_QUOTES: Final = {"“": '"', "”": '"', "‘": "'", "’": "'"}
 _LOOKALIKES: Final = {"−": "-", "–": "-", "—": "-", "×": "*", "；": ";", "（": "(", "）": ")", "，": ","}
@@ -33,7 +34,7 @@ def decode_quoted(token: Token) -> bytes | Problem:
             start, end = token.start + escape.start(), token.start + escape.end()
             if isinstance(token, ExpandedToken):
                 start, end = token.start, token.end
-            message = f"{quoted(escape.group())} is not a valid escape; write `\\\\` for a backslash"
+            message = f"{quoted(escape.group())} is not a valid escape; {_escape_advice(escape.group())}"
             return Problem(Code.INVALID_LITERAL, start, end, message)
         content += text[position : escape.start()].encode() + value
         position = escape.end()
@@ -77,6 +78,15 @@ def _escaped(escape: str) -> bytes | None:
     if escape[1] == "x":
         return bytes([value])
     return None if value > 0x10FFFF or 0xD800 <= value <= 0xDFFF else chr(value).encode()
+
+
+def _escape_advice(escape: str) -> str:
+    letter = escape[1]
+    if letter in "1234567":
+        return "Cix has no octal, so write `\\x` and two hex digits"
+    if letter in _HEX_DIGITS:
+        return f"it needs {_HEX_DIGITS[letter]} hex digits" if len(escape) == 2 else "Unicode has no such character"
+    return "write `\\\\` for a backslash"
 
 
 def _mistyped(token: Token, message: str, mended: str) -> Problem:

@@ -31,6 +31,7 @@ STATEMENT_KEYWORDS: Final = frozenset(
     ["if", "else", "while", "do", "for", "switch", "case", "default", "break", "continue", "return", "goto"]
 )
 KEYWORDS: Final = PRIMITIVE_TYPES | MODIFIERS | STATEMENT_KEYWORDS | frozenset(["struct", "sizeof", "true", "false"])
+_IN_TYPES: Final = frozenset(["*", ",", "<", ">", ">>", "const", "struct"])
 
 MID_LINE: Final = -1
 
@@ -63,6 +64,11 @@ class ExpandedToken(Token):
 def starts_type(token: Token) -> bool:
     """Whether the token can only be the start of a type. A name may start one too."""
     return (token.kind == KEYWORD and token.text in PRIMITIVE_TYPES) or token.text == "@funcptr"
+
+
+def is_in_type(token: Token) -> bool:
+    """Whether the token can be part of a type, or of a list of parameters."""
+    return token.kind == NAME or starts_type(token) or token.text in _IN_TYPES
 
 
 def starts_declaration(token: Token) -> bool:

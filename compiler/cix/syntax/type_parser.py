@@ -8,7 +8,7 @@ from cix.source.codes import Code
 from cix.source.problems import Problem, Repair
 from cix.syntax import tree
 from cix.syntax.cursor import Cursor
-from cix.syntax.tokens import KEYWORD, NAME, Token, starts_type
+from cix.syntax.tokens import KEYWORD, MID_LINE, NAME, Token, starts_type
 
 _C_TYPE_WORDS: Final = frozenset(["unsigned", "signed", "char", "short", "int", "long", "double"])
 
@@ -24,6 +24,7 @@ class TypeParser(Cursor):
         start = self.token.start
         name: Token | None = None
         arguments = None
+        self.skip_misplaced_const()
         if self.at_c_type():
             self.c_type()
         elif self.token.text == "@funcptr":
@@ -40,10 +41,21 @@ class TypeParser(Cursor):
             self.expected("a type")
             return tree.TypeName(None, None, 0, self.previous_end, self.previous_end)
         stars = 0
+        self.skip_misplaced_const()
         while not self.half_closed and self.accept("*"):
             stars += 1
             self.reach(self.depth + stars)
+            self.skip_misplaced_const()
         return tree.TypeName(name, arguments, 0 if self.in_panic else stars, start, self.previous_end)
+
+    def skip_misplaced_const(self) -> None:
+        if self.token.text == "const" and self.token.indent == MID_LINE and self.peek(1).text not in ("=", ";"):
+            self.skip_c_word("`const` is no part of a type in Cix; it stands at the start of a variable's declaration")
+
+    def skip_c_word(self, message: str) -> None:
+        word = self.advance()
+        repair = Repair(f"remove `{word.text}`", [(word.start, word.end, "")])
+        self.report(Problem(Code.UNSUPPORTED_C, word.start, word.end, message, repair=repair))
 
     def type_arguments(self) -> list[tree.TypeName]:
         self.enter()
@@ -100,12 +112,12 @@ class TypeParser(Cursor):
         """parameter = ["const"] type [NAME]"""
         start = self.token.start
         if self.token.text == ".":
-            self.refuse(Code.UNSUPPORTED_C, self.token, "Cix has no `...`; pass a pointer and a count")
+            self.refuse_c("Cix has no `...`; pass a pointer and a count")
         is_const = self.accept("const")
         type = self.type_name()
         name = self.advance() if self.token.kind == NAME else None
         if self.token.text == "[":
-            self.refuse(Code.UNSUPPORTED_C, self.token, "a parameter cannot be an array; write a pointer, `int* a`")
+            self.refuse_c("a parameter cannot be an array; write a pointer, `int* a`")
             type = tree.TypeName(None, None, 0, type.start, type.end)
         return tree.Parameter(type, name, is_const, start, max(start, self.previous_end))
 

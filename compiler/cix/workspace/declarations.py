@@ -99,9 +99,11 @@ class Declarations:
             elif len(items) > 1:
                 items.sort(key=_priority)
         affected = self._drop_dependent_interfaces(list(touched))
-        for name in affected:
-            for item in self.by_name.get(name, _NO_ITEMS):
-                self._resolve(item)
+        # An item starts again after each wait, so those that wait for nothing go first.
+        for may_wait in (False, True):
+            for name in affected:
+                for item in self.by_name.get(name, _NO_ITEMS):
+                    self._resolve(item, may_wait)
         for name in affected:
             self._publish(name)
 
@@ -121,7 +123,7 @@ class Declarations:
                     names.append(user.name)
         return names
 
-    def _resolve(self, wanted: Item) -> None:
+    def _resolve(self, wanted: Item, may_wait: bool) -> None:
         """Works out an interface, and first those that it turns out to need, with no recursion.
 
         An item waits for one other at a time, so the cycles that are found do not depend on where the search began.
@@ -135,6 +137,8 @@ class Declarations:
             try:
                 interface = interface_of(item.syntax, item.link_name, waiting[item])
             except _NotReady as need:
+                if not may_wait:
+                    return
                 if need.item not in waiting:
                     waiting[need.item] = _Lookups(self, need.item.path)
                     stack.append(need.item)

@@ -62,10 +62,12 @@ class Part:
 class Item:
     """A top-level declaration. It and its part refer to each other until the part lets go of its items."""
 
-    def __init__(self, part: Part, parsed: ParsedChunk, syntax: tree.Item, file_name: str) -> None:
+    def __init__(self, part: Part, parsed: ParsedChunk, index: int, file_name: str) -> None:
+        syntax = parsed.items[index]
         self.part: Final = part
         self.parsed: Final = parsed
-        self.syntax: Final = syntax
+        self.index: Final = index
+        self.syntax: Final[tree.Item] = syntax
         self.name: Final = syntax.name.text
         self.path: Final = part.document.path
         self.is_struct: Final = isinstance(syntax, tree.Struct)
@@ -87,7 +89,7 @@ class Item:
 
     def order(self) -> tuple[int, int, int, int]:
         stretch, line, column = self.part.order()
-        return stretch, line, column, self.part.items.index(self)
+        return stretch, line, column, self.index
 
     def name_location(self) -> Location:
         return self.part.location(self.syntax.name.start, self.syntax.name.end)

@@ -9,6 +9,7 @@ from cix.source.diagnostics import ERROR, WARNING, Diagnostic, Fix, Remark, Text
 from cix.source.locations import Location
 from cix.source.problems import Note, NoteAtMacro, NoteAtStruct, NoteAtSymbol, NoteHere, Problem
 from cix.syntax import tree
+from cix.syntax.comments import token_index
 from cix.syntax.tokens import ExpandedToken
 from cix.workspace.declarations import Declarations
 from cix.workspace.parts import Part
@@ -49,7 +50,7 @@ class Reporter:
             severity = self._levels.get(problem.code.value, WARNING) if problem.code in WARNINGS else ERROR
             if severity == "off":
                 continue
-            note, remark = problem.note, None
+            note, remark = problem.note or _macro_note(part, problem), None
             if note is not None:
                 place = self._note_location(part, note)
                 remark = None if place is None else Remark(place, note.message)
@@ -120,9 +121,25 @@ def _fix(part: Part, problem: Problem) -> Fix | None:
 
 def _is_inside_macro(part: Part, problem: Problem) -> bool:
     """Whether the problem may lie in the middle of a macro's tokens, where an edit cannot reach."""
-    tokens = [token for token in part.expansion.tokens if isinstance(token, ExpandedToken)]
-    spans = [(token.start, token.end) for token in tokens if token.start == problem.start or token.end == problem.end]
-    return len(spans) > len(set(spans)) and problem.code is not Code.MISSING_SEMICOLON
+    if problem.code is Code.MISSING_SEMICOLON:
+        return False
+    tokens = part.expansion.tokens
+    # The tokens of one use of a macro share its span.
+    first, last = token_index(tokens, problem.start), token_index(tokens, problem.end) - 1
+    return (first + 1 < len(tokens) and tokens[first + 1].start == problem.start) or (
+        last > 0 and tokens[last - 1].end == problem.end
+    )
+
+
+def _macro_note(part: Part, problem: Problem) -> Note | None:
+    """A message about a macro's tokens names text that the reader cannot see at its place."""
+    tokens = part.expansion.tokens
+    index = token_index(tokens, problem.start)
+    token = tokens[index] if index < len(tokens) else None
+    if not isinstance(token, ExpandedToken) or (token.start, token.end) != (problem.start, problem.end):
+        return None
+    name = part.chunk.text[token.start : token.end]
+    return NoteAtMacro(f"`{name}` is a macro, defined here", name)
 
 
 def _source_order(part: Part) -> tuple[int, int, int]:

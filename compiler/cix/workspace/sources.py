@@ -199,7 +199,7 @@ class Sources:
         update.removed_items.extend(part.items)
         parsed = part.parsed = ParsedChunk(part.expansion.tokens)
         file_name = path.removeprefix(self._root_folder)
-        part.items = [Item(part, parsed, syntax, file_name) for syntax in parsed.items]
+        part.items = [Item(part, parsed, index, file_name) for index in range(len(parsed.items))]
         update.added_items.extend(part.items)
 
 

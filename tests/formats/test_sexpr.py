@@ -160,6 +160,7 @@ def test_signs_survive_where_a_width_cannot_say_them(path):
         @out(u[0]); @out(u[0] / 3); @out(u[0] > 1); @out((int)u[0] / 3); @out(u[0] >>= 1); @out(u[0] += d);
         @out(s[0] /= b); @out(b + (byte)255 ? 1L << 40 : 2L); @out(f * 0.1 == f * 0.1f); @out(1L << b + 38);
         uint* p = u; @out((uint*)((long)p + 4) - p); @out(-(long)p + (long)p); @out((byte)(b * (byte)128) || 0);
+        b ? (void)d : (void)p;
     """
     assert len(assert_survives(path, in_main(statements)).values) == 13
 

@@ -107,10 +107,10 @@ async def test_bad_arguments_are_refused_with_the_reason():
                 await editor.command(name, **argument)
 
 
-async def test_each_stage_of_the_front_end_has_a_source_map_and_follows_the_position():
+async def test_each_stage_before_the_ir_has_a_source_map_and_follows_the_position():
     async with start_editor() as editor:
         editor.open(URI, PROGRAM)
-        for kind in ["preprocessed", "tokens", "statements", "postfix", "ast", "scopes"]:
+        for kind in ["preprocessed", "tokens", "statements", "postfix", "ast", "scopes", "sexpr"]:
             result = await editor.command("cix.emit", uri=URI, format=kind, position={"line": 1, "character": 5})
             lines = {entry["range"]["start"]["line"] for entry in result["sourceMap"]}
             assert lines and lines <= {0, 1, 2} and "@out" not in result["text"]

@@ -108,7 +108,7 @@ def conditional(
     condition: typed.Expression, if_true: typed.Expression, if_false: typed.Expression, form: Form
 ) -> typed.Expression:
     has_value = isinstance(if_true.type, ScalarType) and isinstance(if_false.type, ScalarType)
-    type = common_type(if_true, if_false) if has_value else VOID
+    type = common_type(if_true, if_false) if has_value and _mix(if_true.type, if_false.type) else VOID
     return typed.Conditional(condition, _branch(if_true, type), _branch(if_false, type), form.start, form.end)
 
 
@@ -124,6 +124,10 @@ def _literal(value: typed.Expression) -> int | float | None:
     return value.constant if isinstance(value, typed.Number) else None
 
 
+def _mix(one: Type, other: Type) -> bool:
+    return POINTER not in (one, other) or not (isinstance(one, FloatingType) or isinstance(other, FloatingType))
+
+
 def _refuse_floating_address(one: Type, other: Type, node: typed.Node) -> None:
-    if POINTER in (one, other) and (isinstance(one, FloatingType) or isinstance(other, FloatingType)):
+    if not _mix(one, other):
         raise Malformed("a floating-point number and an address do not mix", node.start, node.end)

@@ -3,7 +3,7 @@ PYTHON ?= python3
 # Two environments: the source as it stands, and a copy compiled by mypyc.
 DEVELOPMENT := .venv
 COMPILED := .venv-compiled
-SOURCES := $(shell find compiler server -name '*.py' -o -name '*.cix')
+SOURCES := $(shell find compiler server -name '*.py' -o -name '*.cix' -o -name '*.toml')
 
 .PHONY: demo bench test test-compiled test-editors compiled lint clean
 

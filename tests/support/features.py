@@ -3,6 +3,7 @@
 from cix.ide.calls import incoming_calls, outgoing_calls
 from cix.ide.completion import complete
 from cix.ide.definition import declarations, definition, type_definition
+from cix.ide.formatting import format_typed
 from cix.ide.hover import hover
 from cix.ide.outline import find_symbols, outline
 from cix.ide.references import highlights, references
@@ -10,6 +11,7 @@ from cix.ide.rename import RenameRefused, rename
 from cix.ide.signature_help import signature_help
 from cix.ide.structure import directive_folds, folds, include_links, selection_ranges
 from cix.source.locations import Location
+from cix.syntax.formatter import Style
 
 
 def _hover(snapshot, cursor):
@@ -57,7 +59,14 @@ def _rename(snapshot, cursor):
         return str(refusal)
 
 
+def _formatting(snapshot, cursor):
+    document = snapshot.document
+    line, column = document.position(cursor.part.chunk, cursor.offset)
+    return [_edits(format_typed(document, line, column, typed, Style())) for typed in ";\n"]
+
+
 FEATURES = {
+    "formatting": _formatting,
     "completion": _completion,
     "signature help": _signature_help,
     "hover": _hover,

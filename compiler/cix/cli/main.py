@@ -19,6 +19,8 @@ COMMANDS: Final = {
     "check": ("cix.cli.check", "report errors and warnings"),
     "build": ("cix.cli.build", "write a program's assembly, or another stage"),
     "run": ("cix.cli.run", "build a program and run it"),
+    "fmt": ("cix.cli.fmt", "format source files in place"),
+    "explain": ("cix.cli.explain", "say what the code of an error or a warning means"),
 }
 
 

@@ -1,0 +1,61 @@
+"""`cix fmt`."""
+
+from __future__ import annotations
+
+import sys
+from argparse import ArgumentParser, Namespace
+
+from cix.cli.status import PROGRAM_HAS_ERRORS, WRONG_CALL
+from cix.source.files import FileError, byte_order_mark, printable, read_bytes, write_bytes
+from cix.source.lines import LineIndex
+from cix.syntax.chunks import split
+from cix.syntax.formatter import Formatting, Style
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE", help="`-` filters standard input to standard output")
+    parser.add_argument("--check", action="store_true", help="change nothing; list the files that would change")
+
+
+def run(arguments: Namespace) -> int:
+    status = 0
+    for path in arguments.files:
+        try:
+            status = max(status, _format_file(path, arguments.check))
+        except FileError as error:
+            print(f"cix: {printable(str(error))}", file=sys.stderr)
+            status = WRONG_CALL
+    return status
+
+
+def _format_file(path: str, only_checks: bool) -> int:
+    is_filter = path == "-"
+    name = "<stdin>" if is_filter else path
+    before = sys.stdin.buffer.read() if is_filter else read_bytes(path)
+    after = _format_bytes(name, before)
+    if only_checks:
+        if after != before:
+            print(f"{printable(name)} is not formatted")
+            return PROGRAM_HAS_ERRORS
+    elif is_filter:
+        sys.stdout.buffer.write(after)
+    elif after != before:
+        write_bytes(path, after)
+    return 0
+
+
+def _format_bytes(name: str, data: bytes) -> bytes:
+    """Bytes that are not valid in the file's encoding come back as they were."""
+    mark, encoding = byte_order_mark(data)
+    errors = "surrogateescape" if encoding == "utf-8" else "surrogatepass"
+    try:
+        text = data[len(mark) :].decode(encoding, errors)
+    except UnicodeDecodeError:
+        raise FileError("format", name, "it ends in the middle of a UTF-16 character") from None
+    formatting = Formatting(split(text), Style())
+    result = formatting.result()
+    lines = LineIndex(text)
+    for offset in formatting.skipped:
+        place = f"{printable(name)}:{lines.line_at(offset) + 1}"
+        print(f"{place}: this item does not parse as it is written, and is left alone", file=sys.stderr)
+    return mark + result.encode(encoding, errors)

@@ -1,0 +1,54 @@
+import codecs
+import io
+import sys
+
+import pytest
+
+from cix.cli.main import main
+
+BEFORE = "int  a;// é\r\nvoid f(){a++;}"
+AFTER = "int a; // é\r\n\r\nvoid f() {\r\n    a++;\r\n}\r\n"
+
+
+@pytest.mark.parametrize(
+    ("mark", "encoding"),
+    [
+        (b"", "utf-8"),
+        (b"", "cp1252"),
+        (codecs.BOM_UTF8, "utf-8"),
+        (codecs.BOM_UTF16_LE, "utf-16-le"),
+        (codecs.BOM_UTF16_BE, "utf-16-be"),
+    ],
+)
+def test_a_file_keeps_its_encoding(mark, encoding, tmp_path):
+    path = tmp_path / "a.cix"
+    path.write_bytes(mark + BEFORE.encode(encoding))
+    assert main(["fmt", str(path)]) == 0
+    assert path.read_bytes() == mark + AFTER.encode(encoding)
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_checking_lists_the_files_and_changes_none(tmp_path, capsys):
+    messy, tidy = tmp_path / "messy.cix", tmp_path / "tidy.cix"
+    messy.write_bytes(BEFORE.encode())
+    tidy.write_bytes(AFTER.encode())
+    assert main(["fmt", "--check", str(messy), str(tidy)]) == 1
+    assert capsys.readouterr() == (f"{messy} is not formatted\n", "")
+    assert messy.read_bytes() == BEFORE.encode()
+
+
+def test_filtering_says_what_it_left_alone(monkeypatch, capsysbinary):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"int  a;\r\nint  b = ;\r\n")))
+    assert main(["fmt", "-"]) == 0
+    output, errors = capsysbinary.readouterr()
+    assert output == b"int a;\r\nint  b = ;\r\n" and errors.startswith(b"<stdin>:2: this item does not parse")
+
+
+def test_a_bad_file_does_not_stop_the_others(tmp_path, capsys):
+    cut, good = tmp_path / "cut.cix", tmp_path / "good.cix"
+    cut.write_bytes(BEFORE.encode("utf-16")[:-1])
+    good.write_bytes(BEFORE.encode())
+    assert main(["fmt", str(tmp_path / "absent.cix"), str(cut), str(good)]) == 2
+    errors = capsys.readouterr().err
+    assert "cannot read" in errors and "in the middle of a UTF-16 character" in errors
+    assert (cut.read_bytes(), good.read_bytes()) == (BEFORE.encode("utf-16")[:-1], AFTER.encode())

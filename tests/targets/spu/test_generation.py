@@ -12,7 +12,7 @@ from tests.support.stack_machines import TARGETS, RecordingConsole, run_assembly
 
 on_both = pytest.mark.parametrize("target", TARGETS)
 at_both_levels = pytest.mark.parametrize("optimize", [False, True], ids=["O0", "O1"])
-MANDELBROT = Path(__file__).parents[3] / "examples" / "mandelbrot.cix"
+MANDELBROT = Path(__file__).parents[3] / "examples" / "mandelbrot" / "main.cix"
 
 
 def instructions(assembly):

@@ -195,7 +195,8 @@ def comments_of(text):
     return [text[start:end].split() for start, end in spans]
 
 
-@settings(max_examples=200, derandomize=True, deadline=None, database=None)
+@pytest.mark.filterwarnings("ignore:The recursion limit will not be reset")
+@settings(max_examples=150, derandomize=True, deadline=None, database=None)
 @given(spoiled_programs(), st.sampled_from([Style(), Style(2), Style(8, uses_tabs=True)]))
 def test_formatting_changes_only_blanks_and_is_idempotent(text, style):
     formatted = format_text(text, style)

@@ -64,6 +64,8 @@ class Ledger:
                     yield
         for path in (met.keys() | self._shown.keys()) - done:
             self._show(path, met.get(path, []))
+        for notify in server.after_checking:
+            notify()
         server.core.keep_only(roots)
         self._first_pass.end()
 

@@ -7,20 +7,18 @@ from typing import Any, Final
 from lsprotocol import types as lsp
 
 from cix.source.diagnostics import TextEdit
+from cix.source.lines import width
 from cix.source.locations import Location
 from cix.workspace.files import Files
 
 # A JSON object. Long replies are built from these, since lsprotocol's classes cost several times as much to send.
 Json = dict[str, Any]
 
-# For each encoding that needs converting: Python's name for it, and the bytes in a unit.
-_CODECS: Final[dict[str, tuple[str, int]]] = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2)}
-
 
 class Positions:
     def __init__(self, files: Files, encoding: str = "utf-16") -> None:
         self._files: Final = files
-        self._codec: Final = _CODECS.get(encoding)
+        self.encoding: Final = encoding
 
     def from_client(self, path: str, position: lsp.Position) -> tuple[int, int]:
         return self.to_compiler(path, position.line, position.character)
@@ -28,12 +26,11 @@ class Positions:
     def to_compiler(self, path: str, line: int, character: int) -> tuple[int, int]:
         """A position inside a character means the start of that character."""
         text = self._line_to_convert(path, line)
-        if self._codec is None or text is None:
+        if text is None:
             return line, character
-        codec, unit = self._codec
         column = units = 0
         for letter in text:
-            units += len(letter.encode(codec, "replace")) // unit
+            units += width(letter, self.encoding)
             if units > character:
                 break
             column += 1
@@ -51,10 +48,7 @@ class Positions:
 
     def character(self, path: str, line: int, column: int) -> int:
         text = self._line_to_convert(path, line)
-        if self._codec is None or text is None:
-            return column
-        codec, unit = self._codec
-        return len(text[:column].encode(codec, "replace")) // unit + max(0, column - len(text))
+        return column if text is None else width(text[:column], self.encoding) + max(0, column - len(text))
 
     def position(self, path: str, line: int, column: int) -> Json:
         return {"line": line, "character": self.character(path, line, column)}
@@ -71,7 +65,7 @@ class Positions:
     def _line_to_convert(self, path: str, line: int) -> str | None:
         """The line's text, unless its columns are the same in every encoding."""
         document = self._files.documents.get(path)
-        if self._codec is None or (document is not None and document.is_ascii()):
+        if self.encoding == "utf-32" or (document is not None and document.is_ascii()):
             return None
         text = self._files.line_text(Location(path, line, 0, line, 0))
         return None if text.isascii() else text

@@ -52,6 +52,8 @@ class CixServer(LanguageServer):
         self.preferences: Json = {}
         # Set by whatever may change a diagnostic.
         self.has_changed = False
+        # Called each time that the diagnostics have caught up with the changes.
+        self.after_checking: Final[list[Callable[[], None]]] = []
         # The server ends when this process does.
         self.editor_process: int | None = None
         self._assembly_handlers: Final[dict[str, Handler]] = {}

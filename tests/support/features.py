@@ -1,13 +1,18 @@
 """Every editor feature, as a function from a snapshot and a cursor to data that can be compared."""
 
+import itertools
+
 from cix.ide.calls import incoming_calls, outgoing_calls
 from cix.ide.completion import complete
 from cix.ide.definition import declarations, definition, type_definition
 from cix.ide.formatting import format_typed
 from cix.ide.hover import hover
+from cix.ide.inlay_hints import DEFAULTS, inlay_hints
 from cix.ide.outline import find_symbols, outline
+from cix.ide.quick_fixes import quick_fixes
 from cix.ide.references import highlights, references
 from cix.ide.rename import RenameRefused, rename
+from cix.ide.semantic_tokens import semantic_tokens
 from cix.ide.signature_help import signature_help
 from cix.ide.structure import directive_folds, folds, include_links, selection_ranges
 from cix.source.locations import Location
@@ -65,8 +70,32 @@ def _formatting(snapshot, cursor):
     return [_edits(format_typed(document, line, column, typed, Style())) for typed in ";\n"]
 
 
+def _whole_chunk(cursor):
+    return cursor.part.location(0, len(cursor.part.chunk.text))
+
+
+def _semantic_tokens(snapshot, cursor):
+    tokens = semantic_tokens(snapshot.unit, cursor.part)
+    assert all(first[1] <= second[0] for first, second in itertools.pairwise(tokens)), "tokens overlap"
+    placed = [(cursor.part.location(start, end), type, modifiers) for start, end, type, modifiers in tokens]
+    assert all(location.line == location.end_line for location, _, _ in placed), "a token spans lines"
+    return placed
+
+
+def _inlay_hints(snapshot, cursor):
+    return [(hint.location, hint.label) for hint in inlay_hints(snapshot, _whole_chunk(cursor), list(DEFAULTS))]
+
+
+def _quick_fixes(snapshot, cursor):
+    found = quick_fixes(snapshot, _whole_chunk(cursor))
+    return [(diagnostic.location, fix.title, _edits(fix.edits)) for diagnostic, fixes in found for fix in fixes]
+
+
 FEATURES = {
     "formatting": _formatting,
+    "quick fixes": _quick_fixes,
+    "semantic tokens": _semantic_tokens,
+    "inlay hints": _inlay_hints,
     "completion": _completion,
     "signature help": _signature_help,
     "hover": _hover,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from cix.semantics import typed
 from cix.semantics.intrinsics import Intrinsic
 from cix.semantics.symbols import Function, Local, Variable
 from cix.semantics.types import BYTE, ERROR, ArrayType, IntegerType, Layout, Type
@@ -42,6 +43,15 @@ def parameter_names(unit: Unit, function: Function, item: Item | None) -> list[s
         if len(names) == len(function.signature.parameters):
             return names
     return [""] * len(function.signature.parameters)
+
+
+def written_name(value: typed.Expression) -> str:
+    """Of the variable or member that the value is, or is the address of; or else empty."""
+    while isinstance(value, typed.Conversion) or isinstance(value, typed.AddressOf):
+        value = value.operand if isinstance(value, typed.Conversion) else value.place
+    if isinstance(value, typed.MemberAccess):
+        return value.member.name
+    return value.variable.name if isinstance(value, typed.VariableName) else ""
 
 
 def spell_parameters(unit: Unit, function: Function, item: Item | None) -> list[str]:

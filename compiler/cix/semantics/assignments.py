@@ -7,7 +7,6 @@ from cix.semantics.context import Context, declaration_note
 from cix.semantics.conversions import convert, may_change, warn_if_lossy
 from cix.semantics.occurrences import WRITES
 from cix.semantics.operators import SHIFTS, check_condition, make_step, refuse_operand
-from cix.semantics.places import outermost_place
 from cix.semantics.symbols import Variable
 from cix.semantics.types import ERROR, INT, VOID, ArrayType, IntegerType, NumberType, PointerType
 from cix.source.codes import Code
@@ -17,7 +16,7 @@ from cix.syntax.tokens import Token
 
 
 def check_assignment(context: Context, node: tree.Assignment) -> typed.Expression:
-    target = _check_target(context, node.target)
+    target = _check_target(context, node.target, False)
     if node.operator.text != "=":
         return _compound_assignment(context, node, target)
     value = context.expression(node.value, target.type)
@@ -57,7 +56,7 @@ def _compound_assignment(context: Context, node: tree.Assignment, target: typed.
 
 
 def check_increment(context: Context, node: tree.Node, operator: Token, operand: tree.Expression) -> typed.Expression:
-    target = _check_target(context, operand)
+    target = _check_target(context, operand, isinstance(node, tree.Postfix))
     type = target.type
     amount = 1 if operator.text == "++" else -1
     if isinstance(type, PointerType) and type.pointee is not VOID:
@@ -67,19 +66,21 @@ def check_increment(context: Context, node: tree.Node, operator: Token, operand:
     return typed.Increment(target, amount, isinstance(node, tree.Prefix), node.start, node.end)
 
 
-def _check_target(context: Context, node: tree.Expression) -> typed.Expression:
+def _check_target(context: Context, node: tree.Expression, is_postfix: bool) -> typed.Expression:
     target = context.place(node)
     type = target.type
     if type is ERROR:
         return target
     if isinstance(target, (typed.Binary, typed.Call)) and isinstance(type, PointerType) and type.pointee is not VOID:
-        repair = Repair("write the `*`", [(node.start, node.start, "(*"), (node.end, node.end, ")")])
+        opening, closing = ("*(", ")") if isinstance(node, tree.Binary) else ("(*", ")") if is_postfix else ("*", "")
+        edits = [(node.start, node.start, opening), (node.end, node.end, closing)]
+        repair = Repair("write the `*`", edits if closing else edits[:1])
         message = f"this stores through the pointer, into the `{type.pointee}` that it points at"
         context.report(Code.IMPLICIT_DEREFERENCE, node.start, node.end, message, None, repair)
         return typed.Dereference(target, type.pointee, node.start, node.end)
     variable = _enclosing_variable(target)
     note = None
-    if outermost_place(target) is None:
+    if typed.outermost_place(target) is None:
         message = "this is a value, and cannot be assigned to"
     elif isinstance(type, ArrayType):
         message, note = "an array cannot be assigned to; assign its elements", _target_note(target)
@@ -97,12 +98,12 @@ def _check_target(context: Context, node: tree.Expression) -> typed.Expression:
 
 def _enclosing_variable(target: typed.Expression) -> Variable | None:
     """The variable that the target is a part of, unless a pointer leads to it."""
-    root = outermost_place(target)
+    root = typed.outermost_place(target)
     while isinstance(root, (typed.Element, typed.Dereference)):
         pointer = root.pointer
         if not isinstance(pointer, typed.AddressOf):
             return None
-        root = outermost_place(pointer.place)
+        root = typed.outermost_place(pointer.place)
     return root.variable if isinstance(root, typed.VariableName) else None
 
 

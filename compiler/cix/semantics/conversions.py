@@ -10,6 +10,7 @@ from cix.semantics.ranges import value_range
 from cix.semantics.type_names import is_flawed, resolve_type
 from cix.semantics.types import (
     ERROR,
+    INT,
     VOID,
     VOID_POINTER,
     FloatingType,
@@ -38,8 +39,8 @@ def convert(context: Context, value: typed.Expression, type: Type, note: Note | 
     if not is_flawed(source) and not is_flawed(type):
         is_pointers = is_address(source) and is_address(type)
         code = Code.INCOMPATIBLE_POINTER if is_pointers else Code.TYPE_MISMATCH
-        repair = _cast_repair(value, type) if is_pointers else None
-        context.report(code, value.start, value.end, f"expected `{type}`, found `{source}`", note, repair)
+        message = f"expected `{type}`, found `{source}`"
+        context.report(code, value.start, value.end, message, note, _mismatch_repair(value, type))
     return typed.Invalid([value], value.start, value.end)
 
 
@@ -109,9 +110,8 @@ def warn_if_lossy(context: Context, value: typed.Expression, type: NumberType, n
         context.report(Code.LOSSY_CONVERSION, value.start, value.end, message, note, _cast_repair(value, type))
     elif source.bits < 32 and isinstance(value, (typed.Binary, typed.Unary)) and value_range(value).may_wrap:
         message = f"this is computed in `{source}`, and may wrap before it becomes `{type}`"
-        first = value.first if isinstance(value, typed.Binary) else value.operand
-        is_castable = first.start == value.start or isinstance(value, typed.Unary)
-        repair = _cast_repair(first, type) if is_castable else None
+        wide = type if isinstance(type, IntegerType) else INT
+        repair = Repair(f"compute it in `{wide}`", _widening_edits(value, wide))
         context.report(Code.NARROW_ARITHMETIC, value.start, value.end, message, None, repair)
 
 
@@ -176,8 +176,35 @@ def _loss_message(value: typed.Expression, type: NumberType) -> str:
     return f"converting `{value.type}` to `{type}` changes {constant} to {arithmetic.convert(constant, type)}"
 
 
+def _mismatch_repair(value: typed.Expression, type: Type) -> Repair | None:
+    source = value.type
+    if isinstance(source, PointerType) and source.pointee == type and type is not VOID:
+        return Repair("read through the pointer with `*`", _prefix_edits("*", value))
+    if isinstance(type, PointerType) and type.pointee == source and typed.outermost_place(value) is not None:
+        return Repair("take the address with `&`", _prefix_edits("&", value))
+    is_castable = all(is_address(each) or isinstance(each, IntegerType) for each in (source, type))
+    is_literal = isinstance(value, typed.FunctionLiteral) or isinstance(value, typed.String)
+    return _cast_repair(value, type) if is_castable and (is_address(type) or not is_literal) else None
+
+
 def _cast_repair(value: typed.Expression, type: Type) -> Repair:
-    edits = [(value.start, value.start, f"({type})")]
-    if isinstance(value, (typed.Binary, typed.Logical, typed.Conditional, typed.Assignment, typed.CompoundAssignment)):
-        edits = [(value.start, value.start, f"({type})("), (value.end, value.end, ")")]
-    return Repair(f"cast to `{type}`", edits)
+    return Repair(f"cast to `{type}`", _prefix_edits(f"({type})", value))
+
+
+def _widening_edits(value: typed.Expression, type: Type) -> list[tuple[int, int, str]]:
+    """Casts the first operand of each narrow operation, since casting a result would keep its wrapping."""
+    if isinstance(value, typed.Unary):
+        return _widening_edits(value.operand, type)
+    if not isinstance(value, typed.Binary):
+        return _prefix_edits(f"({type})", value)
+    edits = _widening_edits(value.first, type)
+    for step in value.steps:
+        if isinstance(step.operand, (typed.Binary, typed.Unary)) and step.operand.type == value.type:
+            edits += _widening_edits(step.operand, type)
+    return edits
+
+
+def _prefix_edits(prefix: str, value: typed.Expression) -> list[tuple[int, int, str]]:
+    if typed.binds_loosely(value):
+        return [(value.start, value.start, prefix + "("), (value.end, value.end, ")")]
+    return [(value.start, value.start, prefix)]

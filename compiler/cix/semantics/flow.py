@@ -36,16 +36,19 @@ class _Flow:
             self.statement(statement)
             was_reachable = was_reachable or self.is_reachable
             if self.labels_passed > labels_before:
-                self.report_dead(dead)
+                self.report_dead(dead, True)
             elif is_dead and not (isinstance(statement, typed.Block) and not statement.statements):
                 dead.append(statement)
-        self.report_dead(dead)
+        self.report_dead(dead, False)
 
-    def report_dead(self, dead: list[typed.Statement]) -> None:
+    def report_dead(self, dead: list[typed.Statement], before_label: bool) -> None:
         if dead:
             start, end = dead[0].start, dead[-1].end
             repair = Repair("remove the unreachable code", [(start, end, "")])
-            self.context.report(Code.UNREACHABLE_CODE, start, end, "this code is never reached", None, repair)
+            # The code after a label can still use what is declared here.
+            is_needed = before_label and any(_declares(statement) for statement in dead)
+            message = "this code is never reached"
+            self.context.report(Code.UNREACHABLE_CODE, start, end, message, None, None if is_needed else repair)
             dead.clear()
 
     def statement(self, statement: typed.Statement) -> None:
@@ -102,9 +105,25 @@ class _Flow:
 
     def report_open_case(self, case: typed.Case) -> None:
         end = case.labels[0].end if case.labels else case.start + len("default")
-        repair = Repair("add `break;`", [(case.end, case.end, " break;")])
         message = "this case must end in `break`, `return`, `continue` or `goto`: cases do not fall through"
-        self.context.report(Code.MISSING_BREAK, case.start, min(end, case.end), message, None, repair)
+        self.context.report(Code.MISSING_BREAK, case.start, min(end, case.end), message, None, _break_repair(case))
         # Carry on as if it had the `break`, but without making a missing `return` of the same mistake.
         self.context.is_whole = False
         self.breaks = True
+
+
+def _declares(statement: typed.Statement) -> bool:
+    """`int a, b;` is a block that starts where its declarations do."""
+    first = statement.statements[0] if isinstance(statement, typed.Block) and statement.statements else statement
+    return isinstance(first, typed.Declaration) and first.start == statement.start
+
+
+def _break_repair(case: typed.Case) -> Repair:
+    """A case that is one block gets its `break` inside the braces."""
+    title = "add `break;`"
+    if not case.body:
+        return Repair(title, [(case.end, case.end, "    break;")], case.start)
+    last = case.body[-1]
+    if len(case.body) == 1 and isinstance(last, typed.Block) and last.statements and not _declares(last):
+        last = last.statements[-1]
+    return Repair(title, [(last.end, last.end, "break;")], last.start)

@@ -141,7 +141,7 @@ def check_address(context: Context, node: tree.Prefix) -> typed.Expression:
     place = context.place(node.operand)
     if isinstance(place, typed.FunctionName):
         return typed.FunctionName(place.function, node.start, node.end)
-    root = outermost_place(place)
+    root = typed.outermost_place(place)
     if place.type is ERROR or root is None:
         if place.type is not ERROR:
             message = "`&` needs a variable, a member, an element or a function"
@@ -151,19 +151,11 @@ def check_address(context: Context, node: tree.Prefix) -> typed.Expression:
 
 
 def address_of(place: typed.Expression, start: int, end: int) -> typed.Expression:
-    root = outermost_place(place)
+    root = typed.outermost_place(place)
     if isinstance(root, typed.VariableName) and isinstance(root.variable, Local):
         root.variable.is_address_taken = True
     type = place.type
     return typed.AddressOf(place, PointerType(type.element if isinstance(type, ArrayType) else type), start, end)
-
-
-def outermost_place(expression: typed.Expression) -> typed.Expression | None:
-    """The variable, element or pointee that the expression is or is a member of; None for a mere value."""
-    while isinstance(expression, typed.MemberAccess):
-        expression = expression.struct
-    is_place = isinstance(expression, (typed.VariableName, typed.Dereference, typed.Element))
-    return expression if is_place else None
 
 
 def check_size_of(context: Context, node: tree.SizeOf) -> typed.Expression:

@@ -20,21 +20,21 @@ _FIXED: Final[dict[str, Type]] = {
     "double": types.DOUBLE,
     "void": VOID,
 }
-_C_TYPES: Final = {
-    "bool": "`int`, with `true` and `false`",
-    "unsigned": "`uint`",
-    "signed": "`int`",
-    "size_t": "`long`",
-    "string": "`byte*`",
-    "lpstring": "`byte`",
-    "int8_t": "`sbyte`",
-    "uint8_t": "`byte`",
-    "int16_t": "`short`",
-    "uint16_t": "`ushort`",
-    "int32_t": "`int`",
-    "uint32_t": "`uint`",
-    "int64_t": "`long`",
-    "uint64_t": "`ulong`",
+C_TYPES: Final = {
+    "bool": "int",
+    "unsigned": "uint",
+    "signed": "int",
+    "size_t": "long",
+    "string": "byte*",
+    "lpstring": "byte",
+    "int8_t": "sbyte",
+    "uint8_t": "byte",
+    "int16_t": "short",
+    "uint16_t": "ushort",
+    "int32_t": "int",
+    "uint32_t": "uint",
+    "int64_t": "long",
+    "uint64_t": "ulong",
 }
 
 
@@ -101,8 +101,9 @@ def _struct(context: Context, name: Token) -> Type:
     if isinstance(type, StructType):
         context.record(name, type, READS)
         return type
-    if type is None and name.text in _C_TYPES:
-        context.report_name(Code.UNKNOWN_TYPE, name, f"unknown type `{name.text}`; write {_C_TYPES[name.text]}")
+    if type is None and name.text in C_TYPES:
+        advice = f"write `{C_TYPES[name.text]}`" + (", with `true` and `false`" if name.text == "bool" else "")
+        context.report_name(Code.UNKNOWN_TYPE, name, f"unknown type `{name.text}`; {advice}")
     elif type is None:
         context.report_name(Code.UNKNOWN_TYPE, name, f"unknown type {quoted(name.text)}")
     return ERROR

@@ -561,5 +561,18 @@ class Definitions:
         self.layouts: Final[dict[str, Layout]] = {}
 
 
+def outermost_place(expression: Expression) -> Expression | None:
+    """The variable, element or pointee that the expression is or is a member of; None for a mere value."""
+    while isinstance(expression, MemberAccess):
+        expression = expression.struct
+    is_place = isinstance(expression, (VariableName, Dereference, Element))
+    return expression if is_place else None
+
+
+def binds_loosely(expression: Expression) -> bool:
+    """Whether it needs parentheses after a cast or a prefix operator."""
+    return isinstance(expression, (Binary, Logical, Conditional, Assignment, CompoundAssignment))
+
+
 def _present(nodes: list[Node | None]) -> list[Node]:
     return [node for node in nodes if node is not None]

@@ -21,11 +21,13 @@ def check_local_declaration(context: Context, node: tree.Declaration) -> typed.S
     if not node.variables:
         return typed.Block([], node.start, node.end)
     base = value_type(context, node.variables[0].type, "a variable")
-    declarations = [_local(context, variable, base) for variable in node.variables]
-    return declarations[0] if len(declarations) == 1 else typed.Block(declarations, node.start, node.end)
+    if len(node.variables) == 1:
+        return _local(context, node.variables[0], base, node.end)
+    declarations = [_local(context, variable, base, variable.end) for variable in node.variables]
+    return typed.Block(declarations, node.start, node.end)
 
 
-def _local(context: Context, node: tree.Variable, base: Type) -> typed.Statement:
+def _local(context: Context, node: tree.Variable, base: Type, end: int) -> typed.Statement:
     type = declared_type(context, node, base)
     local = declare_local(context, node.name, type, node.modifiers & tree.CONST != 0)
     is_static = node.modifiers & tree.STATIC != 0
@@ -42,7 +44,7 @@ def _local(context: Context, node: tree.Variable, base: Type) -> typed.Statement
         context.definitions.globals.append(
             typed.GlobalDefinition(variable, local.size, initializer, node.start, node.end)
         )
-    return typed.Declaration(local, initializer, node.start, node.end)
+    return typed.Declaration(local, initializer, node.start, end)
 
 
 def declare_local(context: Context, name: Token, type: Type, is_const: bool) -> Local:

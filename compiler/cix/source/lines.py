@@ -25,6 +25,13 @@ def line_start(text: str, offset: int) -> int:
     return max(start, text.rfind("\r", start, offset) + 1)
 
 
+def width(text: str, encoding: str) -> int:
+    """In the units of a position encoding: "utf-8", "utf-16" or "utf-32"."""
+    if encoding == "utf-8":
+        return len(text.encode("utf-8", "replace"))
+    return len(text.encode("utf-16-le", "replace")) // 2 if encoding == "utf-16" else len(text)
+
+
 def excerpt(line: str) -> str:
     """The start of a line, without its indent or any control character: fit to quote in one line of other text."""
     text = line.strip()

@@ -48,11 +48,15 @@ class NoteAtMacro(Note):
 
 
 class Repair:
-    """A way to mend a problem: each edit replaces a span of the chunk."""
+    """A way to mend a problem: each edit replaces a span of the chunk.
 
-    def __init__(self, title: str, edits: list[tuple[int, int, str]]) -> None:
+    One that adds a statement says where the statement that it `follows` starts, and is laid out like that one.
+    """
+
+    def __init__(self, title: str, edits: list[tuple[int, int, str]], follows: int = -1) -> None:
         self.title: Final = title
         self.edits: Final = edits
+        self.follows: Final = follows
 
 
 class Problem:

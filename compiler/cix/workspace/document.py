@@ -8,11 +8,25 @@ from cix.source.lines import LINE_END
 from cix.source.locations import Location
 from cix.syntax.chunks import Chunk, split
 
+# Beyond this, nobody seems to be reading the record of damage.
+_MOST_REMOVED_CHUNKS_KEPT: Final = 1_000
+
 
 class Change:
     def __init__(self, removed: list[Chunk], added: list[Chunk]) -> None:
         self.removed: Final = removed
         self.added: Final = added
+
+
+class Damage:
+    """Which of a document's chunks may need another look since some moment."""
+
+    def __init__(self, front: int, back: int) -> None:
+        # This many chunks at each end are still the same ones. Both may count all of them.
+        self.front = front
+        self.back = back
+        # Chunks that have been expanded or checked again, or may have been removed.
+        self.outdated: Final[set[Chunk]] = set()
 
 
 class Document:
@@ -27,6 +41,9 @@ class Document:
         self._shift = 0
         self._place(self.chunks, 0, False)
         self._non_ascii_chunks = _count_non_ascii(self.chunks)
+        # Goes up whenever what was made of one of its chunks is outdated, by an edit in any file.
+        self.revision = 0
+        self.damage: Damage | None = None
 
     def is_ascii(self) -> bool:
         """If so, a column is the same number in every encoding."""
@@ -88,6 +105,18 @@ class Document:
             pieces.append(chunk.lines().line_text(inner))
         return "".join(pieces)
 
+    def track_damage(self) -> Damage:
+        """Starts a new record, and ends the last one."""
+        damage = self.damage = Damage(len(self.chunks), len(self.chunks))
+        return damage
+
+    def note_outdated(self, chunk: Chunk) -> None:
+        self.revision += 1
+        if self.damage is not None:
+            self.damage.outdated.add(chunk)
+            if len(self.damage.outdated) > len(self.chunks) + _MOST_REMOVED_CHUNKS_KEPT:
+                self.damage = None
+
     def replace(self, text: str) -> Change:
         return self._splice(0, len(self.chunks), split(text))
 
@@ -132,6 +161,9 @@ class Document:
             self._gap += len(pieces) - len(old)
         self._shift += growth
         self._place(pieces, line, is_shifted)
+        if self.damage is not None:
+            self.damage.front = min(self.damage.front, low + front)
+            self.damage.back = min(self.damage.back, len(self.chunks) - high + back)
         self.chunks[low:high] = pieces
         self._non_ascii_chunks += _count_non_ascii(pieces) - _count_non_ascii(old)
         return Change(old[front : len(old) - back], pieces[front : len(pieces) - back])

@@ -51,6 +51,7 @@ class Part:
     def outdate(self) -> None:
         self.diagnostics = None
         self.derived.clear()
+        self.document.note_outdated(self.chunk)
 
     def order(self) -> tuple[int, int, int]:
         return self.stretch.number, self.document.line_of(self.chunk), self.chunk.column

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.source.codes import WARNINGS, Code
-from cix.source.diagnostics import ERROR, WARNING, Diagnostic, Fix, Remark, TextEdit
+from cix.source.diagnostics import ERROR, WARNING, Diagnostic, Fix, Remark
 from cix.source.locations import Location
 from cix.source.problems import Note, NoteAtMacro, NoteAtStruct, NoteAtSymbol, NoteHere, Problem
 from cix.syntax import tree
@@ -13,6 +13,7 @@ from cix.syntax.comments import token_index
 from cix.syntax.tokens import ExpandedToken
 from cix.workspace.declarations import Declarations
 from cix.workspace.parts import Part
+from cix.workspace.repairs import lay_out
 from cix.workspace.sources import Sources
 
 # Each of these hides text that may declare names, so that no name can be called missing.
@@ -116,7 +117,7 @@ def _fix(part: Part, problem: Problem) -> Fix | None:
         return None
     if part.expansion.macro_names and _is_inside_macro(part, problem):
         return None
-    return Fix(repair.title, [TextEdit(part.location(start, end), text) for start, end, text in repair.edits])
+    return lay_out(part, repair)
 
 
 def _is_inside_macro(part: Part, problem: Problem) -> bool:

@@ -11,6 +11,7 @@ from cix.semantics.platform import PLATFORMS
 from cix.semantics.typed import Definitions
 from cix.source.diagnostics import ERROR, Diagnostic
 from cix.source.locations import Location
+from cix.syntax import tree
 from cix.workspace.declarations import Declarations
 from cix.workspace.document import Document
 from cix.workspace.files import Files
@@ -41,6 +42,8 @@ class Unit:
         self.declarations: Final = Declarations(self.platform, hardware if self.platform.has_bytes else {})
         # Counts the updates, so that others can tell whether what they made of the unit still holds.
         self.revision = 0
+        # Counts the updates that change the names of parameters, which no checked body depends on.
+        self.parameters_revision = 0
         self._files: Final = files
         self._reporter: Final = Reporter(self.sources, self.declarations, settings.warnings)
         self._setup_diagnostics: Final = setup_diagnostics
@@ -60,6 +63,8 @@ class Unit:
                 self.declarations.note_problems(part)
         self.declarations.update(update.removed_items, update.added_items, update.is_reordered)
         self.revision += 1
+        if update.removed_items and _parameters(update.removed_items) != _parameters(update.added_items):
+            self.parameters_revision += 1
         self._diagnostics = self._by_file = None
 
     def check_some(self, count: int) -> bool:
@@ -128,3 +133,8 @@ class Unit:
         for part in self.sources.parts.values():
             part.items = []
             part.outdate()
+
+
+def _parameters(items: list[Item]) -> list[str]:
+    functions = [item.syntax for item in items if isinstance(item.syntax, tree.Function)]
+    return [each.name.text for function in functions for each in function.parameters if each.name is not None]

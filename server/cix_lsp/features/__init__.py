@@ -12,9 +12,11 @@ from cix_lsp.features import (
     documents,
     formatting,
     hover,
+    inlay_hints,
     lenses,
     navigation,
     rename,
+    semantic_tokens,
     session,
     signature_help,
     structure,
@@ -41,5 +43,7 @@ def register_features(server: CixServer) -> None:
         code_actions,
         completion,
         signature_help,
+        semantic_tokens,
+        inlay_hints,
     ):
         module.register(server)

@@ -5,16 +5,20 @@ from __future__ import annotations
 from lsprotocol import types as lsp
 
 from cix_lsp.features.assembly_files import EMIT_ASSEMBLY, assembly_actions
+from cix_lsp.features.quick_fixes import QUICK_FIX, quick_fix_actions
 from cix_lsp.positions import Json
 from cix_lsp.server import CixServer
 
 
 def register(server: CixServer) -> None:
-    server.handle(lsp.TEXT_DOCUMENT_CODE_ACTION, code_actions, lsp.CodeActionOptions([EMIT_ASSEMBLY]))
+    server.handle(lsp.TEXT_DOCUMENT_CODE_ACTION, code_actions, lsp.CodeActionOptions([QUICK_FIX, EMIT_ASSEMBLY]))
 
 
 def code_actions(server: CixServer, params: lsp.CodeActionParams) -> list[Json]:
-    return assembly_actions(server, params.text_document.uri) if _is_wanted(EMIT_ASSEMBLY, params.context) else []
+    actions = quick_fix_actions(server, params) if _is_wanted(QUICK_FIX, params.context) else []
+    if _is_wanted(EMIT_ASSEMBLY, params.context):
+        actions += assembly_actions(server, params.text_document.uri)
+    return actions
 
 
 def _is_wanted(kind: str, context: lsp.CodeActionContext) -> bool:

@@ -95,10 +95,10 @@ def _apply_settings(server: CixServer, sent: object) -> None:
         for source in (server.preferences, preferences)
     )
     server.preferences = preferences
+    server.has_changed = True
     if table == before:
         return
     settings, mistakes = read_settings(table, next(iter(server.folders.paths()), os.path.abspath(os.curdir)))
     for _, message in mistakes:
         server.window_show_message(lsp.ShowMessageParams(lsp.MessageType.Warning, f"Cix settings: {message}"))
     server.core.configure(settings)
-    server.has_changed = True

@@ -1,0 +1,61 @@
+"""From a repair, which knows only offsets, to edits that leave the text laid out as its author would."""
+
+from __future__ import annotations
+
+from cix.source.diagnostics import Fix, TextEdit
+from cix.source.lines import line_start
+from cix.source.problems import Repair
+from cix.syntax.comments import comments_between, token_index
+from cix.syntax.tokens import DIRECTIVE
+from cix.workspace.parts import Part
+
+
+def lay_out(part: Part, repair: Repair) -> Fix | None:
+    """None if the repair would take a directive with it."""
+    edits: list[TextEdit] = []
+    for start, end, text in repair.edits:
+        if _holds_directive(part, start, end):
+            return None
+        if not text:
+            start, end = _with_spacing(part, start, end)
+        elif repair.follows >= 0:
+            start, text = _as_next_statement(part, start, text, repair.follows)
+            end = start
+        edits.append(TextEdit(part.location(start, end), text))
+    return Fix(repair.title, edits)
+
+
+def indentation(text: str, offset: int) -> str:
+    """Of the line that holds the offset."""
+    line = text[line_start(text, offset) : offset]
+    return line[: len(line) - len(line.lstrip(" \t"))]
+
+
+def _holds_directive(part: Part, start: int, end: int) -> bool:
+    tokens = part.chunk.tokens if part.chunk.directives else []
+    return any(token.kind == DIRECTIVE and start < token.start < end for token in tokens)
+
+
+def _with_spacing(part: Part, start: int, end: int) -> tuple[int, int]:
+    """What to remove along with the span: its lines if it has them to itself, or else the space on one side."""
+    lines, text = part.chunk.lines(), part.chunk.text
+    last = lines.line_at(end)
+    before, after = text[line_start(text, start) : start], text[end : lines.line_end(last)]
+    if not before.strip() and not after.strip() and last + 1 < len(lines.starts):
+        return start - len(before), lines.starts[last + 1]
+    if not after.strip():
+        return start - (len(before) - len(before.rstrip())), end
+    return start, end + (len(after) - len(after.lstrip()) if before[-1:].isspace() else 0)
+
+
+def _as_next_statement(part: Part, offset: int, statement: str, previous: int) -> tuple[int, str]:
+    """On a line of its own, unless the statement before shares one with its label or its block's brace."""
+    text, tokens, lines = part.chunk.text, part.chunk.tokens, part.chunk.lines()
+    index = token_index(tokens, offset)
+    line_end = lines.line_end(lines.line_at(offset))
+    before = text[line_start(text, previous) : previous]
+    if before.rstrip().endswith((":", "{")) or (index < len(tokens) and tokens[index].start < line_end):
+        return offset, " " + statement.strip()
+    for _, comment_end in comments_between(text, offset, line_end):
+        offset = comment_end
+    return offset, part.document.line_ending() + indentation(text, previous) + statement

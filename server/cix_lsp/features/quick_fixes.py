@@ -1,0 +1,37 @@
+"""Quick fixes, as code actions."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from lsprotocol import types as lsp
+
+from cix.ide.quick_fixes import quick_fixes
+from cix.source.files import printable
+from cix_lsp.diagnostics import translate
+from cix_lsp.positions import Json
+from cix_lsp.server import CixServer
+
+QUICK_FIX: Final = lsp.CodeActionKind.QuickFix.value
+
+
+def quick_fix_actions(server: CixServer, params: lsp.CodeActionParams) -> list[Json]:
+    """A client that takes only commands gets none."""
+    if not server.supports("text_document.code_action.code_action_literal_support"):
+        return []
+    snapshot = server.snapshot(params.text_document)
+    within = server.positions.location(snapshot.document.path, params.range)
+    marks_preferred = server.supports("text_document.code_action.is_preferred_support")
+    actions: list[Json] = []
+    for diagnostic, fixes in quick_fixes(snapshot, within):
+        for fix in fixes:
+            action: Json = {
+                "title": printable(fix.title[0].upper() + fix.title[1:]),
+                "kind": QUICK_FIX,
+                "diagnostics": [translate(server, diagnostic)],
+                "edit": {"changes": {params.text_document.uri: [server.positions.edit(edit) for edit in fix.edits]}},
+            }
+            if marks_preferred and fix is fixes[0]:
+                action["isPreferred"] = True
+            actions.append(action)
+    return actions

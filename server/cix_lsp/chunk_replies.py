@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from typing import Final
+
+from lsprotocol import types as lsp
 
 from cix.ide.derived import Derived
 from cix.ide.snapshot import Snapshot
 from cix.workspace.parts import Part
 from cix_lsp.positions import Json
-from cix_lsp.protocol import Encoded
+from cix_lsp.protocol import Deferred, Encoded
 from cix_lsp.server import CixServer
 
+_CHUNKS_A_STEP: Final = 200
 # Inside a JSON string a quote is escaped, so this matches keys alone.
 _LINE_NUMBER: Final = re.compile(r'(?:(?<="line":)|(?<=Line":))(\d+)')
 
@@ -28,8 +31,8 @@ class _Share:
         self.template = ""
         self.lines: list[int] = []
 
-    def fill(self, entries: list[Json], line: int) -> None:
-        self.line, self.text = line, _encode(entries)
+    def fill(self, entries: list[Json], uri: str, line: int) -> None:
+        self.uri, self.line, self.text = uri, line, _encode(entries)
         pieces = _LINE_NUMBER.split(self.text.replace("%", "%%"))
         self.template = "%d".join(pieces[::2])
         self.lines = [int(number) - line for number in pieces[1::2]]
@@ -39,27 +42,48 @@ class _Share:
 
 
 class ChunkReplies:
-    """`translate` may use what `Derived` allows. All the line numbers that it gives must lie in the chunk."""
+    """`translate` may use what `Derived` allows. All the line numbers that it gives must lie in the chunk.
 
-    def __init__(self, translate: Callable[[CixServer, Part], list[Json]]) -> None:
+    `others` gives the entries that span chunks, which are not kept.
+    """
+
+    def __init__(
+        self, translate: Callable[[CixServer, Part], list[Json]], others: Callable[[Snapshot], list[Json]] | None = None
+    ) -> None:
         self._translate: Final = translate
+        self._others: Final = others
         self._shares: Final = Derived(lambda unit, part: _Share())
 
-    def reply(self, server: CixServer, snapshot: Snapshot, others: list[Json] | None = None) -> Encoded:
+    def reply(self, server: CixServer, identifier: lsp.TextDocumentIdentifier) -> Deferred:
+        """The first reply about a large file is made in steps, so that it holds up no keystroke."""
+
+        def steps() -> Generator[None, None, Encoded]:
+            while (texts := self._texts(server, server.snapshot(identifier))) is None:
+                yield
+            return Encoded(f"[{','.join(texts)}]")
+
+        return Deferred(steps())
+
+    def _texts(self, server: CixServer, snapshot: Snapshot) -> list[str] | None:
+        """None if too many chunks are new for one step."""
         unit, document = snapshot.unit, snapshot.document
         uri = server.uris.uri(document.path)
-        texts = [_encode(others)] if others else []
+        texts: list[str] = []
+        new_chunks = 0
         for part in snapshot.parts():
             share, line = self._shares.of(unit, part), document.line_of(part.chunk)
+            new_chunks += share.uri != uri
+            if new_chunks > _CHUNKS_A_STEP:
+                return None
             # The columns of a chunk that shares its first line depend on the text before it.
             if share.uri != uri or not part.chunk.starts_line:
-                share.uri = uri
-                share.fill(self._translate(server, part), line)
+                share.fill(self._translate(server, part), uri, line)
             elif share.line != line:
                 share.move(line)
             if share.text:
                 texts.append(share.text)
-        return Encoded(f"[{','.join(texts)}]")
+        others = [] if self._others is None else self._others(snapshot)
+        return [_encode(others), *texts] if others else texts
 
 
 def _encode(entries: list[Json]) -> str:

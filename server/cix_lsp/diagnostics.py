@@ -43,6 +43,7 @@ class Ledger:
         met: dict[str, list[Diagnostic]] = {}
         roots: set[str] = set()
         done: set[str] = set()
+        self._first_pass.report(0, len(server.folders.files))
         for paths in (list(reversed(server.versions)), server.folders.files):
             for index, path in enumerate(paths, 1):
                 if paths is server.folders.files:

@@ -21,7 +21,7 @@ class Progress:
         self._percentage = 0
 
     def report(self, done: int, total: int) -> None:
-        if self._has_ended or not self._server.supports("window.work_done_progress"):
+        if self._has_ended or total == 0 or not self._server.supports("window.work_done_progress"):
             return
         if not self._is_requested:
             self._is_requested = True

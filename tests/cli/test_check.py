@@ -107,3 +107,11 @@ def test_colour_is_ours_alone():
     project = Project("int a = nope; // \x1b[2J")
     shown = render_text(project.unit.diagnostics()[0], project.unit.line_text, color=True)
     assert "\x1b[1;31merror:" in shown and "\x1b[2J" not in shown
+
+
+def test_assembly_is_checked_beside_source(check):
+    files = {"a.iasm": "globals: 16\nmain:\n  fadd DWORD\n  end\n", "b.asm": "PUSH 1\nout\n", "c.cix": "int c;"}
+    status, output = check(files, "--format", "short", "--target", "spu", *files)
+    trap, mistake = output.splitlines()
+    assert status == 1 and "a.iasm:3:3: warning: `fadd` stops the machine" in trap
+    assert mistake.endswith("b.asm:2:1: error: `out` is not an instruction: write `OUT` [invalid-input]")

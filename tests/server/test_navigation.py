@@ -3,6 +3,7 @@ from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException
 
 from tests.support.editor import span, start_editor
+from tests.support.wire import Wire
 
 SHARED = "struct Point { int x; }\nint twice(int n);\nint twice(int n) {\n    return n * 2;\n}\n"
 OTHER = '#include "shared.cix"\nint other() { /* 😀 */ return twice(1); }\n'
@@ -112,3 +113,23 @@ async def test_whole_file_answers_follow_edits(tmp_path, uris):
         params = lsp.SelectionRangeParams(document, [lsp.Position(7, 11)])
         [selection] = await client.text_document_selection_range_async(params)
         assert (span(selection.range), span(selection.parent.range)) == (((7, 10), (7, 15)), ((7, 10), (7, 18)))
+
+
+def test_replies_suit_what_the_client_supports():
+    capabilities = {
+        "experimental": {"commands": ["cix.showAssembly", "cix.runInTerminal"]},
+        "textDocument": {"codeLens": {"resolveSupport": {"properties": []}}},
+    }
+    document = {"textDocument": {"uri": "untitled:a%20b"}}
+    with Wire() as wire:
+        wire.initialize(capabilities=capabilities)
+        many = "".join(f"int n{number};\n" for number in range(450))
+        wire.open("untitled:a%20b", "struct P { int x; } void main() { P p; }\n" + many)
+        run, count = (lens["command"] for lens in wire.request("textDocument/codeLens", document)["result"])
+        argument = {"uri": "untitled:a%20b", "position": {"line": 0, "character": 25}}
+        assert run == {"title": "Run", "command": "cix.runInTerminal", "arguments": [argument]}
+        assert (count["command"], count["arguments"]) == ("cix.showAssembly", [argument])
+        symbols = wire.request("textDocument/documentSymbol", document)["result"]
+        assert (len(symbols), symbols[0]["kind"], symbols[1]["containerName"]) == (453, lsp.SymbolKind.Class, "P")
+        params = {**document, "position": {"line": 0, "character": 7}, "newName": "Q"}
+        assert len(wire.request("textDocument/rename", params)["result"]["changes"]["untitled:a%20b"]) == 2

@@ -28,6 +28,8 @@ class Mention:
         # None if the name comes from a macro of the settings.
         self.spelled: Final = spelled
         self.location: Final[Location] = spelled or used
+        # Whether it names a local or a label, which nothing outside the item can see.
+        self.is_local = False
 
 
 def references(snapshot: Snapshot, cursor: Cursor, with_declarations: bool = True) -> list[Location]:
@@ -143,12 +145,16 @@ def _possible_users(unit: Unit, subject: Subject) -> list[Item]:
 def _mention(unit: Unit, item: Item, occurrence: Occurrence) -> Mention:
     token = occurrence.token
     used = item.part.location(token.start, token.end)
-    if not isinstance(token, ExpandedToken):
-        return Mention(unit, item, occurrence.role, used, used)
-    macro = _macro_of(unit, item.part, token)
-    spelling = macro.body[token.index]
-    spelled = None if macro.chunk is None else unit.sources.parts[macro.chunk].location(spelling.start, spelling.end)
-    return Mention(unit, item, occurrence.role, used, spelled)
+    spelled = _spelling(unit, item.part, token) if isinstance(token, ExpandedToken) else used
+    mention = Mention(unit, item, occurrence.role, used, spelled)
+    mention.is_local = isinstance(occurrence.referent, (Local, Label))
+    return mention
+
+
+def _spelling(unit: Unit, part: Part, token: ExpandedToken) -> Location | None:
+    macro = _macro_of(unit, part, token)
+    written = macro.body[token.index]
+    return None if macro.chunk is None else unit.sources.parts[macro.chunk].location(written.start, written.end)
 
 
 def _macro_of(unit: Unit, part: Part, token: ExpandedToken) -> Macro:

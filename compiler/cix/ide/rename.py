@@ -51,7 +51,7 @@ def rename(snapshot: Snapshot, cursor: Cursor, new: str) -> list[TextEdit]:
         trial = Unit(files, files.documents[unit.root], unit.settings, unit.declarations.hardware, [])
         try:
             trial.refresh()
-            _compare(unit, trial, old, new)
+            _compare(unit, trial, _parts_at_risk(unit, old, new, found), old, new)
         finally:
             trial.close()
     return [TextEdit(place, new) for place in places]
@@ -94,11 +94,19 @@ def _edited_files(files: Files, places: list[Location], new: str) -> Files:
     return copy
 
 
-def _compare(unit: Unit, trial: Unit, old: str, new: str) -> None:
-    """Only a chunk that holds one of the two names can come to mean something else."""
+def _parts_at_risk(unit: Unit, old: str, new: str, found: list[Mention]) -> list[Part]:
+    """Those that hold one of the two names; or, for a local that no macro spells, its function alone."""
+    if all(mention.is_local and mention.spelled == mention.used for mention in found):
+        parts = [mention.item.part for mention in found if mention.unit is unit and mention.item is not None]
+    else:
+        parts = parts_mentioning(unit, old) + parts_mentioning(unit, new)
+    return list(dict.fromkeys(parts))
+
+
+def _compare(unit: Unit, trial: Unit, parts: list[Part], old: str, new: str) -> None:
     refusal = f"cannot rename {quoted(old)} to {quoted(new)}"
     changed: Location | None = None
-    for part in dict.fromkeys(parts_mentioning(unit, old) + parts_mentioning(unit, new)):
+    for part in parts:
         document = trial.document(part.document.path)
         if document is None or len(document.chunks) != len(part.document.chunks):
             raise RenameRefused(f"{refusal}: {os.path.basename(part.document.path)} would be read differently")

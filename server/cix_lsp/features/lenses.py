@@ -15,7 +15,7 @@ from cix.workspace.parts import Part
 from cix_lsp.chunk_replies import ChunkReplies
 from cix_lsp.diagnostics import ITEMS_A_STEP
 from cix_lsp.positions import Json
-from cix_lsp.protocol import Deferred, Encoded, InvalidParameters
+from cix_lsp.protocol import Deferred, InvalidParameters
 from cix_lsp.server import CixServer
 
 # A client with a plugin of ours has the first command of each pair, and the server has the second.
@@ -35,11 +35,11 @@ class _Lenses:
         # By file and link name. While a program has errors, its lenses keep these, and so do not flicker.
         self._last_counts: Final[dict[tuple[str, str], int]] = {}
 
-    def handle_list(self, server: CixServer, params: lsp.CodeLensParams) -> Encoded | Deferred:
-        snapshot = server.snapshot(params.text_document)
+    def handle_list(self, server: CixServer, params: lsp.CodeLensParams) -> Deferred:
         if "command" in server.supports("text_document.code_lens.resolve_support.properties", ["command"]):
-            return self._replies.reply(server, snapshot)
-        return Deferred(self._resolve_all(server, [lens for p in snapshot.parts() for lens in _unresolved(server, p)]))
+            return self._replies.reply(server, params.text_document)
+        parts = server.snapshot(params.text_document).parts()
+        return Deferred(self._resolve_all(server, [lens for part in parts for lens in _unresolved(server, part)]))
 
     def handle_resolve(self, server: CixServer, params: lsp.CodeLens) -> lsp.CodeLens | Deferred:
         if params.command is not None:

@@ -9,13 +9,15 @@ from lsprotocol import types as lsp
 from cix.ide.structure import Fold, directive_folds, folds, include_links, selection_ranges
 from cix_lsp.chunk_replies import ChunkReplies
 from cix_lsp.positions import Json
-from cix_lsp.protocol import Encoded
+from cix_lsp.protocol import Deferred
 from cix_lsp.server import CixServer
 
 # Each range holds the next one out, and JSON readers give up on deep nesting.
 _MOST_SELECTIONS: Final = 64
 
-_FOLDS: Final = ChunkReplies(lambda server, part: _translate_folds(folds(part)))
+_FOLDS: Final = ChunkReplies(
+    lambda server, part: _translate_folds(folds(part)), lambda snapshot: _translate_folds(directive_folds(snapshot))
+)
 
 
 def register(server: CixServer) -> None:
@@ -24,9 +26,8 @@ def register(server: CixServer) -> None:
     server.handle(lsp.TEXT_DOCUMENT_DOCUMENT_LINK, handle_links, lsp.DocumentLinkOptions())
 
 
-def handle_folding(server: CixServer, params: lsp.FoldingRangeParams) -> Encoded:
-    snapshot = server.snapshot(params.text_document)
-    return _FOLDS.reply(server, snapshot, _translate_folds(directive_folds(snapshot)))
+def handle_folding(server: CixServer, params: lsp.FoldingRangeParams) -> Deferred:
+    return _FOLDS.reply(server, params.text_document)
 
 
 def handle_selection(server: CixServer, params: lsp.SelectionRangeParams) -> list[Json]:

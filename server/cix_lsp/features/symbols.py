@@ -14,7 +14,7 @@ from cix.source.files import FileError
 from cix.workspace.unit import Unit
 from cix_lsp.chunk_replies import ChunkReplies
 from cix_lsp.positions import Json
-from cix_lsp.protocol import Deferred, Encoded
+from cix_lsp.protocol import Deferred
 from cix_lsp.server import CixServer
 
 _FILES_A_STEP: Final = 10
@@ -36,8 +36,8 @@ def register(server: CixServer) -> None:
     server.handle(lsp.WORKSPACE_SYMBOL, handle_search)
 
 
-def handle_outline(server: CixServer, params: lsp.DocumentSymbolParams) -> Encoded:
-    return _OUTLINES.reply(server, server.snapshot(params.text_document))
+def handle_outline(server: CixServer, params: lsp.DocumentSymbolParams) -> Deferred:
+    return _OUTLINES.reply(server, params.text_document)
 
 
 def handle_search(server: CixServer, params: lsp.WorkspaceSymbolParams) -> Deferred:

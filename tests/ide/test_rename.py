@@ -11,7 +11,6 @@ from tests.support.programs import run
 from tests.support.projects import Project, path_of
 
 ROOT = Path(__file__).resolve().parents[2]
-EXAMPLES = sorted((ROOT / "examples").glob("*.cix"))
 
 RENAMEABLE = {name: source for name, source in REFERENCES.items() if "«" in source}
 

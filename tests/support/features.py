@@ -11,7 +11,7 @@ from cix.ide.inlay_hints import DEFAULTS, inlay_hints
 from cix.ide.outline import find_symbols, outline
 from cix.ide.quick_fixes import quick_fixes
 from cix.ide.references import highlights, references
-from cix.ide.rename import RenameRefused, rename
+from cix.ide.rename import RenameRefused, prepare_rename, rename
 from cix.ide.semantic_tokens import semantic_tokens
 from cix.ide.signature_help import signature_help
 from cix.ide.structure import directive_folds, folds, include_links, selection_ranges
@@ -58,7 +58,10 @@ def _folds(snapshot, cursor):
 
 
 def _rename(snapshot, cursor):
+    """A rename reads the whole program again, so most cursors only prepare one."""
     try:
+        if cursor.offset % 8:
+            return prepare_rename(snapshot, cursor)
         return [edit.location for edit in rename(snapshot, cursor, "n")]
     except RenameRefused as refusal:
         return str(refusal)

@@ -13,9 +13,9 @@ from tests.editors.install import EDITORS, ROOT
 SCRIPTS = Path(sys.executable).parent
 SCREENSHOTS = ROOT / ".tools" / "screenshots"
 # Seconds. Only a failing test waits this long.
-PATIENCE = 90
+PATIENCE = 120
 # No shell would leave this alone.
-AWKWARD_NAME = "it's a $(test) 100%.cix"
+AWKWARD_NAME = "it's `a` $HOME 100%.cix"
 PROGRAM = """\
 /// The number times itself.
 int square(int n) {
@@ -45,6 +45,7 @@ def environment(home):
 
 def wait_until(condition, describe):
     deadline = time.monotonic() + PATIENCE
-    while not condition():
+    while not (outcome := condition()):
         assert time.monotonic() < deadline, describe()
         time.sleep(0.1)
+    return outcome

@@ -48,7 +48,7 @@ vim.api.nvim_create_user_command('CixRun', function(call)
   require('cix.run').start(require('cix.view').current_source(), call.fargs[1])
 end, { nargs = '?', complete = complete_target, desc = 'Save the program and run it in a terminal' })
 
-vim.api.nvim_set_hl(0, 'CixLinked', { link = 'Visual', default = true })
+vim.api.nvim_set_hl(0, 'CixLinked', { link = 'CursorLine', default = true })
 vim.api.nvim_set_hl(0, 'CixStale', { link = 'WarningMsg', default = true })
 
 vim.lsp.enable('cix')

@@ -35,7 +35,7 @@ vim.api.nvim_set_current_win(source_window)
 -- An error keeps the last good text.
 local good = steps.text(view)
 steps.replace('2000', 'missing')
-wait_for_title("stale: it's a $%(test%) 100%%.cix:7: .*missing")
+wait_for_title("stale: it's `a` $HOME 100%%.cix:7: .*missing")
 steps.same(steps.text(view), good)
 steps.replace('missing', '3000')
 steps.wait_for_text(view, ' 3000 ')

@@ -55,9 +55,7 @@ function M.follow(view)
   local products = view.links.products[origin]
   if products then
     mark(view.buffer, products)
-    if buffer == view.buffer then
-      mark(view.source, { origin })
-    end
+    mark(view.source, { origin })
   end
 end
 

@@ -157,6 +157,7 @@ function M.open(source, options)
   if vim.fn.bufwinid(view.buffer) == -1 then
     local window = vim.api.nvim_open_win(view.buffer, false, { split = 'right' })
     vim.wo[window][0].wrap = false
+    vim.wo[window][0].scrolloff = 8 -- So that the lines after the first linked one are in sight too.
   end
   refresh(view)
 end

@@ -1,18 +1,12 @@
 ; inherits: c
 
-; C's grammar takes the words that Cix adds for names.
+; C's grammar takes the words that Cix adds for names, and its own words too where they follow one of those.
 ([(identifier) (type_identifier)] @type.builtin
-  (#any-of? @type.builtin "byte" "sbyte" "ushort" "uint" "ulong" "funcptr"))
+  (#any-of? @type.builtin
+    "byte" "sbyte" "char" "short" "ushort" "int" "uint" "long" "ulong" "float" "double" "void" "funcptr"))
 
 ([(identifier) (type_identifier)] @keyword.storage.modifier
   (#eq? @keyword.storage.modifier "global"))
 
-; It cannot read the `@` of an intrinsic, and carries on after it.
-((ERROR) @function.builtin
-  (#eq? @function.builtin "@"))
-
-((ERROR) @_sign
-  .
-  [(expression_statement (call_expression function: (identifier) @function.builtin))
-   (call_expression function: (identifier) @function.builtin)]
-  (#eq? @_sign "@"))
+([(identifier) (type_identifier)] @keyword.control.return
+  (#eq? @keyword.control.return "return"))

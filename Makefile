@@ -1,11 +1,12 @@
 PYTHON ?= python3
+EXTENSION := vscode-extension
 
 # Two environments: the source as it stands, and a copy compiled by mypyc.
 DEVELOPMENT := .venv
 COMPILED := .venv-compiled
 SOURCES := $(shell find compiler server -name '*.py' -o -name '*.cix' -o -name '*.toml')
 
-.PHONY: demo bench test test-compiled test-editors compiled lint clean
+.PHONY: demo bench test test-compiled test-editors compiled vsix lint lint-extension clean
 
 demo: $(DEVELOPMENT)/installed
 	@$(DEVELOPMENT)/bin/python examples/demo.py
@@ -17,11 +18,18 @@ test-compiled: compiled
 	$(COMPILED)/bin/cix --version | grep compiled
 	$(COMPILED)/bin/pytest -n auto $(ARGS)
 
-test-editors: $(DEVELOPMENT)/installed
+test-editors: vsix
 	$(PYTHON) tests/editors/install.py
-	$(DEVELOPMENT)/bin/pytest tests/editors $(ARGS)
+	$(DEVELOPMENT)/bin/pytest --timeout 900 tests/editors $(ARGS)
 
 compiled: $(COMPILED)/installed
+
+# The extension carries the package twice: as plain Python with all that it needs, and as source to compile.
+vsix: $(DEVELOPMENT)/editors $(EXTENSION)/node_modules/installed
+	rm -rf $(EXTENSION)/dist
+	CIX_INTERPRETED=1 $(DEVELOPMENT)/bin/python -m build --no-isolation --outdir $(EXTENSION)/dist/package . >/dev/null
+	$(DEVELOPMENT)/bin/pip wheel --quiet --wheel-dir $(EXTENSION)/dist/package $(EXTENSION)/dist/package/*.whl
+	cd $(EXTENSION) && npm run --silent package
 
 bench: compiled
 	$(COMPILED)/bin/pip install --quiet 'matplotlib>=3.8'
@@ -37,8 +45,11 @@ lint: $(DEVELOPMENT)/installed
 	$(DEVELOPMENT)/bin/mypy
 	$(DEVELOPMENT)/bin/lint-imports
 
+lint-extension: $(EXTENSION)/node_modules/installed
+	cd $(EXTENSION) && npm run --silent lint
+
 clean:
-	rm -rf $(DEVELOPMENT) $(COMPILED) build dist
+	rm -rf $(DEVELOPMENT) $(COMPILED) build dist $(EXTENSION)/dist $(EXTENSION)/node_modules $(EXTENSION)/cix.vsix
 
 $(DEVELOPMENT)/installed: pyproject.toml
 	$(PYTHON) -m venv $(DEVELOPMENT)
@@ -51,4 +62,12 @@ $(COMPILED)/installed: pyproject.toml setup.py $(SOURCES)
 	$(COMPILED)/bin/pip wheel --quiet --no-deps --wheel-dir dist .
 	$(COMPILED)/bin/pip uninstall --quiet --yes cix
 	$(COMPILED)/bin/pip install --quiet "$$(echo dist/*.whl)[test]"
+	touch $@
+
+$(DEVELOPMENT)/editors: $(DEVELOPMENT)/installed
+	$(DEVELOPMENT)/bin/pip install --quiet --editable '.[editors]'
+	touch $@
+
+$(EXTENSION)/node_modules/installed: $(EXTENSION)/package-lock.json
+	cd $(EXTENSION) && npm ci --no-audit --no-fund
 	touch $@

@@ -1,0 +1,162 @@
+"""VS Code with the packaged extension: code-server, driven through Chromium."""
+
+import contextlib
+import json
+import os
+import re
+import signal
+import subprocess
+from urllib.parse import quote, urlencode
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.editors.install import EDITORS, ROOT, find_chromium
+from tests.editors.setting import PATIENCE, SCREENSHOTS, environment, program, wait_until
+
+PACKAGE = ROOT / "vscode-extension" / "cix.vsix"
+SETTINGS = {
+    "chat.disableAIFeatures": True,
+    "editor.cursorBlinking": "solid",
+    "editor.minimap.enabled": False,
+    "extensions.autoCheckUpdates": False,
+    "files.autoSave": "off",
+    "files.hotExit": "off",
+    "git.enabled": False,
+    "security.workspace.trust.startupPrompt": "never",
+    "telemetry.telemetryLevel": "off",
+    "terminal.integrated.gpuAcceleration": "off",  # So that the terminal's text is in the page.
+    "update.mode": "none",
+    "workbench.colorTheme": "Dark Modern",
+    "workbench.reduceMotion": "on",
+    "workbench.secondarySideBar.defaultVisibility": "hidden",
+    "workbench.startupEditor": "none",
+}
+# The palette is slow, and every test takes this step.
+KEYS = [{"key": "f7", "command": "workbench.action.revertAndCloseActiveEditor"}]
+BROWSER_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+
+
+class Workbench:
+    def __init__(self, page, folder):
+        self.page = page
+        self.folder = folder
+        self.source = page.locator(".editor-group-container").nth(0)
+        self.beside = page.locator(".editor-group-container").nth(1)
+        self.squiggles = self.source.locator(".squiggly-error")
+        self.terminal = page.locator(".terminal-wrapper.active .xterm-rows")
+
+    def command(self, title):
+        self.page.keyboard.press("F1")
+        self.pick(title, ">" + title)
+
+    def pick(self, label, typed=None):
+        """Chooses from the list that is open."""
+        self.page.locator(".quick-input-box input").fill(typed or label)
+        self.page.locator(".quick-input-list .label-name").get_by_text(label, exact=True).first.click()
+
+    def open(self, name, text):
+        """Makes this the only open file."""
+        (self.folder / name).write_text(text)
+        while (tabs := self.page.locator(".tabs-container .tab").count()) > 0:
+            self.source.locator(".tab.active").click()
+            self.page.keyboard.press("F7")
+            expect(self.page.locator(".tabs-container .tab")).to_have_count(tabs - 1)
+        self.page.keyboard.press("Control+P")
+        self.pick(name, str(self.folder / name))
+        expect(self.line(self.source, text.splitlines()[0])).to_be_visible()
+
+    def line(self, group, text):
+        return group.locator(".view-line").filter(has_text=words(text)).first
+
+    def click(self, group, text):
+        """Playwright's own click would scroll the editor."""
+        box = wait_until(self.line(group, text).bounding_box, lambda: f"{text} is not in sight")
+        self.page.mouse.click(box["x"] + 2, box["y"] + box["height"] / 2)
+
+    def go_to(self, line, column):
+        """Unlike a click, this cannot miss when a hint or a lens moves the text."""
+        self.source.locator(".tab.active").click()
+        self.page.keyboard.press("Control+G")
+        self.page.locator(".quick-input-box input").fill(f":{line}:{column}")
+        self.page.keyboard.press("Enter")
+        self.expect_cursor(line, column)
+
+    def expect_cursor(self, line, column):
+        expect(self.status("status.editor.selection")).to_contain_text(f"Ln {line}, Col {column}")
+
+    def replace_word(self, line, column, text):
+        self.go_to(line, column)
+        self.page.keyboard.press("Control+D")
+        self.page.keyboard.insert_text(text)
+        self.page.keyboard.press("Escape")
+
+    def status(self, id):
+        return self.page.locator(f'.statusbar-item[id$="{id}"]')
+
+    def notification(self, text):
+        return self.page.locator(".notification-list-item").filter(has_text=text)
+
+    def screenshot(self, name):
+        self.page.screenshot(path=SCREENSHOTS / f"{name}.png")
+
+
+def words(text):
+    """The editor draws spaces as U+00A0."""
+    return re.compile(r"\s+".join(map(re.escape, text.split())))
+
+
+@contextlib.contextmanager
+def start_workbench(home, folder, first_file, trusted=True):
+    if not PACKAGE.exists() or find_chromium() is None:
+        pytest.skip("the package or Chromium is missing: run `make test-editors`")
+    expect.set_options(timeout=PATIENCE * 1000)
+    with _serve(home, trusted) as address, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=BROWSER_FLAGS)
+        page = browser.new_page(viewport={"width": 1280, "height": 800})
+        page.set_default_timeout(PATIENCE * 1000)
+        payload = json.dumps([["openFile", f"vscode-remote://{address}{quote(str(folder / first_file))}"]])
+        page.goto(f"http://{address}/?" + urlencode({"folder": folder, "payload": payload}))
+        page.locator(".view-line").first.wait_for()
+        yield Workbench(page, folder)
+
+
+@contextlib.contextmanager
+def _serve(home, trusted):
+    """No `cix-lsp` is on the PATH that the extension gets."""
+    # The last keeps a test from starting a build that takes minutes.
+    files = {"User/settings": SETTINGS, "User/keybindings": KEYS, "Machine/settings": {"cix.server.compile": False}}
+    for name, content in files.items():
+        path = home / "data" / f"{name}.json"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(content))
+    (home / "config.yaml").write_text("auth: none\n")
+    # The launcher runs the first `node` that it finds, and needs its own.
+    folders = [str(EDITORS / "bin"), *os.environ["PATH"].split(os.pathsep)]
+    path = os.pathsep.join(each for each in folders if not os.path.exists(os.path.join(each, "cix-lsp")))
+    variables = environment(home) | {"HOME": str(home), "PATH": path, "EXTENSIONS_GALLERY": "{}"}
+    command = [program("code-server"), "--config", home / "config.yaml", "--user-data-dir", home / "data"]
+    command += ["--extensions-dir", home / "extensions", "--disable-telemetry", "--disable-update-check"]
+    # It also splits its arguments at spaces, which the checkout's path may hold.
+    (home / PACKAGE.name).write_bytes(PACKAGE.read_bytes())
+    subprocess.run([*command, "--install-extension", home / PACKAGE.name], env=variables, check=True)
+
+    command += ["--bind-addr", "127.0.0.1:0", "--disable-proxy", "--ignore-last-opened"]
+    command += ["--disable-workspace-trust"] if trusted else []
+    log = home / "code-server.log"
+    with log.open("w") as output:
+        server = subprocess.Popen(command, env=variables, stdout=output, stderr=output, start_new_session=True)
+    try:
+        listening = re.compile(r"listening on http://([\d.:]+)")
+        wait_until(lambda: listening.search(log.read_text()), log.read_text)
+        yield listening.search(log.read_text())[1]
+    finally:
+        os.killpg(server.pid, signal.SIGKILL)  # The language server would outlive the browser.
+        server.wait()

@@ -1,0 +1,46 @@
+"""The editors' plugins repeat a few of the compiler's facts. These tests need no editor."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+import cix
+from cix.cli.main import main
+from cix.semantics.platform import PLATFORMS
+from cix.syntax.tokens import KEYWORDS
+from cix.workspace.stages import STAGES
+
+ROOT = Path(__file__).resolve().parents[1]
+MANIFEST = json.loads((ROOT / "vscode-extension/package.json").read_text(encoding="utf-8"))
+TEXT_STAGES = [name for name, stage in STAGES.items() if stage.is_text]
+
+
+@pytest.mark.parametrize(
+    ("file", "words"),
+    [
+        ("vscode-extension/syntaxes/cix.json", KEYWORDS),
+        ("vscode-extension/src/stages.ts", TEXT_STAGES),
+        ("vscode-extension/src/status.ts", PLATFORMS),
+        ("editors/neovim/syntax/cix.vim", KEYWORDS),
+        ("editors/neovim/plugin/cix.lua", [*TEXT_STAGES, *PLATFORMS]),
+    ],
+)
+def test_a_plugin_knows_every_word(file, words):
+    assert set(words) <= set(re.findall(r"[\w-]+", (ROOT / file).read_text(encoding="utf-8")))
+
+
+def test_the_manifest_has_the_compilers_version_and_targets():
+    assert MANIFEST["version"] == cix.__version__
+    assert MANIFEST["contributes"]["configuration"]["properties"]["cix.target"]["enum"] == ["", *PLATFORMS]
+
+
+def test_the_problem_matcher_reads_a_failed_build(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "my file.cix").write_text("int main() {\n    return missing; // a:1:2: error: no [no]\n}\n")
+    assert main(["build", "my file.cix"]) == 1
+    pattern = MANIFEST["contributes"]["problemMatchers"][0]["pattern"]
+    [match] = re.finditer(pattern["regexp"], capsys.readouterr().err, re.MULTILINE)
+    found = [match[pattern[field]] for field in ("file", "line", "column", "severity", "code")]
+    assert found == ["my file.cix", "2", "12", "error", "undefined-name"]

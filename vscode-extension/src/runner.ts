@@ -1,0 +1,70 @@
+import * as path from "node:path";
+import * as vscode from "vscode";
+import { nameOf } from "./messages";
+import { Screen } from "./screen";
+import { LANGUAGES, type Server } from "./server";
+import { compilerExecution } from "./tasks";
+
+const RUN = "cix-run";
+
+/** Runs one program at a time, in a terminal, so that it can read what the user types. */
+export class Runner implements vscode.Disposable {
+  private readonly screen = new Screen();
+  private readonly subscription = vscode.tasks.onDidEndTask((event) => isRun(event.execution) && this.screen.finish());
+
+  constructor(private readonly server: Server) {}
+
+  dispose(): void {
+    this.subscription.dispose();
+    this.screen.dispose();
+  }
+
+  async run(source: vscode.Uri): Promise<void> {
+    if (source.scheme !== "file") {
+      throw new Error("save the program to a file first");
+    }
+    if (source.fsPath.includes("${")) {
+      throw new Error("VS Code would read the `${` in this file's path as a variable; rename it");
+    }
+    await saveSources();
+    const { target } = await this.server.settings(source);
+    await Promise.all(vscode.tasks.taskExecutions.filter(isRun).map(terminate));
+
+    const words = ["run", source.fsPath, `--target=${target}`];
+    if (target === "spu-double") {
+      words.push(`--frames=${this.screen.watch(nameOf(source))}`);
+    }
+    const folder = vscode.workspace.getWorkspaceFolder(source);
+    const execution = await compilerExecution(this.server, words, folder?.uri.fsPath ?? path.dirname(source.fsPath));
+    const scope = folder ?? vscode.TaskScope.Workspace;
+    const task = new vscode.Task({ type: RUN }, scope, `run ${nameOf(source)}`, "cix", execution, []);
+    task.presentationOptions = { focus: true, clear: true, echo: false };
+    await vscode.tasks.executeTask(task);
+  }
+}
+
+function isRun(execution: vscode.TaskExecution): boolean {
+  return execution.task.definition.type === RUN;
+}
+
+function terminate(execution: vscode.TaskExecution): Promise<void> {
+  return new Promise((resolve) => {
+    const subscription = vscode.tasks.onDidEndTask((event) => {
+      if (isRun(event.execution)) {
+        subscription.dispose();
+        resolve();
+      }
+    });
+    execution.terminate();
+  });
+}
+
+/** The compiler reads the disk, and the program may include any of these. */
+async function saveSources(): Promise<void> {
+  for (const document of vscode.workspace.textDocuments) {
+    const needsSaving = document.isDirty && !document.isUntitled && LANGUAGES.includes(document.languageId);
+    if (needsSaving && !(await document.save())) {
+      throw new Error(`${nameOf(document.uri)} could not be saved`);
+    }
+  }
+}

@@ -1,0 +1,89 @@
+import { randomUUID } from "node:crypto";
+import * as fs from "node:fs";
+import * as os from "node:os";
+import * as path from "node:path";
+import * as vscode from "vscode";
+
+const POLL_MILLISECONDS = 50;
+
+/** Shows the pictures that a running program writes into a folder. The panel opens at the first one. */
+export class Screen implements vscode.Disposable {
+  private run: { folder: string; name: string; timer: NodeJS.Timeout; hasDrawn: boolean } | undefined;
+  private panel: vscode.WebviewPanel | undefined;
+  private picture = "";
+
+  dispose(): void {
+    this.finish();
+    this.panel?.dispose();
+  }
+
+  /** Gives the folder for the pictures of a new run. */
+  watch(name: string): string {
+    this.finish();
+    const folder = fs.mkdtempSync(path.join(os.tmpdir(), "cix-frames-"));
+    this.run = { folder, name, timer: setInterval(() => this.showNewest(), POLL_MILLISECONDS), hasDrawn: false };
+    return folder;
+  }
+
+  finish(): void {
+    if (this.run !== undefined) {
+      clearInterval(this.run.timer);
+      this.showNewest();
+      fs.rmSync(this.run.folder, { recursive: true, force: true });
+      this.run = undefined;
+    }
+  }
+
+  /** Pictures are deleted once seen, or an endless animation would fill the disk. */
+  private showNewest(): void {
+    if (this.run === undefined) {
+      return;
+    }
+    const { folder, name, hasDrawn } = this.run;
+    const names = fs.readdirSync(folder).filter((each) => each.endsWith(".png"));
+    const files = names
+      .sort((a, b) => a.length - b.length || a.localeCompare(b))
+      .map((each) => path.join(folder, each));
+    const newest = files.at(-1);
+    if (newest === undefined) {
+      return;
+    }
+    this.picture = `data:image/png;base64,${fs.readFileSync(newest, "base64")}`;
+    for (const file of files) {
+      fs.rmSync(file);
+    }
+    if (!hasDrawn) {
+      this.run.hasDrawn = true;
+      this.panel ??= this.createPanel();
+      this.panel.title = `${name} · screen`;
+      this.panel.reveal(undefined, true);
+    }
+    void this.panel?.webview.postMessage(this.picture);
+  }
+
+  private createPanel(): vscode.WebviewPanel {
+    const place = { viewColumn: vscode.ViewColumn.Beside, preserveFocus: true };
+    const panel = vscode.window.createWebviewPanel("cix.screen", "", place, { enableScripts: true });
+    // The page asks for the picture whenever it is loaded, as it is each time that its tab comes to the front.
+    panel.webview.onDidReceiveMessage(() => panel.webview.postMessage(this.picture));
+    panel.webview.html = page(randomUUID());
+    panel.onDidDispose(() => {
+      this.panel = undefined;
+    });
+    return panel;
+  }
+}
+
+function page(nonce: string): string {
+  const policy = `default-src 'none'; img-src data:; style-src 'nonce-${nonce}'; script-src 'nonce-${nonce}'`;
+  return `<!DOCTYPE html>
+    <meta http-equiv="Content-Security-Policy" content="${policy}">
+    <style nonce="${nonce}">
+      img { position: fixed; inset: 4%; width: 92%; height: 92%; object-fit: contain; image-rendering: pixelated; }
+    </style>
+    <img alt="The program's screen">
+    <script nonce="${nonce}">
+      addEventListener("message", (event) => { document.querySelector("img").src = event.data; });
+      acquireVsCodeApi().postMessage("loaded");
+    </script>`;
+}

@@ -1,0 +1,73 @@
+import * as vscode from "vscode";
+import { describeProblem, messageOf } from "./messages";
+import type { Emitted, Server } from "./server";
+import { languageOf } from "./stages";
+
+/** One stage of one source file, as the server last gave it. Lines count from 0. */
+export class View {
+  text = "";
+  language = "cix-stage";
+  /** Why the text is not that of the source as it stands, if it is not. */
+  problem: string | undefined;
+  /** The source line behind each line of the text, and the reverse. */
+  readonly origins = new Map<number, number>();
+  readonly products = new Map<number, number[]>();
+
+  functionOnly = false;
+  /** The source's cursor, which chooses the function. */
+  cursor = new vscode.Position(0, 0);
+
+  private isWaiting = false;
+  private isOutdated = false;
+
+  constructor(
+    readonly uri: vscode.Uri,
+    readonly source: vscode.Uri,
+    private readonly stage: string,
+    private readonly server: Server,
+    private readonly onDidChange: (view: View) => void,
+  ) {}
+
+  /** One request at a time: edits made meanwhile are covered by a single further request. */
+  async refresh(): Promise<void> {
+    this.isOutdated = true;
+    if (this.isWaiting) {
+      return;
+    }
+    this.isWaiting = true;
+    while (this.isOutdated) {
+      this.isOutdated = false;
+      const position = this.functionOnly ? { line: this.cursor.line, character: this.cursor.character } : undefined;
+      try {
+        this.receive(await this.server.emit(this.source, this.stage, position));
+      } catch (error) {
+        this.problem = messageOf(error);
+        this.link([]);
+      }
+      this.onDidChange(this);
+    }
+    this.isWaiting = false;
+  }
+
+  private receive({ target, text, sourceMap, errors }: Emitted): void {
+    this.problem = text === null && errors[0] ? describeProblem(errors[0]) : undefined;
+    // Between two functions there is nothing to show, so the last one stays.
+    if (text !== null && (text !== "" || !this.functionOnly)) {
+      this.text = text;
+      this.language = languageOf(this.stage, target);
+    }
+    this.link(sourceMap);
+  }
+
+  private link(sourceMap: Emitted["sourceMap"]): void {
+    this.origins.clear();
+    this.products.clear();
+    const source = this.source.toString();
+    for (const { line, range } of sourceMap.filter((entry) => entry.uri === source)) {
+      const products = this.products.get(range.start.line) ?? [];
+      products.push(line);
+      this.products.set(range.start.line, products);
+      this.origins.set(line, range.start.line);
+    }
+  }
+}

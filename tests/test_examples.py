@@ -12,7 +12,9 @@ import pytest
 from cix.cli.main import main
 from cix.syntax.formatter import Style, format_text
 from cix.workspace.files import STANDARD_LIBRARY
+from cix.workspace.workspace import Workspace
 from tests.support.formatting import squeezed
+from tests.support.renaming import rename_some_names
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 NAMES = sorted(path.parent.name for path in EXAMPLES.glob("*/main.cix"))
@@ -109,9 +111,13 @@ def test_tar(play, archive):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_formatting_leaves_the_output_unchanged(name, play, archive, tmp_path):
-    for path in shutil.copytree(EXAMPLES / name, tmp_path / name).glob("*.cix"):
-        text = path.read_text(encoding="utf-8")
+def test_renaming_and_formatting_leave_the_output_unchanged(name, play, archive, tmp_path):
+    paths = sorted(shutil.copytree(EXAMPLES / name, tmp_path / name).resolve().glob("*.cix"))
+    workspace = Workspace()
+    workspace.set_known([str(path) for path in paths])
+    rename_some_names(workspace, str(paths[0]), 5)
+    for path in paths:
+        text = workspace.files.document(str(path)).text()
         formatted = format_text(squeezed(text), Style(uses_tabs=True))
         assert formatted != text
         path.write_text(formatted, encoding="utf-8")

@@ -114,8 +114,7 @@ class CixServer(LanguageServer):
         """With the documents' versions, if the client can refuse an edit that has become stale."""
         by_path: dict[str, list[Json]] = {}
         for edit in edits:
-            translated = {"range": self.positions.range(edit.location), "newText": edit.text}
-            by_path.setdefault(edit.location.path, []).append(translated)
+            by_path.setdefault(edit.location.path, []).append(self.positions.edit(edit))
         if not self.supports("workspace.workspace_edit.document_changes"):
             return {"changes": {self.uris.uri(path): changes for path, changes in by_path.items()}}
         return {

@@ -1,16 +1,13 @@
-from pathlib import Path
-
 import pytest
 
 from cix.ide.moving import include_edits
 from cix.ide.rename import RenameRefused, prepare_rename, rename
 from cix.source.locations import Location
-from cix.syntax.tokens import NAME
 from tests.ide.test_references import REFERENCES
 from tests.support.programs import run
 from tests.support.projects import Project, path_of
-
-ROOT = Path(__file__).resolve().parents[2]
+from tests.support.renaming import rename_some_names
+from tests.test_programs import PROGRAMS
 
 RENAMEABLE = {name: source for name, source in REFERENCES.items() if "«" in source}
 
@@ -83,30 +80,11 @@ def test_a_clash_in_another_program_is_refused():
         rename(*project.at_cursor(), "two")
 
 
-def rename_some_names(text, count):
-    """Renames that many names, spread evenly over those of the text, and gives the new text."""
-    project = Project(text)
-    renamed = 0
-    for round in range(count):
-        snapshot = project.snapshot()
-        names = [(part, token) for part in snapshot.parts() for token in part.chunk.tokens if token.kind == NAME]
-        for part, token in names[len(names) * round // count :]:
-            cursor = snapshot.cursor(*snapshot.document.position(part.chunk, token.start))
-            try:
-                prepare_rename(snapshot, cursor)
-            except RenameRefused:
-                continue
-            project.apply(rename(snapshot, cursor, f"renamed_{round}"))
-            renamed += 1
-            break
-    assert renamed > 0
-    return project.text()
-
-
 @pytest.mark.parametrize("name", ["shadowing", "function_literals", "linked_list", "statics", "upstream_habits"])
 def test_renaming_leaves_the_output_unchanged(name):
-    text = (ROOT / "tests" / "programs" / f"{name}.cix").read_text(encoding="utf-8")
-    assert run(rename_some_names(text, 12), optimize=False).output == run(text, optimize=False).output != ""
+    project = Project(PROGRAMS[name])
+    rename_some_names(project.workspace, project.path, 12)
+    assert run(project.text(), optimize=False).output == run(PROGRAMS[name], optimize=False).output != ""
 
 
 @pytest.mark.parametrize(

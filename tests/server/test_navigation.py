@@ -118,6 +118,7 @@ async def test_whole_file_answers_follow_edits(tmp_path, uris):
 def test_replies_suit_what_the_client_supports():
     capabilities = {
         "experimental": {"commands": ["cix.showAssembly", "cix.runInTerminal"]},
+        "workspace": {"codeLens": {"refreshSupport": True}},
         "textDocument": {"codeLens": {"resolveSupport": {"properties": []}}},
     }
     document = {"textDocument": {"uri": "untitled:a%20b"}}
@@ -133,3 +134,7 @@ def test_replies_suit_what_the_client_supports():
         assert (len(symbols), symbols[0]["kind"], symbols[1]["containerName"]) == (453, lsp.SymbolKind.Class, "P")
         params = {**document, "position": {"line": 0, "character": 7}, "newName": "Q"}
         assert len(wire.request("textDocument/rename", params)["result"]["changes"]["untitled:a%20b"]) == 2
+        wire.notify("workspace/didChangeConfiguration", {"settings": {"cix": {"optimize": False}}})
+        while wire.read().get("method") != "workspace/codeLens/refresh":
+            pass
+        assert wire.request("textDocument/codeLens", document)["result"][1]["command"]["title"] != count["title"]

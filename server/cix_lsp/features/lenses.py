@@ -16,6 +16,7 @@ from cix_lsp.chunk_replies import ChunkReplies
 from cix_lsp.diagnostics import ITEMS_A_STEP
 from cix_lsp.positions import Json
 from cix_lsp.protocol import Deferred, InvalidParameters
+from cix_lsp.refreshing import Refresher
 from cix_lsp.server import CixServer
 
 # A client with a plugin of ours has the first command of each pair, and the server has the second.
@@ -24,21 +25,30 @@ _RUN: Final = ("cix.runInTerminal", "cix.runAndShow")
 
 
 def register(server: CixServer) -> None:
-    lenses = _Lenses()
+    lenses = _Lenses(server)
     server.handle(lsp.TEXT_DOCUMENT_CODE_LENS, lenses.handle_list, lsp.CodeLensOptions(resolve_provider=True))
     server.handle(lsp.CODE_LENS_RESOLVE, lenses.handle_resolve)
 
 
 class _Lenses:
-    def __init__(self) -> None:
+    def __init__(self, server: CixServer) -> None:
         self._replies: Final = ChunkReplies(_unresolved)
         # By file and link name. While a program has errors, its lenses keep these, and so do not flicker.
         self._last_counts: Final[dict[tuple[str, str], int]] = {}
+        # A count also depends on the settings, and on the other files of the program.
+        self._refresher: Final = Refresher(
+            server,
+            lsp.WORKSPACE_CODE_LENS_REFRESH,
+            "workspace.code_lens.refresh_support",
+            lambda snapshot: (server.inputs.builder_for(snapshot.unit), snapshot.unit.revision),
+        )
 
     def handle_list(self, server: CixServer, params: lsp.CodeLensParams) -> Deferred:
+        snapshot = server.snapshot(params.text_document)
+        self._refresher.note_answer(snapshot)
         if "command" in server.supports("text_document.code_lens.resolve_support.properties", ["command"]):
             return self._replies.reply(server, params.text_document)
-        parts = server.snapshot(params.text_document).parts()
+        parts = snapshot.parts()
         return Deferred(self._resolve_all(server, [lens for part in parts for lens in _unresolved(server, part)]))
 
     def handle_resolve(self, server: CixServer, params: lsp.CodeLens) -> lsp.CodeLens | Deferred:

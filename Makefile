@@ -6,7 +6,7 @@ DEVELOPMENT := .venv
 COMPILED := .venv-compiled
 SOURCES := $(shell find compiler server -name '*.py' -o -name '*.cix' -o -name '*.toml')
 
-.PHONY: demo bench test test-compiled test-editors compiled vsix lint lint-extension clean
+.PHONY: demo bench fuzz test test-compiled test-editors compiled vsix lint lint-extension clean
 
 demo: $(DEVELOPMENT)/installed
 	@$(DEVELOPMENT)/bin/python examples/demo.py
@@ -38,6 +38,10 @@ bench: compiled
 	$(COMPILED)/bin/python -m benchmarks.building
 	$(COMPILED)/bin/python -m benchmarks.emulators
 	$(COMPILED)/bin/python -m benchmarks.code_quality
+
+fuzz: $(DEVELOPMENT)/installed
+	$(DEVELOPMENT)/bin/pip install --quiet 'atheris>=2.3'
+	$(DEVELOPMENT)/bin/python -m tests.fuzz.campaign $(ARGS)
 
 lint: $(DEVELOPMENT)/installed
 	$(DEVELOPMENT)/bin/ruff check .

@@ -1,0 +1,175 @@
+"""Every reader of users' files, as a function of bytes that raises only if the compiler is at fault.
+
+Any input must give a result, or errors that lie inside their files. What is read without errors is built and run.
+"""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+
+from cix.semantics.hardware import built_in_hardware
+from cix.source.diagnostics import from_input_error
+from cix.source.errors import InputError
+from cix.source.files import decode
+from cix.source.lines import split_lines
+from cix.source.rendering import render_json, render_text
+from cix.targets.machine import MemoryConsole
+from cix.workspace.building import BuildError
+from cix.workspace.files import canonical
+from cix.workspace.inputs import Inputs
+from cix.workspace.running import Run
+from cix.workspace.settings import Settings
+from cix.workspace.stages import Request, emit
+from cix.workspace.workspace import Workspace
+from tests.support.programs import TARGETS, open_source
+
+_ROOT = Path(__file__).resolve().parents[2]
+_MAX_STEPS = 500
+_PROGRAMS = ["gcd", "fibonacci", "else_if", "shadowing", "hanoi", "short_circuit", "reading_input", "sieve"]
+_CONFIGURED = b"#ifdef WIDTH\nglobal int width = WIDTH;\n#endif\nvoid main() { int unused; }\n"
+_SETTINGS = [
+    b'target = "spu"\ninclude = ["lib", ".."]\noptimize = 0\nchecked = true\n\n[defines]\nWIDTH = 200\nDEBUG = true\n',
+    b'hardware = "main.cix" # Why.\ndefines = { WIDTH = "(1 + 2)", X = 1.5 }\n[warnings]\nunused-variable = "error"\n',
+    b"defines.WIDTH = '''\n1'''\n\"target\" = \"spu-\\u0064ouble\"\n[[include]]\nwhen = 1979-05-27T07:32:00Z\n",
+]
+
+
+@dataclass(frozen=True)
+class Target:
+    # Takes the input, and a folder in which only this target writes.
+    attempt: Callable[[bytes, Path], None]
+    # Valid inputs, to make others from.
+    samples: Callable[[], list[bytes]]
+
+
+def _source(data, folder):
+    # The input's length picks the options, so that a saved input needs nothing else to fail again.
+    settings = Settings(TARGETS[len(data) % 3], optimize=len(data) % 4 > 0, checked=len(data) % 5 == 0)
+    _build_and_run(_written(folder / "main.cix", data), settings)
+
+
+def _program(name, target, data, folder):
+    settings = Settings(target, optimize=len(data) % 4 > 0)
+    _build_and_run(_written(folder / name, data), settings, is_direct=len(data) % 5 == 0)
+
+
+def _settings(data, folder):
+    _written(folder / "cix.toml", data)
+    _check(_written(folder / "main.cix", _CONFIGURED), Settings())
+
+
+def _hardware(data, folder):
+    settings = Settings(hardware=_written(folder / "hardware.json", data))
+    unit = _check(_written(folder / "main.cix", b"void main() { HW_Debugger_Break(); }"), settings)
+    for call in unit.declarations.hardware.values():
+        call.function()
+
+
+def _written(path, data):
+    path.write_bytes(data)
+    return canonical(str(path))
+
+
+def _check(path, settings):
+    workspace = Workspace(settings)
+    unit = workspace.unit(path)
+    _show(unit.diagnostics(), workspace)
+    return unit
+
+
+def _build_and_run(path, settings, is_direct=False):
+    workspace = Workspace(settings)
+    try:
+        input = Inputs(workspace).open(path, settings)
+        input.is_direct = is_direct
+        if input.unit is not None:
+            _show(input.unit.diagnostics(), workspace)
+        running = Run(input, MemoryConsole("3\n-4.5\nword\n"), _MAX_STEPS)
+    except BuildError as error:
+        assert error.diagnostics
+        _show(error.diagnostics, workspace)
+    except InputError as mistake:
+        _show([from_input_error(path, mistake)], workspace)
+    else:
+        running.finish()
+        failure = running.failure()
+        assert (failure is None) == (running.status == "halted")
+        assert failure is None or failure.cause
+        json.dumps(running.report())
+
+
+def _show(diagnostics, workspace):
+    render_json(diagnostics)
+    for diagnostic in diagnostics:
+        assert diagnostic.message
+        _assert_inside(diagnostic)
+        render_text(diagnostic, workspace.files.line_text, False).encode()
+
+
+def _assert_inside(diagnostic):
+    place = diagnostic.location
+    if diagnostic.code.value == "unreadable-file" and place.key()[1:] == (0, 0, 0, 0):
+        return
+    data = Path(place.path).read_bytes()
+    lines = [data] if place.path.endswith(".iexe") else _lines(place.path, data)
+    assert 0 <= place.line <= place.end_line < len(lines), diagnostic
+    assert 0 <= place.column <= len(lines[place.line]), diagnostic
+    # A mistake at the end of a line may mark the line's ending.
+    assert place.end_column <= len(lines[place.end_line]) + 1, diagnostic
+    assert (place.line, place.column) <= (place.end_line, place.end_column), diagnostic
+
+
+def _lines(path, data):
+    return split_lines(data.decode("cp1251", "replace") if path.endswith((".tree", ".ir")) else decode(data))
+
+
+def _files(*patterns):
+    return [path.read_bytes() for pattern in patterns for path in sorted(_ROOT.glob(pattern))]
+
+
+@cache
+def _emitted(kind, target):
+    outputs = []
+    for text in _files(*[f"tests/programs/{name}.cix" for name in _PROGRAMS]):
+        try:
+            outputs.append(emit(Request(kind, open_source(text.decode(), target))).content())
+        except BuildError:
+            continue  # The format cannot hold this program.
+    return sorted(outputs, key=len)[:5]
+
+
+def _hardware_samples():
+    def type(spelling):
+        return {"TypeName": spelling.rstrip("*"), "PointerLevel": spelling.count("*")}
+
+    def device(call, key):
+        parameters = [{"Type": type(spelling), "ParameterName": name} for spelling, name in call.parameters]
+        device, name = call.method.split("::")
+        described = {"CallName": name, "ReturnType": type(call.result), "Parameters": parameters}
+        return {"DeviceName": device, key: [described]}
+
+    calls = [built_in_hardware()[name] for name in ("HW_Debugger_Break", "HW_Storage_Read")]
+    spellings = (("HardwareCalls", None), ("HardwareMethods", 1))
+    return [
+        json.dumps({"HardwareDevices": [device(call, key) for call in calls]}, indent=indent).encode()
+        for key, indent in spellings
+    ]
+
+
+def _program_target(name, kind, target, *patterns):
+    return Target(partial(_program, name, target), lambda: _emitted(kind, target) + _files(*patterns))
+
+
+FUZZ_TARGETS = {
+    "cix": Target(_source, lambda: _files("tests/programs/*.cix")),
+    "ironarc": _program_target("main.iasm", "asm", "ironarc", "benchmarks/programs/*.iasm"),
+    "spu": _program_target("main.asm", "asm", "spu"),
+    "spu-double": _program_target("main.asm", "asm", "spu-double"),
+    "iexe": _program_target("main.iexe", "exe", "ironarc"),
+    "tree": _program_target("main.tree", "tree", "spu-double"),
+    "block-ir": _program_target("main.ir", "block-ir", "spu-double"),
+    "settings": Target(_settings, lambda: _SETTINGS),
+    "hardware": Target(_hardware, _hardware_samples),
+}

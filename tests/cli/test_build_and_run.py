@@ -158,6 +158,41 @@ def test_an_input_is_never_overwritten(cix, output):
 
 
 @pytest.mark.parametrize(
+    "command",
+    [
+        "build a.cix --hardware kept.json -o kept.json",
+        "build a.iasm --hardware kept.json --emit exe -o kept.json",
+        "build project/a.cix -o kept.json",
+        "run a.cix --storage kept.json --report kept.json",
+        "run a.cix --storage kept.json --report link",
+        "run a.cix --storage kept.json --report twin",
+    ],
+)
+def test_nor_is_the_hardware_or_the_storage_by_any_name(cix, command):
+    kept = '{"HardwareDevices": []}'
+    Path("kept.json").write_text(kept)
+    Path("link").symlink_to("kept.json")
+    Path("twin").hardlink_to("kept.json")
+    Path("project").mkdir()
+    files = {"a_cix": ANSWER, "a_iasm": "", "project/a_cix": ANSWER, "project/cix_toml": 'hardware = "../kept.json"'}
+    status, _, errors = cix(command, **files)
+    assert (status, "will not overwrite" in errors, Path("kept.json").read_text()) == (2, True, kept)
+
+
+def test_a_failed_build_leaves_the_old_output(cix):
+    assert cix("build a.cix -o a.iasm", a_cix="int main() { return nope; }", a_iasm="old")[0] == 1
+    assert Path("a.iasm").read_text() == "old"
+
+
+def test_a_programs_output_is_utf_8_with_its_own_line_endings(tmp_path, monkeypatch):
+    (tmp_path / "a.cix").write_text('void main() { @out("Жук"); }', encoding="utf-8")
+    like_windows = io.TextIOWrapper(io.BytesIO(), encoding="cp1252", newline="\r\n")
+    monkeypatch.setattr(sys, "stdout", like_windows)
+    assert main(["run", str(tmp_path / "a.cix")]) == 0
+    assert like_windows.buffer.getvalue() == "Жук\n".encode()
+
+
+@pytest.mark.parametrize(
     ("command", "reason"),
     [
         ("run missing.cix", "no such file"),

@@ -36,3 +36,24 @@ def test_writing_keeps_links_and_permissions(tmp_path):
     write_bytes(str(link), b"new")
     assert (link.is_symlink(), real.read_text(), real.stat().st_mode & 0o777) == (True, "new", 0o640)
     assert sorted(os.listdir(tmp_path)) == ["link", "real"]
+
+
+def test_a_write_that_fails_halfway_leaves_the_old_file_and_nothing_else(tmp_path):
+    resource = pytest.importorskip("resource")
+    (tmp_path / "out").write_text("old")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 20, limits[1]))
+    try:
+        with pytest.raises(FileError, match="too large"):
+            write_bytes(str(tmp_path / "out"), bytes(2 << 20))
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out", "old")]
+
+
+def test_a_read_only_file_is_not_replaced(tmp_path):
+    (tmp_path / "out").write_text("old")
+    (tmp_path / "out").chmod(0o444)
+    with pytest.raises(FileError, match="it is read-only"):
+        write_bytes(str(tmp_path / "out"), b"new")
+    assert (tmp_path / "out").read_text() == "old"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+from io import TextIOWrapper
 
 from cix.source.files import FileError, write_bytes
 from cix.targets.machine import Console
@@ -13,6 +14,9 @@ class ProcessConsole(Console):
     def __init__(self, frame_folder: str | None) -> None:
         self._frame_folder = frame_folder
         self._frame_count = 0
+        # On Windows a pipe would get the local code page, and a CR before each LF.
+        if isinstance(sys.stdout, TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8", errors="replace", newline="\n")
 
     def write(self, text: str) -> None:
         sys.stdout.write(text)

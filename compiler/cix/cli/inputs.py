@@ -40,7 +40,8 @@ def with_input(arguments: Namespace, output: str | None, command: Callable[[Inpu
     shown: set[Diagnostic] = set()
     try:
         input = _open(arguments, path, workspace)
-        refuse_overwriting(output, [path, getattr(arguments, "storage", None), *workspace.files.watched_paths()])
+        named = [path, arguments.hardware, getattr(arguments, "storage", None)]
+        refuse_overwriting(output, [*named, *workspace.files.watched_paths()])
         if input.unit is not None:
             shown.update(input.unit.diagnostics())
             show_diagnostics(input.unit.diagnostics(), workspace.files.line_text, sys.stderr)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import gc
 import os
 import sys
@@ -71,7 +72,7 @@ def guarded(command: Callable[[], int]) -> int:
     except OSError as error:
         # Files raise `FileError`, so this is a standard stream. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if isinstance(error, BrokenPipeError):
+        if isinstance(error, BrokenPipeError) or (os.name == "nt" and error.errno == errno.EINVAL):
             return 0  # The reader has seen enough.
         print(f"cix: cannot write the output: {str(error.strerror).lower()}", file=sys.stderr)
         return WRONG_CALL

@@ -10,6 +10,7 @@ from typing import Final
 from cix.source.limits import MAX_FILE_BYTES
 
 _UTF_16_MARKS: Final = ((codecs.BOM_UTF16_LE, "utf-16-le"), (codecs.BOM_UTF16_BE, "utf-16-be"))
+_WRITABLE: Final = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
 class FileError(Exception):
@@ -74,12 +75,16 @@ def write_bytes(path: str, data: bytes) -> None:
 
 
 def _replace(path: str, data: bytes) -> None:
+    mode = stat.S_IMODE(os.stat(path).st_mode) if os.path.exists(path) else None
+    # Renaming needs only the folder's permission, and would get past a file that is marked read-only.
+    if mode is not None and not mode & _WRITABLE:
+        raise PermissionError("it is read-only")
     temporary = os.path.join(os.path.dirname(path), f".cix-{os.urandom(6).hex()}.tmp")
     try:
         with open(temporary, "xb") as file:
+            if mode is not None:  # Before there is anything in it that others should not read.
+                os.chmod(temporary, mode)
             file.write(data)
-        if os.path.exists(path):
-            os.chmod(temporary, stat.S_IMODE(os.stat(path).st_mode))
         os.replace(temporary, path)
     finally:
         if os.path.exists(temporary):

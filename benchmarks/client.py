@@ -45,6 +45,7 @@ class Client:
 
     def __init__(self, command: list[str], folder: Path, program: Program) -> None:
         self.program = program
+        self.folder = folder
         self.uri = (folder / program.root).as_uri()
         self.document = {"uri": self.uri}
         self.version = 0
@@ -55,7 +56,8 @@ class Client:
             (folder / name).write_text(text)
         started = time.perf_counter()
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd=folder)
-        self.request("initialize", {"processId": None, "rootUri": folder.as_uri(), "capabilities": _CAPABILITIES})
+        session = {"processId": None, "rootUri": folder.as_uri(), "capabilities": _CAPABILITIES}
+        self.offers: Json = self.request("initialize", session)[1]["capabilities"]
         self.start_time = self._arrived - started
 
     def __enter__(self) -> Client:
@@ -96,6 +98,9 @@ class Client:
             if is_published and params["uri"] == self.uri and params.get("version") == self.version:
                 return self._arrived - started, params["diagnostics"]
 
+    def notify(self, method: str, params: Json) -> None:
+        self._send(_frame({"method": method, "params": params}))
+
     def request(self, method: str, params: Json, before: bytes = b"") -> tuple[float, Any]:
         self._last_id += 1
         started = self._send(before + _frame({"id": self._last_id, "method": method, "params": params}))
@@ -105,8 +110,14 @@ class Client:
         return self._arrived - started, message["result"]
 
     def peak_memory(self) -> int:
+        return self._memory("VmHWM")
+
+    def resident_memory(self) -> int:
+        return self._memory("VmRSS")
+
+    def _memory(self, field: str) -> int:
         """In bytes. Linux only."""
-        match = re.search(r"VmHWM:\s*(\d+) kB", Path(f"/proc/{self._process.pid}/status").read_text())
+        match = re.search(rf"{field}:\s*(\d+) kB", Path(f"/proc/{self._process.pid}/status").read_text())
         assert match is not None
         return int(match.group(1)) * 1024
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+import logging
+from collections.abc import Generator, Iterator
 from typing import Final
 
 from lsprotocol import types as lsp
@@ -20,6 +21,8 @@ from cix_lsp.server import CixServer
 # About two milliseconds of work each, after which waiting messages go first.
 ITEMS_A_STEP: Final = 60
 _FILES_A_STEP: Final = 100
+
+logger = logging.getLogger(__name__)
 
 
 class _Shown:
@@ -51,11 +54,11 @@ class Ledger:
                 elif server.language(path) in ASSEMBLY_LANGUAGES:
                     self._show(path, server.assembly(path).diagnostics())
                     done.add(path)
-                unit = None if path in done else self._unit(path)
+                if path in done or server.language(path) != CIX:
+                    continue
+                unit = yield from self._checked_unit(path)
                 if unit is None:
                     continue
-                while not unit.check_some(ITEMS_A_STEP):
-                    yield
                 self._show(path, unit.diagnostics_by_file().get(path, []))
                 done.add(path)
                 if unit.root not in roots:
@@ -67,16 +70,22 @@ class Ledger:
             self._show(path, met.get(path, []))
         for notify in server.after_checking:
             notify()
-        server.core.keep_only(roots)
         self._first_pass.end()
+        server.has_changed |= server.core.tidy(roots)
 
-    def _unit(self, path: str) -> Unit | None:
-        if self._server.language(path) != CIX:
-            return None
+    def _checked_unit(self, path: str) -> Generator[None, None, Unit | None]:
+        """A fault of ours in one unit must not cost the others their diagnostics."""
         try:
-            return self._server.core.unit(path)
+            unit = self._server.core.unit(path)
+            while not unit.check_some(ITEMS_A_STEP):
+                yield
+            unit.diagnostics()
         except FileError:
             return None
+        except Exception:
+            logger.exception("cannot check %s", path)
+            return None
+        return unit
 
     def _show(self, path: str, diagnostics: list[Diagnostic]) -> None:
         server = self._server
@@ -114,9 +123,9 @@ def translate(server: CixServer, diagnostic: Diagnostic) -> Json:
         "source": "cix",
         "message": printable(diagnostic.message),
     }
-    if diagnostic.code in UNNECESSARY:
+    if diagnostic.code in UNNECESSARY and server.supports("text_document.publish_diagnostics.tag_support"):
         translated["tags"] = [lsp.DiagnosticTag.Unnecessary.value]
     note = diagnostic.note
-    if note is not None:
+    if note is not None and server.supports("text_document.publish_diagnostics.related_information"):
         translated["relatedInformation"] = [{"location": server.location(note.location), "message": note.message}]
     return translated

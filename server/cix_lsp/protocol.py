@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import logging
 from collections.abc import Callable, Generator
+from enum import Enum, EnumType
 from itertools import groupby
 from typing import Any, Final
 
@@ -54,6 +55,9 @@ class Deferred:
 class CixProtocol(LanguageServerProtocol):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
+        for kind in vars(lsp).values():
+            if isinstance(kind, EnumType):
+                self._converter.register_structure_hook(kind, _member_or_value)
         self.is_initialized = False
         self.exit_status: int | None = None
         self.pending: Final[dict[RequestId, Deferred]] = {}
@@ -120,7 +124,7 @@ class CixProtocol(LanguageServerProtocol):
         if method == lsp.EXIT:
             self.exit_status = 0 if self._shutdown else 1
             return
-        if method == lsp.CANCEL_REQUEST:
+        if method == lsp.CANCEL_REQUEST and "id" not in message:
             id = _cancelled_id(message)
             if id is not None and self.pending.pop(id, None) is not None:
                 self._reply_cancelled(id)
@@ -132,6 +136,8 @@ class CixProtocol(LanguageServerProtocol):
             except JsonRpcException:
                 code, reason = lsp.ErrorCodes.InvalidParams.value, f"the parameters of {method} are not valid"
             else:
+                if method == lsp.SHUTDOWN:
+                    self._cancel_pending()
                 self.handle_message(structured)
                 return
         if "id" in message and ("result" not in message and "error" not in message):
@@ -153,7 +159,16 @@ class CixProtocol(LanguageServerProtocol):
             return lsp.ErrorCodes.ServerNotInitialized.value, "the server is not initialised yet"
         if method not in self.fm.features and method not in self.fm.builtin_features:
             return lsp.ErrorCodes.MethodNotFound.value, f"there is no method {method}"
+        is_request = self.get_result_type(method) is not None
+        if method in lsp.METHOD_TO_TYPES and is_request != ("id" in message):
+            return lsp.ErrorCodes.MethodNotFound.value, f"{method} is a {'request' if is_request else 'notification'}"
         return 0, ""
+
+    def _cancel_pending(self) -> None:
+        """Every request is owed a reply, and the client may end the process as soon as `shutdown` has one."""
+        for id in self.pending:
+            self._reply_cancelled(id)
+        self.pending.clear()
 
     def _reply_cancelled(self, id: RequestId) -> None:
         self._refuse(id, lsp.LSPErrorCodes.RequestCancelled.value, "the request was cancelled")
@@ -169,8 +184,15 @@ class CixProtocol(LanguageServerProtocol):
         elif isinstance(result, Deferred):
             self._resume(msg_id, result)
         else:
+            self._send_result(msg_id, result)
+
+    def _send_result(self, id: RequestId, result: object) -> None:
+        try:
             text = result.text if isinstance(result, Encoded) else json.dumps(result, default=self._serialize_message)
-            self._write(f'{{"jsonrpc":"2.0","id":{json.dumps(msg_id)},"result":{text}}}')
+        except Exception as error:
+            self._send_response(id, error_reply(error))
+        else:
+            self._write(f'{{"jsonrpc":"2.0","id":{json.dumps(id)},"result":{text}}}')
 
     def _write(self, text: str) -> None:
         assert self.writer is not None
@@ -185,6 +207,14 @@ def error_reply(error: Exception) -> lsp.ResponseError:
         return lsp.ResponseError(_REQUEST_FAILED, str(error))
     logger.error("a handler failed", exc_info=error)
     return lsp.ResponseError(lsp.ErrorCodes.InternalError.value, f"internal error: {error!r}")
+
+
+def _member_or_value(value: object, enumeration: type[Enum]) -> object:
+    """The protocol lets a newer client send values that we do not know, and asks us not to fail on them."""
+    try:
+        return enumeration(value)
+    except ValueError:
+        return value
 
 
 def _cancelled_id(message: dict[str, Any]) -> RequestId | None:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import os
+import re
 from typing import Final
-from urllib.parse import quote
+from urllib.parse import quote, unquote, urlsplit
 
-from pygls.uris import from_fs_path, to_fs_path
+from pygls.uris import from_fs_path
 
 from cix.workspace.files import canonical
+
+_DRIVE: Final = re.compile(r"/[A-Za-z]:")
 
 
 class Uris:
@@ -25,7 +28,7 @@ class Uris:
         if uri[:5].lower() != "file:":
             return uri if not os.path.isabs(uri) else canonical(uri)
         try:
-            return canonical(to_fs_path("file:" + uri[5:]) or uri)
+            return canonical(file_path(uri, os.name == "nt") or uri)
         except ValueError:
             return uri
 
@@ -51,5 +54,18 @@ class Uris:
 
     def forget(self, uri: str) -> None:
         path = self._paths.pop(uri, None)
-        if path is not None and not os.path.isabs(path):
-            self._spellings.pop(path, None)
+        # A closed file may go on showing diagnostics, so an unusual spelling has to stay.
+        if path is not None and self._spellings.pop(path, uri) != self.uri(path):
+            self._spellings[path] = uri
+
+
+def file_path(uri: str, on_windows: bool) -> str:
+    """Of a `file:` URI. Unlike pygls's, this knows `localhost`, and keeps the bytes of a name that is not UTF-8."""
+    parts = urlsplit(uri)
+    host, path = unquote(parts.netloc), unquote(parts.path, errors="surrogateescape")
+    if host.lower() not in ("", "localhost"):
+        path = f"//{host}{path}"
+    elif on_windows and _DRIVE.match(path):
+        # Clients differ in the drive letter's case, and `C:` alone would mean that drive's current folder.
+        path = path[1:3].upper() + (path[3:] or "/")
+    return path.replace("/", "\\") if on_windows else path

@@ -85,6 +85,9 @@ class Files:
     def watched_paths(self) -> list[str]:
         return list(self._stamps)
 
+    def watched_count(self) -> int:
+        return len(self._stamps)
+
     def has_changed(self, path: str) -> bool:
         return path in self._stamps and self._stamps[path] != _stamp(path)
 

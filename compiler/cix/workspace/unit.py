@@ -71,7 +71,12 @@ class Unit:
         """Checks up to that many items, and says whether all are now checked."""
         unchecked = self.declarations.unchecked
         while unchecked and count != 0:
-            self.declarations.checked(unchecked.popitem()[0])
+            item = unchecked.popitem()[0]
+            try:
+                self.declarations.checked(item)
+            except BaseException:
+                unchecked[item] = None  # Or it would pass for free of errors.
+                raise
             count -= 1
         return not unchecked
 

@@ -17,6 +17,9 @@ from cix.workspace.projects import Projects
 from cix.workspace.settings import DEFAULTS, Settings
 from cix.workspace.unit import Unit
 
+# How many paths may be watched to no purpose, besides one for each that is needed.
+_SPARE_PATHS: Final = 200
+
 
 class Workspace:
     def __init__(self, settings: Settings | None = None) -> None:
@@ -26,6 +29,7 @@ class Workspace:
         self._projects: Final = Projects(self.files)
         self._graph: Final = IncludeGraph(self.files, self._include_folders)
         self._units: Final[dict[tuple[str, str], Unit]] = {}
+        self._needed_paths: int | None = None
 
     # Questions.
 
@@ -59,7 +63,11 @@ class Workspace:
             hardware, diagnostics = self._projects.hardware(chosen.hardware)
             diagnostics = self._projects.of(path).diagnostics + diagnostics
             unit = self._units[key] = Unit(self.files, self.files.document(path), chosen, hardware, diagnostics)
-        unit.refresh()
+        try:
+            unit.refresh()
+        except BaseException:
+            self._units.pop(key).close()  # It is half updated.
+            raise
         return unit
 
     def settings_for(self, path: str) -> Settings:
@@ -132,6 +140,33 @@ class Workspace:
         """Frees the units of all other roots."""
         for key in [key for key in self._units if key[0] not in roots]:
             self._units.pop(key).close()
+
+    def tidy(self, roots: set[str]) -> bool:
+        """Frees all that these roots, which are up to date, do not need. If True, ask for their units again soon.
+
+        Each keystroke in an `#include` names another path to watch. Nothing records who needs a path, so once their
+        number has doubled all are forgotten that hold no document, and the units ask again about theirs.
+        """
+        count = len(self._units)
+        self.keep_only(roots)
+        if self._needed_paths is None:
+            self._needed_paths = self.files.watched_count()
+        has_doubled = self.files.watched_count() > 2 * self._needed_paths + _SPARE_PATHS
+        if len(self._units) < count or has_doubled:
+            self._forget_unused_documents()
+        if has_doubled:
+            for path in self.files.watched_paths():
+                if path not in self.files.documents and not self._projects.depends_on(path):
+                    self.files.forget(path)
+            self._note_files_changed()
+            self._needed_paths = None
+        return has_doubled
+
+    def _forget_unused_documents(self) -> None:
+        """Their paths are still watched, since the include graph may rest on them."""
+        used = {document.path for unit in self._units.values() for document in unit.sources.documents}
+        for path in self.files.documents.keys() - used - self.files.open_paths:
+            del self.files.documents[path]
 
     def _note_change(self, document: Document, change: Change) -> None:
         for unit in self._units.values():

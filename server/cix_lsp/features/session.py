@@ -43,6 +43,10 @@ def initialized(server: CixServer, params: lsp.InitializedParams) -> None:
         options = {"watchers": [{"globPattern": pattern} for pattern in _WATCHED]}
         watch = lsp.Registration("cix-files", lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES, options)
         server.client_register_capability(lsp.RegistrationParams([watch]))
+    # A client that is asked for its settings need not say when they change, unless that is asked for too.
+    if server.supports("workspace.did_change_configuration.dynamic_registration"):
+        changes = lsp.Registration("cix-settings", lsp.WORKSPACE_DID_CHANGE_CONFIGURATION)
+        server.client_register_capability(lsp.RegistrationParams([changes]))
     _ask_for_settings(server)
 
 
@@ -98,7 +102,15 @@ def _apply_settings(server: CixServer, sent: object) -> None:
     server.has_changed = True
     if table == before:
         return
-    settings, mistakes = read_settings(table, next(iter(server.folders.paths()), os.path.abspath(os.curdir)))
+    settings, mistakes = read_settings(table, _base_folder(server))
     for _, message in mistakes:
         server.window_show_message(lsp.ShowMessageParams(lsp.MessageType.Warning, f"Cix settings: {message}"))
     server.core.configure(settings)
+
+
+def _base_folder(server: CixServer) -> str:
+    """Where the paths in the editor's settings start."""
+    try:
+        return next(iter(server.folders.paths()), None) or os.getcwd()
+    except OSError:  # The current folder has been deleted.
+        return os.path.expanduser("~")

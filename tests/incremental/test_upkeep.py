@@ -1,0 +1,52 @@
+"""What a workspace that lives all day lets go of: stale files, and whatever a fault has left half done."""
+
+import pytest
+
+from cix.workspace.workspace import Workspace
+from tests.support.projects import Project
+
+
+def test_a_unit_whose_update_raised_is_made_afresh():
+    project = Project("int one() { return 1; }\nint two() { return one(); }\n")
+    damaged = project.unit
+    damaged.declarations.by_name.clear()
+    project.replace("int one", "int uno")
+    with pytest.raises(KeyError):
+        project.codes()
+    assert project.unit is not damaged
+    assert project.codes() == ["undefined-name"]
+
+
+def test_an_item_whose_check_raised_is_checked_again():
+    project = Project("int one() { return 1; }\nint two() { return one() + nope; }\n")
+    one = project.unit.items()[0]
+    interface, one.interface = one.interface, None
+    with pytest.raises(Exception, match=r"^$"):
+        project.codes()
+    one.interface = interface
+    assert project.codes() == ["undefined-name"]
+
+
+def test_typing_includes_does_not_pile_up_paths_and_the_last_is_still_watched(tmp_path):
+    workspace, main = Workspace(), str(tmp_path / "main.cix")
+    for number in range(1000):
+        workspace.open(main, f'#include "part_{number // 2}.cix"')
+        workspace.unit(main)
+        if workspace.tidy({main}):
+            workspace.unit(main)
+        watched = workspace.files.watched_paths()
+        assert str(tmp_path / f"part_{number // 2}.cix") in watched
+        assert len(watched) < 300
+
+
+def test_a_closed_file_is_freed_with_what_only_it_included(tmp_path):
+    workspace = Workspace()
+    for name, text in {"one": '#include "shared.cix"', "two": '#include "shared.cix"\n#include "own.cix"'}.items():
+        (tmp_path / f"{name}.cix").write_text(text)
+    for name in ("shared", "own"):
+        (tmp_path / f"{name}.cix").write_text(f"int {name};")
+    one, two = str(tmp_path / "one.cix"), str(tmp_path / "two.cix")
+    workspace.unit(one), workspace.unit(two)
+    workspace.tidy({one})
+    assert sorted(workspace.files.documents) == [one, str(tmp_path / "shared.cix")]
+    assert workspace.unit(two).link_names() == ["shared", "own"]

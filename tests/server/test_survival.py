@@ -1,0 +1,163 @@
+"""Folders that vanish, faults of our own, and the corners of the protocol."""
+
+import shutil
+import sys
+
+import pytest
+
+from cix_lsp.uris import Uris, file_path
+from tests.support.editor import SERVER_COMMAND, start_editor
+from tests.support.wire import Wire, frame
+
+URI = "untitled:1"
+HOVER = ("textDocument/hover", {"textDocument": {"uri": URI}, "position": {"line": 0, "character": 4}})
+
+
+def published(wire, uri):
+    """The next diagnostics for the file."""
+    while (message := wire.read()).get("method") != "textDocument/publishDiagnostics" or message["params"][
+        "uri"
+    ] != uri:
+        pass
+    return message["params"]["diagnostics"]
+
+
+@pytest.mark.parametrize("is_workspace", [True, False])
+async def test_an_open_files_folder_may_vanish_and_return(tmp_path, is_workspace):
+    folder = tmp_path / "project"
+    main, part = (folder / "main.cix").as_uri(), (folder / "part.cix").as_uri()
+    text = '#include "part.cix"\nint f() { return $0n; }'
+
+    def create():
+        folder.mkdir()
+        (folder / "part.cix").write_text("int n; void g() { int unused; }")
+        (folder / "cix.toml").write_text("checked = true")
+
+    create()
+    async with start_editor(*[folder][:is_workspace]) as editor:
+        editor.open(main, text)
+        await editor.diagnostics(part, "unused-variable")
+        shutil.rmtree(folder)
+        await editor.diagnostics(main, "include-not-found")
+        await editor.diagnostics(part)
+        assert (await editor.command("cix.emitAssembly", uri=main))["text"] is None
+        create()
+        await editor.diagnostics(main)
+        assert (await editor.definition(main))[0].uri == part
+
+
+def test_the_current_folder_may_vanish(tmp_path, monkeypatch):
+    (tmp_path / "start").mkdir()
+    monkeypatch.chdir(tmp_path / "start")
+    with Wire(SERVER_COMMAND) as wire:
+        wire.initialize()
+        monkeypatch.chdir(tmp_path)
+        (tmp_path / "start").rmdir()
+        wire.notify("workspace/didChangeConfiguration", {"settings": {"cix": {"target": "spu"}}})
+        wire.open(URI, "float x;")
+        assert [each["code"] for each in published(wire, URI)] == ["unsupported-on-target"]
+
+
+FAULTY_SERVER = """
+import cix_lsp.features.hover as hover
+from cix_lsp.main import main
+from cix_lsp.protocol import Deferred
+from cix_lsp.server import CixServer
+
+class FaultyWorkspace:
+    def __init__(self, core):
+        self.core = core
+    def __getattr__(self, name):
+        return getattr(self.core, name)
+    def unit(self, path, settings=None):
+        if path == "untitled:faulty":
+            raise RuntimeError("a fault")
+        return self.core.unit(path, settings)
+
+def unwritable(server, params):
+    def steps():
+        yield
+        return {1, 2}
+    return Deferred(steps())
+
+def register(server):
+    server.core = FaultyWorkspace(server.core)
+    server.handle("textDocument/hover", unwritable)
+
+hover.register = register
+main()
+"""
+
+
+def test_a_fault_costs_one_file_its_diagnostics_or_one_request_its_result(capfd):
+    with Wire([sys.executable, "-c", FAULTY_SERVER]) as wire:
+        wire.initialize()
+        wire.open("untitled:faulty", "")
+        wire.open(URI, "int n")
+        assert len(published(wire, URI)) == 1
+        assert wire.request(*HOVER)["error"]["code"] == -32603
+        # The file that was touched last is checked first.
+        wire.write(
+            frame({"method": "textDocument/didChange", "params": replacement(URI, "int n;")})
+            + frame({"method": "textDocument/didChange", "params": replacement("untitled:faulty", " ")})
+        )
+        assert published(wire, URI) == []
+    assert "cannot check untitled:faulty" in capfd.readouterr().err
+
+
+def replacement(uri, text):
+    return {"textDocument": {"uri": uri, "version": 2}, "contentChanges": [{"text": text}]}
+
+
+def test_the_corners_of_the_protocol():
+    capabilities = {
+        "textDocument": {
+            "hover": {"contentFormat": ["hologram", "markdown"]},
+            "documentSymbol": {"symbolKind": {"valueSet": [1, 99]}},
+            "completion": {"completionItem": {"tagSupport": {"valueSet": [7]}}},
+        },
+        "workspace": {"didChangeConfiguration": {"dynamicRegistration": True}},
+    }
+    with Wire() as wire:
+        # Values of enumerations that are newer than we are.
+        assert "result" in wire.request("initialize", {"capabilities": capabilities, "trace": "compact"})
+        wire.notify("initialized", {})
+        assert wire.read()["params"]["registrations"][0]["method"] == "workspace/didChangeConfiguration"
+
+        # This client has not said that it takes tags or related information.
+        wire.open(URI, "int n; int n; void f() { int unused; }")
+        assert [each.keys() & {"tags", "relatedInformation"} for each in published(wire, URI)] == [set(), set()]
+        assert wire.request(*HOVER)["result"]["contents"]["kind"] == "markdown"
+
+        for method, params in [("$/cancelRequest", {"id": 0}), ("$/setTrace", {"value": "off"}), ("initialized", {})]:
+            assert wire.request(method, params)["error"]["code"] == -32601
+
+        wire.open(URI, "void main() { while (1) {} }")
+        running = wire.start_request("workspace/executeCommand", {"command": "cix.run", "arguments": [{"uri": URI}]})
+        shutdown = wire.start_request("shutdown")
+        assert wire.reply(running)["error"]["code"] == -32800
+        assert wire.reply(shutdown)["result"] is None
+
+
+@pytest.mark.parametrize(
+    ("uri", "on_windows", "path"),
+    [
+        ("file:///c%3A/My%20Work/a.cix", True, r"C:\My Work\a.cix"),
+        ("file:///C:/My%20Work/a.cix", True, r"C:\My Work\a.cix"),
+        ("file:///d%3a", True, "D:\\"),
+        ("file://host/share/a.cix", True, r"\\host\share\a.cix"),
+        ("file://localhost/work/a.cix", False, "/work/a.cix"),
+        ("FILE:/work/%C3%A9%FF.cix", False, "/work/é\udcff.cix"),
+        ("file:///c:/a.cix", False, "/c:/a.cix"),
+    ],
+)
+def test_the_path_of_a_uri(uri, on_windows, path):
+    assert file_path(uri, on_windows) == path
+
+
+def test_a_closed_file_keeps_the_clients_spelling(tmp_path):
+    uris = Uris()
+    for uri in (f"{tmp_path.as_uri()}/%61.cix", f"{tmp_path.as_uri()}/b.cix"):
+        path = uris.learn(uri)
+        uris.forget(uri)
+        assert uris.uri(path) == uri

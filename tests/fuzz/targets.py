@@ -170,6 +170,7 @@ FUZZ_TARGETS = {
     "iexe": _program_target("main.iexe", "exe", "ironarc"),
     "tree": _program_target("main.tree", "tree", "spu-double"),
     "block-ir": _program_target("main.ir", "block-ir", "spu-double"),
+    "sexpr": _program_target("main.sexpr", "sexpr", "ironarc"),
     "settings": Target(_settings, lambda: _SETTINGS),
     "hardware": Target(_hardware, _hardware_samples),
 }

@@ -22,6 +22,7 @@ from cix.workspace.inputs import Inputs
 from cix.workspace.running import Run
 from cix.workspace.settings import Settings
 from cix.workspace.stages import Request, emit
+from cix.workspace.tree_files import file_text
 from cix.workspace.workspace import Workspace
 from tests.support.programs import TARGETS, open_source
 
@@ -122,7 +123,7 @@ def _assert_inside(diagnostic):
 
 
 def _lines(path, data):
-    return split_lines(data.decode("cp1251", "replace") if path.endswith((".tree", ".ir")) else decode(data))
+    return split_lines(file_text(data) if path.endswith((".tree", ".ir")) else decode(data))
 
 
 def _files(*patterns):

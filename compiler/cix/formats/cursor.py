@@ -7,6 +7,7 @@ from typing import Final
 
 from cix.source.errors import InputError
 from cix.source.lines import LineIndex
+from cix.source.pasted import naming_pasted
 
 _NUMBER: Final = re.compile(r"[+-]?(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|inf)")
 _INTEGER: Final = re.compile(r"-?[0-9]{1,18}(?![0-9.])")
@@ -26,7 +27,8 @@ class Malformed(Exception):
     def located(self, text: str) -> InputError:
         lines = LineIndex(text)
         line, column = lines.position(self.start)
-        return InputError(self.message, line, column, max(1, min(self.end, lines.line_end(line)) - self.start))
+        length = max(1, min(self.end, lines.line_end(line)) - self.start)
+        return naming_pasted(InputError(self.message, line, column, length), text)
 
 
 class Cursor:
@@ -64,7 +66,7 @@ class Cursor:
         return self._take(_DEBUG, 'a place such as `{"main.src", 0, 0, 0}`')
 
     def end_line(self) -> None:
-        if not (self.accept("\n") or self.accept("\r\n") or self.offset == len(self.text)):
+        if not (self.accept("\n") or self.accept("\r\n") or self.accept("\r") or self.offset == len(self.text)):
             raise self.expected("the end of the line")
 
     def expected(self, wanted: str) -> Malformed:

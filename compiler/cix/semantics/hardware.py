@@ -10,6 +10,7 @@ from cix.semantics.symbols import Function
 from cix.semantics.types import FunctionType, PointerType, Type
 from cix.source.errors import InputError
 from cix.source.lines import LineIndex
+from cix.source.pasted import naming_pasted
 from cix.syntax.lexer import is_name
 
 _TYPES: Final[dict[str, Type]] = {
@@ -101,7 +102,7 @@ def read_hardware(text: str) -> dict[str, HardwareCall]:
         definition: object = json.loads(text)
     except json.JSONDecodeError as error:
         line, column = LineIndex(text).position(error.pos)
-        raise InputError(f"this is not valid JSON: {error.msg}", line, column) from None
+        raise naming_pasted(InputError(f"this is not valid JSON: {error.msg}", line, column), text) from None
     except (ValueError, RecursionError):
         raise InputError("this JSON has a number that is too long, or is nested too deeply") from None
     reader = _Reader(text)
@@ -110,7 +111,7 @@ def read_hardware(text: str) -> dict[str, HardwareCall]:
 
 
 class _Reader:
-    """JSON values have no positions, so a mistake is placed at the last name that was read."""
+    """JSON values have no positions, so a mistake is looked for from the last name that was read."""
 
     def __init__(self, text: str) -> None:
         self.text: Final = text
@@ -135,17 +136,16 @@ class _Reader:
     def type(self, type: object) -> str:
         name, level = self.field(type, "TypeName"), self.field(type, "PointerLevel")
         if not isinstance(name, str) or name not in _TYPES:
-            raise self.error(f"`TypeName` must be a primitive type, not {str(name)[:40]!r}")
+            raise self.error(f"`TypeName` must be a primitive type, not {str(name)[:40]!r}", "TypeName", name)
         if not isinstance(level, int) or not 0 <= level <= 16:
-            raise self.error("`PointerLevel` must be a whole number from 0 to 16")
+            raise self.error("`PointerLevel` must be a whole number from 0 to 16", "PointerLevel", level)
         return _TYPES[name].spelling + "*" * level
 
     def name(self, owner: object, key: str) -> str:
         name = self.field(owner, key)
-        if not isinstance(name, str) or not is_name("HW_" + name):
-            raise self.error(f"`{key}` must consist of ASCII letters, digits and `_`")
-        match = re.compile(f'"{key}"\\s*:\\s*"{name}"').search(self.text, self.offset)
-        self.offset = self.offset if match is None else match.start()
+        if not isinstance(name, str) or not name or not is_name("HW_" + name):
+            raise self.error(f"`{key}` must consist of ASCII letters, digits and `_`", key, name)
+        self.move_to(key, name)
         return name
 
     def items(self, owner: object, key: str) -> list[object]:
@@ -160,7 +160,17 @@ class _Reader:
         value: object = owner[key]
         return value
 
-    def error(self, message: str) -> InputError:
+    def move_to(self, key: str, value: object) -> None:
+        """Stays if the pair is written in some unusual way."""
+        import json
+
+        written = "" if isinstance(value, (list, dict)) else re.escape(json.dumps(value, ensure_ascii=False))
+        match = re.compile(rf'"{key}"\s*:\s*{written}(?![\w.])').search(self.text, self.offset)
+        self.offset = self.offset if match is None else match.start()
+
+    def error(self, message: str, key: str = "", value: object = None) -> InputError:
+        if key:
+            self.move_to(key, value)
         line, column = LineIndex(self.text).position(self.offset)
         return InputError(message, line, column)
 

@@ -8,9 +8,11 @@ from typing import Final
 
 from cix.semantics.platform import PLATFORMS
 from cix.source.codes import WARNINGS, Code
-from cix.source.diagnostics import Diagnostic
+from cix.source.diagnostics import Diagnostic, from_input_error
+from cix.source.errors import InputError
 from cix.source.lines import LineIndex
 from cix.source.locations import Location
+from cix.source.pasted import naming_pasted
 from cix.source.problems import quoted
 
 SETTINGS_FILE: Final = "cix.toml"
@@ -81,8 +83,8 @@ def read_settings_file(path: str, text: str) -> tuple[Settings, list[Diagnostic]
         reason, _, place = str(error).partition(" (at ")
         numbers = [int(number) - 1 for number in re.findall(r"\d+", place)]
         line, column = (numbers[0], numbers[1]) if len(numbers) == 2 else lines.position(len(text))
-        message = f"this is not valid TOML: {reason[:1].lower()}{reason[1:100]}"
-        return Settings(), [Diagnostic(Code.INVALID_SETTING, Location(path, line, column, line, column + 1), message)]
+        mistake = InputError(f"this is not valid TOML: {reason[:1].lower()}{reason[1:100]}", line, column)
+        return Settings(), [from_input_error(path, naming_pasted(mistake, text), Code.INVALID_SETTING)]
     settings, mistakes = read_settings(table, os.path.dirname(path))
     return settings, [Diagnostic(Code.INVALID_SETTING, _place(path, lines, key), message) for key, message in mistakes]
 

@@ -19,7 +19,7 @@ from cix.formats.tree.writing import tree_text
 from cix.semantics.platform import SPU_DOUBLE
 from cix.source.codes import Code
 from cix.source.diagnostics import Diagnostic
-from cix.source.files import read_bytes
+from cix.source.files import byte_order_mark, decode, read_bytes
 from cix.source.lines import LineIndex
 from cix.workspace.building import Builder, BuildError
 from cix.workspace.inputs import Input, Inputs, UsageError, fixed_platform
@@ -82,9 +82,14 @@ def write_blocks(request: Request) -> Output:
         raise BuildError([Diagnostic(Code.UNSUPPORTED_ON_TARGET, program.start(), error.message)]) from None
 
 
+def file_text(data: bytes) -> str:
+    """Upstream's tools write cp1251, but an editor may have saved the file again as Unicode."""
+    return decode(data) if byte_order_mark(data)[0] else data.decode(_ENCODING, "replace")
+
+
 def _read(inputs: Inputs, path: str, settings: Settings, is_tree: bool) -> Input:
     source = Input(path, fixed_platform(path, settings, SPU_DOUBLE))
-    text, documented = read_bytes(path).decode(_ENCODING, "replace"), inputs.documented_numbering
+    text, documented = file_text(read_bytes(path)), inputs.documented_numbering
     try:
         blocks = translate(read_tree(text, documented)) if is_tree else read_blocks(text, documented)
         source.builder = Builder(BlockFile(path, text, blocks), settings.optimize is not False)

@@ -10,6 +10,7 @@ from mypy_extensions import mypyc_attr
 
 from cix.source.errors import InputError
 from cix.source.limits import MAX_OBJECT_SIZE
+from cix.source.pasted import naming_pasted
 from cix.targets.ironarc.instruction_set import (
     FORMS,
     HEADER_SIZE,
@@ -55,7 +56,13 @@ class Program:
 
 def assemble(text: str, direct: bool = False) -> Program:
     """Raises `InputError` at the first mistake."""
-    source = read_direct(text) if direct else read_normal(text)
+    try:
+        return _encode_program(read_direct(text) if direct else read_normal(text))
+    except InputError as error:
+        raise naming_pasted(error, text) from None
+
+
+def _encode_program(source: Source) -> Program:
     entry = HEADER_SIZE + _globals_size(source)
     labels: dict[str, int] = {}
     instructions: list[_Encoded] = []

@@ -8,6 +8,7 @@ from typing import Final
 from cix.semantics.types import INT, LONG
 from cix.source.errors import InputError
 from cix.source.lines import split_lines
+from cix.source.pasted import naming_pasted
 from cix.targets.inspection import Word
 from cix.targets.spu.instructions import ADDRESS, LABEL, MAIN, MNEMONICS, NUMBER, REGISTERS
 from cix.targets.stack.instruction_set import Mnemonic
@@ -26,6 +27,14 @@ class Program:
 
 
 def assemble(source: str) -> Program:
+    """Raises `InputError` at the first mistake."""
+    try:
+        return _assemble(source)
+    except InputError as error:
+        raise naming_pasted(error, source) from None
+
+
+def _assemble(source: str) -> Program:
     # Reversed, so that the next word is popped.
     words = split_words(source)[::-1]
     if not words:

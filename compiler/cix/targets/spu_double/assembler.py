@@ -9,6 +9,7 @@ from mypy_extensions import mypyc_attr
 
 from cix.source.errors import InputError
 from cix.source.lines import split_lines
+from cix.source.pasted import naming_pasted
 from cix.targets.spu_double.instructions import (
     DESTINATION,
     END_OF_CODE,
@@ -81,6 +82,14 @@ class _Statement:
 
 
 def assemble(source: str) -> Program:
+    """Raises `InputError` at the first mistake."""
+    try:
+        return _assemble(source)
+    except InputError as error:
+        raise naming_pasted(error, source) from None
+
+
+def _assemble(source: str) -> Program:
     operations: list[Operation] = []
     lines: list[int] = []
     labels: dict[str, int] = {}

@@ -60,7 +60,7 @@ def test_accepted(source):
         ("int a[] = {1 / «0», (byte)2};", "not-constant"),
         ("int f() { return 1; } const int n = «f()»; int a[n];", "not-constant"),
         ("void f(int a) { static int b = «a»; @out(b); }", "not-constant"),
-        ("int a[2] = {1, 2, «3, 4»};", "invalid-initializer"),
+        ("int a[2] = {1, 2, «(3), (4)»};", "invalid-initializer"),
         ("struct P { int x; } P p = {1, «2»};", "invalid-initializer"),
         ("int a = «{1}»;", "invalid-initializer"),
         ("int a[2] = «1»;", "invalid-initializer"),

@@ -74,6 +74,7 @@ def test_types(expression, type):
         ("K > 1 ? 10 : i", 10),
         ("'\\n' + '\\x41' + '\\''", 114),
         ("sizeof(P) + sizeof a + sizeof(point.data) + sizeof(P*) + sizeof(a + 0)", 7 + 16 + 3 + 8 + 8),
+        ("(int*)16 + 3 - 1", 24),
         ("i * 0", None),
     ],
 )
@@ -130,6 +131,7 @@ def test_no_warning(statement):
         ("«(p + 4)» = 2", "implicit-dereference"),
         ("«at()» += 2", "implicit-dereference"),
         ('«point.data == "a"»', "string-comparison"),
+        ('«("a") != ("b")»', "string-comparison"),
         ("i / «0»", "division-by-zero"),
         ("p = «up»", "incompatible-pointer"),
         ("pp = «&q»", "incompatible-pointer"),

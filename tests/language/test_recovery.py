@@ -55,7 +55,8 @@ IN_A_BODY = [
     ("int a[2] = {1 «2»};\n    x = a[0];", "syntax-error"),
     ("@funcptr<int> f = {| return 1 +«;» };\n    x = f();", "syntax-error"),
     ("if (x) {\n    } «elif» (x) {\n    } else {\n    }", "syntax-error"),
-    ("fro («int» i = 0; i < 3; i++) {\n        x += i;\n    }", "syntax-error"),
+    ("«fro» (int i = 0; i < 3; i++) {\n        x += i;\n    }", "syntax-error"),
+    ("form(1, «,»);", "syntax-error"),
     ("after(1«;»)", "syntax-error"),
     ("int y = «;» x\n    x = y;", "syntax-error"),
     ("if (x) { x = «;» 2 }", "syntax-error"),
@@ -96,6 +97,7 @@ AT_THE_TOP = [
     ("struct Broken { «struct» Inner { int a; } inner; }", "syntax-error"),
     ("struct Broken { int «method»() { return 1; } }", "syntax-error"),
     ("void broken();\n«{»\n    count = 1;\n}", "top-level-statement"),
+    ("#define N 5;\nint broken(int* a) { return a[«N»]; }", "syntax-error"),
     ("struct «Broken» {}", "syntax-error"),
     ("«}»", "unbalanced-bracket"),
     ("«count» = 4;", "top-level-statement"),
@@ -112,6 +114,27 @@ def test_a_mistake_between_items(item, code):
 
 def test_other_statements_of_a_broken_body_are_still_checked():
     check("void f(int x) {\n    x = «;»\n    x = «&x»;\n}", "syntax-error", "type-mismatch")
+
+
+@pytest.mark.parametrize(
+    ("source", "meant"),
+    [
+        ("void f(int x) { if (x) {} «esle» { x++; } }", "else"),
+        ("void f(int x) { if (x) x++; «els» x--; }", "else"),
+        ("void f(int x) { if (x) {} «elif» (x) {} }", "else if"),
+        ("void f(int x) {\n    «whlie» (x)\n    {\n        break;\n    }\n}", "while"),
+        ("int f() { «returm» 1; }", "return"),
+        ("«strcut» P { int x; }\nint f(P p) { return p.x; }", "struct"),
+        ("«define» N 5\nint a[N];", "#define"),
+        ("«include» <std/memory.cix>\nvoid* f() { return malloc(1); }", "#include"),
+    ],
+)
+def test_a_misspelt_keyword_is_named_and_can_be_mended(source, meant):
+    [diagnostic] = check(source, "invalid-directive" if meant.startswith("#") else "syntax-error")
+    assert f"did you mean `{meant}`?" in diagnostic.message
+    project = Project(source)
+    project.apply(diagnostic.fix.edits)
+    assert project.codes() == []
 
 
 C_FORMS = [

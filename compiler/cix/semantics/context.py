@@ -14,6 +14,7 @@ from cix.source.codes import Code
 from cix.source.problems import Note, NoteAtSymbol, NoteHere, Problem, Repair
 from cix.syntax import tree
 from cix.syntax.cursor import Mistakes
+from cix.syntax.spelling import meant_keyword
 from cix.syntax.tokens import Token
 
 
@@ -98,7 +99,9 @@ class Context:
         if name.text in self.failed_names or any(name.text in mistakes.doubtful_names for mistakes in self._mistakes):
             return
         self.failed_names.add(name.text)
-        if name.start == self.statement_start and _resembles_a_jump(name.text):
+        meant = meant_keyword(name.text) if name.start == self.statement_start and self._scopes else None
+        if meant in ("return", "break", "continue"):
+            message += f"; did you mean `{meant}`?"
             self.is_whole = False
         self.report(code, name.start, name.end, message, note)
 
@@ -164,13 +167,6 @@ class Context:
     def inner_link_name(self, name: str) -> str:
         self._inner_names += 1
         return f"{self.definitions.link_name}.{name}.{self._inner_names - 1}"
-
-
-def _resembles_a_jump(name: str) -> bool:
-    """Like `brek` or `retrun`, which leave the flow in doubt."""
-    return any(
-        abs(len(name) - len(jump)) <= 1 and len(set(name) ^ set(jump)) <= 1 for jump in ("return", "break", "continue")
-    )
 
 
 def declaration_note(symbol: Symbol) -> Note:

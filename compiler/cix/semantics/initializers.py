@@ -53,9 +53,8 @@ def _brace_list(context: Context, node: tree.BraceList, type: Type) -> typed.Exp
             # Each value after this one would be held against the wrong type.
             message = f"expected a brace list for `{wanted}`: inner braces cannot be left out"
             context.report(Code.INVALID_INITIALIZER, value.start, value.end, message, note)
-            return typed.Invalid(
-                [*values, checked, *_unchecked(context, node.values[index + 1 :])], node.start, node.end
-            )
+            rest = _unchecked(context, node.values[index + 1 :])
+            return typed.Invalid([*values, checked, *rest], node.start, node.end)
         values.append(_initial_value(context, checked, wanted, note))
     surplus = _unchecked(context, node.values[len(values) :])
     if not surplus:
@@ -63,7 +62,7 @@ def _brace_list(context: Context, node: tree.BraceList, type: Type) -> typed.Exp
     is_array = isinstance(type, ArrayType)
     message = f"too many values: `{type}` has {counted(len(values), 'element' if is_array else 'member')}"
     note = None if is_array else NoteAtStruct(f"`{type}` is defined here", type.spelling)
-    context.report(Code.INVALID_INITIALIZER, surplus[0].start, surplus[-1].end, message, note)
+    context.report(Code.INVALID_INITIALIZER, node.values[len(values)].start, node.values[-1].end, message, note)
     return typed.Invalid(values + surplus, node.start, node.end)
 
 

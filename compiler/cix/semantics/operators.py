@@ -90,11 +90,19 @@ def check_binary(context: Context, node: tree.Binary) -> typed.Expression:
         if isinstance(common, NumberType) and step.scale == 0 and step.operator not in SHIFTS:
             warn_if_lossy(context, so_far, common)
             warn_if_lossy(context, right, common)
+        elif step.operator in COMPARISONS and _compares_text(so_far, right):
+            message = f"`{operator.text}` compares the strings' addresses, not their text"
+            context.report(Code.STRING_COMPARISON, node.start, node.operands[index].end, message)
         constant = None if so_far.constant is None else _fold(context, so_far.constant, step)
         steps.append(step)
         so_far = typed.Binary(first, steps, step.type, node.start, node.operands[index].end)
         so_far.constant = constant
     return so_far
+
+
+def _compares_text(left: typed.Expression, right: typed.Expression) -> bool:
+    has_string = isinstance(left, typed.String) or isinstance(right, typed.String)
+    return has_string and not is_null(left) and not is_null(right)
 
 
 def make_step(
@@ -144,11 +152,6 @@ def _address_comparison(
     is_equality = token.text == "==" or token.text == "!="
     if common is None or not is_address(common) or (isinstance(common, FunctionType) and not is_equality):
         return None
-    if (isinstance(left, typed.String) and not is_null(right)) or (
-        isinstance(right, typed.String) and not is_null(left)
-    ):
-        message = f"`{token.text}` compares the strings' addresses, not their text"
-        context.report(Code.STRING_COMPARISON, left.start, right.end, message)
     return typed.Step(token.text, common, converted(context, right, common), INT, 0, token.start)
 
 
@@ -171,8 +174,13 @@ def _pointer_step(
 def _fold(context: Context, left: int | float, step: typed.Step) -> int | float | None:
     right = step.operand.constant
     value = converted_constant(context, left, step.left_type)
-    if right is None or value is None or step.scale != 0:
+    if right is None or value is None:
         return None
+    if step.scale != 0:
+        if step.left_type != step.type:
+            return None
+        distance = int(right) * (step.scale if step.operator == "+" else -step.scale)
+        return converted_constant(context, int(value) + distance, step.type)
     if not isinstance(step.left_type, NumberType):
         return 1 if arithmetic.compare(step.operator, value, right) else 0
     result = arithmetic.binary(step.operator, value, right, step.left_type)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from cix.source.codes import Code
-from cix.source.problems import quoted
 from cix.syntax import tree
 from cix.syntax.brackets import after_braces
 from cix.syntax.cursor import Mistakes
@@ -35,6 +34,7 @@ class BodyParser(DeclarationParser):
         first = self.index
         statement = self.any_statement()
         if self.in_panic:
+            self.blame_spelling(first)
             self.skip_statement(first)
         return statement
 
@@ -100,14 +100,9 @@ class BodyParser(DeclarationParser):
         return None if reader.in_panic else product
 
     def evaluation(self) -> tree.Evaluation:
-        first = self.index
         expression = self.expression()
         if self.token.text == ",":
             self.refuse_c("Cix has no comma operator; write two statements")
-        elif self.token.text == "{" and self.token.indent == MID_LINE and isinstance(expression, tree.Call):
-            word = self.at(first)
-            message = f"expected `if`, `else if`, `while`, `for` or `switch` before a block, found {quoted(word.text)}"
-            self.refuse(Code.SYNTAX_ERROR, word, message)
         self.semicolon()
         return tree.Evaluation(expression, max(expression.end, self.previous_end))
 

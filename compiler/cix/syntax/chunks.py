@@ -96,7 +96,7 @@ def _chunk_end(tokens: list[Token], first: int, limit: int, trust_indentation: b
     if tokens[first].kind == DIRECTIVE:
         return directive_end(tokens, first), False
     margin = _ANY_INDENT if tokens[first].indent == MID_LINE else tokens[first].indent
-    depth = parentheses = 0
+    depth = parentheses = conditionals = 0
     has_initializer = has_ended = False
     index = first
     while index < limit:
@@ -116,7 +116,11 @@ def _chunk_end(tokens: list[Token], first: int, limit: int, trust_indentation: b
                 elif text == "=":
                     has_initializer = True
                 elif text == ";" or (text == "}" and not has_initializer):
-                    if index + 1 < limit and _follows_item(tokens, index + 1, margin, parentheses):
+                    if (
+                        conditionals == 0
+                        and index + 1 < limit
+                        and _follows_item(tokens, index + 1, margin, parentheses)
+                    ):
                         return index + 1, False
                     has_ended = True
         elif token.kind == KEYWORD and token.text == "global":
@@ -124,6 +128,10 @@ def _chunk_end(tokens: list[Token], first: int, limit: int, trust_indentation: b
         elif token.kind == DIRECTIVE:
             if depth == 0 and token.text == "#include":
                 return index, False
+            if depth == 0 and not has_ended and token.text in ("#ifdef", "#ifndef"):
+                conditionals += 1  # Each branch may end the item in its own way.
+            elif depth == 0 and conditionals > 0 and token.text == "#endif":
+                conditionals -= 1
             index = directive_end(tokens, index) - 1
         if restart > first and (MID_LINE < tokens[restart].indent <= margin if depth else has_initializer or has_ended):
             return restart, depth > 0

@@ -12,9 +12,10 @@ from typing import Final
 from cix.source.codes import Code
 from cix.source.limits import MAX_CHAIN_LENGTH, MAX_NESTING
 from cix.source.problems import Problem, Repair, quoted
-from cix.syntax.brackets import after_braces
+from cix.syntax.brackets import after_braces, bracket_change
 from cix.syntax.literals import explain_invalid
-from cix.syntax.tokens import END, INVALID, KEYWORD, MID_LINE, NAME, POISON, Token
+from cix.syntax.spelling import meant_keyword
+from cix.syntax.tokens import END, INVALID, KEYWORD, MID_LINE, NAME, POISON, PUNCTUATION, Token, starts_type
 
 # How far recovery looks along a line, which may be of any length.
 _LINE_TOKENS: Final = 100
@@ -175,6 +176,24 @@ class Cursor:
         if not self.has_given_up:
             self.mistakes.doubt(self.tokens[first:resume])
 
+    def blame_spelling(self, first: int) -> None:
+        """In panic: if the statement at token `first` starts with a misspelt keyword, reports that instead."""
+        word, following, problems = self.at(first), self.at(first + 1), self.mistakes.problems
+        if word.kind != NAME or not problems or problems[-1].start < word.start or self.has_given_up:
+            return
+        if following.text == "(":
+            # A call can go wrong in other ways, but only a header meets a block or a declaration.
+            is_suspect = self.at(self.index).text == "{" or starts_type(self.at(self.index))
+        else:
+            is_word = following.kind != PUNCTUATION and following.indent == MID_LINE
+            is_suspect = is_word or following.text == "{" or word.text == "include"
+        meant = meant_keyword(word.text) if is_suspect else None
+        if meant is not None:
+            code = Code.INVALID_DIRECTIVE if meant.startswith("#") else Code.SYNTAX_ERROR
+            repair = Repair(f"write `{meant}`", [(word.start, word.end, meant)])
+            message = f"{quoted(word.text)} is not a keyword; did you mean `{meant}`?"
+            problems[-1] = Problem(code, word.start, word.end, message, repair=repair)
+
     def open_braces(self, first: int) -> int:
         """How many braces between token `first` and the cursor are still open."""
         count = 0
@@ -214,14 +233,14 @@ class Cursor:
 
     def is_remnant(self, index: int) -> bool:
         """Whether the rest of the line cannot stand alone, like what follows the first `;` of `fro (;;) {`."""
-        parentheses = 0
+        depth = 0
         has_semicolon = False
         end = index
         while end < index + _LINE_TOKENS and self.at(end).indent == MID_LINE and self.at(end).text != "}":
             text = self.at(end).text
-            parentheses += 1 if text == "(" else -1 if text == ")" else 0
-            if text == "{" or parentheses < 0:
-                return parentheses < 0
+            depth += bracket_change(self.at(end))
+            if text == "{" or depth < 0:
+                return depth < 0
             has_semicolon = has_semicolon or text == ";"
             end += 1
         is_lone_name = self.at(index).kind == NAME and self.at(index + 1).text == ";"

@@ -54,6 +54,7 @@ class _ItemParser(BodyParser):
             if not self.accept(";"):
                 items += self.item()
             if self.in_panic:
+                self.blame_spelling(first)
                 self.skip_item(first)
         declared = {item.name.text for item in items}
         for name in self.mistakes.doubtful_names.values():

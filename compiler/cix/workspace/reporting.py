@@ -17,7 +17,9 @@ from cix.workspace.repairs import lay_out
 from cix.workspace.sources import Sources
 
 # Each of these hides text that may declare names, so that no name can be called missing.
-_HIDING: Final = frozenset([Code.INCLUDE_NOT_FOUND, Code.UNREADABLE_FILE, Code.UNTERMINATED_COMMENT])
+_HIDING: Final = frozenset(
+    [Code.INCLUDE_NOT_FOUND, Code.UNREADABLE_FILE, Code.UNTERMINATED_COMMENT, Code.INVALID_DIRECTIVE]
+)
 _MISSING_NAMES: Final = frozenset([Code.UNDEFINED_NAME, Code.UNKNOWN_TYPE, Code.MISSING_DEFINITION])
 
 

@@ -1,0 +1,32 @@
+"""Telling which keyword a name was meant to be, once the name is known to be a mistake."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.syntax.tokens import STATEMENT_KEYWORDS
+
+_KEYWORDS: Final = sorted(STATEMENT_KEYWORDS | {"struct"})
+_SLIPS: Final = {"elif": "else if", "elseif": "else if", "elsif": "else if", "include": "#include", "define": "#define"}
+
+
+def meant_keyword(name: str) -> str | None:
+    if name in _SLIPS:
+        return _SLIPS[name]
+    for keyword in _KEYWORDS:
+        # Any short name is one letter away from `if` or `do`.
+        if _is_jumbled(name, keyword) or (min(len(name), len(keyword)) >= 3 and _differs_by_a_letter(name, keyword)):
+            return keyword
+    return None
+
+
+def _is_jumbled(name: str, keyword: str) -> bool:
+    return len(name) == len(keyword) and sorted(name) == sorted(keyword)
+
+
+def _differs_by_a_letter(one: str, other: str) -> bool:
+    same = 0
+    while same < min(len(one), len(other)) and one[same] == other[same]:
+        same += 1
+    one, other = one[same:], other[same:]
+    return one[1:] in (other, other[1:]) or one == other[1:]

@@ -112,6 +112,10 @@ def test_a_mistake_between_items(item, code):
     check(AROUND % item, code)
 
 
+def test_a_missing_name_excuses_only_a_local_that_it_resembles():
+    check("int f() { int total; int «spare»; return «Total»; }", "unused-variable", "undefined-name")
+
+
 def test_other_statements_of_a_broken_body_are_still_checked():
     check("void f(int x) {\n    x = «;»\n    x = «&x»;\n}", "syntax-error", "type-mismatch")
 

@@ -12,6 +12,7 @@ from cix.semantics.variables import declare_local
 from cix.source.codes import Code
 from cix.source.problems import Note
 from cix.syntax import tree
+from cix.syntax.spelling import is_slip_for
 
 
 def signature_of(context: Context, result: Type, parameters: list[tree.Parameter]) -> FunctionType:
@@ -48,8 +49,7 @@ def check_function_body(
     context.close_scope()
     _check_labels(context)
     if context.is_whole:
-        if not context.failed_names:
-            _report_unused(context, scope)
+        _report_unused(context, scope)
         _check_flow(context, function, block)
     context.frame = outer
     definition = typed.FunctionDefinition(function, arguments, block, scope, node.start, node.end)
@@ -74,7 +74,8 @@ def _check_flow(context: Context, function: Function, body: typed.Block) -> None
 
 def _report_unused(context: Context, scope: Scope) -> None:
     for local in scope.locals:
-        if not local.is_used and not local.is_parameter and local.type is not ERROR:
+        is_unused = not local.is_used and not local.is_parameter and local.type is not ERROR
+        if is_unused and not any(is_slip_for(name, local.name) for name in context.failed_names):
             context.report(Code.UNUSED_VARIABLE, local.start, local.end, f"`{local.name}` is never used")
     for child in scope.children:
         if child.kind != "literal":

@@ -1,4 +1,4 @@
-"""Telling which keyword a name was meant to be, once the name is known to be a mistake."""
+"""Telling what a name was meant to be, once it is known to be a mistake."""
 
 from __future__ import annotations
 
@@ -14,14 +14,16 @@ def meant_keyword(name: str) -> str | None:
     if name in _SLIPS:
         return _SLIPS[name]
     for keyword in _KEYWORDS:
-        # Any short name is one letter away from `if` or `do`.
-        if _is_jumbled(name, keyword) or (min(len(name), len(keyword)) >= 3 and _differs_by_a_letter(name, keyword)):
+        if is_slip_for(name, keyword):
             return keyword
     return None
 
 
-def _is_jumbled(name: str, keyword: str) -> bool:
-    return len(name) == len(keyword) and sorted(name) == sorted(keyword)
+def is_slip_for(name: str, word: str) -> bool:
+    if len(name) == len(word) and sorted(name.lower()) == sorted(word.lower()):
+        return True
+    # Any short name is one letter away from another.
+    return min(len(name), len(word)) >= 3 and _differs_by_a_letter(name, word)
 
 
 def _differs_by_a_letter(one: str, other: str) -> bool:

@@ -164,3 +164,11 @@ def test_a_long_list_is_cut_and_follows_edits():
     project.position = (0, len("void f() { value_1000"))
     answer = complete(*project.at_cursor())
     assert ([each.name for each in answer.candidates], answer.is_incomplete) == (["value_1000", "value_1000000"], False)
+
+
+def test_a_library_name_brings_its_include_once():
+    text = accepted("void f() { mallo$0(1); }", "malloc")
+    assert text == "#include <std/memory.cix>\n\nvoid f() { malloc(1); }"
+    assert Project(text).codes() == []
+    assert accepted(text.replace("malloc(1)", "fre$0(0)"), "free").count("#include") == 1
+    assert "malloc" not in offered("void free(int own) { mallo$0 }")

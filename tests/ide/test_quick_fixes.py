@@ -107,6 +107,7 @@ def test_in_a_body(body):
         "count = missing().x;",
         "missing(1); missing(1, 2);",
         "for (int unused = f(), i = 0; i < 2; i++) { }",
+        "if (count) int unused = f(), other = other;",
         "goto on;\n    int n = 1;\n    on: n++;",
         "return;\n    f();\n#ifndef X\n    f();\n#endif",
     ],

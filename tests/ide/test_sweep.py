@@ -1,0 +1,48 @@
+"""Types each example in from nothing, a character at a time, and asks for every feature at the cursor.
+
+By default it asks after a sample of the characters; with CIX_FULL_SWEEP=1, after each.
+"""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from cix.ide.snapshot import Snapshot
+from cix.source.files import read_text
+from cix.workspace.files import canonical
+from cix.workspace.workspace import Workspace
+from tests.support.features import FEATURES, locations_in
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+STRIDE = 1 if os.environ.get("CIX_FULL_SWEEP") == "1" else 97
+
+
+def answers(snapshot, cursor):
+    for diagnostic in snapshot.unit.diagnostics():
+        yield "diagnostics", [diagnostic.location, diagnostic.note and diagnostic.note.location]
+    for name, feature in FEATURES.items():
+        yield name, feature(snapshot, cursor)
+
+
+def is_inside(location, document):
+    ends = [(location.line, location.column), (location.end_line, location.end_column)]
+    is_in_order = (0, 0) <= ends[0] <= ends[1] <= document.end()
+    return is_in_order and all(column == 0 or 0 < column <= len(document.line_text(line)) for line, column in ends)
+
+
+@pytest.mark.parametrize("name", sorted(path.relative_to(EXAMPLES).as_posix() for path in EXAMPLES.rglob("*.cix")))
+def test_typing_an_example(name):
+    path = canonical(str(EXAMPLES / name))
+    workspace = Workspace()
+    workspace.set_known([canonical(str(other)) for other in Path(path).parent.glob("*.cix")])
+    document = workspace.open(path, "")
+    for count, character in enumerate(read_text(path), 1):
+        workspace.edit(path, *document.end(), *document.end(), character)
+        if count % STRIDE:
+            continue
+        snapshot = Snapshot(workspace, path)
+        for feature, answer in answers(snapshot, snapshot.cursor(*document.end())):
+            for location in set(locations_in(answer)):
+                assert is_inside(location, workspace.files.documents[location.path]), (feature, document.text())
+    assert not workspace.unit(path).has_errors()

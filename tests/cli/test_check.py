@@ -90,6 +90,8 @@ def test_settings_come_from_above_and_flags_win(check):
         ("[warnings]\nundefined-name = 'off'", "2:1", "not the code of a warning"),
         ("[defines]\n'a b' = 1", "2:2", "not a valid name"),
         ("include = 'lib'", "1:1", "a list"),
+        pytest.param("[defines]\nN = 0x" + "f" * 5000, "2:1", "64 bits", id="long number"),
+        pytest.param("\n" + "a.'b' . " * 20_000 + "c = 1", "2:1", "limit of 256", id="deep key"),
     ],
 )
 def test_mistakes_in_the_settings_are_placed(check, settings, place, cause):

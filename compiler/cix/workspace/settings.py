@@ -10,6 +10,7 @@ from cix.semantics.platform import PLATFORMS
 from cix.source.codes import WARNINGS, Code
 from cix.source.diagnostics import Diagnostic, from_input_error
 from cix.source.errors import InputError
+from cix.source.limits import MAX_NESTING
 from cix.source.lines import LineIndex
 from cix.source.locations import Location
 from cix.source.pasted import naming_pasted
@@ -17,6 +18,8 @@ from cix.source.problems import quoted
 
 SETTINGS_FILE: Final = "cix.toml"
 LEVELS: Final = ("off", "warning", "error")
+# The TOML reader's time and memory grow with the square of a key's depth.
+_DEEP_KEY: Final = rf"""(?m)^[ \t\[]*(?:(?:[\w-]+|"(?:[^"\\\n]|\\.)*"|'[^'\n]*')[ \t]*\.[ \t]*){{{MAX_NESTING}}}"""
 
 
 class Settings:
@@ -76,9 +79,14 @@ def read_settings(table: dict[str, object], folder: str) -> tuple[Settings, list
 def read_settings_file(path: str, text: str) -> tuple[Settings, list[Diagnostic]]:
     import tomllib
 
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     lines = LineIndex(text)
+    deep = re.search(_DEEP_KEY, text) if text.count(".") >= MAX_NESTING else None
+    if deep is not None:
+        too_deep = InputError(f"this key is nested deeper than the limit of {MAX_NESTING}", lines.line_at(deep.start()))
+        return Settings(), [from_input_error(path, too_deep, Code.INVALID_SETTING)]
     try:
-        table: dict[str, object] = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
+        table: dict[str, object] = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         reason, _, place = str(error).partition(" (at ")
         numbers = [int(number) - 1 for number in re.findall(r"\d+", place)]
@@ -131,6 +139,8 @@ def _set_entry(settings: Settings, table: str, name: str, value: object) -> str:
         return f"{quoted(name)} is not a valid name for a macro"
     elif not isinstance(value, (str, int, float)):
         return "a macro's value must be a string, a number or true"
+    elif isinstance(value, int) and value.bit_length() > 64:
+        return "a macro's number must fit in 64 bits"
     elif value is not False:
         settings.defines[name] = "1" if value is True else str(value)
     return ""

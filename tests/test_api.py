@@ -19,6 +19,7 @@ def test_what_it_raises(tmp_path):
     (tmp_path / "a.iasm").write_text("globals: 0\nmain:\n    nope\n")
     with pytest.raises(api.CompileError, match=r"a\.iasm:3:5"):
         api.run(tmp_path / "a.iasm")
+    assert [message.line for message in api.check(tmp_path / "a.iasm")] == [3]
     with pytest.raises(OSError, match="no such file"):
         api.check(tmp_path / "absent.cix")
     with pytest.raises(ValueError, match="one of ironarc"):

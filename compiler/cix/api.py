@@ -11,6 +11,7 @@ from cix.source.errors import InputError
 from cix.source.files import FileError
 from cix.targets.machine import MemoryConsole
 from cix.workspace.building import BuildError
+from cix.workspace.checking import check_file
 from cix.workspace.files import canonical
 from cix.workspace.inputs import Inputs, UsageError
 from cix.workspace.running import Run
@@ -63,7 +64,7 @@ def check(path: Path, *, text: str | None = None, **settings: Setting) -> list[M
     for a setting that is wrong.
     """
     with _Session(path, text, settings) as session:
-        return [_message(diagnostic) for diagnostic in session.workspace.unit(session.path).diagnostics()]
+        return [_message(diagnostic) for diagnostic in check_file(session.workspace, session.path)]
 
 
 def build(path: Path, kind: str = "asm", *, text: str | None = None, **settings: Setting) -> str | bytes:

@@ -11,6 +11,7 @@ from cix.cli.status import PROGRAM_HAS_ERRORS
 from cix.source.diagnostics import ERROR, Diagnostic
 from cix.source.languages import ASSEMBLY_LANGUAGES, language_of
 from cix.source.rendering import render_json, render_short
+from cix.workspace.checking import check_file
 from cix.workspace.files import canonical
 from cix.workspace.workspace import Workspace
 
@@ -26,7 +27,7 @@ def run(arguments: Namespace) -> int:
     workspace = Workspace(settings_from(arguments))
     workspace.set_known([path for path in paths if language_of(path) not in ASSEMBLY_LANGUAGES])
     # Two programs may share a file, and its mistakes.
-    distinct: dict[str, Diagnostic] = {repr(found): found for path in paths for found in _check(workspace, path)}
+    distinct: dict[str, Diagnostic] = {repr(found): found for path in paths for found in check_file(workspace, path)}
     diagnostics = list(distinct.values())
     if arguments.format == "json":
         sys.stdout.write(render_json(diagnostics))
@@ -35,12 +36,3 @@ def run(arguments: Namespace) -> int:
     else:
         show_diagnostics(diagnostics, workspace.files.line_text, sys.stdout)
     return PROGRAM_HAS_ERRORS if any(diagnostic.severity == ERROR for diagnostic in diagnostics) else 0
-
-
-def _check(workspace: Workspace, path: str) -> list[Diagnostic]:
-    language = language_of(path)
-    if language not in ASSEMBLY_LANGUAGES:
-        return workspace.unit(path).diagnostics()
-    from cix.workspace.assembly import AssemblyFile
-
-    return AssemblyFile(workspace, path, language).diagnostics()

@@ -1,11 +1,13 @@
 """Every editor feature, as a function from a snapshot and a cursor to data that can be compared."""
 
+import functools
 import itertools
 
 from cix.ide.calls import incoming_calls, outgoing_calls
 from cix.ide.completion import complete
 from cix.ide.definition import declarations, definition, type_definition
 from cix.ide.formatting import format_typed
+from cix.ide.generated import defined_functions, instruction_count
 from cix.ide.hover import hover
 from cix.ide.inlay_hints import DEFAULTS, inlay_hints
 from cix.ide.outline import find_symbols, outline
@@ -17,10 +19,22 @@ from cix.ide.signature_help import signature_help
 from cix.ide.structure import directive_folds, folds, include_links, selection_ranges
 from cix.source.locations import Location
 from cix.syntax.formatter import Style
+from cix.workspace.inputs import Inputs
+
+
+@functools.lru_cache(maxsize=4)
+def _inputs(workspace):
+    """One for as long as the workspace is in use, as in the server, so that its cached code is put to the test."""
+    return Inputs(workspace)
+
+
+def _instruction_counts(snapshot, cursor):
+    inputs = _inputs(snapshot.workspace)
+    return [instruction_count(inputs, snapshot.unit, item.link_name) for item in defined_functions(cursor.part)]
 
 
 def _hover(snapshot, cursor):
-    shown = hover(snapshot, cursor)
+    shown = hover(snapshot, cursor, _inputs(snapshot.workspace))
     return shown and (shown.location, shown.code, shown.facts, shown.documentation)
 
 
@@ -102,6 +116,7 @@ FEATURES = {
     "completion": _completion,
     "signature help": _signature_help,
     "hover": _hover,
+    "instruction counts": _instruction_counts,
     "definition": definition,
     "declarations": declarations,
     "type definition": type_definition,

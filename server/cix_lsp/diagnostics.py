@@ -123,9 +123,11 @@ def translate(server: CixServer, diagnostic: Diagnostic) -> Json:
         "source": "cix",
         "message": printable(diagnostic.message),
     }
-    if diagnostic.code in UNNECESSARY and server.supports("text_document.publish_diagnostics.tag_support"):
+    # A client that says nothing about diagnostics gets them whole, since it can ignore a field that it does not know.
+    accepted = server.supports("text_document.publish_diagnostics", None)
+    if diagnostic.code in UNNECESSARY and (accepted is None or accepted.tag_support):
         translated["tags"] = [lsp.DiagnosticTag.Unnecessary.value]
     note = diagnostic.note
-    if note is not None and server.supports("text_document.publish_diagnostics.related_information"):
+    if note is not None and (accepted is None or accepted.related_information):
         translated["relatedInformation"] = [{"location": server.location(note.location), "message": note.message}]
     return translated

@@ -115,6 +115,7 @@ def test_the_corners_of_the_protocol():
             "hover": {"contentFormat": ["hologram", "markdown"]},
             "documentSymbol": {"symbolKind": {"valueSet": [1, 99]}},
             "completion": {"completionItem": {"tagSupport": {"valueSet": [7]}}},
+            "publishDiagnostics": {"versionSupport": True},
         },
         "workspace": {"didChangeConfiguration": {"dynamicRegistration": True}},
     }

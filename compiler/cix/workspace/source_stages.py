@@ -26,8 +26,10 @@ from cix.workspace.unit import Unit
 def write_preprocessed(request: Request) -> Output:
     lines: list[tuple[Part | None, Entry]] = []
     for part, tokens in _tokens(request):
-        lines += [(part, line) for line in preprocessed_lines(part.chunk.text, tokens)]
-    return _View(lines[1:] if lines and not lines[0][1].text else lines)
+        for line in preprocessed_lines(part.chunk.text, tokens):
+            if lines or line.text:
+                lines.append((part, line))
+    return _View(lines)
 
 
 def write_tokens(request: Request) -> Output:

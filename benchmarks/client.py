@@ -101,13 +101,13 @@ class Client:
     def notify(self, method: str, params: Json) -> None:
         self._send(_frame({"method": method, "params": params}))
 
-    def request(self, method: str, params: Json, before: bytes = b"") -> tuple[float, Any]:
+    def request(self, method: str, params: Json, expected: str = "result") -> tuple[float, Any]:
         self._last_id += 1
-        started = self._send(before + _frame({"id": self._last_id, "method": method, "params": params}))
+        started = self._send(_frame({"id": self._last_id, "method": method, "params": params}))
         while "method" in (message := self._receive()) or message["id"] != self._last_id:
             pass
-        expect("result" in message, method, message)
-        return self._arrived - started, message["result"]
+        expect(expected in message, method, message)
+        return self._arrived - started, message[expected]
 
     def peak_memory(self) -> int:
         return self._memory("VmHWM")

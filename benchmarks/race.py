@@ -13,6 +13,7 @@ from benchmarks.client import Client
 from benchmarks.program import Program, generate
 from cix.version import describe_version
 
+ROUNDS = 5
 BODY_EDIT = "Edit in a body, to diagnostics"
 OPEN = "Open, to complete diagnostics"
 MEMORY = "Peak memory"
@@ -26,6 +27,7 @@ WORK: dict[str, tuple[Callable[[Client, dict[str, int]], float], str, int]] = {
     "Member completion": (servers.member_completion, "stock->count", 7),
     "Hover": (servers.hover, "value_0", 2),
     "Definition": (servers.definition, "value_0", 2),
+    "An unknown request: the cost of a round trip": (servers.round_trip, "", 0),
 }
 
 # For each piece of work and each size: our figure, and clangd's.
@@ -33,27 +35,24 @@ Results = dict[str, dict[int, tuple[float, float]]]
 
 
 def measure(program: Program, chosen: list[str]) -> dict[str, float]:
-    starts, opens = [], []
-    for _ in range(4):
-        with servers.serving(program) as client:
-            starts.append(client.start_time)
-            opens.append(servers.open_file(client))
+    """In one fresh process."""
     with servers.serving(program) as client:
-        opens.append(servers.open_file(client))
-        figures = {}
+        figures = {OPEN: servers.open_file(client)}
         for name in chosen:
             work, text, offset = WORK[name]
-            figures[name] = servers.median_time(partial(work, client, program.position(text, offset)))
-        memory = client.peak_memory()
-    return figures | {OPEN: statistics.median(opens), MEMORY: memory, START: statistics.median(starts)}
+            figures[name] = servers.median_time(partial(work, client, program.position(text, offset)), 0.5)
+        return figures | {MEMORY: client.peak_memory(), START: client.start_time}
 
 
 def race(sizes: list[int], included_files: int, chosen: list[str]) -> Results:
+    """The servers take turns, so that a slow spell of the machine falls on both."""
     results: Results = {}
     for lines in sizes:
-        ours, theirs = (measure(generate(lines, language, included_files), chosen) for language in ("cix", "c"))
-        for name in ours:
-            results.setdefault(name, {})[lines] = ours[name], theirs[name]
+        programs = [generate(lines, language, included_files) for language in ("cix", "c")]
+        rounds = [[measure(program, chosen) for program in programs] for _ in range(ROUNDS)]
+        for name in rounds[0][0]:
+            ours, theirs = (statistics.median(each[server][name] for each in rounds) for server in (0, 1))
+            results.setdefault(name, {})[lines] = ours, theirs
     return results
 
 

@@ -37,11 +37,11 @@ def serving(program: Program) -> Iterator[Client]:
 
 
 def median_time(work: Callable[[], float], seconds: float = 3.0) -> float:
-    """Of 5 to 200 runs, as many as fit in the time, after one to warm up."""
+    """Of up to 200 runs, as many as fit in the time, after one to warm up."""
     work()
     times: list[float] = []
     deadline = time.perf_counter() + seconds
-    while len(times) < 5 or (len(times) < 200 and time.perf_counter() < deadline):
+    while not times or (len(times) < 200 and time.perf_counter() < deadline):
         time.sleep(PAUSE)
         times.append(work())
     return statistics.median(times)
@@ -97,6 +97,12 @@ def definition(client: Client, position: dict[str, int]) -> float:
     text = client.program.files[answer[0]["uri"].rpartition("/")[2]] if answer else ""
     line = text.split("\n", 20)[answer[0]["range"]["start"]["line"]] if text else ""
     expect(line.startswith("long value_0("), "the function's definition", answer)
+    return seconds
+
+
+def round_trip(client: Client, position: dict[str, int]) -> float:
+    seconds, error = client.request("benchmark/nothing", {}, expected="error")
+    expect(error["code"] == -32601, "an unknown method", error)
     return seconds
 
 

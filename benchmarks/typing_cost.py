@@ -41,7 +41,7 @@ def flat_cost() -> None:
 
 def keystrokes(client: Client) -> None:
     """Types statements a character at a time, line breaks and half-open brackets included."""
-    statement = "if (i > 2) { result += value_0(stock, i) * 3; }\n"
+    statement = "if (rounds > 2) { result += value_0(stock, 4) * 3; }\n"
     position = client.program.position("stock->count")
     times: list[float] = []
     while len(times) < KEYSTROKES:

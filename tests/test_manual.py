@@ -1,25 +1,44 @@
-"""Runs the manual's examples. `//>` in one gives a line of its output, and `// input:` a line of its input."""
+"""The manual as a whole. Pages with examples of their own have their own tests."""
 
 import re
+import shlex
+import tomllib
 from pathlib import Path
 
 import pytest
 
-from cix.syntax.formatter import format_text
-from tests.support.programs import run
-from tests.support.projects import check
+from cix import api
+from cix.cli.main import main
+from cix.workspace.settings import read_settings
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", ROOT / "ARCHITECTURE.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def examples_in(page):
-    text = (Path(__file__).parents[1] / "docs" / f"{page}.md").read_text(encoding="utf-8")
-    examples = re.findall(r"^```cix\n(.*?)^```", text, flags=re.MULTILINE | re.DOTALL)
-    assert examples
-    return [pytest.param(example, id=f"{page}-{number}") for number, example in enumerate(examples, 1)]
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize("example", examples_in("language") + examples_in("library"))
-def test_example(example):
-    check(example)
-    assert format_text(example) == example
-    outcome = run(example, stdin="".join(re.findall(r"// input: (.*\n)", example)))
-    assert (outcome.output, outcome.exit_code) == ("".join(re.findall(r"//> (.*\n)", example)), 0)
+def links(page):
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
+    return [(page.parent / target).resolve() for target in re.findall(r"\]\((?!https?:)([^)#]+)", prose)]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_the_readme_lists_the_page(page):
+    assert [target for target in links(page) if not target.exists()] == []
+    assert page == PAGES[0] or page in links(PAGES[0])
+
+
+def test_the_readmes_program_and_commands(monkeypatch):
+    [program] = blocks("README.md", "c")
+    assert api.run("readme.cix", text=program).stdout == "5\n"
+    monkeypatch.chdir(ROOT)
+    commands = [shlex.split(line) for block in blocks("README.md", "sh") for line in block.splitlines()]
+    assert [main(words[1:]) for words in commands if words[0] == "cix"] == [0, 0, 0]
+
+
+def test_the_example_settings_are_valid():
+    [example] = blocks("docs/settings.md", "toml")
+    settings, mistakes = read_settings(tomllib.loads(example), str(ROOT))
+    assert (settings.defines, mistakes) == ({"WIDTH": "200", "DEBUG": "1"}, [])

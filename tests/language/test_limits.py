@@ -1,5 +1,7 @@
 """Just below each limit everything works; beyond it there is one diagnostic that names the limit."""
 
+import gc
+
 import pytest
 
 from cix.source.limits import MAX_CHAIN_LENGTH, MAX_FILE_BYTES, MAX_INCLUDE_DEPTH, MAX_NESTING
@@ -77,8 +79,16 @@ def test_postfix_operators_add_to_the_depth_of_their_operand():
     assert Project(program(statements)).codes() == ["limit-exceeded"]
 
 
+@pytest.fixture
+def no_collector():
+    """As in the command line and the server. With it on, most of the time goes into walking the trees."""
+    gc.disable()
+    yield
+    gc.enable()
+
+
 @pytest.mark.parametrize("kind", CHAINS)
-def test_chains_are_not_nesting(kind):
+def test_chains_are_not_nesting(kind, no_collector):
     length = MAX_CHAIN_LENGTH if is_compiled() else 2_000
     source = program(CHAINS[kind](length))
     assert use_every_feature(source) == []

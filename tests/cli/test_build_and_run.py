@@ -255,6 +255,12 @@ def test_a_program_goes_through_a_foreign_format_without_naming_its_target(cix, 
     assert cix(f"build a.cix --emit {kind} --target spu")[0] == 2
 
 
+@pytest.mark.parametrize(("kind", "name"), [("sexpr", "a.sexpr"), ("tree", "a.tre"), ("block-ir", "a.ir")])
+def test_a_foreign_file_is_built_at_the_level_of_its_project(cix, kind, name):
+    cix(f"build a.cix --emit {kind} -o {name}", a_cix="void unused() {} " + ANSWER, cix_toml="optimize = 0\n")
+    assert cix(f"build {name}") == cix(f"build {name} -O0") != cix(f"build {name} -O1")
+
+
 def test_a_tree_file_may_follow_the_documented_numbering(cix):
     status, output, errors = cix("run a.tre", a_tre=tree_file("[(5 (15 main -) [(71 - (24 - #9))])]"))
     assert (status, output) == (1, "")

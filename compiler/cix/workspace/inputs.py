@@ -12,7 +12,7 @@ from cix.source.files import read_bytes
 from cix.source.lines import split_lines
 from cix.source.locations import Location
 from cix.workspace.building import Builder
-from cix.workspace.programs import UnitProgram
+from cix.workspace.programs import FileProgram, UnitProgram
 from cix.workspace.settings import Settings
 from cix.workspace.unit import Unit
 from cix.workspace.workspace import Workspace
@@ -82,16 +82,22 @@ class Inputs:
 
     def builder_for(self, unit: Unit, settings: Settings | None = None) -> Builder:
         """At the level, and with the checks, that the settings choose."""
-        chosen = (settings or Settings()).over(self.workspace.settings_for(unit.root))
-        return self.builder(unit, chosen.optimize is True, chosen.checked is True)
-
-    def builder(self, unit: Unit, optimizes: bool, checked: bool) -> Builder:
+        chosen = self.chosen(unit.root, settings or Settings())
+        optimizes, checked = chosen.optimize is True, chosen.checked is True
         key = (unit, optimizes, checked)
         builder = self._builders.pop(key, None) or Builder(UnitProgram(unit, checked), optimizes)
         self._builders[key] = builder
         if len(self._builders) > _MAX_BUILDERS:
             del self._builders[next(iter(self._builders))]
         return builder
+
+    def file_builder(self, program: FileProgram, settings: Settings) -> Builder:
+        """A file of another format is read afresh each time, so its builder is not kept."""
+        return Builder(program, self.chosen(program.path, settings).optimize is True)
+
+    def chosen(self, path: str, settings: Settings) -> Settings:
+        """The settings, with what they leave open taken from the file's project."""
+        return settings.over(self.workspace.settings_for(path))
 
 
 def read_source(inputs: Inputs, path: str, settings: Settings) -> Input:
@@ -116,7 +122,7 @@ def read_ironarc_executable(inputs: Inputs, path: str, settings: Settings) -> In
 
 
 def read_spu_assembly(inputs: Inputs, path: str, settings: Settings) -> Input:
-    platform = PLATFORMS[str(settings.over(inputs.workspace.settings_for(path)).target)]
+    platform = PLATFORMS[str(inputs.chosen(path, settings).target)]
     if platform.has_bytes:
         raise UsageError("an .asm file is SPU assembly: say which with `--target spu` or `--target spu-double`")
     source = Input(path, platform)

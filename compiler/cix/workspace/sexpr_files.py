@@ -11,7 +11,6 @@ from cix.formats.sexpr.writing.program import Writer
 from cix.ir.lowering.items import lower
 from cix.semantics.platform import IRONARC
 from cix.source.files import read_text
-from cix.workspace.building import Builder
 from cix.workspace.inputs import Input, Inputs, UsageError, fixed_platform
 from cix.workspace.programs import FileProgram
 from cix.workspace.settings import Settings
@@ -27,7 +26,7 @@ def read_sexpr_file(inputs: Inputs, path: str, settings: Settings) -> Input:
         module = lower(read_program(text), IRONARC)
     except Malformed as error:
         raise error.located(text) from None
-    source.builder = Builder(FileProgram(path, IRONARC, "main", text, module), settings.optimize is not False)
+    source.builder = inputs.file_builder(FileProgram(path, IRONARC, "main", text, module), settings)
     source.has_exit_code = True
     return source
 

@@ -21,7 +21,7 @@ from cix.source.codes import Code
 from cix.source.diagnostics import Diagnostic
 from cix.source.files import byte_order_mark, decode, read_bytes
 from cix.source.lines import LineIndex
-from cix.workspace.building import Builder, BuildError
+from cix.workspace.building import BuildError
 from cix.workspace.inputs import Input, Inputs, UsageError, fixed_platform
 from cix.workspace.programs import FileProgram
 from cix.workspace.settings import Settings
@@ -92,7 +92,7 @@ def _read(inputs: Inputs, path: str, settings: Settings, is_tree: bool) -> Input
     text, documented = file_text(read_bytes(path)), inputs.documented_numbering
     try:
         blocks = translate(read_tree(text, documented)) if is_tree else read_blocks(text, documented)
-        source.builder = Builder(BlockFile(path, text, blocks), settings.optimize is not False)
+        source.builder = inputs.file_builder(BlockFile(path, text, blocks), settings)
     except Malformed as error:
         raise error.located(text) from None
     return source

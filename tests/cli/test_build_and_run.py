@@ -261,6 +261,13 @@ def test_a_foreign_file_is_built_at_the_level_of_its_project(cix, kind, name):
     assert cix(f"build {name}") == cix(f"build {name} -O0") != cix(f"build {name} -O1")
 
 
+def test_a_mistake_in_a_tree_file_shows_its_line_in_the_files_encoding(cix):
+    line = '({"файл", 1, 0, 0}, 1, x, (nil) (nil))'
+    Path("a.tre").write_text(line + "\nmain\n", encoding="cp1251")
+    status, _, errors = cix("run a.tre")
+    assert (status, errors.splitlines()[1]) == (1, f"    1 | {line}")
+
+
 def test_a_tree_file_may_follow_the_documented_numbering(cix):
     status, output, errors = cix("run a.tre", a_tre=tree_file("[(5 (15 main -) [(71 - (24 - #9))])]"))
     assert (status, output) == (1, "")

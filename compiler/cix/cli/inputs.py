@@ -55,8 +55,8 @@ def with_input(arguments: Namespace, output: str | None, command: Callable[[Inpu
         new = [diagnostic for diagnostic in error.diagnostics if diagnostic not in shown]
         show_diagnostics(new, workspace.files.line_text, sys.stderr)
     except InputError as error:
-        is_binary = path.lower().endswith(".iexe")
-        line_text: Callable[[Location], str] = (lambda _: "") if is_binary else workspace.files.line_text
+        known = "" if path.lower().endswith(".iexe") else error.line_text
+        line_text: Callable[[Location], str] = workspace.files.line_text if known is None else (lambda _: known)
         show_diagnostics([from_input_error(path, error)], line_text, sys.stderr)
     return PROGRAM_HAS_ERRORS
 

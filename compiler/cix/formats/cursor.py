@@ -28,7 +28,9 @@ class Malformed(Exception):
         lines = LineIndex(text)
         line, column = lines.position(self.start)
         length = max(1, min(self.end, lines.line_end(line)) - self.start)
-        return naming_pasted(InputError(self.message, line, column, length), text)
+        error = naming_pasted(InputError(self.message, line, column, length), text)
+        error.line_text = lines.line_text(line)
+        return error
 
 
 class Cursor:

@@ -15,3 +15,5 @@ class InputError(Exception):
         self.line = line
         self.column = column
         self.length = length
+        # The line as the reader decoded it, for a format that need not be in UTF-8.
+        self.line_text: str | None = None

@@ -99,6 +99,12 @@ def test_mistakes_in_the_settings_are_placed(check, settings, place, cause):
     assert (status, said.startswith(f"cix.toml:{place}: error"), cause in said) == (1, True, True)
 
 
+@pytest.mark.parametrize("name", ["a.sexpr", "a.tre", "a.iexe", "cix.toml"])
+def test_a_file_of_another_kind_is_not_taken_for_cix(check, name):
+    message = f"cix: cannot check {name}: by its ending, it is neither Cix source nor assembly\n"
+    assert check({name: "(f main () _short_ (B))"}, name) == (2, message)
+
+
 def test_a_long_line_is_clipped_around_the_place(check):
     _, said = check({"a.cix": f"int a = {'1 + ' * 500}nope{' + 1' * 500};"}, "a.cix")
     _, line, carets, _ = said.split("\n")

@@ -33,8 +33,6 @@ def read_sexpr_file(inputs: Inputs, path: str, settings: Settings) -> Input:
 
 def write_sexpr(request: Request) -> Output:
     unit = request.sound_unit()
-    if unit.platform is not IRONARC:
-        raise UsageError(f"`{request.kind}` is for the target `{IRONARC.name}`, not `{unit.platform.name}`")
     items = [
         (os.path.splitext(os.path.basename(item.path))[0], unit.checked(item).definitions)
         for item in unit.items()

@@ -105,5 +105,8 @@ def emit(request: Request) -> Output:
     if request.dot and not stage.has_graph:
         kinds = ", ".join([kind for kind, other in STAGES.items() if other.has_graph])
         raise UsageError(f"`{request.kind}` cannot be drawn as a graph: expected one of {kinds}")
+    target = request.input.platform.name
+    if request.input.unit is not None and stage.target is not None and target != stage.target:
+        raise UsageError(f"`{request.kind}` is for the target `{stage.target}`, not `{target}`")
     write: Callable[[Request], Output] = resolve_name(stage.writer)
     return write(request)

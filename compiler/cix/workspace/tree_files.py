@@ -22,7 +22,7 @@ from cix.source.diagnostics import Diagnostic
 from cix.source.files import byte_order_mark, decode, read_bytes
 from cix.source.lines import LineIndex
 from cix.workspace.building import BuildError
-from cix.workspace.inputs import Input, Inputs, UsageError, fixed_platform
+from cix.workspace.inputs import Input, Inputs, fixed_platform
 from cix.workspace.programs import FileProgram
 from cix.workspace.settings import Settings
 from cix.workspace.stages import Output, Request
@@ -99,10 +99,8 @@ def _read(inputs: Inputs, path: str, settings: Settings, is_tree: bool) -> Input
 
 
 def _tree_of(request: Request) -> Node | None:
-    unit, program = request.unit(), request.builder().program
-    if unit.platform is not SPU_DOUBLE:
-        raise UsageError(f"`{request.kind}` is for the target `{SPU_DOUBLE.name}`, not `{unit.platform.name}`")
-    items = [unit.definitions(name) for name in request.sound_unit().link_names()]
+    unit, program = request.sound_unit(), request.builder().program
+    items = [unit.definitions(name) for name in unit.link_names()]
     try:
         return tree_of([item for item in items if item is not None], _Places(unit).debug_at)
     except CannotHold as error:

@@ -17,8 +17,7 @@ from cix.targets.ironarc.emulator.processor import (
     Processor,
 )
 
-# What a comparison leaves in eflags. Equality also sets two bits that nothing tests.
-EQUAL_FLAG: Final[u64] = 0x4000_0000_0000_0000
+# What a comparison leaves in eflags. Equality sets bit 62, and two more that nothing tests.
 LESS_FLAG: Final[u64] = 0x2000_0000_0000_0000
 GREATER_FLAG: Final[u64] = 0x1000_0000_0000_0000
 _ALL_EQUAL_FLAGS: Final[u64] = 0x4C00_0000_0000_0000

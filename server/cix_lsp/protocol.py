@@ -35,6 +35,11 @@ class InvalidParameters(RequestError):
         super().__init__(message, lsp.ErrorCodes.InvalidParams.value)
 
 
+class ContentModified(RequestError):
+    def __init__(self) -> None:
+        super().__init__("the file has changed since the request", lsp.LSPErrorCodes.ContentModified.value)
+
+
 class Encoded:
     """A result that is JSON already, so that its parts can be cached as text."""
 

@@ -91,6 +91,12 @@ class CixServer(LanguageServer):
             value = getattr(value, name, None)
         return default if value is None else value
 
+    def client_has_command(self, name: str) -> bool:
+        """Whether a plugin of ours has announced it."""
+        experimental = self.supports("experimental")
+        commands = experimental.get("commands") if isinstance(experimental, dict) else None
+        return isinstance(commands, list) and name in commands
+
     def language(self, path: str) -> str:
         return self.languages.get(path) or language_of(path)
 

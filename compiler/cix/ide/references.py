@@ -11,7 +11,7 @@ from cix.semantics.symbols import Function, Global, Local, Symbol
 from cix.semantics.types import Member, StructType
 from cix.source.locations import Location
 from cix.syntax.macros import Macro
-from cix.syntax.tokens import DIRECTIVE, KEYWORD, NAME, ExpandedToken, Token
+from cix.syntax.tokens import DIRECTIVE, ExpandedToken, Token
 from cix.workspace.lookups import LAYOUT, STRUCT, SYMBOL
 from cix.workspace.parts import Item, Part
 from cix.workspace.unit import Unit
@@ -49,7 +49,7 @@ def highlights(snapshot: Snapshot, cursor: Cursor) -> list[tuple[Location, int]]
 
 def mentions(snapshot: Snapshot, cursor: Cursor) -> list[Mention]:
     """A file that several programs include ties them together: a name in it is followed into each of them."""
-    name = name_at(cursor)
+    name = cursor.name()
     if name is None:
         return []
     pending = [cursor.part.location(name.start, name.end)]
@@ -72,16 +72,9 @@ def mentions(snapshot: Snapshot, cursor: Cursor) -> list[Mention]:
     return found
 
 
-def name_at(cursor: Cursor) -> Token | None:
-    for token in (cursor.token_under(), cursor.token_before()):
-        if token is not None and (token.kind == NAME or token.kind == KEYWORD):
-            return token
-    return None
-
-
 def subjects_at(unit: Unit, cursor: Cursor) -> list[Subject]:
     """A name in a macro's body stands for whatever it does at each of the macro's uses."""
-    part, name = cursor.part, name_at(cursor)
+    part, name = cursor.part, cursor.name()
     if name is None:
         return []
     if "#define" in part.chunk.directives:

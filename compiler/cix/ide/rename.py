@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from cix.ide.references import Mention, mentions, name_at, parts_mentioning, subjects_at
+from cix.ide.references import Mention, mentions, parts_mentioning, subjects_at
 from cix.ide.snapshot import Cursor, Snapshot
 from cix.ide.subjects import Subject, declaring_item
 from cix.semantics.occurrences import Label
@@ -58,7 +58,7 @@ def rename(snapshot: Snapshot, cursor: Cursor, new: str) -> list[TextEdit]:
 
 
 def _renameable(snapshot: Snapshot, cursor: Cursor) -> tuple[Location, str, list[Mention]]:
-    name, subjects = name_at(cursor), subjects_at(snapshot.unit, cursor)
+    name, subjects = cursor.name(), subjects_at(snapshot.unit, cursor)
     if name is None or (name.text in KEYWORDS and not subjects):
         raise RenameRefused("there is no name here to rename")
     if not subjects:

@@ -8,7 +8,7 @@ from cix.semantics import typed
 from cix.source.locations import Location
 from cix.syntax import tree
 from cix.syntax.comments import token_index
-from cix.syntax.tokens import DIRECTIVE_END, Token
+from cix.syntax.tokens import DIRECTIVE_END, KEYWORD, NAME, Token
 from cix.workspace.document import Document
 from cix.workspace.parts import Item, Part
 from cix.workspace.unit import Unit
@@ -34,6 +34,13 @@ class Cursor:
         index = token_index(tokens, self.offset) - 1
         is_touching = index >= 0 and tokens[index].end == self.offset and tokens[index].kind != DIRECTIVE_END
         return tokens[index] if is_touching else None
+
+    def name(self) -> Token | None:
+        """The written name or keyword that the cursor is in, or at the end of."""
+        for token in (self.token_under(), self.token_before()):
+            if token is not None and (token.kind == NAME or token.kind == KEYWORD):
+                return token
+        return None
 
     def item(self) -> Item | None:
         """The item around the cursor. Those of `int a, b;` share their start, and the first to reach it wins."""

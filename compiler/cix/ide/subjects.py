@@ -13,7 +13,7 @@ from cix.source.locations import Location
 from cix.syntax import tree
 from cix.syntax.comments import documentation
 from cix.syntax.macros import Macro
-from cix.syntax.tokens import KEYWORD, NAME, Token
+from cix.syntax.tokens import Token
 from cix.workspace.parts import Item, Part
 from cix.workspace.unit import Unit
 
@@ -49,11 +49,8 @@ class Site:
 
 
 def subject_at(snapshot: Snapshot, cursor: Cursor) -> Subject | None:
-    """For the name that the cursor is in, or at the end of."""
-    for token in (cursor.token_under(), cursor.token_before()):
-        if token is not None and (token.kind == NAME or token.kind == KEYWORD):
-            return subject_of(snapshot.unit, cursor.part, token)
-    return None
+    name = cursor.name()
+    return None if name is None else subject_of(snapshot.unit, cursor.part, name)
 
 
 def subject_of(unit: Unit, part: Part, token: Token) -> Subject | None:

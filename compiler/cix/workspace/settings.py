@@ -17,6 +17,7 @@ from cix.source.pasted import naming_pasted
 from cix.source.problems import quoted
 
 SETTINGS_FILE: Final = "cix.toml"
+KEYS: Final = ("target", "defines", "include", "hardware", "optimize", "checked", "warnings")
 LEVELS: Final = ("off", "warning", "error")
 # The TOML reader's time and memory grow with the square of a key's depth.
 _DEEP_KEY: Final = rf"""(?m)^[ \t\[]*(?:(?:[\w-]+|"(?:[^"\\\n]|\\.)*"|'[^'\n]*')[ \t]*\.[ \t]*){{{MAX_NESTING}}}"""
@@ -122,9 +123,7 @@ def _set(settings: Settings, key: str, value: object, folder: str) -> str:
     elif key in ("defines", "warnings"):
         return f"`{key}` must be a table"
     else:
-        return (
-            f"{quoted(key)} is not a setting; there are target, defines, include, hardware, optimize, checked, warnings"
-        )
+        return f"{quoted(key)} is not a setting; there are {', '.join(KEYS)}"
     return ""
 
 

@@ -25,9 +25,7 @@ def register(server: CixServer) -> None:
 
 def assembly_actions(server: CixServer, uri: str) -> list[Json]:
     """A bare command, which every client can read: lsprotocol's misreads a code action that holds one."""
-    experimental = server.supports("experimental")
-    has_view = isinstance(experimental, dict) and "cix.showAssembly" in (experimental.get("commands") or [])
-    if has_view or not os.path.isabs(server.uris.path(uri)):
+    if server.client_has_command("cix.showAssembly") or not os.path.isabs(server.uris.path(uri)):
         return []
     return [{"title": "Emit assembly", "command": "cix.writeAssembly", "arguments": [{"uri": uri}]}]
 

@@ -45,4 +45,4 @@ def _style(options: lsp.FormattingOptions) -> Style:
 
 
 def _edits(server: CixServer, edits: list[TextEdit]) -> list[Json]:
-    return [{"range": server.positions.range(edit.location), "newText": edit.text} for edit in edits]
+    return [server.positions.edit(edit) for edit in edits]

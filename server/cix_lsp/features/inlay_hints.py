@@ -11,7 +11,7 @@ from lsprotocol import types as lsp
 from cix.ide.inlay_hints import CONVERSIONS, DEFAULTS, LAYOUT, PARAMETER_NAMES, Hint, inlay_hints
 from cix.source.locations import Location
 from cix_lsp.positions import Json
-from cix_lsp.protocol import Deferred, Encoded, RequestError
+from cix_lsp.protocol import ContentModified, Deferred, Encoded
 from cix_lsp.refreshing import Refresher
 from cix_lsp.server import CixServer
 
@@ -47,7 +47,7 @@ def _hints(server: CixServer, params: lsp.InlayHintParams, refresher: Refresher)
         if line > within.line:
             yield
             if server.versions.get(path) != version:
-                raise RequestError("the file has changed", lsp.LSPErrorCodes.ContentModified.value)
+                raise ContentModified
         start = max((line, 0), (within.line, within.column))
         end = min((line + _LINES_A_STEP - 1, _PAST_ANY_LINE_END), (within.end_line, within.end_column))
         hints = inlay_hints(server.snapshot(params.text_document), Location(path, *start, *end), _kinds(server))

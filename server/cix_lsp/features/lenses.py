@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Generator
-from typing import Any, Final
+from typing import Final
 
 from lsprotocol import types as lsp
 
@@ -92,8 +92,6 @@ def _unresolved(server: CixServer, part: Part) -> list[Json]:
 
 
 def _command(server: CixServer, title: str, commands: tuple[str, str], uri: str, position: Json) -> Json:
-    experimental: Any = server.supports("experimental", {})
-    offered = experimental.get("commands") if isinstance(experimental, dict) else None
-    if isinstance(offered, list) and commands[0] in offered:
+    if server.client_has_command(commands[0]):
         return {"title": title, "command": commands[0], "arguments": [{"uri": uri, "position": position}]}
     return {"title": title, "command": commands[1], "arguments": [{"uri": uri}]}

@@ -14,7 +14,7 @@ from cix.semantics.occurrences import DECLARES, WRITES
 from cix.source.locations import Location
 from cix_lsp.diagnostics import ITEMS_A_STEP
 from cix_lsp.positions import Json
-from cix_lsp.protocol import Deferred, RequestError
+from cix_lsp.protocol import ContentModified, Deferred
 from cix_lsp.server import CixServer
 
 _HIGHLIGHT_KINDS: Final = {DECLARES: lsp.DocumentHighlightKind.Text, WRITES: lsp.DocumentHighlightKind.Write}
@@ -71,7 +71,7 @@ def when_checked(
         while not all(unit.check_some(ITEMS_A_STEP) for unit in server.core.units(path)):
             yield
         if server.versions.get(path) != version:
-            raise RequestError("the file has changed since the request", lsp.LSPErrorCodes.ContentModified.value)
+            raise ContentModified
         snapshot = Snapshot(server.core, path)
         return answer(snapshot, server.cursor(snapshot, position))
 

@@ -7,12 +7,11 @@ import os
 from lsprotocol import types as lsp
 from pygls.uris import from_fs_path
 
-from cix.workspace.settings import read_settings
+from cix.workspace.settings import KEYS, read_settings
 from cix_lsp.positions import Positions
 from cix_lsp.processes import is_running
 from cix_lsp.server import CixServer
 
-_COMPILER_SETTINGS = ("target", "defines", "include", "hardware", "optimize", "checked", "warnings")
 _WATCHED = ("**/*.cix", "**/cix.toml")
 
 
@@ -95,7 +94,7 @@ def _apply_settings(server: CixServer, sent: object) -> None:
     if not isinstance(preferences, dict):
         return
     before, table = (
-        {key: value for key in _COMPILER_SETTINGS if (value := source.get(key)) not in (None, "", [], {})}
+        {key: value for key in KEYS if (value := source.get(key)) not in (None, "", [], {})}
         for source in (server.preferences, preferences)
     )
     server.preferences = preferences

@@ -115,3 +115,8 @@ def test_a_delta_costs_the_edit():
     project.replace("int limit;", "const int limit = 1;")
     assert [(edit.count, len(edit.numbers)) for edit in stream.update(project.snapshot())] == [(5, 5), (5, 5)]
     assert sum(bool(part.derived) for part in project.snapshot().parts()) <= 4
+
+
+def test_the_librarys_functions_are_not_static():
+    source = "#include <std/memory.cix>\nstatic void f() { free(0); f(); }"
+    assert coloured(source)[1:] == ["free function defaultLibrary", "f function static"]

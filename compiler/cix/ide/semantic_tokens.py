@@ -42,7 +42,7 @@ def semantic_tokens(unit: Unit, part: Part) -> list[tuple[int, int, int, int]]:
         for occurrence in [] if item.is_doubtful else unit.checked(item).occurrences:
             name = occurrence.token
             if not isinstance(name, ExpandedToken):
-                tokens[name.start] = (name.start, name.end, _type(occurrence), _modifiers(occurrence, item))
+                tokens[name.start] = (name.start, name.end, _type(occurrence), _modifiers(unit, occurrence, item))
     for name in part.expansion.tokens if "@" in part.chunk.text else []:
         if name.kind == INTRINSIC and name.text in INTRINSICS:
             tokens[name.start] = (name.start, name.end, _FUNCTION, _BUILT_IN)
@@ -67,7 +67,7 @@ def _type(occurrence: Occurrence) -> int:
     return _LABEL if isinstance(referent, Label) else _VARIABLE
 
 
-def _modifiers(occurrence: Occurrence, item: Item) -> int:
+def _modifiers(unit: Unit, occurrence: Occurrence, item: Item) -> int:
     referent = occurrence.referent
     modifiers = _MODIFICATION if occurrence.role == WRITES else 0
     if occurrence.role == DECLARES:
@@ -77,11 +77,21 @@ def _modifiers(occurrence: Occurrence, item: Item) -> int:
     if isinstance(referent, Local):
         return modifiers | (0 if referent.link_name is None else _STATIC)
     if isinstance(referent, Global):
-        return modifiers | _GLOBAL | (0 if referent.link_name == referent.name else _STATIC)
+        return modifiers | _GLOBAL | _linkage(unit, referent.name, referent.link_name, item)
     if isinstance(referent, Function):
         modifiers |= 0 if referent.hardware_call is None else _BUILT_IN
-        return modifiers | (0 if referent.link_name == referent.name else _STATIC)
+        return modifiers | _linkage(unit, referent.name, referent.link_name, item)
     return modifiers
+
+
+def _linkage(unit: Unit, name: str, link_name: str | None, user: Item) -> int:
+    """Both what is `static` and what belongs to the library link under another name."""
+    if link_name == name:
+        return 0
+    item = unit.declarations.value(name, user.path)
+    if item is None or not item.is_standard:
+        return _STATIC
+    return _BUILT_IN | (_STATIC if item.is_static else 0)
 
 
 def _defined_macros(part: Part) -> list[int]:

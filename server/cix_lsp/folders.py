@@ -25,6 +25,8 @@ class Folders:
 
     def add_folder(self, folder: str) -> None:
         self._inside[folder] = source_files(folder, True)
+        for path in [path for path in self._nearby if self._is_inside(path)]:
+            del self._nearby[path]
         self._publish()
 
     def remove_folder(self, folder: str) -> None:
@@ -34,7 +36,7 @@ class Folders:
         self._publish()
 
     def note_opened(self, path: str) -> None:
-        if not any(path.startswith(os.path.join(folder, "")) for folder in self._inside):
+        if not self._is_inside(path):
             self._nearby[path] = self._core.neighbours(path)
             self._publish()
 
@@ -55,6 +57,9 @@ class Folders:
             yield self._update(self._inside, folder, source_files(folder, True))
         for path in list(self._nearby):
             yield self._update(self._nearby, path, self._core.neighbours(path))
+
+    def _is_inside(self, path: str) -> bool:
+        return any(path.startswith(os.path.join(folder, "")) for folder in self._inside)
 
     def _update(self, lists: dict[str, list[str]], key: str, paths: list[str]) -> bool:
         if key not in lists or set(lists[key]) == set(paths):

@@ -11,6 +11,12 @@ def write(folder, **files):
     return [(folder / f"{name}.cix").as_uri() for name in files]
 
 
+def change_folders(editor, added, removed):
+    lists = [[lsp.WorkspaceFolder(folder.as_uri(), "") for folder in folders] for folders in (added, removed)]
+    event = lsp.WorkspaceFoldersChangeEvent(*lists)
+    editor.client.workspace_did_change_workspace_folders(lsp.DidChangeWorkspaceFoldersParams(event))
+
+
 async def test_spellings_of_one_uri_are_one_document_and_replies_use_the_clients(tmp_path):
     main, part = write(tmp_path, main='#include "a+b.cix"\nint f() { return n; }', **{"a+b": ""})
     spelled = part.replace("a%2Bb.cix", "%61+b.cix")
@@ -73,6 +79,8 @@ async def test_changes_on_disk_are_noticed_without_a_watcher(tmp_path):
         await editor.diagnostics(part)
         await editor.diagnostics(main, "include-not-found")
         await editor.diagnostics((tmp_path / "other.cix").as_uri(), "undefined-name")
+        [symbol] = await editor.client.workspace_symbol_async(lsp.WorkspaceSymbolParams("n"))
+        assert symbol.location.uri == (tmp_path / "other.cix").as_uri()
         write(tmp_path, part="int n;")
         await editor.diagnostics(main)
         assert (await editor.definition(main, (1, 17)))[0].uri == part
@@ -85,12 +93,22 @@ async def test_folders_come_and_go(tmp_path):
     [first], [second] = write(one, a="int a"), write(two, b="int b")
     async with start_editor(one) as editor:
         await editor.diagnostics(first, "missing-semicolon")
-        event = lsp.WorkspaceFoldersChangeEvent(
-            [lsp.WorkspaceFolder(two.as_uri(), "")], [lsp.WorkspaceFolder(one.as_uri(), "")]
-        )
-        editor.client.workspace_did_change_workspace_folders(lsp.DidChangeWorkspaceFoldersParams(event))
+        change_folders(editor, [two], [one])
         await editor.diagnostics(second, "missing-semicolon")
         await editor.diagnostics(first)
+
+
+async def test_a_folder_that_is_added_counts_as_if_it_had_been_there_from_the_start(tmp_path):
+    (tmp_path / "inner" / "lib").mkdir(parents=True)
+    write(tmp_path, outer='int n;\n#include "inner/part.cix"\n')
+    write(tmp_path / "inner" / "lib", tools="")
+    [part] = write(tmp_path / "inner", part="")
+    async with start_editor(settings={"include": ["lib"]}) as editor:
+        editor.open(part, '#include "tools.cix"\nint f() { return n; }')
+        await editor.diagnostics(part, "include-not-found")
+        # `lib` now starts from the folder, and the includer above it no longer counts.
+        change_folders(editor, [tmp_path / "inner"], [])
+        await editor.diagnostics(part, "undefined-name")
 
 
 async def test_settings_apply_at_once_and_the_editors_win(tmp_path):

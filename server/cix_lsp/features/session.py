@@ -57,10 +57,13 @@ def change_configuration(server: CixServer, params: lsp.DidChangeConfigurationPa
 
 
 def change_folders(server: CixServer, params: lsp.DidChangeWorkspaceFoldersParams) -> None:
+    base = _base_folder(server)
     for folder in params.event.removed:
         server.folders.remove_folder(server.uris.path(folder.uri))
     for folder in params.event.added:
         _add_folder(server, folder.uri)
+    if _base_folder(server) != base:
+        _configure(server)
     server.has_changed = True
 
 
@@ -89,19 +92,24 @@ def _ask_for_settings(server: CixServer) -> None:
 
 
 def _apply_settings(server: CixServer, sent: object) -> None:
-    """Editors send the settings either under `cix` or bare, and send null or "" for one that is not set."""
+    """Editors send the settings either under `cix` or bare."""
     preferences = sent.get("cix", sent) if isinstance(sent, dict) else None
     if not isinstance(preferences, dict):
         return
-    before, table = (
-        {key: value for key in KEYS if (value := source.get(key)) not in (None, "", [], {})}
-        for source in (server.preferences, preferences)
-    )
+    before = _compiler_settings(server)
     server.preferences = preferences
     server.has_changed = True
-    if table == before:
-        return
-    settings, mistakes = read_settings(table, _base_folder(server))
+    if _compiler_settings(server) != before:
+        _configure(server)
+
+
+def _compiler_settings(server: CixServer) -> dict[str, object]:
+    """Editors send null or "" for one that is not set."""
+    return {key: value for key in KEYS if (value := server.preferences.get(key)) not in (None, "", [], {})}
+
+
+def _configure(server: CixServer) -> None:
+    settings, mistakes = read_settings(_compiler_settings(server), _base_folder(server))
     for _, message in mistakes:
         server.window_show_message(lsp.ShowMessageParams(lsp.MessageType.Warning, f"Cix settings: {message}"))
     server.core.configure(settings)

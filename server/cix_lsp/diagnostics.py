@@ -52,7 +52,7 @@ class Ledger:
                 if paths is server.folders.files:
                     self._first_pass.report(index - 1, len(paths))
                 elif server.language(path) in ASSEMBLY_LANGUAGES:
-                    self._show(path, server.assembly(path).diagnostics())
+                    self._show(path, self._assembly_diagnostics(path))
                     done.add(path)
                 if path in done or server.language(path) != CIX:
                     continue
@@ -86,6 +86,13 @@ class Ledger:
             logger.exception("cannot check %s", path)
             return None
         return unit
+
+    def _assembly_diagnostics(self, path: str) -> list[Diagnostic]:
+        try:
+            return self._server.assembly(path).diagnostics()
+        except Exception:
+            logger.exception("cannot check %s", path)
+            return []
 
     def _show(self, path: str, diagnostics: list[Diagnostic]) -> None:
         server = self._server

@@ -73,6 +73,10 @@ class FaultyWorkspace:
         if path == "untitled:faulty":
             raise RuntimeError("a fault")
         return self.core.unit(path, settings)
+    def settings_for(self, path):
+        if path == "untitled:faulty.iasm":
+            raise RuntimeError("a fault")
+        return self.core.settings_for(path)
 
 def unwritable(server, params):
     def steps():
@@ -102,7 +106,10 @@ def test_a_fault_costs_one_file_its_diagnostics_or_one_request_its_result(capfd)
             + frame({"method": "textDocument/didChange", "params": replacement("untitled:faulty", " ")})
         )
         assert published(wire, URI) == []
-    assert "cannot check untitled:faulty" in capfd.readouterr().err
+        wire.open("untitled:faulty.iasm", "")
+        assert published(wire, "untitled:faulty.iasm") == []
+    log = capfd.readouterr().err
+    assert "cannot check untitled:faulty\n" in log and "cannot check untitled:faulty.iasm" in log
 
 
 def replacement(uri, text):

@@ -26,3 +26,10 @@ def test_what_it_raises(tmp_path):
         api.check("a.cix", text="", target="x86")
     with pytest.raises(ValueError, match="no stage"):
         api.build("a.cix", "elf", text="")
+
+
+@pytest.mark.parametrize("name", ["a.iasm", "a.sexpr", "a.tree"])
+def test_only_cix_source_has_run_time_checks(tmp_path, name):
+    (tmp_path / name).touch()
+    with pytest.raises(ValueError, match="only Cix source"):
+        api.run(tmp_path / name, checked=True)

@@ -77,6 +77,8 @@ class Inputs:
         if reader is None:
             endings = ", ".join(READERS)
             raise UsageError(f"cannot tell what kind of file {os.path.basename(path)} is: expected one of {endings}")
+        if settings.checked and reader != READERS[".cix"]:
+            raise UsageError("only Cix source can be checked as it runs: other files have lost their bounds and signs")
         read: Callable[[Inputs, str, Settings], Input] = resolve_name(reader)
         return read(self, path, settings)
 

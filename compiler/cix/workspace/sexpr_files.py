@@ -11,7 +11,7 @@ from cix.formats.sexpr.writing.program import Writer
 from cix.ir.lowering.items import lower
 from cix.semantics.platform import IRONARC
 from cix.source.files import read_text
-from cix.workspace.inputs import Input, Inputs, UsageError, fixed_platform
+from cix.workspace.inputs import Input, Inputs, fixed_platform
 from cix.workspace.programs import FileProgram
 from cix.workspace.settings import Settings
 from cix.workspace.stages import Output, Request
@@ -19,8 +19,6 @@ from cix.workspace.stages import Output, Request
 
 def read_sexpr_file(inputs: Inputs, path: str, settings: Settings) -> Input:
     source = Input(path, fixed_platform(path, settings, IRONARC))
-    if settings.checked:
-        raise UsageError("an .sexpr file cannot be checked as it runs: it has lost its bounds and signs")
     text = read_text(path)
     try:
         module = lower(read_program(text), IRONARC)

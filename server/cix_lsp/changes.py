@@ -11,14 +11,14 @@ from typing import Any
 Position = tuple[int, int]
 
 
-class Change:
+class TextChange:
     """Replaces a span with `text`; or the whole document, if there is no span."""
 
     def __init__(self, span: tuple[Position, Position] | None, text: str) -> None:
         self.span = span
         self.text = text
 
-    def absorb(self, later: Change) -> bool:
+    def absorb(self, later: TextChange) -> bool:
         """Takes in a change that lies within this one's new text, as the next keystroke usually does.
 
         This change must start just after a character of its line, or its new text may not be where it says.
@@ -35,11 +35,11 @@ class Change:
         return True
 
 
-def read_changes(params: Any) -> tuple[str, int, list[Change]] | None:
+def read_changes(params: Any) -> tuple[str, int, list[TextChange]] | None:
     """The URI, the version and the changes of a `didChange`; or None, if it is malformed."""
     try:
         uri, version = params["textDocument"]["uri"], params["textDocument"]["version"]
-        changes = [Change(_span(change.get("range")), change["text"]) for change in params["contentChanges"]]
+        changes = [TextChange(_span(change.get("range")), change["text"]) for change in params["contentChanges"]]
     except (TypeError, KeyError, AttributeError, ValueError):
         return None
     is_valid = isinstance(uri, str) and type(version) is int and all(isinstance(each.text, str) for each in changes)

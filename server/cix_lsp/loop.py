@@ -29,7 +29,7 @@ def serve(server: CixServer, inbox: Inbox) -> int:
     """Runs until the client says `exit` or goes away, and gives the exit status."""
     protocol = server.protocol
     chores = _Chores(server)
-    while not (inbox.is_closed or server.outbox.is_closed or chores.editor_has_died):
+    while not (inbox.is_closed or server.outbox.is_closed or chores.editor_has_died()):
         if chores.is_busy() or protocol.pending:
             time.sleep(0)  # Lets the inbox's thread run.
             protocol.receive(inbox.take(0))
@@ -44,11 +44,11 @@ def serve(server: CixServer, inbox: Inbox) -> int:
 
 
 class _Chores:
-    """Keeping the diagnostics true and, when they are, looking at the disk and at the editor's process."""
+    """Keeping the diagnostics true and, when they are, looking at the disk."""
 
     def __init__(self, server: CixServer) -> None:
         self.next_look = time.monotonic() + _POLL_SECONDS
-        self.editor_has_died = False
+        self._editor_seen = 0.0
         self._server: Final = server
         self._ledger: Final = Ledger(server)
         self._checking: Iterator[None] | None = None
@@ -56,6 +56,13 @@ class _Chores:
 
     def is_busy(self) -> bool:
         return self._server.has_changed or self._checking is not None or self._looking is not None
+
+    def editor_has_died(self) -> bool:
+        editor = self._server.editor_process
+        if editor is None or time.monotonic() < self._editor_seen + _POLL_SECONDS / 2:
+            return False
+        self._editor_seen = time.monotonic()
+        return not is_running(editor)
 
     def step(self) -> None:
         if self._server.has_changed:
@@ -73,8 +80,6 @@ class _Chores:
 
     def _look_around(self) -> Iterator[None]:
         """Not every client watches files for us: Neovim on Linux does not."""
-        editor = self._server.editor_process
-        self.editor_has_died = editor is not None and not is_running(editor)
         started = time.monotonic()
         for has_changed in self._server.folders.find_changes():
             self._server.has_changed |= has_changed

@@ -13,7 +13,7 @@ from lsprotocol import types as lsp
 from cix.source.languages import CIX, language_of
 from cix.source.lines import LineIndex
 from cix.source.locations import Location
-from cix_lsp.changes import Change, read_changes
+from cix_lsp.changes import TextChange, read_changes
 from cix_lsp.server import CixServer
 
 logger = logging.getLogger(__name__)
@@ -45,7 +45,7 @@ def change_documents(server: CixServer, batch: list[object]) -> None:
         if path not in server.versions:
             logger.warning("ignoring a change to %s, which is not open", uri)
             continue
-        waiting: deque[Change] = deque()
+        waiting: deque[TextChange] = deque()
         for _, version, changes in run:
             waiting += changes
             _set_version(server, path, version)
@@ -61,7 +61,7 @@ def close_document(server: CixServer, params: lsp.DidCloseTextDocumentParams) ->
         server.has_changed = True
 
 
-def _apply_next(server: CixServer, path: str, waiting: deque[Change]) -> None:
+def _apply_next(server: CixServer, path: str, waiting: deque[TextChange]) -> None:
     change = waiting.popleft()
     if change.span is None:
         _replace(server, path, change.text)

@@ -35,6 +35,7 @@ class _Lenses:
         self._replies: Final = ChunkReplies(_unresolved)
         # By file and link name. While a program has errors, its lenses keep these, and so do not flicker.
         self._last_counts: Final[dict[tuple[str, str], int]] = {}
+        self._needed_counts = 0
         # A count also depends on the settings, and on the other files of the program.
         self._refresher: Final = Refresher(
             server,
@@ -46,6 +47,7 @@ class _Lenses:
     def handle_list(self, server: CixServer, params: lsp.CodeLensParams) -> Deferred:
         snapshot = server.snapshot(params.text_document)
         self._refresher.note_answer(snapshot)
+        self._forget_stale_counts(server)
         if "command" in server.supports("text_document.code_lens.resolve_support.properties", ["command"]):
             return self._replies.reply(server, params.text_document)
         parts = snapshot.parts()
@@ -59,6 +61,14 @@ class _Lenses:
             raise InvalidParameters("this lens is not one of ours")
         start, end = ({"line": at.line, "character": at.character} for at in (params.range.start, params.range.end))
         return Deferred(self._resolve(server, {"range": {"start": start, "end": end}, "data": data}))
+
+    def _forget_stale_counts(self, server: CixServer) -> None:
+        """Those of closed files and of renamed functions; but only once they may be as many as the rest."""
+        if len(self._last_counts) > 2 * self._needed_counts:
+            for path, name in list(self._last_counts):
+                if path not in server.versions or server.core.unit(path).owner(name) is None:
+                    del self._last_counts[path, name]
+            self._needed_counts = len(self._last_counts)
 
     def _resolve_all(self, server: CixServer, lenses: list[Json]) -> Generator[None, None, list[Json]]:
         resolved: list[Json] = []

@@ -11,7 +11,7 @@ from lsprotocol import types as lsp
 
 from cix.semantics.platform import IRONARC
 from cix.source.files import FileError, printable, read_bytes, write_bytes
-from cix_lsp.features.commands import emit_assembly
+from cix_lsp.features.commands import emitted
 from cix_lsp.positions import Json
 from cix_lsp.protocol import RequestError
 from cix_lsp.server import CixServer
@@ -33,7 +33,8 @@ def assembly_actions(server: CixServer, uri: str) -> list[Json]:
 def write_assembly(server: CixServer, argument: Json) -> Generator[None, None, Json]:
     """Some clients only log a command's failure, so a refusal is also shown as a message."""
     try:
-        path = _write(server, argument, (yield from emit_assembly(server, argument | {"position": None})))
+        result, _ = yield from emitted(server, argument | {"format": "asm", "position": None})
+        path = _write(server, argument, result)
     except (RequestError, FileError) as error:
         server.window_show_message(lsp.ShowMessageParams(lsp.MessageType.Error, printable(str(error))))
         raise

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import json
 import os
 import time
 from collections.abc import Generator, Iterator
@@ -22,9 +23,9 @@ from cix.version import is_compiled
 from cix.workspace.building import BuildError
 from cix.workspace.inputs import Input, UsageError
 from cix.workspace.settings import Settings
-from cix.workspace.stages import STAGES, Request, emit
+from cix.workspace.stages import STAGES, Output, Request, emit
 from cix_lsp.positions import Json
-from cix_lsp.protocol import InvalidParameters
+from cix_lsp.protocol import Encoded, InvalidParameters
 from cix_lsp.server import CixServer
 
 if TYPE_CHECKING:
@@ -48,37 +49,46 @@ def register(server: CixServer) -> None:
     server.add_command("cix.runAndShow", run_and_show)
 
 
-def emit_assembly(server: CixServer, argument: Json) -> Generator[None, None, Json]:
+def emit_assembly(server: CixServer, argument: Json) -> Generator[None, None, Encoded]:
     return emit_stage(server, argument | {"format": "asm"})
 
 
-def emit_stage(server: CixServer, argument: Json) -> Generator[None, None, Json]:
+def emit_stage(server: CixServer, argument: Json) -> Generator[None, None, Encoded]:
+    """The source map is most of a long reply, and many of its lines share a place, so each place is encoded once."""
+    result, output = yield from emitted(server, argument)
+    places: dict[Location, str] = {}
+    entries: list[str] = []
+    for line, location in [] if output is None else output.source_map():
+        place = places.get(location)
+        if place is None:
+            place = places[location] = json.dumps(server.location(location))[1:]
+        entries.append(f'{{"line":{line},{place}')
+    return Encoded(f'{json.dumps(result)[:-1]},"sourceMap":[{",".join(entries)}]}}')
+
+
+def emitted(server: CixServer, argument: Json) -> Generator[None, None, tuple[Json, Output | None]]:
+    """The result of `cix.emit` but for its source map, and the output to take that from."""
     kind = _field(argument, "format", str) or "asm"
     kinds = [name for name, stage in STAGES.items() if stage.is_text]
     if kind not in kinds:
         raise InvalidParameters(f"`format` must be one of {', '.join(kinds)}")
     path, settings = _path(server, argument), _settings(argument)
     settings.target = settings.target or STAGES[kind].target
-    result: Json = {"target": settings.target, "text": None, "sourceMap": [], "errors": []}
+    result: Json = {"target": settings.target, "text": None, "errors": []}
     try:
         input = server.inputs.open(path, settings)
         result["target"] = input.platform.name
         function = _function_at(server, input, argument) if argument.get("position") is not None else None
         if function == "":
-            return result | {"text": ""}
+            return result | {"text": ""}, None
         if kind == "asm" and function is None:
             input = yield from _generate_code(server, path, settings)
         output = emit(Request(kind, input, function, _field(argument, "dot", bool) is True))
     except (BuildError, InputError) as error:
-        return result | {"errors": _errors(server, path, error)}
+        return result | {"errors": _errors(server, path, error)}, None
     except UsageError as error:
         raise InvalidParameters(str(error)) from None
-    places: dict[Location, Json] = {}
-    for line, location in output.source_map():
-        if location not in places:
-            places[location] = server.location(location)
-        result["sourceMap"].append({"line": line, **places[location]})
-    return result | {"text": printable(output.text)}
+    return result | {"text": printable(output.text)}, output
 
 
 def run(server: CixServer, argument: Json) -> Generator[None, None, Json]:

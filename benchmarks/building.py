@@ -66,15 +66,16 @@ def growth(folder: Path) -> None:
         print(f"| {name} | {opened} | {cell(*checked)} | {cell(*built)} |", flush=True)
 
     print("\n| Program | Open in the server | `cix check` | `cix build -O1` |\n| --- | --- | --- | --- |")
-    for lines in (10_000, 100_000, 1_000_000):
-        with servers.serving(generate(lines)) as client:
-            opened = cell(servers.open_file(client), client.peak_memory())
-        row(f"{lines:,} lines", write(folder, lines), opened)
+    # The small ones go first: a child's peak memory is never reported as less than its parent's.
     for statements in (1_000, 10_000):
         with servers.serving(Program({"main.cix": long_function(statements)})) as client:
             opened = cell(servers.open_file(client), client.peak_memory())
         (folder / "long.cix").write_text(long_function(statements))
         row(f"One function of {statements:,} statements", str(folder / "long.cix"), opened)
+    for lines in (10_000, 100_000, 1_000_000):
+        with servers.serving(generate(lines)) as client:
+            opened = cell(servers.open_file(client), client.peak_memory())
+        row(f"{lines:,} lines", write(folder, lines), opened)
 
 
 if __name__ == "__main__":

@@ -150,8 +150,8 @@ def test_the_view_follows_edits_errors_and_settings(code):
 def test_emitting_and_building(code):
     code.open("built.cix", PROGRAM)
     code.command("Cix: Emit Assembly")
-    expect(code.page.locator(".quick-input-box input")).to_have_value(re.compile(r"built\.iasm$"))
-    code.page.keyboard.press("Enter")
+    expect(code.prompt).to_have_value(re.compile(r"built\.iasm$"))
+    code.prompt.press("Enter")
     expect(code.line(code.beside, "_start:")).to_be_visible()
 
     code.go_to(1, 1)

@@ -26,14 +26,19 @@ SETTINGS = {
     "security.workspace.trust.startupPrompt": "never",
     "telemetry.telemetryLevel": "off",
     "terminal.integrated.gpuAcceleration": "off",  # So that the terminal's text is in the page.
+    "terminal.integrated.stickyScroll.enabled": False,  # It would be there twice.
     "update.mode": "none",
     "workbench.colorTheme": "Dark Modern",
+    "workbench.quickOpen.closeOnFocusLost": False,  # An editor or a terminal may take the focus a moment late.
     "workbench.reduceMotion": "on",
     "workbench.secondarySideBar.defaultVisibility": "hidden",
     "workbench.startupEditor": "none",
 }
-# The palette is slow, and every test takes this step.
-KEYS = [{"key": "f7", "command": "workbench.action.revertAndCloseActiveEditor"}]
+# The palette is slow, and every test takes these steps.
+KEYS = [
+    {"key": "f6", "command": "workbench.action.focusFirstEditorGroup"},
+    {"key": "f7", "command": "workbench.action.revertAndCloseActiveEditor"},
+]
 BROWSER_FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -51,6 +56,7 @@ class Workbench:
         self.source = page.locator(".editor-group-container").nth(0)
         self.beside = page.locator(".editor-group-container").nth(1)
         self.squiggles = self.source.locator(".squiggly-error")
+        self.prompt = page.locator(".quick-input-box input")
         self.terminal = page.locator(".terminal-wrapper.active .xterm-rows")
 
     def command(self, title):
@@ -59,14 +65,19 @@ class Workbench:
 
     def pick(self, label, typed=None):
         """Chooses from the list that is open."""
-        self.page.locator(".quick-input-box input").fill(typed or label)
+        self.prompt.fill(typed or label)
         self.page.locator(".quick-input-list .label-name").get_by_text(label, exact=True).first.click()
+
+    def focus_source(self):
+        """A click on its tab would do it from a timer, which a busy browser runs after the next keys."""
+        self.page.keyboard.press("F6")
+        expect(self.source.locator(".monaco-editor.focused")).to_be_visible()
 
     def open(self, name, text):
         """Makes this the only open file."""
         (self.folder / name).write_text(text)
+        self.focus_source()
         while (tabs := self.page.locator(".tabs-container .tab").count()) > 0:
-            self.source.locator(".tab.active").click()
             self.page.keyboard.press("F7")
             expect(self.page.locator(".tabs-container .tab")).to_have_count(tabs - 1)
         self.page.keyboard.press("Control+P")
@@ -83,10 +94,10 @@ class Workbench:
 
     def go_to(self, line, column):
         """Unlike a click, this cannot miss when a hint or a lens moves the text."""
-        self.source.locator(".tab.active").click()
+        self.focus_source()
         self.page.keyboard.press("Control+G")
-        self.page.locator(".quick-input-box input").fill(f":{line}:{column}")
-        self.page.keyboard.press("Enter")
+        self.prompt.fill(f":{line}:{column}")
+        self.prompt.press("Enter")
         self.expect_cursor(line, column)
 
     def expect_cursor(self, line, column):

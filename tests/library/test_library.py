@@ -133,6 +133,12 @@ def test_floating_math(target):
     assert_all("math", conditions, target)
 
 
+@pytest.mark.parametrize("target", ["ironarc", "spu-double"])
+def test_the_logarithm_of_a_power_of_ten_is_whole(target):
+    conditions = [f"log10(1e{exponent}) == {exponent}" for exponent in [-308, -3, 0, 3, 6, 15, 23, 308]]
+    assert_all("math", [*conditions, "log10(0) < -1e308", "(int)log10(5e-324) == -323"], target)
+
+
 def test_random_numbers_are_even_and_the_same_on_every_target():
     statements = """
         random_seed(7); int first = (int)random_bits(); int counts[3]; int order[] = {0, 1, 2, 3, 4, 5};

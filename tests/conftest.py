@@ -2,6 +2,8 @@ import os
 
 import pytest
 
+from cix.version import is_compiled
+
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
@@ -19,3 +21,12 @@ def _refuse_skip(report):
         report.outcome = "failed"
         report.longrepr = f"skipped, which CIX_NO_SKIPS forbids: {report.longrepr}"
     return report
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "interpreted: counts the interpreter's work, so a compiled build leaves it out")
+
+
+def pytest_collection_modifyitems(items):
+    if is_compiled():
+        items[:] = [item for item in items if item.get_closest_marker("interpreted") is None]

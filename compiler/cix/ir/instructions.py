@@ -179,6 +179,14 @@ class Function:
         self.slot_count = 0
         self.label_count = 0
 
+    def without_code(self) -> Function:
+        """A function with the same parameters, slots and numbering, for a rewritten copy of the instructions."""
+        empty = Function(self.name, self.result_type, self.origin)
+        empty.parameters, empty.slots = self.parameters, self.slots.copy()
+        empty.register_count, empty.slot_count = self.register_count, self.slot_count
+        empty.label_count = self.label_count
+        return empty
+
     def new_register(self, type: NumberType, name: str = "", declared: int = -1) -> Register:
         self.register_count += 1
         return Register(type, self.register_count - 1, name, declared)

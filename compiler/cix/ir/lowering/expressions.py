@@ -278,20 +278,26 @@ class Expressions:
         return result
 
     def _conditional(self, node: typed.Conditional, destination: Value | None) -> Value:
-        code = self._code
-        origin = self.origin(node)
-        result = self._new_result(node.type)
-        otherwise, end = code.function.new_label(), code.function.new_label()
-        self.jump_if(node.condition, False, otherwise)
-        self._alternative(node.if_true, result, destination)
-        code.jump(end, self.origin(node.if_true))
-        code.place(otherwise, origin)
-        self._alternative(node.if_false, result, destination)
-        code.place(end, origin)
+        result, end = self._new_result(node.type), self._code.function.new_label()
+        self._choice(node, result, destination, end)
+        self._code.place(end, self.origin(node))
         return result or destination or _NOTHING
 
-    def _alternative(self, node: typed.Expression, result: Register | None, destination: Value | None) -> None:
-        if result is not None:
+    def _choice(self, node: typed.Conditional, result: Register | None, destination: Value | None, end: int) -> None:
+        otherwise = self._code.function.new_label()
+        self.jump_if(node.condition, False, otherwise)
+        self._alternative(node.if_true, result, destination, end)
+        self._code.jump(end, self.origin(node.if_true))
+        self._code.place(otherwise, self.origin(node))
+        self._alternative(node.if_false, result, destination, end)
+
+    def _alternative(
+        self, node: typed.Expression, result: Register | None, destination: Value | None, end: int
+    ) -> None:
+        """A chain of `?:` shares one result and one end, or else each value would be copied through every level."""
+        if isinstance(node, typed.Conditional) and node.constant is None:
+            self._choice(node, result, destination, end)
+        elif result is not None:
             self._code.assign(result, self.value(node), self.origin(node))
         elif destination is not None:
             self.struct_into(node, destination)

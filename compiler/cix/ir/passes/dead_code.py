@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Final
 
 from cix.ir.instructions import Function, Instruction
-from cix.ir.passes.flow import Block, Graph
+from cix.ir.passes.flow import Graph
+from cix.ir.passes.liveness import Liveness
 from cix.ir.passes.usage import count_assignments, is_harmless
 from cix.ir.values import Register, SlotAddress
 from cix.semantics.platform import Platform
@@ -57,56 +58,21 @@ def _remove_overwritten(function: Function, platform: Platform) -> None:
     if followed == 0:
         return
     graph = Graph(function)
-    live_at_start = _liveness(graph, bits)
+    liveness = Liveness(graph, bits)
+    if not liveness.solve():
+        return
     kept: list[Instruction] = []
     for block in reversed(graph.blocks):
-        live = _live_at_end(block, live_at_start)
+        live = liveness.at_end(block)
         for position in range(block.end - 1, block.start - 1, -1):
             instruction = function.instructions[position]
             bit = 0 if instruction.result is None else bits[instruction.result.number]
             if bit and not live & bit and is_harmless(instruction, platform):
                 continue
             kept.append(instruction)
-            live = _live_before(instruction, live, bits)
+            live = liveness.before(instruction, live)
     kept.reverse()
     function.instructions = kept
-
-
-def _liveness(graph: Graph, bits: list[int]) -> list[int]:
-    """The registers that are live at the start of each block."""
-    live_at_start = [0] * len(graph.blocks)
-    assigned = [0] * len(graph.blocks)
-    for block in graph.reverse_postorder:
-        for position in range(block.end - 1, block.start - 1, -1):
-            instruction = graph.function.instructions[position]
-            live_at_start[block.index] = _live_before(instruction, live_at_start[block.index], bits)
-            if instruction.result is not None:
-                assigned[block.index] |= bits[instruction.result.number]
-    changed = True
-    while changed:
-        changed = False
-        for block in reversed(graph.reverse_postorder):
-            live = live_at_start[block.index] | (_live_at_end(block, live_at_start) & ~assigned[block.index])
-            if live != live_at_start[block.index]:
-                live_at_start[block.index] = live
-                changed = True
-    return live_at_start
-
-
-def _live_at_end(block: Block, live_at_start: list[int]) -> int:
-    live = 0
-    for successor in block.successors:
-        live |= live_at_start[successor]
-    return live
-
-
-def _live_before(instruction: Instruction, live: int, bits: list[int]) -> int:
-    if instruction.result is not None and bits[instruction.result.number]:
-        live &= ~bits[instruction.result.number]
-    for operand in instruction.operands:
-        if isinstance(operand, Register) and bits[operand.number]:
-            live |= bits[operand.number]
-    return live
 
 
 def _remove_unused_slots(function: Function) -> None:

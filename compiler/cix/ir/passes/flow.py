@@ -11,6 +11,7 @@ from typing import Final, Generic, TypeVar
 from mypy_extensions import mypyc_attr
 
 from cix.ir.instructions import Function, Op
+from cix.ir.passes.dominators import immediate_dominators
 from cix.ir.passes.usage import count_assignments
 from cix.ir.values import Register
 
@@ -33,8 +34,9 @@ class Block:
         self.successors: Final[list[int]] = []
         # Only those that can be reached, in reverse postorder.
         self.predecessors: Final[list[int]] = []
-        # The place in reverse postorder, or -1 if the block cannot be reached.
+        # The place in reverse postorder, and in the order of the search for it; or -1 if the block cannot be reached.
         self.rank = -1
+        self.found = -1
         self.dominator = -1
         self.depth = 0
         # The block's subtree is this stretch of the dominator tree's preorder.
@@ -51,7 +53,15 @@ class Graph:
     def __init__(self, function: Function) -> None:
         self.function: Final = function
         self.blocks: Final = _split(function)
-        self.reverse_postorder: Final = _reverse_postorder(self.blocks)
+        # The blocks as a depth-first search finds them, and for each the place here of the one that led to it.
+        self._found: Final[list[Block]] = []
+        self._parents: Final[list[int]] = []
+        self.reverse_postorder: Final[list[Block]] = []
+        self._search()
+
+    def work_budget(self) -> int:
+        """How many steps an analysis may take before it gives up, so that its time stays linear."""
+        return _FREE_WORK + _WORK_AN_INSTRUCTION * len(self.function.instructions)
 
     def dominator_order(self) -> list[Block]:
         """Finds the dominators, and gives their tree in preorder. Only a loop's edge leads back in this order."""
@@ -74,7 +84,7 @@ class Graph:
 
         None if `goto` has made such a tangle that this would take quadratic time.
         """
-        budget = _FREE_WORK + _WORK_AN_INSTRUCTION * len(self.function.instructions)
+        budget = self.work_budget()
         frontiers = self._frontiers(budget)
         if frontiers is None:
             return None
@@ -92,31 +102,36 @@ class Graph:
                         pending.append(index)
         return merges
 
-    def _find_dominators(self) -> None:
-        """The iteration of Cooper, Harvey and Kennedy."""
-        blocks = self.blocks
-        blocks[0].dominator = 0
-        changed = True
-        while changed:
-            changed = False
-            for block in self.reverse_postorder[1:]:
-                common = -1
-                # Latest first: at the end of a long `else if` chain, each step is then a short one.
-                for index in reversed(block.predecessors):
-                    if blocks[index].dominator >= 0:
-                        common = index if common < 0 else self._common_dominator(common, index)
-                if common != block.dominator:
-                    block.dominator = common
-                    changed = True
+    def _search(self) -> None:
+        blocks, order = self.blocks, self.reverse_postorder
+        next_successor = [0] * len(blocks)
+        path = [self._find(blocks[0], 0)]
+        while path:
+            block = path[-1]
+            if next_successor[block.index] == len(block.successors):
+                order.append(path.pop())
+                continue
+            successor = blocks[block.successors[next_successor[block.index]]]
+            next_successor[block.index] += 1
+            if successor.found < 0:
+                path.append(self._find(successor, block.found))
+        order.reverse()
+        for rank, block in enumerate(order):
+            block.rank = rank
+            for index in block.successors:
+                blocks[index].predecessors.append(block.index)
 
-    def _common_dominator(self, one: int, other: int) -> int:
-        blocks = self.blocks
-        while one != other:
-            if blocks[one].rank > blocks[other].rank:
-                one = blocks[one].dominator
-            else:
-                other = blocks[other].dominator
-        return one
+    def _find(self, block: Block, parent: int) -> Block:
+        block.found = len(self._found)
+        self._found.append(block)
+        self._parents.append(parent)
+        return block
+
+    def _find_dominators(self) -> None:
+        blocks, found = self.blocks, self._found
+        predecessors = [[blocks[index].found for index in block.predecessors] for block in found]
+        for place, dominator in enumerate(immediate_dominators(self._parents, predecessors)):
+            found[place].dominator = found[dominator].index
 
     def _frontiers(self, budget: int) -> dict[int, list[int]] | None:
         frontiers: dict[int, list[int]] = {}
@@ -193,26 +208,3 @@ def _split(function: Function) -> list[Block]:
         if not last.ends_flow():
             block.successors.append(block.index + 1)
     return blocks
-
-
-def _reverse_postorder(blocks: list[Block]) -> list[Block]:
-    order: list[Block] = []
-    next_successor = [-1] * len(blocks)
-    next_successor[0] = 0
-    path = [blocks[0]]
-    while path:
-        block = path[-1]
-        if next_successor[block.index] == len(block.successors):
-            order.append(path.pop())
-            continue
-        successor = block.successors[next_successor[block.index]]
-        next_successor[block.index] += 1
-        if next_successor[successor] < 0:
-            next_successor[successor] = 0
-            path.append(blocks[successor])
-    order.reverse()
-    for rank, block in enumerate(order):
-        block.rank = rank
-        for successor in block.successors:
-            blocks[successor].predecessors.append(block.index)
-    return order

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Final
 
 from cix.ir.instructions import Function, Instruction, Op, Origin
+from cix.ir.passes.usage import size_of
 from cix.ir.values import FunctionAddress, Register, Slot, SlotAddress, Value
 
 FindBody = Callable[[str], Function | None]
@@ -19,18 +20,15 @@ _MAX_SLOT_SIZE: Final = 32
 
 
 def copy_function(function: Function, find_body: FindBody | None) -> Function:
-    copy = Function(function.name, function.result_type, function.origin)
-    copy.parameters, copy.slots = function.parameters, function.slots.copy()
-    copy.register_count, copy.slot_count = function.register_count, function.slot_count
-    copy.label_count = function.label_count
+    copy = function.without_code()
     inliner = _Inliner(copy, find_body, _FREE_GROWTH + len(function.instructions))
     for instruction in function.instructions:
         inliner.add(instruction.copy())
     return copy
 
 
-def size_of(function: Function) -> int:
-    return len([instruction for instruction in function.instructions if instruction.op is not Op.LABEL])
+def body_size(function: Function) -> int:
+    return sum([size_of(instruction) for instruction in function.instructions])
 
 
 class _Inliner:

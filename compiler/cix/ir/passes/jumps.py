@@ -21,13 +21,13 @@ def thread_jumps(function: Function) -> bool:
 def _bypass_known_branches(function: Function) -> bool:
     """After `r = 1`, a way into `if r == 0` need not test `r`. Inlined predicates and `&&` values leave these."""
     instructions = function.instructions
-    positions = label_positions(function)
+    arrivals = _positions_behind_labels(function)
     added: dict[int, Instruction] = {}
     for position in range(len(instructions) - 1):
         copy, following = instructions[position], instructions[position + 1]
         if copy.op is not Op.COPY or not (following.op is Op.JUMP or following.op is Op.LABEL):
             continue
-        at = _skip_labels(instructions, positions[following.labels[0]])
+        at = arrivals[following.labels[0]]
         branch = instructions[at]
         if branch.op is not Op.BRANCH or branch.operands[0] is not copy.result:
             continue
@@ -49,10 +49,17 @@ def _bypass_known_branches(function: Function) -> bool:
     return bool(added)
 
 
-def _skip_labels(instructions: list[Instruction], position: int) -> int:
-    while instructions[position].op is Op.LABEL:
-        position += 1
-    return position
+def _positions_behind_labels(function: Function) -> list[int]:
+    """For each label, where the first instruction after it stands that is no label."""
+    positions = [-1] * function.label_count
+    behind = -1
+    for position in range(len(function.instructions) - 1, -1, -1):
+        instruction = function.instructions[position]
+        if instruction.op is Op.LABEL:
+            positions[instruction.labels[0]] = behind
+        else:
+            behind = position
+    return positions
 
 
 def _retarget(function: Function) -> None:
@@ -68,6 +75,12 @@ def _retarget(function: Function) -> None:
         is_jump_to_return = instruction.op is Op.JUMP and instructions[at].op is Op.RETURN
         if is_jump_to_return and (at <= position or _skip_labels(instructions, position + 1) != at):
             instructions[position] = instructions[at].copy()
+
+
+def _skip_labels(instructions: list[Instruction], position: int) -> int:
+    while instructions[position].op is Op.LABEL:
+        position += 1
+    return position
 
 
 def _destination(label: int, instructions: list[Instruction], positions: list[int], destinations: list[int]) -> int:

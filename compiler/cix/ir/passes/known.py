@@ -6,6 +6,7 @@ from typing import Final
 
 from cix.ir.instructions import Instruction, Op
 from cix.ir.passes.flow import Block, ScopedFacts
+from cix.ir.passes.usage import bulk_of
 from cix.ir.values import Constant, GlobalAddress, Register, SlotAddress, Value
 
 
@@ -52,11 +53,13 @@ class KnownValues:
         return known
 
     def holder(self, known: Known | None) -> Value | None:
-        """An operand that has this value here, if one is known."""
+        """An operand that has this value here, if one is known and is cheap to repeat."""
         if known is None:
             return None
         holder = known.holder
-        return None if isinstance(holder, Register) and self._contents.get(holder) is not known else holder
+        if isinstance(holder, Register):
+            return holder if self._contents.get(holder) is known else None
+        return None if bulk_of(holder) else holder
 
     def best(self, register: Register) -> Value:
         """The constant that the register holds, or else the register that first held its value."""

@@ -9,7 +9,7 @@ from cix.ir.passes.coalescing import coalesce_copies
 from cix.ir.passes.dead_code import remove_dead_code
 from cix.ir.passes.hoisting import hoist_invariants
 from cix.ir.passes.indexing import split_indices
-from cix.ir.passes.inlining import MAX_INLINED_SIZE, FindBody, copy_function, size_of
+from cix.ir.passes.inlining import MAX_INLINED_SIZE, FindBody, body_size, copy_function
 from cix.ir.passes.jumps import thread_jumps
 from cix.ir.passes.numbering import number_values
 from cix.ir.passes.promotion import promote_slots
@@ -46,12 +46,12 @@ def inlinable_body(function: Function, platform: Platform) -> Function | None:
 
     This depends on no other function, so the result of a build does not depend on the order of the work.
     """
-    if size_of(function) > 2 * MAX_INLINED_SIZE:
+    if body_size(function) > 2 * MAX_INLINED_SIZE:
         return None
     function = copy_function(function, None)
     thread_jumps(function)
     _simplify(function, platform)
-    return function if size_of(function) <= MAX_INLINED_SIZE else None
+    return function if body_size(function) <= MAX_INLINED_SIZE else None
 
 
 def _simplify(function: Function, platform: Platform) -> None:

@@ -9,7 +9,7 @@ from typing import Final
 
 from cix.ir import relations
 from cix.ir.instructions import Function, Instruction, Op
-from cix.ir.passes.usage import count_reads, label_positions
+from cix.ir.passes.usage import count_reads, label_positions, size_of
 from cix.ir.values import Register, Value
 
 _MAX_TEST_SIZE: Final = 12
@@ -21,6 +21,7 @@ def rotate_loops(function: Function) -> bool:
     positions = label_positions(function)
     reads = count_reads(function)
     has_loops = False
+    test_ends: dict[int, int] = {}
     # The label to put behind each test that was repeated, and the code to put in place of each jump back.
     bodies: dict[int, int] = {}
     repeats: dict[int, list[Instruction]] = {}
@@ -29,7 +30,9 @@ def rotate_loops(function: Function) -> bool:
             continue
         has_loops = True
         top = positions[jump.labels[0]]
-        end = _end_of_test(instructions, top + 1)
+        if top not in test_ends:
+            test_ends[top] = _end_of_test(instructions, top + 1)
+        end = test_ends[top]
         branch = instructions[end]
         if jump.op is not Op.JUMP or branch.op is not Op.BRANCH:
             continue
@@ -53,8 +56,11 @@ def rotate_loops(function: Function) -> bool:
 
 
 def _end_of_test(instructions: list[Instruction], start: int) -> int:
-    end = start
-    while end < start + _MAX_TEST_SIZE and not instructions[end].labels and not instructions[end].ends_flow():
+    end, size = start, 0
+    while not instructions[end].labels and not instructions[end].ends_flow():
+        size += size_of(instructions[end])
+        if size > _MAX_TEST_SIZE:
+            break
         end += 1
     return end
 

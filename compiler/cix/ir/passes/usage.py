@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from cix.ir.instructions import Function, Instruction, Op
-from cix.ir.values import Constant, Register
+from cix.ir.values import Constant, Register, StringAddress, Value
 from cix.semantics.platform import Platform
 from cix.semantics.types import IntegerType
+
+_FREE_OPERANDS: Final = 5
+_BYTES_AN_INSTRUCTION: Final = 256
 
 
 def count_assignments(function: Function) -> list[int]:
@@ -34,6 +39,21 @@ def label_positions(function: Function) -> list[int]:
         if instruction.op is Op.LABEL:
             positions[instruction.labels[0]] = position
     return positions
+
+
+def size_of(instruction: Instruction) -> int:
+    """What a copy of it costs, in plain instructions. A long switch, call or string counts for many."""
+    if instruction.op is Op.LABEL:
+        return 0
+    size = 1 + max(len(instruction.operands) - _FREE_OPERANDS, 0)
+    for operand in instruction.operands:
+        size += bulk_of(operand)
+    return size
+
+
+def bulk_of(value: Value) -> int:
+    """0 for all but a long string, which the assembly spells out wherever it is an operand."""
+    return len(value.content) // _BYTES_AN_INSTRUCTION if isinstance(value, StringAddress) else 0
 
 
 def only_computes(instruction: Instruction) -> bool:

@@ -20,9 +20,7 @@ _MAX_CASES_IN_A_ROW: Final = 3
 
 def expand(function: Function) -> Function:
     """A new function, which shares the instructions that need no change."""
-    expanded = Function(function.name, function.result_type, function.origin)
-    expanded.parameters, expanded.slots = function.parameters, function.slots
-    expanded.register_count, expanded.label_count = function.register_count, function.label_count
+    expanded = function.without_code()
     for instruction in function.instructions:
         op = instruction.op
         if op is Op.SWITCH:

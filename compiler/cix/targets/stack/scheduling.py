@@ -13,6 +13,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.ir.instructions import Function, Instruction, Op
+from cix.ir.passes.usage import count_assignments, count_reads
 from cix.ir.values import F64, Constant, FunctionAddress, GlobalAddress, Register, SlotAddress, Value
 
 # Nothing may be left on the stack where control can come from, or go to, another place.
@@ -24,7 +25,7 @@ _TAKE_CONSTANTS: Final = (Op.BRANCH, Op.COMPARE, Op.DIVIDE, Op.REMAINDER, Op.AND
 class Schedule:
     def __init__(self, function: Function) -> None:
         # By register: how often it is read, and whether it lives on the stack alone.
-        self.uses: Final = [0] * function.register_count
+        self.uses: Final = count_reads(function)
         self.stays_on_stack: Final = [False] * function.register_count
         # By instruction: the values to push before it, last first.
         self.pushes: Final[list[list[Value]]] = []
@@ -33,15 +34,7 @@ class Schedule:
 def schedule(function: Function, keep_variables: bool) -> Schedule:
     """With `keep_variables`, every variable of the source has a cell, even if it is used only once."""
     plan = Schedule(function)
-    definitions = [0] * function.register_count
-    for parameter in function.parameters:
-        definitions[parameter.number] += 1
-    for instruction in function.instructions:
-        for operand in instruction.operands:
-            if isinstance(operand, Register):
-                plan.uses[operand.number] += 1
-        if instruction.result is not None:
-            definitions[instruction.result.number] += 1
+    assignments = count_assignments(function)
 
     # The temporaries that could still stay on the stack, from the bottom. For each, `starts` has the first
     # instruction that works towards it; for every other register it has -1.
@@ -71,7 +64,7 @@ def schedule(function: Function, keep_variables: bool) -> Schedule:
         result = instruction.result
         if result is not None:
             assigned_at[result.number] = index
-            if definitions[result.number] == plan.uses[result.number] == 1 and not (keep_variables and result.name):
+            if assignments[result.number] == plan.uses[result.number] == 1 and not (keep_variables and result.name):
                 waiting.append(result.number)
                 starts[result.number] = start
     return plan

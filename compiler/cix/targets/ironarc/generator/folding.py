@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.ir.instructions import Function, Instruction, Op, Origin
-from cix.ir.values import Constant, GlobalAddress, Register, SlotAddress, Value
+from cix.ir.values import I64, Constant, GlobalAddress, Register, SlotAddress, Value
 from cix.semantics.types import IntegerType
 from cix.targets.ironarc.generator.conditions import operands_wanting_registers, uses_stack
 from cix.targets.ironarc.generator.lifetimes import Lifetime, Lifetimes, Loops
@@ -76,7 +76,7 @@ def is_zero_extension(instruction: Instruction) -> bool:
 def signed_offset(offset: Value) -> int:
     """What a constant or an address adds to a pointer, beyond any global or slot."""
     if isinstance(offset, Constant):
-        return (int(offset.value) + (1 << 63)) % (1 << 64) - (1 << 63)
+        return I64.wrap(int(offset.value))
     if isinstance(offset, GlobalAddress) or isinstance(offset, SlotAddress):
         return offset.offset
     return 0

@@ -18,6 +18,7 @@ from cix.ir.values import (
     I8,
     I16,
     I32,
+    I64,
     U8,
     U16,
     U32,
@@ -319,7 +320,7 @@ def _join_family(families: dict[str, _Family], position: int, form: Linear) -> N
             anchor = value.name
         else:
             terms.append((value, multiple))
-    constant = (form.constant + (1 << 63)) % (1 << 64) - (1 << 63)
+    constant = I64.wrap(form.constant)
     if abs(constant) < MAX_DISPLACEMENT:
         key = " ".join([str(form.scale), *[f"{multiple}*{_identity(value)}" for value, multiple in terms]])
         families.setdefault(key, _Family(form.scale, terms)).members[position] = (anchor, constant)

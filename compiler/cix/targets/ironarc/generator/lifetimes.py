@@ -8,7 +8,8 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from cix.ir.instructions import Function, Op
-from cix.ir.passes.flow import Block, Graph
+from cix.ir.passes.flow import Graph
+from cix.ir.passes.liveness import Liveness
 from cix.ir.values import Register
 
 # A loop is taken to run 2**3 times.
@@ -87,7 +88,7 @@ class Lifetimes:
             if len(shared) > _MAX_FOLLOWED:
                 shared.sort(key=_weight, reverse=True)
                 _extend_over_loops(shared[_MAX_FOLLOWED:], loops)
-            self._extend_where_live(shared[:_MAX_FOLLOWED], Graph(function))
+            self._extend_where_live(shared[:_MAX_FOLLOWED], loops)
 
     def of(self, register: Register) -> Lifetime:
         lifetime = self._by_number[register.number]
@@ -120,51 +121,27 @@ class Lifetimes:
         lifetime.weight += weight
         return lifetime
 
-    def _extend_where_live(self, shared: list[Lifetime], graph: Graph) -> None:
-        """Liveness analysis. A set of registers is an integer, with a bit for each of `shared`."""
+    def _extend_where_live(self, shared: list[Lifetime], loops: Loops) -> None:
         bits = [0] * self._function.register_count
         for index, lifetime in enumerate(shared):
             bits[lifetime.register.number] = 1 << index
-        live_in = [0] * len(graph.blocks)
-        live_out = live_in.copy()
-        written = live_in.copy()
-        for block in graph.reverse_postorder:
-            live_in[block.index], written[block.index] = self._reads_and_writes(block, bits)
-
-        changed = True
-        while changed:
-            changed = False
-            for block in reversed(graph.reverse_postorder):
-                live = 0
-                for successor in block.successors:
-                    live |= live_in[successor]
-                if live != live_out[block.index]:
-                    live_out[block.index] = live
-                    live_in[block.index] |= live & ~written[block.index]
-                    changed = True
-
+        graph = Graph(self._function)
+        liveness = Liveness(graph, bits)
+        if not liveness.solve():
+            _extend_over_loops(shared, loops)
+            return
         seen = 0
         for block in graph.blocks:
-            for lifetime in _members(live_in[block.index] & ~seen, shared):
+            live = liveness.at_start(block)
+            for lifetime in _members(live & ~seen, shared):
                 lifetime.start = min(lifetime.start, block.start - 1)
-            seen |= live_in[block.index]
+            seen |= live
         seen = 0
         for block in reversed(graph.blocks):
-            for lifetime in _members(live_out[block.index] & ~seen, shared):
+            live = liveness.at_end(block) if block.rank >= 0 else 0
+            for lifetime in _members(live & ~seen, shared):
                 lifetime.end = max(lifetime.end, block.end)
-            seen |= live_out[block.index]
-
-    def _reads_and_writes(self, block: Block, bits: list[int]) -> tuple[int, int]:
-        """What the block reads before writing it, and what it writes."""
-        read = written = 0
-        for position in range(block.start, block.end):
-            instruction = self._function.instructions[position]
-            for operand in instruction.operands:
-                if isinstance(operand, Register) and bits[operand.number] and not bits[operand.number] & written:
-                    read |= bits[operand.number]
-            if instruction.result is not None and bits[instruction.result.number]:
-                written |= bits[instruction.result.number]
-        return read, written
+            seen |= live
 
 
 def _extend_over_loops(lifetimes: list[Lifetime], loops: Loops) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.ir.instructions import Instruction, Op
-from cix.ir.values import Constant, GlobalAddress, Register, SlotAddress, Value
+from cix.ir.values import I64, Constant, GlobalAddress, Register, SlotAddress, Value
 from cix.semantics.types import IntegerType
 
 _MAX_TERMS: Final = 4
@@ -26,8 +26,9 @@ class Linear:
         self.steps_before: Final[int] = 0 if counter is None else counter.steps_seen
 
     def times(self, factor: int) -> Linear:
-        terms = [(value, multiple * factor) for value, multiple in self.terms]
-        return Linear(self.counter, self.scale * factor, terms, self.constant * factor)
+        # Unwrapped, the numbers would grow with every multiplication of a long run.
+        terms = [(value, I64.wrap(multiple * factor)) for value, multiple in self.terms]
+        return Linear(self.counter, I64.wrap(self.scale * factor), terms, I64.wrap(self.constant * factor))
 
     def plus(self, other: Linear) -> Linear | None:
         if self.counter is not None and other.counter is not None and self.counter is not other.counter:

@@ -58,13 +58,7 @@ def bits_of(constant: Constant) -> int:
 
 class _Selector:
     def __init__(self, original: Function) -> None:
-        function = Function(original.name, original.result_type, original.origin)
-        function.parameters = original.parameters
-        function.slots = original.slots
-        function.register_count = original.register_count
-        function.slot_count = original.slot_count
-        function.label_count = original.label_count
-        self.function: Final = function
+        self.function: Final = original.without_code()
         self._origin = original.origin
 
     def select(self, instruction: Instruction) -> None:

@@ -15,9 +15,18 @@ from setuptools import Distribution, Extension, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
-COMPILED_PACKAGES = ["source", "syntax", "semantics", "ir", "targets", "formats", "workspace", "ide"]
+COMPILED_PACKAGES = ["source", "syntax", "semantics", "ir", "targets", "formats", "workspace", "driver", "ide"]
 # Compiled loops hold the interpreter lock and ignore Ctrl-C until they call interpreted code.
 ALWAYS_INTERPRETED = {"__init__.py", "interrupts.py"}
+# What an edit or a quick request passes through. Interpreted, these would take longer than the compiler does.
+COMPILED_SERVER_MODULES = [
+    *["transport", "router", "replies", "server", "loop", "diagnostics", "progress"],
+    *["changes", "positions", "uris", "markup"],
+    *["features/documents", "features/navigation", "features/hover", "features/completion"],
+]
+# pygls and lsprotocol count as untyped, so that compiled code never refuses a value that a newer client sends.
+# `make lint` checks the same code against their types.
+MYPY_FLAGS = ["--no-site-packages", "--ignore-missing-imports", "--follow-imports=silent", "--no-warn-return-any"]
 # Any other class's deallocator starts by leaving the collector.
 UNTRACKED_DEALLOCATOR = re.compile(
     r"(_dealloc\(\w+ \*self\)\n\{\n) *CPy_TRASHCAN_BEGIN.*\n((?:.*\n)+?) *CPy_TRASHCAN_END\(self\)\n"
@@ -49,8 +58,9 @@ def native_modules() -> list[Extension]:
         for path in Path("compiler/cix", package).rglob("*.py")
         if path.name not in ALWAYS_INTERPRETED
     )
+    files += [f"server/cix_lsp/{name}.py" for name in COMPILED_SERVER_MODULES]
     # Level 1 runs within a tenth of level 3 and builds in little more than half the time.
-    extensions = mypycify(files, opt_level="1", debug_level="0", group_name="cix_native", multi_file=True)
+    extensions = mypycify(MYPY_FLAGS + files, opt_level="1", debug_level="0", group_name="cix_native", multi_file=True)
     for extension in extensions:
         for source in extension.sources:
             keep_acyclic_objects_out_of_the_trashcan(Path(source))

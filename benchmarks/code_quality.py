@@ -8,12 +8,12 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+from cix.driver.inputs import Inputs
+from cix.driver.stages import Request, emit
 from cix.targets.ironarc.instruction_set import HEADER_SIZE
 from cix.targets.ironarc.target import assemble, load_executable
 from cix.targets.machine import HALTED, MemoryConsole
-from cix.workspace.inputs import Inputs
 from cix.workspace.settings import Settings
-from cix.workspace.stages import Request, emit
 from cix.workspace.workspace import Workspace
 
 PROGRAMS = Path(__file__).resolve().parent / "programs"

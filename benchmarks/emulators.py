@@ -6,13 +6,13 @@ Run it with the compiled build. Each figure is the best of several tries, since 
 import time
 from pathlib import Path
 
+from cix.driver.errors import BuildError
+from cix.driver.inputs import Inputs
+from cix.driver.stages import Request, emit
 from cix.semantics.platform import PLATFORMS, Platform
 from cix.targets import catalog
 from cix.targets.machine import HALTED, MemoryConsole
-from cix.workspace.building import BuildError
-from cix.workspace.inputs import Inputs
 from cix.workspace.settings import Settings
-from cix.workspace.stages import Request, emit
 from cix.workspace.workspace import Workspace
 
 PROGRAMS = Path(__file__).resolve().parent / "programs"

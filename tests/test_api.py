@@ -1,5 +1,6 @@
 import doctest
 from pathlib import Path
+from types import MappingProxyType
 
 import pytest
 
@@ -33,3 +34,38 @@ def test_only_cix_source_has_run_time_checks(tmp_path, name):
     (tmp_path / name).touch()
     with pytest.raises(ValueError, match="only Cix source"):
         api.run(tmp_path / name, checked=True)
+
+
+@pytest.mark.parametrize("name", ["a.sexpr", "a.tree", "a.ir", "cix.toml"])
+def test_a_file_of_another_kind_is_not_checked_as_cix(name):
+    with pytest.raises(ValueError, match="neither Cix source nor assembly"):
+        api.check(name, text="int a;")
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "target"),
+    [
+        ("asm", "a.iasm", "ironarc"),
+        ("asm", "a.asm", "spu"),
+        ("sexpr", "a.sexpr", "ironarc"),
+        ("tree", "a.tre", "spu-double"),
+        ("block-ir", "a.ir", "spu-double"),
+    ],
+)
+def test_text_stands_for_a_file_of_any_textual_kind(tmp_path, kind, name, target):
+    text = api.build("a.cix", kind, text="void main() { int n = 41; @out(++n); }", target=target)
+    (tmp_path / name).write_text("stale")
+    assert float(api.run(tmp_path / name, text=text, target=target).stdout) == 42
+
+
+def test_arguments_that_make_no_sense_are_refused():
+    with pytest.raises(ValueError, match="cannot stand for an executable"):
+        api.run("a.iexe", text="")
+    with pytest.raises(ValueError, match="max_steps"):
+        api.run("a.cix", text="void main() {}", max_steps=-1)
+
+
+def test_settings_may_be_any_sequence_or_mapping(tmp_path):
+    (tmp_path / "b.cix").write_text("int b = N;")
+    defines = MappingProxyType({"N": 1})
+    assert api.check("a.cix", text='#include "b.cix"', include=(str(tmp_path),), defines=defines) == []

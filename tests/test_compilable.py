@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-COMPILER = Path(__file__).resolve().parents[1] / "compiler" / "cix"
-MODULES = [path for path in sorted(COMPILER.glob("*/**/*.py")) if path.parent.name != "cli"]
+ROOT = Path(__file__).resolve().parents[1]
+PACKAGES = [path.parent for path in sorted(ROOT.glob("compiler/cix/*/__init__.py")) if path.parent.name != "cli"]
 
 
 def rebound_exceptions(source):
@@ -25,7 +25,7 @@ def test_the_rule_finds_its_idiom():
     assert len(list(rebound_exceptions(source))) == 1
 
 
-@pytest.mark.parametrize("package", sorted({path.relative_to(COMPILER).parts[0] for path in MODULES}))
+@pytest.mark.parametrize("package", [*PACKAGES, ROOT / "server" / "cix_lsp"], ids=lambda path: path.name)
 def test_each_name_catches_one_kind_of_exception(package):
-    paths = [path for path in MODULES if path.relative_to(COMPILER).parts[0] == package]
+    paths = sorted(package.rglob("*.py"))
     assert [f"{path.name}, {found}" for path in paths for found in rebound_exceptions(path.read_text("utf-8"))] == []

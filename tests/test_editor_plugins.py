@@ -8,9 +8,9 @@ import pytest
 
 import cix
 from cix.cli.main import main
+from cix.driver.stages import STAGES
 from cix.semantics.platform import PLATFORMS
 from cix.syntax.tokens import KEYWORDS
-from cix.workspace.stages import STAGES
 
 ROOT = Path(__file__).resolve().parents[1]
 MANIFEST = json.loads((ROOT / "vscode-extension/package.json").read_text(encoding="utf-8"))

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from cix.cli.main import main
-from cix.workspace.stages import STAGES
+from cix.driver.stages import STAGES
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "stages.md"
 FILTERS = {

@@ -6,17 +6,19 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from cix.driver.checking import check_file
+from cix.driver.errors import BuildError, UsageError
+from cix.driver.inputs import Inputs
+from cix.driver.running import Run
+from cix.driver.stages import STAGES, Request, emit
 from cix.source.diagnostics import Diagnostic, from_input_error
 from cix.source.errors import InputError
 from cix.source.files import FileError
+from cix.source.languages import CIX, IRONARC_EXECUTABLE, language_of
+from cix.source.lines import LineIndex
 from cix.targets.machine import MemoryConsole
-from cix.workspace.building import BuildError
-from cix.workspace.checking import check_file
 from cix.workspace.files import canonical
-from cix.workspace.inputs import Inputs, UsageError
-from cix.workspace.running import Run
 from cix.workspace.settings import Settings, read_settings
-from cix.workspace.stages import STAGES, Request, emit
 from cix.workspace.workspace import Workspace
 
 Path = str | os.PathLike[str]
@@ -61,14 +63,14 @@ def check(path: Path, *, text: str | None = None, **settings: Setting) -> list[M
     """The program's errors and warnings. `text` stands for the file, which then need not exist.
 
     The settings are those of `cix.toml`. Raises `OSError` for a file that cannot be read, and `ValueError`
-    for a setting that is wrong.
+    for a setting that is wrong or a file that is neither Cix source nor assembly.
     """
     with _Session(path, text, settings) as session:
         return [_message(diagnostic) for diagnostic in check_file(session.workspace, session.path)]
 
 
 def build(path: Path, kind: str = "asm", *, text: str | None = None, **settings: Setting) -> str | bytes:
-    """One stage, as `cix build --emit KIND` writes it: text where it is UTF-8. Also raises `CompileError`."""
+    """One stage, as `cix build --emit KIND` writes it: text, or bytes for `exe`. Also raises `CompileError`."""
     with _Session(path, text, settings) as session:
         if kind in STAGES and session.settings.target is None:
             session.settings.target = STAGES[kind].target
@@ -80,6 +82,8 @@ def run(
     path: Path, *, text: str | None = None, stdin: str = "", max_steps: int | None = None, **settings: Setting
 ) -> Outcome:
     """Builds and runs the program. A failure while it runs is part of the outcome. Raises as `build` does."""
+    if max_steps is not None and max_steps < 0:
+        raise ValueError("`max_steps` must be a count of steps")
     console = MemoryConsole(stdin)
     with _Session(path, text, settings) as session:
         running = Run(Inputs(session.workspace).open(session.path, session.settings), console, max_steps)
@@ -95,12 +99,21 @@ class _Session:
     def __init__(self, path: Path, text: str | None, table: Mapping[str, Setting]) -> None:
         self.path = canonical(os.path.abspath(path))
         self.settings: Settings
-        self.settings, mistakes = read_settings(dict(table), os.getcwd())
+        self.settings, mistakes = read_settings({key: _as_toml(value) for key, value in table.items()}, os.getcwd())
         if mistakes:
             raise ValueError(mistakes[0][1])
         self.workspace = Workspace(self.settings)
         if text is not None:
+            self._stand_in(text)
+
+    def _stand_in(self, text: str) -> None:
+        language = language_of(self.path)
+        if language == IRONARC_EXECUTABLE:
+            raise ValueError("`text` cannot stand for an executable")
+        if language == CIX:
             self.workspace.open(self.path, text)
+        else:
+            self.workspace.files.plain_buffers[self.path] = LineIndex(text)
 
     def __enter__(self) -> _Session:
         return self
@@ -115,6 +128,12 @@ class _Session:
             raise OSError(str(error)) from None
         if isinstance(error, UsageError):
             raise ValueError(str(error)) from None
+
+
+def _as_toml(value: Setting) -> object:
+    if isinstance(value, Mapping):
+        return dict(value)
+    return list(value) if isinstance(value, Sequence) and not isinstance(value, str) else value
 
 
 def _message(diagnostic: Diagnostic) -> Message:

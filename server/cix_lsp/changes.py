@@ -28,7 +28,7 @@ class TextChange:
         if self.span is None or later.span is None or not is_plain:
             return False
         rows = self.text.split("\n")
-        start, end = (_offset(rows, self.span[0], position) for position in later.span)
+        start, end = _offset(rows, self.span[0], later.span[0]), _offset(rows, self.span[0], later.span[1])
         if start is None or end is None:
             return False
         self.text = self.text[:start] + later.text + self.text[end:]
@@ -39,18 +39,25 @@ def read_changes(params: Any) -> tuple[str, int, list[TextChange]] | None:
     """The URI, the version and the changes of a `didChange`; or None, if it is malformed."""
     try:
         uri, version = params["textDocument"]["uri"], params["textDocument"]["version"]
-        changes = [TextChange(_span(change.get("range")), change["text"]) for change in params["contentChanges"]]
+        changes = [_change(change) for change in params["contentChanges"]]
     except (TypeError, KeyError, AttributeError, ValueError):
         return None
-    is_valid = isinstance(uri, str) and type(version) is int and all(isinstance(each.text, str) for each in changes)
-    return (uri, version, changes) if is_valid else None
+    return (uri, version, changes) if isinstance(uri, str) and type(version) is int else None
+
+
+def _change(change: Any) -> TextChange:
+    text = change["text"]
+    if not isinstance(text, str):
+        raise TypeError(text)
+    return TextChange(_span(change.get("range")), text)
 
 
 def _span(range: Any) -> tuple[Position, Position] | None:
     if range is None:
         return None
     start, end = _position(range["start"]), _position(range["end"])
-    return (start, end) if start <= end else (end, start)
+    is_in_order = start[0] < end[0] or (start[0] == end[0] and start[1] <= end[1])
+    return (start, end) if is_in_order else (end, start)
 
 
 def _position(position: Any) -> Position:
@@ -66,4 +73,4 @@ def _offset(rows: list[str], origin: Position, position: Position) -> int | None
     column = position[1] - origin[1] if row == 0 else position[1]
     if not 0 <= row < len(rows) or not 0 <= column <= len(rows[row]):
         return None
-    return sum(map(len, rows[:row])) + row + column
+    return sum([len(above) for above in rows[:row]]) + row + column

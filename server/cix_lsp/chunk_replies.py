@@ -13,7 +13,7 @@ from cix.ide.derived import Derived
 from cix.ide.snapshot import Snapshot
 from cix.workspace.parts import Part
 from cix_lsp.positions import Json
-from cix_lsp.protocol import Deferred, Encoded
+from cix_lsp.replies import Deferred, Encoded
 from cix_lsp.server import CixServer
 
 _CHUNKS_A_STEP: Final = 200

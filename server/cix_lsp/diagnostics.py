@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import json
 import logging
 from collections.abc import Generator, Iterator
 from typing import Final
 
 from lsprotocol import types as lsp
 
-from cix.source.codes import UNNECESSARY
-from cix.source.diagnostics import ERROR, Diagnostic
+from cix.source.codes import UNNECESSARY, Code
+from cix.source.diagnostics import ERROR, WARNING, Diagnostic
 from cix.source.files import FileError, printable
 from cix.source.languages import ASSEMBLY_LANGUAGES, CIX
-from cix.workspace.unit import Unit
 from cix_lsp.positions import Json
 from cix_lsp.progress import Progress
 from cix_lsp.server import CixServer
@@ -21,16 +19,21 @@ from cix_lsp.server import CixServer
 # About two milliseconds of work each, after which waiting messages go first.
 ITEMS_A_STEP: Final = 60
 _FILES_A_STEP: Final = 100
+_MAX_SHOWN: Final = 10_000
+_SEVERITIES: Final = {ERROR: lsp.DiagnosticSeverity.Error.value, WARNING: lsp.DiagnosticSeverity.Warning.value}
 
 logger = logging.getLogger(__name__)
 
 
 class _Shown:
-    def __init__(self, uri: str, version: int | None, diagnostics: list[Diagnostic], encoded: list[str]) -> None:
+    def __init__(
+        self, uri: str, version: int | None, diagnostics: list[Diagnostic], encoded: list[str], width_changes: int
+    ) -> None:
         self.uri: Final = uri
         self.version: Final = version
         self.diagnostics: Final = diagnostics
         self.encoded: Final = encoded
+        self.width_changes: Final = width_changes
 
 
 class Ledger:
@@ -42,56 +45,75 @@ class Ledger:
     def refresh(self) -> Iterator[None]:
         """Brings every file up to date, the one edited last first. After any change, start again instead."""
         server = self._server
-        # A file that is only included, or that holds settings, is met through the unit that reports on it.
-        met: dict[str, list[Diagnostic]] = {}
-        roots: set[str] = set()
-        done: set[str] = set()
         self._first_pass.report(0, len(server.folders.files))
-        for paths in (list(reversed(server.versions)), server.folders.files):
-            for index, path in enumerate(paths, 1):
-                if paths is server.folders.files:
-                    self._first_pass.report(index - 1, len(paths))
-                elif server.language(path) in ASSEMBLY_LANGUAGES:
-                    self._show(path, self._assembly_diagnostics(path))
-                    done.add(path)
-                if path in done or server.language(path) != CIX:
-                    continue
-                unit = yield from self._checked_unit(path)
-                if unit is None:
-                    continue
-                self._show(path, unit.diagnostics_by_file().get(path, []))
+        done: set[str] = set()
+        for path in list(reversed(server.versions)):
+            diagnostics = yield from self._own_diagnostics(path)
+            if diagnostics is not None:
+                self._show(path, diagnostics)
                 done.add(path)
-                if unit.root not in roots:
-                    roots.add(unit.root)
-                    met = unit.diagnostics_by_file() | met
-                if len(done) == 1 or index % _FILES_A_STEP == 0:
+                if len(done) % _FILES_A_STEP == 1:  # Also right after the first, which is the one being edited.
                     yield
-        for path in (met.keys() | self._shown.keys()) - done:
-            self._show(path, met.get(path, []))
+        roots, others = yield from self._check_programs(done)
+        for path in (others.keys() | self._shown.keys()) - done:
+            self._show(path, others.get(path, []))
         for notify in server.after_checking:
             notify()
         self._first_pass.end()
         server.has_changed |= server.core.tidy(roots)
 
-    def _checked_unit(self, path: str) -> Generator[None, None, Unit | None]:
-        """A fault of ours in one unit must not cost the others their diagnostics."""
+    def _own_diagnostics(self, path: str) -> Generator[None, None, list[Diagnostic] | None]:
+        """Of an open file, without waiting for other files' bodies. None if it is no source, or cannot be checked."""
+        language = self._server.language(path)
+        if language in ASSEMBLY_LANGUAGES:
+            return self._assembly_diagnostics(path)
         try:
-            unit = self._server.core.unit(path)
-            while not unit.check_some(ITEMS_A_STEP):
+            if language == CIX:
+                unit = self._server.core.unit(path)
+                while not unit.check_some(ITEMS_A_STEP, path):
+                    yield
+                return unit.diagnostics_in(path)
+        except Exception as error:
+            _tolerate(error, path)
+        return None
+
+    def _check_programs(self, done: set[str]) -> Generator[None, None, tuple[set[str], dict[str, list[Diagnostic]]]]:
+        """Shows the workspace's files, adding them to `done`. Gives the roots, and all that their units report.
+
+        A file that is only included, or that holds settings, is met through the unit that reports on it.
+        """
+        server = self._server
+        roots: set[str] = set()
+        met: dict[str, list[Diagnostic]] = {}
+        open_paths, files = list(reversed(server.versions)), server.folders.files
+        # The open files go first, and count as no progress through the workspace's.
+        for index, path in enumerate(open_paths + files, -len(open_paths)):
+            self._first_pass.report(max(index, 0), len(files))
+            language = server.language(path)
+            try:
+                if language == CIX:
+                    unit = server.core.unit(path)
+                    while not unit.check_some(ITEMS_A_STEP):
+                        yield
+                    if unit.root not in roots:
+                        met = unit.diagnostics_by_file() | met
+                        roots.add(unit.root)
+                    if path not in done:
+                        self._show(path, unit.diagnostics_in(path))
+                        done.add(path)
+                elif language in ASSEMBLY_LANGUAGES and (mistakes := server.core.settings_mistakes(path)):
+                    met.setdefault(mistakes[0].location.path, mistakes)
+            except Exception as error:
+                _tolerate(error, path)
+            if index > 0 and index % _FILES_A_STEP == 0:
                 yield
-            unit.diagnostics()
-        except FileError:
-            return None
-        except Exception:
-            logger.exception("cannot check %s", path)
-            return None
-        return unit
+        return roots, met
 
     def _assembly_diagnostics(self, path: str) -> list[Diagnostic]:
         try:
             return self._server.assembly(path).diagnostics()
-        except Exception:
-            logger.exception("cannot check %s", path)
+        except Exception as error:
+            _tolerate(error, path)
             return []
 
     def _show(self, path: str, diagnostics: list[Diagnostic]) -> None:
@@ -99,33 +121,54 @@ class Ledger:
         shown, version = self._shown.get(path), server.versions.get(path)
         if shown is None and version is None and not diagnostics:
             return
-        uri = server.uris.uri(path)
+        uri, diagnostics = server.uris.uri(path), _within_limit(diagnostics)
         if shown is not None and shown.uri != uri:
             self._send(shown.uri, None, [])
             shown = None
-        if shown is not None and shown.diagnostics == diagnostics:
+        if shown is None or shown.width_changes != server.core.width_changes:
+            encoded = [self._encode(each) for each in diagnostics]
+        elif shown.diagnostics == diagnostics:
             encoded = shown.encoded
         else:
             # The compiler gives the same object again for a diagnostic that has not changed.
-            known = {} if shown is None else dict(zip(shown.diagnostics, shown.encoded, strict=True))
-            encoded = [known.get(each) or json.dumps(translate(server, each)) for each in diagnostics]
+            known = dict(zip(shown.diagnostics, shown.encoded, strict=True))
+            encoded = [known.get(each) or self._encode(each) for each in diagnostics]
         if shown is None or shown.version != version or shown.encoded != encoded:
             self._send(uri, version, encoded)
-        self._shown[path] = _Shown(uri, version, diagnostics, encoded)
+        self._shown[path] = _Shown(uri, version, diagnostics, encoded, server.core.width_changes)
         if version is None and not diagnostics:
             del self._shown[path]
 
+    def _encode(self, diagnostic: Diagnostic) -> str:
+        return self._server.replies.encode(translate(self._server, diagnostic))
+
     def _send(self, uri: str, version: int | None, encoded: list[str]) -> None:
         versioned = "" if version is None else f'"version":{version},'
-        parameters = f'{{"uri":{json.dumps(uri)},{versioned}"diagnostics":[{",".join(encoded)}]}}'
-        self._server.protocol.send_encoded(lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, parameters)
+        parameters = f'{{"uri":{self._server.replies.encode(uri)},{versioned}"diagnostics":[{",".join(encoded)}]}}'
+        self._server.replies.notify(lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, parameters)
+
+
+def _within_limit(diagnostics: list[Diagnostic]) -> list[Diagnostic]:
+    """Every keystroke sends a file's whole list again. Errors go first, and one more entry counts what is left out."""
+    if len(diagnostics) <= _MAX_SHOWN:
+        return diagnostics
+    ranked = [each for severity in (ERROR, WARNING) for each in diagnostics if each.severity == severity]
+    first_hidden = ranked[_MAX_SHOWN]
+    message = f"the editor is shown at most {_MAX_SHOWN:,} diagnostics a file; `cix check` lists all {len(ranked):,}"
+    ranked[_MAX_SHOWN:] = [Diagnostic(Code.LIMIT_EXCEEDED, first_hidden.location, message, first_hidden.severity)]
+    return ranked
+
+
+def _tolerate(error: Exception, path: str) -> None:
+    """A fault of ours in one file, or its vanishing, must not cost the others their diagnostics."""
+    if not isinstance(error, FileError):
+        logger.error("cannot check %s", path, exc_info=error)
 
 
 def translate(server: CixServer, diagnostic: Diagnostic) -> Json:
-    severity = lsp.DiagnosticSeverity.Error if diagnostic.severity == ERROR else lsp.DiagnosticSeverity.Warning
     translated: Json = {
         "range": server.positions.range(diagnostic.location),
-        "severity": severity.value,
+        "severity": _SEVERITIES[diagnostic.severity],
         "code": diagnostic.code.value,
         "source": "cix",
         "message": printable(diagnostic.message),

@@ -14,7 +14,6 @@ from typing import Final
 from cix_lsp.diagnostics import Ledger
 from cix_lsp.processes import is_running
 from cix_lsp.server import CixServer
-from cix_lsp.transport import Inbox
 
 _POLL_SECONDS: Final = 1.0
 # Looking at the disk may take one part in this many of the time.
@@ -25,22 +24,21 @@ _GARBAGE_TOO_SLOW_TO_COLLECT: Final = 30_000
 logger = logging.getLogger(__name__)
 
 
-def serve(server: CixServer, inbox: Inbox) -> int:
+def serve(server: CixServer) -> int:
     """Runs until the client says `exit` or goes away, and gives the exit status."""
-    protocol = server.protocol
+    connection, router, replies = server.connection, server.router, server.replies
     chores = _Chores(server)
-    while not (inbox.is_closed or server.outbox.is_closed or chores.editor_has_died()):
-        if chores.is_busy() or protocol.pending:
-            time.sleep(0)  # Lets the inbox's thread run.
-            protocol.receive(inbox.take(0))
+    while not (connection.is_closed or chores.editor_has_died()):
+        if chores.is_busy() or replies.pending:
+            router.receive(connection.take(0.0))
         else:
             _collect_garbage()
-            protocol.receive(inbox.take(chores.next_look - time.monotonic()))
-        if protocol.exit_status is not None:
-            return protocol.exit_status
+            router.receive(connection.take(chores.next_look - time.monotonic()))
+        if router.exit_status is not None:
+            return router.exit_status
         chores.step()
-        protocol.resume_pending()
-    return 0 if protocol.is_shut_down else 1
+        replies.resume_pending()
+    return 0 if router.is_shut_down else 1
 
 
 class _Chores:
@@ -68,7 +66,7 @@ class _Chores:
         if self._server.has_changed:
             self._server.has_changed = False
             self._checking = self._ledger.refresh()
-        if self._server.protocol.is_shut_down:
+        if self._server.router.is_shut_down:
             self._checking = None
         if self._checking is not None:
             self._checking = _advance(self._checking)

@@ -8,7 +8,7 @@ import os
 import sys
 from argparse import ArgumentParser
 
-from cix_lsp.transport import Inbox, Outbox
+from cix_lsp.transport import connect
 
 
 def main() -> None:
@@ -24,19 +24,19 @@ def main() -> None:
     gc.disable()  # The loop collects when it is idle.
     logging.basicConfig(level=logging.WARNING, format="%(levelname)s %(name)s: %(message)s")
     # The protocol gets standard output to itself: anything else that is written there joins the log.
-    outbox = Outbox(os.dup(sys.stdout.fileno()))
+    connection = connect(sys.stdin.fileno(), os.dup(sys.stdout.fileno()))
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    inbox = Inbox(sys.stdin.fileno())
 
     from cix_lsp.features import register_features
     from cix_lsp.loop import serve
     from cix_lsp.server import CixServer
 
-    server = CixServer(outbox)
+    server = CixServer(connection)
     register_features(server)
     try:
-        status = serve(server, inbox)
+        status = serve(server)
     except KeyboardInterrupt:
         status = 130
+    connection.close()
     sys.stderr.flush()
     os._exit(status)  # Freeing every tree, one node at a time, would only keep the editor waiting.

@@ -25,7 +25,8 @@ class Progress:
             return
         if not self._is_requested:
             self._is_requested = True
-            self._server.window_work_done_progress_create(lsp.WorkDoneProgressCreateParams(self._token), self._begin)
+            params = lsp.WorkDoneProgressCreateParams(self._token)
+            self._server.pygls.ask(lsp.WINDOW_WORK_DONE_PROGRESS_CREATE, params, self._begin)
         elif self._has_begun and 100 * done // total > self._percentage:
             self._percentage = 100 * done // total
             message = f"{done} of {counted(total, 'file')}"
@@ -43,4 +44,4 @@ class Progress:
             self._send(lsp.WorkDoneProgressEnd())
 
     def _send(self, value: object) -> None:
-        self._server.progress(lsp.ProgressParams(self._token, value))
+        self._server.pygls.progress(lsp.ProgressParams(self._token, value))

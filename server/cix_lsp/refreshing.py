@@ -33,7 +33,7 @@ class Refresher:
                 del self._answered[path]  # After an edit the client asks by itself.
             elif self._present_basis(path) != basis:
                 self._answered.clear()
-                self._server.protocol.send_request(self._method)
+                self._server.pygls.ask(self._method)
                 return
 
     def _present_basis(self, path: str) -> object:

@@ -2,43 +2,37 @@
 
 from __future__ import annotations
 
-import logging
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from typing import Any, Final
 
 from lsprotocol import types as lsp
-from pygls.lsp.server import LanguageServer
 
-from cix import __version__
+from cix.driver.assembly import AssemblyFile
+from cix.driver.inputs import Inputs
 from cix.ide.snapshot import Cursor, Snapshot
 from cix.source.diagnostics import TextEdit
 from cix.source.languages import ASSEMBLY_LANGUAGES, CIX, language_of
 from cix.source.locations import Location
-from cix.workspace.assembly import AssemblyFile
-from cix.workspace.inputs import Inputs
 from cix.workspace.workspace import Workspace
 from cix_lsp.folders import Folders
 from cix_lsp.positions import Json, Positions
-from cix_lsp.protocol import CixProtocol, Deferred, InvalidParameters, error_reply
-from cix_lsp.transport import Outbox
+from cix_lsp.protocol import Pygls
+from cix_lsp.replies import Replies
+from cix_lsp.router import Router
+from cix_lsp.transport import Connection
 from cix_lsp.uris import Uris
 
 Handler = Callable[["CixServer", Any], object]
 
 _SYNCHRONISATION: Final = "textDocument/did"
 
-logger = logging.getLogger(__name__)
 
-
-class CixServer(LanguageServer):
-    """pygls's own `workspace` stays empty: it copies a whole file on every edit, and splits lines wrongly."""
-
-    protocol: CixProtocol
-
-    def __init__(self, outbox: Outbox) -> None:
-        super().__init__("cix-lsp", __version__, lsp.TextDocumentSyncKind.Incremental, protocol_cls=CixProtocol)
-        self.protocol.set_writer(outbox, include_headers=False)
-        self.outbox: Final = outbox
+class CixServer:
+    def __init__(self, connection: Connection) -> None:
+        self.connection: Final = connection
+        self.pygls: Final = Pygls(connection)
+        self.replies: Final = Replies(connection, self.pygls.plain)
+        self.router: Final = Router(self.pygls, self.replies)
         self.core: Final = Workspace()
         self.inputs: Final = Inputs(self.core)
         self.uris: Final = Uris()
@@ -57,7 +51,7 @@ class CixServer(LanguageServer):
         # The server ends when this process does.
         self.editor_process: int | None = None
         self._assembly_handlers: Final[dict[str, Handler]] = {}
-        self.handle(lsp.WORKSPACE_EXECUTE_COMMAND, _execute_command)
+        self._capabilities: Final[dict[str, Any]] = {}
 
     def handle(self, method: str, handler: Handler, options: object = None) -> None:
         """Registers a handler. If it fails, that request fails and nothing else.
@@ -65,30 +59,25 @@ class CixServer(LanguageServer):
         It is asked about Cix documents only: about any other, the answer is null, unless `handle_assembly` gives one.
         """
 
-        def guarded(server: CixServer, parameters: object) -> object:
-            try:
-                chosen = self._handler_for(method, parameters, handler)
-                return None if chosen is None else chosen(server, parameters)
-            except Exception as error:
-                return error_reply(error)
+        def by_language(parameters: object) -> object:
+            chosen = self._handler_for(method, parameters, handler)
+            return None if chosen is None else chosen(self, parameters)
 
-        if method not in (lsp.INITIALIZE, lsp.SHUTDOWN):
-            self.protocol.fm.builtin_features.pop(method, None)
-        self.feature(method, options)(guarded)
+        self.router.add(method, by_language)
+        self.pygls.announce(method, options)
 
     def handle_assembly(self, method: str, handler: Handler) -> None:
         """Answers about assembly files, for a method that has a handler for Cix."""
         self._assembly_handlers[method] = handler
 
-    def add_command(self, name: str, handler: Callable[[CixServer, Json], object]) -> None:
-        """Every command takes one argument, an object. One that takes a while is a generator, as for `Deferred`."""
-        self.protocol.fm.commands[name] = handler
-
     def supports(self, capability: str, default: Any = False) -> Any:
         """One of the client's capabilities, such as `text_document.hover.content_format`."""
-        value: Any = self.protocol.client_capabilities
-        for name in capability.split("."):
-            value = getattr(value, name, None)
+        if capability not in self._capabilities:
+            value: Any = self.pygls.client_capabilities
+            for name in capability.split("."):
+                value = getattr(value, name, None)
+            self._capabilities[capability] = value
+        value = self._capabilities[capability]
         return default if value is None else value
 
     def client_has_command(self, name: str) -> bool:
@@ -130,9 +119,6 @@ class CixServer(LanguageServer):
             ]
         }
 
-    def report_server_error(self, error: Exception, source: object) -> None:
-        logger.error("%r", error)
-
     def _handler_for(self, method: str, parameters: object, for_cix: Handler) -> Handler | None:
         document = getattr(parameters, "text_document", None)
         if document is None or method.startswith(_SYNCHRONISATION):
@@ -141,13 +127,3 @@ class CixServer(LanguageServer):
         if language in ASSEMBLY_LANGUAGES:
             return self._assembly_handlers.get(method)
         return for_cix if language == CIX else None
-
-
-def _execute_command(server: CixServer, params: lsp.ExecuteCommandParams) -> object:
-    handler = server.protocol.fm.commands.get(params.command)
-    if handler is None:
-        raise InvalidParameters(f"there is no command {params.command}")
-    if not params.arguments or len(params.arguments) != 1 or not isinstance(params.arguments[0], dict):
-        raise InvalidParameters(f"{params.command} takes one argument, an object")
-    result = handler(server, params.arguments[0])
-    return Deferred(result) if isinstance(result, Generator) else result

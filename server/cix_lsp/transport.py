@@ -5,7 +5,9 @@ from __future__ import annotations
 import logging
 import os
 import re
+import select
 import threading
+import time
 from queue import Empty, SimpleQueue
 from typing import Final
 
@@ -13,43 +15,130 @@ _LENGTH: Final = re.compile(rb"content-length:[ \t]*(\d{1,20})[^\n]*\n(?:[^\r\n]
 # Room for the largest file, with every character escaped.
 _MAX_MESSAGE_BYTES: Final = 1 << 29
 _MAX_HEADER_BYTES: Final = 4096
+_READ_BYTES: Final = 1 << 16
+# How long a client that seems to have more to write is given to go on.
+_REFILL_SECONDS: Final = 0.002
 
 logger = logging.getLogger(__name__)
 
 
-class Inbox:
-    """A thread reads ahead, so that the server can see all the edits that are waiting before it checks any."""
+def connect(input: int, output: int) -> Connection:
+    """Windows cannot poll a pipe, and a terminal that is made non-blocking stays so for the shell."""
+    can_poll = os.name == "posix" and not os.isatty(output)
+    return PolledConnection(input, output) if can_poll else ThreadedConnection(input, output)
 
-    def __init__(self, descriptor: int) -> None:
+
+class Connection:
+    """Each kind goes on reading while a write waits, since a client may finish its own writing before it reads.
+
+    `write` and `close` make it the writer that pygls expects.
+    """
+
+    def __init__(self, input: int, output: int) -> None:
         self.is_closed = False
-        self._descriptor: Final = descriptor
-        self._queue: Final[SimpleQueue[list[bytes] | None]] = SimpleQueue()
-        threading.Thread(target=self._read, name="inbox", daemon=True).start()
+        self.input: Final = input
+        self.output: Final = output
+        self._unframed: Final = bytearray()
 
     def take(self, timeout: float) -> list[bytes]:
         """Every message that has arrived, after waiting up to `timeout` seconds for the first."""
+        raise NotImplementedError
+
+    def write(self, data: bytes) -> None:
+        frame = memoryview(b"Content-Length: %d\r\n\r\n%b" % (len(data), data))
+        try:
+            while frame:
+                frame = frame[self._write_some(frame) :]
+        except OSError:
+            self.is_closed = True
+
+    def close(self) -> None:
+        self.is_closed = True
+
+    def _write_some(self, data: memoryview) -> int:
+        return os.write(self.output, data)
+
+    def _read_some(self, messages: list[bytes]) -> int:
+        """Adds the messages that one read completes, and gives the number of bytes: 0 at the end of the input."""
+        try:
+            data = os.read(self.input, _READ_BYTES)
+        except OSError:
+            logger.warning("cannot read from the editor any more")
+            return 0
+        self._unframed.extend(data)
+        messages += _take_frames(self._unframed)
+        return len(data)
+
+
+class PolledConnection(Connection):
+    """Needs no thread. Waking one more for each message would take longer than most answers."""
+
+    def __init__(self, input: int, output: int) -> None:
+        super().__init__(input, output)
+        self._was_blocking: Final = os.get_blocking(output)
+        os.set_blocking(output, False)
+        self._arrived: list[bytes] = []
+        # Empty once the input has ended.
+        self._inputs = [input]
+
+    def take(self, timeout: float) -> list[bytes]:
+        if self._arrived or timeout < 0:
+            timeout = 0.0
+        while self._inputs and select.select(self._inputs, [], [], timeout)[0]:
+            # A long message or a burst is taken whole, and not a pipeful between each two steps of other work.
+            if self._read() < _READ_BYTES and not self._unframed:
+                break
+            timeout = _REFILL_SECONDS
+        self.is_closed = self.is_closed or not self._inputs
+        messages, self._arrived = self._arrived, []
+        return messages
+
+    def close(self) -> None:
+        super().close()
+        os.set_blocking(self.output, self._was_blocking)  # Whoever started us may write there too.
+
+    def _write_some(self, data: memoryview) -> int:
+        try:
+            return os.write(self.output, data)
+        except BlockingIOError:
+            if select.select(self._inputs, [self.output], [])[0]:
+                self._read()
+            return 0
+
+    def _read(self) -> int:
+        size = self._read_some(self._arrived)
+        if size == 0:
+            self._inputs = []
+        return size
+
+
+class ThreadedConnection(Connection):
+    def __init__(self, input: int, output: int) -> None:
+        super().__init__(input, output)
+        # None stands for the end of the input.
+        self._queue: Final[SimpleQueue[list[bytes] | None]] = SimpleQueue()
+        threading.Thread(target=self._read_ahead, name="reader", daemon=True).start()
+
+    def take(self, timeout: float) -> list[bytes]:
         messages: list[bytes] = []
+        if timeout <= 0:
+            time.sleep(0)  # Lets the other thread run.
         try:
             batch = self._queue.get(timeout=timeout) if timeout > 0 else self._queue.get_nowait()
             while batch is not None:
                 messages += batch
-                if self._queue.empty():
-                    return messages
                 batch = self._queue.get_nowait()
             self.is_closed = True
         except Empty:
             pass
         return messages
 
-    def _read(self) -> None:
-        buffer = bytearray()
-        try:
-            while data := os.read(self._descriptor, 1 << 16):
-                buffer += data
-                if messages := _take_frames(buffer):
-                    self._queue.put(messages)
-        except OSError:
-            logger.warning("cannot read from the editor any more")
+    def _read_ahead(self) -> None:
+        messages: list[bytes] = []
+        while self._read_some(messages) > 0:
+            if messages:
+                self._queue.put(messages)
+                messages = []
         self._queue.put(None)
 
 
@@ -72,22 +161,3 @@ def _take_frames(buffer: bytearray) -> list[bytes]:
         position = max(position, len(buffer) - _MAX_HEADER_BYTES)
     del buffer[:position]
     return messages
-
-
-class Outbox:
-    """Has the methods of the writer that pygls expects."""
-
-    def __init__(self, descriptor: int) -> None:
-        self.is_closed = False
-        self._descriptor: Final = descriptor
-
-    def write(self, data: bytes) -> None:
-        frame = memoryview(b"Content-Length: %d\r\n\r\n%b" % (len(data), data))
-        try:
-            while frame:
-                frame = frame[os.write(self._descriptor, frame) :]
-        except OSError:
-            self.is_closed = True
-
-    def close(self) -> None:
-        self.is_closed = True

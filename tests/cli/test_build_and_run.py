@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from cix.cli.main import main
+from cix.version import describe_version
 from tests.support.trees import tree_file
 
 COMMAND = [sys.executable, "-m", "cix"]
@@ -273,3 +274,19 @@ def test_a_tree_file_may_follow_the_documented_numbering(cix):
     assert (status, output) == (1, "")
     assert errors.startswith("a.tre:1:") and "try `--numbering documented`" in errors
     assert cix("run a.tre --numbering documented") == (0, "3.000000\n", "")
+
+
+@pytest.mark.parametrize(
+    "command", ["run a.cix", "run a.iasm", "run a.asm", "build a.sexpr", "build a.tre", "check a.iasm", "check a.asm"]
+)
+def test_a_mistake_in_the_settings_is_reported_whatever_the_input(cix, command):
+    Path(command.split()[1]).touch()
+    status, output, errors = cix(command, cix_toml='target = "sup"\n')
+    assert (status, (output + errors).count("cix.toml:1:1: error: `target` must be one of")) == (1, 1)
+
+
+@pytest.mark.parametrize("command", ["--version", "--version explain", "--version check a.cix"])
+def test_the_version_is_shown_whatever_follows(capsys, command):
+    with pytest.raises(SystemExit, match="0"):
+        main(command.split())
+    assert capsys.readouterr().out == describe_version() + "\n"

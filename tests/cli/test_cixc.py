@@ -68,10 +68,11 @@ def test_the_log_level(capsys, level, said):
         ("-i bad.cix -o out.iasm -t -l fatal", 1, "`y` is not defined"),
         ("-i a.cix -o out.iasm -h bad.cix", 1, "not valid JSON"),
         ("-i a.cix", 2, "--output"),
-        ("-i none.cix -o out.iasm", 2, "cannot read"),
+        ("-i none.cix -o out.iasm", 2, "cixc: cannot read"),
         ("-i a.cix -o out.iasm -h none.json", 2, "cannot read"),
+        ("-i a.cix -o none/out.iasm", 2, "cixc: cannot write"),
         ("-i a.cix -o out.iasm -s 1x", 2, "not a valid name"),
-        ("-i a.cix -o a.cix", 2, "will not overwrite"),
+        ("-i a.cix -o a.cix", 2, "cixc: will not overwrite"),
         ("-i out_preprocessed.cix -o out.iasm -t", 2, "will not overwrite"),
     ],
 )

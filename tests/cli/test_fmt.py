@@ -52,3 +52,16 @@ def test_a_bad_file_does_not_stop_the_others(tmp_path, capsys):
     errors = capsys.readouterr().err
     assert "cannot read" in errors and "in the middle of a UTF-16 character" in errors
     assert (cut.read_bytes(), good.read_bytes()) == (BEFORE.encode("utf-16")[:-1], AFTER.encode())
+
+
+@pytest.mark.parametrize("name", ["a.iasm", "a.sexpr", "cix.toml"])
+def test_a_file_of_another_kind_is_left_alone(tmp_path, capsys, name):
+    (tmp_path / name).write_text("int  a;")
+    assert main(["fmt", str(tmp_path / name)]) == 2
+    assert "it is not Cix source" in capsys.readouterr().err
+    assert (tmp_path / name).read_text() == "int  a;"
+
+
+def test_a_closed_standard_input_is_empty(monkeypatch, capsys):
+    monkeypatch.setattr(sys, "stdin", None)
+    assert (main(["fmt", "-"]), *capsys.readouterr()) == (0, "", "")

@@ -1,5 +1,6 @@
 import pytest
 
+from cix.driver.stages import Request, emit
 from cix.source.errors import InputError
 from tests.support.reference import vectors
 from tests.support.trees import open_file, run_file
@@ -75,6 +76,12 @@ def test_the_documented_numbering(path):
     assert run_file(path, content, documented=True).values == ["1"]
     with pytest.raises(InputError, match="try `--numbering documented`"):
         open_file(path, content)
+    renumbered = emit(Request("block-ir", open_file(path, content, documented=True))).text
+    assert run_file(path, renumbered).values == ["1"]
+
+
+def test_a_frame_rate_on_the_stack_is_popped(path):
+    assert run_file(path, listed(START, push(7), push(30), "17, {64, 0}, {0}, {0}", PRINT, END)).values == ["7"]
 
 
 @pytest.mark.parametrize(

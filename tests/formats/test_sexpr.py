@@ -5,12 +5,12 @@ import re
 
 import pytest
 
+from cix.driver.errors import BuildError, UsageError
+from cix.driver.inputs import Inputs
+from cix.driver.stages import Request, emit
 from cix.formats.sexpr.reading.symbols import MAX_DEPTH
 from cix.source.errors import InputError
-from cix.workspace.building import BuildError
-from cix.workspace.inputs import Inputs, UsageError
 from cix.workspace.settings import Settings
-from cix.workspace.stages import Request, emit
 from tests.support.programs import emit_text, open_source, run
 from tests.support.projects import Project, in_main, path_of
 from tests.support.random_programs import generate

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
+from cix.driver.running import Run
 from cix.source.errors import InputError
-from cix.workspace.running import Run
 from tests.support.reference import reference_file, vectors
 from tests.support.stack_machines import RecordingConsole
 from tests.support.trees import open_file, run_file, tree_file
@@ -165,3 +165,12 @@ def test_a_file_that_is_cut_anywhere_in_its_tree_is_refused(path):
         assert error.message.startswith("expected ")
         assert (error.line, length - 25 < error.column <= length) == (0, True)
     assert refusal(path, content[: end + 1]).message == "there is no name 0: the file lists 0"
+
+
+def test_a_frame_rate_must_fit_an_integer(path):
+    assert "fits in 32 bits" in refusal(path, program("(73 - #1e30)")).message
+
+
+def test_a_failure_names_a_function_in_full(path):
+    outcome = run_file(path, program("(16 a.b -)", "(5 (15 a.b -) (71 - (23 #0 #0)))"), optimize=False)
+    assert [call.function for call in outcome.failure.calls[:2]] == ["`a.b`", "`main`"]

@@ -4,13 +4,13 @@ import re
 
 import pytest
 
+from cix.driver.errors import BuildError
+from cix.driver.running import Run
+from cix.driver.stages import Request, emit
 from cix.formats.tree import nodes
 from cix.formats.tree.reading import read_tree
 from cix.semantics import arithmetic
 from cix.semantics.types import BYTE, INT, SHORT, UINT
-from cix.workspace.building import BuildError
-from cix.workspace.running import Run
-from cix.workspace.stages import Request, emit
 from tests.support.programs import emit_text, run
 from tests.support.stack_machines import RecordingConsole
 from tests.support.trees import open_file, run_file, tree_file
@@ -155,3 +155,21 @@ def test_each_node_has_its_line_column_and_byte_offset():
 def test_a_tree_file_can_be_written_as_blocks(tmp_path):
     tree = open_file(tmp_path / "a.tre", tree_file("[(2 g #1e-7) (5 (15 министерство -) [(71 - (23 #1 g))])]"))
     assert run_file(tmp_path / "a.ir", emit(Request("block-ir", tree)).content()).output == "10000000.000000\n"
+
+
+@pytest.mark.parametrize(
+    "declaration",
+    [
+        "int a = a + 1; @out(a); a = 7;",
+        "int a = (a = 2) * a; @out(a);",
+        "int a[3] = {a[1] + a[2], 4}; @out(a[0]); a[2] = 7;",
+    ],
+)
+def test_a_variable_is_zero_in_its_own_initializer(tmp_path, declaration):
+    check_round_trip(tmp_path, f"void main() {{ for (int i = 0; i < 2; i++) {{ {declaration} }} }}", ENDINGS)
+
+
+def test_a_call_that_sets_a_global_has_its_frame_above_the_globals(tmp_path):
+    content = tree_file("[(2 a #1) (2 b (16 f {#5})) (5 (15 f {(2 - p)}) (17 - p)) (5 (15 main -) -)]")
+    text = emit(Request("block-ir", open_file(tmp_path / "program.tre", content))).text
+    assert re.findall(r"\{\{5, \{2, (\d+)\}", text) == ["2", "2"]

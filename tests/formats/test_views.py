@@ -7,10 +7,10 @@ from xml.etree import ElementTree
 
 import pytest
 
-from cix.workspace.building import BuildError
-from cix.workspace.inputs import Inputs, UsageError
+from cix.driver.errors import BuildError, UsageError
+from cix.driver.inputs import Inputs
+from cix.driver.stages import Request, emit
 from cix.workspace.settings import Settings
-from cix.workspace.stages import Request, emit
 from tests.support.programs import emit_text, open_source, run
 from tests.support.projects import Project, in_main
 from tests.test_programs import PROGRAMS
@@ -228,3 +228,10 @@ def test_a_graph_of_the_ir_has_an_edge_for_each_way_on():
     assert edges == [["n0_0", "n0_2"], ["n0_0", "n0_1"], ["n0_1", "n0_0;"]]
     with pytest.raises(UsageError, match="expected one of ir, ast, scopes"):
         emit(Request("tokens", source, dot=True))
+
+
+@pytest.mark.parametrize("ending", ["\r\n", "\r"])
+@pytest.mark.parametrize("kind", VIEWS)
+def test_line_endings_make_no_difference(kind, ending):
+    source = "/* A. */\nint a;\n\n\nint main() {\n  int b; // B.\n \n  // C.\n  return b;\n}\n"
+    assert emit_text(source.replace("\n", ending), kind) == emit_text(source, kind)

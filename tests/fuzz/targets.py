@@ -9,6 +9,11 @@ from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
 
+from cix.driver.errors import BuildError
+from cix.driver.inputs import Inputs
+from cix.driver.running import Run
+from cix.driver.stages import Request, emit
+from cix.driver.tree_files import file_text
 from cix.semantics.hardware import built_in_hardware
 from cix.source.diagnostics import from_input_error
 from cix.source.errors import InputError
@@ -16,15 +21,11 @@ from cix.source.files import decode
 from cix.source.lines import split_lines
 from cix.source.rendering import render_json, render_text
 from cix.targets.machine import MemoryConsole
-from cix.workspace.building import BuildError
 from cix.workspace.files import canonical
-from cix.workspace.inputs import Inputs
-from cix.workspace.running import Run
 from cix.workspace.settings import Settings
-from cix.workspace.stages import Request, emit
-from cix.workspace.tree_files import file_text
 from cix.workspace.workspace import Workspace
 from tests.support.programs import TARGETS, open_source
+from tests.support.skimming import check_skimming
 
 _ROOT = Path(__file__).resolve().parents[2]
 _MAX_STEPS = 500
@@ -46,6 +47,7 @@ class Target:
 
 
 def _source(data, folder):
+    check_skimming(decode(data))
     # The input's length picks the options, so that a saved input needs nothing else to fail again.
     settings = Settings(TARGETS[len(data) % 3], optimize=len(data) % 4 > 0, checked=len(data) % 5 == 0)
     _build_and_run(_written(folder / "main.cix", data), settings)

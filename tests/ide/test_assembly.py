@@ -1,9 +1,9 @@
 import pytest
 
+from cix.driver.assembly import AssemblyFile
 from cix.ide import assembly
 from cix.source.languages import language_of
 from cix.source.lines import LineIndex
-from cix.workspace.assembly import AssemblyFile
 from cix.workspace.settings import Settings
 from cix.workspace.workspace import Workspace
 from tests.support.programs import emit_text

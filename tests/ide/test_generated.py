@@ -2,9 +2,9 @@ import re
 
 import pytest
 
+from cix.driver.inputs import Inputs
 from cix.ide.generated import instruction_count
 from cix.ide.hover import hover
-from cix.workspace.inputs import Inputs
 from tests.support.programs import emit_text
 from tests.support.projects import Project
 

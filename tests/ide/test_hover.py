@@ -87,3 +87,8 @@ def test_sizes_are_the_targets():
 
 def test_in_a_broken_statement_of_an_unclosed_function():
     assert shown("void f(long count) {\n    if ($0count > ")[0] == "long count"
+
+
+@pytest.mark.parametrize("flawed", ["const int N = N;", "const int N = nope;", "int N(int a,, int b) {}"])
+def test_a_macros_body_may_name_what_has_no_known_type(flawed):
+    assert shown(f"#define M ($0N + 1)\n{flawed}") is None

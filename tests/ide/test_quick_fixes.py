@@ -6,6 +6,7 @@ import pytest
 
 from cix.ide.quick_fixes import quick_fixes
 from cix.source.diagnostics import ERROR
+from cix.source.limits import MAX_PROGRAM_MACRO_TOKENS
 from cix.source.locations import Location
 from tests.support.projects import Project
 
@@ -45,6 +46,10 @@ def in_function(body):
     [
         "‹cuont›count› = ‹cuont›count› + 1; { int cuont; cuont++; }",
         "count = ‹Count›count›;",
+        "switch (count) { case 1: break; ‹defualt›default›: break; }",
+        "switch (count) { case 1: break; ‹case2›case 2›: count++; break; }",
+        "switch (count) { case 1: break;‹ cases: break;›› }",
+        "return;‹ defualt: count++;››",
         "p->‹hieght›height› = 1;",
         "‹Piont›Point› r; ‹Piont›Point›* s = &r; s++;",
         "‹itn›int› n; n++;",
@@ -157,3 +162,13 @@ def test_line_endings_are_kept():
     project.workspace.open(project.path, "void g() {\r\n\tswitch (1) {\r\n\tcase 1:\r\n\t\tg();\r\n\t}\r\n}\r\n")
     project.apply(project.unit.diagnostics()[0].fix.edits)
     assert "\t\tg();\r\n\t\tbreak;\r\n\t}" in project.text()
+
+
+@pytest.mark.parametrize("spent", [0, MAX_PROGRAM_MACRO_TOKENS])
+def test_trying_a_fix_neither_adds_to_nor_depends_on_what_large_macros_have_spent(spent):
+    project = Project(f"#define BIG {'1 + ' * 100}1\nint height;\nint f() {{ return BIG + BIG + heigth; }}\n")
+    macros = project.unit.sources.macros
+    macros.spent_tokens = spent  # Edits raise it, since nothing is given back.
+    [(_, fixes)] = quick_fixes(project.snapshot(), Location(project.path, 0, 0, 999, 0))
+    assert [edit.text for edit in fixes[0].edits] == ["height"]
+    assert macros.spent_tokens == spent

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import pytest
 
 from cix.ide.moving import include_edits
@@ -45,6 +47,11 @@ def test_a_name_may_be_shared_where_no_use_is_affected():
         ("int b; int f(int $0a) {\nreturn a + b; }", "b", r"what `b` refers to \(main.cix:2\)"),
         ("int $0a; int f(int b) { return a + b; }", "b", "what `a` refers to"),
         ("int $0a; int f() { return b; }", "b", "what `b` refers to"),
+        ("int $0a;", "main", "cannot rename"),
+        ("int $0a;", "CIX_IRONARC", "cannot rename"),
+        ("#define B 1\nvoid f() { int $0a; }", "B", "cannot rename"),
+        ("#define GET b\nint b; int f(int $0a) { return a + GET; }", "b", "what `GET` refers to"),
+        ("struct P { int x; } void f() { int $0P; P p; }", "a", "what `P` refers to"),
         ("#define B 1\nint $0a;", "B", "cannot rename"),
         ("#define $0A 1\n#ifdef B\nint b;\n#endif", "B", "cannot rename"),
         ("#define GET n\nint f(int $0n) { return GET; } int g(int n) { return GET; }", "m", "`m` is not defined"),
@@ -58,6 +65,20 @@ def test_a_name_may_be_shared_where_no_use_is_affected():
 def test_refusals(source, name, reason):
     with pytest.raises(RenameRefused, match=reason):
         rename(*Project(source).at_cursor(), name)
+
+
+def test_a_new_name_is_given_without_a_copy_of_the_program():
+    project = Project("int $0total;\n" + "".join(f"int f{n}(int a) {{ return a + {n}; }}\n" for n in range(500)))
+    project.workspace.unit(project.path).diagnostics()
+
+    def memory_to_rename(name):
+        tracemalloc.start()
+        assert len(rename(*project.at_cursor(), name)) == 1
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return peak
+
+    assert memory_to_rename("fresh") < memory_to_rename("a") / 20
 
 
 def test_a_name_that_a_macro_of_the_settings_spells_is_refused():

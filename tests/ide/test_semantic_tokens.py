@@ -120,3 +120,7 @@ def test_a_delta_costs_the_edit():
 def test_the_librarys_functions_are_not_static():
     source = "#include <std/memory.cix>\nstatic void f() { free(0); f(); }"
     assert coloured(source)[1:] == ["free function defaultLibrary", "f function static"]
+
+
+def test_a_prototype_is_coloured_as_it_is_written_whatever_else_has_its_name():
+    assert coloured("#include <std/math.cix>\nstatic int abs(int);") == ["abs function declaration static"]

@@ -5,16 +5,19 @@ import random
 
 import pytest
 
+from cix.driver.errors import BuildError
+from cix.driver.inputs import Inputs
+from cix.driver.stages import Request, emit
+from cix.ide.derived import Derived
+from cix.ide.semantic_tokens import semantic_tokens
 from cix.ide.snapshot import Snapshot
 from cix.source.lines import LineIndex
-from cix.workspace.building import BuildError
-from cix.workspace.inputs import Inputs
 from cix.workspace.settings import Settings
-from cix.workspace.stages import Request, emit
-from tests.support.editing import FILES, edit_at_random, open_all
+from tests.support.editing import FILES, LARGE_FILES, edit_at_random, open_all
 from tests.support.features import FEATURES
 
 SEEDS = int(os.environ.get("CIX_LAW_SEEDS", "16"))
+COLOURS = Derived(semantic_tokens)
 
 
 def answers(workspace, inputs, texts, seed):
@@ -26,6 +29,7 @@ def answers(workspace, inputs, texts, seed):
         assert document.text() == text
         found.append([(chunk.text, chunk.is_anchor, document.position(chunk, 0)) for chunk in document.chunks])
         found.append(snapshot.unit.root)
+        found.append([repr(diagnostic) for diagnostic in snapshot.unit.diagnostics_in(path)])
         for diagnostic in snapshot.unit.diagnostics():
             edits = [(edit.location, edit.text) for edit in diagnostic.fix.edits] if diagnostic.fix else None
             found.append((repr(diagnostic), edits))
@@ -55,5 +59,67 @@ def test_edited_and_fresh_workspaces_agree(seed):
         assert answers(workspace, inputs, texts, step) == answers(fresh, Inputs(fresh), texts, step)
 
 
-def test_the_files_that_are_edited_start_out_correct():
-    assert open_all(FILES).unit(next(iter(FILES))).diagnostics() == []
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_what_was_asked_between_edits_changes_no_answer(seed):
+    """Interfaces and bodies are worked out on demand, so edits meet every mixture of done and not done."""
+    chooser = random.Random(seed)
+    texts = dict(FILES)
+    for _ in range(8):
+        workspace, undo = open_all(texts), []
+        for _ in range(chooser.randint(1, 6)):
+            unit = workspace.unit(chooser.choice(list(texts)))
+            for item in chooser.sample(unit.items(), min(len(unit.items()), chooser.randint(0, 3))):
+                chooser.choice([unit.checked, unit.checked_in_passing, unit.declarations.interface])(item)
+            edit_at_random(workspace, texts, chooser, undo)
+        path = chooser.choice(list(texts))
+        early = workspace.unit(path).diagnostics_in(path)
+        fresh = open_all(texts).unit(path)
+        assert repr(early) == repr(fresh.diagnostics_by_file().get(path, []))
+        assert repr(workspace.unit(path).diagnostics()) == repr(fresh.diagnostics())
+
+
+def answers_about(workspace, path, text, seed):
+    """In any order, since each question leaves something worked out for the next."""
+    chooser = random.Random(seed)
+    snapshot = Snapshot(workspace, path)
+    cursor = snapshot.cursor(*LineIndex(text).position(chooser.randint(0, len(text))))
+    questions = {
+        "own diagnostics": lambda snapshot, _: repr(snapshot.unit.diagnostics_in(path)),
+        "colours": lambda snapshot, _: [COLOURS.of(snapshot.unit, part) for part in snapshot.parts()],
+        **dict(chooser.sample(sorted(FEATURES.items()), 4)),
+    }
+    if chooser.random() < 0.3:
+        questions["all diagnostics"] = lambda snapshot, _: repr(snapshot.unit.diagnostics())
+    return {name: ask(snapshot, cursor) for name, ask in chooser.sample(sorted(questions.items()), len(questions))}
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_a_large_project_agrees_with_one_in_which_nothing_is_put_off(seed):
+    chooser = random.Random(seed)
+    texts = dict(LARGE_FILES)
+    workspace, undo = open_all(texts), []
+    for _ in range(8):
+        path, question = chooser.choice(list(texts)), chooser.random()
+        eager = open_all(texts)
+        unit = eager.unit(path)
+        for item in unit.items():
+            unit.declarations.interface(item)
+            unit.checked(item)
+        assert answers_about(workspace, path, texts[path], question) == answers_about(
+            eager, path, texts[path], question
+        )
+        for _ in range(chooser.choice([1, 1, 3])):
+            edit_at_random(workspace, texts, chooser, undo)
+
+
+@pytest.mark.parametrize("files", [FILES, LARGE_FILES], ids=["small", "large"])
+def test_the_files_that_are_edited_start_out_correct(files):
+    assert open_all(files).unit(next(iter(files))).diagnostics() == []
+
+
+def test_the_large_project_takes_the_lazy_paths():
+    unit = open_all(LARGE_FILES).unit(next(iter(LARGE_FILES)))
+    unit.diagnostics()
+    assert sum(item.checked is None for item in unit.items()) > 30
+    assert sum(item.interface is None for item in unit.items()) > 3
+    assert sum(chunk.is_skimmed for chunk in unit.sources.parts) > 3

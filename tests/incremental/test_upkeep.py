@@ -2,6 +2,7 @@
 
 import pytest
 
+from cix.semantics.types import Layout
 from cix.workspace.workspace import Workspace
 from tests.support.projects import Project
 
@@ -18,12 +19,12 @@ def test_a_unit_whose_update_raised_is_made_afresh():
 
 
 def test_an_item_whose_check_raised_is_checked_again():
-    project = Project("int one() { return 1; }\nint two() { return one() + nope; }\n")
+    project = Project("int one = 1;\nint two() { return one + nope; }\n")
     one = project.unit.items()[0]
-    interface, one.interface = one.interface, None
-    with pytest.raises(Exception, match=r"^$"):
+    one.interface = Layout({}, 0, False)  # No variable has one.
+    with pytest.raises(AssertionError):
         project.codes()
-    one.interface = interface
+    one.interface = None
     assert project.codes() == ["undefined-name"]
 
 

@@ -1,5 +1,8 @@
 """What an edit costs, counted in the work that is redone."""
 
+import cProfile
+import pstats
+
 import pytest
 
 from tests.support.projects import Project
@@ -46,7 +49,7 @@ def rechecked(project, *replacements):
     before = unit.declarations.checks
     for old, new in replacements:
         project.replace(old, new)
-    names = sorted(item.name for item in project.unit.declarations.unchecked)
+    names = sorted(item.name for item in project.unit.declarations.unchecked.items())
     unit.diagnostics()
     assert unit.declarations.checks - before == len(names)
     return names
@@ -68,6 +71,8 @@ def rechecked(project, *replacements):
         ("int y; }", "int y; } // A place.", ["Point"]),
         ("LIMIT = 10", "LIMIT = 11", ["LIMIT", "limited"]),
         ("LIMIT = 10", "LIMIT = 5 + 5", ["LIMIT"]),
+        ("global int total;\n", "global int total;\nn\n", ["n", "one"]),
+        ("global int total;\n", "global int total;\nstruct n { int m; }\n", ["limited", "n", "scaled"]),
         ("SCALE 2", "SCALE 3", ["scaled"]),
         ("SCALE 2", "SCALE 2 // Why.", []),
         ("global int total;\n", "global int total;\nint missing() { return 0; }\n", ["limited", "missing"]),
@@ -102,3 +107,39 @@ def test_diagnostics_that_have_not_moved_are_not_made_again():
     [before] = project.unit.diagnostics()
     project.replace("return 1;", "\nreturn 2;")
     assert project.unit.diagnostics() == [before]
+
+
+def calls_to_check(source):
+    profile = cProfile.Profile()
+    profile.runcall(lambda: Project(source).unit.diagnostics())
+    return pstats.Stats(profile).total_calls
+
+
+def lines(line, count):
+    return "".join(line.replace("#", str(number)) + "\n" for number in range(count))
+
+
+def in_body(line):
+    return lambda count: "int a[2];\nvoid f() {\n" + lines("    " + line, count) + "}\n"
+
+
+GROWING = {
+    "open brackets": lambda count: lines("a[", count),
+    "open brackets in a body": in_body("a[1"),
+    "undefined and unused": in_body("int v# = missing#;"),
+    "a constant that waits for many": lambda count: (
+        f"const int all = {lines('c# +', count)} 0;\n{lines('const int c# = u;', count)}const int u = v, v = 1;"
+    ),
+    "a constant that waits for each link of a chain": lambda count: (
+        f"const int all = {lines('c# +', count)} 0;\nconst int c0 = last;\n"
+        + "".join(f"const int c{n + 1} = c{n};\n" for n in range(count))
+        + "const int last = 1;"
+    ),
+    "cycles": lambda count: lines("struct A# { B# b; } struct B# { A# a; }", count),
+}
+
+
+@pytest.mark.interpreted
+@pytest.mark.parametrize("shape", GROWING)
+def test_work_grows_in_proportion(shape):
+    assert calls_to_check(GROWING[shape](400)) < 5 * calls_to_check(GROWING[shape](100))

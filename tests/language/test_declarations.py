@@ -104,7 +104,7 @@ def test_static_items_are_private_to_their_files():
 @pytest.mark.parametrize(("target", "offsets", "size"), [("ironarc", [0, 1, 9, 15], 23), ("spu", [0, 1, 2, 5], 6)])
 def test_structs_are_packed(target, offsets, size):
     project = Project("struct S { byte a; long b; short c[3]; S* d; }", target=target)
-    layout = project.unit.declarations.struct("S").interface
+    layout = project.unit.declarations.layout("S")
     assert ([member.offset for member in layout.members.values()], layout.size) == (offsets, size)
 
 
@@ -147,3 +147,18 @@ def test_a_bad_hardware_definition_is_reported_in_its_file(tmp_path, text, line,
     (tmp_path / "hardware.json").write_text(text)
     [diagnostic] = Project("", hardware=str(tmp_path / "hardware.json")).unit.diagnostics()
     assert (diagnostic.location.line, cause in diagnostic.message) == (line, True)
+
+
+def test_static_initialisers_hold_strings_and_addresses_inside_other_statics():
+    source = """
+        struct Pair { int low; int high; }
+        global Pair pair = {1, 2};
+        global byte name[8] = "hi";
+        global int* high = &(&pair)->high;
+        void main() {
+            static int cells[2] = {3, 4};
+            static int* last = &cells[1];
+            @out(*high); @out(*last); @out(name[0]); @out(name[5]);
+        }
+    """
+    assert [run(source, optimize=level).values for level in (False, True)] == [["2", "4", "2", "105"]] * 2

@@ -4,9 +4,9 @@ import gc
 
 import pytest
 
-from cix.source.limits import MAX_CHAIN_LENGTH, MAX_FILE_BYTES, MAX_INCLUDE_DEPTH, MAX_NESTING
+from cix.driver.stages import STAGES
+from cix.source.limits import MAX_CHAIN_LENGTH, MAX_FILE_BYTES, MAX_INCLUDE_DEPTH, MAX_NESTING, MAX_PROGRAM_MACRO_TOKENS
 from cix.version import is_compiled
-from cix.workspace.stages import STAGES
 from tests.support.features import FEATURES
 from tests.support.programs import emit_text, run
 from tests.support.projects import Project
@@ -111,6 +111,28 @@ def test_a_macro_that_multiplies(leaf):
     macros = "".join(f"#define M{level + 1} {f'M{level} ' * 10}\n" for level in range(30))
     [diagnostic] = Project(f"#define M0 {leaf}\n{macros}int a = M30 1;").unit.diagnostics()
     assert (diagnostic.code.value, "1,000,000" in diagnostic.message) == ("limit-exceeded", True)
+
+
+def test_large_macros_share_a_limit_that_falls_on_the_same_uses_after_any_edit(monkeypatch):
+    if is_compiled():
+        size = MAX_PROGRAM_MACRO_TOKENS // 4
+    else:
+        size = 1_000
+        monkeypatch.setattr("cix.syntax.macros.MAX_PROGRAM_MACRO_TOKENS", 4 * size)
+    # Empty macros cost the time, and spare the memory.
+    macros = f"#define E\n#define ROW {'E ' * 499}\n#define BIG {'ROW ' * (size // 250)}\n#define SMALL 1\n"
+    project = Project(macros + "// Top.\n" + "".join(f"int v{n} = BIG SMALL;\n" for n in range(5)))
+
+    def refused():
+        diagnostics = project.unit.diagnostics()
+        assert all("3,000,000" in diagnostic.message for diagnostic in diagnostics)
+        return [project.unit.line_text(diagnostic.location).split()[1] for diagnostic in diagnostics]
+
+    assert refused() == []
+    project.replace("// Top.", "int first = BIG 1;")
+    assert refused() == ["v4"]
+    project.replace("int v0 = BIG", "int v0 =")
+    assert refused() == []
 
 
 def test_long_chains_of_definitions_need_no_recursion():

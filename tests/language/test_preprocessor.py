@@ -6,7 +6,8 @@ from tests.support.projects import Project, check, path_of
 def value_of(source, name="X", **settings):
     project = Project(source, **settings)
     assert project.unit.diagnostics() == []
-    return project.unit.declarations.value(name, project.path).interface.constant
+    declarations = project.unit.declarations
+    return declarations.interface(declarations.value(name, project.path)).constant
 
 
 @pytest.mark.parametrize(

@@ -30,6 +30,16 @@ async def test_completion_and_signature_help(tmp_path):
         assert names.items[0].additional_text_edits[0].new_text == "#include <std/memory.cix>\n\n"
 
 
+async def test_signature_help_has_the_documentation_and_ends_with_the_call():
+    uri = "untitled:1"
+    async with start_editor() as editor:
+        editor.open(uri, "/// Gives *it* back.\nint same(int n) { return n; }\nint f() { return same($01); }")
+        ask = editor.client.text_document_signature_help_async
+        [signature] = (await ask(lsp.SignatureHelpParams(**editor.at(uri)))).signatures
+        assert signature.documentation.value == r"Gives \*it\* back."
+        assert await ask(lsp.SignatureHelpParams(**editor.at(uri, (2, 25)))) is None
+
+
 async def test_semantic_tokens_and_inlay_hints_follow_other_files_and_settings(tmp_path):
     main, other = (tmp_path / "main.cix").as_uri(), (tmp_path / "other.cix").as_uri()
     document = lsp.TextDocumentIdentifier(main)
@@ -85,6 +95,8 @@ async def test_quick_fixes(tmp_path):
             ("Change to `great`", None, [diagnostic]),
             ("Define `void greet()`", None, [diagnostic]),
         ]
-        (edit,) = actions[1].edit.changes[uri]
+        (change,) = actions[1].edit.document_changes
+        assert (change.text_document.uri, change.text_document.version) == (uri, 1)
+        (edit,) = change.edits
         editor.change(uri, *span(edit.range), edit.new_text)
         await editor.diagnostics(uri)

@@ -8,13 +8,13 @@ from cix.source.lines import LineIndex
 from cix_lsp.features.documents import change_documents
 from cix_lsp.positions import Positions
 from cix_lsp.server import CixServer
-from cix_lsp.transport import Outbox
+from cix_lsp.transport import Connection
 
 URI = "untitled:1"
 
 
 def server_with(text, encoding="utf-16"):
-    server = CixServer(Outbox(-1))
+    server = CixServer(Connection(-1, -1))
     server.positions = Positions(server.core.files, encoding)
     server.core.open(URI, text)
     server.versions[URI] = 0
@@ -46,6 +46,7 @@ def test_joined_and_separate_changes_agree(encoding):
         assert joined.core.files.documents[URI].text() == separate.core.files.documents[URI].text()
 
 
+@pytest.mark.interpreted
 def test_typing_is_one_edit_and_a_malformed_change_is_left_out(monkeypatch):
     server = server_with("int f() { }")
     edits = []

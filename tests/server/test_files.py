@@ -1,5 +1,6 @@
 """Which file is which, and staying current."""
 
+import pytest
 from lsprotocol import types as lsp
 
 from tests.support.editor import span, start_editor
@@ -40,6 +41,22 @@ async def test_under_a_linked_folder_locations_stay_under_the_link(tmp_path):
         editor.open(main, (link / "main.cix").read_text())
         await editor.diagnostics(main)
         assert (await editor.definition(main, (2, 17)))[0].uri == part
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"), [("link", "old/part.cix", "new/part.cix"), ("link/part.cix", "old", "new")]
+)
+async def test_an_include_follows_a_link_that_is_pointed_elsewhere(tmp_path, name, old, new):
+    for folder, text in {"old": "int m;", "new": "int n;"}.items():
+        (tmp_path / folder).mkdir()
+        write(tmp_path / folder, part=text)
+    (tmp_path / "link").symlink_to(old)
+    [main] = write(tmp_path, main=f'#include "{name}"\nint f() {{ return n; }}')
+    async with start_editor(tmp_path, client="neovim") as editor:
+        await editor.diagnostics(main, "undefined-name")
+        (tmp_path / "next").symlink_to(new)
+        (tmp_path / "next").replace(tmp_path / "link")
+        await editor.diagnostics(main)
 
 
 async def test_an_included_file_that_is_opened_first_is_checked_in_its_includer(tmp_path):

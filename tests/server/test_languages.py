@@ -41,3 +41,15 @@ async def test_assembly_files(tmp_path):
         await editor.diagnostics(spu, "missing-halt")
         editor.close(uri)
         await editor.diagnostics(uri)
+
+
+async def test_an_assembly_file_shows_the_mistakes_in_its_settings(tmp_path):
+    uri, settings = (tmp_path / "main.asm").as_uri(), tmp_path / "cix.toml"
+    async with start_editor(tmp_path) as editor:
+        editor.open(uri, "push 1\nout\n", "spu-asm")
+        await editor.diagnostics(uri, "missing-halt")
+        for text, codes in [('traget = "spu"', ["invalid-setting"]), ("", []), ("target =", ["invalid-setting"])]:
+            settings.write_text(text)
+            await editor.diagnostics(settings.as_uri(), *codes)
+        editor.close(uri)
+        await editor.diagnostics(settings.as_uri())

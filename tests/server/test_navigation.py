@@ -58,6 +58,8 @@ async def test_navigation_and_rename_reach_unopened_files(tmp_path, uris):
         assert (
             await client.text_document_prepare_rename_async(lsp.PrepareRenameParams(**at(main)))
         ).placeholder == "twice"
+        with pytest.raises(JsonRpcException, match="must keep its name"):
+            await client.text_document_prepare_rename_async(lsp.PrepareRenameParams(**at(main, (1, 4))))
         edit = await client.text_document_rename_async(lsp.RenameParams(new_name="doubled", **at(main)))
         changes = [
             (each.text_document.uri, each.text_document.version, len(each.edits)) for each in edit.document_changes

@@ -64,7 +64,7 @@ def test_a_run_can_be_cancelled_and_so_can_a_request_that_is_still_waiting():
 
 FAULTY_SERVER = """
 import os
-import cix_lsp.features.navigation as navigation
+import cix_lsp.features.signature_help as feature
 from cix_lsp.main import main
 
 def faulty(snapshot, cursor):
@@ -72,14 +72,14 @@ def faulty(snapshot, cursor):
     os.write(1, b"a stray write")
     raise RuntimeError("a fault")
 
-navigation.definition = faulty
+feature.signature_help = faulty
 main()
 """
 
 
 def test_a_faulty_feature_fails_alone_and_its_output_stays_out_of_the_protocol(capfd):
     with started([sys.executable, "-c", FAULTY_SERVER]) as wire:
-        assert wire.request("textDocument/definition", HOVER[1])["error"]["code"] == -32603
+        assert wire.request("textDocument/signatureHelp", HOVER[1])["error"]["code"] == -32603
         assert is_well(wire)
     log = capfd.readouterr().err
     assert all(text in log for text in ["a stray print", "a stray write", "RuntimeError: a fault"])
@@ -142,10 +142,10 @@ def test_a_burst_of_edits_is_checked_once_and_diagnostics_carry_the_version():
 
 
 HURRIED_SERVER = """
-import cix_lsp.features.commands as commands
+import cix_lsp.features.commands.building as building
 from cix_lsp.main import main
 
-commands._UNBROKEN_SECONDS = commands._SLICE_SECONDS = 0
+building._UNBROKEN_SECONDS = building._SLICE_SECONDS = 0
 main()
 """
 
@@ -166,3 +166,21 @@ def test_a_long_build_lets_requests_in_and_takes_up_edits():
         assert wire.reply("hover")["result"] is not None
         text = wire.reply("build")["result"]["text"]
         assert "third" in text and "first" not in text
+
+
+def test_columns_follow_a_wider_character_in_another_item_on_the_line():
+    with Wire() as wire:
+        wire.initialize()
+        wire.open(URI, "/*a*/ int a; int b = nope; int a;\nint a;\n")
+
+        def columns():
+            diagnostics = wire.read()["params"]["diagnostics"]
+            return [each["range"]["start"]["character"] for each in diagnostics]
+
+        assert columns() == [21, 31, 4]
+        span = {"start": {"line": 0, "character": 2}, "end": {"line": 0, "character": 3}}
+        document = {"uri": URI, "version": 2}
+        wire.notify(
+            "textDocument/didChange", {"textDocument": document, "contentChanges": [{"range": span, "text": "😀"}]}
+        )
+        assert columns() == [22, 32, 4]

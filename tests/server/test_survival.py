@@ -15,11 +15,10 @@ HOVER = ("textDocument/hover", {"textDocument": {"uri": URI}, "position": {"line
 
 def published(wire, uri):
     """The next diagnostics for the file."""
-    while (message := wire.read()).get("method") != "textDocument/publishDiagnostics" or message["params"][
-        "uri"
-    ] != uri:
-        pass
-    return message["params"]["diagnostics"]
+    while True:
+        message = wire.read()
+        if message.get("method") == "textDocument/publishDiagnostics" and message["params"]["uri"] == uri:
+            return message["params"]["diagnostics"]
 
 
 @pytest.mark.parametrize("is_workspace", [True, False])
@@ -59,24 +58,16 @@ def test_the_current_folder_may_vanish(tmp_path, monkeypatch):
 
 
 FAULTY_SERVER = """
+import os
 import cix_lsp.features.hover as hover
 from cix_lsp.main import main
-from cix_lsp.protocol import Deferred
-from cix_lsp.server import CixServer
+from cix_lsp.replies import Deferred
 
-class FaultyWorkspace:
-    def __init__(self, core):
-        self.core = core
-    def __getattr__(self, name):
-        return getattr(self.core, name)
-    def unit(self, path, settings=None):
-        if path == "untitled:faulty":
-            raise RuntimeError("a fault")
-        return self.core.unit(path, settings)
-    def settings_for(self, path):
-        if path == "untitled:faulty.iasm":
-            raise RuntimeError("a fault")
-        return self.core.settings_for(path)
+# Compiled code cannot be patched, but what it calls can. This is the first step in finding a file's settings.
+def dirname(path, original=os.path.dirname):
+    if "faulty" in path:
+        raise RuntimeError("a fault")
+    return original(path)
 
 def unwritable(server, params):
     def steps():
@@ -85,7 +76,7 @@ def unwritable(server, params):
     return Deferred(steps())
 
 def register(server):
-    server.core = FaultyWorkspace(server.core)
+    os.path.dirname = dirname
     server.handle("textDocument/hover", unwritable)
 
 hover.register = register
@@ -116,6 +107,66 @@ def replacement(uri, text):
     return {"textDocument": {"uri": uri, "version": 2}, "contentChanges": [{"text": text}]}
 
 
+def test_a_flood_of_diagnostics_is_cut_short_and_its_errors_go_first():
+    warnings = "void f() {\n" + "{ int unused; }\n" * 10_000 + "}\n"
+    with Wire() as wire:
+        wire.initialize()
+        wire.open(URI, warnings)
+        assert [each["code"] for each in published(wire, URI)] == ["unused-variable"] * 10_000
+        wire.notify("textDocument/didChange", replacement(URI, warnings + "int n = missing;"))
+        first, *rest, last = published(wire, URI)
+        assert (first["code"], len(rest)) == ("undefined-name", 9_999)
+        assert (last["code"], last["severity"], last["range"]["start"]["line"]) == ("limit-exceeded", 2, 10_000)
+        assert "10,001" in last["message"]
+
+
+def test_a_failed_initialize_can_be_tried_again():
+    with Wire() as wire:
+        error = wire.request("initialize", {"capabilities": {}, "rootUri": "file://[x"})["error"]
+        assert "Traceback" not in str(error)
+        assert wire.request(*HOVER)["error"]["code"] == -32002
+        assert "capabilities" in wire.request("initialize", {"capabilities": {}})["result"]
+
+
+def test_progress_waits_for_initialized_and_may_be_refused(tmp_path, capfd):
+    (tmp_path / "a.cix").write_text("int n")
+    session = {"capabilities": {"window": {"workDoneProgress": True}}, "initializationOptions": {"target": "spu"}}
+    with Wire() as wire:
+        wire.request("initialize", {**session, "rootUri": tmp_path.as_uri()})
+        wire.request("cix/unknown")
+        assert wire.notifications == []
+        wire.notify("initialized", {})
+        request = wire.read()
+        assert request["method"] == "window/workDoneProgress/create"
+        wire.write(frame({"id": request["id"], "error": {"code": -32601, "message": "not here"}}))
+        wire.notify("$/setTrace", {"value": "off"})
+        wire.request("shutdown")
+        assert [each["method"] for each in wire.notifications] == ["textDocument/publishDiagnostics"]
+    [line] = capfd.readouterr().err.splitlines()
+    assert "refused window/workDoneProgress/create" in line
+
+
+def test_an_id_that_is_in_use_is_refused_and_its_first_request_goes_on():
+    run = {"command": "cix.run", "arguments": [{"uri": URI, "maxSteps": 1 << 60}]}
+    with Wire() as wire:
+        wire.initialize()
+        wire.open(URI, "void main() { while (1) {} }")
+        wire.write(2 * frame({"id": "twice", "method": "workspace/executeCommand", "params": run}))
+        assert wire.reply("twice")["error"]["code"] == -32600
+        wire.notify("$/cancelRequest", {"id": "twice"})
+        assert wire.reply("twice")["error"]["code"] == -32800
+
+
+def test_a_file_is_known_by_its_ending_whatever_the_language_id(tmp_path):
+    uri = (tmp_path / "a.cix").as_uri()
+    with Wire() as wire:
+        wire.initialize()
+        for version, language in enumerate([None, 7, []]):
+            document = {"uri": uri, "languageId": language, "version": version, "text": "int n"}
+            wire.notify("textDocument/didOpen", {"textDocument": document})
+            assert len(published(wire, uri)) == 1
+
+
 def test_the_corners_of_the_protocol():
     capabilities = {
         "textDocument": {
@@ -139,6 +190,9 @@ def test_the_corners_of_the_protocol():
 
         for method, params in [("$/cancelRequest", {"id": 0}), ("$/setTrace", {"value": "off"}), ("initialized", {})]:
             assert wire.request(method, params)["error"]["code"] == -32601
+
+        wire.write(frame({"id": "both", "method": HOVER[0], "params": HOVER[1], "error": {"code": 1, "message": ""}}))
+        assert wire.reply("both")["error"]["code"] == -32600
 
         wire.open(URI, "void main() { while (1) {} }")
         running = wire.start_request("workspace/executeCommand", {"command": "cix.run", "arguments": [{"uri": URI}]})
@@ -169,3 +223,16 @@ def test_a_closed_file_keeps_the_clients_spelling(tmp_path):
         path = uris.learn(uri)
         uris.forget(uri)
         assert uris.uri(path) == uri
+
+
+@pytest.mark.parametrize("command", ["emitAssembly", "emit", "run", "runAndShow", "settings", "writeAssembly"])
+def test_a_command_on_a_file_of_no_known_kind_has_invalid_parameters(command, tmp_path):
+    notes = tmp_path / "notes.txt"
+    notes.write_text("No program.")
+    with Wire() as wire:
+        wire.initialize()
+        request = {"command": f"cix.{command}", "arguments": [{"uri": notes.as_uri()}]}
+        error = wire.request("workspace/executeCommand", request)["error"]
+        assert error["code"] == -32602 and "cannot tell what kind of file notes.txt is" in error["message"]
+        shown = [each["params"]["message"] for each in wire.notifications if each["method"] == "window/showMessage"]
+        assert shown == ([error["message"]] if command == "writeAssembly" else [])

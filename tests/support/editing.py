@@ -71,6 +71,51 @@ int next() { return helper() + ONE; }
 """
 FILES = {path_of(name): text for name, text in split_files(_SOURCE).items()}
 
+# Each of these files leans on the next, and the last on the first.
+_LINK = """
+#define STEP{n} (WIDTH{n} + 1)
+const int WIDTH{n} = {width};
+struct Cell{n} {{ int value; byte pad[WIDTH{n}]; Cell{m}* next; }}
+struct Row{n} {{ Cell{n} first; Cell{m} second; }}
+int stock{n}[sizeof(Row{m})];
+int weigh{m}(Cell{m}* cell);
+
+// Follows the chain.
+int weigh{n}(Cell{n}* cell) {{
+    int sum = cell->value;
+    for (int i = 0; i < WIDTH{m}; i++) {{
+        sum += stock{m}[i];
+    }}
+    return sum + weigh{m}(cell->next);
+}}
+
+static int local(Row{n}* row) {{
+    if (row->second.value) goto out;
+    @out("}}");
+out:
+    return weigh{n}(&row->first) + LIMIT;
+}}
+
+int visit{n}() {{
+    Row{n} row;
+    return local(&row) + STEP{n};
+}}
+"""
+_LINKS = 6
+
+
+def _large_files():
+    """So many items that most are checked in passing, and most bodies stay skimmed."""
+    files = dict(FILES)
+    files[path_of("main.cix")] += "".join(f'#include "link{n}.cix"\n' for n in range(_LINKS))
+    for n in range(_LINKS):
+        width = f"WIDTH{n + 1} + 1" if n + 1 < _LINKS else "BASE"
+        files[path_of(f"link{n}.cix")] = _LINK.format(n=n, m=(n + 1) % _LINKS, width=width)
+    return files
+
+
+LARGE_FILES = _large_files()
+
 _PIECES = [
     *"{}()[];,*\"'=#\\ \n\n\r",
     *["/*", "*/", "//", "x", "n", "i", "int", "long", "static", "const", "global", "struct", "helper", "é"],

@@ -3,6 +3,7 @@
 import functools
 import itertools
 
+from cix.driver.inputs import Inputs
 from cix.ide.calls import incoming_calls, outgoing_calls
 from cix.ide.completion import complete
 from cix.ide.definition import declarations, definition, type_definition
@@ -19,7 +20,6 @@ from cix.ide.signature_help import signature_help
 from cix.ide.structure import directive_folds, folds, include_links, selection_ranges
 from cix.source.locations import Location
 from cix.syntax.formatter import Style
-from cix.workspace.inputs import Inputs
 
 
 @functools.lru_cache(maxsize=4)

@@ -3,12 +3,12 @@
 import os
 from dataclasses import dataclass
 
+from cix.driver.failures import Failure
+from cix.driver.inputs import Inputs
+from cix.driver.running import Run
+from cix.driver.stages import Request, emit
 from cix.targets.machine import MemoryConsole
-from cix.workspace.failures import Failure
-from cix.workspace.inputs import Inputs
-from cix.workspace.running import Run
 from cix.workspace.settings import Settings
-from cix.workspace.stages import Request, emit
 from cix.workspace.workspace import Workspace
 
 TARGETS = ["ironarc", "spu", "spu-double"]

@@ -3,12 +3,12 @@
 from functools import cache
 from types import SimpleNamespace
 
+from cix.driver.building import Builder
+from cix.driver.programs import support_program
 from cix.semantics.platform import PLATFORMS
 from cix.targets.machine import Console, MemoryConsole
 from cix.targets.spu import target as spu
 from cix.targets.spu_double import target as spu_double
-from cix.workspace.building import Builder
-from cix.workspace.programs import support_program
 
 TARGETS = {"spu": spu, "spu-double": spu_double}
 

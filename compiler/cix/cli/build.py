@@ -6,9 +6,9 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from cix.cli.inputs import add_input_options, with_input
+from cix.driver.errors import UsageError
+from cix.driver.stages import STAGES, Request, emit
 from cix.source.files import write_bytes
-from cix.workspace.inputs import UsageError
-from cix.workspace.stages import STAGES, Request, emit
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -23,7 +23,7 @@ def run(arguments: Namespace) -> int:
     output = None if arguments.output == "-" else arguments.output
     arguments.target = arguments.target or STAGES[arguments.emit].target
     return with_input(
-        arguments, output, lambda input: _build(Request(arguments.emit, input, dot=arguments.dot), output)
+        arguments, [output], lambda input: _build(Request(arguments.emit, input, dot=arguments.dot), output)
     )
 
 

@@ -8,11 +8,10 @@ from argparse import ArgumentParser, Namespace
 
 from cix.cli.options import add_source_options, settings_from, show_diagnostics
 from cix.cli.status import PROGRAM_HAS_ERRORS
+from cix.driver.checking import check_file
 from cix.source.diagnostics import ERROR, Diagnostic
-from cix.source.files import FileError
-from cix.source.languages import ASSEMBLY_LANGUAGES, OTHER, language_of
+from cix.source.languages import CIX, language_of
 from cix.source.rendering import render_json, render_short
-from cix.workspace.checking import check_file
 from cix.workspace.files import canonical
 from cix.workspace.workspace import Workspace
 
@@ -24,12 +23,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    for file in arguments.files:
-        if language_of(file) == OTHER:
-            raise FileError("check", file, "by its ending, it is neither Cix source nor assembly")
     paths = [canonical(os.path.abspath(file)) for file in arguments.files]
     workspace = Workspace(settings_from(arguments))
-    workspace.set_known([path for path in paths if language_of(path) not in ASSEMBLY_LANGUAGES])
+    workspace.set_known([path for path in paths if language_of(path) == CIX])
     # Two programs may share a file, and its mistakes.
     distinct: dict[str, Diagnostic] = {repr(found): found for path in paths for found in check_file(workspace, path)}
     diagnostics = list(distinct.values())

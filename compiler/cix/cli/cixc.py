@@ -8,18 +8,14 @@ import sys
 from argparse import ArgumentParser, Namespace
 from typing import Final
 
-from cix.cli.inputs import refuse_overwriting
+from cix.cli.inputs import with_input
 from cix.cli.main import guarded, prepare_process
-from cix.cli.options import parse_define, settings_from, show_diagnostics
-from cix.cli.status import PROGRAM_HAS_ERRORS, WRONG_CALL
-from cix.source.diagnostics import ERROR
+from cix.cli.options import parse_define
+from cix.driver.inputs import Input
+from cix.driver.stages import Request, emit
 from cix.source.files import printable, write_bytes
+from cix.source.languages import CIX
 from cix.version import describe_version
-from cix.workspace.building import BuildError
-from cix.workspace.files import canonical
-from cix.workspace.inputs import Input, Inputs, UsageError, read_source
-from cix.workspace.stages import Request, emit
-from cix.workspace.workspace import Workspace
 
 _LEVELS: Final = ["trace", "debug", "info", "warn", "error", "fatal"]
 
@@ -28,14 +24,15 @@ def main(argv: list[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
     if argv is None:
         prepare_process()
-    return guarded(lambda: _compile(arguments))
+    return guarded("cixc", lambda: _compile(arguments))
 
 
 def _parser() -> ArgumentParser:
     parser = ArgumentParser(prog="cixc", description="Compile Cix to IronArc assembly.", add_help=False)
-    parser.set_defaults(target="ironarc", include_folders=[])
+    # The options of `cix build` that it lacks.
+    parser.set_defaults(target="ironarc", include_folders=[], level=None, checked=False, direct=False, numbering="real")
     add = parser.add_argument
-    add("-i", "--input", required=True, metavar="IN", help="the source file")
+    add("-i", "--input", dest="file", required=True, metavar="IN", help="the source file")
     add("-o", "--output", required=True, metavar="OUT", help="the assembly file to write")
     add("-h", "--hardware-definition", dest="hardware", metavar="JSON", help="in place of the built-in one")
     add("-s", "--symbols", dest="defines", type=_symbols, default=[], metavar="A,B", help="macros to define")
@@ -51,35 +48,26 @@ def _symbols(text: str) -> list[tuple[str, str]]:
 
 
 def _compile(arguments: Namespace) -> int:
-    workspace, level = Workspace(), _LEVELS.index(arguments.log_level)
-    source = read_source(Inputs(workspace), canonical(os.path.abspath(arguments.input)), settings_from(arguments))
-    assert source.unit is not None
-    shown = [each for each in source.unit.diagnostics() if each.severity == ERROR or level <= _LEVELS.index("warn")]
-    show_diagnostics(shown, source.line_text, sys.stderr)
-    try:
-        files = _outputs(source, arguments.output, arguments.save_temps)
-        for path in files:
-            refuse_overwriting(path, [source.path, arguments.hardware, *workspace.files.watched_paths()])
-    except BuildError as error:
-        show_diagnostics([each for each in error.diagnostics if each not in shown], source.line_text, sys.stderr)
-        return PROGRAM_HAS_ERRORS
-    except UsageError as error:
-        print(f"cixc: {printable(str(error))}", file=sys.stderr)
-        return WRONG_CALL
-    for path, content in files.items():
-        write_bytes(path, content)
-        if level <= _LEVELS.index("debug"):
-            print(f"cixc: wrote {printable(path)}", file=sys.stderr)
-    return 0
+    level, stem = _LEVELS.index(arguments.log_level), os.path.splitext(arguments.output)[0]
+    kinds = {arguments.output: "asm"}
+    if arguments.save_temps:
+        kinds |= {f"{stem}_preprocessed.cix": "preprocessed", f"{stem}_ast.json": "ast"}
+
+    def write(source: Input) -> int:
+        # All are made before any is written, so that a failure leaves no file changed.
+        contents = {path: _content(Request(kind, source)) for path, kind in kinds.items()}
+        for path, content in contents.items():
+            write_bytes(path, content)
+            if level <= _LEVELS.index("debug"):
+                print(f"cixc: wrote {printable(path)}", file=sys.stderr)
+        return 0
+
+    return with_input(arguments, list(kinds), write, CIX, shows_warnings=level <= _LEVELS.index("warn"))
 
 
-def _outputs(source: Input, output: str, saves_temporaries: bool) -> dict[str, bytes]:
-    """All are made before any is written, so that a failure leaves no file changed."""
-    files = {output: emit(Request("asm", source)).content()}
-    if saves_temporaries:
-        from cix.workspace.source_stages import ast_as_data
+def _content(request: Request) -> bytes:
+    if request.kind != "ast":
+        return emit(request).content()
+    from cix.driver.source_stages import ast_as_data
 
-        stem = os.path.splitext(output)[0]
-        files[f"{stem}_preprocessed.cix"] = emit(Request("preprocessed", source)).content()
-        files[f"{stem}_ast.json"] = (json.dumps(ast_as_data(Request("ast", source))) + "\n").encode()
-    return files
+    return (json.dumps(ast_as_data(request)) + "\n").encode()

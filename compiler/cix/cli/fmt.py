@@ -7,6 +7,7 @@ from argparse import ArgumentParser, Namespace
 
 from cix.cli.status import PROGRAM_HAS_ERRORS, WRONG_CALL
 from cix.source.files import FileError, byte_order_mark, printable, read_bytes, write_bytes
+from cix.source.languages import CIX, language_of
 from cix.source.lines import LineIndex
 from cix.syntax.chunks import split
 from cix.syntax.formatter import Formatting, Style
@@ -31,7 +32,9 @@ def run(arguments: Namespace) -> int:
 def _format_file(path: str, only_checks: bool) -> int:
     is_filter = path == "-"
     name = "<stdin>" if is_filter else path
-    before = sys.stdin.buffer.read() if is_filter else read_bytes(path)
+    if language_of(path) != CIX:
+        raise FileError("format", path, "by its ending, it is not Cix source")
+    before = _read_standard_input() if is_filter else read_bytes(path)
     after = _format_bytes(name, before)
     if only_checks:
         if after != before:
@@ -42,6 +45,13 @@ def _format_file(path: str, only_checks: bool) -> int:
     elif after != before:
         write_bytes(path, after)
     return 0
+
+
+def _read_standard_input() -> bytes:
+    try:
+        return b"" if sys.stdin is None else sys.stdin.buffer.read()
+    except OSError as error:
+        raise FileError("read", "standard input", str(error.strerror).lower()) from None
 
 
 def _format_bytes(name: str, data: bytes) -> bytes:

@@ -1,4 +1,4 @@
-"""What `cix build` and `cix run` have in common: opening the input, reporting on it, and keeping it safe."""
+"""What `cix build`, `cix run` and `cixc` have in common: opening the input, reporting on it, and keeping it safe."""
 
 from __future__ import annotations
 
@@ -8,19 +8,19 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
 from cix.cli.options import add_source_options, settings_from, show_diagnostics
-from cix.cli.status import PROGRAM_HAS_ERRORS, WRONG_CALL
-from cix.source.diagnostics import Diagnostic, from_input_error
+from cix.cli.status import PROGRAM_HAS_ERRORS
+from cix.driver.errors import BuildError, UsageError
+from cix.driver.inputs import Input, Inputs
+from cix.source.diagnostics import ERROR, Diagnostic, from_input_error
 from cix.source.errors import InputError
-from cix.source.files import printable
+from cix.source.languages import IRONARC_ASSEMBLY, IRONARC_EXECUTABLE, PROGRAM_ENDINGS, language_of
 from cix.source.locations import Location
-from cix.workspace.building import BuildError
 from cix.workspace.files import canonical
-from cix.workspace.inputs import READERS, Input, Inputs, UsageError
 from cix.workspace.workspace import Workspace
 
 
 def add_input_options(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help=f"its ending says what it is: {', '.join(READERS)}")
+    parser.add_argument("file", metavar="FILE", help=f"its ending says what it is: {', '.join(PROGRAM_ENDINGS)}")
     add_source_options(parser)
     parser.add_argument("-O", dest="level", choices=["0", "1"], help="whether to optimise (default: 1)")
     parser.add_argument("--checked", action="store_true", help="stop at a bad index, a null pointer or an overflow")
@@ -33,48 +33,57 @@ def add_input_options(parser: ArgumentParser) -> None:
     )
 
 
-def with_input(arguments: Namespace, output: str | None, command: Callable[[Input], int]) -> int:
-    """Shows the input's diagnostics and gives it to the command, which may write the file `output`."""
+def with_input(
+    arguments: Namespace,
+    outputs: list[str | None],
+    command: Callable[[Input], int],
+    language: str | None = None,
+    shows_warnings: bool = True,
+) -> int:
+    """Shows the input's diagnostics and gives it to the command, which may write the files `outputs`."""
     path = canonical(os.path.abspath(arguments.file))
     workspace = Workspace()
     shown: set[Diagnostic] = set()
+
+    def show(diagnostics: list[Diagnostic]) -> None:
+        new = [each for each in diagnostics if each not in shown and (shows_warnings or each.severity == ERROR)]
+        shown.update(new)
+        show_diagnostics(new, workspace.files.line_text, sys.stderr)
+
     try:
-        input = _open(arguments, path, workspace)
+        input = _open(arguments, path, workspace, language)
         named = [path, arguments.hardware, getattr(arguments, "storage", None)]
-        refuse_overwriting(output, [*named, *workspace.files.watched_paths()])
+        for output in outputs:
+            _refuse_overwriting(output, [*named, *workspace.files.watched_paths()])
         if input.unit is not None:
-            shown.update(input.unit.diagnostics())
-            show_diagnostics(input.unit.diagnostics(), workspace.files.line_text, sys.stderr)
+            input.unit.keeps_trees = True
+            show(input.unit.diagnostics())
         status = command(input)
         # The early stages can be written for a program with errors.
         return PROGRAM_HAS_ERRORS if input.unit is not None and input.unit.has_errors() else status
-    except UsageError as error:
-        print(f"cix: {printable(str(error))}", file=sys.stderr)
-        return WRONG_CALL
     except BuildError as error:
-        new = [diagnostic for diagnostic in error.diagnostics if diagnostic not in shown]
-        show_diagnostics(new, workspace.files.line_text, sys.stderr)
+        show(error.diagnostics)
     except InputError as error:
-        known = "" if path.lower().endswith(".iexe") else error.line_text
+        known = "" if language_of(path) == IRONARC_EXECUTABLE else error.line_text
         line_text: Callable[[Location], str] = workspace.files.line_text if known is None else (lambda _: known)
         show_diagnostics([from_input_error(path, error)], line_text, sys.stderr)
     return PROGRAM_HAS_ERRORS
 
 
-def _open(arguments: Namespace, path: str, workspace: Workspace) -> Input:
+def _open(arguments: Namespace, path: str, workspace: Workspace, language: str | None) -> Input:
+    if arguments.direct and language_of(path) != IRONARC_ASSEMBLY:
+        raise UsageError("`--direct` is a mode of IronArc's assembler, so it needs an .iasm file")
     settings = settings_from(arguments)
     settings.optimize = None if arguments.level is None else arguments.level == "1"
     settings.checked = arguments.checked or None
     inputs = Inputs(workspace)
     inputs.documented_numbering = arguments.numbering == "documented"
-    input = inputs.open(path, settings)
-    if arguments.direct and (input.assembly is None or not input.platform.has_bytes):
-        raise UsageError("`--direct` is a mode of IronArc's assembler, so it needs an .iasm file")
+    input = inputs.open(path, settings, language)
     input.is_direct = arguments.direct
     return input
 
 
-def refuse_overwriting(output: str | None, inputs: list[str | None]) -> None:
+def _refuse_overwriting(output: str | None, inputs: list[str | None]) -> None:
     if output is None or not os.path.isfile(output):
         return
     for input in inputs:

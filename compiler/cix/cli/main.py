@@ -27,20 +27,20 @@ COMMANDS: Final = {
 
 def main(argv: list[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
-    if words == ["--version"]:
-        print(describe_version())
-        return 0
     parser = ArgumentParser(prog="cix", description="The Cix compiler.")
-    parser.add_argument("--version", action="store_true", help="show the version, and whether it is compiled")
+    parser.add_argument(
+        "--version", action="version", version=describe_version(), help="show the version, and whether it is compiled"
+    )
+    chosen = next((word for word in words if not word.startswith("-")), None)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, (module, summary) in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
-        if words[:1] == [name]:
+        if name == chosen:
             import_module(module).add_arguments(command)
     arguments = parser.parse_args(words)
     if argv is None:
         prepare_process()
-    status = guarded(lambda: import_module(COMMANDS[arguments.command][0]).run(arguments))
+    status = guarded("cix", lambda: import_module(COMMANDS[arguments.command][0]).run(arguments))
     if argv is None:
         # Python collects once more as it exits, which would take an eighth of a build's time.
         gc.freeze()
@@ -57,16 +57,18 @@ def prepare_process() -> None:
             stream.reconfigure(errors="replace")
 
 
-def guarded(command: Callable[[], int]) -> int:
+def guarded(program: str, command: Callable[[], int]) -> int:
+    from cix.driver.errors import UsageError
     from cix.source.files import FileError, printable
 
     try:
         status = command()
         sys.stdout.flush()
         return status
-    except FileError as error:
-        print(f"cix: {printable(str(error))}", file=sys.stderr)
-        return WRONG_CALL
+    except (FileError, UsageError) as error:
+        cause = printable(str(error))
+    except MemoryError:
+        cause = "there is not enough memory for this program"
     except KeyboardInterrupt:
         return INTERRUPTED
     except OSError as error:
@@ -74,5 +76,7 @@ def guarded(command: Callable[[], int]) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if isinstance(error, BrokenPipeError) or (os.name == "nt" and error.errno == errno.EINVAL):
             return 0  # The reader has seen enough.
-        print(f"cix: cannot write the output: {str(error.strerror).lower()}", file=sys.stderr)
-        return WRONG_CALL
+        cause = f"cannot write the output: {str(error.strerror).lower()}"
+    # Only here is there memory to print with: the frames of an exception, and of those before it, hold the program.
+    print(f"{program}: {cause}", file=sys.stderr)
+    return WRONG_CALL

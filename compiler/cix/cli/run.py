@@ -11,11 +11,12 @@ from typing import Final
 from cix.cli.console import ProcessConsole
 from cix.cli.inputs import add_input_options, with_input
 from cix.cli.options import uses_color
+from cix.driver.errors import UsageError
+from cix.driver.failures import Failure
+from cix.driver.inputs import Input
+from cix.driver.running import INTERRUPTED, Run
 from cix.source.files import FileError, read_bytes, write_bytes
 from cix.source.rendering import display_path, harmless, render_place
-from cix.workspace.failures import Failure
-from cix.workspace.inputs import Input, UsageError
-from cix.workspace.running import INTERRUPTED, Run
 
 # Output is passed on after this many steps at the latest.
 _SLICE: Final = 1 << 20
@@ -34,7 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     if arguments.trace:
         arguments.level = "0"
-    return with_input(arguments, arguments.report, lambda input: _run(input, arguments))
+    return with_input(arguments, [arguments.report], lambda input: _run(input, arguments))
 
 
 def _run(input: Input, arguments: Namespace) -> int:
@@ -45,7 +46,7 @@ def _run(input: Input, arguments: Namespace) -> int:
     running = Run(input, console, arguments.max_steps, arguments.memory, storage)
     advance: Callable[[int], bool] = running.advance
     if arguments.trace:
-        from cix.workspace.tracing import Tracer
+        from cix.driver.tracing import Tracer
 
         advance = Tracer(input, running, console.notice).advance
     if arguments.frames is not None:

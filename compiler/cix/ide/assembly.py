@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from cix.driver.assembly import AssemblyFile
 from cix.ide.hover import Hover
 from cix.ide.outline import LABEL, Entry
 from cix.source.locations import Location
 from cix.targets.inspection import Word
-from cix.workspace.assembly import AssemblyFile
 
 
 def hover(file: AssemblyFile, line: int, column: int) -> Hover | None:

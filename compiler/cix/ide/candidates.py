@@ -52,7 +52,7 @@ class Candidate:
 
 
 def item_candidate(unit: Unit, item: Item) -> Candidate | None:
-    symbol = item.interface
+    symbol = unit.declarations.interface(item)
     if item.is_struct:
         candidate = Candidate(item.name, "struct", "struct")
     elif isinstance(symbol, Function):

@@ -5,12 +5,13 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import Final
 
+from cix.driver.building import Builder
+from cix.driver.errors import BuildError
+from cix.driver.inputs import Inputs
 from cix.ide.subjects import Subject
 from cix.semantics.symbols import Global, Local
 from cix.syntax import tree
 from cix.targets.backend import Code
-from cix.workspace.building import Builder, BuildError
-from cix.workspace.inputs import Inputs
 from cix.workspace.parts import Item, Part
 from cix.workspace.unit import Unit
 
@@ -37,7 +38,7 @@ def where_it_lives(inputs: Inputs, unit: Unit, subject: Subject) -> str:
     builder = inputs.builder_for(unit)
     if variable.link_name is not None:
         return _static_place(builder, unit, variable.link_name)
-    if item is None or not isinstance(variable, Local) or len(item.part.expansion.tokens) > _MOST_TOKENS:
+    if item is None or not isinstance(variable, Local) or len(item.part.tokens) > _MOST_TOKENS:
         return ""
     # The innermost: the variable may belong to a function literal.
     around = [each for each in unit.checked(item).definitions.functions if each.start <= variable.start < each.end]
@@ -72,7 +73,7 @@ def _addresses(builder: Builder, revision: int) -> dict[str, int] | None:
 def _is_small(unit: Unit) -> bool:
     tokens = 0
     for part in unit.sources.parts.values():
-        tokens += len(part.expansion.tokens)
+        tokens += len(part.tokens)
         if tokens > _MOST_TOKENS:
             return False
     return True

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from cix.driver.inputs import Inputs
 from cix.ide.generated import where_it_lives
 from cix.ide.snapshot import Cursor, Snapshot
 from cix.ide.spelling import (
@@ -28,7 +29,6 @@ from cix.source.problems import counted
 from cix.syntax.comments import token_index
 from cix.syntax.macros import Macro
 from cix.syntax.tokens import INTRINSIC, KEYWORD, PATH, PRIMITIVE_TYPES, PUNCTUATION, Token
-from cix.workspace.inputs import Inputs
 from cix.workspace.unit import Unit
 
 # With the cursor on one of these, a name that ends there is the likelier subject.
@@ -165,8 +165,7 @@ def _is_implicit(node: typed.Node) -> bool:
 
 
 def _layout(unit: Unit, struct: StructType) -> Layout:
-    item = unit.declarations.struct(struct.spelling)
-    return item.interface if item is not None and isinstance(item.interface, Layout) else Layout({}, 0, False)
+    return unit.declarations.layout(struct.spelling) or Layout({}, 0, False)
 
 
 def _size_of(unit: Unit, type: Type) -> int:

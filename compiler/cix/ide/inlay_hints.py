@@ -56,8 +56,9 @@ class _Collector:
         has_names, has_conversions = PARAMETER_NAMES in self.kinds, CONVERSIONS in self.kinds
         pending: list[typed.Node] = []
         for item in self.part.items:
-            if isinstance(item.syntax, tree.Struct) and isinstance(item.interface, Layout) and LAYOUT in self.kinds:
-                self.layout(item.syntax, item.interface)
+            interface = self.unit.declarations.interface(item)
+            if isinstance(item.syntax, tree.Struct) and isinstance(interface, Layout) and LAYOUT in self.kinds:
+                self.layout(item.syntax, interface)
             elif has_names or has_conversions:
                 pending += self.unit.checked(item).roots
         while pending:

@@ -38,7 +38,7 @@ def unresolved_uses(snapshot: Snapshot, cursor: Cursor, token: Token, code: Code
     if item is None:
         return [token]
     resolved = {occurrence.token.start for occurrence in snapshot.unit.checked(item).occurrences}
-    tokens = cursor.part.expansion.tokens
+    tokens = cursor.part.tokens
     uses: list[Token] = []
     for index, other in enumerate(tokens):
         if other.text != token.text or not cursor.part.chunk.text.startswith(token.text, other.start):

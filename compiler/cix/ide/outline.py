@@ -112,8 +112,8 @@ def _entry(part: Part, syntax: tree.Item, owner: str) -> Entry:
 
 def _macro_entries(part: Part) -> list[Entry]:
     entries: list[Entry] = []
-    tokens = part.chunk.tokens
     for name, _ in part.expansion.macro_names if part.chunk.directives else []:
+        tokens = part.chunk.tokens
         index = token_index(tokens, name.start)
         if index > 0 and tokens[index - 1].text == "#define":
             end = tokens[directive_end(tokens, index) - 2].end

@@ -79,7 +79,7 @@ def probe_alone(snapshot: Snapshot, tokens: list[Token]) -> Probe:
 def tokens_before(snapshot: Snapshot, cursor: Cursor) -> list[Token]:
     """The tokens that the parser has met in the item by then. An inactive branch around the cursor counts as active."""
     part, offset = cursor.part, cursor.offset
-    tokens = part.expansion.tokens[: token_index(part.expansion.tokens, offset)]
+    tokens = part.tokens[: token_index(part.tokens, offset)]
     for start, end in part.expansion.inactive_spans:
         if start <= offset <= end:
             written = part.chunk.tokens
@@ -87,7 +87,7 @@ def tokens_before(snapshot: Snapshot, cursor: Cursor) -> list[Token]:
     index = snapshot.document.index_of(part.chunk)
     if not tokens and index > 0 and indent_at(cursor) != 0:
         # A body that lacks its `}` ends with its last token, but an indented line below that is meant as part of it.
-        above = snapshot.unit.sources.parts[snapshot.document.chunks[index - 1]].expansion.tokens
+        above = snapshot.unit.sources.parts[snapshot.document.chunks[index - 1]].tokens
         return above if open_brackets(above) else tokens
     return tokens
 

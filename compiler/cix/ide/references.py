@@ -201,7 +201,7 @@ def _macro_mentions(unit: Unit, name: str) -> list[Mention]:
 
 def _is_expanded_in_body(unit: Unit, part: Part, token: Token) -> bool:
     """Whether the name is in a macro's body, and never comes out of it as it is."""
-    is_in_body = "#define" in part.chunk.directives and token not in part.expansion.tokens
+    is_in_body = "#define" in part.chunk.directives and token not in part.tokens
     return is_in_body and not _subjects_through_macro(unit, part, token)
 
 

@@ -1,4 +1,4 @@
-"""Rename. It is tried on a copy of each program first, and refused unless every name keeps its meaning."""
+"""Rename. It is refused unless every name keeps its meaning; if that is in doubt, it is tried on a copy first."""
 
 from __future__ import annotations
 
@@ -45,13 +45,17 @@ def rename(snapshot: Snapshot, cursor: Cursor, new: str) -> list[TextEdit]:
     if not is_name(new):
         raise RenameRefused(f"{quoted(new)} is not a name: use letters, digits and `_`, and start with no digit")
     places = sorted({mention.location for mention in found}, key=lambda place: place.key())
-    files = _edited_files(snapshot.workspace.files, places, new)
     paths = dict.fromkeys([place.path for place in places])
+    files: Files | None = None
     for unit in dict.fromkeys([unit for path in paths for unit in snapshot.workspace.units(path)]):
+        parts = _parts_at_risk(unit, old, new, found)
+        if _is_plainly_safe(unit, parts, new, found):
+            continue
+        files = files or _edited_files(snapshot.workspace.files, places, new)
         trial = Unit(files, files.documents[unit.root], unit.settings, unit.declarations.hardware, [])
         try:
             trial.refresh()
-            _compare(unit, trial, _parts_at_risk(unit, old, new, found), old, new)
+            _compare(unit, trial, parts, old, new)
         finally:
             trial.close()
     return [TextEdit(place, new) for place in places]
@@ -101,6 +105,22 @@ def _parts_at_risk(unit: Unit, old: str, new: str, found: list[Mention]) -> list
     else:
         parts = parts_mentioning(unit, old) + parts_mentioning(unit, new)
     return list(dict.fromkeys(parts))
+
+
+def _is_plainly_safe(unit: Unit, parts: list[Part], new: str, found: list[Mention]) -> bool:
+    """A new name that means nothing yet captures nothing; and without macros or errors, no use was missed.
+
+    That is the usual case, and spares it the trial, which parses the whole program again.
+    """
+    if new == "main" or new in unit.declarations.hardware or new in unit.sources.macros.history:
+        return False
+    if any(mention.item is None or mention.spelled != mention.used for mention in found):
+        return False
+    return not any(_holds(part, new) or _errors(unit, part) for part in parts)
+
+
+def _holds(part: Part, name: str) -> bool:
+    return name in part.expansion.inner_names or any(token.text == name for token in part.chunk.tokens)
 
 
 def _compare(unit: Unit, trial: Unit, parts: list[Part], old: str, new: str) -> None:

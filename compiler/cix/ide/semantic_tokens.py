@@ -39,11 +39,11 @@ def semantic_tokens(unit: Unit, part: Part) -> list[tuple[int, int, int, int]]:
     """The start, end, type and modifiers of each, in order. None overlaps another or holds a line break."""
     tokens: dict[int, tuple[int, int, int, int]] = {}
     for item in part.items:
-        for occurrence in [] if item.is_doubtful else unit.checked(item).occurrences:
+        for occurrence in [] if item.is_doubtful else unit.checked_in_passing(item).occurrences:
             name = occurrence.token
             if not isinstance(name, ExpandedToken):
                 tokens[name.start] = (name.start, name.end, _type(occurrence), _modifiers(unit, occurrence, item))
-    for name in part.expansion.tokens if "@" in part.chunk.text else []:
+    for name in part.passing_tokens() if "@" in part.chunk.text else []:
         if name.kind == INTRINSIC and name.text in INTRINSICS:
             tokens[name.start] = (name.start, name.end, _FUNCTION, _BUILT_IN)
     defined = _defined_macros(part)
@@ -88,7 +88,8 @@ def _linkage(unit: Unit, name: str, link_name: str | None, user: Item) -> int:
     """Both what is `static` and what belongs to the library link under another name."""
     if link_name == name:
         return 0
-    item = unit.declarations.value(name, user.path)
+    # Checking an item does not look its own name up, so the colour must not depend on what else has that name.
+    item = user if link_name == user.link_name else unit.declarations.value(name, user.path)
     if item is None or not item.is_standard:
         return _STATIC
     return _BUILT_IN | (_STATIC if item.is_static else 0)

@@ -29,8 +29,9 @@ class Fold:
 
 def folds(part: Part) -> list[Fold]:
     """The brackets and comments of one chunk."""
-    found = _comment_folds(part)
-    for opening, closing in _bracket_pairs(part):
+    tokens = part.chunk.passing_tokens()
+    found = _comment_folds(part, tokens)
+    for opening, closing in _bracket_pairs(tokens):
         found.append(Fold(_line(part, opening.start), _line(part, closing.start) - 1))
     return _worth_folding(found)
 
@@ -66,14 +67,15 @@ def selection_ranges(snapshot: Snapshot, cursor: Cursor) -> list[Location]:
     part, item = cursor.part, cursor.item()
     token = cursor.token_under() or cursor.token_before()
     start, end = (cursor.offset, cursor.offset) if token is None else (token.start, token.end)
-    spans = _comment_spans(part) + ([] if token is None else [(start, end)])
-    for opening, closing in _bracket_pairs(part):
+    tokens = part.chunk.tokens
+    spans = _comment_spans(part.chunk.text, tokens) + ([] if token is None else [(start, end)])
+    for opening, closing in _bracket_pairs(tokens):
         spans += [(opening.end, closing.start), (opening.start, closing.end)]
     if item is not None:
         spans += [(node.start, node.end) for node in snapshot.nodes_at(item, start)]
         spans += [(node.start, node.end) for node in _declaration_nodes(item.syntax)]
-    if part.chunk.tokens:
-        spans.append((part.chunk.tokens[0].start, part.chunk.tokens[-1].end))
+    if tokens:
+        spans.append((tokens[0].start, tokens[-1].end))
     chain: list[Location] = []
     for outer_start, outer_end in sorted(set(spans), key=lambda span: (span[1] - span[0], span[0])):
         if outer_start <= start and end <= outer_end:
@@ -93,11 +95,11 @@ def _parts_with_directives(snapshot: Snapshot) -> list[Part]:
     return [snapshot.unit.sources.parts[chunk] for chunk in snapshot.document.chunks if chunk.directives]
 
 
-def _bracket_pairs(part: Part) -> list[tuple[Token, Token]]:
+def _bracket_pairs(tokens: list[Token]) -> list[tuple[Token, Token]]:
     """A `}` also ends the parentheses that were left open inside its block."""
     pairs: list[tuple[Token, Token]] = []
     unclosed: list[Token] = []
-    for token in part.chunk.tokens:
+    for token in tokens:
         change = bracket_change(token)
         if change > 0:
             unclosed.append(token)
@@ -109,20 +111,20 @@ def _bracket_pairs(part: Part) -> list[tuple[Token, Token]]:
     return pairs
 
 
-def _comment_spans(part: Part) -> list[tuple[int, int]]:
+def _comment_spans(text: str, tokens: list[Token]) -> list[tuple[int, int]]:
     spans: list[tuple[int, int]] = []
-    text, end = part.chunk.text, 0
-    for token in part.chunk.tokens:
+    end = 0
+    for token in tokens:
         if token.start > end + 1:
             spans += comments_between(text, end, token.start)
         end = token.end
     return spans + comments_between(text, end, len(text))
 
 
-def _comment_folds(part: Part) -> list[Fold]:
+def _comment_folds(part: Part, tokens: list[Token]) -> list[Fold]:
     found: list[Fold] = []
     lines = part.chunk.lines()
-    for start, end in _comment_spans(part):
+    for start, end in _comment_spans(part.chunk.text, tokens):
         fold = Fold(_line(part, start), _line(part, end), COMMENT)
         if fold.last_line > fold.first_line:
             found.append(fold)

@@ -22,8 +22,9 @@ def stub(snapshot: Snapshot, cursor: Cursor, name: Token) -> list[Repair]:
     """It has the signature of the prototype, or else the one that the calls suggest, and stands below the caller."""
     unit, part = snapshot.unit, cursor.part
     prototype = unit.declarations.value(name.text, snapshot.document.path)
-    if prototype is not None and isinstance(prototype.interface, Function):
-        signature, names = prototype.interface.signature, parameter_names(unit, prototype.interface, prototype)
+    declared = None if prototype is None else unit.declarations.interface(prototype)
+    if isinstance(declared, Function):
+        signature, names = declared.signature, parameter_names(unit, declared, prototype)
     else:
         arguments = _arguments(snapshot, cursor, name)
         if arguments is None or name.text in unit.declarations.by_name or name.text == "main":

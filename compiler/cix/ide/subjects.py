@@ -7,7 +7,7 @@ from typing import Final
 from cix.ide.snapshot import Cursor, Snapshot
 from cix.semantics import typed
 from cix.semantics.occurrences import Label, Referent
-from cix.semantics.symbols import Local, Symbol
+from cix.semantics.symbols import Local, Symbol, Unknown
 from cix.semantics.types import Member, StructType
 from cix.source.locations import Location
 from cix.syntax import tree
@@ -76,9 +76,10 @@ def _subject_in_macro_body(unit: Unit, part: Part, token: Token) -> Subject | No
     if macro is not None:
         return Subject(part, None, token, macro)
     item = unit.declarations.value(token.text, part.document.path) or unit.declarations.struct(token.text)
-    if item is None or item.is_doubtful:
+    interface = None if item is None else unit.declarations.interface(item)
+    if interface is None or isinstance(interface, Unknown):
         return None
-    return Subject(part, None, token, item.interface if isinstance(item.interface, Symbol) else StructType(item.name))
+    return Subject(part, None, token, interface if isinstance(interface, Symbol) else StructType(token.text))
 
 
 def declaring_item(unit: Unit, subject: Subject) -> Item | None:
@@ -108,10 +109,9 @@ def definition_site(snapshot: Snapshot, subject: Subject) -> Site | None:
     if isinstance(meaning, Label):
         name = meaning.definition
         return None if name is None else Site(item.part, name.start, name.end, name.start, name.end)
-    if isinstance(meaning, Member) and isinstance(item.syntax, tree.Struct):
-        for member in item.syntax.members:
-            if member.name.text == meaning.name:
-                return Site(item.part, member.name.start, member.name.end, member.start, member.end)
+    member = item.member(meaning.name) if isinstance(meaning, Member) else None
+    if member is not None:
+        return Site(item.part, member.name.start, member.name.end, member.start, member.end)
     return item_site(item)
 
 

@@ -12,9 +12,9 @@ from cix.semantics.types import Layout, Type
 from cix.source.codes import WARNINGS
 from cix.source.problems import Problem
 from cix.syntax.chunks import Chunk
-from cix.syntax.item_parser import ParsedChunk
+from cix.syntax.item_parser import parse_items
 from cix.syntax.lexer import lex
-from cix.syntax.preprocessor import is_inert, preprocess
+from cix.syntax.preprocessor import is_inert, preprocess_on_trial
 from cix.workspace.parts import Part
 
 
@@ -35,7 +35,9 @@ def mends(snapshot: Snapshot, part: Part, edits: list[tuple[int, int, str]], ass
 def _errors(snapshot: Snapshot, part: Part, text: str, assumed: Symbol | None) -> list[str]:
     unit, path, stretch = snapshot.unit, snapshot.document.path, part.stretch
     chunk = Chunk(text, lex(text), True, True)
-    parsed = ParsedChunk(preprocess(chunk, path, unit.sources.macros, stretch.time, stretch.conditional).tokens)
+    parsed = parse_items(
+        chunk, preprocess_on_trial(chunk, path, unit.sources.macros, stretch.time, stretch.conditional)
+    )
     environment = _Assuming(unit.declarations.environment(path), assumed)
     problems: list[Problem] = [*parsed.mistakes.problems]
     for item in parsed.items:

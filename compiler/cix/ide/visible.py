@@ -19,7 +19,7 @@ from cix.ide.snapshot import Cursor, Snapshot
 from cix.ide.spelling import spell_type
 from cix.semantics.context import Frame
 from cix.semantics.intrinsics import INTRINSICS
-from cix.semantics.types import Layout, PointerType, StructType, Type
+from cix.semantics.types import PointerType, StructType, Type
 from cix.source.names import Query
 from cix.syntax import tree
 from cix.syntax.comments import documentation
@@ -95,12 +95,14 @@ class Visible:
     def members(self, type: Type) -> list[Candidate]:
         """Of a struct, or of what points at one."""
         struct = type.pointee if isinstance(type, PointerType) else type
-        item = self.snapshot.unit.declarations.struct(struct.spelling) if isinstance(struct, StructType) else None
-        if item is None or not isinstance(item.interface, Layout) or not isinstance(item.syntax, tree.Struct):
+        declarations = self.snapshot.unit.declarations
+        item = declarations.struct(struct.spelling) if isinstance(struct, StructType) else None
+        layout = None if item is None else declarations.layout(item.name)
+        if item is None or layout is None or not isinstance(item.syntax, tree.Struct):
             return []
         candidates: list[Candidate] = []
         for node in item.syntax.members:
-            member = item.interface.members.get(node.name.text)
+            member = layout.members.get(node.name.text)
             if member is not None and self.query.matches(member.name):
                 candidates.append(Candidate(member.name, "member", spell_type(member.type), decayed(member.type)))
                 candidates[-1].documentation = documentation(item.part.chunk, node.start, node.end)
@@ -108,7 +110,7 @@ class Visible:
 
     def labels(self) -> list[Candidate]:
         """Read from the tokens, since an unfinished `goto` takes the label below it for its operand."""
-        tokens = self.cursor.part.expansion.tokens
+        tokens = self.cursor.part.tokens
         function = self._function_start(self.cursor.offset)
         candidates: list[Candidate] = []
         for index in range(1, len(tokens) - 1):

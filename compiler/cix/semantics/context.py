@@ -32,6 +32,10 @@ class Environment:
     def struct(self, name: str) -> Type | None:
         """The struct type; or ERROR, if a declaration that did not parse may have meant one."""
 
+    def is_struct(self, name: str) -> bool:
+        """Asked of every local's name. Unlike `struct`, it is not changed by a half-typed `int` at the top level."""
+        return isinstance(self.struct(name), StructType)
+
     @abstractmethod
     def layout(self, name: str) -> Layout: ...
 
@@ -84,7 +88,7 @@ class Context:
 
     def excuse(self, mistakes: Mistakes) -> None:
         """Keeps quiet about what the parser has already reported."""
-        if mistakes.broken_spans or mistakes.problems:
+        if not mistakes.is_empty():
             self._mistakes.append(mistakes)
             self.is_whole = False
 
@@ -157,7 +161,8 @@ class Context:
         """Gives the local of the same name that the innermost scope already has, if any."""
         scope = self._scopes[-1]
         hidden = self.frame.locals.get(local.name)
-        is_duplicate = hidden is not None and hidden in scope.locals
+        is_duplicate = hidden is not None and hidden.depth == len(self._scopes)
+        local.depth = len(self._scopes)
         self.frame.locals[local.name] = local
         self._hidden.append(hidden)
         scope.locals.append(local)

@@ -8,6 +8,7 @@ from cix.semantics import typed
 from cix.semantics.context import Context
 from cix.source.codes import Code
 from cix.source.problems import Repair
+from cix.syntax.spelling import meant_case
 
 
 def reaches_end(context: Context, body: typed.Block) -> bool:
@@ -26,7 +27,7 @@ class _Flow:
         self.continues = False
         self.labels_passed = 0
 
-    def statements(self, statements: list[typed.Statement]) -> None:
+    def statements(self, statements: list[typed.Statement], is_case: bool = False) -> None:
         """Dead code is reported by the list in which it starts, as one span."""
         dead: list[typed.Statement] = []
         was_reachable = self.is_reachable
@@ -36,19 +37,23 @@ class _Flow:
             self.statement(statement)
             was_reachable = was_reachable or self.is_reachable
             if self.labels_passed > labels_before:
-                self.report_dead(dead, True)
+                self.report_dead(dead, True, is_case)
             elif is_dead and not (isinstance(statement, typed.Block) and not statement.statements):
                 dead.append(statement)
-        self.report_dead(dead, False)
+        self.report_dead(dead, False, is_case)
 
-    def report_dead(self, dead: list[typed.Statement], before_label: bool) -> None:
+    def report_dead(self, dead: list[typed.Statement], before_label: bool, is_case: bool) -> None:
         if dead:
             start, end = dead[0].start, dead[-1].end
-            repair = Repair("remove the unreachable code", [(start, end, "")])
-            # The code after a label can still use what is declared here.
-            is_needed = before_label and any(_declares(statement) for statement in dead)
             message = "this code is never reached"
-            self.context.report(Code.UNREACHABLE_CODE, start, end, message, None, None if is_needed else repair)
+            repair: Repair | None = Repair("remove the unreachable code", [(start, end, "")])
+            first = dead[0]
+            if is_case and isinstance(first, typed.Label) and (meant := meant_case(first.name)) is not None:
+                message += f": `{first.name}` is a label for `goto`; did you mean `{meant}`?"
+                repair = Repair(f"write `{meant}`", [(start, first.end, f"{meant}:")])
+            elif before_label and any(_declares(statement) for statement in dead):
+                repair = None  # The code after a label can still use what is declared here.
+            self.context.report(Code.UNREACHABLE_CODE, start, end, message, None, repair)
             dead.clear()
 
     def statement(self, statement: typed.Statement) -> None:
@@ -97,7 +102,7 @@ class _Flow:
         self.breaks = entered and not any(case.is_default for case in statement.cases)
         for case in statement.cases:
             self.is_reachable = entered
-            self.statements(case.body)
+            self.statements(case.body, is_case=True)
             if self.is_reachable:
                 self.report_open_case(case)
         self.is_reachable = self.breaks

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from cix.semantics import typed
 from cix.semantics.context import Context, Frame
 from cix.semantics.flow import reaches_end
@@ -13,6 +15,9 @@ from cix.source.codes import Code
 from cix.source.problems import Note
 from cix.syntax import tree
 from cix.syntax.spelling import is_slip_for
+
+# With more undefined names than this, any local that seems unused may be what one of them meant.
+_MOST_SLIPS: Final = 50
 
 
 def signature_of(context: Context, result: Type, parameters: list[tree.Parameter]) -> FunctionType:
@@ -49,7 +54,8 @@ def check_function_body(
     context.close_scope()
     _check_labels(context)
     if context.is_whole:
-        _report_unused(context, scope)
+        if len(context.failed_names) <= _MOST_SLIPS:
+            _report_unused(context, scope)
         _check_flow(context, function, block)
     context.frame = outer
     definition = typed.FunctionDefinition(function, arguments, block, scope, node.start, node.end)

@@ -67,7 +67,7 @@ def _report_undefined(context: Context, name: Token) -> None:
         context.report_unsupported(name.start, name.end, "hardware calls")
     elif text in _C_NAMES:
         context.report_name(Code.UNSUPPORTED_C, name, f"Cix has no `{text}`; {_C_NAMES[text]}")
-    elif isinstance(context.environment.struct(text), StructType):
+    elif context.environment.is_struct(text):
         note = NoteAtStruct("the struct is defined here", text)
         context.report_name(Code.UNDEFINED_NAME, name, f"{quoted(text)} is a type, not a value", note)
     else:

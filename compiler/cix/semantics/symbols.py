@@ -50,6 +50,8 @@ class Local(Variable):
         self.size: Final = size
         self.start: Final = start
         self.end: Final = end
+        # How many scopes are open around it.
+        self.depth = 0
         self.is_parameter = False
         self.is_used = False
         self.is_address_taken = False

@@ -70,7 +70,7 @@ def is_flawed(type: Type) -> bool:
 
 
 def warn_if_named_like_a_type(context: Context, name: Token) -> None:
-    if isinstance(context.environment.struct(name.text), StructType):
+    if context.environment.is_struct(name.text):
         note = NoteAtStruct("the struct is defined here", name.text)
         context.report(Code.SHADOWED_TYPE, name.start, name.end, f"this variable hides the type `{name.text}`", note)
 

@@ -31,7 +31,7 @@ def read_bytes(path: str) -> bytes:
             raise FileError("read", path, f"it is {kind}, not a file")
         if status.st_size > MAX_FILE_BYTES:
             raise FileError("read", path, f"it is larger than the limit of {MAX_FILE_BYTES >> 20} MiB a file")
-        with open(path, "rb") as file:
+        with open(path, "rb", buffering=0) as file:
             return file.read()
     except (OSError, ValueError) as error:
         raise FileError("read", path, _reason(error)) from None

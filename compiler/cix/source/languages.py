@@ -1,20 +1,34 @@
-"""Which language a file is in. The names are those that editors use."""
+"""Which language a file is in, by its ending."""
 
 from __future__ import annotations
 
 import os
 from typing import Final
 
+# Editors know these three, by these names.
 CIX: Final = "cix"
 IRONARC_ASSEMBLY: Final = "ironarc-asm"
 SPU_ASSEMBLY: Final = "spu-asm"
+
+IRONARC_EXECUTABLE: Final = "ironarc-exe"
+SEXPR: Final = "sexpr"
+TREE: Final = "tree"
+BLOCK_IR: Final = "block-ir"
 OTHER: Final = "other"
 
 ASSEMBLY_LANGUAGES: Final = (IRONARC_ASSEMBLY, SPU_ASSEMBLY)
 
-_BY_ENDING: Final = {".cix": CIX, ".iasm": IRONARC_ASSEMBLY, ".asm": SPU_ASSEMBLY} | dict.fromkeys(
-    [".toml", ".json", ".iexe", ".sexpr", ".tree", ".tre", ".ir"], OTHER
-)
+PROGRAM_ENDINGS: Final = {
+    ".cix": CIX,
+    ".iasm": IRONARC_ASSEMBLY,
+    ".iexe": IRONARC_EXECUTABLE,
+    ".asm": SPU_ASSEMBLY,
+    ".sexpr": SEXPR,
+    ".tree": TREE,
+    ".tre": TREE,
+    ".ir": BLOCK_IR,
+}
+_BY_ENDING: Final = PROGRAM_ENDINGS | {".toml": OTHER, ".json": OTHER}
 
 
 def language_of(path: str, stated: str = CIX) -> str:

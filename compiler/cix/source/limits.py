@@ -8,10 +8,14 @@ MAX_NESTING: Final = 256
 MAX_CHAIN_LENGTH: Final = 100_000
 MAX_INCLUDE_DEPTH: Final = 200
 MAX_MACRO_TOKENS: Final = 1_000_000
+# A use of a macro that gives more tokens than this is large. All of a program's large uses share a limit.
+LARGE_MACRO_TOKENS: Final = 100
+MAX_PROGRAM_MACRO_TOKENS: Final = 3_000_000
 MAX_OBJECT_SIZE: Final = 1 << 30
 
 # Each level of nesting may hold a run of every precedence, and each pass takes a few calls for each of those.
-_CALLS_A_LEVEL: Final = 80
+# At its deepest, the check of one item may ask for the interface of another, which can be as deep again.
+_CALLS_A_LEVEL: Final = 2 * 80
 
 
 def allow_full_nesting() -> None:

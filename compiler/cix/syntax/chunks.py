@@ -10,7 +10,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.source.lines import LineIndex, count_line_ends
-from cix.syntax.lexer import comment_end, lex
+from cix.syntax.lexer import comment_end, fill_in, lex, skim
 from cix.syntax.tokens import (
     DIRECTIVE,
     DIRECTIVE_END,
@@ -20,10 +20,12 @@ from cix.syntax.tokens import (
     NAME,
     PUNCTUATION,
     STATEMENT_KEYWORDS,
+    SkippedBody,
     Token,
     is_in_type,
     starts_declaration,
 )
+from cix.syntax.vocabulary import Vocabulary
 
 _ANY_INDENT: Final = 1 << 30
 
@@ -31,8 +33,9 @@ _ANY_INDENT: Final = 1 << 30
 class Chunk:
     def __init__(self, text: str, tokens: list[Token], starts_line: bool, is_anchor: bool) -> None:
         self.text: Final = text
-        # Their offsets are relative to the chunk.
-        self.tokens: Final = tokens
+        # Offsets are relative to the chunk. While it is skimmed, they end in a `SkippedBody` and its `}`.
+        self.known_tokens = tokens
+        self.is_skimmed = False
         self.starts_line: Final = starts_line
         self.line_ends: Final = count_line_ends(text)
         self.directives: Final = [token.text for token in tokens if token.kind == DIRECTIVE] if "#" in text else []
@@ -44,6 +47,30 @@ class Chunk:
         self.column = 0
         self._lines: LineIndex | None = None
 
+    @property
+    def tokens(self) -> list[Token]:
+        """All of them; from now on, always the same objects."""
+        self.keep_tokens()
+        return self.known_tokens
+
+    def passing_tokens(self) -> list[Token]:
+        """For a walk over a whole file, which should not leave every body's tokens in memory."""
+        return fill_in(self.text, self.known_tokens) if self.is_skimmed else self.known_tokens
+
+    def keep_tokens(self) -> None:
+        if self.is_skimmed:
+            self.known_tokens = self.passing_tokens()
+            self.is_skimmed = False
+
+    def may_mention(self, vocabulary: Vocabulary) -> bool:
+        """False only if none of the names is one of its tokens."""
+        if not vocabulary.occurs_in(self.text, 0):
+            return False
+        for token in self.known_tokens:
+            if token.kind <= KEYWORD and token.text in vocabulary.names:
+                return True
+        return self.is_skimmed and vocabulary.occurs_in(self.text, self.known_tokens[-2].end)
+
     def lines(self) -> LineIndex:
         lines = self._lines
         if lines is None:
@@ -51,9 +78,20 @@ class Chunk:
         return lines
 
 
+class _CannotSkim(Exception):
+    """What a skipped body hides could start a chunk, if the item around it does not stand in the first column."""
+
+
 def split(text: str) -> list[Chunk]:
     """Always at least one chunk; their texts add up to `text`."""
-    tokens = lex(text)
+    try:
+        return cut(text, skim(text))
+    except _CannotSkim:
+        return cut(text, lex(text))
+
+
+def cut(text: str, tokens: list[Token]) -> list[Chunk]:
+    """Whether the tokens are skimmed changes nothing but the cost."""
     chunks: list[Chunk] = []
     first = start = 0
     is_anchor = True
@@ -61,10 +99,16 @@ def split(text: str) -> list[Chunk]:
         stop = _text_boundary(text, tokens, end)
         own = tokens[first:end]
         starts_line = own[0].indent != MID_LINE
+        skipped = 0
         for token in own:
             token.start -= start
             token.end -= start
-        chunks.append(Chunk(text[start:stop], own, starts_line, is_anchor and starts_line))
+            skipped += isinstance(token, SkippedBody)
+        chunk = Chunk(text[start:stop], own, starts_line, is_anchor and starts_line)
+        chunk.is_skimmed = skipped > 0
+        if skipped and (skipped > 1 or chunk.directives or not isinstance(own[-2], SkippedBody)):
+            chunk.keep_tokens()
+        chunks.append(chunk)
         first, start, is_anchor = end, stop, next_is_anchor
     return chunks or [Chunk(text, [], True, True)]
 
@@ -136,6 +180,8 @@ def _chunk_end(tokens: list[Token], first: int, limit: int, trust_indentation: b
         if restart > first and (MID_LINE < tokens[restart].indent <= margin if depth else has_initializer or has_ended):
             return restart, depth > 0
         if token.text == "{":
+            if margin > 0 and isinstance(token, SkippedBody):
+                raise _CannotSkim
             depth += 1
         index += 1
     return limit, depth > 0

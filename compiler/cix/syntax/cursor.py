@@ -7,6 +7,8 @@ likely end and records the span as broken; the checker keeps quiet about that sp
 
 from __future__ import annotations
 
+from bisect import bisect_right
+from itertools import accumulate
 from typing import Final
 
 from cix.source.codes import Code
@@ -19,6 +21,7 @@ from cix.syntax.tokens import END, INVALID, KEYWORD, MID_LINE, NAME, POISON, PUN
 
 # How far recovery looks along a line, which may be of any length.
 _LINE_TOKENS: Final = 100
+_NO_OFFSETS: Final[list[int]] = []
 
 
 class Mistakes:
@@ -29,6 +32,11 @@ class Mistakes:
         self.broken_spans: Final[list[tuple[int, int]]] = []
         # The names in those spans, which may have been meant as declarations.
         self.doubtful_names: Final[dict[str, Token]] = {}
+        # The spans' starts in order, and for each the furthest end so far.
+        self._starts = self._reaches = _NO_OFFSETS
+
+    def is_empty(self) -> bool:
+        return not (self.problems or self.broken_spans or self.doubtful_names)
 
     def doubt(self, tokens: list[Token]) -> None:
         for token in tokens:
@@ -36,10 +44,13 @@ class Mistakes:
                 self.doubtful_names.setdefault(token.text, token)
 
     def covers(self, start: int, end: int) -> bool:
-        for broken_start, broken_end in self.broken_spans:
-            if start <= broken_end and broken_start <= end:
-                return True
-        return False
+        """Whether a broken span meets this one. Parsing must be over."""
+        if len(self._starts) != len(self.broken_spans):
+            spans = sorted(self.broken_spans)
+            self._starts = [span[0] for span in spans]
+            self._reaches = list(accumulate([span[1] for span in spans], max))
+        count = bisect_right(self._starts, end)
+        return count > 0 and start <= self._reaches[count - 1]
 
 
 class Cursor:

@@ -8,7 +8,7 @@ from cix.source.codes import Code
 from cix.source.problems import Problem
 from cix.syntax import tree
 from cix.syntax.expression_parser import ExpressionParser
-from cix.syntax.tokens import KEYWORD, MID_LINE, NAME, starts_declaration
+from cix.syntax.tokens import KEYWORD, MID_LINE, NAME, Token, starts_declaration
 
 _MODIFIERS: Final = {"const": tree.CONST, "static": tree.STATIC, "extern": tree.EXTERN, "global": tree.GLOBAL}
 _C_DECLARATIONS: Final = {
@@ -20,6 +20,11 @@ _C_QUALIFIERS: Final = frozenset(["auto", "inline", "register", "volatile"])
 
 
 class DeclarationParser(ExpressionParser):
+    def __init__(self, tokens: list[Token], index: int, limit: int) -> None:
+        super().__init__(tokens, index, limit)
+        # Each `[` whose partner the last search missed, and where that ended: or every line would search again.
+        self.unclosed_brackets: dict[int, int] | None = None
+
     def at_declaration(self) -> bool:
         """Whether the tokens ahead read as a type and a name. `x * y;` does."""
         if self.token.kind != NAME:
@@ -42,11 +47,17 @@ class DeclarationParser(ExpressionParser):
 
     def after_dimension(self, index: int) -> int:
         """Looks ahead over a `[...]`, if one stands there."""
-        depth = 0
-        while (depth > 0 or self.at(index).text == "[") and self.at(index).text not in (";", "{", "}", ""):
-            text = self.at(index).text
-            depth += 1 if text == "[" else -1 if text == "]" else 0
+        unclosed: list[int] = []
+        while (unclosed or self.at(index).text == "[") and self.at(index).text not in (";", "{", "}", ""):
+            if self.unclosed_brackets is not None and index in self.unclosed_brackets:
+                return self.unclosed_brackets[index]
+            if self.at(index).text == "[":
+                unclosed.append(index)
+            elif self.at(index).text == "]":
+                unclosed.pop()
             index += 1
+        if unclosed:
+            self.unclosed_brackets = dict.fromkeys(unclosed, index)
         return index
 
     def at_c_declaration(self) -> bool:

@@ -9,32 +9,48 @@ from cix.source.problems import Problem
 from cix.syntax import tree
 from cix.syntax.body_parser import BodyParser, parse_body
 from cix.syntax.brackets import after_braces, mend_braces
+from cix.syntax.chunks import Chunk
 from cix.syntax.cursor import Mistakes
 from cix.syntax.literals import explain_invalid
+from cix.syntax.preprocessor import Expansion
 from cix.syntax.tokens import END, INVALID, MID_LINE, NAME, POISON, Token
+
+# Shared: opening a file costs as much for the memory that it touches as for the parsing.
+_NO_MISTAKES: Final = Mistakes()
 
 
 class ParsedChunk:
-    def __init__(self, tokens: list[Token]) -> None:
+    """If the tokens are those of a `skimmed` chunk, its body is lexed each time that it is parsed."""
+
+    def __init__(self, tokens: list[Token], skimmed: Chunk | None = None) -> None:
         mended, brace_problem = mend_braces(tokens)
         parser = _ItemParser(mended, 0, len(mended))
-        self.tokens: Final = mended
+        self._tokens: Final = mended
+        self._skimmed: Final = skimmed
         self.items: Final = parser.items()
-        self.mistakes: Final = parser.mistakes
+        if brace_problem is not None:
+            parser.mistakes.problems[:] = [_cause(tokens, brace_problem)]
+        self.mistakes: Final[Mistakes] = _NO_MISTAKES if parser.mistakes.is_empty() else parser.mistakes
         # The braces were a guess, so any other syntax error may be our own doing.
         self.is_mended: Final = brace_problem is not None
-        if brace_problem is not None:
-            self.mistakes.problems[:] = [_cause(tokens, brace_problem)]
-        self._bodies: Final[dict[int, tuple[tree.Block, Mistakes]]] = {}
 
     def body(self, function: tree.Function) -> tuple[tree.Block, Mistakes]:
-        """Runs the second pass on a function, the first time that it is wanted."""
-        if function.body not in self._bodies:
-            block, mistakes = parse_body(self.tokens, function)
-            if self.is_mended:
-                mistakes.problems.clear()
-            self._bodies[function.body] = block, mistakes
-        return self._bodies[function.body]
+        """Runs the second pass on a function."""
+        tokens = self._tokens if self._skimmed is None else self._skimmed.passing_tokens()
+        block, mistakes = parse_body(tokens, function)
+        if self.is_mended:
+            mistakes.problems.clear()
+        return block, mistakes
+
+
+def parse_items(chunk: Chunk, expansion: Expansion) -> ParsedChunk:
+    """Leaves a chunk skimmed if it is one sound function, since then the first pass has no use for what is hidden."""
+    if chunk.is_skimmed and expansion.substituted is None:
+        parsed = ParsedChunk(chunk.known_tokens, chunk)
+        only = parsed.items[0] if len(parsed.items) == 1 and not parsed.mistakes.problems else None
+        if isinstance(only, tree.Function) and only.body == len(chunk.known_tokens) - 2:
+            return parsed
+    return ParsedChunk(expansion.tokens_of(chunk))
 
 
 def _cause(tokens: list[Token], brace_problem: Problem) -> Problem:

@@ -53,7 +53,7 @@ class Layout:
             item.body: parsed.body(item) for item in parsed.items if isinstance(item, tree.Function) and item.body >= 0
         }
         for mistakes in [parsed.mistakes, *[found for _, found in bodies.values()]]:
-            if mistakes.problems or mistakes.broken_spans:
+            if not mistakes.is_empty():
                 return False
         marker = _Marker(self, tokens)
         for item in parsed.items:

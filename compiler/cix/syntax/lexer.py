@@ -1,6 +1,7 @@
 """From text to tokens. It never fails: what it cannot read becomes an INVALID token.
 
 The loops compare character codes, which mypyc compiles to plain loads: four times as fast as a regular expression.
+Most tokens lie in functions' bodies, and most bodies are never looked at twice; so `skim` steps over them.
 """
 
 from __future__ import annotations
@@ -22,6 +23,7 @@ from cix.syntax.tokens import (
     PATH,
     PUNCTUATION,
     STRING,
+    SkippedBody,
     Token,
 )
 
@@ -39,6 +41,8 @@ _DOT: Final = 46
 _SLASH: Final = 47
 _AT: Final = 64
 _BACKSLASH: Final = 92
+_OPEN_BRACE: Final = 123
+_CLOSE_BRACE: Final = 125
 # Some editors send it as part of the text.
 _BYTE_ORDER_MARK: Final = 0xFEFF
 
@@ -61,6 +65,7 @@ _OPERATORS: Final[dict[int, list[str]]] = {
         ">>= >> >= >",
     ]
 }
+_OPERATORS_BY_CODE: Final = [_OPERATORS.get(code, []) for code in range(128)]
 _KEYWORDS: Final = {keyword: keyword for keyword in KEYWORDS}
 _DIRECTIVE: Final = re.compile(r"#[ \t]*([A-Za-z_0-9]*)")
 _PATH: Final = re.compile(r"""[ \t]*("[^"\r\n]*"|<[^>\r\n]*>)""")
@@ -68,12 +73,32 @@ _CURLY_QUOTED: Final = re.compile('[“”][^“”"\r\n]*[“”"]|[‘’][^�
 
 
 def lex(text: str) -> list[Token]:
+    return _lex([], text, 0, len(text), False)
+
+
+def skim(text: str) -> list[Token]:
+    """Like `lex`, but each block that is laid out as a function's body becomes a `SkippedBody`.
+
+    What it hides has braces that match, and no directive and no token in the first column.
+    """
+    return _lex([], text, 0, len(text), True)
+
+
+def fill_in(text: str, skimmed: list[Token]) -> list[Token]:
+    """The same tokens, and among them those that the skipped bodies hide."""
     tokens: list[Token] = []
-    names: dict[str, str] = {}  # One string for each name, however often it is written.
-    length = len(text)
-    position = 0
-    line_start = 0  # Negative once the line has had a token.
+    for index, token in enumerate(skimmed):
+        tokens.append(token)
+        if isinstance(token, SkippedBody):
+            _lex(tokens, text, token.end, skimmed[index + 1].start, False)
+    return tokens
+
+
+def _lex(tokens: list[Token], text: str, position: int, length: int, skims: bool) -> list[Token]:
+    line_start = -1 if position else 0  # Negative once the line has had a token.
     in_directive = False
+    # A search for a body's end that fails is not begun again in the text that it covered.
+    searched = 0 if skims else length
     while position < length:
         code = ord(text[position])
         if code == _SPACE or code == _BYTE_ORDER_MARK:
@@ -98,8 +123,8 @@ def lex(text: str) -> list[Token]:
 
         indent = position - line_start if line_start >= 0 else MID_LINE
         line_start = -1
-        if _starts_name(code):
-            token = _word(text, position, indent, names)
+        if starts_name(code):
+            token = _word(text, position, indent)
         elif code == _HASH and indent != MID_LINE:
             token = _directive(text, position, indent)
             in_directive = True
@@ -107,6 +132,13 @@ def lex(text: str) -> list[Token]:
             if path is not None:
                 tokens.append(token)
                 token = Token(PATH, path.group(1), path.start(1), path.end(1))
+        elif code == _OPEN_BRACE and position >= searched and tokens and tokens[-1].text == ")" and not in_directive:
+            searched, is_body = _body_end(text, position)
+            if is_body:
+                tokens.append(SkippedBody(PUNCTUATION, "{", position, position + 1, indent))
+                token = Token(PUNCTUATION, "}", searched, searched + 1, 0)
+            else:
+                token = Token(PUNCTUATION, "{", position, position + 1, indent)
         else:
             token = _symbol_or_literal(text, position, indent)
         tokens.append(token)
@@ -138,7 +170,36 @@ def is_name(text: str) -> bool:
     return text.isascii() and text.isidentifier() and text not in KEYWORDS
 
 
-def _starts_name(code: int) -> bool:
+def _body_end(text: str, brace: int) -> tuple[int, bool]:
+    """Where the search for the brace's partner stops, and whether it is there and stands in the first column."""
+    length = len(text)
+    position = brace + 1
+    depth = 1
+    line_start = 0
+    while position < length:
+        code = ord(text[position])
+        if code <= _SPACE and (code == _SPACE or _TAB <= code <= _CR):
+            if code == _LF or code == _CR:
+                line_start = position + 1
+        elif code == _SLASH and (end := comment_end(text, position)) > position:
+            position = end - 1
+        elif code == _CLOSE_BRACE and depth == 1:
+            return position, position == line_start
+        elif position == line_start or code == _HASH or code > 127:
+            break
+        elif code == _OPEN_BRACE:
+            depth += 1
+        elif code == _CLOSE_BRACE:
+            depth -= 1
+        elif code == _DOUBLE_QUOTE or code == _QUOTE:
+            position = _quoted(text, position, MID_LINE).end - 1
+        elif code == _SLASH and text.startswith("/*", position):
+            break
+        position += 1
+    return position, False
+
+
+def starts_name(code: int) -> bool:
     return 97 <= code <= 122 or 65 <= code <= 90 or code == 95
 
 
@@ -146,25 +207,25 @@ def _is_digit(code: int) -> bool:
     return 48 <= code <= 57
 
 
-def _name_end(text: str, end: int) -> int:
+def name_end(text: str, end: int) -> int:
     length = len(text)
     while end < length:
         code = ord(text[end])
-        if not (_starts_name(code) or _is_digit(code)):
+        if not (starts_name(code) or _is_digit(code)):
             break
         end += 1
     return end
 
 
-def _word(text: str, start: int, indent: int, names: dict[str, str]) -> Token:
-    end = _name_end(text, start + 1)
+def _word(text: str, start: int, indent: int) -> Token:
+    end = name_end(text, start + 1)
     if end < len(text) and ord(text[end]) > 127 and _is_foreign_letter(text[end]):
         return _foreign_word(text, start, indent)
     word = text[start:end]
     keyword = _KEYWORDS.get(word)
     if keyword is not None:
         return Token(KEYWORD, keyword, start, end, indent)
-    return Token(NAME, names.setdefault(word, word), start, end, indent)
+    return Token(NAME, word, start, end, indent)
 
 
 def _is_foreign_letter(character: str) -> bool:
@@ -172,9 +233,9 @@ def _is_foreign_letter(character: str) -> bool:
 
 
 def _foreign_word(text: str, start: int, indent: int) -> Token:
-    end = _name_end(text, start)
+    end = name_end(text, start)
     while end < len(text) and _is_foreign_letter(text[end]):
-        end = _name_end(text, end + 1)
+        end = name_end(text, end + 1)
     return Token(INVALID, text[start:end], start, end, indent)
 
 
@@ -192,16 +253,15 @@ def _symbol_or_literal(text: str, start: int, indent: int) -> Token:
         return Token(NUMBER, text[start:end], start, end, indent)
     if code == _SLASH and following == _STAR:
         return Token(INVALID, "/*", start, len(text), indent)
-    operators = _OPERATORS.get(code)
-    if operators is not None:
-        for operator in operators:
+    if code < 128:
+        for operator in _OPERATORS_BY_CODE[code]:
             size = len(operator)
             if size == 1 or (ord(operator[1]) == following and (size == 2 or text.startswith(operator, start))):
                 return Token(PUNCTUATION, operator, start, start + size, indent)
     if code == _DOUBLE_QUOTE or code == _QUOTE:
         return _quoted(text, start, indent)
-    if code == _AT and _starts_name(following):
-        end = _name_end(text, start + 1)
+    if code == _AT and starts_name(following):
+        end = name_end(text, start + 1)
         return Token(INTRINSIC, text[start:end], start, end, indent)
     if _is_foreign_letter(text[start]):
         return _foreign_word(text, start, indent)
@@ -212,7 +272,7 @@ def _symbol_or_literal(text: str, start: int, indent: int) -> Token:
 
 def _number_end(text: str, start: int) -> int:
     """Takes all that looks like part of the number, so that `12ab` is one bad literal and not two tokens."""
-    end = _name_end(text, start)
+    end = name_end(text, start)
     while end < len(text):
         code = ord(text[end])
         is_exponent_sign = (
@@ -220,7 +280,7 @@ def _number_end(text: str, start: int) -> int:
         )
         if code != _DOT and not is_exponent_sign:
             break
-        end = _name_end(text, end + 1)
+        end = name_end(text, end + 1)
     return end
 
 

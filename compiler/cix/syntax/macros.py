@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from typing import Final
 
+from cix.source.limits import MAX_PROGRAM_MACRO_TOKENS
 from cix.source.names import NameIndex
 from cix.syntax.chunks import Chunk
 from cix.syntax.tokens import Token
+from cix.syntax.vocabulary import Vocabulary
 
 
 class Macro:
@@ -30,8 +33,11 @@ class MacroTable:
 
     def __init__(self) -> None:
         self.clock = 0
+        # The tokens that large uses of macros have given. None is ever given back, so it may be too high.
+        self.spent_tokens = 0
         self.history: Final[dict[str, list[tuple[int, Macro | None]]]] = {}
         self.names: Final = NameIndex()
+        self.vocabulary: Final = Vocabulary()
         # Which chunk changed which name: two tables differ only in the names where these do.
         self.changes: Final[set[tuple[str, Chunk | None, int]]] = set()
 
@@ -39,16 +45,23 @@ class MacroTable:
         self.clock += 1
         self.history.setdefault(name.text, []).append((self.clock, macro))
         self.names.set_present(name.text, True)
+        self.vocabulary.add(name.text)
         self.changes.add((name.text, chunk, name.start))
+
+    def is_overspent(self) -> bool:
+        return self.spent_tokens > MAX_PROGRAM_MACRO_TOKENS
 
     def lookup(self, name: str, time: int) -> Macro | None:
         versions = self.history.get(name)
-        if versions is not None:
-            for since, macro in reversed(versions):
-                if since <= time:
-                    return macro
-        return None
+        if versions is None:
+            return None
+        count = len(versions) if versions[-1][0] <= time else bisect_right(versions, time, key=_since)
+        return versions[count - 1][1] if count else None
 
     def visible(self, time: int) -> list[Macro]:
         macros = [self.lookup(name, time) for name in self.history]
         return [macro for macro in macros if macro is not None]
+
+
+def _since(version: tuple[int, Macro | None]) -> int:
+    return version[0]

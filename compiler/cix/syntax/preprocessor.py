@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.source.codes import Code
-from cix.source.limits import MAX_MACRO_TOKENS
+from cix.source.limits import LARGE_MACRO_TOKENS, MAX_MACRO_TOKENS, MAX_PROGRAM_MACRO_TOKENS
 from cix.source.problems import NoteAtMacro, Problem, quoted
 from cix.syntax.brackets import bracket_change, first_unbalanced
 from cix.syntax.chunks import Chunk, directive_end
@@ -43,9 +43,10 @@ class Conditional:
 
 
 class Expansion:
-    def __init__(self, tokens: list[Token], conditional: Conditional | None) -> None:
-        self.tokens = tokens
-        # The conditionals that are open after the chunk.
+    def __init__(self, substituted: list[Token] | None, conditional: Conditional | None) -> None:
+        # None if the preprocessor leaves the chunk as it is written.
+        self.substituted: Final = substituted
+        # The conditionals that are open after the chunk, if it has directives.
         self.conditional = conditional
         self.problems: Final[list[Problem]] = []
         # Each name that stands for a macro or is tested as one, with the number of changes to macros before it.
@@ -54,6 +55,13 @@ class Expansion:
         self.inner_names: Final[list[str]] = []
         self.inactive_spans: Final[list[tuple[int, int]]] = []
         self.include: Token | None = None
+
+    def tokens_of(self, chunk: Chunk) -> list[Token]:
+        return chunk.tokens if self.substituted is None else self.substituted
+
+
+# Most chunks have no directive and name no macro, and share this.
+_AS_WRITTEN: Final = Expansion(None, None)
 
 
 def is_active(conditional: Conditional | None) -> bool:
@@ -75,17 +83,33 @@ def is_inert(chunk: Chunk) -> bool:
 
 def preprocess(chunk: Chunk, path: str, macros: MacroTable, time: int, conditional: Conditional | None) -> Expansion:
     """A chunk that is not inert adds to the table, and so must be preprocessed when the table's clock is at `time`."""
-    if not chunk.directives and is_active(conditional) and not _names_a_macro(chunk.tokens, macros):
-        return Expansion(chunk.tokens, conditional)
+    if not chunk.directives and not is_active(conditional):
+        hidden = Expansion([], conditional)
+        hidden.inactive_spans.append((0, len(chunk.text)))
+        return hidden
+    if not chunk.directives and not chunk.may_mention(macros.vocabulary):
+        return _AS_WRITTEN
     return _Preprocessor(chunk, path, macros, time, conditional).run()
 
 
-def _names_a_macro(tokens: list[Token], macros: MacroTable) -> bool:
-    history = macros.history
-    for token in tokens:
-        if token.kind <= KEYWORD and token.text in history:
-            return True
-    return False
+def preprocess_on_trial(
+    chunk: Chunk, path: str, macros: MacroTable, time: int, conditional: Conditional | None
+) -> Expansion:
+    """For an inert chunk that is no part of the program, and so has no share in the limit on large macros."""
+    spent = macros.spent_tokens
+    if not macros.is_overspent():
+        macros.spent_tokens = 0  # Below the limit, the count depends on past edits.
+    try:
+        return preprocess(chunk, path, macros, time, conditional)
+    finally:
+        macros.spent_tokens = spent
+
+
+def _too_many_tokens(use: Token, limit: int) -> str:
+    if limit == MAX_MACRO_TOKENS:
+        return f"{quoted(use.text)} expands to more than the limit of {limit:,} tokens"
+    total = f"{MAX_PROGRAM_MACRO_TOKENS:,} tokens"
+    return f"{quoted(use.text)} is not expanded: the program's large macros have passed their limit of {total}"
 
 
 class _Preprocessor:
@@ -94,7 +118,8 @@ class _Preprocessor:
         self.path: Final = path
         self.macros: Final = macros
         self.start_time: Final = time
-        self.result: Final = Expansion([], conditional)
+        self.output: Final[list[Token]] = []
+        self.result: Final = Expansion(self.output, conditional)
         self.tick = 0
         self.depth = 0
         self.is_balanced = True
@@ -122,7 +147,7 @@ class _Preprocessor:
             if inactive_since < 0:
                 macro = self.lookup(token.text) if token.kind <= KEYWORD else None
                 if macro is None:
-                    result.tokens.append(token)
+                    self.output.append(token)
                 else:
                     self.expand(token, macro)
         if inactive_since >= 0:
@@ -135,12 +160,13 @@ class _Preprocessor:
     def expand(self, use: Token, macro: Macro) -> None:
         """Keeps its own stack, since macros can name one another to any depth."""
         self.result.macro_names.append((use, self.tick))
-        output = self.result.tokens
+        output = self.output
         first = len(output)
         stack = [(macro, 0)]
         expanding = {use.text}
         inner_names: set[str] = set()
         count = visits = 0
+        limit = LARGE_MACRO_TOKENS if self.macros.is_overspent() else MAX_MACRO_TOKENS
         while stack:
             macro, index = stack.pop()
             if index == len(macro.body):
@@ -160,13 +186,14 @@ class _Preprocessor:
                 expanding.add(token.text)
                 stack.append((inner, 0))
                 visits += 1  # Empty macros can multiply without giving any token.
-            if count > MAX_MACRO_TOKENS or visits > 2 * MAX_MACRO_TOKENS:
-                message = f"{quoted(use.text)} expands to more than the limit of {MAX_MACRO_TOKENS:,} tokens"
-                self.report(Code.LIMIT_EXCEEDED, use, message)
+            if count > limit or visits > 2 * limit:
+                self.report(Code.LIMIT_EXCEEDED, use, _too_many_tokens(use, limit))
                 del output[first:]
                 output.append(Token(POISON, "", use.start, use.end, use.indent))
                 break
         self.result.inner_names.extend(inner_names)
+        cost = max(count, visits // 2)
+        self.macros.spent_tokens += cost if cost > LARGE_MACRO_TOKENS else 0
 
     def directive(self, directive: Token, operands: list[Token]) -> None:
         name = directive.text

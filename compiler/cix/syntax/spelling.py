@@ -19,6 +19,14 @@ def meant_keyword(name: str) -> str | None:
     return None
 
 
+def meant_case(label: str) -> str | None:
+    """For a label among a switch's cases, such as `defualt` or `case2`."""
+    if is_slip_for(label, "default"):
+        return "default"
+    value = label.removeprefix("case")
+    return f"case {value}" if value != label and (value[:1].isdigit() or value[:1].isupper()) else None
+
+
 def is_slip_for(name: str, word: str) -> bool:
     if len(name) == len(word) and sorted(name.lower()) == sorted(word.lower()):
         return True

@@ -61,6 +61,11 @@ class ExpandedToken(Token):
         self.tick: Final = tick
 
 
+@mypyc_attr(acyclic=True)
+class SkippedBody(Token):
+    """A `{` that stands for all the tokens up to its `}`, which comes next. They are lexed when they are wanted."""
+
+
 def starts_type(token: Token) -> bool:
     """Whether the token can only be the start of a type. A name may start one too."""
     return (token.kind == KEYWORD and token.text in PRIMITIVE_TYPES) or token.text == "@funcptr"

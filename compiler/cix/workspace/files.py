@@ -35,16 +35,29 @@ class Files:
         self.plain_buffers: Final[dict[str, LineIndex]] = {}
         # Every path on disk that an answer has depended on, present or not, as it was then.
         self._stamps: Final[dict[str, tuple[int, int, int]]] = {}
+        self._previews: Final[dict[str, str]] = {}
+        # The canonical path of an include's name in a folder. Finding it asks the system about every folder above.
+        self._resolved: Final[dict[tuple[str, str], str]] = {}
 
     def document(self, path: str) -> Document:
         """Raises `FileError`."""
         document = self.documents.get(path)
         if document is None:
-            document = self.documents[path] = Document(path, self.read(path))
+            text = self._previews.pop(path, None)
+            document = self.documents[path] = Document(path, self.read(path) if text is None else text)
         return document
+
+    def preview(self, path: str) -> str:
+        """The text on disk, which is kept a while in case its document is wanted next. Raises `FileError`."""
+        text = self._previews[path] = self.read(path)
+        return text
+
+    def forget_previews(self) -> None:
+        self._previews.clear()
 
     def read(self, path: str) -> str:
         """The text on disk. Raises `FileError`."""
+        self._previews.pop(path, None)
         self._stamps[path] = _stamp(path)
         return read_text(path)
 
@@ -77,10 +90,22 @@ class Files:
     def find_include(self, name: str, includer: str, folders: list[str]) -> str | None:
         beside = [os.path.dirname(includer)] if os.path.isabs(includer) else []
         for folder in [*beside, *folders, LIBRARY]:
-            path = canonical(os.path.join(folder, name.replace("\\", "/")))
+            path = self._resolved.get((folder, name))
+            if path is None:
+                path = self._resolved[folder, name] = self._resolve(os.path.join(folder, name.replace("\\", "/")))
             if self.exists(path):
                 return path
         return None
+
+    def _resolve(self, spelled: str) -> str:
+        """A path through a link is watched as it is spelled too, since the link may come to point elsewhere."""
+        path = canonical(spelled)
+        if path not in (spelled, os.path.normpath(spelled)) and spelled not in self._stamps:
+            self._stamps[spelled] = _stamp(spelled)
+        return path
+
+    def forget_includes(self) -> None:
+        self._resolved.clear()
 
     def watched_paths(self) -> list[str]:
         return list(self._stamps)
@@ -94,6 +119,7 @@ class Files:
     def forget(self, path: str) -> None:
         self.documents.pop(path, None)
         self._stamps.pop(path, None)
+        self._previews.pop(path, None)
 
 
 _ABSENT: Final = (-1, -1, -1)

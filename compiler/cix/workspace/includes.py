@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable
 from typing import Final
 
@@ -10,6 +11,7 @@ from cix.source.files import FileError
 from cix.syntax.tokens import PATH
 from cix.workspace.files import Files, canonical
 
+_INCLUDE: Final = re.compile(r"#[ \t]*(?i:include)")
 _SKIPPED_FOLDERS: Final = frozenset(["node_modules", "__pycache__", "site-packages"])
 # A workspace may be a whole home folder, and the search must still end soon.
 _MAX_FOLDERS: Final = 5_000
@@ -77,7 +79,7 @@ class IncludeGraph:
 
     def _read_includes(self, path: str) -> list[str]:
         try:
-            if path not in self._files.documents and "include" not in self._files.read(path).lower():
+            if path not in self._files.documents and not _INCLUDE.search(self._files.preview(path)):
                 return []
             document = self._files.document(path)
         except FileError:

@@ -10,6 +10,7 @@ from cix.workspace.parts import Item
 SYMBOL: Final = 1
 STRUCT: Final = 2
 LAYOUT: Final = 4
+IS_STRUCT: Final = 8
 
 
 class Users:

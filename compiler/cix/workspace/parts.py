@@ -12,8 +12,12 @@ from cix.syntax import tree
 from cix.syntax.chunks import Chunk
 from cix.syntax.item_parser import ParsedChunk
 from cix.syntax.preprocessor import Conditional, Expansion
+from cix.syntax.tokens import Token
 from cix.workspace.document import Document
 from cix.workspace.files import STANDARD_LIBRARY
+
+# Shared by all items, so it is replaced and never added to.
+_NOTHING_ASKED: Final[dict[str, int]] = {}
 
 
 class Stretch:
@@ -24,6 +28,16 @@ class Stretch:
         self.number: Final = number
         self.time: Final = time
         self.conditional: Final = conditional
+
+
+class Report:
+    """A chunk's problems as last shown, with where it and the notes that lie elsewhere stood then."""
+
+    def __init__(self, place: tuple[int, int], hides_text: bool) -> None:
+        self.place: Final = place
+        self.hides_text: Final = hides_text
+        self.diagnostics: Final[list[Diagnostic]] = []
+        self.distant_notes: Final[list[tuple[Note, Location | None]]] = []
 
 
 class Part:
@@ -41,15 +55,21 @@ class Part:
         self.file_problems: list[Problem] = []
         self.items: list[Item] = []
         self.parsed: ParsedChunk | None = None
-        # The chunk's problems as last shown, with where it and the notes that lie elsewhere stood then.
-        self.diagnostics: list[Diagnostic] | None = None
-        self.diagnosed_at = (0, 0)
-        self.distant_notes: list[tuple[Note, Location | None]] = []
+        self.report: Report | None = None
         # What editor features have made of the chunk.
         self.derived: Final[dict[object, object]] = {}
 
+    @property
+    def tokens(self) -> list[Token]:
+        """After the preprocessor."""
+        return self.expansion.tokens_of(self.chunk)
+
+    def passing_tokens(self) -> list[Token]:
+        """The same, for a walk over a whole file: a skimmed body's are not kept."""
+        return self.chunk.passing_tokens() if self.expansion.substituted is None else self.expansion.substituted
+
     def outdate(self) -> None:
-        self.diagnostics = None
+        self.report = None
         self.derived.clear()
         self.document.note_outdated(self.chunk)
 
@@ -78,15 +98,27 @@ class Item:
         # The standard library gives way to a program's own names, and goes on using its own.
         self.is_standard: Final[bool] = self.path.startswith(STANDARD_LIBRARY)
         self.link_name: Final[str] = f"{self.name}:{file_name}" if self.is_static or self.is_standard else self.name
-        # Each result is None until it is worked out, and has a record of what it asked about each name.
+        # Each result is None until `Declarations` is asked for it, and has a record of what it asked about each name.
         self.interface: Interface | None = None
-        self.interface_lookups: dict[str, int] = {}
+        self.interface_lookups = _NOTHING_ASKED
+        self.problems: list[Problem] | None = None
+        self.body_lookups = _NOTHING_ASKED
+        # Whether the last update of its name left the interface until it is asked for.
+        self.is_put_off = False
+        # The trees of the check that found those problems. Most items are never looked into, and do not keep them.
         self.checked: CheckedItem | None = None
-        self.body_lookups: dict[str, int] = {}
         # What is wrong between this item and others: a cycle that it is the first member of, or a clash of names.
         self.cycle: Problem | None = None
         self.is_in_cycle = False
         self.conflict: Problem | None = None
+        self._members: dict[str, tree.Variable] | None = None
+
+    def member(self, name: str) -> tree.Variable | None:
+        """A struct's first member of that name."""
+        if self._members is None:
+            members = self.syntax.members if isinstance(self.syntax, tree.Struct) else []
+            self._members = {member.name.text: member for member in reversed(members)}
+        return self._members.get(name)
 
     def order(self) -> tuple[int, int, int, int]:
         stretch, line, column = self.part.order()

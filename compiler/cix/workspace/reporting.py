@@ -12,7 +12,7 @@ from cix.syntax import tree
 from cix.syntax.comments import token_index
 from cix.syntax.tokens import ExpandedToken
 from cix.workspace.declarations import Declarations
-from cix.workspace.parts import Part
+from cix.workspace.parts import Part, Report
 from cix.workspace.repairs import lay_out
 from cix.workspace.sources import Sources
 
@@ -34,21 +34,22 @@ class Reporter:
     def diagnostics(self) -> list[Diagnostic]:
         troubled = self._declarations.troubled
         diagnostics: list[Diagnostic] = []
+        is_text_hidden = False
         for part in sorted(troubled, key=_source_order):
             place = (part.document.line_of(part.chunk), part.chunk.column)
-            if part.diagnostics is None or part.diagnosed_at != place or self._has_moved_note(part):
-                part.diagnostics = self._diagnose(part)
-                part.diagnosed_at = place
-            if not part.diagnostics:
+            report = part.report
+            if report is None or report.place != place or self._has_moved_note(part, report):
+                report = part.report = self._diagnose(part, place)
+            if not report.diagnostics:
                 del troubled[part]
-            diagnostics += part.diagnostics
-        if any(diagnostic.code in _HIDING for diagnostic in diagnostics):
+            diagnostics += report.diagnostics
+            is_text_hidden = is_text_hidden or report.hides_text
+        if is_text_hidden:
             return [diagnostic for diagnostic in diagnostics if diagnostic.code not in _MISSING_NAMES]
         return diagnostics
 
-    def _diagnose(self, part: Part) -> list[Diagnostic]:
-        diagnostics: list[Diagnostic] = []
-        part.distant_notes = []
+    def _diagnose(self, part: Part, part_place: tuple[int, int]) -> Report:
+        report = Report(part_place, _hides_text(part))
         for problem in problems_of(part):
             severity = self._levels.get(problem.code.value, WARNING) if problem.code in WARNINGS else ERROR
             if severity == "off":
@@ -58,15 +59,15 @@ class Reporter:
                 place = self._note_location(part, note)
                 remark = None if place is None else Remark(place, note.message)
                 if not isinstance(note, NoteHere):
-                    part.distant_notes.append((note, place))
+                    report.distant_notes.append((note, place))
             location = part.location(problem.start, problem.end)
-            diagnostics.append(
+            report.diagnostics.append(
                 Diagnostic(problem.code, location, problem.message, severity, remark, _fix(part, problem))
             )
-        return diagnostics
+        return report
 
-    def _has_moved_note(self, part: Part) -> bool:
-        for note, place in part.distant_notes:
+    def _has_moved_note(self, part: Part, report: Report) -> bool:
+        for note, place in report.distant_notes:
             if self._note_location(part, note) != place:
                 return True
         return False
@@ -81,10 +82,8 @@ class Reporter:
             return self._sources.parts[macro.chunk].location(macro.name.start, macro.name.end)
         if isinstance(note, NoteAtStruct):
             item = self._declarations.struct(note.name)
-            if item is not None and isinstance(item.syntax, tree.Struct):
-                for member in item.syntax.members:
-                    if member.name.text == note.member:
-                        return item.part.location(member.name.start, member.name.end)
+            if item is not None and (member := item.member(note.member)) is not None:
+                return item.part.location(member.name.start, member.name.end)
         else:
             assert isinstance(note, NoteAtSymbol)
             item = self._declarations.value(note.name, part.document.path)
@@ -100,14 +99,23 @@ def has_own_problems(part: Part) -> bool:
     return bool(part.expansion.problems or part.file_problems or (part.parsed and part.parsed.mistakes.problems))
 
 
-def problems_of(part: Part) -> list[Problem]:
+def _own_problems(part: Part) -> list[Problem]:
     problems = part.expansion.problems + part.file_problems
     if part.parsed is not None and not any(problem.code is Code.UNBALANCED_BRACKET for problem in problems):
         problems += part.parsed.mistakes.problems
+    return problems
+
+
+def _hides_text(part: Part) -> bool:
+    """Bodies have no say in this, so that a file's diagnostics are known before other files' bodies are checked."""
+    return any(problem.code in _HIDING for problem in _own_problems(part))
+
+
+def problems_of(part: Part) -> list[Problem]:
+    problems = _own_problems(part)
     for item in part.items:
         problems += [problem for problem in (item.conflict, item.cycle) if problem is not None]
-        if item.checked is not None:
-            problems += item.checked.problems
+        problems += item.problems or []
     # The variables of one declaration, or the tokens of one macro, can each report the same thing.
     distinct = {(problem.start, problem.end, problem.message): problem for problem in problems}
     return [distinct[key] for key in sorted(distinct)]
@@ -126,7 +134,7 @@ def _is_inside_macro(part: Part, problem: Problem) -> bool:
     """Whether the problem may lie in the middle of a macro's tokens, where an edit cannot reach."""
     if problem.code is Code.MISSING_SEMICOLON:
         return False
-    tokens = part.expansion.tokens
+    tokens = part.tokens
     # The tokens of one use of a macro share its span.
     first, last = token_index(tokens, problem.start), token_index(tokens, problem.end) - 1
     return (first + 1 < len(tokens) and tokens[first + 1].start == problem.start) or (
@@ -136,7 +144,7 @@ def _is_inside_macro(part: Part, problem: Problem) -> bool:
 
 def _macro_note(part: Part, problem: Problem) -> Note | None:
     """A message about a macro's tokens names text that the reader cannot see at its place."""
-    tokens = part.expansion.tokens
+    tokens = part.expansion.substituted or []
     index = token_index(tokens, problem.start)
     token = tokens[index] if index < len(tokens) else None
     if not isinstance(token, ExpandedToken) or (token.start, token.end) != (problem.start, problem.end):
@@ -145,5 +153,7 @@ def _macro_note(part: Part, problem: Problem) -> Note | None:
     return NoteAtMacro(f"`{name}` is a macro, defined here", name)
 
 
-def _source_order(part: Part) -> tuple[int, int, int]:
-    return part.order()
+def _source_order(part: Part) -> int:
+    """One number sorts several times as fast as three. No line or column of a file takes more than 27 bits."""
+    stretch, line, column = part.order()
+    return stretch << 54 | line << 27 | column

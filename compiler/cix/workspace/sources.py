@@ -14,11 +14,12 @@ from cix.source.files import FileError
 from cix.source.limits import MAX_INCLUDE_DEPTH
 from cix.source.problems import Problem, quoted
 from cix.syntax.chunks import Chunk
-from cix.syntax.item_parser import ParsedChunk
+from cix.syntax.item_parser import parse_items
 from cix.syntax.lexer import lex
 from cix.syntax.macros import Macro, MacroTable
 from cix.syntax.preprocessor import Conditional, Expansion, is_active, is_inert, preprocess
 from cix.syntax.tokens import NAME, ExpandedToken, Token
+from cix.syntax.vocabulary import Vocabulary
 from cix.workspace.document import Change, Document
 from cix.workspace.files import Files
 from cix.workspace.parts import Item, Part, Stretch
@@ -81,12 +82,15 @@ class Sources:
         self._needs_walk = True
 
     def update(self) -> Update:
+        """Call it until `is_current`: an update that passes the limit on large macros needs another, to count them."""
         update = Update()
-        if self._needs_walk:
-            self._walk(update)
+        # Which uses of macros lie beyond the program's limit depends on their order, so all are counted again.
+        recounts = self.macros.is_overspent() or not self.documents
+        if self._needs_walk or recounts:
+            self._walk(update, recounts)
         else:
             self._replace_inert_chunks(update)
-        self._needs_walk = False
+        self._needs_walk = self.macros.is_overspent() and not recounts
         self._removed.clear()
         self._added.clear()
         return update
@@ -106,7 +110,7 @@ class Sources:
                 self._expand(part, update)
                 index += 1
 
-    def _walk(self, update: Update) -> None:
+    def _walk(self, update: Update, recounts: bool) -> None:
         """Obeys every directive in order; then expands the inert chunks that this may have affected."""
         old_parts, old_macros, old_includes, old_documents = (
             self.parts.copy(),
@@ -116,6 +120,7 @@ class Sources:
         )
         self.parts.clear()
         self.documents, self.macros, self._includes, self._stretch_count = {}, MacroTable(), [], 0
+        self.macros.spent_tokens = 0 if recounts else old_macros.spent_tokens
         for macro in self._predefined:
             self.macros.change(macro.name, macro, None)
         inert_parts: list[Part] = []
@@ -123,12 +128,16 @@ class Sources:
         for part in old_parts.values():
             _remove(part, update)
         update.is_reordered = self._includes != old_includes or list(self.documents) != list(old_documents)
+        changed = Vocabulary()
         if update.is_reordered:
-            changed = {*old_macros.history, *self.macros.history}
+            names = {*old_macros.history, *self.macros.history}
         else:
-            changed = {change[0] for change in old_macros.changes ^ self.macros.changes}
+            names = {change[0] for change in old_macros.changes ^ self.macros.changes}
+        for name in names:
+            changed.add(name)
         for part in inert_parts:
-            if part.expansion is _NOT_EXPANDED or _may_mention(part, changed):
+            is_due = part.expansion is _NOT_EXPANDED or (recounts and len(part.expansion.macro_names) > 0)
+            if is_due or _may_mention(part, changed):
                 self._expand(part, update)
 
     def _walk_file(
@@ -194,10 +203,10 @@ class Sources:
         path, before = part.document.path, part.expansion
         part.expansion = preprocess(part.chunk, path, self.macros, part.stretch.time, part.stretch.conditional)
         update.changed_parts.append(part)
-        if before is not _NOT_EXPANDED and _same_tokens(before.tokens, part.expansion.tokens):
+        if before is not _NOT_EXPANDED and _same_tokens(part.chunk, before, part.expansion):
             return
         update.removed_items.extend(part.items)
-        parsed = part.parsed = ParsedChunk(part.expansion.tokens)
+        parsed = part.parsed = parse_items(part.chunk, part.expansion)
         file_name = path.removeprefix(self._root_folder)
         part.items = [Item(part, parsed, index, file_name) for index in range(len(parsed.items))]
         update.added_items.extend(part.items)
@@ -214,21 +223,16 @@ def _remove(part: Part, update: Update) -> None:
     part.outdate()
 
 
-def _may_mention(part: Part, names: set[str]) -> bool:
-    if len(names) > 4:
-        return any(token.text in names for token in part.chunk.tokens) or not names.isdisjoint(
-            part.expansion.inner_names
-        )
-    # Searching the text runs in C, which beats looking at the tokens.
-    for name in names:
-        if name in part.chunk.text or name in part.expansion.inner_names:
-            return True
-    return False
+def _may_mention(part: Part, changed: Vocabulary) -> bool:
+    return part.chunk.may_mention(changed) or any(name in changed.names for name in part.expansion.inner_names)
 
 
-def _same_tokens(old: list[Token], new: list[Token]) -> bool:
-    if old is new or len(old) != len(new):
-        return old is new
+def _same_tokens(chunk: Chunk, before: Expansion, after: Expansion) -> bool:
+    if before.substituted is None and after.substituted is None:
+        return True
+    old, new = before.tokens_of(chunk), after.tokens_of(chunk)
+    if len(old) != len(new):
+        return False
     for index, one in enumerate(old):
         other = new[index]
         if one is other:

@@ -18,9 +18,11 @@ from cix.workspace.files import Files
 from cix.workspace.parts import Item
 from cix.workspace.reporting import Reporter, has_own_problems
 from cix.workspace.settings import Settings
-from cix.workspace.sources import Sources
+from cix.workspace.sources import Sources, Update
 
 _SOURCE_NAME: Final = re.compile(r"\w*")
+# So few unchecked items are a small program or the result of an edit. Their trees will be asked for next.
+_FEW_ITEMS: Final = 30
 
 
 class Unit:
@@ -44,6 +46,8 @@ class Unit:
         self.revision = 0
         # Counts the updates that change the names of parameters, which no checked body depends on.
         self.parameters_revision = 0
+        # Set for a unit that will be built whole, whose bodies would otherwise be checked twice.
+        self.keeps_trees = False
         self._files: Final = files
         self._reporter: Final = Reporter(self.sources, self.declarations, settings.warnings)
         self._setup_diagnostics: Final = setup_diagnostics
@@ -51,10 +55,11 @@ class Unit:
         self._by_file: dict[str, list[Diagnostic]] | None = None
 
     def refresh(self) -> None:
-        """Takes in the edits since the last time, as far as the items' interfaces."""
-        if self.sources.is_current():
-            return
-        update = self.sources.update()
+        """Takes in the edits since the last time, and drops the results that they outdate."""
+        while not self.sources.is_current():
+            self._take_in(self.sources.update())
+
+    def _take_in(self, update: Update) -> None:
         for part in update.removed_parts:
             self.declarations.troubled.pop(part, None)
         for part in update.changed_parts:
@@ -67,21 +72,28 @@ class Unit:
             self.parameters_revision += 1
         self._diagnostics = self._by_file = None
 
-    def check_some(self, count: int) -> bool:
-        """Checks up to that many items, and says whether all are now checked."""
+    def check_some(self, count: int, path: str | None = None) -> bool:
+        """Checks up to that many items, of one file or of all, and says whether all of those are now checked."""
         unchecked = self.declarations.unchecked
-        while unchecked and count != 0:
-            item = unchecked.popitem()[0]
+        while count != 0 and unchecked.has(path):
+            item = unchecked.take(path)
             try:
-                self.declarations.checked(item)
+                if self.keeps_trees or unchecked.count < _FEW_ITEMS:
+                    self.checked(item)
+                else:
+                    self.checked_in_passing(item)
             except BaseException:
-                unchecked[item] = None  # Or it would pass for free of errors.
+                unchecked.add(item)  # Or it would pass for free of errors.
                 raise
             count -= 1
-        return not unchecked
+        return not unchecked.has(path)
 
     def checked(self, item: Item) -> CheckedItem:
         return self.declarations.checked(item)
+
+    def checked_in_passing(self, item: Item) -> CheckedItem:
+        """For a walk over a whole file. Its tokens and locals may be other objects each time."""
+        return self.declarations.checked_in_passing(item)
 
     def diagnostics(self) -> list[Diagnostic]:
         """In source order, for every file of the unit."""
@@ -96,6 +108,13 @@ class Unit:
             for diagnostic in self.diagnostics():
                 self._by_file.setdefault(diagnostic.location.path, []).append(diagnostic)
         return self._by_file
+
+    def diagnostics_in(self, path: str) -> list[Diagnostic]:
+        """Those of one file, for which no other file's bodies need checking."""
+        self.check_some(-1, path)
+        if self.declarations.unchecked.count == 0:
+            return self.diagnostics_by_file().get(path, [])
+        return [each for each in self._setup_diagnostics + self._reporter.diagnostics() if each.location.path == path]
 
     def has_errors(self) -> bool:
         return any(diagnostic.severity == ERROR for diagnostic in self.diagnostics())

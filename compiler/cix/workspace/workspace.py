@@ -8,6 +8,7 @@ from __future__ import annotations
 import os
 from typing import Final
 
+from cix.source.diagnostics import Diagnostic
 from cix.source.files import FileError
 from cix.source.limits import allow_full_nesting
 from cix.workspace.document import Change, Document
@@ -25,6 +26,8 @@ class Workspace:
     def __init__(self, settings: Settings | None = None) -> None:
         allow_full_nesting()
         self.files: Final = Files()
+        # Counts the edits that may have moved an untouched chunk's columns in UTF-8 or UTF-16, but not in code points.
+        self.width_changes = 0
         self._settings = settings or Settings()
         self._projects: Final = Projects(self.files)
         self._graph: Final = IncludeGraph(self.files, self._include_folders)
@@ -55,13 +58,15 @@ class Workspace:
         """The unit that starts at this file, whoever includes it. Raises `FileError`."""
         if settings is not None:
             usual = self.settings_for(path)
-            settings = settings.over(usual) if settings.over(usual).meaning() != usual.meaning() else None
+            settings = settings.over(usual)
+            if settings.meaning() == usual.meaning():
+                settings = None
         key = (path, "" if settings is None else settings.meaning())
         unit = self._units.get(key)
         if unit is None:
             chosen = settings or self.settings_for(path)
             hardware, diagnostics = self._projects.hardware(chosen.hardware)
-            diagnostics = self._projects.of(path).diagnostics + diagnostics
+            diagnostics = self.settings_mistakes(path) + diagnostics
             unit = self._units[key] = Unit(self.files, self.files.document(path), chosen, hardware, diagnostics)
         try:
             unit.refresh()
@@ -72,6 +77,10 @@ class Workspace:
 
     def settings_for(self, path: str) -> Settings:
         return self._settings.over(self._projects.of(path).settings.over(DEFAULTS))
+
+    def settings_mistakes(self, path: str) -> list[Diagnostic]:
+        """What is wrong with the file's `cix.toml`. A unit has these among its own diagnostics."""
+        return self._projects.of(path).diagnostics
 
     def known_paths(self) -> list[str]:
         return sorted(self._graph.known | self.files.open_paths)
@@ -147,6 +156,7 @@ class Workspace:
         Each keystroke in an `#include` names another path to watch. Nothing records who needs a path, so once their
         number has doubled all are forgotten that hold no document, and the units ask again about theirs.
         """
+        self.files.forget_previews()
         count = len(self._units)
         self.keep_only(roots)
         if self._needed_paths is None:
@@ -171,12 +181,16 @@ class Workspace:
     def _note_change(self, document: Document, change: Change) -> None:
         for unit in self._units.values():
             unit.sources.note_change(document, change)
-        if any("#include" in chunk.directives for chunk in change.removed + change.added):
+        chunks = change.removed + change.added
+        if any("#include" in chunk.directives for chunk in chunks):
             self._graph.forget(document.path)
+        if any(not (chunk.text.isascii() or chunk.text.endswith(("\n", "\r"))) for chunk in chunks):
+            self.width_changes += 1
 
     def _note_files_changed(self) -> None:
         for unit in self._units.values():
             unit.sources.note_files_changed()
+        self.files.forget_includes()
         self._graph.forget_all()
 
     def _start_afresh(self) -> None:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from cix_lsp.features import (
-    assembly_files,
-    assembly_language,
+    assembly,
     calls,
     code_actions,
     commands,
@@ -37,9 +36,8 @@ def register_features(server: CixServer) -> None:
         rename,
         formatting,
         lenses,
-        assembly_language,
+        assembly,
         commands,
-        assembly_files,
         code_actions,
         completion,
         signature_help,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from lsprotocol import types as lsp
 
-from cix_lsp.features.assembly_files import EMIT_ASSEMBLY, assembly_actions
+from cix_lsp.features.commands.write_assembly import EMIT_ASSEMBLY, assembly_actions
 from cix_lsp.features.quick_fixes import QUICK_FIX, quick_fix_actions
 from cix_lsp.positions import Json
 from cix_lsp.server import CixServer

@@ -21,14 +21,15 @@ logger = logging.getLogger(__name__)
 
 def register(server: CixServer) -> None:
     server.handle(lsp.TEXT_DOCUMENT_DID_OPEN, open_document)
-    server.protocol.batch_handlers[lsp.TEXT_DOCUMENT_DID_CHANGE] = partial(change_documents, server)
+    server.router.batch_handlers[lsp.TEXT_DOCUMENT_DID_CHANGE] = partial(change_documents, server)
     server.handle(lsp.TEXT_DOCUMENT_DID_CLOSE, close_document)
 
 
 def open_document(server: CixServer, params: lsp.DidOpenTextDocumentParams) -> None:
     path = server.uris.learn(params.text_document.uri)
+    stated = params.text_document.language_id  # lsprotocol lets any value through here.
     _release(server, path)
-    server.languages[path] = language_of(path, params.text_document.language_id)
+    server.languages[path] = language_of(path, stated if isinstance(stated, str) else "")
     _replace(server, path, params.text_document.text)
     if server.language(path) == CIX:
         server.folders.note_opened(path)

@@ -11,8 +11,8 @@ from lsprotocol import types as lsp
 from cix.ide.inlay_hints import CONVERSIONS, DEFAULTS, LAYOUT, PARAMETER_NAMES, Hint, inlay_hints
 from cix.source.locations import Location
 from cix_lsp.positions import Json
-from cix_lsp.protocol import ContentModified, Deferred, Encoded
 from cix_lsp.refreshing import Refresher
+from cix_lsp.replies import ContentModified, Deferred, Encoded
 from cix_lsp.server import CixServer
 
 # Some clients ask about the whole file.

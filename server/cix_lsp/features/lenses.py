@@ -15,8 +15,8 @@ from cix.workspace.parts import Part
 from cix_lsp.chunk_replies import ChunkReplies
 from cix_lsp.diagnostics import ITEMS_A_STEP
 from cix_lsp.positions import Json
-from cix_lsp.protocol import Deferred, InvalidParameters
 from cix_lsp.refreshing import Refresher
+from cix_lsp.replies import Deferred, InvalidParameters
 from cix_lsp.server import CixServer
 
 # A client with a plugin of ours has the first command of each pair, and the server has the second.

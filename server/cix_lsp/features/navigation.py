@@ -14,7 +14,7 @@ from cix.semantics.occurrences import DECLARES, WRITES
 from cix.source.locations import Location
 from cix_lsp.diagnostics import ITEMS_A_STEP
 from cix_lsp.positions import Json
-from cix_lsp.protocol import ContentModified, Deferred
+from cix_lsp.replies import ContentModified, Deferred
 from cix_lsp.server import CixServer
 
 _HIGHLIGHT_KINDS: Final = {DECLARES: lsp.DocumentHighlightKind.Text, WRITES: lsp.DocumentHighlightKind.Write}

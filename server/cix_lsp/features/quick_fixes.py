@@ -29,7 +29,7 @@ def quick_fix_actions(server: CixServer, params: lsp.CodeActionParams) -> list[J
                 "title": printable(fix.title[0].upper() + fix.title[1:]),
                 "kind": QUICK_FIX,
                 "diagnostics": [translate(server, diagnostic)],
-                "edit": {"changes": {params.text_document.uri: [server.positions.edit(edit) for edit in fix.edits]}},
+                "edit": server.workspace_edit(fix.edits),
             }
             if marks_preferred and fix is fixes[0]:
                 action["isPreferred"] = True

@@ -9,7 +9,7 @@ from cix.ide.rename import RenameRefused, prepare_rename, rename
 from cix.ide.snapshot import Cursor, Snapshot
 from cix_lsp.features.navigation import when_checked
 from cix_lsp.positions import Json
-from cix_lsp.protocol import RequestError
+from cix_lsp.replies import RequestError
 from cix_lsp.server import CixServer
 
 

@@ -11,8 +11,8 @@ from lsprotocol import types as lsp
 from cix.ide.semantic_tokens import MODIFIERS, TYPES
 from cix.ide.token_stream import Encoder, TokenStream
 from cix_lsp.positions import Json
-from cix_lsp.protocol import Deferred
 from cix_lsp.refreshing import Refresher
+from cix_lsp.replies import Deferred
 from cix_lsp.server import CixServer
 
 _CHUNKS_A_STEP: Final = 60

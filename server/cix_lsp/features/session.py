@@ -1,4 +1,4 @@
-"""Starting up, and the editor's folders and settings."""
+"""Starting up and shutting down, and the editor's folders and settings."""
 
 from __future__ import annotations
 
@@ -16,16 +16,17 @@ _WATCHED = ("**/*.cix", "**/cix.toml")
 
 
 def register(server: CixServer) -> None:
-    server.handle(lsp.INITIALIZE, initialize)
+    server.router.add(lsp.INITIALIZE, lambda params: initialize(server, params))
+    server.router.add(lsp.SHUTDOWN, lambda params: shut_down(server))
     server.handle(lsp.INITIALIZED, initialized)
     server.handle(lsp.WORKSPACE_DID_CHANGE_CONFIGURATION, change_configuration)
     server.handle(lsp.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS, change_folders)
     server.handle(lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES, change_watched_files)
 
 
-def initialize(server: CixServer, params: lsp.InitializeParams) -> None:
-    server.protocol.is_initialized = True
-    encoding = server.workspace.position_encoding or lsp.PositionEncodingKind.Utf16
+def initialize(server: CixServer, params: lsp.InitializeParams) -> lsp.InitializeResult:
+    result = server.pygls.initialize(params)
+    encoding = server.pygls.workspace.position_encoding or lsp.PositionEncodingKind.Utf16
     server.positions = Positions(server.core.files, lsp.PositionEncodingKind(encoding).value)
     # In a container the editor's process is out of sight, which is not the same as dead.
     if params.process_id is not None and is_running(params.process_id):
@@ -34,6 +35,10 @@ def initialize(server: CixServer, params: lsp.InitializeParams) -> None:
     for uri in [folder.uri for folder in params.workspace_folders or []] or ([root] if root else []):
         _add_folder(server, uri)
     _apply_settings(server, params.initialization_options)
+    # Checking waits for `initialized`: until then, VS Code refuses to show its progress.
+    server.has_changed = False
+    server.router.is_initialized = True
+    return result
 
 
 def initialized(server: CixServer, params: lsp.InitializedParams) -> None:
@@ -41,12 +46,19 @@ def initialized(server: CixServer, params: lsp.InitializedParams) -> None:
     if server.supports("workspace.did_change_watched_files.dynamic_registration"):
         options = {"watchers": [{"globPattern": pattern} for pattern in _WATCHED]}
         watch = lsp.Registration("cix-files", lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES, options)
-        server.client_register_capability(lsp.RegistrationParams([watch]))
+        server.pygls.ask(lsp.CLIENT_REGISTER_CAPABILITY, lsp.RegistrationParams([watch]))
     # A client that is asked for its settings need not say when they change, unless that is asked for too.
     if server.supports("workspace.did_change_configuration.dynamic_registration"):
         changes = lsp.Registration("cix-settings", lsp.WORKSPACE_DID_CHANGE_CONFIGURATION)
-        server.client_register_capability(lsp.RegistrationParams([changes]))
+        server.pygls.ask(lsp.CLIENT_REGISTER_CAPABILITY, lsp.RegistrationParams([changes]))
     _ask_for_settings(server)
+
+
+def shut_down(server: CixServer) -> None:
+    """Every request is owed a reply, and the client may end the process as soon as this one has it."""
+    for id in list(server.replies.pending):
+        server.replies.cancel(id)
+    server.router.is_shut_down = True
 
 
 def change_configuration(server: CixServer, params: lsp.DidChangeConfigurationParams) -> None:
@@ -88,7 +100,8 @@ def _ask_for_settings(server: CixServer) -> None:
             _apply_settings(server, answers[0])
 
     if server.supports("workspace.configuration"):
-        server.workspace_configuration(lsp.ConfigurationParams([lsp.ConfigurationItem(section="cix")]), receive)
+        params = lsp.ConfigurationParams([lsp.ConfigurationItem(section="cix")])
+        server.pygls.ask(lsp.WORKSPACE_CONFIGURATION, params, receive)
 
 
 def _apply_settings(server: CixServer, sent: object) -> None:
@@ -111,7 +124,7 @@ def _compiler_settings(server: CixServer) -> dict[str, object]:
 def _configure(server: CixServer) -> None:
     settings, mistakes = read_settings(_compiler_settings(server), _base_folder(server))
     for _, message in mistakes:
-        server.window_show_message(lsp.ShowMessageParams(lsp.MessageType.Warning, f"Cix settings: {message}"))
+        server.pygls.window_show_message(lsp.ShowMessageParams(lsp.MessageType.Warning, f"Cix settings: {message}"))
     server.core.configure(settings)
 
 

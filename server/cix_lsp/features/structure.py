@@ -9,7 +9,7 @@ from lsprotocol import types as lsp
 from cix.ide.structure import Fold, directive_folds, folds, include_links, selection_ranges
 from cix_lsp.chunk_replies import ChunkReplies
 from cix_lsp.positions import Json
-from cix_lsp.protocol import Deferred
+from cix_lsp.replies import Deferred
 from cix_lsp.server import CixServer
 
 # Each range holds the next one out, and JSON readers give up on deep nesting.

@@ -14,7 +14,7 @@ from cix.source.files import FileError
 from cix.workspace.unit import Unit
 from cix_lsp.chunk_replies import ChunkReplies
 from cix_lsp.positions import Json
-from cix_lsp.protocol import Deferred
+from cix_lsp.replies import Deferred
 from cix_lsp.server import CixServer
 
 _FILES_A_STEP: Final = 10

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from cix.workspace.building import BuildError
+from cix.driver.errors import BuildError
 from tests.support.programs import emit_text, open_source, run
 from tests.support.stack_machines import TARGETS, RecordingConsole, run_assembly
 

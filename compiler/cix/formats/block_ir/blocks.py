@@ -79,7 +79,7 @@ ON_STACK: Final = Operand(STACK)
 class Block:
     def __init__(self, kind: int, first: Operand, second: Operand, destination: Operand, subtype: int) -> None:
         self.kind: Final = kind
-        self.first: Final = first
+        self.first = first
         self.second: Final = second
         self.destination: Final = destination
         self.subtype: Final = subtype

@@ -144,7 +144,7 @@ class _Lowering:
         elif kind == blocks.PRINT:
             self._emit(Op.OUT, None, [self._read(block.first)])
         elif kind == blocks.SET_FPS:
-            self._emit(Op.FPS, None, [number(I32, block.first.payload)])
+            self._emit(Op.FPS, None, [self._read_integer(block.first)])
         elif kind == blocks.SHOW:
             self._emit(Op.SHOW, None, [])
         elif kind == blocks.START:
@@ -228,6 +228,11 @@ class _Lowering:
     def _read_both(self) -> list[Value]:
         second = self._read(self.block.second)
         return [self._read(self.block.first), second]
+
+    def _read_integer(self, operand: Operand) -> Value:
+        if operand.type == blocks.INTEGER:
+            return number(I32, operand.payload)
+        return self.emitter.convert(self._read(operand), I32, self.origin)
 
     def _read(self, operand: Operand) -> Value:
         """A value that no later block can change."""

@@ -35,6 +35,8 @@ def read_blocks(text: str, documented: bool) -> BlockProgram:
     if text[cursor.offset :].strip():
         raise cursor.expected(f"the end of the file after {len(slots)} slots")
     program = _in_list_order(slots)
+    if documented:
+        _count_globals_at_start(program)
     infer_variables(program)
     return program
 
@@ -117,3 +119,9 @@ def _in_list_order(slots: list[tuple[Block, int]]) -> BlockProgram:
                 raise Malformed(f"slot {target.payload} is not in the list", block.start, block.end)
             target.payload = indexes[target.payload]
     return program
+
+
+def _count_globals_at_start(program: BlockProgram) -> None:
+    """The block that reserves them was read as an empty one."""
+    counts = [block.first.payload for block in program.blocks if block.kind in (blocks.START, blocks.NONE)]
+    program.blocks[0].first = Operand(blocks.INTEGER, max(counts))

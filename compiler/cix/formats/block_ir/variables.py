@@ -20,8 +20,7 @@ def infer_variables(program: BlockProgram) -> None:
 def _infer_globals(program: BlockProgram) -> None:
     """An index may lead anywhere, so the globals are one array."""
     start = program.blocks[0]
-    # In the documented numbering, a block of its own has the count. The reader makes it an empty block.
-    size = max([block.first.payload for block in program.blocks if block.kind in (blocks.START, blocks.NONE)])
+    size = start.first.payload
     variable = Variable("globals", 0, size, True, start.start, start.end)
     if size > 0:
         program.globals.append(variable)

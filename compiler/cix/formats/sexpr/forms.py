@@ -8,6 +8,8 @@ from typing import Final
 from cix.formats.cursor import Malformed
 from cix.source.lines import excerpt
 
+ANY_COUNT: Final = 1 << 60
+
 # The empty statement comes before the comment that its `;` would start.
 _PIECE: Final = re.compile(r'\(;\)|;[^\r\n]*|[()"]|[^ \t\r\n\f();"]+')
 _STRING_PART: Final = re.compile(r'[^"\\\r\n]+|\\x[0-9a-fA-F]{2}|\\[nrt"\\0]')
@@ -33,7 +35,7 @@ class Form:
     def take(self, least: int, most: int) -> list[Form]:
         """The operands, if there are that many."""
         if not least <= len(self.operands) <= most:
-            count = str(least) if least == most else f"at least {least}" if most > 9 else f"{least} or {most}"
+            count = str(least) if least == most else f"at least {least}" if most == ANY_COUNT else f"{least} or {most}"
             noun = "operand" if count.endswith(" 1") or count == "1" else "operands"
             raise self.mistake(f"{self.shown()} takes {count} {noun}, but has {len(self.operands)}")
         return self.operands

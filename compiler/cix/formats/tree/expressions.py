@@ -91,7 +91,7 @@ class Expressions:
         for argument in arguments:
             self.value(argument)
         self.at(node)
-        frame_move = self.scopes.live_cells if node.operator == nodes.CALL else self.scopes.global_cells
+        frame_move = self.scopes.cells_in_use()
         for position in range(len(arguments) - 1, -1, -1):
             self.emit(blocks.MOVE, ON_STACK, Operand(blocks.ARGUMENT, frame_move), Operand(blocks.ARGUMENT, position))
         self.emit(blocks.CALL, Operand(blocks.INTEGER, frame_move), to=callee.address)

@@ -45,12 +45,15 @@ class Scopes:
     def close(self) -> None:
         self.live_cells -= sum([binding.variable.size for binding in self._scopes.pop().values()])
 
+    def cells_in_use(self) -> int:
+        """Of the frame; or, outside any function, of the globals."""
+        return self.global_cells if len(self._scopes) == 1 else self.live_cells
+
     def define(self, name: Node, size: int, is_array: bool, is_constant: bool) -> Binding:
         if name.name in self._scopes[-1]:
             raise Malformed(f"`{name.name}` is already defined in this scope", name.start, name.end)
         is_global = len(self._scopes) == 1
-        cell = self.global_cells if is_global else self.live_cells
-        variable = Variable(name.name, cell, size, is_array, name.start, name.end)
+        variable = Variable(name.name, self.cells_in_use(), size, is_array, name.start, name.end)
         if is_global:
             self.globals.append(variable)
             self.global_cells += size

@@ -10,6 +10,7 @@ from cix.formats.cursor import Malformed
 from cix.formats.tree import nodes
 from cix.formats.tree.expressions import RESULT, SELECTED, Callee, Expressions
 from cix.formats.tree.nodes import Node
+from cix.semantics.types import INT
 from cix.source.limits import MAX_OBJECT_SIZE
 
 # In order of preference. Upstream's source language has more than one word for it.
@@ -164,8 +165,8 @@ class _Translation:
             code.emit(blocks.SHOW)
         elif operator == nodes.SET_FPS:
             rate = self.scopes.constant_value(node.right)
-            if rate is None:
-                raise code.error("the frame rate must be a constant")
+            if rate is None or not INT.holds(int(rate)):
+                raise code.error("the frame rate must be a constant that fits in 32 bits")
             code.emit(blocks.SET_FPS, Operand(blocks.INTEGER, int(rate)))
         elif operator == nodes.FUNCTION:
             raise code.error("a function cannot be defined inside another")

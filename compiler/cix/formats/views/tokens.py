@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from typing import Final
 
 from cix.formats.views.outline import NOWHERE, Entry
+from cix.source.lines import split_lines
 from cix.source.rendering import harmless
 from cix.syntax import tokens as kinds
 from cix.syntax.tokens import MID_LINE, ExpandedToken, Token
@@ -21,7 +21,6 @@ _KIND_NAMES: Final = {
 }
 # These form no longer token with a neighbour.
 _APART: Final = frozenset(["(", ")", "[", "]", ",", ";"])
-_BLANK_LINE: Final = re.compile(r"(?:^|\n)[ \t\r]*\n")
 
 
 def describe_token(token: Token) -> str:
@@ -36,8 +35,9 @@ def preprocessed_lines(text: str, tokens: list[Token]) -> list[Entry]:
     for index, first in enumerate(starts):
         line = tokens[first : starts[index + 1] if index + 1 < len(starts) else len(tokens)]
         start = line[0].start
-        gap = text[tokens[first - 1].end : start].lstrip(" \t\r").removeprefix("\n") if first else text[:start]
-        if _BLANK_LINE.search(gap):
+        # The gap's last line is this one; its first ends the line before, if the chunk has one.
+        gap = split_lines(text[tokens[first - 1].end if first else 0 : start])
+        if any(not between.strip(" \t") for between in gap[1 if first else 0 : -1]):
             lines.append(Entry("", NOWHERE, NOWHERE))
         margin = text[max(0, start - max(0, line[0].indent)) : start]
         lines.append(Entry((margin if margin.isspace() else " " * len(margin)) + joined(line), start, line[-1].end))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.formats.sexpr import vocabulary
-from cix.formats.sexpr.forms import Form
+from cix.formats.sexpr.forms import ANY_COUNT, Form
 from cix.formats.sexpr.reading import operators
 from cix.formats.sexpr.reading.operators import convert
 from cix.formats.sexpr.reading.spelling import head_of, number_of, size_in, width_in
@@ -18,8 +18,6 @@ from cix.semantics.platform import IRONARC
 from cix.semantics.symbols import Function
 from cix.semantics.types import DOUBLE, INT, SHORT, VOID, FunctionType, IntegerType, ScalarType, StructType, Type
 from cix.source.problems import counted
-
-ANY_COUNT: Final = 1 << 60
 
 _BINARY: Final = {head: operator for operator, head in vocabulary.BINARY.items()}
 _LOGICAL: Final = {head: operator for operator, head in vocabulary.LOGICAL.items()}

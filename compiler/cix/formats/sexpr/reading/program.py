@@ -5,8 +5,7 @@ from __future__ import annotations
 import re
 from typing import Final
 
-from cix.formats.sexpr.forms import Form, parse_forms
-from cix.formats.sexpr.reading.expressions import ANY_COUNT
+from cix.formats.sexpr.forms import ANY_COUNT, Form, parse_forms
 from cix.formats.sexpr.reading.initializers import Initializers, byte_list
 from cix.formats.sexpr.reading.spelling import atoms_in, name_of
 from cix.formats.sexpr.reading.statements import Statements, is_bare_array

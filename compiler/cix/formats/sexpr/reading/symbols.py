@@ -31,7 +31,7 @@ class Symbols:
         self._uses: Final[dict[Form | None, Uses]] = {}
         self._depth = 0
 
-    def enter_function(self, form: Form | None) -> None:
+    def enter_function(self, form: Form) -> None:
         self._function, self.locals = form, {}
 
     def descend(self, form: Form) -> None:

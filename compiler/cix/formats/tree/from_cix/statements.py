@@ -80,21 +80,29 @@ class Statements:
         if local.link_name is not None:
             return
         writer.require_numbers(local.type, local.start, local.start + len(local.name))
-        if not isinstance(local.type, ArrayType):
-            initial = number(0.0) if initializer is None else value(writer, initializer)
-            writer.add(nodes.VARIABLE, nodes.name(writer.declare(local)), initial)
-            return
         name = nodes.name(writer.declare(local))
-        writer.add(nodes.ARRAY, Node(nodes.ITEMS, name, number(float(local.size))))
+        if isinstance(local.type, ArrayType):
+            self._declare_array(name, declaration)
+        elif initializer is not None and not declaration.names_itself:
+            writer.add(nodes.VARIABLE, name, value(writer, initializer))
+        else:
+            writer.add(nodes.VARIABLE, name, number(0.0))
+            if initializer is not None:
+                writer.add(nodes.ASSIGN, name, value(writer, initializer))
+
+    def _declare_array(self, name: Node, declaration: typed.Declaration) -> None:
+        writer, size, initializer = self.writer, declaration.local.size, declaration.initializer
+        writer.add(nodes.ARRAY, Node(nodes.ITEMS, name, number(float(size))))
         given = initializer.values if isinstance(initializer, typed.BraceList) else []
-        for index, element in enumerate(given):
-            writer.add(nodes.ASSIGN, Node(nodes.ELEMENT, name, constant(float(index))), value(writer, element))
-        if len(given) < local.size:
-            # A tree's array starts with leftovers.
-            counter = writer.temporary(constant(float(len(given))))
+        # A tree's array starts with leftovers.
+        first_cleared = 0 if declaration.names_itself else len(given)
+        if first_cleared < size:
+            counter = writer.temporary(constant(float(first_cleared)))
             clear = Node(nodes.ASSIGN, Node(nodes.ELEMENT, name, counter), number(0.0))
             body = nodes.linked(nodes.COMMANDS, [clear, Node(nodes.ASSIGN_ADD, counter, number(1.0))])
-            writer.add(nodes.WHILE, Node(nodes.LESS, counter, constant(float(local.size))), body)
+            writer.add(nodes.WHILE, Node(nodes.LESS, counter, constant(float(size))), body)
+        for index, element in enumerate(given):
+            writer.add(nodes.ASSIGN, Node(nodes.ELEMENT, name, constant(float(index))), value(writer, element))
 
     def _if(self, chain: typed.If) -> None:
         writer = self.writer

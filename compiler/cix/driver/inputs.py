@@ -7,32 +7,28 @@ from collections.abc import Callable
 from pkgutil import resolve_name
 from typing import Final
 
-from cix.semantics.platform import IRONARC, PLATFORMS, Platform
-from cix.source.files import read_bytes
+from cix.driver.building import Builder
+from cix.driver.errors import BuildError, UsageError
+from cix.driver.programs import FileProgram, UnitProgram
+from cix.semantics.platform import PLATFORMS, Platform
+from cix.source import languages
 from cix.source.lines import split_lines
 from cix.source.locations import Location
-from cix.workspace.building import Builder
-from cix.workspace.programs import FileProgram, UnitProgram
 from cix.workspace.settings import Settings
 from cix.workspace.unit import Unit
 from cix.workspace.workspace import Workspace
 
 # Each reader is named, not imported, so that it is loaded only when it is needed. It is called as `read_source` is.
-READERS: Final = {
-    ".cix": "cix.workspace.inputs:read_source",
-    ".iasm": "cix.workspace.inputs:read_ironarc_assembly",
-    ".iexe": "cix.workspace.inputs:read_ironarc_executable",
-    ".asm": "cix.workspace.inputs:read_spu_assembly",
-    ".sexpr": "cix.workspace.sexpr_files:read_sexpr_file",
-    ".tree": "cix.workspace.tree_files:read_tree_file",
-    ".tre": "cix.workspace.tree_files:read_tree_file",
-    ".ir": "cix.workspace.tree_files:read_block_file",
+_READERS: Final = {
+    languages.CIX: "cix.driver.inputs:read_source",
+    languages.SPU_ASSEMBLY: "cix.driver.inputs:read_spu_assembly",
+    languages.IRONARC_ASSEMBLY: "cix.driver.ironarc_files:read_assembly",
+    languages.IRONARC_EXECUTABLE: "cix.driver.ironarc_files:read_executable",
+    languages.SEXPR: "cix.driver.sexpr_files:read_sexpr_file",
+    languages.TREE: "cix.driver.tree_files:read_tree_file",
+    languages.BLOCK_IR: "cix.driver.tree_files:read_block_file",
 }
 _MAX_BUILDERS: Final = 8
-
-
-class UsageError(Exception):
-    """What was asked for makes no sense for this input or this target."""
 
 
 class Input:
@@ -67,19 +63,19 @@ class Inputs:
         self.documented_numbering = False
         self._builders: Final[dict[tuple[Unit, bool, bool], Builder]] = {}
 
-    def open(self, path: str, settings: Settings) -> Input:
-        """Raises `UsageError`, `FileError` or, for a malformed file, `InputError`.
+    def open(self, path: str, settings: Settings, language: str | None = None) -> Input:
+        """Raises `UsageError`, `FileError`, `BuildError` for its settings or, for a malformed file, `InputError`.
 
-        A buffer that is open in an editor is Cix source, unless its ending says otherwise.
+        Without a `language`, the ending decides. A buffer that is open as Cix needs no ending.
         """
         is_buffer = path in self.workspace.files.open_paths
-        reader = READERS.get(os.path.splitext(path)[1].lower(), READERS[".cix"] if is_buffer else None)
-        if reader is None:
-            endings = ", ".join(READERS)
+        language = language or languages.language_of(path, languages.CIX if is_buffer else languages.OTHER)
+        if language not in _READERS:
+            endings = ", ".join(languages.PROGRAM_ENDINGS)
             raise UsageError(f"cannot tell what kind of file {os.path.basename(path)} is: expected one of {endings}")
-        if settings.checked and reader != READERS[".cix"]:
-            raise UsageError("only Cix source can be checked as it runs: other files have lost their bounds and signs")
-        read: Callable[[Inputs, str, Settings], Input] = resolve_name(reader)
+        if language != languages.CIX:
+            _refuse_bad_settings(self.workspace, path, settings)
+        read: Callable[[Inputs, str, Settings], Input] = resolve_name(_READERS[language])
         return read(self, path, settings)
 
     def builder_for(self, unit: Unit, settings: Settings | None = None) -> Builder:
@@ -111,18 +107,6 @@ def read_source(inputs: Inputs, path: str, settings: Settings) -> Input:
     return source
 
 
-def read_ironarc_assembly(inputs: Inputs, path: str, settings: Settings) -> Input:
-    source = Input(path, fixed_platform(path, settings, IRONARC))
-    source.assembly = inputs.workspace.files.plain_text(path)
-    return source
-
-
-def read_ironarc_executable(inputs: Inputs, path: str, settings: Settings) -> Input:
-    source = Input(path, fixed_platform(path, settings, IRONARC))
-    source.image = read_bytes(path)
-    return source
-
-
 def read_spu_assembly(inputs: Inputs, path: str, settings: Settings) -> Input:
     platform = PLATFORMS[str(inputs.chosen(path, settings).target)]
     if platform.has_bytes:
@@ -138,3 +122,12 @@ def fixed_platform(path: str, settings: Settings, platform: Platform) -> Platfor
         ending = os.path.splitext(path)[1]
         raise UsageError(f"{ending} files are for the target `{platform.name}`, not `{settings.target}`")
     return platform
+
+
+def _refuse_bad_settings(workspace: Workspace, path: str, settings: Settings) -> None:
+    """For a file that has no unit to report them."""
+    if settings.checked:
+        raise UsageError("only Cix source can be checked as it runs: other files have lost their bounds and signs")
+    mistakes = workspace.settings_mistakes(path)
+    if mistakes:
+        raise BuildError(mistakes)

@@ -6,11 +6,12 @@ from collections.abc import Callable
 from pkgutil import resolve_name
 from typing import Final
 
+from cix.driver.building import Builder
+from cix.driver.errors import BuildError, UsageError
+from cix.driver.inputs import Input
+from cix.driver.places import Places
 from cix.ir.instructions import Origin
 from cix.source.locations import Location
-from cix.workspace.building import Builder, BuildError
-from cix.workspace.inputs import Input, UsageError
-from cix.workspace.programs import Program
 from cix.workspace.unit import Unit
 
 
@@ -29,18 +30,18 @@ class Stage:
 
 
 STAGES: Final = {
-    "asm": Stage("cix.workspace.code_stages:write_assembly", "the target's assembly"),
-    "exe": Stage("cix.workspace.code_stages:write_executable", "an IronArc executable", is_text=False),
-    "ir": Stage("cix.workspace.code_stages:write_ir", "the compiler's own IR", has_graph=True),
-    "preprocessed": Stage("cix.workspace.source_stages:write_preprocessed", "the text after the preprocessor"),
-    "tokens": Stage("cix.workspace.source_stages:write_tokens", "its tokens"),
-    "statements": Stage("cix.workspace.source_stages:write_statements", "statements nested by their brackets"),
-    "postfix": Stage("cix.workspace.source_stages:write_postfix", "each expression in postfix form"),
-    "ast": Stage("cix.workspace.source_stages:write_ast", "the tree, with types", has_graph=True),
-    "scopes": Stage("cix.workspace.source_stages:write_scopes", "scopes, and variables' places", has_graph=True),
-    "sexpr": Stage("cix.workspace.sexpr_files:write_sexpr", "the S-expressions of cm68/ccc", target="ironarc"),
-    "tree": Stage("cix.workspace.tree_files:write_tree", "a tree file of ralex2304/Lang", target="spu-double"),
-    "block-ir": Stage("cix.workspace.tree_files:write_blocks", "its block IR file", target="spu-double"),
+    "asm": Stage("cix.driver.code_stages:write_assembly", "the target's assembly"),
+    "exe": Stage("cix.driver.ironarc_files:write_executable", "an IronArc executable", is_text=False),
+    "ir": Stage("cix.driver.code_stages:write_ir", "the compiler's own IR", has_graph=True),
+    "preprocessed": Stage("cix.driver.source_stages:write_preprocessed", "the text after the preprocessor"),
+    "tokens": Stage("cix.driver.source_stages:write_tokens", "its tokens"),
+    "statements": Stage("cix.driver.source_stages:write_statements", "statements nested by their brackets"),
+    "postfix": Stage("cix.driver.source_stages:write_postfix", "each expression in postfix form"),
+    "ast": Stage("cix.driver.source_stages:write_ast", "the tree, with types", has_graph=True),
+    "scopes": Stage("cix.driver.source_stages:write_scopes", "scopes, and variables' places", has_graph=True),
+    "sexpr": Stage("cix.driver.sexpr_files:write_sexpr", "the S-expressions of cm68/ccc", target="ironarc"),
+    "tree": Stage("cix.driver.tree_files:write_tree", "a tree file of ralex2304/Lang", target="spu-double"),
+    "block-ir": Stage("cix.driver.tree_files:write_blocks", "its block IR file", target="spu-double"),
 }
 
 
@@ -72,12 +73,12 @@ class Request:
 
 
 class Output:
-    """A stage's `text`, or else its `data`. `origins` has, line by line, the part of `program` that it came from."""
+    """A stage's `text`, or else its `data`. `origins` says, line by line, where it came from, for `places` to find."""
 
     def __init__(self, text: str = "", data: bytes | None = None) -> None:
         self.text: Final = text
         self.data: Final = data
-        self.program: Program | None = None
+        self.places: Places | None = None
         self.origins: list[Origin | None] = []
 
     def content(self) -> bytes:
@@ -91,7 +92,7 @@ class Output:
         for line, origin in enumerate(self.origins):
             if origin is not last:
                 last = origin
-                location = None if origin is None or self.program is None else self.program.locate(origin)
+                location = None if origin is None or self.places is None else self.places.locate(origin)
             if location is not None:
                 found.append((line, location))
         return found

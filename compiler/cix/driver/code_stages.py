@@ -2,43 +2,45 @@
 
 from __future__ import annotations
 
+from collections.abc import Generator
+
+from cix.driver.places import Places
+from cix.driver.stages import Output, Request
 from cix.ir.instructions import Function, Global
 from cix.ir.printing import function_lines, global_lines
-from cix.semantics.platform import IRONARC
 from cix.source.rendering import harmless
 from cix.targets.listing import Line, Listing
-from cix.workspace.building import Builder
-from cix.workspace.inputs import UsageError
-from cix.workspace.stages import Output, Request
 
 
 def write_assembly(request: Request) -> Output:
     builder = request.builder()
-    return _output(builder, builder.link() if request.function is None else builder.show(request.function))
+    listing = builder.link() if request.function is None else builder.show(request.function)
+    return _output(listing, Places(builder.program))
 
 
-def write_executable(request: Request) -> Output:
-    from cix.targets.ironarc.target import assemble
-
-    input = request.input
-    if input.platform is not IRONARC:
-        raise UsageError(f"only IronArc has an executable format; for `{input.platform.name}`, emit `asm`")
-    if input.assembly is not None:
-        return Output(data=assemble(input.assembly, input.is_direct))
-    return Output(data=assemble(request.builder().link(needs_entry=True).text()))
+def assembly_in_steps(request: Request) -> Generator[None, None, Output]:
+    """As `write_assembly` of a whole program, for a caller with other things to do. After an edit, start again."""
+    builder = request.builder()
+    places = Places(builder.program)
+    for item in builder.prepare():
+        places.learn(item)
+        yield None
+    listing = builder.link(places=places)
+    yield None
+    return _output(listing, places)
 
 
 def write_ir(request: Request) -> Output:
     builder = request.builder()
     if request.dot:
-        return _output(builder, _flow_graphs(builder.intermediate(request.function)))
+        return _output(_flow_graphs(builder.intermediate(request.function)), Places(builder.program))
     lines: list[Line] = []
     for item in builder.intermediate(request.function):
         if lines:
             lines.append(Line(""))
         for text, origin in function_lines(item) if isinstance(item, Function) else global_lines(item):
             lines.append(Line(harmless(text), origin))
-    return _output(builder, Listing(lines))
+    return _output(Listing(lines), Places(builder.program))
 
 
 def _flow_graphs(items: list[Function | Global]) -> Listing:
@@ -50,7 +52,7 @@ def _flow_graphs(items: list[Function | Global]) -> Listing:
     return Listing([*lines, Line(CLOSING)])
 
 
-def _output(builder: Builder, listing: Listing) -> Output:
+def _output(listing: Listing, places: Places) -> Output:
     output = Output(listing.text())
-    output.program, output.origins = builder.program, [line.origin for line in listing.lines]
+    output.places, output.origins = places, [line.origin for line in listing.lines]
     return output

@@ -2,31 +2,22 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator
 from typing import Final
 
-from cix.ir.instructions import SUPPORT_PREFIX, Function, Global, Origin
+from cix.driver.errors import BuildError
+from cix.driver.places import Places
+from cix.driver.programs import Program, support_program
+from cix.ir.instructions import SUPPORT_PREFIX, Function, Global
 from cix.ir.passes.pipeline import inlinable_body, optimize
 from cix.ir.values import FunctionAddress, GlobalAddress, Value
 from cix.semantics.platform import Platform
 from cix.source.codes import Code as DiagnosticCode
 from cix.source.diagnostics import Diagnostic
 from cix.source.interrupts import allow_interrupts
-from cix.source.lines import excerpt
-from cix.source.locations import Location
 from cix.targets import catalog
 from cix.targets.backend import Backend, CannotGenerate, Code
 from cix.targets.listing import Listing
-from cix.workspace.programs import Program, support_program
-
-
-class BuildError(Exception):
-    """The program has errors, or the target cannot express it."""
-
-    def __init__(self, diagnostics: list[Diagnostic]) -> None:
-        super().__init__("\n".join([repr(diagnostic) for diagnostic in diagnostics]))
-        self.diagnostics = diagnostics
 
 
 class _Built:
@@ -51,7 +42,7 @@ class Builder:
         self._inlinable: Final[dict[str, tuple[Function, Function | None]]] = {}
         self._backend: Backend | None = None
 
-    def link(self, needs_entry: bool = False) -> Listing:
+    def link(self, needs_entry: bool = False, places: Places | None = None) -> Listing:
         """The whole program's assembly."""
         self._refuse_errors()
         has_entry = self._has_entry()
@@ -66,24 +57,24 @@ class Builder:
                     globals.append(item)
                 else:
                     codes.append(self._code(item))
-            return self._target().link(
-                codes, globals, self.program.entry if has_entry else None, _Comments(self.program).describe
-            )
+            describe = (places or Places(self.program)).describe
+            return self._target().link(codes, globals, self.program.entry if has_entry else None, describe)
         except CannotGenerate as error:
             raise BuildError([self._unsupported(error)]) from None
 
-    def prepare(self) -> Iterator[None]:
-        """Generates the code that `link` will need, a function a step. After an edit, start again."""
+    def prepare(self) -> Iterator[Function | Global]:
+        """Generates the code that `link` will need, an item a step, and gives its IR. After an edit, start again."""
         self._refuse_errors()
         try:
-            yield from self._search(self.program.names(), {}, generates=True)
+            for item in self._search(self.program.names(), {}, generates=True):
+                yield item if isinstance(item, Global) else self._owner_of(item.name)._build(item).final
         except CannotGenerate as error:
             raise BuildError([self._unsupported(error)]) from None
 
     def show(self, name: str) -> Listing:
         """One function's assembly, to read. Its cost does not depend on the rest of the program."""
         code = self.code(name)
-        return Listing([]) if code is None else self._target().show(code, _Comments(self.program).describe)
+        return Listing([]) if code is None else self._target().show(code, Places(self.program).describe)
 
     def code(self, name: str) -> Code | None:
         """None if no function has the name."""
@@ -118,7 +109,9 @@ class Builder:
         self._forget_deleted(names, live)
         return [live.pop(name) for name in names if name in live] + list(live.values())
 
-    def _search(self, names: list[str], live: dict[str, Function | Global], generates: bool) -> Iterator[None]:
+    def _search(
+        self, names: list[str], live: dict[str, Function | Global], generates: bool
+    ) -> Iterator[Function | Global]:
         """Fills `live`, an item a step."""
         wanted = [self.program.entry] if self.optimizes and self._has_entry() else names.copy()
         # The list grows as the search goes on.
@@ -134,7 +127,7 @@ class Builder:
             else:
                 for instruction in self._build(item).final.instructions:
                     wanted += _names_among(instruction.operands)
-            yield None
+            yield item
 
     def _item(self, name: str) -> Function | Global:
         item = self._owner_of(name).program.find(name)
@@ -191,25 +184,6 @@ class Builder:
     def _unsupported(self, error: CannotGenerate) -> Diagnostic:
         location = None if error.origin is None else self.program.locate(error.origin)
         return Diagnostic(DiagnosticCode.UNSUPPORTED_ON_TARGET, location or self.program.start(), error.message)
-
-
-class _Comments:
-    """Describes origins for one listing."""
-
-    def __init__(self, program: Program) -> None:
-        self._program: Final = program
-        self._location: Location | None = None
-        self._comment = ""
-
-    def describe(self, origin: Origin) -> str:
-        location, last = self._program.locate(origin), self._location
-        if location is None:
-            return ""
-        if last is None or last.line != location.line or last.path != location.path:
-            text = excerpt(self._program.line_text(location))
-            self._location = location
-            self._comment = f"{excerpt(os.path.basename(location.path))}:{location.line + 1}: {text}"
-        return self._comment
 
 
 _SUPPORT_BUILDERS: Final[dict[str, Builder]] = {}

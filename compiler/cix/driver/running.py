@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import Final
 
-from cix.semantics.platform import IRONARC
+from cix.driver.errors import UsageError
+from cix.driver.failures import CallSites, Failure
+from cix.driver.inputs import Input
+from cix.semantics.platform import IRONARC, Platform
 from cix.source.errors import InputError
 from cix.targets import catalog
 from cix.targets.listing import Listing
 from cix.targets.machine import HALTED, RUNNING, Console, Machine
-from cix.workspace.failures import CallSites, Failure
-from cix.workspace.inputs import Input, UsageError
 
 STEP_LIMIT: Final = "step_limit"
 INTERRUPTED: Final = "interrupted"
@@ -34,7 +35,7 @@ class Run:
     ) -> None:
         self.listing: Final[Listing | None] = None if input.builder is None else input.builder.link(needs_entry=True)
         self._console: Final = _FrameKeeper(console)
-        _check_devices(input, memory, storage)
+        _check_devices(input.platform, memory, storage)
         try:
             self.machine: Final = _load(input, self.listing, self._console, memory, storage)
         except InputError as error:
@@ -121,8 +122,7 @@ class _FrameKeeper(Console):
         self._console.show_frame(width, height, rgb)
 
 
-def _check_devices(input: Input, memory: int | None, storage: bytes | None) -> None:
-    platform = input.platform
+def _check_devices(platform: Platform, memory: int | None, storage: bytes | None) -> None:
     if storage is not None and platform is not IRONARC:
         raise UsageError(f"only IronArc has a storage device, and the target is `{platform.name}`")
     most = _MAX_MEMORY_BYTES if platform.has_bytes else _MAX_MEMORY_CELLS
@@ -134,10 +134,8 @@ def _load(
     input: Input, listing: Listing | None, console: Console, memory: int | None, storage: bytes | None
 ) -> Machine:
     assembly = (input.assembly or "") if listing is None else listing.text()
-    if input.platform is not IRONARC:
-        return catalog.load(input.platform, assembly, console, memory)
-    from cix.targets.ironarc import target
+    if input.platform is IRONARC and (input.image is not None or input.is_direct or storage is not None):
+        from cix.driver.ironarc_files import load
 
-    if input.image is not None:
-        return target.load_executable(input.image, console, memory, storage)
-    return target.load(assembly, console, memory, input.is_direct, storage)
+        return load(input, assembly, console, memory, storage)
+    return catalog.load(input.platform, assembly, console, memory)

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import os
 
+from cix.driver.inputs import Input, Inputs, fixed_platform
+from cix.driver.places import Places
+from cix.driver.programs import FileProgram
+from cix.driver.stages import Output, Request
 from cix.formats.cursor import Malformed
 from cix.formats.sexpr.reading.program import read_program
 from cix.formats.sexpr.writing.names import Names
 from cix.formats.sexpr.writing.program import Writer
 from cix.ir.lowering.items import lower
 from cix.semantics.platform import IRONARC
-from cix.source.files import read_text
-from cix.workspace.inputs import Input, Inputs, fixed_platform
-from cix.workspace.programs import FileProgram
 from cix.workspace.settings import Settings
-from cix.workspace.stages import Output, Request
 
 
 def read_sexpr_file(inputs: Inputs, path: str, settings: Settings) -> Input:
     source = Input(path, fixed_platform(path, settings, IRONARC))
-    text = read_text(path)
+    text = inputs.workspace.files.plain_text(path)
     try:
         module = lower(read_program(text), IRONARC)
     except Malformed as error:
@@ -40,5 +40,5 @@ def write_sexpr(request: Request) -> Output:
     writer.write([item for _, item in items if request.function in (None, item.link_name)])
     text = "".join([line + "\n" for line in writer.lines])
     output = Output(text, text.encode("latin-1"))
-    output.program, output.origins = request.builder().program, writer.origins
+    output.places, output.origins = Places(request.builder().program), writer.origins
     return output

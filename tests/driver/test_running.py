@@ -2,9 +2,9 @@ import os
 
 import pytest
 
+from cix.driver.inputs import Inputs
+from cix.driver.running import Run
 from cix.targets.machine import MemoryConsole
-from cix.workspace.inputs import Inputs
-from cix.workspace.running import Run
 from cix.workspace.settings import Settings
 from cix.workspace.workspace import Workspace
 from tests.support.programs import PATH, TARGETS, open_source, run

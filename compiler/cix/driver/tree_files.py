@@ -5,6 +5,10 @@ from __future__ import annotations
 import os
 from typing import Final
 
+from cix.driver.errors import BuildError
+from cix.driver.inputs import Input, Inputs, fixed_platform
+from cix.driver.programs import FileProgram
+from cix.driver.stages import Output, Request
 from cix.formats.block_ir.blocks import BlockProgram
 from cix.formats.block_ir.lowering import ENTRY, lower_blocks
 from cix.formats.block_ir.reading import read_blocks
@@ -21,11 +25,7 @@ from cix.source.codes import Code
 from cix.source.diagnostics import Diagnostic
 from cix.source.files import byte_order_mark, decode, read_bytes
 from cix.source.lines import LineIndex
-from cix.workspace.building import BuildError
-from cix.workspace.inputs import Input, Inputs, fixed_platform
-from cix.workspace.programs import FileProgram
 from cix.workspace.settings import Settings
-from cix.workspace.stages import Output, Request
 from cix.workspace.unit import Unit
 
 _ENCODING: Final = "cp1251"
@@ -89,7 +89,8 @@ def file_text(data: bytes) -> str:
 
 def _read(inputs: Inputs, path: str, settings: Settings, is_tree: bool) -> Input:
     source = Input(path, fixed_platform(path, settings, SPU_DOUBLE))
-    text, documented = file_text(read_bytes(path)), inputs.documented_numbering
+    buffer, documented = inputs.workspace.files.plain_buffers.get(path), inputs.documented_numbering
+    text = file_text(read_bytes(path)) if buffer is None else buffer.text
     try:
         blocks = translate(read_tree(text, documented)) if is_tree else read_blocks(text, documented)
         source.builder = inputs.file_builder(BlockFile(path, text, blocks), settings)

@@ -2,10 +2,10 @@ import random
 
 import pytest
 
-from cix.workspace.building import BuildError
-from cix.workspace.inputs import Inputs, UsageError
+from cix.driver.errors import BuildError, UsageError
+from cix.driver.inputs import Inputs
+from cix.driver.stages import Request, emit
 from cix.workspace.settings import Settings
-from cix.workspace.stages import Request, emit
 from cix.workspace.workspace import Workspace
 from tests.support.programs import PATH, TARGETS, emit_text, open_source
 

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from typing import Final
 
+from cix.driver.inputs import Input
 from cix.ir.instructions import Origin
 from cix.source.locations import Location
 from cix.targets.listing import Listing
-from cix.workspace.inputs import Input
 
 # A longer chain loses its middle.
 _INNERMOST_SHOWN: Final = 12
 _OUTERMOST_SHOWN: Final = 4
-_LITERAL: Final = re.compile(r"\.literal\.\d+$")
 
 
 class Call:
@@ -91,12 +89,6 @@ class CallSites:
                 self._locations[origin] = builder.program.locate(origin)
             location = self._locations[origin]
             if location is not None:
-                calls.append((function_title(origin.owner), location))
+                calls.append((builder.program.function_title(origin.owner), location))
             origin = origin.call
         return calls
-
-
-def function_title(link_name: str) -> str:
-    """A link name may go on with a file's name, if it is static, and with `.literal.N`."""
-    name = link_name.partition(":")[0].partition(".")[0]
-    return f"a function literal in `{name}`" if _LITERAL.search(link_name) else f"`{name}`"

@@ -9,6 +9,10 @@ import os
 from collections.abc import Callable
 from typing import Final
 
+from cix.driver.errors import UsageError
+from cix.driver.inputs import Input
+from cix.driver.running import Run
+from cix.driver.watching import Watch
 from cix.ir.instructions import Origin
 from cix.semantics import typed
 from cix.semantics.symbols import Local
@@ -16,9 +20,6 @@ from cix.semantics.types import StructType
 from cix.source.lines import excerpt
 from cix.source.locations import Location
 from cix.targets.backend import Code
-from cix.workspace.inputs import Input, UsageError
-from cix.workspace.running import Run
-from cix.workspace.watching import Watch
 
 _MAX_INDENT: Final = 16
 _CHANGES_COLUMN: Final = 56

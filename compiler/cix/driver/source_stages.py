@@ -6,6 +6,7 @@ import os
 from functools import cache
 from typing import Final
 
+from cix.driver.stages import Output, Request
 from cix.formats.views.ast import Elements
 from cix.formats.views.graphs import CLOSING, TREE_OPENING, tree_graph
 from cix.formats.views.outline import NOWHERE, Entry, indented
@@ -19,7 +20,6 @@ from cix.source.rendering import harmless
 from cix.syntax import tree
 from cix.syntax.tokens import Token
 from cix.workspace.parts import Item, Part
-from cix.workspace.stages import Output, Request
 from cix.workspace.unit import Unit
 
 
@@ -107,12 +107,12 @@ def _items(request: Request) -> list[Item]:
 
 def _tokens(request: Request) -> list[tuple[Part, list[Token]]]:
     if request.function is None:
-        return [(part, part.expansion.tokens) for part in request.unit().sources.in_order()]
+        return [(part, part.tokens) for part in request.unit().sources.in_order()]
     return [(item.part, _own_tokens(item)) for item in _items(request)]
 
 
 def _own_tokens(item: Item) -> list[Token]:
-    return [token for token in item.part.expansion.tokens if item.syntax.start <= token.start < item.syntax.end]
+    return [token for token in item.part.tokens if item.syntax.start <= token.start < item.syntax.end]
 
 
 def _placed(part: Part, text: str, start: int, end: int) -> Entry:

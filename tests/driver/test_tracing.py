@@ -2,9 +2,9 @@ import re
 
 import pytest
 
+from cix.driver.running import Run
+from cix.driver.tracing import Tracer
 from cix.targets.machine import MemoryConsole
-from cix.workspace.running import Run
-from cix.workspace.tracing import Tracer
 from tests.support.programs import TARGETS, open_source, run
 
 

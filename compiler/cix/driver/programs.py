@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from abc import abstractmethod
 from typing import Final
 
@@ -18,6 +19,8 @@ from cix.targets.catalog import support_folder
 from cix.workspace.files import LIBRARY, Files
 from cix.workspace.settings import Settings
 from cix.workspace.unit import Unit
+
+_LITERAL: Final = re.compile(r"\.literal\.\d+$")
 
 
 class Program:
@@ -42,6 +45,10 @@ class Program:
 
     @abstractmethod
     def line_text(self, location: Location) -> str: ...
+
+    def function_title(self, link_name: str) -> str:
+        """What a message calls it."""
+        return f"`{link_name}`"
 
     def errors(self) -> list[Diagnostic]:
         """While there are any, nothing may be looked up."""
@@ -83,6 +90,11 @@ class UnitProgram(Program):
 
     def line_text(self, location: Location) -> str:
         return self.unit.line_text(location)
+
+    def function_title(self, link_name: str) -> str:
+        """A link name may go on with a file's name, if it is static, and with `.literal.N`."""
+        name = link_name.partition(":")[0].partition(".")[0]
+        return f"a function literal in `{name}`" if _LITERAL.search(link_name) else f"`{name}`"
 
     def errors(self) -> list[Diagnostic]:
         if not self.unit.has_errors():

@@ -1,0 +1,1 @@
+"""Takes a file of any kind through the compiler: checks it, builds it, writes its stages and runs it."""

@@ -1,0 +1,47 @@
+"""The items of a unit that are waiting to be checked."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.workspace.parts import Item
+
+
+class Backlog:
+    """By file, so that the one on the screen can go first."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._by_path: Final[dict[str, dict[Item, None]]] = {}
+
+    def add(self, item: Item) -> None:
+        items = self._by_path.get(item.path)
+        if items is None:
+            items = self._by_path[item.path] = {}
+        if item not in items:
+            items[item] = None
+            self.count += 1
+
+    def discard(self, item: Item) -> None:
+        items = self._by_path.get(item.path)
+        if items is not None and item in items:
+            del items[item]
+            self.count -= 1
+            if not items:
+                del self._by_path[item.path]
+
+    def has(self, path: str | None) -> bool:
+        """Any item of that file; with None, of any file."""
+        return self.count > 0 if path is None else path in self._by_path
+
+    def take(self, path: str | None) -> Item:
+        """One of those that `has` speaks of."""
+        path, items = self._by_path.popitem() if path is None else (path, self._by_path.pop(path))
+        item = items.popitem()[0]
+        if items:
+            self._by_path[path] = items
+        self.count -= 1
+        return item
+
+    def items(self) -> list[Item]:
+        return [item for items in self._by_path.values() for item in items]

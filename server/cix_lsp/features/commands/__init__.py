@@ -1,0 +1,42 @@
+"""The server's commands. All work on unsaved text."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator
+from typing import Final
+
+from lsprotocol import types as lsp
+
+from cix_lsp.features.commands.emit import emit_assembly, emit_stage
+from cix_lsp.features.commands.run import run_and_show, run_program
+from cix_lsp.features.commands.settings import chosen_settings
+from cix_lsp.features.commands.write_assembly import write_beside_source
+from cix_lsp.positions import Json
+from cix_lsp.replies import Deferred, InvalidParameters
+from cix_lsp.server import CixServer
+
+# Each takes one argument, an object. One that takes a while is a generator, as for `Deferred`.
+_COMMANDS: Final[dict[str, Callable[[CixServer, Json], object]]] = {
+    "cix.emitAssembly": emit_assembly,
+    "cix.emit": emit_stage,
+    "cix.writeAssembly": write_beside_source,
+    "cix.run": run_program,
+    "cix.runAndShow": run_and_show,
+    "cix.settings": chosen_settings,
+}
+
+
+def register(server: CixServer) -> None:
+    server.handle(lsp.WORKSPACE_EXECUTE_COMMAND, execute)
+    for name in _COMMANDS:
+        server.pygls.announce_command(name)
+
+
+def execute(server: CixServer, params: lsp.ExecuteCommandParams) -> object:
+    command = _COMMANDS.get(params.command)
+    if command is None:
+        raise InvalidParameters(f"there is no command {params.command}")
+    if not params.arguments or len(params.arguments) != 1 or not isinstance(params.arguments[0], dict):
+        raise InvalidParameters(f"{params.command} takes one argument, an object")
+    result = command(server, params.arguments[0])
+    return Deferred(result) if isinstance(result, Generator) else result

@@ -1,0 +1,89 @@
+"""`cix.emitAssembly` and `cix.emit`."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Generator, Iterable, Iterator
+from typing import Final
+
+from lsprotocol import types as lsp
+
+from cix.driver.code_stages import assembly_in_steps
+from cix.driver.errors import BuildError
+from cix.driver.inputs import Input
+from cix.driver.stages import STAGES, Output, Request, emit
+from cix.ide.snapshot import Snapshot
+from cix.source.errors import InputError
+from cix.source.files import printable
+from cix.source.locations import Location
+from cix_lsp.features.commands.arguments import field, path_in, settings_in
+from cix_lsp.features.commands.building import build_errors, in_slices
+from cix_lsp.positions import Json
+from cix_lsp.replies import Encoded, InvalidParameters
+from cix_lsp.server import CixServer
+
+_FORMATS: Final = [kind for kind, stage in STAGES.items() if stage.is_text]
+_MAPPED_LINES_A_STEP: Final = 500
+
+
+def emit_assembly(server: CixServer, argument: Json) -> Generator[None, None, Encoded]:
+    return emit_stage(server, argument | {"format": "asm"})
+
+
+def emit_stage(server: CixServer, argument: Json) -> Generator[None, None, Encoded]:
+    kind, dot = field(argument, "format", str) or "asm", field(argument, "dot", bool) is True
+    if kind not in _FORMATS:
+        raise InvalidParameters(f"`format` must be one of {', '.join(_FORMATS)}")
+    path, settings = path_in(server, argument), settings_in(argument)
+    settings.target = target = settings.target or STAGES[kind].target
+
+    def whole_program(input: Input) -> Generator[None, None, Encoded]:
+        nonlocal target
+        target, request = input.platform.name, Request(kind, input, dot=dot)
+        output = (yield from assembly_in_steps(request)) if kind == "asm" and not dot else emit(request)
+        entries: list[str] = []
+        for entry in _source_map(server, output):
+            entries.append(entry)
+            if len(entries) % _MAPPED_LINES_A_STEP == 0:
+                yield
+        return _reply(target, output, entries)
+
+    try:
+        if argument.get("position") is None:
+            return (yield from in_slices(server, path, settings, whole_program))
+        # In one step, since an edit would make the position stale.
+        input = server.inputs.open(path, settings)
+        target, function = input.platform.name, _function_at(server, input, argument)
+        output = Output() if function is None else emit(Request(kind, input, function, dot))
+        return _reply(target, output, _source_map(server, output))
+    except (BuildError, InputError) as error:
+        errors = build_errors(server, path, error)
+        return Encoded(json.dumps({"target": target, "text": None, "errors": errors, "sourceMap": []}))
+
+
+def _source_map(server: CixServer, output: Output) -> Iterator[str]:
+    """Its entries, as JSON. They are most of a long reply, and many share a place, so each place is encoded once."""
+    places: dict[Location, str] = {}
+    for line, location in output.source_map():
+        place = places.get(location)
+        if place is None:
+            place = places[location] = json.dumps(server.location(location))[1:]
+        yield f'{{"line":{line},{place}'
+
+
+def _reply(target: str, output: Output, source_map: Iterable[str]) -> Encoded:
+    rest = json.dumps({"target": target, "text": printable(output.text), "errors": []})
+    return Encoded(f'{rest[:-1]},"sourceMap":[{",".join(source_map)}]}}')
+
+
+def _function_at(server: CixServer, input: Input, argument: Json) -> str | None:
+    """The link name of the function at the argument's position, if there is one."""
+    position = field(argument, "position", dict) or {}
+    line, character = field(position, "line", int), field(position, "character", int)
+    if line is None or character is None or not (0 <= line < 1 << 31 and 0 <= character < 1 << 31):
+        raise InvalidParameters("`position` must have a `line` and a `character`")
+    if input.unit is None:
+        return None
+    snapshot = Snapshot(server.core, input.path, input.unit)
+    item = server.cursor(snapshot, lsp.Position(line, character)).function()
+    return None if item is None else item.link_name

@@ -1,0 +1,96 @@
+"""`cix.run` and `cix.runAndShow`."""
+
+from __future__ import annotations
+
+import base64
+import os
+from collections.abc import Generator
+from typing import TYPE_CHECKING, Final
+
+from lsprotocol import types as lsp
+
+from cix.driver.errors import BuildError
+from cix.driver.inputs import Input
+from cix.source.errors import InputError
+from cix.source.files import printable
+from cix.source.locations import Location
+from cix.source.problems import counted
+from cix.targets.machine import MemoryConsole
+from cix.version import is_compiled
+from cix_lsp.features.commands.arguments import field, path_in, settings_in
+from cix_lsp.features.commands.building import build_errors, in_slices
+from cix_lsp.positions import Json
+from cix_lsp.replies import InvalidParameters
+from cix_lsp.server import CixServer
+
+if TYPE_CHECKING:
+    from cix.driver.running import Run
+
+_DEFAULT_MAX_STEPS: Final = 100_000_000
+_MAX_OUTPUT_CHARACTERS: Final = 1 << 20
+_MOST_SHOWN_CHARACTERS: Final = 1_000
+
+
+def run_program(server: CixServer, argument: Json) -> Generator[None, None, Json]:
+    from cix.driver.running import Run
+
+    path = path_in(server, argument)
+    max_steps = field(argument, "maxSteps", int)
+    if max_steps is not None and not 0 <= max_steps < 1 << 62:
+        raise InvalidParameters("`maxSteps` must be a count of steps")
+    console = MemoryConsole(field(argument, "stdin", str) or "")
+    try:
+        input = yield from in_slices(server, path, settings_in(argument), _with_code)
+        running = Run(input, console, _DEFAULT_MAX_STEPS if max_steps is None else max_steps)
+    except (BuildError, InputError) as error:
+        errors = build_errors(server, path, error)
+        return {"status": "build_error", "stdout": "", "exitCode": 1, "steps": 0, "errors": errors, "frame": None}
+    running.detach()
+    return (yield from _run_in_slices(server, path, running, console))
+
+
+def run_and_show(server: CixServer, argument: Json) -> Generator[None, None, Json]:
+    """For a client with no plugin of ours: the end of the output, and how the run ended, appear as a message."""
+    result = yield from run_program(server, argument)
+    output, errors = result["stdout"].rstrip("\n"), result["errors"]
+    if len(output) > _MOST_SHOWN_CHARACTERS:
+        output = "..." + output[-_MOST_SHOWN_CHARACTERS:]
+    name = printable(os.path.basename(path_in(server, argument)))
+    if result["status"] == "build_error":
+        outcome = f"{name} cannot be built: {errors[0]['message']}"
+    elif errors:
+        outcome = f"{name} stopped: {errors[0]['message']}"
+    else:
+        outcome = f"{name} ended with status {result['exitCode']} after {counted(result['steps'], 'step')}."
+    kind = lsp.MessageType.Error if errors else lsp.MessageType.Info
+    server.pygls.window_show_message(lsp.ShowMessageParams(kind, f"{outcome}\n{output}".rstrip()))
+    return result
+
+
+def _with_code(input: Input) -> Generator[None, None, Input]:
+    for _ in () if input.builder is None else input.builder.prepare():
+        yield
+    return input
+
+
+def _run_in_slices(server: CixServer, path: str, running: Run, console: MemoryConsole) -> Generator[None, None, Json]:
+    steps = 100_000 if is_compiled() else 2_000  # A few milliseconds.
+    while running.advance(steps):
+        if console.size > _MAX_OUTPUT_CHARACTERS:
+            cause = f"the output is longer than the limit of {_MAX_OUTPUT_CHARACTERS:,} characters"
+            running.stop("output_limit", cause)
+        yield
+    failure, frame = running.failure(), running.last_frame()
+    errors: list[Json] = []
+    if failure is not None:
+        location = failure.calls[0].location if failure.calls else Location(path, 0, 0, 0, 0)
+        message = "\n".join([failure.cause, *failure.chain(os.path.basename)])
+        errors.append({**server.location(location), "message": printable(message)})
+    return {
+        "status": running.status,
+        "stdout": printable(console.output()[:_MAX_OUTPUT_CHARACTERS]),
+        "exitCode": running.exit_code(),
+        "steps": running.machine.steps,
+        "errors": errors,
+        "frame": None if frame is None else base64.b64encode(frame).decode("ascii"),
+    }

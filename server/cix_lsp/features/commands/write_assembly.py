@@ -1,0 +1,80 @@
+"""`cix.writeAssembly`: the assembly in a file beside its source, for editors that have no view for it."""
+
+from __future__ import annotations
+
+import os
+import zlib
+from collections.abc import Generator
+from typing import Final
+
+from lsprotocol import types as lsp
+
+from cix.driver.code_stages import assembly_in_steps
+from cix.driver.errors import BuildError, UsageError
+from cix.driver.inputs import Input
+from cix.driver.stages import Request
+from cix.semantics.platform import IRONARC, Platform
+from cix.source.errors import InputError
+from cix.source.files import FileError, printable, read_bytes, write_bytes
+from cix_lsp.features.commands.arguments import path_in, settings_in
+from cix_lsp.features.commands.building import build_errors, in_slices
+from cix_lsp.positions import Json
+from cix_lsp.replies import RequestError
+from cix_lsp.server import CixServer
+
+EMIT_ASSEMBLY: Final = "source.emitAssembly"
+
+
+def assembly_actions(server: CixServer, uri: str) -> list[Json]:
+    """A bare command, which every client can read: lsprotocol's misreads a code action that holds one."""
+    if server.client_has_command("cix.showAssembly") or not os.path.isabs(server.uris.path(uri)):
+        return []
+    return [{"title": "Emit assembly", "command": "cix.writeAssembly", "arguments": [{"uri": uri}]}]
+
+
+def write_beside_source(server: CixServer, argument: Json) -> Generator[None, None, Json]:
+    """Some clients only log a command's failure, so a refusal is also shown as a message."""
+    try:
+        path = yield from _write(server, argument)
+    except (RequestError, FileError, UsageError) as error:
+        server.pygls.window_show_message(lsp.ShowMessageParams(lsp.MessageType.Error, printable(str(error))))
+        raise
+    uri = server.uris.uri(path)
+    if server.supports("window.show_document.support"):
+        server.pygls.ask(lsp.WINDOW_SHOW_DOCUMENT, lsp.ShowDocumentParams(uri, take_focus=True))
+    else:
+        server.pygls.window_show_message(lsp.ShowMessageParams(lsp.MessageType.Info, f"Wrote {printable(path)}"))
+    return {"uri": uri}
+
+
+def _write(server: CixServer, argument: Json) -> Generator[None, None, str]:
+    source = path_in(server, argument)
+    if not os.path.isabs(source):
+        raise RequestError("save the program to a file first")
+    try:
+        platform, text = yield from in_slices(server, source, settings_in(argument), _assembly)
+    except (BuildError, InputError) as error:
+        first = build_errors(server, source, error)[0]["message"]
+        raise RequestError(f"there is no assembly while the program has errors: {first}") from None
+    ending, comment = (".iasm", "#") if platform is IRONARC else (".asm", ";")
+    path = os.path.splitext(source)[0] + ending
+    if os.path.lexists(path) and not _is_as_written(read_bytes(path), comment):
+        raise RequestError(f"will not overwrite {os.path.basename(path)}: Cix did not write it, or it has been edited")
+    write_bytes(path, _signed(printable(text).encode(), comment))
+    return path
+
+
+def _assembly(input: Input) -> Generator[None, None, tuple[Platform, str]]:
+    output = yield from assembly_in_steps(Request("asm", input))
+    return input.platform, output.text
+
+
+def _signed(body: bytes, comment: str) -> bytes:
+    return (
+        f"{comment} Written by Cix, which replaces it unless it is edited ({zlib.crc32(body):08x}).\n".encode() + body
+    )
+
+
+def _is_as_written(content: bytes, comment: str) -> bool:
+    content = content.replace(b"\r\n", b"\n")  # Version control may have changed the line endings.
+    return content == _signed(content.partition(b"\n")[2], comment)

@@ -51,7 +51,7 @@ class Client:
         self.version = 0
         self.reply_bytes = 0
         self._last_id = 0
-        self._arrived = 0.0
+        self._changed = self._began = self._arrived = 0.0
         for name, text in program.files.items():
             (folder / name).write_text(text)
         started = time.perf_counter()
@@ -90,13 +90,20 @@ class Client:
         return self.until_diagnostics(self.change(position, removed, text))
 
     def until_diagnostics(self, messages: bytes) -> tuple[float, list[Json]]:
-        started = self._send(messages)
+        self._changed = self._send(messages)
+        return self._until_published(self.uri, self.version)
+
+    def until_diagnostics_in(self, name: str) -> tuple[float, list[Json]]:
+        """Of a file that is not open. The time runs from the last change."""
+        return self._until_published((self.folder / name).as_uri(), None)
+
+    def _until_published(self, uri: str, version: int | None) -> tuple[float, list[Json]]:
         while True:
             message = self._receive()
             params = message.get("params") or {}
             is_published = message.get("method") == "textDocument/publishDiagnostics"
-            if is_published and params["uri"] == self.uri and params.get("version") == self.version:
-                return self._arrived - started, params["diagnostics"]
+            if is_published and params["uri"] == uri and params.get("version") == version:
+                return self._arrived - self._changed, params["diagnostics"]
 
     def notify(self, method: str, params: Json) -> None:
         self._send(_frame({"method": method, "params": params}))
@@ -108,6 +115,10 @@ class Client:
             pass
         expect(expected in message, method, message)
         return self._arrived - started, message[expected]
+
+    def time_to_first_byte(self) -> float:
+        """From the last change to the start of the last message."""
+        return self._began - self._changed
 
     def peak_memory(self) -> int:
         return self._memory("VmHWM")
@@ -134,6 +145,7 @@ class Client:
         length = 0
         while (line := output.readline()) != b"\r\n":
             expect(line, "the server has ended", self._process.poll())
+            self._began = time.perf_counter()
             if line.lower().startswith(b"content-length:"):
                 length = int(line.split(b":")[1])
         body = output.read(length)

@@ -107,6 +107,7 @@ def generate(lines: int, language: str = "cix", included_files: int = 0, warning
         ]
         parts = {f"part_{number}.{ending}": "".join(share) for number, share in enumerate(shares)}
         parts[f"part_0.{ending}"] = head + parts[f"part_0.{ending}"]
+        parts[list(parts)[-1]] += _WARNING.replace("NN", "last")  # It shows when a server has looked at the bodies.
         includes = "".join(f'#include "{name}"\n' for name in parts)
         return Program({f"main.{language}": includes + _PROBE + "".join(callers), **parts})
     middle = count // 2

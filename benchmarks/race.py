@@ -16,6 +16,7 @@ from cix.version import describe_version
 ROUNDS = 5
 BODY_EDIT = "Edit in a body, to diagnostics"
 OPEN = "Open, to complete diagnostics"
+OPEN_ALL = "Open, to the included files' diagnostics too (clangd gives none)"
 MEMORY = "Peak memory"
 START = "Start, to the `initialize` reply"
 
@@ -38,6 +39,8 @@ def measure(program: Program, chosen: list[str]) -> dict[str, float]:
     """In one fresh process."""
     with servers.serving(program) as client:
         figures = {OPEN: servers.open_file(client)}
+        if len(program.files) > 1:
+            figures[OPEN_ALL] = servers.included_bodies(client) if program.root.endswith(".cix") else figures[OPEN]
         for name in chosen:
             work, text, offset = WORK[name]
             figures[name] = servers.median_time(partial(work, client, program.position(text, offset)), 0.5)

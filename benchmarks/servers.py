@@ -57,6 +57,13 @@ def open_file(client: Client) -> float:
     return seconds
 
 
+def included_bodies(client: Client) -> float:
+    """Follows `open_file`, and counts from the same moment."""
+    seconds, diagnostics = client.until_diagnostics_in(list(client.program.files)[-1])
+    expect([each["code"] for each in diagnostics] == ["unused-variable"], "the last file's warning", diagnostics)
+    return seconds
+
+
 def body_edit(client: Client, position: dict[str, int]) -> float:
     """Types an undefined name in place of the `1` at the position, and puts it back. Gives the first time."""
     seconds, broken = client.edit(position, 1, "q")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import statistics
 import time
 from functools import partial
@@ -22,21 +23,32 @@ def milliseconds(seconds: float) -> str:
 
 
 def flat_cost() -> None:
-    times = {}
-    for lines, warnings in [(SMALL, 0), (LARGE, 0), (LARGE, WARNINGS)]:
-        program = generate(lines, warnings=warnings)
-        with servers.serving(program) as client:
-            expect(len(client.open()[1]) == warnings, "the standing warnings", warnings)
-            times[lines, warnings] = servers.median_time(
-                partial(servers.body_edit, client, program.position("+= 1;", 3))
-            )
-            size = client.reply_bytes
-    small, large, warned = times.values()
+    """The three servers take turns, so that a slow spell of the machine falls on all."""
+    cases = [(SMALL, 0), (LARGE, 0), (LARGE, WARNINGS)]
+    with contextlib.ExitStack() as stack:
+        clients = [stack.enter_context(servers.serving(generate(lines, warnings=count))) for lines, count in cases]
+        for client, (_, count) in zip(clients, cases, strict=True):
+            expect(len(client.open()[1]) == count, "the standing warnings", count)
+        rounds = [[body_edit_times(client) for client in clients] for _ in range(10)]
+        size = clients[-1].reply_bytes
+    small, large, warned = (statistics.median(each[case][1] for each in rounds) for case in range(3))
+    small_start, _, warned_start = (statistics.median(each[case][0] for each in rounds) for case in range(3))
     print(f"- A body edit takes {milliseconds(small)} at {SMALL:,} lines and {milliseconds(large)} at {LARGE:,}:")
-    print(
-        f"  **{large / small:.2f} times** as long. With {WARNINGS:,} warnings standing it takes {milliseconds(warned)},"
-    )
-    print(f"  **{warned / small:.2f} times**, which includes sending their {size // 1000} kB.")
+    print(f"  **{large / small:.2f} times** as long. With {WARNINGS:,} warnings standing, the diagnostics start to")
+    print(f"  arrive after {milliseconds(warned_start)}, **{warned_start / small_start:.2f} times** as long,")
+    print(f"  and the last of their {size // 1000} kB after {milliseconds(warned)}.")
+
+
+def body_edit_times(client: Client) -> tuple[float, float]:
+    """To the first and to the last byte of the diagnostics."""
+    position = client.program.position("+= 1;", 3)
+
+    def to_first_byte() -> float:
+        servers.body_edit(client, position)
+        return client.time_to_first_byte()
+
+    whole = servers.median_time(partial(servers.body_edit, client, position), 0.2)
+    return servers.median_time(to_first_byte, 0.2), whole
 
 
 def keystrokes(client: Client) -> None:
@@ -75,6 +87,20 @@ def burst(client: Client) -> None:
     print(
         f"- {BURST} edits sent without waiting take {milliseconds(many)}: as much as **{many / one:.0f}** single edits."
     )
+
+
+def directive_edit(client: Client) -> None:
+    line = client.program.position("long probe(")["line"]
+    client.edit({"line": line, "character": 0}, 0, "#define STEP 1\n")
+    position = {"line": line, "character": len("#define STEP ")}
+
+    def edit() -> float:
+        seconds, diagnostics = client.edit(position, 1, "(")
+        expect([each["code"] for each in diagnostics] == ["unbalanced-bracket"], "the macro's error", diagnostics)
+        client.edit(position, 1, "1")
+        return seconds
+
+    print(f"- An edit of a `#define` takes {milliseconds(servers.median_time(edit))} at {LARGE:,} lines.")
 
 
 def whole_keystroke(client: Client) -> dict[str, tuple[float, int]]:
@@ -116,16 +142,18 @@ def whole_keystroke(client: Client) -> dict[str, tuple[float, int]]:
 
 def main() -> None:
     flat_cost()
-    for measure in (keystrokes, burst):
+    for measure in (keystrokes, burst, directive_edit):
         with servers.serving(generate(LARGE)) as client:
             servers.open_file(client)
             measure(client)
     sizes = [SMALL, 10_000, LARGE]
     columns = []
+    memory = []
     for lines in sizes:
         with servers.serving(generate(lines)) as client:
             servers.open_file(client)
             replies = whole_keystroke(client)
+            memory.append(f"{figure(client.peak_memory() / 1e6)} MB")
         replies["In all"] = sum(each[0] for each in replies.values()), sum(each[1] for each in replies.values())
         columns.append(replies)
     print(
@@ -134,6 +162,7 @@ def main() -> None:
     for name in columns[0]:
         cells = [f"{milliseconds(column[name][0])}, {figure(column[name][1] / 1000)} kB" for column in columns]
         print(f"| {name} | {' | '.join(cells)} |")
+    print(f"| Peak memory, with all of these cached | {' | '.join(memory)} |")
 
 
 if __name__ == "__main__":

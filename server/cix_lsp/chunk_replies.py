@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from typing import Final
 
 from lsprotocol import types as lsp
 
 from cix.ide.derived import Derived
 from cix.ide.snapshot import Snapshot
+from cix.source.steps import Steps
 from cix.workspace.parts import Part
 from cix_lsp.positions import Json
 from cix_lsp.replies import Deferred, Encoded
@@ -57,7 +58,7 @@ class ChunkReplies:
     def reply(self, server: CixServer, identifier: lsp.TextDocumentIdentifier) -> Deferred:
         """The first reply about a large file is made in steps, so that it holds up no keystroke."""
 
-        def steps() -> Generator[None, None, Encoded]:
+        def steps() -> Steps[Encoded]:
             while (texts := self._texts(server, server.snapshot(identifier))) is None:
                 yield
             return Encoded(f"[{','.join(texts)}]")

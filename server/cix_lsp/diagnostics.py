@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from typing import Final
 
 from lsprotocol import types as lsp
@@ -12,6 +12,7 @@ from cix.source.codes import UNNECESSARY, Code
 from cix.source.diagnostics import ERROR, WARNING, Diagnostic
 from cix.source.files import FileError, printable
 from cix.source.languages import ASSEMBLY_LANGUAGES, CIX
+from cix.source.steps import Steps
 from cix_lsp.positions import Json
 from cix_lsp.progress import Progress
 from cix_lsp.server import CixServer
@@ -62,7 +63,7 @@ class Ledger:
         self._first_pass.end()
         server.has_changed |= server.core.tidy(roots)
 
-    def _own_diagnostics(self, path: str) -> Generator[None, None, list[Diagnostic] | None]:
+    def _own_diagnostics(self, path: str) -> Steps[list[Diagnostic] | None]:
         """Of an open file, without waiting for other files' bodies. None if it is no source, or cannot be checked."""
         language = self._server.language(path)
         if language in ASSEMBLY_LANGUAGES:
@@ -77,7 +78,7 @@ class Ledger:
             _tolerate(error, path)
         return None
 
-    def _check_programs(self, done: set[str]) -> Generator[None, None, tuple[set[str], dict[str, list[Diagnostic]]]]:
+    def _check_programs(self, done: set[str]) -> Steps[tuple[set[str], dict[str, list[Diagnostic]]]]:
         """Shows the workspace's files, adding them to `done`. Gives the roots, and all that their units report.
 
         A file that is only included, or that holds settings, is met through the unit that reports on it.

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import json
 import logging
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from typing import Final
 
 from lsprotocol import types as lsp
 
 from cix.driver.errors import UsageError
 from cix.source.files import FileError
+from cix.source.steps import Steps
 from cix_lsp.transport import Connection
 
 RequestId = int | str
@@ -57,7 +58,7 @@ class Deferred:
     Edits may arrive at every `yield`, so no snapshot may be kept across one.
     """
 
-    def __init__(self, steps: Generator[None, None, object]) -> None:
+    def __init__(self, steps: Steps[object]) -> None:
         self.steps: Final = steps
 
 

@@ -75,7 +75,7 @@ def test_incremental_builds_equal_fresh_ones(target):
         old, new = chance.choice(swaps)
         project.set(project.text.replace(new, old) if new in project.text else project.text.replace(old, new))
         incremental, fresh = project.emit(), Project(project.text, target).emit()
-        assert (incremental.text, incremental.source_map()) == (fresh.text, fresh.source_map())
+        assert (incremental.text, *incremental.source_map()) == (fresh.text, *fresh.source_map())
 
 
 def test_only_an_optimized_program_with_main_loses_its_unused_functions():

@@ -174,7 +174,7 @@ def test_macros_do_not_run_into_their_neighbours():
 def test_every_view_of_a_program_can_be_written_and_its_preprocessed_text_means_the_same(name):
     source = open_source(PROGRAMS[name])
     outputs = {kind: emit(Request(kind, source)) for kind in VIEWS}
-    assert all(0 < output.source_map()[-1][0] < output.text.count("\n") for output in outputs.values())
+    assert all(0 < list(output.source_map())[-1][0] < output.text.count("\n") for output in outputs.values())
     assert emit_text(outputs["preprocessed"].text, "ir") == emit(Request("ir", source)).text
 
 
@@ -185,7 +185,7 @@ def test_lines_map_to_their_own_file_and_one_function_can_be_chosen(kind):
     output = emit(Request(kind, source))
     lines = output.text.splitlines()
     places = {(place.path[-5:], place.line) for line, place in output.source_map() if "own" in lines[line]}
-    assert places == {("n.cix", 1)} and output.source_map()[0][1].path.endswith("a.cix")
+    assert places == {("n.cix", 1)} and next(output.source_map())[1].path.endswith("a.cix")
     alone = emit(Request(kind, source, "f")).text
     assert "own" in alone and "other" not in alone and "77" not in alone
 

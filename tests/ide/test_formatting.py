@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from cix.ide.formatting import format_document, format_range, format_typed
 from cix.source.lines import LINE_END, LineIndex
+from cix.source.steps import finish
 from cix.syntax.comments import comments_between
 from cix.syntax.formatter import LINE_WIDTH, Style, format_text
 from cix.syntax.lexer import lex
@@ -206,7 +207,7 @@ def test_formatting_changes_only_blanks_and_is_idempotent(text, style):
     assert format_text(formatted, style) == formatted
 
     lines, edited = LineIndex(text), text
-    for edit in reversed(format_document(Document("main.cix", text), style)):
+    for edit in reversed(finish(format_document(Document("main.cix", text), style))):
         _, line, column, end_line, end_column = edit.location.key()
         edited = edited[: lines.offset(line, column)] + edit.text + edited[lines.offset(end_line, end_column) :]
     assert edited == formatted
@@ -214,14 +215,14 @@ def test_formatting_changes_only_blanks_and_is_idempotent(text, style):
 
 def test_edits_are_as_small_as_they_can_be():
     project = Project("int a=1;\nvoid f() {\n  a  = 2; \n}\n")
-    edits = format_document(project.snapshot().document, Style())
+    edits = finish(format_document(project.snapshot().document, Style()))
     expected = [("", " "), ("", " "), ("", "\n"), ("", "  "), (" ", ""), (" ", "")]
     assert [(project.text_at(edit.location), edit.text) for edit in edits] == expected
 
 
 def test_a_range_takes_only_its_lines():
     project = Project("int  a;\nvoid f() {\nx=1;\nif(«a){y=2;}\nz=3;\n»w=4;\n}\nint  b;")
-    project.apply(format_range(project.snapshot().document, project.ranges[0], Style(2)))
+    project.apply(finish(format_range(project.snapshot().document, project.ranges[0], Style(2))))
     assert project.text() == "int  a;\nvoid f() {\nx=1;\n  if (a) {\n    y = 2;\n  }\n  z = 3;\nw=4;\n}\nint  b;"
 
 

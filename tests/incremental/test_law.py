@@ -39,7 +39,7 @@ def answers(workspace, inputs, texts, seed):
             found.append({name: feature(snapshot, cursor) for name, feature in FEATURES.items()})
     try:
         output = emit(Request("asm", inputs.open(next(iter(texts)), Settings())))
-        found.append((output.text, output.source_map()))
+        found.append((output.text, list(output.source_map())))
     except BuildError:
         found.append(None)
     return found

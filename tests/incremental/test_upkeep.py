@@ -4,6 +4,8 @@ import pytest
 
 from cix.semantics.types import Layout
 from cix.workspace.workspace import Workspace
+from tests.support.features import FEATURES
+from tests.support.garbage import leaving_no_cycle
 from tests.support.projects import Project
 
 
@@ -26,6 +28,24 @@ def test_an_item_whose_check_raised_is_checked_again():
         project.codes()
     one.interface = None
     assert project.codes() == ["undefined-name"]
+
+
+@pytest.mark.parametrize("feature", FEATURES.values(), ids=FEATURES)
+@pytest.mark.parametrize("member", ["x", "z"])
+def test_a_feature_leaves_no_cycle(feature, member):
+    project = Project(
+        f"struct P {{ int x; }}\nint get(P* p) {{ return p->{member}; }}\nvoid main() {{ P p; get(&p); }}"
+    )
+    snapshot = project.snapshot()
+    cursors = [snapshot.cursor(line, column) for line in range(3) for column in range(32)]
+
+    def ask_everywhere():
+        for cursor in cursors:
+            feature(snapshot, cursor)
+
+    ask_everywhere()  # Importing a module may leave one.
+    with leaving_no_cycle():
+        ask_everywhere()
 
 
 def test_typing_includes_does_not_pile_up_paths_and_the_last_is_still_watched(tmp_path):

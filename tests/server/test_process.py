@@ -142,11 +142,11 @@ def test_a_burst_of_edits_is_checked_once_and_diagnostics_carry_the_version():
 
 
 HURRIED_SERVER = """
-import cix_lsp.features.commands.building as building
+from unittest.mock import patch
 from cix_lsp.main import main
 
-building._UNBROKEN_SECONDS = building._SLICE_SECONDS = 0
-main()
+with patch.multiple("cix_lsp.slices", _UNBROKEN_SECONDS=0, _SLICE_SECONDS=0):
+    main()
 """
 
 

@@ -9,8 +9,9 @@ from cix.cli.status import PROGRAM_HAS_ERRORS, WRONG_CALL
 from cix.source.files import FileError, byte_order_mark, printable, read_bytes, write_bytes
 from cix.source.languages import CIX, language_of
 from cix.source.lines import LineIndex
+from cix.source.steps import finish
 from cix.syntax.chunks import split
-from cix.syntax.formatter import Formatting, Style
+from cix.syntax.formatter import Style, format_chunks
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -62,7 +63,7 @@ def _format_bytes(name: str, data: bytes) -> bytes:
         text = data[len(mark) :].decode(encoding, errors)
     except UnicodeDecodeError:
         raise FileError("format", name, "it ends in the middle of a UTF-16 character") from None
-    formatting = Formatting(split(text), Style())
+    formatting = finish(format_chunks(split(text), Style()))
     result = formatting.result()
     lines = LineIndex(text)
     for offset in formatting.skipped:

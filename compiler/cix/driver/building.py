@@ -62,11 +62,11 @@ class Builder:
         except CannotGenerate as error:
             raise BuildError([self._unsupported(error)]) from None
 
-    def prepare(self) -> Iterator[Function | Global]:
-        """Generates the code that `link` will need, an item a step, and gives its IR. After an edit, start again."""
+    def prepare(self, generates: bool = True) -> Iterator[Function | Global]:
+        """Makes what `link` will need, or else `intermediate`, and gives each item's IR. After an edit, start again."""
         self._refuse_errors()
         try:
-            for item in self._search(self.program.names(), {}, generates=True):
+            for item in self._search(self.program.names(), {}, generates):
                 yield item if isinstance(item, Global) else self._owner_of(item.name)._build(item).final
         except CannotGenerate as error:
             raise BuildError([self._unsupported(error)]) from None

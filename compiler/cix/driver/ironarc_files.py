@@ -7,6 +7,7 @@ from cix.driver.inputs import Input, Inputs, fixed_platform
 from cix.driver.stages import Output, Request
 from cix.semantics.platform import IRONARC
 from cix.source.files import read_bytes
+from cix.source.steps import Steps
 from cix.targets.ironarc import target
 from cix.targets.machine import Console, Machine
 from cix.workspace.settings import Settings
@@ -24,13 +25,15 @@ def read_executable(inputs: Inputs, path: str, settings: Settings) -> Input:
     return source
 
 
-def write_executable(request: Request) -> Output:
+def write_executable(request: Request) -> Steps[Output]:
     input = request.input
     if input.platform is not IRONARC:
         raise UsageError(f"only IronArc has an executable format; for `{input.platform.name}`, emit `asm`")
     if input.assembly is not None:
         return Output(data=target.assemble(input.assembly, input.is_direct))
-    return Output(data=target.assemble(request.builder().link(needs_entry=True).text()))
+    listing = request.builder().link(needs_entry=True)
+    yield
+    return Output(data=target.assemble(listing.text()))
 
 
 def load(input: Input, assembly: str, console: Console, memory: int | None, storage: bytes | None) -> Machine:

@@ -14,6 +14,7 @@ from cix.formats.sexpr.writing.names import Names
 from cix.formats.sexpr.writing.program import Writer
 from cix.ir.lowering.items import lower
 from cix.semantics.platform import IRONARC
+from cix.source.steps import Steps, map_in_steps
 from cix.workspace.settings import Settings
 
 
@@ -29,15 +30,14 @@ def read_sexpr_file(inputs: Inputs, path: str, settings: Settings) -> Input:
     return source
 
 
-def write_sexpr(request: Request) -> Output:
+def write_sexpr(request: Request) -> Steps[Output]:
     unit = request.sound_unit()
-    items = [
-        (os.path.splitext(os.path.basename(item.path))[0], unit.checked(item).definitions)
-        for item in unit.items()
-        if item.is_definition and not item.is_struct
-    ]
+    items = yield from map_in_steps(
+        lambda item: (os.path.splitext(os.path.basename(item.path))[0], unit.checked(item).definitions),
+        [item for item in unit.items() if item.is_definition and not item.is_struct],
+    )
     writer = Writer(Names(items))
-    writer.write([item for _, item in items if request.function in (None, item.link_name)])
+    yield from writer.write([item for _, item in items if request.function in (None, item.link_name)])
     text = "".join([line + "\n" for line in writer.lines])
     output = Output(text, text.encode("latin-1"))
     output.places, output.origins = Places(request.builder().program), writer.origins

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
 from functools import cache
 from typing import Final
 
+from cix.driver.building import Builder
 from cix.driver.stages import Output, Request
 from cix.formats.views.ast import Elements
 from cix.formats.views.graphs import CLOSING, TREE_OPENING, tree_graph
@@ -17,48 +19,54 @@ from cix.formats.views.tokens import describe_token, preprocessed_lines
 from cix.semantics.types import Layout
 from cix.source.locations import Location
 from cix.source.rendering import harmless
+from cix.source.steps import Steps, map_in_steps
 from cix.syntax import tree
 from cix.syntax.tokens import Token
 from cix.workspace.parts import Item, Part
 from cix.workspace.unit import Unit
 
 
-def write_preprocessed(request: Request) -> Output:
+def write_preprocessed(request: Request) -> Steps[Output]:
     lines: list[tuple[Part | None, Entry]] = []
     for part, tokens in _tokens(request):
         for line in preprocessed_lines(part.chunk.text, tokens):
             if lines or line.text:
                 lines.append((part, line))
+        yield
     return _View(lines)
 
 
-def write_tokens(request: Request) -> Output:
+def write_tokens(request: Request) -> Steps[Output]:
     lines: list[tuple[Part | None, Entry]] = []
     for part, tokens in _tokens(request):
         for token in tokens:
             lines.append((part, _placed(part, describe_token(token), token.start, token.end)))
+        yield
     return _View(lines)
 
 
-def write_statements(request: Request) -> Output:
+def write_statements(request: Request) -> Steps[Output]:
     lines: list[tuple[Part | None, Entry]] = []
     for part, tokens in _tokens(request):
         for statement in statement_outline(part.chunk, tokens):
             lines += [(part, line) for line in indented(statement)]
+        yield
     return _View(lines)
 
 
-def write_postfix(request: Request) -> Output:
+def write_postfix(request: Request) -> Steps[Output]:
     lines: list[tuple[Part | None, Entry]] = []
     for item in _items(request):
         for entry in _postfix(request.unit(), item).expressions:
             lines.append((item.part, _placed(item.part, entry.text, entry.start, entry.end)))
+        yield
     return _View(lines)
 
 
-def write_ast(request: Request) -> Output:
+def write_ast(request: Request) -> Steps[Output]:
     unit = request.sound_unit()
-    return _tree(request, "Program", [(item.part, _elements(unit, item)) for item in _items(request)])
+    branches = yield from map_in_steps(lambda item: (item.part, _elements(unit, item)), _items(request))
+    return (yield from _tree(request, "Program", branches))
 
 
 def ast_as_data(request: Request) -> dict[str, object]:
@@ -67,22 +75,18 @@ def ast_as_data(request: Request) -> dict[str, object]:
     return {"element": "Program", "children": [_as_data(item.part, _elements(unit, item)) for item in _items(request)]}
 
 
-def write_scopes(request: Request) -> Output:
+def write_scopes(request: Request) -> Steps[Output]:
     unit, builder = request.sound_unit(), request.builder()
-
-    def places_in(function: str) -> dict[int, str]:
-        code = builder.code(function)
-        return {} if code is None else code.places
-
-    # One function's scopes need the program linked only if it has a `static` local.
-    link = cache(lambda: builder.link())
-    scopes = Scopes(unit.platform, places_in, lambda name: link().addresses.get(name))
+    scopes = _scopes(builder)
+    items = [item for item in _items(request) if item.is_definition and not item.is_struct]
+    # Or the first global would have all the code generated in one step, for the link.
+    yield from map_in_steps(lambda item: builder.code(item.link_name), items)
     branches: list[tuple[Part, Entry]] = []
-    for item in _items(request):
-        if item.is_definition and not item.is_struct:
-            checked = unit.checked(item)
-            branches.append((item.part, scopes.describe(checked.roots[-1], checked.definitions)))
-    return _tree(request, "global scope", branches)
+    for item in items:
+        checked = unit.checked(item)
+        branches.append((item.part, scopes.describe(checked.roots[-1], checked.definitions)))
+        yield
+    return (yield from _tree(request, "global scope", branches))
 
 
 class _View(Output):
@@ -90,12 +94,10 @@ class _View(Output):
         super().__init__("".join([entry.text + "\n" for _, entry in lines]))
         self._lines: Final = lines
 
-    def source_map(self) -> list[tuple[int, Location]]:
-        found: list[tuple[int, Location]] = []
+    def source_map(self) -> Iterator[tuple[int, Location]]:
         for number, (part, entry) in enumerate(self._lines):
             if part is not None and entry.start != NOWHERE:
-                found.append((number, part.location(entry.start, entry.end)))
-        return found
+                yield number, part.location(entry.start, entry.end)
 
 
 def _items(request: Request) -> list[Item]:
@@ -105,10 +107,13 @@ def _items(request: Request) -> list[Item]:
     return [] if item is None else [item]
 
 
-def _tokens(request: Request) -> list[tuple[Part, list[Token]]]:
+def _tokens(request: Request) -> Iterator[tuple[Part, list[Token]]]:
     if request.function is None:
-        return [(part, part.tokens) for part in request.unit().sources.in_order()]
-    return [(item.part, _own_tokens(item)) for item in _items(request)]
+        for part in request.unit().sources.in_order():
+            yield part, part.passing_tokens()
+    else:
+        for item in _items(request):
+            yield item.part, _own_tokens(item)
 
 
 def _own_tokens(item: Item) -> list[Token]:
@@ -138,6 +143,18 @@ def _elements(unit: Unit, item: Item) -> Entry:
     return elements.prototype(checked.interface, item.syntax)
 
 
+def _scopes(builder: Builder) -> Scopes:
+    """Kept out of the generator: compiled, a closure there would hold the very locals that hold it."""
+
+    def places_in(function: str) -> dict[int, str]:
+        code = builder.code(function)
+        return {} if code is None else code.places
+
+    # One function's scopes need the program linked only if it has a `static` local.
+    link = cache(builder.link)
+    return Scopes(builder.program.platform, places_in, lambda name: link().addresses.get(name))
+
+
 def _as_data(part: Part, entry: Entry) -> dict[str, object]:
     place = part.location(entry.start, entry.end)
     return {
@@ -156,12 +173,16 @@ def _layout(unit: Unit, name: str) -> Layout:
     return layout
 
 
-def _tree(request: Request, title: str, branches: list[tuple[Part, Entry]]) -> Output:
+def _tree(request: Request, title: str, branches: list[tuple[Part, Entry]]) -> Steps[Output]:
     root = Entry(title, NOWHERE, NOWHERE)
-    if not request.dot:
-        return _View([(None, root), *[(part, line) for part, entry in branches for line in indented(entry, 1)]])
-    lines: list[tuple[Part | None, Entry]] = [(None, Entry(text, NOWHERE, NOWHERE)) for text in TREE_OPENING]
-    lines.append((None, tree_graph(root, "root", None)[0]))
+    opening, closing = [root], []
+    if request.dot:
+        opening = [*[Entry(text, NOWHERE, NOWHERE) for text in TREE_OPENING], tree_graph(root, "root", None)[0]]
+        closing = [Entry(CLOSING, NOWHERE, NOWHERE)]
+    lines: list[tuple[Part | None, Entry]] = [(None, line) for line in opening]
     for number, (part, entry) in enumerate(branches):
-        lines += [(part, line) for line in tree_graph(entry, f"n{number}", "root")]
-    return _View([*lines, (None, Entry(CLOSING, NOWHERE, NOWHERE))])
+        drawn = tree_graph(entry, f"n{number}", "root") if request.dot else indented(entry, 1)
+        lines += [(part, line) for line in drawn]
+        yield
+    lines += [(None, line) for line in closing]
+    return _View(lines)

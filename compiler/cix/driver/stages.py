@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pkgutil import resolve_name
 from typing import Final
 
@@ -12,6 +12,7 @@ from cix.driver.inputs import Input
 from cix.driver.places import Places
 from cix.ir.instructions import Origin
 from cix.source.locations import Location
+from cix.source.steps import Steps, finish
 from cix.workspace.unit import Unit
 
 
@@ -19,7 +20,7 @@ class Stage:
     def __init__(
         self, writer: str, summary: str, is_text: bool = True, target: str | None = None, has_graph: bool = False
     ) -> None:
-        # A function from a `Request` to an `Output`. It is named, not imported, so that it is loaded only when needed.
+        # From a `Request` to `Steps[Output]`. It is named, not imported, so that it is loaded only when needed.
         self.writer: Final = writer
         self.summary: Final = summary
         self.is_text: Final = is_text
@@ -84,9 +85,8 @@ class Output:
     def content(self) -> bytes:
         return self.text.encode("utf-8", "surrogateescape") if self.data is None else self.data
 
-    def source_map(self) -> list[tuple[int, Location]]:
-        """Each line that came from the source, counted from 0, and its place. Ask before the source is edited."""
-        found: list[tuple[int, Location]] = []
+    def source_map(self) -> Iterator[tuple[int, Location]]:
+        """Each line that came from the source, counted from 0, and its place. Read it before the source is edited."""
         last: Origin | None = None
         location: Location | None = None
         for line, origin in enumerate(self.origins):
@@ -94,12 +94,16 @@ class Output:
                 last = origin
                 location = None if origin is None or self.places is None else self.places.locate(origin)
             if location is not None:
-                found.append((line, location))
-        return found
+                yield line, location
 
 
 def emit(request: Request) -> Output:
     """Raises `BuildError`, `UsageError` or, for an input that is malformed assembly, `InputError`."""
+    return finish(emit_in_steps(request))
+
+
+def emit_in_steps(request: Request) -> Steps[Output]:
+    """The same, an item a step. After an edit, start again."""
     stage = STAGES.get(request.kind)
     if stage is None:
         raise UsageError(f"there is no stage `{request.kind}`: expected one of {', '.join(STAGES)}")
@@ -109,5 +113,5 @@ def emit(request: Request) -> Output:
     target = request.input.platform.name
     if request.input.unit is not None and stage.target is not None and target != stage.target:
         raise UsageError(f"`{request.kind}` is for the target `{stage.target}`, not `{target}`")
-    write: Callable[[Request], Output] = resolve_name(stage.writer)
+    write: Callable[[Request], Steps[Output]] = resolve_name(stage.writer)
     return write(request)

@@ -25,6 +25,7 @@ from cix.source.codes import Code
 from cix.source.diagnostics import Diagnostic
 from cix.source.files import byte_order_mark, decode, read_bytes
 from cix.source.lines import LineIndex
+from cix.source.steps import Steps, map_in_steps
 from cix.workspace.settings import Settings
 from cix.workspace.unit import Unit
 
@@ -68,16 +69,18 @@ def read_block_file(inputs: Inputs, path: str, settings: Settings) -> Input:
     return _read(inputs, path, settings, is_tree=False)
 
 
-def write_tree(request: Request) -> Output:
-    return _output(tree_text(_tree_of(request)))
+def write_tree(request: Request) -> Steps[Output]:
+    root = yield from _tree_of(request)
+    return _output(tree_text(root))
 
 
-def write_blocks(request: Request) -> Output:
+def write_blocks(request: Request) -> Steps[Output]:
     program = request.builder().program
     if isinstance(program, BlockFile):
         return _output(blocks_text(program.blocks))
+    root = yield from _tree_of(request)
     try:
-        return _output(blocks_text(translate(_tree_of(request))))
+        return _output(blocks_text(translate(root)))
     except Malformed as error:
         raise BuildError([Diagnostic(Code.UNSUPPORTED_ON_TARGET, program.start(), error.message)]) from None
 
@@ -99,11 +102,11 @@ def _read(inputs: Inputs, path: str, settings: Settings, is_tree: bool) -> Input
     return source
 
 
-def _tree_of(request: Request) -> Node | None:
+def _tree_of(request: Request) -> Steps[Node | None]:
     unit, program = request.sound_unit(), request.builder().program
-    items = [unit.definitions(name) for name in unit.link_names()]
+    items = yield from map_in_steps(unit.definitions, unit.link_names())
     try:
-        return tree_of([item for item in items if item is not None], _Places(unit).debug_at)
+        return (yield from tree_of([item for item in items if item is not None], _Places(unit).debug_at))
     except CannotHold as error:
         location = program.locate(error.origin) or program.start()
         message = f"the `{request.kind}` format cannot hold {error.construct}"

@@ -5,17 +5,18 @@ from __future__ import annotations
 from cix.source.diagnostics import TextEdit
 from cix.source.lines import LineIndex
 from cix.source.locations import Location
+from cix.source.steps import Steps, finish
 from cix.syntax.brackets import bracket_change
 from cix.syntax.comments import token_index
-from cix.syntax.formatter import Formatting, Style
+from cix.syntax.formatter import Style, format_chunks
 from cix.workspace.document import Document
 
 
-def format_document(document: Document, style: Style) -> list[TextEdit]:
+def format_document(document: Document, style: Style) -> Steps[list[TextEdit]]:
     return _edits(document, 0, len(document.chunks), style)
 
 
-def format_range(document: Document, within: Location, style: Style) -> list[TextEdit]:
+def format_range(document: Document, within: Location, style: Style) -> Steps[list[TextEdit]]:
     """Formats the lines that the range touches."""
     ends_before_line = within.end_column == 0 and within.end_line > within.line
     last = within.end_line - 1 if ends_before_line else within.end_line
@@ -28,10 +29,10 @@ def format_typed(document: Document, line: int, column: int, typed: str, style: 
     Nothing after the cursor changes, and nor does the line that a line break has begun.
     """
     if typed == "\n":
-        edits = _edits_between(document, max(line - 1, 0), (line, 0), style)
+        edits = finish(_edits_between(document, max(line - 1, 0), (line, 0), style))
         return [edit for edit in edits if edit.location.end_line < line]
     first = _line_of_typed(document, line, column)
-    return [] if first < 0 else _edits_between(document, first, (line, column), style)
+    return [] if first < 0 else finish(_edits_between(document, first, (line, column), style))
 
 
 def _line_of_typed(document: Document, line: int, column: int) -> int:
@@ -49,20 +50,17 @@ def _line_of_typed(document: Document, line: int, column: int) -> int:
     return -1
 
 
-def _edits_between(document: Document, first_line: int, end: tuple[int, int], style: Style) -> list[TextEdit]:
+def _edits_between(document: Document, first_line: int, end: tuple[int, int], style: Style) -> Steps[list[TextEdit]]:
     """The edits that start on `first_line` or later, and before `end`. A chunk on either side gives the context."""
     low = max(document.index_at(first_line, 0) - 1, 0)
     high = min(document.index_at(end[0], end[1]) + 2, len(document.chunks))
-    return [
-        edit
-        for edit in _edits(document, low, high, style)
-        if (first_line, 0) <= (edit.location.line, edit.location.column) < end
-    ]
+    edits = yield from _edits(document, low, high, style)
+    return [edit for edit in edits if (first_line, 0) <= (edit.location.line, edit.location.column) < end]
 
 
-def _edits(document: Document, low: int, high: int, style: Style) -> list[TextEdit]:
+def _edits(document: Document, low: int, high: int, style: Style) -> Steps[list[TextEdit]]:
     chunks = document.chunks
-    formatting = Formatting(chunks[low:high], style, low == 0, high == len(chunks))
+    formatting = yield from format_chunks(chunks[low:high], style, low == 0, high == len(chunks))
     # With these in front, the text starts at its true column.
     margin = chunks[low].column
     lines = LineIndex(" " * margin + formatting.text)
@@ -73,4 +71,5 @@ def _edits(document: Document, low: int, high: int, style: Style) -> list[TextEd
         end_line, end_column = lines.position(margin + end)
         location = Location(document.path, first_line + line, column, first_line + end_line, end_column)
         edits.append(TextEdit(location, text))
+        yield
     return edits

@@ -10,6 +10,7 @@ from typing import Final
 
 from cix.source.limits import allow_full_nesting
 from cix.source.lines import LINE_END, count_line_ends
+from cix.source.steps import Steps, finish
 from cix.syntax.brackets import bracket_change
 from cix.syntax.chunks import Chunk, directive_end, split
 from cix.syntax.gaps import Gap, GapWriter, Replacement
@@ -24,6 +25,7 @@ _NO_SPACE_AFTER: Final = frozenset(["(", "[", ".", "->"])
 _AFTER_SEPARATOR_COST: Final = 1
 # More than any operator costs, so that a line is wrapped in its outermost brackets.
 _BRACKET_COST: Final = 20
+_TOKENS_A_STEP: Final = 200
 
 
 class Style:
@@ -35,29 +37,12 @@ class Style:
 class Formatting:
     """How to format some neighbouring chunks. Offsets count in their joined `text`."""
 
-    def __init__(self, chunks: list[Chunk], style: Style, starts_file: bool = True, ends_file: bool = True) -> None:
-        allow_full_nesting()
-        self.text: Final = "".join([chunk.text for chunk in chunks])
-        # Where the first token stands of each chunk that was left alone.
-        self.skipped: Final[list[int]] = []
-        line_end = LINE_END.search(self.text)
-        directive_ends: dict[int, int] = {}
-        writer = GapWriter(self.text, directive_ends, "\n" if line_end is None else line_end.group())
-        # Some editors send the byte order mark as part of the text.
-        run = _Run(writer, style, 1 if self.text.startswith("\ufeff") else 0, starts_file)
-        offset = 0
-        for chunk in chunks:
-            tokens = _code_tokens(chunk, offset, directive_ends)
-            if not any(token.kind == INVALID for token in chunk.tokens) and run.layout.add(tokens):
-                run.tokens.extend(tokens)
-            else:
-                self.skipped.append(offset + chunk.tokens[0].start)
-                run.write(offset, False)
-                run = _Run(writer, style, offset + len(chunk.text), False)
-            offset += len(chunk.text)
-        run.write(offset, ends_file)
+    def __init__(self, text: str, replacements: list[Replacement], skipped: list[int]) -> None:
+        self.text: Final = text
         # In order, and apart from each other.
-        self.replacements: Final[list[Replacement]] = writer.replacements
+        self.replacements: Final = replacements
+        # Where the first token stands of each chunk that was left alone.
+        self.skipped: Final = skipped
 
     def result(self) -> str:
         pieces: list[str] = []
@@ -69,18 +54,45 @@ class Formatting:
 
 
 def format_text(text: str, style: Style | None = None) -> str:
-    return Formatting(split(text), style or Style()).result()
+    return finish(format_chunks(split(text), style or Style())).result()
 
 
-def _code_tokens(chunk: Chunk, offset: int, directive_ends: dict[int, int]) -> list[Token]:
-    """The chunk's tokens, moved by the offset. Its directives go into the table instead, so all branches are code."""
+def format_chunks(
+    chunks: list[Chunk], style: Style, starts_file: bool = True, ends_file: bool = True
+) -> Steps[Formatting]:
+    allow_full_nesting()
+    text = "".join([chunk.text for chunk in chunks])
+    skipped: list[int] = []
+    line_end = LINE_END.search(text)
+    directive_ends: dict[int, int] = {}
+    writer = GapWriter(text, directive_ends, "\n" if line_end is None else line_end.group())
+    # Some editors send the byte order mark as part of the text.
+    run = _Run(writer, style, 1 if text.startswith("\ufeff") else 0, starts_file)
+    offset = 0
+    for chunk in chunks:
+        written = chunk.passing_tokens()
+        tokens = _code_tokens(written, offset, directive_ends)
+        if not any(token.kind == INVALID for token in written) and run.layout.add(tokens):
+            run.add(tokens)
+        else:
+            skipped.append(offset + written[0].start)
+            yield from run.write(offset, False)
+            run = _Run(writer, style, offset + len(chunk.text), False)
+        offset += len(chunk.text)
+        yield
+    yield from run.write(offset, ends_file)
+    return Formatting(text, writer.replacements, skipped)
+
+
+def _code_tokens(written: list[Token], offset: int, directive_ends: dict[int, int]) -> list[Token]:
+    """A chunk's tokens, moved by the offset. Its directives go into the table instead, so all branches are code."""
     tokens: list[Token] = []
     index = 0
-    while index < len(chunk.tokens):
-        token = chunk.tokens[index]
+    while index < len(written):
+        token = written[index]
         if token.kind == DIRECTIVE:
-            index = directive_end(chunk.tokens, index)
-            directive_ends[token.start + offset] = chunk.tokens[index - 1].start + offset
+            index = directive_end(written, index)
+            directive_ends[token.start + offset] = written[index - 1].start + offset
         else:
             tokens.append(Token(token.kind, token.text, token.start + offset, token.end + offset, token.indent))
             index += 1
@@ -104,10 +116,15 @@ class _Run:
         # The tokens that a continued line is indented from: the statement's first, and each open bracket.
         self.anchors: Final = [MARGIN]
 
-    def write(self, end: int, ends_file: bool) -> None:
+    def add(self, tokens: list[Token]) -> None:
+        """Those of a chunk that the layout has taken."""
+        for token in tokens:
+            self.tokens.append(token)
+            self.gaps.append(self.gap_before(len(self.gaps)))
+
+    def write(self, end: int, ends_file: bool) -> Steps[None]:
         if end <= self.start:
             return
-        self.gaps.extend([self.gap_before(index) for index in range(len(self.tokens))])
         level = 0
         for index, token in enumerate(self.tokens):
             gap = self.gaps[index]
@@ -119,6 +136,8 @@ class _Run:
                 self.wrap(index, level * self.style.tab_size)
             self.levels[token.start] = level
             self.writer.write(gap)
+            if index % _TOKENS_A_STEP == 0:
+                yield
         self.writer.write(self.last_gap(end, ends_file))
 
     def level_of(self, token: Token) -> int:

@@ -6,10 +6,13 @@ from lsprotocol import types as lsp
 
 from cix.ide.formatting import format_document, format_range, format_typed
 from cix.source.diagnostics import TextEdit
+from cix.source.steps import Steps, map_in_steps
 from cix.syntax.formatter import Style
 from cix.workspace.document import Document
 from cix_lsp.positions import Json
+from cix_lsp.replies import ContentModified, Deferred
 from cix_lsp.server import CixServer
+from cix_lsp.slices import in_slices
 
 
 def register(server: CixServer) -> None:
@@ -20,20 +23,37 @@ def register(server: CixServer) -> None:
     )
 
 
-def handle_document(server: CixServer, params: lsp.DocumentFormattingParams) -> list[Json]:
-    return _edits(server, format_document(_document(server, params.text_document), _style(params.options)))
+def handle_document(server: CixServer, params: lsp.DocumentFormattingParams) -> Deferred:
+    document = _document(server, params.text_document)
+    return _unless_edited(server, document, format_document(document, _style(params.options)))
 
 
-def handle_range(server: CixServer, params: lsp.DocumentRangeFormattingParams) -> list[Json]:
+def handle_range(server: CixServer, params: lsp.DocumentRangeFormattingParams) -> Deferred:
     document = _document(server, params.text_document)
     within = server.positions.location(document.path, params.range)
-    return _edits(server, format_range(document, within, _style(params.options)))
+    return _unless_edited(server, document, format_range(document, within, _style(params.options)))
 
 
 def handle_typed(server: CixServer, params: lsp.DocumentOnTypeFormattingParams) -> list[Json]:
     document = _document(server, params.text_document)
     line, column = server.positions.from_client(document.path, params.position)
-    return _edits(server, format_typed(document, line, column, params.ch, _style(params.options)))
+    edits = format_typed(document, line, column, params.ch, _style(params.options))
+    return [server.positions.edit(edit) for edit in edits]
+
+
+def _unless_edited(server: CixServer, document: Document, formatting: Steps[list[TextEdit]]) -> Deferred:
+    """The edits carry no version, and would damage any other text than the one that was asked about."""
+    chunks = document.chunks.copy()
+
+    def steps() -> Steps[list[Json]]:
+        edits = yield from formatting
+        return (yield from map_in_steps(server.positions.edit, edits))
+
+    def refuse_if_edited() -> None:
+        if server.core.files.documents.get(document.path) is not document or document.chunks != chunks:
+            raise ContentModified
+
+    return Deferred(in_slices(steps(), refuse_if_edited))
 
 
 def _document(server: CixServer, identifier: lsp.TextDocumentIdentifier) -> Document:
@@ -42,7 +62,3 @@ def _document(server: CixServer, identifier: lsp.TextDocumentIdentifier) -> Docu
 
 def _style(options: lsp.FormattingOptions) -> Style:
     return Style(options.tab_size, not options.insert_spaces)
-
-
-def _edits(server: CixServer, edits: list[TextEdit]) -> list[Json]:
-    return [server.positions.edit(edit) for edit in edits]

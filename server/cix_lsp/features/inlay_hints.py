@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Generator
 from typing import Final
 
 from lsprotocol import types as lsp
 
 from cix.ide.inlay_hints import CONVERSIONS, DEFAULTS, LAYOUT, PARAMETER_NAMES, Hint, inlay_hints
 from cix.source.locations import Location
+from cix.source.steps import Steps
 from cix_lsp.positions import Json
 from cix_lsp.refreshing import Refresher
 from cix_lsp.replies import ContentModified, Deferred, Encoded
@@ -35,7 +35,7 @@ def register(server: CixServer) -> None:
     server.handle(lsp.TEXT_DOCUMENT_INLAY_HINT, lambda server, params: Deferred(_hints(server, params, refresher)))
 
 
-def _hints(server: CixServer, params: lsp.InlayHintParams, refresher: Refresher) -> Generator[None, None, Encoded]:
+def _hints(server: CixServer, params: lsp.InlayHintParams, refresher: Refresher) -> Steps[Encoded]:
     snapshot = server.snapshot(params.text_document)
     path = snapshot.document.path
     version = server.versions.get(path)

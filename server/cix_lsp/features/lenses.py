@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Generator
 from typing import Final
 
 from lsprotocol import types as lsp
@@ -11,6 +10,7 @@ from lsprotocol import types as lsp
 from cix.ide.generated import defined_functions, instruction_count
 from cix.source.files import FileError
 from cix.source.problems import counted
+from cix.source.steps import Steps
 from cix.workspace.parts import Part
 from cix_lsp.chunk_replies import ChunkReplies
 from cix_lsp.diagnostics import ITEMS_A_STEP
@@ -70,14 +70,14 @@ class _Lenses:
                     del self._last_counts[path, name]
             self._needed_counts = len(self._last_counts)
 
-    def _resolve_all(self, server: CixServer, lenses: list[Json]) -> Generator[None, None, list[Json]]:
+    def _resolve_all(self, server: CixServer, lenses: list[Json]) -> Steps[list[Json]]:
         resolved: list[Json] = []
         for lens in lenses:
             resolved.append(lens if "command" in lens else (yield from self._resolve(server, lens)))
             yield
         return resolved
 
-    def _resolve(self, server: CixServer, lens: Json) -> Generator[None, None, Json]:
+    def _resolve(self, server: CixServer, lens: Json) -> Steps[Json]:
         uri, name = lens["data"]["uri"], lens["data"]["name"]
         path = server.uris.path(uri)
         with contextlib.suppress(FileError):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from typing import Final
 
 from lsprotocol import types as lsp
@@ -12,6 +12,7 @@ from cix.ide.references import highlights, references
 from cix.ide.snapshot import Cursor, Snapshot
 from cix.semantics.occurrences import DECLARES, WRITES
 from cix.source.locations import Location
+from cix.source.steps import Steps
 from cix_lsp.diagnostics import ITEMS_A_STEP
 from cix_lsp.positions import Json
 from cix_lsp.replies import ContentModified, Deferred
@@ -67,7 +68,7 @@ def when_checked(
     path = server.uris.path(uri)
     version = server.versions.get(path)
 
-    def steps() -> Generator[None, None, object]:
+    def steps() -> Steps[object]:
         while not all(unit.check_some(ITEMS_A_STEP) for unit in server.core.units(path)):
             yield
         if server.versions.get(path) != version:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
 from functools import cached_property
 from typing import Final
 
@@ -10,6 +9,7 @@ from lsprotocol import types as lsp
 
 from cix.ide.semantic_tokens import MODIFIERS, TYPES
 from cix.ide.token_stream import Encoder, TokenStream
+from cix.source.steps import Steps
 from cix_lsp.positions import Json
 from cix_lsp.refreshing import Refresher
 from cix_lsp.replies import Deferred
@@ -65,7 +65,7 @@ class _Handlers:
         """Made once the encoding has been agreed on."""
         return Encoder(self._server.positions.encoding)
 
-    def _full(self, document: lsp.TextDocumentIdentifier) -> Generator[None, None, Json]:
+    def _full(self, document: lsp.TextDocumentIdentifier) -> Steps[Json]:
         first = 0
         while self._encoder.prepare(self._server.snapshot(document), first, _CHUNKS_A_STEP):
             first += _CHUNKS_A_STEP

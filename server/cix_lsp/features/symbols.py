@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Generator
 from typing import Final
 
 from lsprotocol import types as lsp
@@ -11,6 +10,7 @@ from lsprotocol import types as lsp
 from cix.ide import outline
 from cix.ide.outline import Entry
 from cix.source.files import FileError
+from cix.source.steps import Steps
 from cix.workspace.unit import Unit
 from cix_lsp.chunk_replies import ChunkReplies
 from cix_lsp.positions import Json
@@ -41,7 +41,7 @@ def handle_outline(server: CixServer, params: lsp.DocumentSymbolParams) -> Defer
 
 
 def handle_search(server: CixServer, params: lsp.WorkspaceSymbolParams) -> Deferred:
-    def steps() -> Generator[None, None, list[Json]]:
+    def steps() -> Steps[list[Json]]:
         # Programs that are not loaded yet are loaded a few at a time; gathering them again is then quick.
         paths = server.source_paths()
         for start in range(0, len(paths), _FILES_A_STEP):

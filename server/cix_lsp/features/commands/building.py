@@ -2,48 +2,39 @@
 
 from __future__ import annotations
 
-import math
-import time
-from collections.abc import Callable, Generator
-from typing import Final, TypeVar
+from collections.abc import Callable
 
 from cix.driver.errors import BuildError
 from cix.driver.inputs import Input
 from cix.source.diagnostics import from_input_error
 from cix.source.errors import InputError
 from cix.source.files import printable
+from cix.source.steps import Result, Steps, finish
 from cix.workspace.settings import Settings
 from cix_lsp.diagnostics import ITEMS_A_STEP
 from cix_lsp.positions import Json
 from cix_lsp.server import CixServer
-
-# A small build ends within the first stretch, and so answers for exactly the text that was asked about.
-_UNBROKEN_SECONDS: Final = 0.025
-_SLICE_SECONDS: Final = 0.003
-
-Result = TypeVar("Result")
+from cix_lsp.slices import in_slices
 
 
-def in_slices(
-    server: CixServer, path: str, settings: Settings, work: Callable[[Input], Generator[None, None, Result]]
-) -> Generator[None, None, Result]:
+def build_in_slices(
+    server: CixServer, path: str, settings: Settings, work: Callable[[Input], Steps[Result]]
+) -> Steps[Result]:
     """Checks the input and does the work on it. That never sees an edit: after one, it is begun again."""
     input = server.inputs.open(path, settings)
-    # A file of another format cannot tell whether it has changed.
-    pause_at = math.inf if input.unit is None else time.monotonic() + _UNBROKEN_SECONDS
-    begun_for, steps = _state(input), _after_checking(input, work)
-    while True:
-        try:
-            next(steps)
-        except StopIteration as end:
-            result: Result = end.value
-            return result
-        if time.monotonic() >= pause_at:
-            yield
-            input = server.inputs.open(path, settings)
-            if _state(input) != begun_for:
-                begun_for, steps = _state(input), _after_checking(input, work)
-            pause_at = time.monotonic() + _SLICE_SECONDS
+    if input.unit is None:  # A file of another format cannot tell whether it has changed.
+        return finish(work(input))
+    begun_for = _state(input)
+
+    def restart_if_edited() -> Steps[Result] | None:
+        nonlocal begun_for
+        newest = server.inputs.open(path, settings)
+        if _state(newest) == begun_for:
+            return None
+        begun_for = _state(newest)
+        return _after_checking(newest, work)
+
+    return (yield from in_slices(_after_checking(input, work), restart_if_edited))
 
 
 def build_errors(server: CixServer, path: str, error: BuildError | InputError) -> list[Json]:
@@ -55,9 +46,7 @@ def _state(input: Input) -> object:
     return input.builder, None if input.unit is None else input.unit.revision
 
 
-def _after_checking(
-    input: Input, work: Callable[[Input], Generator[None, None, Result]]
-) -> Generator[None, None, Result]:
+def _after_checking(input: Input, work: Callable[[Input], Steps[Result]]) -> Steps[Result]:
     while input.unit is not None and not input.unit.check_some(ITEMS_A_STEP):
         yield
     return (yield from work(input))

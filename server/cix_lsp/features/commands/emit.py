@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import Final
 
 from lsprotocol import types as lsp
 
-from cix.driver.code_stages import assembly_in_steps
 from cix.driver.errors import BuildError
 from cix.driver.inputs import Input
-from cix.driver.stages import STAGES, Output, Request, emit
+from cix.driver.stages import STAGES, Output, Request, emit, emit_in_steps
 from cix.ide.snapshot import Snapshot
 from cix.source.errors import InputError
 from cix.source.files import printable
 from cix.source.locations import Location
+from cix.source.steps import Steps
 from cix_lsp.features.commands.arguments import field, path_in, settings_in
-from cix_lsp.features.commands.building import build_errors, in_slices
+from cix_lsp.features.commands.building import build_errors, build_in_slices
 from cix_lsp.positions import Json
 from cix_lsp.replies import Encoded, InvalidParameters
 from cix_lsp.server import CixServer
@@ -26,21 +26,21 @@ _FORMATS: Final = [kind for kind, stage in STAGES.items() if stage.is_text]
 _MAPPED_LINES_A_STEP: Final = 500
 
 
-def emit_assembly(server: CixServer, argument: Json) -> Generator[None, None, Encoded]:
+def emit_assembly(server: CixServer, argument: Json) -> Steps[Encoded]:
     return emit_stage(server, argument | {"format": "asm"})
 
 
-def emit_stage(server: CixServer, argument: Json) -> Generator[None, None, Encoded]:
+def emit_stage(server: CixServer, argument: Json) -> Steps[Encoded]:
     kind, dot = field(argument, "format", str) or "asm", field(argument, "dot", bool) is True
     if kind not in _FORMATS:
         raise InvalidParameters(f"`format` must be one of {', '.join(_FORMATS)}")
     path, settings = path_in(server, argument), settings_in(argument)
     settings.target = target = settings.target or STAGES[kind].target
 
-    def whole_program(input: Input) -> Generator[None, None, Encoded]:
+    def whole_program(input: Input) -> Steps[Encoded]:
         nonlocal target
-        target, request = input.platform.name, Request(kind, input, dot=dot)
-        output = (yield from assembly_in_steps(request)) if kind == "asm" and not dot else emit(request)
+        target = input.platform.name
+        output = yield from emit_in_steps(Request(kind, input, dot=dot))
         entries: list[str] = []
         for entry in _source_map(server, output):
             entries.append(entry)
@@ -50,7 +50,7 @@ def emit_stage(server: CixServer, argument: Json) -> Generator[None, None, Encod
 
     try:
         if argument.get("position") is None:
-            return (yield from in_slices(server, path, settings, whole_program))
+            return (yield from build_in_slices(server, path, settings, whole_program))
         # In one step, since an edit would make the position stale.
         input = server.inputs.open(path, settings)
         target, function = input.platform.name, _function_at(server, input, argument)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import base64
 import os
-from collections.abc import Generator
 from typing import TYPE_CHECKING, Final
 
 from lsprotocol import types as lsp
@@ -15,10 +14,11 @@ from cix.source.errors import InputError
 from cix.source.files import printable
 from cix.source.locations import Location
 from cix.source.problems import counted
+from cix.source.steps import Steps
 from cix.targets.machine import MemoryConsole
 from cix.version import is_compiled
 from cix_lsp.features.commands.arguments import field, path_in, settings_in
-from cix_lsp.features.commands.building import build_errors, in_slices
+from cix_lsp.features.commands.building import build_errors, build_in_slices
 from cix_lsp.positions import Json
 from cix_lsp.replies import InvalidParameters
 from cix_lsp.server import CixServer
@@ -31,7 +31,7 @@ _MAX_OUTPUT_CHARACTERS: Final = 1 << 20
 _MOST_SHOWN_CHARACTERS: Final = 1_000
 
 
-def run_program(server: CixServer, argument: Json) -> Generator[None, None, Json]:
+def run_program(server: CixServer, argument: Json) -> Steps[Json]:
     from cix.driver.running import Run
 
     path = path_in(server, argument)
@@ -40,7 +40,7 @@ def run_program(server: CixServer, argument: Json) -> Generator[None, None, Json
         raise InvalidParameters("`maxSteps` must be a count of steps")
     console = MemoryConsole(field(argument, "stdin", str) or "")
     try:
-        input = yield from in_slices(server, path, settings_in(argument), _with_code)
+        input = yield from build_in_slices(server, path, settings_in(argument), _with_code)
         running = Run(input, console, _DEFAULT_MAX_STEPS if max_steps is None else max_steps)
     except (BuildError, InputError) as error:
         errors = build_errors(server, path, error)
@@ -49,7 +49,7 @@ def run_program(server: CixServer, argument: Json) -> Generator[None, None, Json
     return (yield from _run_in_slices(server, path, running, console))
 
 
-def run_and_show(server: CixServer, argument: Json) -> Generator[None, None, Json]:
+def run_and_show(server: CixServer, argument: Json) -> Steps[Json]:
     """For a client with no plugin of ours: the end of the output, and how the run ended, appear as a message."""
     result = yield from run_program(server, argument)
     output, errors = result["stdout"].rstrip("\n"), result["errors"]
@@ -67,13 +67,13 @@ def run_and_show(server: CixServer, argument: Json) -> Generator[None, None, Jso
     return result
 
 
-def _with_code(input: Input) -> Generator[None, None, Input]:
+def _with_code(input: Input) -> Steps[Input]:
     for _ in () if input.builder is None else input.builder.prepare():
         yield
     return input
 
 
-def _run_in_slices(server: CixServer, path: str, running: Run, console: MemoryConsole) -> Generator[None, None, Json]:
+def _run_in_slices(server: CixServer, path: str, running: Run, console: MemoryConsole) -> Steps[Json]:
     steps = 100_000 if is_compiled() else 2_000  # A few milliseconds.
     while running.advance(steps):
         if console.size > _MAX_OUTPUT_CHARACTERS:

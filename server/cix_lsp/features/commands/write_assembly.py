@@ -4,20 +4,19 @@ from __future__ import annotations
 
 import os
 import zlib
-from collections.abc import Generator
 from typing import Final
 
 from lsprotocol import types as lsp
 
-from cix.driver.code_stages import assembly_in_steps
 from cix.driver.errors import BuildError, UsageError
 from cix.driver.inputs import Input
-from cix.driver.stages import Request
+from cix.driver.stages import Request, emit_in_steps
 from cix.semantics.platform import IRONARC, Platform
 from cix.source.errors import InputError
 from cix.source.files import FileError, printable, read_bytes, write_bytes
+from cix.source.steps import Steps
 from cix_lsp.features.commands.arguments import path_in, settings_in
-from cix_lsp.features.commands.building import build_errors, in_slices
+from cix_lsp.features.commands.building import build_errors, build_in_slices
 from cix_lsp.positions import Json
 from cix_lsp.replies import RequestError
 from cix_lsp.server import CixServer
@@ -32,7 +31,7 @@ def assembly_actions(server: CixServer, uri: str) -> list[Json]:
     return [{"title": "Emit assembly", "command": "cix.writeAssembly", "arguments": [{"uri": uri}]}]
 
 
-def write_beside_source(server: CixServer, argument: Json) -> Generator[None, None, Json]:
+def write_beside_source(server: CixServer, argument: Json) -> Steps[Json]:
     """Some clients only log a command's failure, so a refusal is also shown as a message."""
     try:
         path = yield from _write(server, argument)
@@ -47,12 +46,12 @@ def write_beside_source(server: CixServer, argument: Json) -> Generator[None, No
     return {"uri": uri}
 
 
-def _write(server: CixServer, argument: Json) -> Generator[None, None, str]:
+def _write(server: CixServer, argument: Json) -> Steps[str]:
     source = path_in(server, argument)
     if not os.path.isabs(source):
         raise RequestError("save the program to a file first")
     try:
-        platform, text = yield from in_slices(server, source, settings_in(argument), _assembly)
+        platform, text = yield from build_in_slices(server, source, settings_in(argument), _assembly)
     except (BuildError, InputError) as error:
         first = build_errors(server, source, error)[0]["message"]
         raise RequestError(f"there is no assembly while the program has errors: {first}") from None
@@ -64,8 +63,8 @@ def _write(server: CixServer, argument: Json) -> Generator[None, None, str]:
     return path
 
 
-def _assembly(input: Input) -> Generator[None, None, tuple[Platform, str]]:
-    output = yield from assembly_in_steps(Request("asm", input))
+def _assembly(input: Input) -> Steps[tuple[Platform, str]]:
+    output = yield from emit_in_steps(Request("asm", input))
     return input.platform, output.text
 
 

@@ -14,6 +14,7 @@ from cix.semantics import typed
 from cix.semantics.statics import StaticValue, static_values
 from cix.semantics.symbols import Function
 from cix.semantics.types import ArrayType, ScalarType
+from cix.source.steps import Steps
 
 
 class Writer:
@@ -26,13 +27,14 @@ class Writer:
         self._expressions: Final = Expressions(names)
         self._owner = ""
 
-    def write(self, items: list[typed.Definitions]) -> None:
+    def write(self, items: list[typed.Definitions]) -> Steps[None]:
         for item in items:
             self._owner = item.link_name
             for variable in item.globals:
                 self._global(variable)
             for function in item.functions:
                 self._function(function)
+            yield
         preamble = self._preamble()
         self.lines[:0] = preamble
         self.origins[:0] = [None for _ in preamble]

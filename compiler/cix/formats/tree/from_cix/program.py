@@ -11,9 +11,10 @@ from cix.formats.tree.nodes import Node
 from cix.semantics import typed
 from cix.semantics.statics import static_values
 from cix.semantics.types import VOID
+from cix.source.steps import Steps
 
 
-def tree_of(items: list[typed.Definitions], debug_at: DebugAt) -> Node | None:
+def tree_of(items: list[typed.Definitions], debug_at: DebugAt) -> Steps[Node | None]:
     """The items must be free of errors, and checked for the double SPU. Raises `CannotHold`."""
     top_level = TopLevel(debug_at)
     # Upstream starts at whatever has the name `main`, so the entry takes it first.
@@ -29,6 +30,7 @@ def tree_of(items: list[typed.Definitions], debug_at: DebugAt) -> Node | None:
         # Any other function of an item is a literal, which is refused where it stands.
         own = [function for function in item.functions if function.function.link_name == item.link_name]
         functions += [_function(Writer(top_level, item.link_name), function) for function in own]
+        yield
     if top_level.helpers.needs_screen:
         # The first global lies at the first cell, where the screen starts.
         globals.insert(0, _array(SCREEN, SCREEN_CELLS, []))

@@ -13,6 +13,7 @@ from pygls.exceptions import JsonRpcException
 from pygls.lsp.server import LanguageServer
 
 from cix import __version__
+from cix.source.files import printable
 from cix_lsp.transport import Connection
 
 logger = logging.getLogger(__name__)
@@ -63,6 +64,10 @@ class Pygls(LanguageServer):
                 receive(reply.result())
 
         self.protocol.send_request(method, params).add_done_callback(on_reply)
+
+    def tell(self, kind: lsp.MessageType, text: str) -> None:
+        """Shows the user a message, which may quote a file's name or text."""
+        self.window_show_message(lsp.ShowMessageParams(kind, printable(text)))
 
     def take_response(self, message: dict[str, Any]) -> None:
         try:

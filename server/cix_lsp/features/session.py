@@ -124,7 +124,7 @@ def _compiler_settings(server: CixServer) -> dict[str, object]:
 def _configure(server: CixServer) -> None:
     settings, mistakes = read_settings(_compiler_settings(server), _base_folder(server))
     for _, message in mistakes:
-        server.pygls.window_show_message(lsp.ShowMessageParams(lsp.MessageType.Warning, f"Cix settings: {message}"))
+        server.pygls.tell(lsp.MessageType.Warning, f"Cix settings: {message}")
     server.core.configure(settings)
 
 

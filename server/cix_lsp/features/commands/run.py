@@ -55,7 +55,7 @@ def run_and_show(server: CixServer, argument: Json) -> Steps[Json]:
     output, errors = result["stdout"].rstrip("\n"), result["errors"]
     if len(output) > _MOST_SHOWN_CHARACTERS:
         output = "..." + output[-_MOST_SHOWN_CHARACTERS:]
-    name = printable(os.path.basename(path_in(server, argument)))
+    name = os.path.basename(path_in(server, argument))
     if result["status"] == "build_error":
         outcome = f"{name} cannot be built: {errors[0]['message']}"
     elif errors:
@@ -63,7 +63,7 @@ def run_and_show(server: CixServer, argument: Json) -> Steps[Json]:
     else:
         outcome = f"{name} ended with status {result['exitCode']} after {counted(result['steps'], 'step')}."
     kind = lsp.MessageType.Error if errors else lsp.MessageType.Info
-    server.pygls.window_show_message(lsp.ShowMessageParams(kind, f"{outcome}\n{output}".rstrip()))
+    server.pygls.tell(kind, f"{outcome}\n{output}".rstrip())
     return result
 
 

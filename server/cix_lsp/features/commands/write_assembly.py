@@ -36,13 +36,13 @@ def write_beside_source(server: CixServer, argument: Json) -> Steps[Json]:
     try:
         path = yield from _write(server, argument)
     except (RequestError, FileError, UsageError) as error:
-        server.pygls.window_show_message(lsp.ShowMessageParams(lsp.MessageType.Error, printable(str(error))))
+        server.pygls.tell(lsp.MessageType.Error, str(error))
         raise
     uri = server.uris.uri(path)
     if server.supports("window.show_document.support"):
         server.pygls.ask(lsp.WINDOW_SHOW_DOCUMENT, lsp.ShowDocumentParams(uri, take_focus=True))
     else:
-        server.pygls.window_show_message(lsp.ShowMessageParams(lsp.MessageType.Info, f"Wrote {printable(path)}"))
+        server.pygls.tell(lsp.MessageType.Info, f"Wrote {path}")
     return {"uri": uri}
 
 

@@ -27,6 +27,18 @@ def canonical(path: str) -> str:
         return path
 
 
+def portable_name(path: str, folder: str) -> str:
+    """A file's name in generated code, which must not depend on where the project or Cix itself is kept."""
+    if path.startswith(STANDARD_LIBRARY):
+        return "<" + path[len(LIBRARY) + 1 :].replace(os.sep, "/") + ">"
+    if not os.path.isabs(folder):
+        return path
+    try:
+        return os.path.relpath(path, folder).replace(os.sep, "/")
+    except ValueError:  # It is on another drive.
+        return path
+
+
 class Files:
     def __init__(self) -> None:
         self.documents: Final[dict[str, Document]] = {}

@@ -21,7 +21,7 @@ from cix.syntax.preprocessor import Conditional, Expansion, is_active, is_inert,
 from cix.syntax.tokens import NAME, ExpandedToken, Token
 from cix.syntax.vocabulary import Vocabulary
 from cix.workspace.document import Change, Document
-from cix.workspace.files import Files
+from cix.workspace.files import Files, portable_name
 from cix.workspace.parts import Item, Part, Stretch
 
 _NOT_EXPANDED: Final = Expansion([], None)
@@ -47,7 +47,7 @@ class Sources:
         self.parts: Final[dict[Chunk, Part]] = {}
         self.macros = MacroTable()
         self._files: Final = files
-        self._root_folder: Final = os.path.join(os.path.dirname(root.path), "")
+        self._file_names: Final[dict[str, str]] = {}
         self._predefined: Final = [
             Macro(Token(NAME, name, 0, 0), lex(" " + text), "", None) for name, text in defines.items()
         ]
@@ -207,9 +207,14 @@ class Sources:
             return
         update.removed_items.extend(part.items)
         parsed = part.parsed = parse_items(part.chunk, part.expansion)
-        file_name = path.removeprefix(self._root_folder)
+        file_name = self._file_name(path)
         part.items = [Item(part, parsed, index, file_name) for index in range(len(parsed.items))]
         update.added_items.extend(part.items)
+
+    def _file_name(self, path: str) -> str:
+        if path not in self._file_names:
+            self._file_names[path] = portable_name(path, os.path.dirname(self.root.path))
+        return self._file_names[path]
 
 
 def _stretch_number(part: Part) -> int:

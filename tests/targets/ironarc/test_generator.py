@@ -82,6 +82,7 @@ def test_functions_may_be_named_like_anything_in_the_assembler():
     source = f"{functions} void main() {{ @funcptr<int> pointer; {calls} }}"
     assert run(source, optimize=False).values == [str(index) for index in range(len(names))]
     odd = [*names, "@print_long", "@x", "a.b", "a_2e_b", "a b", "é", ""]
+    odd += ["b_c:a.cix", "c:a_b.cix", "_static_a_b_c", "f:<std/io.cix>", "f:std/io.cix", "f:io.cix", "std_io_f"]
     assert len({function_label(name) for name in odd}) == len(odd)
 
 

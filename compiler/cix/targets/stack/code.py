@@ -10,6 +10,7 @@ from cix.ir.instructions import Origin
 from cix.ir.values import FunctionAddress, GlobalAddress
 from cix.targets.backend import Code
 from cix.targets.listing import Line
+from cix.targets.private_names import readable_label
 
 _COMMENT_COLUMN: Final = 28
 
@@ -54,7 +55,7 @@ def label_of(name: str, place: str = "") -> str:
     which upstream's assembler for the integer SPU would confuse with it.
     """
     if not name.isidentifier():
-        name = "".join([_escaped(character, index == 0) for index, character in enumerate(name)])
+        name = readable_label(name, ".") or "".join([_escaped(each, index == 0) for index, each in enumerate(name)])
     return f"{name}#{place}$" if place else name + "$"
 
 

@@ -8,6 +8,7 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from cix.targets.ironarc.instruction_set import FORMS, REGISTERS, SIZES
+from cix.targets.private_names import readable_label
 
 _PLAIN_NAME: Final = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _RESERVED: Final = frozenset([*FORMS, *REGISTERS, *[size.lower() for size in SIZES], "globals"])
@@ -85,6 +86,9 @@ def function_label(name: str) -> str:
             return name
         if name.startswith("@") and _PLAIN_NAME.fullmatch(name[1:]):
             return "_cix_" + name[1:]
+    readable = readable_label(name, "_")
+    if readable is not None and not readable.lower().endswith("strings"):
+        return "_" + readable
     return "_f_" + _NOT_ALPHANUMERIC.sub(lambda other: f"_{ord(other.group()):x}_", name) + "_"
 
 

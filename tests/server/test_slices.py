@@ -7,6 +7,7 @@ import pytest
 from lsprotocol import types as lsp
 
 from cix.driver.stages import STAGES, Request, emit_in_steps
+from cix.source.steps import finish
 from cix_lsp import slices
 from cix_lsp.features import formatting
 from cix_lsp.features.commands import emit
@@ -60,10 +61,10 @@ def format_lines(server):
     return formatting.handle_range(server, params).steps
 
 
-def stage_request(kind, dot, functions):
+def stage_request(kind, dot, functions, short_steps=True):
     text = "global int total;\n" + "".join(f"int f{n}(int a) {{ return a + total; }}\n" for n in range(functions))
     source = open_source(text + "void main() {}", target=STAGES[kind].target or "ironarc", optimize=False)
-    return Request(kind, source, dot=dot)
+    return Request(kind, source, dot=dot, short_steps=short_steps)
 
 
 @pytest.mark.parametrize(("kind", "dot"), VIEWS)
@@ -85,6 +86,12 @@ def test_a_stage_is_of_the_newest_text_alone(kind, dot):
 def test_a_stage_takes_a_step_for_each_item(kind, dot):
     few, many = (len(list(emit_in_steps(stage_request(kind, dot, functions)))) for functions in (10, 30))
     assert many >= few + 20
+
+
+@pytest.mark.parametrize(("kind", "dot"), VIEWS)
+def test_the_length_of_the_steps_changes_nothing_in_a_stage(kind, dot):
+    short, long = (finish(emit_in_steps(stage_request(kind, dot, 5, short_steps))) for short_steps in (True, False))
+    assert (short.text, list(short.source_map())) == (long.text, list(long.source_map()))
 
 
 @pytest.mark.parametrize(("kind", "dot"), VIEWS)

@@ -16,9 +16,10 @@ def write_assembly(request: Request) -> Steps[Output]:
     places = Places(builder.program)
     if request.function is not None:
         return _output(builder.show(request.function), places)
-    for item in builder.prepare():
-        places.learn(item)
-        yield
+    if request.short_steps:
+        for item in builder.prepare():
+            places.learn(item)
+            yield
     listing = builder.link(places=places)
     yield
     return _output(listing, places)
@@ -26,7 +27,7 @@ def write_assembly(request: Request) -> Steps[Output]:
 
 def write_ir(request: Request) -> Steps[Output]:
     builder = request.builder()
-    if request.function is None:
+    if request.function is None and request.short_steps:
         for _ in builder.prepare(generates=False):
             yield
     items = builder.intermediate(request.function)

@@ -47,13 +47,17 @@ STAGES: Final = {
 
 
 class Request:
-    def __init__(self, kind: str, input: Input, function: str | None = None, dot: bool = False) -> None:
+    def __init__(
+        self, kind: str, input: Input, function: str | None = None, dot: bool = False, short_steps: bool = False
+    ) -> None:
         self.kind: Final = kind
         self.input: Final = input
         # The link name of the one function to show, or None for the whole program.
         self.function: Final = function
         # Whether to write a graph for Graphviz.
         self.dot: Final = dot
+        # Whether someone waits between the steps. Keeping them short costs a build a tenth more time and memory.
+        self.short_steps: Final = short_steps
 
     def unit(self) -> Unit:
         if self.input.unit is None:

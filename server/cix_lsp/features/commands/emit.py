@@ -40,7 +40,7 @@ def emit_stage(server: CixServer, argument: Json) -> Steps[Encoded]:
     def whole_program(input: Input) -> Steps[Encoded]:
         nonlocal target
         target = input.platform.name
-        output = yield from emit_in_steps(Request(kind, input, dot=dot))
+        output = yield from emit_in_steps(Request(kind, input, dot=dot, short_steps=True))
         entries: list[str] = []
         for entry in _source_map(server, output):
             entries.append(entry)

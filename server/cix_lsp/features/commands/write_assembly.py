@@ -64,7 +64,7 @@ def _write(server: CixServer, argument: Json) -> Steps[str]:
 
 
 def _assembly(input: Input) -> Steps[tuple[Platform, str]]:
-    output = yield from emit_in_steps(Request("asm", input))
+    output = yield from emit_in_steps(Request("asm", input, short_steps=True))
     return input.platform, output.text
 
 

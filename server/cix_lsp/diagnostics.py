@@ -128,17 +128,27 @@ class Ledger:
             shown = None
         if shown is None or shown.width_changes != server.core.width_changes:
             encoded = [self._encode(each) for each in diagnostics]
-        elif shown.diagnostics == diagnostics:
-            encoded = shown.encoded
         else:
-            # The compiler gives the same object again for a diagnostic that has not changed.
-            known = dict(zip(shown.diagnostics, shown.encoded, strict=True))
-            encoded = [known.get(each) or self._encode(each) for each in diagnostics]
+            encoded = self._encode_changed(shown, diagnostics)
         if shown is None or shown.version != version or shown.encoded != encoded:
             self._send(uri, version, encoded)
         self._shown[path] = _Shown(uri, version, diagnostics, encoded, server.core.width_changes)
         if version is None and not diagnostics:
             del self._shown[path]
+
+    def _encode_changed(self, shown: _Shown, new: list[Diagnostic]) -> list[str]:
+        """The compiler gives the same object again for an unchanged diagnostic, and most edits change one short run."""
+        old = shown.diagnostics
+        start, old_end, new_end = 0, len(old), len(new)
+        while start < old_end and start < new_end and old[start] is new[start]:
+            start += 1
+        while start < old_end and start < new_end and old[old_end - 1] is new[new_end - 1]:
+            old_end -= 1
+            new_end -= 1
+        known = dict(zip(old[start:old_end], shown.encoded[start:old_end], strict=True))
+        encoded = shown.encoded.copy()
+        encoded[start:old_end] = [known.get(each) or self._encode(each) for each in new[start:new_end]]
+        return encoded
 
     def _encode(self, diagnostic: Diagnostic) -> str:
         return self._server.replies.encode(translate(self._server, diagnostic))

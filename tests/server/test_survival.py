@@ -1,5 +1,6 @@
 """Folders that vanish, faults of our own, and the corners of the protocol."""
 
+import random
 import shutil
 import sys
 
@@ -105,6 +106,25 @@ def test_a_fault_costs_one_file_its_diagnostics_or_one_request_its_result(capfd)
 
 def replacement(uri, text):
     return {"textDocument": {"uri": uri, "version": 2}, "contentChanges": [{"text": text}]}
+
+
+def test_diagnostics_kept_from_earlier_edits_are_those_of_a_fresh_file():
+    bodies = ["", "int unused;", "missing();", "int one; int other;", "\n", "int unused;\n"]
+    chooser, chosen = random.Random(0), [""] * 8
+    with Wire() as wire:
+        wire.initialize()
+        wire.open(URI, "")
+        assert published(wire, URI) == []
+        for version in range(2, 200):
+            for _ in range(chooser.choice([1, 1, 2])):
+                chosen[chooser.randrange(len(chosen))] = chooser.choice(bodies)
+            text = "".join(f"void f{number}() {{ {body} }}\n" for number, body in enumerate(chosen))
+            change = {"textDocument": {"uri": URI, "version": version}, "contentChanges": [{"text": text}]}
+            wire.notify("textDocument/didChange", change)
+            kept, fresh = published(wire, URI), f"untitled:fresh{version}"
+            wire.open(fresh, text)
+            assert kept == published(wire, fresh)
+            wire.notify("textDocument/didClose", {"textDocument": {"uri": fresh}})
 
 
 def test_a_flood_of_diagnostics_is_cut_short_and_its_errors_go_first():

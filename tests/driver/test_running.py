@@ -4,6 +4,7 @@ import pytest
 
 from cix.driver.inputs import Inputs
 from cix.driver.running import Run
+from cix.source.lines import LineIndex
 from cix.targets.machine import MemoryConsole
 from cix.workspace.settings import Settings
 from cix.workspace.workspace import Workspace
@@ -86,3 +87,35 @@ def test_a_detached_run_outlives_edits():
     workspace.unit(PATH)
     running.finish()
     assert [call.location.line for call in running.failure().calls] == [1, 5, 2, 5]
+
+
+def steps_in_a_slice_with_no_time(name, text, target):
+    workspace = Workspace(Settings(target=target))
+    path = os.path.join(os.path.dirname(PATH), name)
+    workspace.files.plain_buffers[path] = LineIndex(text)
+    running = Run(Inputs(workspace).open(path, Settings()), MemoryConsole())
+    assert running.advance(20)
+    assert running.advance(1000, seconds=0)
+    return running.machine.steps - 20
+
+
+@pytest.mark.parametrize(
+    ("code", "is_costly"),
+    [
+        ("movln 2000 3000 16", False),
+        ("movln 2000 3000 1000", True),
+        ('push QWORD "text" | hwcall "TerminalDevice::Write"', True),
+        ("ctxcreate 100", True),
+        ("ctxmov 2000 3000 100", True),
+    ],
+)
+def test_a_costly_step_on_ironarc_ends_a_slice_whose_time_is_up(code, is_costly):
+    text = f"globals: 0 | main: | mov QWORD 5000 ebp | mov QWORD 5000 esp | again: | {code} | jmp again"
+    steps = steps_in_a_slice_with_no_time("loop.iasm", text.replace(" | ", "\n"), "ironarc")
+    assert steps <= 3 if is_costly else steps == 1000
+
+
+@pytest.mark.parametrize(("code", "is_costly"), [("push 1\nout", False), ("shw", True), ("dmp", True)])
+def test_so_does_one_on_the_double_spu(code, is_costly):
+    steps = steps_in_a_slice_with_no_time("loop.asm", f"again:\n{code}\njmp again\n", "spu-double")
+    assert steps <= 2 if is_costly else steps == 1000

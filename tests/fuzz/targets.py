@@ -96,7 +96,9 @@ def _build_and_run(path, settings, is_direct=False):
     except InputError as mistake:
         _show([from_input_error(path, mistake)], workspace)
     else:
-        running.finish()
+        # A loop of long copies is slow, but no hang as long as it can be given up.
+        running.advance(_MAX_STEPS, seconds=2)
+        running.stop("interrupted", "interrupted")
         failure = running.failure()
         assert (failure is None) == (running.status == "halted")
         assert failure is None or failure.cause

@@ -62,6 +62,19 @@ def test_a_run_can_be_cancelled_and_so_can_a_request_that_is_still_waiting():
         assert wire.reply("late")["error"]["code"] == -32800
 
 
+def test_a_run_of_long_copies_lets_other_requests_in():
+    """Were its slices counted in steps alone, each answer would wait for over a minute."""
+    with Wire() as wire:
+        wire.initialize()
+        wire.open(
+            URI, "int n; struct Big { byte b[400000]; }; Big a; Big b; void main() { while (1) { a = b; b = a; } }"
+        )
+        running = wire.start_request(*RUN)
+        assert all(is_well(wire) for _ in range(10))
+        wire.notify("$/cancelRequest", {"id": running})
+        assert wire.reply(running)["error"]["code"] == -32800
+
+
 FAULTY_SERVER = """
 import os
 import cix_lsp.features.signature_help as feature

@@ -54,12 +54,12 @@ class Run:
         """Call this before the source changes, if the run is to go on after that."""
         self._sites.locate_all()
 
-    def advance(self, steps: int) -> bool:
-        """Runs that many more steps at most. Returns whether there is more to do."""
+    def advance(self, steps: int, seconds: float | None = None) -> bool:
+        """Runs that many more steps at most, and for about that long at most. Returns whether there is more to do."""
         if self.status != RUNNING:
             return False
         machine, limit = self.machine, self._max_steps
-        machine.run(steps if limit is None else min(steps, limit - machine.steps))
+        machine.run(steps if limit is None else min(steps, limit - machine.steps), seconds)
         is_spent = machine.status == RUNNING and limit is not None and machine.steps >= limit
         self.status = STEP_LIMIT if is_spent else machine.status
         return self.status == RUNNING

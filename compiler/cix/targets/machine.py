@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import time
 from abc import abstractmethod
 from typing import Final
 
 from mypy_extensions import mypyc_attr
 
+from cix.source.interrupts import allow_interrupts
+
 RUNNING: Final = "running"
 HALTED: Final = "halted"
+_SLICE: Final = 1 << 16
 
 # A copy of some bytes, or of some cells.
 Memory = bytes | list[float]
@@ -61,9 +65,19 @@ class Machine:
         self.cause = ""
         self.steps = 0
 
+    def run(self, steps: int, seconds: float | None = None) -> None:
+        """Runs until the program stops, or for that many more steps, or until a slice ends after that time."""
+        end = self.steps + steps
+        started = 0.0 if seconds is None else time.perf_counter()
+        while self.status == RUNNING and self.steps < end:
+            self.execute(min(_SLICE, end - self.steps))
+            allow_interrupts()
+            if seconds is not None and time.perf_counter() - started >= seconds:
+                break
+
     @abstractmethod
-    def run(self, steps: int) -> None:
-        """Runs until the program stops, or for that many more steps."""
+    def execute(self, steps: int) -> None:
+        """Runs one slice. It ends early after a step that may take long, such as a copy of much of the memory."""
 
     @abstractmethod
     def result(self) -> int:

@@ -151,6 +151,8 @@ class DoubleSpu(StackMachine):
                 if self.status != RUNNING:
                     break
                 position += 1
+                if opcode in (SHW, DMP):  # These read the whole screen, or the whole stack.
+                    break
                 continue
             if value != value:
                 self.stop(RUNTIME_ERROR, NOT_A_NUMBER)

@@ -5,32 +5,22 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import Final
 
-from cix.source.interrupts import allow_interrupts
-from cix.targets.machine import RUNNING, Machine, Memory
+from cix.targets.machine import Machine, Memory
 
 # The real machines' stacks grow until the host's memory is gone.
 STACK_LIMIT: Final = 1 << 20
 STACK_OVERFLOW: Final = f"stack overflow: a stack has outgrown its {STACK_LIMIT:,} cells"
-_SLICE: Final = 1 << 16
 
 
 class StackMachine(Machine):
+    """An instruction that stops the machine counts as a step, and `position` stays on it."""
+
     def __init__(self, lines: list[int], entry: int) -> None:
         super().__init__()
         # These three count in the positions of the machine's own code.
         self.lines: Final = lines
         self.position = entry
         self.open_calls: Final[list[int]] = []
-
-    def run(self, steps: int) -> None:
-        end = self.steps + steps
-        while self.status == RUNNING and self.steps < end:
-            self.execute(min(_SLICE, end - self.steps))
-            allow_interrupts()
-
-    @abstractmethod
-    def execute(self, steps: int) -> None:
-        """Runs one slice. An instruction that stops the machine counts as a step, and `position` stays on it."""
 
     def active_lines(self) -> list[int]:
         if not self.lines:

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 _DEFAULT_MAX_STEPS: Final = 100_000_000
 _MAX_OUTPUT_CHARACTERS: Final = 1 << 20
 _MOST_SHOWN_CHARACTERS: Final = 1_000
+# One step may copy or print much of the memory, so a count of steps alone bounds no time.
+_SLICE_SECONDS: Final = 0.005
 
 
 def run_program(server: CixServer, argument: Json) -> Steps[Json]:
@@ -75,7 +77,7 @@ def _with_code(input: Input) -> Steps[Input]:
 
 def _run_in_slices(server: CixServer, path: str, running: Run, console: MemoryConsole) -> Steps[Json]:
     steps = 100_000 if is_compiled() else 2_000  # A few milliseconds.
-    while running.advance(steps):
+    while running.advance(steps, _SLICE_SECONDS):
         if console.size > _MAX_OUTPUT_CHARACTERS:
             cause = f"the output is longer than the limit of {_MAX_OUTPUT_CHARACTERS:,} characters"
             running.stop("output_limit", cause)

@@ -10,7 +10,6 @@ from typing import Final
 from mypy_extensions import i64, u64
 
 from cix.source.errors import InputError
-from cix.source.interrupts import allow_interrupts
 from cix.targets.ironarc.assembler import Program
 from cix.targets.ironarc.conventions import UNCLAIMED_FRAME
 from cix.targets.ironarc.emulator.decoder import decode
@@ -24,7 +23,6 @@ ERROR: Final = "error"
 FAULT: Final = "fault"
 DEFAULT_MEMORY: Final = 1 << 20
 
-_STEPS_BETWEEN_INTERRUPTS: Final = 1 << 16
 # Code this far past the end of the executable is decoded each time it runs: the cache takes 8 bytes an address.
 _CACHED_BEYOND_IMAGE: Final = 1 << 20
 
@@ -52,19 +50,16 @@ class Emulator(Machine):
         self._devices: Final = Devices(devices or _usual_devices(image, storage is not None), console, self.storage)
         self._failed_at = 0
 
-    def run(self, steps: int) -> None:
-        limit = self.steps + steps
+    def execute(self, steps: int) -> None:
         processor = self.processor
         system = self._devices.system
         try:
-            while self.status == RUNNING and self.steps < limit:
-                self._run_slice(1 if system.events else min(limit - self.steps, _STEPS_BETWEEN_INTERRUPTS))
-                if processor.stopped:
-                    self.status = ERROR if processor.failed else HALTED
-                    self.cause = processor.last_error_message if processor.failed else ""
-                elif system.events:
-                    system.deliver_event(processor)
-                allow_interrupts()
+            self._run_steps(1 if system.events else steps)
+            if processor.stopped:
+                self.status = ERROR if processor.failed else HALTED
+                self.cause = processor.last_error_message if processor.failed else ""
+            elif system.events:
+                system.deliver_event(processor)
         except Fault as fault:
             self.status = FAULT
             self.fault = fault.kind
@@ -104,14 +99,15 @@ class Emulator(Machine):
         length = min(size, int(self.processor.memory.size) - 1 - address)
         return (self.processor.memory.read_block(address, length) if length > 0 else b"").ljust(size, b"\0")
 
-    def _run_slice(self, steps: i64) -> None:
+    def _run_steps(self, steps: i64) -> None:
         processor = self.processor
         eip = processor.eip
         address: u64 = 0
         done: i64 = 0
         operation = Operation()
+        processor.ends_slice = processor.stopped
         try:
-            while done < steps and not processor.stopped:
+            while done < steps and not processor.ends_slice:
                 address = eip.value
                 expected = operation.successor
                 if expected is not None and expected.address == address and not expected.is_stale:

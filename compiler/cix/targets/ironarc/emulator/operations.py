@@ -23,6 +23,7 @@ GREATER_FLAG: Final[u64] = 0x1000_0000_0000_0000
 _ALL_EQUAL_FLAGS: Final[u64] = 0x4C00_0000_0000_0000
 _OTHER_FLAGS: Final[u64] = 0x83FF_FFFF_FFFF_FFFF
 _DWORD: Final[u64] = 0xFFFF_FFFF
+_SHORT_BLOCK: Final[u64] = 128
 
 
 class Sized(Operation):
@@ -34,7 +35,7 @@ class Sized(Operation):
 
 class End(Operation):
     def run(self, processor: Processor) -> None:
-        processor.stopped = True
+        processor.stopped = processor.ends_slice = True
 
 
 class Jump(Operation):
@@ -79,6 +80,7 @@ class HardwareCall(Operation):
         self.name: Final = name
 
     def run(self, processor: Processor) -> None:
+        processor.ends_slice = True
         self.devices.call(processor, self.name)
 
 
@@ -104,7 +106,10 @@ class MoveBlock(Operation):
     def run(self, processor: Processor) -> None:
         source = self.source.read(processor)
         destination = self.destination.read(processor)
-        processor.memory.copy_block(source, destination, self.count.read(processor) & _DWORD)
+        count = self.count.read(processor) & _DWORD
+        processor.memory.copy_block(source, destination, count)
+        if count > _SHORT_BLOCK:
+            processor.ends_slice = True
 
 
 class Pop(Sized):
@@ -144,6 +149,7 @@ class ContextOperation(Operation):
         self.numbers: Final = numbers
 
     def run(self, processor: Processor) -> None:
+        processor.ends_slice = True
         first = self.numbers[0]
         if self.mnemonic == "ctxcreate":
             processor.create_context(first)

@@ -123,6 +123,8 @@ class Processor:
         # Set by `end` and by an error without a handler, which both let the instruction finish.
         self.stopped = False
         self.failed = False
+        # Set with `stopped`, and by an instruction that may take long. One flag keeps the inner loop at one test.
+        self.ends_slice = False
 
     def push(self, size: u64, value: u64) -> None:
         self.memory.store(self.esp.value, size, value)
@@ -185,7 +187,7 @@ class Processor:
         if code in self.error_handlers:
             self.call(self.error_handlers[code])
         else:
-            self.stopped = self.failed = True
+            self.stopped = self.failed = self.ends_slice = True
 
     def create_context(self, memory_size: int) -> None:
         if not self._may_manage_contexts():

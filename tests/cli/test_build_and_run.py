@@ -240,7 +240,16 @@ def test_a_full_disk_is_explained(tmp_path):
     assert (finished.returncode, finished.stderr) == (2, b"cix: cannot write the output: no space left on device\n")
 
 
+@pytest.fixture
+def interruptible():
+    """A shell's background job ignores Ctrl-C, and would pass that on to the programs that it starts."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
 @pytest.mark.skipif(os.name == "nt", reason="Windows sends Ctrl-C to a whole console")
+@pytest.mark.usefixtures("interruptible")
 def test_ctrl_c_ends_a_run_and_says_where_it_was(tmp_path):
     with start_endless(tmp_path) as process:
         process.send_signal(signal.SIGINT)

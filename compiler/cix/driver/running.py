@@ -9,9 +9,10 @@ from cix.driver.failures import CallSites, Failure
 from cix.driver.inputs import Input
 from cix.semantics.platform import IRONARC, Platform
 from cix.source.errors import InputError
+from cix.source.problems import quoted
 from cix.targets import catalog
 from cix.targets.listing import Listing
-from cix.targets.machine import HALTED, RUNNING, Console, Machine
+from cix.targets.machine import BAD_DOUBLE_INPUT, BAD_INT_INPUT, HALTED, RUNNING, Console, Machine
 
 STEP_LIMIT: Final = "step_limit"
 INTERRUPTED: Final = "interrupted"
@@ -34,7 +35,7 @@ class Run:
         storage: bytes | None = None,
     ) -> None:
         self.listing: Final[Listing | None] = None if input.builder is None else input.builder.link(needs_entry=True)
-        self._console: Final = _FrameKeeper(console)
+        self._console: Final = _RunConsole(console)
         _check_devices(input.platform, memory, storage)
         try:
             self.machine: Final = _load(input, self.listing, self._console, memory, storage)
@@ -43,6 +44,8 @@ class Run:
                 raise
             # Nothing but too little memory keeps a compiled program from loading.
             raise UsageError(error.message) from None
+        if input.unit is not None and self.listing is not None:
+            self.machine.check_input(self.listing)
         # The machine's status, STEP_LIMIT, or the one given to `stop`.
         self.status = RUNNING
         self._stop_cause = ""
@@ -87,6 +90,8 @@ class Run:
             cause = f"the program has not ended within the limit of {self.machine.steps:,} steps"
         elif self._stop_cause:
             cause = self._stop_cause
+        elif self.machine.cause in (BAD_INT_INPUT, BAD_DOUBLE_INPUT) and self._console.line is not None:
+            cause = f"{self.machine.cause}: {_shown(self._console.line)}"
         else:
             trap = self.listing.lines[lines[0]].trap if self.listing is not None and lines else ""
             cause = trap or self.machine.cause
@@ -103,16 +108,23 @@ class Run:
         return None if frame is None else encode_png(frame[0], frame[1], frame[2])
 
 
-class _FrameKeeper(Console):
+class _RunConsole(Console):
+    """Drops the input's byte order mark, and keeps the latest line of input and the latest picture."""
+
     def __init__(self, console: Console) -> None:
         self._console: Final = console
+        self.line: str | None = None
         self.frame: tuple[int, int, bytes] | None = None
 
     def write(self, text: str) -> None:
         self._console.write(text)
 
     def read_line(self) -> str | None:
-        return self._console.read_line()
+        line = self._console.read_line()
+        if line is None:
+            return None
+        self.line = line.removeprefix("\ufeff") if self.line is None else line
+        return self.line or None
 
     def notice(self, text: str) -> None:
         self._console.notice(text)
@@ -120,6 +132,12 @@ class _FrameKeeper(Console):
     def show_frame(self, width: int, height: int, rgb: bytes) -> None:
         self.frame = (width, height, rgb)
         self._console.show_frame(width, height, rgb)
+
+
+def _shown(line: str) -> str:
+    """A line of input as a message names it. What would not be seen, such as a no-break space, is escaped."""
+    text = line.strip(" \t\r\n")
+    return quoted(repr(text)[1:-1] if not text.isprintable() else text) if text else "an empty line"
 
 
 def _check_devices(platform: Platform, memory: int | None, storage: bytes | None) -> None:

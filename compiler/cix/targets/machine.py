@@ -9,10 +9,15 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from cix.source.interrupts import allow_interrupts
+from cix.targets.listing import Listing
 
 RUNNING: Final = "running"
 HALTED: Final = "halted"
 _SLICE: Final = 1 << 16
+
+# The causes with which every target refuses a line for `@in`, and for `@read`.
+BAD_INT_INPUT: Final = "the input is not a whole number that fits an int"
+BAD_DOUBLE_INPUT: Final = "the input is not a number"
 
 # A copy of some bytes, or of some cells.
 Memory = bytes | list[float]
@@ -74,6 +79,9 @@ class Machine:
             allow_interrupts()
             if seconds is not None and time.perf_counter() - started >= seconds:
                 break
+
+    def check_input(self, listing: Listing) -> None:
+        """Holds `@in` and `@read` to Cix's rules, on a machine where the compiled code never sees the input's text."""
 
     @abstractmethod
     def execute(self, steps: int) -> None:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import Final
 
+from cix.targets.machine import BAD_DOUBLE_INPUT, BAD_INT_INPUT
+
 # The error codes with which a compiled program stops itself. The support routines know the last two.
 TRAP_CODE: Final = 0xC1C000
 STOP_CAUSES: Final = {
     TRAP_CODE: "a check in the program failed",
-    TRAP_CODE + 1: "the input is not a whole number that fits an int",
-    TRAP_CODE + 2: "the input is not a number",
+    TRAP_CODE + 1: BAD_INT_INPUT,
+    TRAP_CODE + 2: BAD_DOUBLE_INPUT,
 }
 
 # Every 16-bit word from here up is an unassigned opcode. So a conditional jump to an address

@@ -6,9 +6,9 @@ import math
 import time
 from typing import Final
 
+from cix.targets.listing import Listing
 from cix.targets.machine import HALTED, RUNNING, Console
 from cix.targets.spu_double.assembler import Program
-from cix.targets.spu_double.devices import Keyboard, NoInput, show_screen
 from cix.targets.spu_double.instructions import (
     ADD,
     CALL,
@@ -39,7 +39,9 @@ from cix.targets.spu_double.instructions import (
     SUB,
     TOLERANCE,
 )
+from cix.targets.spu_double.keyboard import Keyboard, NoInput, Read
 from cix.targets.spu_double.numerals import numeral_for
+from cix.targets.spu_double.screen import show_screen
 from cix.targets.stack.machine import STACK_LIMIT, STACK_OVERFLOW, StackMachine, outside_memory
 
 RUNTIME_ERROR: Final = "runtime_error"
@@ -61,6 +63,10 @@ class DoubleSpu(StackMachine):
         # The stack is the first `depth` of these. They never shrink, since resizing is slow.
         self.cells: Final[list[float]] = []
         self.depth = 0
+        self._checked_listing: Listing | None = None
+
+    def check_input(self, listing: Listing) -> None:
+        self._checked_listing = listing
 
     def result(self) -> int:
         return int(self.cells[self.depth - 1]) if self.depth and not math.isinf(self.cells[self.depth - 1]) else 0
@@ -147,7 +153,7 @@ class DoubleSpu(StackMachine):
                 depth -= 1
                 value = _function(opcode, cells[depth])
             else:
-                depth = self._use_device(opcode, depth)
+                depth = self._use_device(opcode, position, depth)
                 if self.status != RUNNING:
                     break
                 position += 1
@@ -176,14 +182,14 @@ class DoubleSpu(StackMachine):
             self.open_calls.pop()
         return position
 
-    def _use_device(self, opcode: int, depth: int) -> int:
+    def _use_device(self, opcode: int, position: int, depth: int) -> int:
         """Gives the new depth. FPS does nothing, since frames are not shown in real time."""
         if opcode == OUT:
             self.console.write(f"{self.cells[depth - 1]:.6f}\n")
             return depth - 1
         if opcode == IN:
             try:
-                self.cells[depth] = self.keyboard.read_number()
+                self.cells[depth] = self._read_number(position)
                 return depth + 1
             except NoInput as reason:
                 self.stop(INPUT_ERROR, str(reason))
@@ -198,6 +204,12 @@ class DoubleSpu(StackMachine):
         elif opcode == END_OF_CODE:
             self.stop(RUNTIME_ERROR, "the program has run past its last instruction without a `hlt`")
         return depth
+
+    def _read_number(self, position: int) -> float:
+        line = None if self._checked_listing is None else self._checked_listing.lines[self.lines[position]]
+        if isinstance(line, Read):
+            return self.keyboard.read_line_as_number(line.wants_int)
+        return self.keyboard.scan_number()
 
 
 def _jumps(opcode: int, left: float, right: float) -> bool:

@@ -15,6 +15,7 @@ from cix.ir.values import CELL_POINTER, F64, Constant, FunctionAddress, GlobalAd
 from cix.semantics.types import IntegerType
 from cix.targets.listing import Line
 from cix.targets.spu_double.integers import MAX_EXACT, wrapped
+from cix.targets.spu_double.keyboard import Read
 from cix.targets.spu_double.numerals import numeral_for
 from cix.targets.stack.expansion import exponent_of
 from cix.targets.stack.generator import Generator, integer_constant, needs_wrapping
@@ -40,7 +41,6 @@ _FLOATING: Final[dict[Op, list[str]]] = {
     Op.SIN: ["sin"],
     Op.COS: ["cos"],
     Op.LN: ["ln"],
-    Op.IN: ["in"],
 }
 _BITWISE: Final = {Op.AND: "bit_and", Op.OR: "bit_or", Op.XOR: "bit_xor"}
 _MAGNIFY: Final = ["push 1e300", "mul"]
@@ -125,6 +125,8 @@ class DoubleGenerator(Generator):
         elif op is Op.REMAINDER:
             self.push_withheld(instruction)
             self.call_function("@floating_remainder")
+        elif op is Op.IN:
+            self.lines.append(Read(False, self.origin))
         elif op in _FLOATING:
             if op is Op.DIVIDE:
                 self.push_withheld(instruction)
@@ -186,8 +188,8 @@ class DoubleGenerator(Generator):
         elif op is Op.SQRT:
             self.call_routine("root")
         elif op is Op.IN:
-            self.emit("in")
-            self._saturate(type)
+            self.lines.append(Read(True, self.origin))
+            self.call_routine("require_int")
         elif op is Op.CONVERT:
             source = instruction.operands[0].type
             if not isinstance(source, IntegerType):

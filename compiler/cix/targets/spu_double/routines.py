@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.ir.values import I8, I16, I32, U8, U16, U32
+from cix.targets.machine import BAD_INT_INPUT
 from cix.targets.spu_double.instructions import SCREEN_SIDE
 from cix.targets.spu_double.integers import rounded, wrapped
 
@@ -187,6 +188,31 @@ ROUTINES: Final = {
     sqrt
     pop rax
     jmp @truncate$
+""",
+    "require_int": f"""
+; number -> the same, if it is an int
+@require_int$:
+    pop rhx
+    pop rax
+    push rax
+    push {I32.maximum}
+    ja @require_int#refuse$
+    push rax
+    push {I32.minimum}
+    jb @require_int#refuse$
+    push rax
+    push rax
+    {_block(rounded(0))}
+    push rax
+    sub
+    push 1e300
+    mul
+    push 1e300
+    mul
+    push 0
+    je rhx
+@require_int#refuse$:
+    push -nan ; stop: {BAD_INT_INPUT}
 """,
     "saturate": """
 ; number least greatest -> the number without its fraction, or the limit that it is beyond

@@ -11,7 +11,7 @@ from cix.formats.tree.from_cix.writer import Writer, negation
 from cix.formats.tree.nodes import Node
 from cix.semantics import typed
 from cix.semantics.symbols import Local
-from cix.semantics.types import DOUBLE, VOID, ArrayType, IntegerType, Type
+from cix.semantics.types import VOID, ArrayType, IntegerType, Type
 
 # A heavier tree goes into a variable, so that no reader needs to recurse deeply.
 _MAX_WEIGHT: Final = 120
@@ -201,8 +201,10 @@ def _intrinsic(writer: Writer, intrinsic: typed.Intrinsic) -> Node:
     if name == "@assert":
         return writer.helper("require", [condition(writer, intrinsic.arguments[0])])
     arguments = _in_order(writer, [], intrinsic.arguments)
-    if name in ("@in", "@read"):
-        return operators.converted(writer, Node(nodes.IN), DOUBLE, intrinsic.type)
+    if name == "@in":
+        return writer.helper("require_int", [Node(nodes.IN)])
+    if name == "@read":
+        return Node(nodes.IN)
     if name == "@sqrt" and isinstance(intrinsic.type, IntegerType):
         return writer.helper("root", arguments)
     if name in _FUNCTIONS:

@@ -52,6 +52,7 @@ _SOURCES: Final = {
         "x least greatest",
         "(if (> x greatest) (return greatest)) (if (< x least) (return least)) (return (truncate x))",
     ),
+    "require_int": ("x", "(var whole (wrap_i32 (truncate x))) (require (== (compare whole x) 0)) (return whole)"),
     "multiply": (
         "a b",
         f"""(var high {_rounded("b", 16)})

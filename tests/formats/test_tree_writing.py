@@ -13,7 +13,7 @@ from cix.semantics import arithmetic
 from cix.semantics.types import BYTE, INT, SHORT, UINT
 from tests.support.programs import emit_text, run
 from tests.support.stack_machines import RecordingConsole
-from tests.support.trees import open_file, run_file, tree_file
+from tests.support.trees import open_file, run_file, scope_depth, tree_file
 from tests.test_programs import PROGRAMS, stated, targets_of
 
 ENDINGS = {"tree": "program.tre", "block-ir": "program.ir"}
@@ -37,6 +37,7 @@ def check_round_trip(tmp_path, text, kinds=("tree",), stdin=""):
         outcome = run_file(tmp_path / ENDINGS[kind], content, stdin, optimize=kind == "tree")
         assert (outcome.output, outcome.status) == (expected.output, expected.status)
         if kind == "tree":
+            assert scope_depth(content) <= 5
             check_upstream_could_translate(read_tree(content, documented=False))
 
 

@@ -39,6 +39,19 @@ def tree_file(notation):
     return "\n".join(["".join(pieces), *names]) + "\n"
 
 
+def scope_depth(content):
+    """The most scopes that a function of a tree file nests in its body, counted from the text alone."""
+    depths, deepest = [], 0
+    for token in re.findall(r"\(1, \d+,|[()]", re.sub(r'\{"[^"]*"[^}]*\}, ', "", content.partition("\n")[0])):
+        if token == ")":
+            depths.pop()
+        else:
+            is_scope = token in ("(1, 60,", "(1, 61,", "(1, 63,", "(1, 64,", "(1, 69,")
+            depths.append((depths[-1] if depths else 0) + is_scope)
+            deepest = max(deepest, depths[-1])
+    return deepest
+
+
 def open_file(path, content, documented=False, optimize=True):
     path.write_bytes(content if isinstance(content, bytes) else content.encode("cp1251"))
     inputs = Inputs(Workspace(Settings()))

@@ -70,7 +70,7 @@ def read_block_file(inputs: Inputs, path: str, settings: Settings) -> Input:
 
 
 def write_tree(request: Request) -> Steps[Output]:
-    root = yield from _tree_of(request)
+    root = yield from _tree_of(request, limits_scopes=True)
     return _output(tree_text(root))
 
 
@@ -78,7 +78,7 @@ def write_blocks(request: Request) -> Steps[Output]:
     program = request.builder().program
     if isinstance(program, BlockFile):
         return _output(blocks_text(program.blocks))
-    root = yield from _tree_of(request)
+    root = yield from _tree_of(request, limits_scopes=False)
     try:
         return _output(blocks_text(translate(root)))
     except Malformed as error:
@@ -102,11 +102,11 @@ def _read(inputs: Inputs, path: str, settings: Settings, is_tree: bool) -> Input
     return source
 
 
-def _tree_of(request: Request) -> Steps[Node | None]:
+def _tree_of(request: Request, limits_scopes: bool) -> Steps[Node | None]:
     unit, program = request.sound_unit(), request.builder().program
     items = yield from map_in_steps(unit.definitions, unit.link_names())
     try:
-        return (yield from tree_of([item for item in items if item is not None], _Places(unit).debug_at))
+        return (yield from tree_of([item for item in items if item is not None], _Places(unit).debug_at, limits_scopes))
     except CannotHold as error:
         location = program.locate(error.origin) or program.start()
         message = f"the `{request.kind}` format cannot hold {error.construct}"

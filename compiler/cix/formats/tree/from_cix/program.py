@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from cix.formats.tree import nodes
+from cix.formats.tree.from_cix.flattening import fitted
 from cix.formats.tree.from_cix.helpers import SCREEN, SCREEN_CELLS
 from cix.formats.tree.from_cix.numbers import constant
 from cix.formats.tree.from_cix.statements import Statements
@@ -14,9 +15,12 @@ from cix.semantics.types import VOID
 from cix.source.steps import Steps
 
 
-def tree_of(items: list[typed.Definitions], debug_at: DebugAt) -> Steps[Node | None]:
-    """The items must be free of errors, and checked for the double SPU. Raises `CannotHold`."""
-    top_level = TopLevel(debug_at)
+def tree_of(items: list[typed.Definitions], debug_at: DebugAt, limits_scopes: bool) -> Steps[Node | None]:
+    """The items must be free of errors, and checked for the double SPU. Raises `CannotHold`.
+
+    A tree that upstream's back end is to translate needs `limits_scopes`.
+    """
+    top_level = TopLevel(debug_at, limits_scopes)
     # Upstream starts at whatever has the name `main`, so the entry takes it first.
     for item in sorted(items, key=lambda item: item.link_name != "main"):
         for function in item.functions:
@@ -58,6 +62,8 @@ def _function(writer: Writer, definition: typed.FunctionDefinition) -> Node:
     name = writer.top_level.names[function.link_name]
     parameters = [writer.declare(parameter) for parameter in definition.parameters]
     body = Statements(writer).body(definition.body.statements)
+    if writer.top_level.limits_scopes:
+        body = fitted(writer, body)
     if not body or body[-1].operator != nodes.RETURN:
         body.append(Node(nodes.RETURN, None, nodes.number(0.0)))
     spare = [] if parameters or name == "main" else ["cix.spare"]

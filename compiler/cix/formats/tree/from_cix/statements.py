@@ -6,11 +6,17 @@ from typing import Final
 
 from cix.formats.tree import nodes
 from cix.formats.tree.from_cix.expressions import condition, effect, value
+from cix.formats.tree.from_cix.flattening import MAX_SCOPES
 from cix.formats.tree.from_cix.numbers import constant
 from cix.formats.tree.from_cix.writer import Writer, negation
 from cix.formats.tree.nodes import Node, number
 from cix.semantics import typed
 from cix.semantics.types import ArrayType
+
+_TOO_DEEP: Final = (
+    f"branches, loops and switches nested more than {MAX_SCOPES} deep, which upstream's back end mistranslates: "
+    "move this one into a function, or emit `block-ir`"
+)
 
 
 class _Loop:
@@ -33,6 +39,7 @@ class Statements:
     def __init__(self, writer: Writer) -> None:
         self.writer: Final = writer
         self._enclosing: Final[list[_Loop | _Switch]] = []
+        self._depth = 0
 
     def body(self, statements: list[typed.Statement]) -> list[Node]:
         outer = self.writer.open_list()
@@ -48,6 +55,11 @@ class Statements:
             for inner in statement.statements:
                 self._write(inner)
             return
+        depth = self._depth
+        if isinstance(statement, (typed.If, typed.While, typed.DoWhile, typed.For, typed.Switch)):
+            if depth == MAX_SCOPES and writer.top_level.limits_scopes:
+                raise writer.refuse(_TOO_DEEP, statement.start, statement.end)
+            self._depth += 1
         if isinstance(statement, typed.Evaluation):
             effect(writer, statement.expression)
         elif isinstance(statement, typed.Declaration):
@@ -72,6 +84,7 @@ class Statements:
             writer.add(nodes.RETURN, None, number(0.0) if statement.value is None else value(writer, statement.value))
         elif isinstance(statement, typed.Goto):
             raise writer.refuse("`goto`", statement.start, statement.end)
+        self._depth = depth
         for command in writer.commands[first:]:
             writer.mark(command, statement)
 

@@ -29,8 +29,9 @@ class CannotHold(Exception):
 class TopLevel:
     """What all functions share."""
 
-    def __init__(self, debug_at: DebugAt) -> None:
+    def __init__(self, debug_at: DebugAt, limits_scopes: bool) -> None:
         self.debug_at: Final = debug_at
+        self.limits_scopes: Final = limits_scopes
         self.helpers: Final = Helpers()
         # By link name.
         self.names: Final[dict[str, str]] = {}

@@ -1,17 +1,19 @@
-"""`cix-lsp`: the language server's process."""
-
-from __future__ import annotations
+"""`cix-lsp`: the language server's process. Its imports wait until Ctrl-C can no longer show a traceback."""
 
 import gc
-import logging
 import os
 import sys
-from argparse import ArgumentParser
 
-from cix_lsp.transport import connect
+from cix.source.interrupts import INTERRUPTED, Unwinding, exit_on_interrupt
 
 
 def main() -> None:
+    exit_on_interrupt()
+    import logging
+    from argparse import ArgumentParser
+
+    from cix_lsp.transport import connect
+
     parser = ArgumentParser(prog="cix-lsp", description="The Cix language server.")
     parser.add_argument("--stdio", action="store_true", help="talk over standard input and output, as it always does")
     parser.add_argument("--version", action="store_true", help="show the version, and whether it is compiled")
@@ -34,9 +36,10 @@ def main() -> None:
     server = CixServer(connection)
     register_features(server)
     try:
-        status = serve(server)
+        with Unwinding():
+            status = serve(server)
     except KeyboardInterrupt:
-        status = 130
+        status = INTERRUPTED
     connection.close()
     sys.stderr.flush()
     os._exit(status)  # Freeing every tree, one node at a time, would only keep the editor waiting.

@@ -226,10 +226,10 @@ def start_endless(tmp_path):
     return process
 
 
-def test_a_closed_pipe_is_quiet(tmp_path):
+def test_an_endless_program_ends_quietly_after_its_reader(tmp_path):
     with start_endless(tmp_path) as process:
         process.stdout.close()
-        assert (process.stderr.read(), process.wait(30)) == (b"", 0)
+        assert (process.stderr.read(), process.wait(30)) == (b"", 141)
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no device that is always full")
@@ -258,11 +258,20 @@ def test_ctrl_c_ends_a_run_and_says_where_it_was(tmp_path):
         assert "in `main` at a.cix:2:" in errors
 
 
-@pytest.mark.parametrize(("kind", "name"), [("tree", "a.tree"), ("tree", "a.tre"), ("block-ir", "a.ir")])
+@pytest.mark.parametrize(
+    ("kind", "name"), [("tree", "a.tree"), ("tree", "a.tre"), ("tree", "a.treopt"), ("block-ir", "a.ir")]
+)
 def test_a_program_goes_through_a_foreign_format_without_naming_its_target(cix, kind, name):
     assert cix(f"build a.cix --emit {kind} -o {name}", a_cix=ANSWER) == (0, "", "")
     assert cix(f"run {name}") == (0, "42.000000\n", "")
     assert cix(f"build a.cix --emit {kind} --target spu")[0] == 2
+
+
+def test_a_code_file_is_for_the_double_spu_whatever_the_project(cix):
+    assert cix("build a.cix --target spu-double -o a.code", a_cix=ANSWER, cix_toml='target = "spu"')[0] == 0
+    assert cix("run a.code") == (0, "42.000000\n", "")
+    assert cix("check a.code") == (0, "", "")
+    assert cix("run a.code --target spu")[0] == 2
 
 
 @pytest.mark.parametrize(("kind", "name"), [("sexpr", "a.sexpr"), ("tree", "a.tre"), ("block-ir", "a.ir")])

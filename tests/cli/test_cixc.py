@@ -73,11 +73,11 @@ def test_the_log_level(capsys, level, said):
         ("-i a.cix -o none/out.iasm", 2, "cixc: cannot write"),
         ("-i a.cix -o out.iasm -s 1x", 2, "not a valid name"),
         ("-i a.cix -o a.cix", 2, "cixc: will not overwrite"),
-        ("-i out_preprocessed.cix -o out.iasm -t", 2, "will not overwrite"),
+        ("-i a_preprocessed.cix -o a.iasm -t", 2, "will not overwrite"),
     ],
 )
 def test_a_failure_changes_no_file(capsys, command, status, message):
-    for name, text in {"bad.cix": "int x = y;", "out.iasm": "old", "out_preprocessed.cix": SOURCE}.items():
+    for name, text in {"bad.cix": "int x = y;", "out.iasm": "old", "a_preprocessed.cix": SOURCE}.items():
         Path(name).write_text(text, encoding="utf-8")
     before = {path: path.read_bytes() for path in Path().iterdir()}
     assert call(command) == status

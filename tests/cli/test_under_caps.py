@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from cix.cli.main import guarded
+from cix.cli.process import guarded
 from tests.support.programs import TARGETS
 
 resource = pytest.importorskip("resource")

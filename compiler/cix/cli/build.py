@@ -6,9 +6,10 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from cix.cli.inputs import add_input_options, with_input
+from cix.cli.outputs import write_output
+from cix.cli.streams import write_binary
 from cix.driver.errors import UsageError
 from cix.driver.stages import STAGES, Request, emit
-from cix.source.files import write_bytes
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -22,8 +23,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     output = None if arguments.output == "-" else arguments.output
     arguments.target = arguments.target or STAGES[arguments.emit].target
+    outputs = {} if output is None else {output: arguments.emit}
     return with_input(
-        arguments, [output], lambda input: _build(Request(arguments.emit, input, dot=arguments.dot), output)
+        arguments, outputs, lambda input: _build(Request(arguments.emit, input, dot=arguments.dot), output)
     )
 
 
@@ -32,7 +34,7 @@ def _build(request: Request, output: str | None) -> int:
         raise UsageError(f"`{request.kind}` is not text, so it would garble the terminal: name a file with `-o`")
     content = emit(request).content()
     if output is None:
-        sys.stdout.buffer.write(content)
+        write_binary(sys.stdout, content)
     else:
-        write_bytes(output, content)
+        write_output(output, request.kind, content)
     return 0

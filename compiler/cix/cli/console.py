@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from io import TextIOWrapper
 
-from cix.source.files import FileError, write_bytes
+from cix.cli.frames import FrameFolder
+from cix.source.files import FileError, reason_for
 from cix.targets.machine import Console
 
 
 class ProcessConsole(Console):
-    def __init__(self, frame_folder: str | None) -> None:
-        self._frame_folder = frame_folder
-        self._frame_count = 0
+    def __init__(self, frames: FrameFolder | None) -> None:
+        self._frames = frames
         # On Windows a pipe would get the local code page, and a CR before each LF.
         if isinstance(sys.stdout, TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8", errors="replace", newline="\n")
@@ -26,7 +25,7 @@ class ProcessConsole(Console):
         try:
             line = b"" if sys.stdin is None else sys.stdin.buffer.readline()
         except OSError as error:
-            raise FileError("read", "standard input", str(error.strerror).lower()) from None
+            raise FileError("read", "standard input", reason_for(error)) from None
         return line.decode("utf-8", "replace").replace("\r\n", "\n") or None
 
     def notice(self, text: str) -> None:
@@ -38,11 +37,5 @@ class ProcessConsole(Console):
         sys.stderr.flush()
 
     def show_frame(self, width: int, height: int, rgb: bytes) -> None:
-        if self._frame_folder is None:
-            return
-        from cix.formats.png import encode_png
-
-        self._frame_count += 1
-        write_bytes(
-            os.path.join(self._frame_folder, f"frame-{self._frame_count:05}.png"), encode_png(width, height, rgb)
-        )
+        if self._frames is not None:
+            self._frames.add(width, height, rgb)

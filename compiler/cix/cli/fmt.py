@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from argparse import ArgumentParser, Namespace
 
 from cix.cli.status import PROGRAM_HAS_ERRORS, WRONG_CALL
-from cix.source.files import FileError, byte_order_mark, printable, read_bytes, write_bytes
+from cix.cli.streams import write_binary
+from cix.source.files import FileError, byte_order_mark, printable, read_bytes, reason_for, rewrite_bytes
+from cix.source.interrupts import Unwinding
 from cix.source.languages import CIX, language_of
 from cix.source.lines import LineIndex
 from cix.source.steps import finish
@@ -33,7 +36,7 @@ def run(arguments: Namespace) -> int:
 def _format_file(path: str, only_checks: bool) -> int:
     is_filter = path == "-"
     name = "<stdin>" if is_filter else path
-    if language_of(path) != CIX:
+    if language_of(path) != CIX or (not is_filter and language_of(os.path.realpath(path)) != CIX):
         raise FileError("format", path, "by its ending, it is not Cix source")
     before = _read_standard_input() if is_filter else read_bytes(path)
     after = _format_bytes(name, before)
@@ -42,9 +45,10 @@ def _format_file(path: str, only_checks: bool) -> int:
             print(f"{printable(name)} is not formatted")
             return PROGRAM_HAS_ERRORS
     elif is_filter:
-        sys.stdout.buffer.write(after)
+        write_binary(sys.stdout, after)
     elif after != before:
-        write_bytes(path, after)
+        with Unwinding():
+            rewrite_bytes(path, after)
     return 0
 
 
@@ -52,7 +56,7 @@ def _read_standard_input() -> bytes:
     try:
         return b"" if sys.stdin is None else sys.stdin.buffer.read()
     except OSError as error:
-        raise FileError("read", "standard input", str(error.strerror).lower()) from None
+        raise FileError("read", "standard input", reason_for(error)) from None
 
 
 def _format_bytes(name: str, data: bytes) -> bytes:

@@ -8,6 +8,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
 from cix.cli.options import add_source_options, settings_from, show_diagnostics
+from cix.cli.outputs import refuse_overwriting
 from cix.cli.status import PROGRAM_HAS_ERRORS
 from cix.driver.errors import BuildError, UsageError
 from cix.driver.inputs import Input, Inputs
@@ -35,12 +36,12 @@ def add_input_options(parser: ArgumentParser) -> None:
 
 def with_input(
     arguments: Namespace,
-    outputs: list[str | None],
+    outputs: dict[str, str],
     command: Callable[[Input], int],
     language: str | None = None,
     shows_warnings: bool = True,
 ) -> int:
-    """Shows the input's diagnostics and gives it to the command, which may write the files `outputs`."""
+    """Shows the input's diagnostics and gives it to the command, which may write `outputs`: a kind by path."""
     path = canonical(os.path.abspath(arguments.file))
     workspace = Workspace()
     shown: set[Diagnostic] = set()
@@ -52,9 +53,11 @@ def with_input(
 
     try:
         input = _open(arguments, path, workspace, language)
-        named = [path, arguments.hardware, getattr(arguments, "storage", None)]
-        for output in outputs:
-            _refuse_overwriting(output, [*named, *workspace.files.watched_paths()])
+        # The project's hardware definition counts even where this command has no use for it.
+        named = [path, arguments.hardware, workspace.settings_for(path).hardware, getattr(arguments, "storage", None)]
+        inputs = [*named, *workspace.files.watched_paths()]
+        for output, kind in outputs.items():
+            refuse_overwriting(output, kind, inputs)
         if input.unit is not None:
             input.unit.keeps_trees = True
             show(input.unit.diagnostics())
@@ -81,11 +84,3 @@ def _open(arguments: Namespace, path: str, workspace: Workspace, language: str |
     input = inputs.open(path, settings, language)
     input.is_direct = arguments.direct
     return input
-
-
-def _refuse_overwriting(output: str | None, inputs: list[str | None]) -> None:
-    if output is None or not os.path.isfile(output):
-        return
-    for input in inputs:
-        if input is not None and os.path.isfile(input) and os.path.samefile(input, output):
-            raise UsageError(f"will not overwrite {output}: it is one of the inputs")

@@ -2,24 +2,34 @@
 
 from __future__ import annotations
 
-import os
 import sys
+import time
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
+from functools import partial
 from typing import Final
 
 from cix.cli.console import ProcessConsole
+from cix.cli.frames import FRAME, FrameFolder
 from cix.cli.inputs import add_input_options, with_input
 from cix.cli.options import uses_color
+from cix.cli.outputs import write_output
+from cix.cli.status import OUTPUT_UNREAD
+from cix.cli.streams import Stream
 from cix.driver.errors import UsageError
 from cix.driver.failures import Failure
 from cix.driver.inputs import Input
 from cix.driver.running import INTERRUPTED, Run
-from cix.source.files import FileError, read_bytes, write_bytes
+from cix.source.files import read_bytes
+from cix.source.interrupts import Unwinding
 from cix.source.rendering import display_path, harmless, render_place
 
 # Output is passed on after this many steps at the latest.
 _SLICE: Final = 1 << 20
+_TRACED_SLICE: Final = 1 << 14
+# How long a program may go on printing for a reader that has left. One that ends by then has its own status and files.
+_GRACE_SECONDS: Final = 5
+_GRACE_SECONDS_FOR_FILES: Final = 60
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -35,36 +45,65 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     if arguments.trace:
         arguments.level = "0"
-    return with_input(arguments, [arguments.report], lambda input: _run(input, arguments))
+    frames = None if arguments.frames is None else FrameFolder(arguments.frames)
+    outputs = dict.fromkeys([] if frames is None else frames.earlier_frames(), FRAME)
+    if arguments.report is not None:
+        outputs[arguments.report] = "report"
+    return with_input(arguments, outputs, lambda input: _run(input, arguments, frames))
 
 
-def _run(input: Input, arguments: Namespace) -> int:
-    if arguments.frames is not None and not input.platform.has_screen:
+def _run(input: Input, arguments: Namespace, frames: FrameFolder | None) -> int:
+    if frames is not None and not input.platform.has_screen:
         raise UsageError(f"`--frames` needs a screen, which the target `{input.platform.name}` lacks")
     storage = None if arguments.storage is None else read_bytes(arguments.storage)
-    console = ProcessConsole(arguments.frames)
+    console = ProcessConsole(frames)
     running = Run(input, console, arguments.max_steps, arguments.memory, storage)
-    advance: Callable[[int], bool] = running.advance
+    advance = partial(running.advance, _SLICE)
     if arguments.trace:
         from cix.driver.tracing import Tracer
 
-        advance = Tracer(input, running, console.notice).advance
-    if arguments.frames is not None:
-        _make_folder(arguments.frames)
+        advance = partial(Tracer(input, running, console.notice).advance, _TRACED_SLICE)
+    if frames is not None:
+        frames.prepare()
+    writes_files = frames is not None or arguments.report is not None
+    grace = _GRACE_SECONDS_FOR_FILES if writes_files else _GRACE_SECONDS
+    is_cut_short = False
     try:
-        while advance(_SLICE):
-            sys.stdout.flush()
+        with Unwinding():
+            is_cut_short = _run_while_heard(advance, grace if arguments.max_steps is None else None)
     except KeyboardInterrupt:
         running.stop(INTERRUPTED, "interrupted")
+    if is_cut_short:
+        running.stop(INTERRUPTED, "what the program prints can no longer be delivered")
     sys.stdout.flush()
     failure = running.failure()
-    if failure is not None:
+    if failure is not None and (writes_files or not is_cut_short):
         _show_failure(failure, input)
     if arguments.report is not None:
         import json
 
-        write_bytes(arguments.report, (json.dumps(running.report(), indent=2) + "\n").encode())
-    return running.exit_code()
+        write_output(arguments.report, "report", (json.dumps(running.report(), indent=2) + "\n").encode())
+    return OUTPUT_UNREAD if is_cut_short else running.exit_code()
+
+
+def _run_while_heard(advance: Callable[[], bool], grace: float | None) -> bool:
+    """Runs slices until the program ends. Returns true if it gave up first, since the output is not getting through."""
+    dropped = _dropped_writes()
+    deadline: float | None = None
+    while advance():
+        sys.stdout.flush()
+        if isinstance(sys.stdout, Stream) and sys.stdout.failure is not None:
+            return True
+        before, dropped = dropped, _dropped_writes()
+        if dropped > before and grace is not None:
+            deadline = deadline or time.monotonic() + grace
+            if time.monotonic() >= deadline:
+                return True
+    return False
+
+
+def _dropped_writes() -> int:
+    return sum(stream.dropped_writes for stream in (sys.stdout, sys.stderr) if isinstance(stream, Stream))
 
 
 def _show_failure(failure: Failure, input: Input) -> None:
@@ -75,13 +114,6 @@ def _show_failure(failure: Failure, input: Input) -> None:
     sys.stderr.write(render_place(location, "run-time error", failure.cause, input.line_text, uses_color(sys.stderr)))
     for line in failure.chain(display_path):
         print("  " + harmless(line), file=sys.stderr)
-
-
-def _make_folder(path: str) -> None:
-    try:
-        os.makedirs(path, exist_ok=True)
-    except OSError as error:
-        raise FileError("create the folder", path, str(error.strerror).lower()) from None
 
 
 def _count(text: str) -> int:

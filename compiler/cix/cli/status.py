@@ -4,4 +4,5 @@ from typing import Final
 
 PROGRAM_HAS_ERRORS: Final = 1
 WRONG_CALL: Final = 2
-INTERRUPTED: Final = 130
+# What a shell shows for a program that a closed pipe has killed.
+OUTPUT_UNREAD: Final = 141

@@ -8,7 +8,7 @@ from typing import Final
 
 from cix.semantics.platform import IRONARC, PLATFORMS, Platform
 from cix.source.diagnostics import WARNING, Diagnostic, from_input_error
-from cix.source.languages import IRONARC_ASSEMBLY
+from cix.source.languages import DOUBLE_SPU_ENDING, IRONARC_ASSEMBLY, ending_of
 from cix.source.locations import Location
 from cix.targets import catalog
 from cix.targets.inspection import Inspection, Word
@@ -23,8 +23,9 @@ class AssemblyFile:
     def __init__(self, workspace: Workspace, path: str, language: str) -> None:
         """Raises `FileError`."""
         settings = workspace.settings_for(path)
+        target = "spu-double" if ending_of(path) == DOUBLE_SPU_ENDING else str(settings.target)
         self.path: Final = path
-        self.inspection: Final = _inspect(workspace.files.plain_text(path), language, str(settings.target))
+        self.inspection: Final = _inspect(workspace.files.plain_text(path), language, target)
         self._levels: Final = settings.warnings
 
     def diagnostics(self) -> list[Diagnostic]:

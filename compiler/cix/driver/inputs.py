@@ -108,7 +108,10 @@ def read_source(inputs: Inputs, path: str, settings: Settings) -> Input:
 
 
 def read_spu_assembly(inputs: Inputs, path: str, settings: Settings) -> Input:
-    platform = PLATFORMS[str(inputs.chosen(path, settings).target)]
+    if languages.ending_of(path) == languages.DOUBLE_SPU_ENDING:
+        platform = fixed_platform(path, settings, PLATFORMS["spu-double"])
+    else:
+        platform = PLATFORMS[str(inputs.chosen(path, settings).target)]
     if platform.has_bytes:
         raise UsageError("an .asm file is SPU assembly: say which with `--target spu` or `--target spu-double`")
     source = Input(path, platform)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import codecs
 import os
 import stat
+import sys
+from contextlib import suppress
 from typing import Final
 
 from cix.source.limits import MAX_FILE_BYTES
@@ -34,7 +36,7 @@ def read_bytes(path: str) -> bytes:
         with open(path, "rb", buffering=0) as file:
             return file.read()
     except (OSError, ValueError) as error:
-        raise FileError("read", path, _reason(error)) from None
+        raise FileError("read", path, reason_for(error)) from None
 
 
 def read_text(path: str) -> str:
@@ -63,34 +65,92 @@ def printable(text: str) -> str:
 
 
 def write_bytes(path: str, data: bytes) -> None:
-    """Replaces the file all at once, through any symbolic link, and keeps its permissions."""
+    """Replaces the file all at once, through any symbolic link. Its permissions stay, and its owner if that is allowed.
+
+    Other hard links keep the old content: they may be anything.
+    """
     try:
         if os.path.exists(path) and not os.path.isfile(path):
             with open(path, "wb") as device:
                 device.write(data)
         else:
-            _replace(os.path.realpath(path), data)
+            _replace(os.path.realpath(path), data, False)
+    except BrokenPipeError:
+        pass  # The reader has seen enough.
     except (OSError, ValueError) as error:
-        raise FileError("write", path, _reason(error)) from None
+        raise FileError("write", path, reason_for(error)) from None
 
 
-def _replace(path: str, data: bytes) -> None:
-    mode = stat.S_IMODE(os.stat(path).st_mode) if os.path.exists(path) else None
+def rewrite_bytes(path: str, data: bytes) -> None:
+    """Changes the content of an existing file, and nothing else: not its owner, its permissions or any of its links."""
+    try:
+        _replace(os.path.realpath(path), data, True)
+    except (OSError, ValueError) as error:
+        raise FileError("write", path, reason_for(error)) from None
+
+
+def _replace(path: str, data: bytes, is_edit: bool) -> None:
+    old = os.stat(path) if os.path.exists(path) else None
     # Renaming needs only the folder's permission, and would get past a file that is marked read-only.
-    if mode is not None and not mode & _WRITABLE:
+    if old is not None and not (old.st_mode & _WRITABLE and (not is_edit or os.access(path, os.W_OK))):
         raise PermissionError("it is read-only")
     temporary = os.path.join(os.path.dirname(path), f".cix-{os.urandom(6).hex()}.tmp")
     try:
         with open(temporary, "xb") as file:
-            if mode is not None:  # Before there is anything in it that others should not read.
-                os.chmod(temporary, mode)
+            # Before there is anything in it that others should not read.
+            can_stand_in = old is None or (_take_attributes(temporary, path, old) and old.st_nlink == 1)
             file.write(data)
-        os.replace(temporary, path)
+            if is_edit:  # It cannot be built again after a crash.
+                file.flush()
+                os.fsync(file.fileno())
+        if is_edit and not can_stand_in:
+            _overwrite(path, data, temporary)
+        else:
+            os.replace(temporary, path)
     finally:
         if os.path.exists(temporary):
             os.remove(temporary)
 
 
-def _reason(error: Exception) -> str:
+def _take_attributes(new: str, path: str, old: os.stat_result) -> bool:
+    """Gives a new file the old one's permissions and extended attributes. Returns whether it got its owners too."""
+    import shutil
+
+    if sys.platform != "win32":
+        # Who may not give a file away may still choose its group.
+        for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
+            with suppress(OSError):
+                os.chown(new, owner, group)
+    shutil.copystat(path, new)
+    os.utime(new)
+    status = os.stat(new)
+    return (status.st_uid, status.st_gid) == (old.st_uid, old.st_gid)
+
+
+def _overwrite(path: str, data: bytes, copy: str) -> None:
+    """Writes in place. After a failure the old content is back, or else `copy`, which has the new, is kept."""
+    before = read_bytes(path)
+    try:
+        _write_in_place(path, data)
+    except BaseException:
+        try:
+            _write_in_place(path, before)
+        except OSError as error:
+            kept = copy.removesuffix(".tmp") + ".saved"
+            os.replace(copy, kept)
+            raise OSError(f"{reason_for(error)}; its text is safe in {kept}") from None
+        raise
+
+
+def _write_in_place(path: str, data: bytes) -> None:
+    # Emptying it first would give up the room that the old content needs to come back.
+    with open(path, "r+b") as file:
+        file.write(data)
+        file.truncate()
+        os.fsync(file.fileno())
+
+
+def reason_for(error: Exception) -> str:
+    """The system's words for what went wrong, fit to follow a colon."""
     text = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
     return text[:1].lower() + text[1:]

@@ -1,4 +1,4 @@
---- Many assemblers claim `.asm`, so it is an SPU's only in a Cix project, or with words that only the SPUs have.
+--- Many tools claim `.asm` and `.code`, so those are an SPU's only in a Cix project, or with words that only SPUs have.
 local function spu_assembly(path, buffer)
   if vim.fs.root(path, 'cix.toml') then
     return 'spu-asm'
@@ -13,5 +13,5 @@ end
 
 vim.filetype.add({
   extension = { cix = 'cix', iasm = 'ironarc-asm' },
-  pattern = { ['.*%.asm'] = spu_assembly },
+  pattern = { ['.*%.asm'] = spu_assembly, ['.*%.code'] = spu_assembly },
 })

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import zlib
 from typing import Final
 
 from lsprotocol import types as lsp
@@ -14,6 +13,7 @@ from cix.driver.stages import Request, emit_in_steps
 from cix.semantics.platform import IRONARC, Platform
 from cix.source.errors import InputError
 from cix.source.files import FileError, printable, read_bytes, write_bytes
+from cix.source.signatures import is_as_written, signed
 from cix.source.steps import Steps
 from cix_lsp.features.commands.arguments import path_in, settings_in
 from cix_lsp.features.commands.building import build_errors, build_in_slices
@@ -57,23 +57,12 @@ def _write(server: CixServer, argument: Json) -> Steps[str]:
         raise RequestError(f"there is no assembly while the program has errors: {first}") from None
     ending, comment = (".iasm", "#") if platform is IRONARC else (".asm", ";")
     path = os.path.splitext(source)[0] + ending
-    if os.path.lexists(path) and not _is_as_written(read_bytes(path), comment):
+    if os.path.lexists(path) and not is_as_written(read_bytes(path), comment):
         raise RequestError(f"will not overwrite {os.path.basename(path)}: Cix did not write it, or it has been edited")
-    write_bytes(path, _signed(printable(text).encode(), comment))
+    write_bytes(path, signed(printable(text).encode(), comment))
     return path
 
 
 def _assembly(input: Input) -> Steps[tuple[Platform, str]]:
     output = yield from emit_in_steps(Request("asm", input, short_steps=True))
     return input.platform, output.text
-
-
-def _signed(body: bytes, comment: str) -> bytes:
-    return (
-        f"{comment} Written by Cix, which replaces it unless it is edited ({zlib.crc32(body):08x}).\n".encode() + body
-    )
-
-
-def _is_as_written(content: bytes, comment: str) -> bool:
-    content = content.replace(b"\r\n", b"\n")  # Version control may have changed the line endings.
-    return content == _signed(content.partition(b"\n")[2], comment)

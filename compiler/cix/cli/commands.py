@@ -1,0 +1,34 @@
+"""`cix`: picks the command."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser
+from importlib import import_module
+from typing import Final
+
+from cix.version import describe_version
+
+# Each module has `add_arguments(parser)` and `run(arguments) -> int`, and is imported only when it is chosen.
+COMMANDS: Final = {
+    "check": ("cix.cli.check", "report errors and warnings"),
+    "build": ("cix.cli.build", "write a program's assembly, or another stage"),
+    "run": ("cix.cli.run", "build a program and run it"),
+    "fmt": ("cix.cli.fmt", "format source files in place"),
+    "explain": ("cix.cli.explain", "say what the code of an error or a warning means"),
+}
+
+
+def run(words: list[str]) -> int:
+    parser = ArgumentParser(prog="cix", description="The Cix compiler.")
+    parser.add_argument(
+        "--version", action="version", version=describe_version(), help="show the version, and whether it is compiled"
+    )
+    chosen = next((word for word in words if not word.startswith("-")), None)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, (module, summary) in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
+        if name == chosen:
+            import_module(module).add_arguments(command)
+    arguments = parser.parse_args(words)
+    status: int = import_module(COMMANDS[arguments.command][0]).run(arguments)
+    return status

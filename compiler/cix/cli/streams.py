@@ -1,0 +1,60 @@
+"""Standard output and standard error, as streams that never raise, so that trouble with one cuts no work short."""
+
+from __future__ import annotations
+
+import errno
+import os
+from io import TextIOWrapper
+from typing import TextIO
+
+
+class Stream(TextIOWrapper):
+    """Once it cannot be written, it remembers why and drops all that follows."""
+
+    def __init__(self, inherited: TextIO | None) -> None:
+        """A stream that was closed before the start is None."""
+        descriptor = os.open(os.devnull, os.O_WRONLY) if inherited is None else inherited.fileno()
+        is_prompt = isinstance(inherited, TextIOWrapper) and (inherited.line_buffering or inherited.write_through)
+        # Buffered even under PYTHONUNBUFFERED, since it is the buffer that carries on after a short write.
+        buffer = open(descriptor, "wb", closefd=False)  # noqa: SIM115
+        super().__init__(buffer, getattr(inherited, "encoding", None), "replace", line_buffering=is_prompt)
+        # Why it could not be written. It is no failure that the reader has seen enough.
+        self.failure: OSError | None = None
+        self._is_lost = False
+        # How many writes have come since it failed, or since the reader left.
+        self.dropped_writes = 0
+
+    def write(self, text: str) -> int:
+        self.dropped_writes += self._is_lost
+        try:
+            super().write(text)
+        except OSError as error:
+            self._give_up(error)
+        return len(text)
+
+    def write_bytes(self, data: bytes) -> None:
+        self.flush()
+        try:
+            self.buffer.write(data)
+        except OSError as error:
+            self._give_up(error)
+
+    def flush(self) -> None:
+        try:
+            super().flush()
+        except OSError as error:
+            self._give_up(error)
+
+    def _give_up(self, error: OSError) -> None:
+        self._is_lost = True
+        reader_left = isinstance(error, ConnectionError) or (os.name == "nt" and error.errno == errno.EINVAL)
+        self.failure = None if reader_left else error
+        os.dup2(os.open(os.devnull, os.O_WRONLY), self.fileno())
+
+
+def write_binary(stream: TextIO, data: bytes) -> None:
+    """Writes to a standard stream, which is a `Stream` only if the command has the process to itself."""
+    if isinstance(stream, Stream):
+        stream.write_bytes(data)
+    else:
+        stream.buffer.write(data)

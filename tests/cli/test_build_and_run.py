@@ -129,7 +129,8 @@ def test_storage_is_read_and_left_as_it_is(cix):
         @out(text);
         HW_Storage_Write(stream, text, 1);
     }"""
-    assert cix("run a.cix --storage disk.bin", a_cix=source, disk_bin="0123456789") == (0, "1234\n", "")
+    status, output, errors = cix("run a.cix --storage disk.bin", a_cix=source, disk_bin="0123456789")
+    assert (status, output) == (0, "1234\n") and "a.cix:6:9: warning: `Storage::Write` zeroes the buffer" in errors
     assert Path("disk.bin").read_text() == "0123456789"
 
 

@@ -67,6 +67,21 @@ _BUILT_IN: Final = {
     },
 }
 
+# Calls that only Cix's emulator knows. The real terminal ignores them, so a program that makes them still runs there.
+_EMULATED: Final = {
+    "TerminalDevice": {
+        "void LimitLine(uint size)": "Has the next `ReadLine` keep at most `size` bytes. The real machine ignores it.",
+        "void ReadCodePoint(int* destination)": "Stores the input's next character. The real machine ignores it.",
+    },
+}
+# What the real machine does in place of these calls, by their names in lower case.
+BROKEN_CALLS: Final = {
+    "storage::write": "`Storage::Write` zeroes the buffer, and writes zeros",
+    "system::gethardwaredevicecount": "`System::GetHardwareDeviceCount` pushes no count",
+    "system::readhardwarememory": "no device has memory, so this call stops the machine",
+    "system::writehardwarememory": "no device has memory, so this call stops the machine",
+}
+
 
 class HardwareCall:
     """Types are given as they are spelled. Most programs use no call, so its symbol is made on demand."""
@@ -84,8 +99,12 @@ class HardwareCall:
 
 
 def built_in_hardware() -> dict[str, HardwareCall]:
+    return _declared(_BUILT_IN) | _declared(_EMULATED)
+
+
+def _declared(devices: dict[str, dict[str, str]]) -> dict[str, HardwareCall]:
     calls: list[HardwareCall] = []
-    for device, declarations in _BUILT_IN.items():
+    for device, declarations in devices.items():
         for declaration, about in declarations.items():
             words = declaration.replace("(", " ").replace(",", "").rstrip(")").split()
             calls.append(
@@ -107,7 +126,7 @@ def read_hardware(text: str) -> dict[str, HardwareCall]:
         raise InputError("this JSON has a number that is too long, or is nested too deeply") from None
     reader = _Reader(text)
     calls = [call for device in reader.items(definition, "HardwareDevices") for call in reader.device(device)]
-    return {call.name: call for call in calls}
+    return _declared(_EMULATED) | {call.name: call for call in calls}
 
 
 class _Reader:

@@ -6,6 +6,7 @@ from typing import Final
 
 from cix.semantics import typed
 from cix.semantics.context import Context, declaration_note
+from cix.semantics.hardware import BROKEN_CALLS
 from cix.semantics.intrinsics import INTRINSICS
 from cix.semantics.occurrences import READS
 from cix.semantics.operators import advice_on, refuse_operand
@@ -33,6 +34,8 @@ def check_name(context: Context, name: Token) -> typed.Expression:
         return typed.VariableName(symbol, name.start, name.end)
     if isinstance(symbol, Function):
         context.record(name, symbol, READS)
+        if symbol.hardware_call is not None and (flaw := BROKEN_CALLS.get(symbol.hardware_call.lower())):
+            context.report(Code.BROKEN_INSTRUCTION, name.start, name.end, flaw)
         return typed.FunctionName(symbol, name.start, name.end)
     return typed.Invalid([], name.start, name.end)
 

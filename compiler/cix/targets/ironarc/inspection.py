@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from typing import Final
 
+from cix.semantics.hardware import BROKEN_CALLS
 from cix.source.codes import Code
 from cix.source.errors import InputError
 from cix.source.lines import split_lines
@@ -23,12 +24,6 @@ _REWRITTEN_TEXT: Final = re.compile(r"\t|  | (?:mem:|\*[a-z]+[+-])?0[xX][0-9a-fA
 _CONDITIONAL_JUMPS: Final = frozenset(["je", "jne", "jlt", "jgt", "jlte", "jgte"])
 _LIVE_OPCODES: Final = {form.opcode: name for name, form in FORMS.items() if name not in ("nop", "stackargs")}
 _SAFE_JUMP: Final = "write `mov QWORD target eax`, `{} eax`, `mov QWORD eax eax`"
-_BROKEN_CALLS: Final = {
-    '"storage::write"': "`Storage::Write` zeroes the buffer, and writes zeros",
-    '"system::gethardwaredevicecount"': "`System::GetHardwareDeviceCount` pushes no count",
-    '"system::readhardwarememory"': "no device has memory, so this call stops the machine",
-    '"system::writehardwarememory"': "no device has memory, so this call stops the machine",
-}
 
 
 class _Instruction:
@@ -142,7 +137,7 @@ def _flaw(name: str, size: int, operands: list[str]) -> str:
         return "`hwcall` cannot be indirect; give it a string or a fixed address"
     if operands[0].startswith('"Terminal::'):
         return "there is no device `Terminal`; write `TerminalDevice`"
-    return _BROKEN_CALLS.get(operands[0].lower(), "")
+    return BROKEN_CALLS.get(operands[0].lower().strip('"'), "")
 
 
 def _check_operands(found: Inspection, instruction: _Instruction) -> None:

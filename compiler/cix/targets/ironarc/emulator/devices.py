@@ -62,6 +62,10 @@ class Keyboard:
         self._position += 2
         return int.from_bytes(self._line[self._position - 2 : self._position], "little")
 
+    def read_code_point(self) -> int:
+        unit = self.read_unit()
+        return 0x10000 + (unit - 0xD800 << 10) + self.read_unit() - 0xDC00 if 0xD800 <= unit < 0xDC00 else unit
+
     def read_line(self) -> str:
         self._wait()
         rest = self._line[self._position :]
@@ -82,6 +86,7 @@ class Terminal(Device):
     def __init__(self, console: Console, keyboard: Keyboard) -> None:
         self._console: Final = console
         self._keyboard: Final = keyboard
+        self._line_limit: int | None = None
 
     def call(self, processor: Processor, method: str) -> None:
         if method.startswith("Write"):
@@ -92,10 +97,16 @@ class Terminal(Device):
             processor.push(2, self._keyboard.read_unit())
         elif method == "ReadLine":
             self._read_line(processor)
+        elif method == "LimitLine":
+            self._line_limit = int(processor.pop(4))
+        elif method == "ReadCodePoint":
+            processor.memory.write_block(processor.pop(8), struct.pack("<I", self._keyboard.read_code_point()))
 
     def _read_line(self, processor: Processor) -> int:
         buffer = processor.pop(8)
-        processor.memory.write_block(buffer, _string(self._keyboard.read_line()))
+        line = self._keyboard.read_line().encode()[: self._line_limit].decode("utf-8", "ignore")
+        self._line_limit = None
+        processor.memory.write_block(buffer, _string(line))
         return buffer
 
 

@@ -87,6 +87,10 @@ def _start(main: IronArcCode | None, initializes: bool, gap: int) -> IronArcCode
     else:
         writer.move(4, ZERO, EAX)
     writer.emit("end", 0)
+    # The Run button of upstream's debugger goes on past `end`.
+    held = writer.new_label()
+    writer.place_label(held, "_halted")
+    writer.jump(held)
     return writer.finish()
 
 

@@ -135,9 +135,9 @@ class Writer:
         self._label_count += 1
         return self._label_count - 1
 
-    def place_label(self, label: int) -> None:
+    def place_label(self, label: int, name: str = "") -> None:
         if not self._open_label:
-            self._open_label = f"_{label}_{self._label_names[_ENTRY]}"
+            self._open_label = name or f"_{label}_{self._label_names[_ENTRY]}"
             self.lines.append(Line(self._open_label + ":"))
         self._label_names[label] = self._open_label
 

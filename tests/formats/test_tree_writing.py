@@ -10,7 +10,7 @@ from cix.driver.stages import Request, emit
 from cix.formats.tree import nodes
 from cix.formats.tree.reading import read_tree
 from cix.semantics import arithmetic
-from cix.semantics.types import BYTE, INT, SHORT, UINT
+from cix.semantics.types import BYTE, INT, SHORT, UINT, widened
 from tests.support.programs import emit_text, run
 from tests.support.stack_machines import RecordingConsole
 from tests.support.trees import open_file, run_file, scope_depth, tree_file
@@ -85,7 +85,7 @@ def test_integer_operators_on_edge_values(tmp_path, type):
                 {" ".join(f"if (b != 0 || {int(each not in '/%')}) @out(a {each} b);" for each in operators)}
             }}
         }}"""
-    results = [arithmetic.binary(each, a, b, type) for a in values for b in values for each in operators]
+    results = [arithmetic.binary(each, a, b, widened(type)) for a in values for b in values for each in operators]
     expected = [f"{result}.000000" for result in results if result is not None]
     assert run_file(tmp_path / "program.tre", written(text)).output.split() == expected
 

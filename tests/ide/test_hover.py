@@ -43,7 +43,7 @@ def test_names(source, expected):
 @pytest.mark.parametrize(
     ("statement", "expected"),
     [
-        ("«b $0+ b» + l", ["byte"]),
+        ("«b $0+ b» + l", ["int"]),
         ("«b + b $0+ l»", ["long"]),
         ("«b$0*l»", ["long"]),
         ("l = «4 $0* 64»", ["int", "Value `256 (0x100)`", "Converted to `long`"]),

@@ -49,28 +49,31 @@ def test_what_is_just_within_the_limits_passes(target, optimize):
     body = """
         @out(&cells[three] - cells); @out(cells[three - 1]); @out(&*none == 0);
         @out(most + least); @out(least % minus_one); @out(most * minus_one); @out(++big); @out(most << 1);
+        @out(small + small); small += small; @out(small);
     """
     outcome = run(f"{PRELUDE}void main() {{ {body} }}", target, optimize, checked=True)
-    assert outcome.values == ["3", "0", "1", "-1", "0", "-2147483647", "0", "-2"]
+    assert outcome.values == ["3", "0", "1", "-1", "0", "-2147483647", "0", "-2", "65534", "-2"]
 
 
-EDGES = [-128, -127, -64, -2, -1, 0, 1, 2, 63, 64, 127]
+LEAST, MOST = -(2**31), 2**31 - 1
+EDGES = [LEAST, LEAST + 1, -(2**30), -2, -1, 0, 1, 2, 2**30 - 1, 2**30, MOST]
 
 
 @pytest.mark.parametrize("operator", "+-*/")
-@pytest.mark.parametrize("form", ["a {0} b", "a {0} (sbyte){2}", "(sbyte){1} {0} b"])
+@pytest.mark.parametrize("form", ["a {0} b", "a {0} (int){2}u", "(int){1}u {0} b"])
 def test_overflow_is_found_exactly(operator, form):
     def exact(a, b):
         return int(a / b) if operator == "/" else {"+": a + b, "-": a - b, "*": a * b}[operator]
 
     def program(pairs):
-        lines = [f"a = {a}; b = {b}; @out({form.format(operator, a, b)});" for a, b in pairs]
-        return "sbyte a; sbyte b; void main() {" + "\n".join(lines) + "}"
+        bits = [(a % 2**32, b % 2**32) for a, b in pairs]
+        lines = [f"a = (int){a}u; b = (int){b}u; @out({form.format(operator, a, b)});" for a, b in bits]
+        return "int a; int b; void main() {" + "\n".join(lines) + "}"
 
     pairs = [(a, b) for a in EDGES for b in EDGES if b or operator != "/"]
-    fitting = [pair for pair in pairs if -128 <= exact(*pair) <= 127]
+    fitting = [pair for pair in pairs if LEAST <= exact(*pair) <= MOST]
     assert run(program(fitting), "spu", False, True).values == [str(exact(*pair)) for pair in fitting]
-    barely_over = [pair for pair in pairs if exact(*pair) in (-129, -130, -254, 128)]
+    barely_over = [pair for pair in pairs if exact(*pair) in (LEAST - 1, LEAST - 2, -2 * MOST, MOST + 1)]
     assert barely_over
     for pair in barely_over:
-        assert run(program([pair]), "spu", False, True).failure.cause == overflow("sbyte")
+        assert run(program([pair]), "spu", False, True).failure.cause == overflow("int")

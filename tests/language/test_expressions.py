@@ -25,13 +25,12 @@ def check_statement(statement, *codes):
 
 TYPES = {
     "int": "1, 2147483647, 0x7FFFFFFF, true, b + 1, b < l, !l, d && p, sizeof(l), i << l, i * 2u, *p, fp(1), pp->x, "
-    "curried(1)(2), @sqrt(i), a[ul], make().x, s + i",
-    "uint": "1u, 0xFFFFFFFF, u + 1, u + i, u + b, 1 + 2u",
+    "curried(1)(2), @sqrt(i), a[ul], make().x, s + i, b + b, -b, ~b, +s, b << 9, b + sb, sb + us, i ? b : b",
+    "uint": "1u, 0xFFFFFFFF, u + 1, u + i, u + b, b * 2u, 1 + 2u",
     "long": "2147483648, 1L, 0x100000000, i + l, u + l, p - p, l + 1UL",
     "ulong": "9223372036854775808, 1ul, 1LU, 0x8000000000000000, l + ul",
-    "byte": "'a', b + b, -b, ~b, b << 9, b + sb, b++, b += 300, point.data[0], (char)i",
-    "ushort": "sb + us",
-    "float": "2f, 1.5F, f * 2, f + i, l + f, i / 2.0f, f + b",
+    "byte": "'a', b++, b += 300, point.data[0], (char)i",
+    "float": "2f, 1.5F, f * 2, f + i, l + f, i / 2.0f, f + b, f * @sqrt(i)",
     "double": "1.5, 1., 1e3, 0d, f + 1.0, i + d, d % 2, @sqrt(f), i ? 1 : d",
     "int*": "a, &a, a + 1, 1 + p, p - ul, &point.x, i ? p : 0, p++",
     "byte*": '"a", point.data, make().data',
@@ -62,7 +61,9 @@ def test_types(expression, type):
         ("1 << 32", 0),
         ("1 << 64", 1),
         ("-8 >> 40", -1),
-        ("(byte)200 + (byte)100", 44),
+        ("(byte)200 + (byte)100", 300),
+        ("'a' - 'b'", -1),
+        ("'\\033' + '\\e' + '\\0' + '\\7' + '\\377'", 27 + 27 + 7 + 255),
         ("(int)1e30", 2147483647),
         ("(uint)-1.5", 0),
         ("(int)(0.0 / 0.0)", 0),
@@ -83,6 +84,7 @@ def test_constants(expression, value):
 
 
 def test_strings_hold_utf_8_and_escapes():
+    assert typed(r'"\033[2J\e\08\1011\377"').content == b"\x1b[2J\x1b\x008A1\xff"
     assert typed(r'"é\t\0\xff\u00e9\U0001F600\"\\"').content == "é\t\0".encode() + b"\xff" + 'é😀"\\'.encode()
 
 
@@ -92,7 +94,11 @@ def test_strings_hold_utf_8_and_escapes():
         "l = i; d = u; f = s; b = 255; f = 0.1; i = 2.0",
         "b = i < l; b = '0' + i % 10; b = i & 0xFF; b = u >> 24; sb = i ? 1 : -1; f = i % 100",
         "b += 1; b <<= l; f *= 0.5; i &&= p; p += b",
-        "i = b + 1; i = -s; i = b / b; i = (b & 1) + (b & 1)",
+        "i = b + 1; i = -s; i = b / b; i = (b & 1) + (b & 1); i = -b; i = b + b; i = s * s * 2; us = b << 8 | b",
+        "b = b + b; b = b + 1; b = b << 1; b = b << i; b = -b; b = ~b; s = s * b - sb; b = i ? b - 1 : b; b += b * b",
+        "u = b << 24 | b << 16; b = b + (i & 0xFF); b = 'a' - 'b'; u + b; u < us",
+        "l = i + i; l = s * s; l = (long)i * i; l = (long)(i * i); l = i * i % 10; l = u * u; d = i * i; l = b << 8",
+        "f = @sqrt(i); d = @sqrt(l)",
         'v = p; p = v; p = 0; fp = 0; v = id; p == v; p != 0; p < a; fp == id; "a" == 0',
         "fp = { int n | return n; }; curried = { int n | return { int m | return m; }; }",
         "int bits[] = { K * K | 1 }; bits[0]",
@@ -115,7 +121,12 @@ def test_no_warning(statement):
                 "i = «2.5»",
                 "b = «256»",
                 "u = «-1»",
-                "b = «b + 1»",
+                "b = «b + 256»",
+                "b = «b + i»",
+                "b = «b + sb»",
+                "b = «s >> 1»",
+                "b = «200 + 100»",
+                "u < «b - b»",
                 "b = «i % 10»",
                 "b += «i»",
                 "«i» + u",
@@ -124,9 +135,14 @@ def test_no_warning(statement):
                 "id(«l»)",
             ]
         ],
-        ("i = «-b»", "narrow-arithmetic"),
-        ("i = «b + b»", "narrow-arithmetic"),
-        ("«s * s» * 2", "narrow-arithmetic"),
+        ("l = «i * i»", "narrow-arithmetic"),
+        ("l = «1 << i»", "narrow-arithmetic"),
+        ("l = «1 << 40»", "narrow-arithmetic"),
+        ("l = «b << 24 | b»", "narrow-arithmetic"),
+        ("l + «i * 1000»", "narrow-arithmetic"),
+        ("l += «i * i + 1»", "narrow-arithmetic"),
+        ("switch (b) { case «456»: break; }", "unreachable-code"),
+        ("switch (u) { case «-1»: break; }", "lossy-conversion"),
         ("pp«.»x = 1", "implicit-dereference"),
         ("«(p + 4)» = 2", "implicit-dereference"),
         ("«at()» += 2", "implicit-dereference"),
@@ -193,7 +209,7 @@ def test_refused_or_doubted(statement, code):
     [
         ("«1LL»", "invalid-literal", "one `l`"),
         ("«0b11»", "invalid-literal", "hex"),
-        ('"«\\1»01"', "invalid-literal", "octal"),
+        ('"«\\400»"', "invalid-literal", "octal"),
         ('"«\\x»4"', "invalid-literal", "2 hex digits"),
         ("p = «NULL»", "undefined-name", "write `0`"),
         ("«out»(1)", "undefined-name", "`@out`"),

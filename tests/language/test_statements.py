@@ -20,6 +20,10 @@ def check_body(body, *codes):
         "again: n--; if (n) goto again; return 0;",
         "goto inside; while (n) { inside: n--; } return 0;",
         "if (0) { n = 1; } return 0;;",
+        "if (n) return 1; @assert(0);",
+        "if (n) return 1; else @assert(false);",
+        "switch (n) { case 1: @assert(0); case 2: @assert(0); break; default: return 1; }",
+        "if (n) return 1; @assert(0); return 0;",
     ],
 )
 def test_accepted(body):
@@ -31,6 +35,8 @@ def test_accepted(body):
     [
         "",
         "if (n) return 1;",
+        "@assert(n);",
+        "@assert(1);",
         "while (n) { return 1; }",
         "while (1) { if (n) break; }",
         "do { if (n) continue; return 1; } while (n);",
@@ -46,6 +52,9 @@ def test_reaching_the_end_without_a_result(body):
     ("body", "code"),
     [
         ("«return;»", "invalid-return"),
+        ("@assert(0); «n++; return n;»", "unreachable-code"),
+        ("«HW_Storage_Write»(0, s, 1); return 0;", "broken-instruction"),
+        ("return «HW_System_GetHardwareDeviceCount»();", "broken-instruction"),
         ("return «s»;", "type-mismatch"),
         ("«break»;", "misplaced-jump"),
         ("switch (n) { default: «continue»; }", "misplaced-jump"),

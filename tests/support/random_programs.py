@@ -1,7 +1,8 @@
 """Seeded random programs, each written twice: in Cix, and in GNU C with Cix's rules spelled out.
 
-The C does its arithmetic in 128 bits and casts the result, and fixes the order of evaluation with statement
-expressions. So an expression may have any effects. Every loop is counted, so every program ends.
+The C does its arithmetic in 128 bits and casts the result to the type that gcc promotes the operands to. It fixes
+the order of evaluation with statement expressions. So an expression may have any effects. Every loop is counted, so
+every program ends.
 """
 
 import random
@@ -10,8 +11,9 @@ from dataclasses import dataclass, field
 C_PRELUDE = """
 #include <stdio.h>
 typedef __int128 wide;
-#define BINARY(T, a, op, b) ({ wide left = a; wide right = b; (T)(left op right); })
-#define SHIFT(T, a, op, b) ({ wide left = a; wide right = b; (T)(left op (right & 63)); })
+#define PROMOTED(T) __typeof__(+(T)0)
+#define BINARY(T, a, op, b) ({ wide left = a; wide right = b; (PROMOTED(T))(left op right); })
+#define SHIFT(T, a, op, b) ({ wide left = a; wide right = b; (PROMOTED(T))(left op (right & 63)); })
 #define ASSIGN(place, b) ({ __auto_type target = &place; __auto_type value = b; *target = value; })
 #define UPDATE(place, T, KIND, op, b) ({ __auto_type target = &place; *target = KIND(T, *target, op, b); })
 #define POSTFIX(place, op) ({ __auto_type target = &place; __auto_type old = *target; *target = (wide)old op 1; old; })
@@ -133,6 +135,16 @@ class _Expressions:
     def integer_type(self):
         return self.random.choice(self.common_types)
 
+    def widened(self, type):
+        return self.int if type.bits < 32 else type
+
+    def partner(self, type):
+        """A type for the other operand, such that both are widened to the same one."""
+        if type.bits < 32:
+            return self.random.choice([*self.integers[:4], self.int]) if self.chance(0.3) else type
+        narrower = [other for other in self.integers if other.signed == type.signed and other.bits < type.bits]
+        return self.random.choice(narrower) if self.chance(0.15) else type
+
     def number(self, type):
         power = 1 << self.random.randrange(type.bits)
         edges = [0, 1, -1, power, power - 1, -power, 1 << (type.bits - 1), (1 << (type.bits - 1)) - 1]
@@ -180,8 +192,7 @@ class _Expressions:
         if operator in ("<<", ">>"):
             return self.expression(depth)[0] if self.chance(0.4) else both(str(self.random.randrange(type.bits + 2)))
         if operator not in ("/", "%"):
-            narrower = [other for other in self.integers if other.signed == type.signed and other.bits < type.bits]
-            return self.typed(self.random.choice(narrower) if narrower and self.chance(0.15) else type, depth)
+            return self.typed(self.partner(type), depth)
         if self.chance(0.6):
             return self.constant(type, self.number(type) or 2)
         return self.binary(type, self.typed(type, depth), "|", self.constant(type, 1))
@@ -214,15 +225,17 @@ class _Expressions:
         if roll < 0.62:
             operator = self.operator()
             left = self.typed(type, depth - 1)
-            return self.binary(type, left, operator, self.right_operand(type, operator, depth - 1)), type
+            return self.binary(type, left, operator, self.right_operand(type, operator, depth - 1)), self.widened(type)
         if roll < 0.68:
             operator, operand = self.random.choice("-~"), self.typed(type, depth - 1)
-            return Text(f"({operator}{operand.cix})", f"(({type.name.c}){operator}(wide){operand.c})"), type
+            return Text(
+                f"({operator}{operand.cix})", f"((PROMOTED({type.name.c})){operator}(wide){operand.c})"
+            ), self.widened(type)
         if roll < 0.76:
             return both("({} ? 1 : 0)" if self.chance(0.3) else "(!!{})", self.condition(depth)), self.int
         if roll < 0.82:
             parts = self.condition(depth - 1), self.typed(type, depth - 1), self.typed(type, depth - 1)
-            return both("({} ? {} : {})", *parts), type
+            return both("({} ? {} : {})", *parts), self.widened(type)
         call = roll < 0.94 and self.call(None, depth)
         return (both("(({}){})", type.name, call), type) if call else self.assignment(depth - 1)
 
@@ -234,7 +247,8 @@ class _Expressions:
         if roll < 0.4:
             return both(self.random.choice(["{}", "(!{})"]), self.expression(depth - 1)[0])
         left, type = self.expression(depth - 1)
-        return self.binary(self.int, left, self.random.choice(_COMPARISONS), self.typed(type, depth - 1))
+        right = self.typed(self.partner(type), depth - 1)
+        return self.binary(self.int, left, self.random.choice(_COMPARISONS), right)
 
     def assignment(self, depth):
         place, type = self.place(None, depth)
@@ -436,6 +450,7 @@ class _Generator(_Expressions):
         subject = self.typed(type, 1)
         if self.chance(0.7):
             subject = self.binary(type, subject, "%", self.constant(type, 8))
+        type = self.widened(type) if self.chance(0.3) else type
         values = list({self.number(type) for _ in range(self.random.randint(1, 9))})
         labels = [both("case {}:", self.constant(type, value)) for value in values]
         labels += [both("default:")] if self.chance(0.6) else []

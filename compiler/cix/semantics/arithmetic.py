@@ -9,6 +9,7 @@ from typing import Final
 from cix.semantics.types import IntegerType, NumberType
 
 COMPARISONS: Final = frozenset(["==", "!=", "<", "<=", ">", ">="])
+SHIFTS: Final = frozenset(["<<", ">>"])
 
 
 def convert(value: int | float, type: NumberType) -> int | float:

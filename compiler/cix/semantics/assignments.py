@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from cix.semantics import typed
+from cix.semantics.arithmetic import SHIFTS
 from cix.semantics.context import Context, declaration_note
-from cix.semantics.conversions import convert, may_change, warn_if_lossy
+from cix.semantics.conversions import convert, may_change, warn_if_stored_lossily
 from cix.semantics.occurrences import WRITES
-from cix.semantics.operators import SHIFTS, check_condition, make_step, refuse_operand
+from cix.semantics.operators import check_condition, make_step, refuse_operand
 from cix.semantics.symbols import Variable
 from cix.semantics.types import ERROR, INT, VOID, ArrayType, IntegerType, NumberType, PointerType
 from cix.source.codes import Code
@@ -48,7 +49,7 @@ def _compound_assignment(context: Context, node: tree.Assignment, target: typed.
         # Converting the value first gives the same result if the work is done in `type`, or only low bits matter.
         is_alike = step.type == type or (isinstance(step.type, IntegerType) and operator not in ("/", "%"))
         if is_alike or not may_change(value, type):
-            warn_if_lossy(context, value, type, _target_note(target))
+            warn_if_stored_lossily(context, value, type, _target_note(target))
         else:
             message = f"`{token.text}` works in `{step.type}`, and converting to `{type}` may change the value"
             context.report(Code.LOSSY_CONVERSION, value.start, value.end, message, _target_note(target))

@@ -9,6 +9,7 @@ from cix.semantics.context import Context
 from cix.semantics.ranges import value_range
 from cix.semantics.type_names import is_flawed, resolve_type
 from cix.semantics.types import (
+    DOUBLE,
     ERROR,
     INT,
     VOID,
@@ -20,6 +21,8 @@ from cix.semantics.types import (
     PointerType,
     ScalarType,
     Type,
+    is_small,
+    widened,
 )
 from cix.source.codes import Code
 from cix.source.problems import Note, Repair
@@ -32,7 +35,7 @@ def convert(context: Context, value: typed.Expression, type: Type, note: Note | 
     if source == type:
         return value
     if isinstance(source, NumberType) and isinstance(type, NumberType):
-        warn_if_lossy(context, value, type, note)
+        warn_if_stored_lossily(context, value, type, note)
         return converted(context, value, type)
     if _converts_as_address(value, type):
         return converted(context, value, type)
@@ -48,9 +51,19 @@ def converted(context: Context, value: typed.Expression, type: Type) -> typed.Ex
     """An implicit conversion that is known to be allowed."""
     if value.type == type:
         return value
+    if isinstance(type, FloatingType) and isinstance(value, typed.Intrinsic) and _is_integer_root(value):
+        # Whoever wants a floating value wants the fraction too.
+        root = typed.Intrinsic(
+            value.name, [converted(context, value.arguments[0], DOUBLE)], DOUBLE, value.start, value.end
+        )
+        return converted(context, root, type)
     conversion = typed.Conversion(value, type, False, value.start, value.end)
     conversion.constant = converted_constant(context, value.constant, type)
     return conversion
+
+
+def _is_integer_root(value: typed.Expression) -> bool:
+    return isinstance(value, typed.Intrinsic) and value.name == "@sqrt" and isinstance(value.type, IntegerType)
 
 
 def converted_constant(context: Context, constant: int | float | None, type: Type) -> int | float | None:
@@ -90,10 +103,10 @@ def is_null(value: typed.Expression) -> bool:
 def common_type(left: typed.Expression, right: typed.Expression) -> Type | None:
     """The type in which two values are compared, combined or chosen between."""
     one, other = left.type, right.type
+    if isinstance(one, NumberType) and isinstance(other, NumberType):
+        return _common_number(left, _widened_beside(one, other), right, _widened_beside(other, one))
     if one == other:
         return one
-    if isinstance(one, NumberType) and isinstance(other, NumberType):
-        return _common_number(left, one, right, other)
     if one == VOID_POINTER and is_address(other):
         return one
     if _converts_as_address(left, other):
@@ -108,11 +121,46 @@ def warn_if_lossy(context: Context, value: typed.Expression, type: NumberType, n
     if may_change(value, type):
         message = _loss_message(value, type)
         context.report(Code.LOSSY_CONVERSION, value.start, value.end, message, note, _cast_repair(value, type))
-    elif source.bits < 32 and isinstance(value, (typed.Binary, typed.Unary)) and value_range(value).may_wrap:
-        message = f"this is computed in `{source}`, and may wrap before it becomes `{type}`"
-        wide = type if isinstance(type, IntegerType) else INT
-        repair = Repair(f"compute it in `{wide}`", _widening_edits(value, wide))
+    elif source is INT and isinstance(type, IntegerType) and type.bits > INT.bits:
+        _warn_if_wrapped(context, value, type)
+
+
+def warn_if_stored_lossily(context: Context, value: typed.Expression, type: NumberType, note: Note | None) -> None:
+    """`byte c = a + b` puts the result back in the type that its operands came from, so it is meant to wrap."""
+    if value.type is INT and isinstance(type, IntegerType) and _holds_small_operands(type, value):
+        if type.bits > INT.bits:
+            _warn_if_wrapped(context, value, type)
+    else:
+        warn_if_lossy(context, value, type, note)
+
+
+def _warn_if_wrapped(context: Context, value: typed.Expression, type: IntegerType) -> None:
+    if isinstance(value, typed.Binary) and value_range(value).may_wrap:
+        message = f"this is computed in `int`, and may wrap before it becomes `{type}`"
+        repair = Repair(f"compute it in `{type}`", _widening_edits(value, type))
         context.report(Code.NARROW_ARITHMETIC, value.start, value.end, message, None, repair)
+
+
+def _holds_small_operands(type: IntegerType, value: typed.Expression) -> bool:
+    """Whether the value is computed from operands that all fit the type, and at least one of them was widened."""
+    operands = _operands(value, type)
+    return any(is_small(operand.type) for operand in operands) and not any(may_change(each, type) for each in operands)
+
+
+def _operands(value: typed.Expression, type: IntegerType) -> list[typed.Expression]:
+    """What `int` arithmetic starts from. A shift's count is left out, and a part such as `i & 0xFF` counts as one."""
+    parts: list[typed.Expression] = []
+    if isinstance(value, typed.Conversion) and not value.is_cast and is_small(value.operand.type):
+        return [value.operand]
+    if isinstance(value, typed.Unary) and value.operator != "!":
+        parts = [value.operand]
+    elif isinstance(value, typed.Conditional):
+        parts = [value.if_true, value.if_false]
+    elif isinstance(value, typed.Binary) and value.steps[0].operator not in arithmetic.COMPARISONS:
+        parts = [value.first, *[step.operand for step in value.steps if step.operator not in arithmetic.SHIFTS]]
+    operands = [operand for part in parts for operand in _operands(part, type)]
+    is_whole = not parts or (any(may_change(each, type) for each in operands) and not may_change(value, type))
+    return [value] if is_whole else operands
 
 
 def may_change(value: typed.Expression, type: NumberType) -> bool:
@@ -132,7 +180,14 @@ def _converts_as_address(value: typed.Expression, type: Type) -> bool:
     return is_null(value) or value.type == VOID_POINTER or (type == VOID_POINTER and is_address(value.type))
 
 
+def _widened_beside(type: NumberType, other: NumberType) -> NumberType:
+    """A `byte` beside a `uint` goes straight to it. As an `int`, it would make `b * 0x01010101u` signed, unlike C."""
+    return other if is_small(type) and not is_small(other) and keeps_every_value(type, other) else widened(type)
+
+
 def _common_number(left: typed.Expression, one: NumberType, right: typed.Expression, other: NumberType) -> NumberType:
+    if one is other:
+        return one
     left_widens, right_widens = keeps_every_value(one, other), keeps_every_value(other, one)
     if left_widens and right_widens:
         # On a machine of cells `long` is no wider than `int`, nor `double` than `float`, but each still ranks higher.
@@ -161,6 +216,8 @@ def _plainly_fits(value: typed.Expression, type: NumberType) -> bool:
         return True
     if constant is not None:
         return arithmetic.convert(constant, type) == constant
+    if isinstance(type, FloatingType) and _is_integer_root(value):
+        return True
     if not isinstance(value.type, IntegerType):
         return False
     values = value_range(value)
@@ -192,14 +249,12 @@ def _cast_repair(value: typed.Expression, type: Type) -> Repair:
 
 
 def _widening_edits(value: typed.Expression, type: Type) -> list[tuple[int, int, str]]:
-    """Casts the first operand of each narrow operation, since casting a result would keep its wrapping."""
-    if isinstance(value, typed.Unary):
-        return _widening_edits(value.operand, type)
-    if not isinstance(value, typed.Binary):
+    """Casts the first operand of each operation that may wrap, since casting a result would keep its wrapping."""
+    if not isinstance(value, typed.Binary) or value.type is not INT or not value_range(value).may_wrap:
         return _prefix_edits(f"({type})", value)
     edits = _widening_edits(value.first, type)
     for step in value.steps:
-        if isinstance(step.operand, (typed.Binary, typed.Unary)) and step.operand.type == value.type:
+        if isinstance(step.operand, typed.Binary) and step.operand.type is INT and value_range(step.operand).may_wrap:
             edits += _widening_edits(step.operand, type)
     return edits
 

@@ -10,6 +10,8 @@ from cix.source.codes import Code
 from cix.source.problems import Repair
 from cix.syntax.spelling import meant_case
 
+_JUMPS: Final = (typed.Return, typed.Break, typed.Continue, typed.Goto)
+
 
 def reaches_end(context: Context, body: typed.Block) -> bool:
     """Reports what it finds on the way."""
@@ -31,8 +33,10 @@ class _Flow:
         """Dead code is reported by the list in which it starts, as one span."""
         dead: list[typed.Statement] = []
         was_reachable = self.is_reachable
-        for statement in statements:
-            is_dead = was_reachable and not self.is_reachable
+        for index, statement in enumerate(statements):
+            # A `return` or a `break` after `@assert(0)` is caution, not a mistake.
+            is_spare = index > 0 and _stops_program(statements[index - 1]) and isinstance(statement, _JUMPS)
+            is_dead = was_reachable and not self.is_reachable and not is_spare
             labels_before = self.labels_passed
             self.statement(statement)
             was_reachable = was_reachable or self.is_reachable
@@ -58,8 +62,8 @@ class _Flow:
 
     def statement(self, statement: typed.Statement) -> None:
         if isinstance(statement, (typed.Evaluation, typed.Declaration)):
-            return
-        if isinstance(statement, typed.Block):
+            self.is_reachable = self.is_reachable and not _stops_program(statement)
+        elif isinstance(statement, typed.Block):
             self.statements(statement.statements)
         elif isinstance(statement, typed.If):
             self.branches(statement)
@@ -115,6 +119,11 @@ class _Flow:
         # Carry on as if it had the `break`, but without making a missing `return` of the same mistake.
         self.context.is_whole = False
         self.breaks = True
+
+
+def _stops_program(statement: typed.Statement) -> bool:
+    call = statement.expression if isinstance(statement, typed.Evaluation) else None
+    return isinstance(call, typed.Intrinsic) and call.name == "@assert" and call.arguments[0].constant == 0
 
 
 def _declares(statement: typed.Statement) -> bool:

@@ -26,6 +26,7 @@ class Intrinsic:
 _INPUT: Final = "input"
 _FLOATS: Final = "floating-point numbers"
 _SCREEN: Final = "screen"
+_INTEGER_ROOT: Final = "That of an integer is its integer root, unless it goes on to a `float` or a `double`."
 _STOPS: Final = "Anything else, or the end of the input, stops the program with an error."
 
 INTRINSICS: Final = {
@@ -34,7 +35,7 @@ INTRINSICS: Final = {
         Intrinsic("@out", VOID, {"value": None}, "", "Prints a number or a string, and a line break."),
         Intrinsic("@in", INT, {}, _INPUT, f"Reads one line as an `int`. {_STOPS}"),
         Intrinsic("@read", DOUBLE, {}, _INPUT, f"Reads one line as a `double`. {_STOPS}"),
-        Intrinsic("@sqrt", DOUBLE, {"x": None}, "", "The square root. That of an integer is its integer root."),
+        Intrinsic("@sqrt", DOUBLE, {"x": None}, "", f"The square root. {_INTEGER_ROOT}"),
         Intrinsic("@sin", DOUBLE, {"x": DOUBLE}, _FLOATS, "The sine of an angle in radians."),
         Intrinsic("@cos", DOUBLE, {"x": DOUBLE}, _FLOATS, "The cosine of an angle in radians."),
         Intrinsic("@ln", DOUBLE, {"x": DOUBLE}, _FLOATS, "The natural logarithm."),

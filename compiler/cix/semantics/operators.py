@@ -6,7 +6,7 @@ import math
 from typing import Final
 
 from cix.semantics import arithmetic, typed
-from cix.semantics.arithmetic import COMPARISONS
+from cix.semantics.arithmetic import COMPARISONS, SHIFTS
 from cix.semantics.context import Context
 from cix.semantics.conversions import common_type, converted, converted_constant, is_address, is_null, warn_if_lossy
 from cix.semantics.type_names import is_flawed
@@ -15,18 +15,20 @@ from cix.semantics.types import (
     INT,
     VOID,
     VOID_POINTER,
+    FloatingType,
     FunctionType,
     IntegerType,
     NumberType,
     PointerType,
     ScalarType,
     Type,
+    is_small,
+    widened,
 )
 from cix.source.codes import Code
 from cix.syntax import tree
 from cix.syntax.tokens import Token
 
-SHIFTS: Final = frozenset(["<<", ">>"])
 _INTEGERS_ONLY: Final = SHIFTS | frozenset(["&", "|", "^"])
 
 
@@ -52,7 +54,8 @@ def check_unary(context: Context, node: tree.Prefix) -> typed.Expression:
         return result
     if not isinstance(type, NumberType) or (operator == "~" and not isinstance(type, IntegerType)):
         return refuse_operand(context, node.operator, operand, node)
-    result = typed.Unary(operator, operand, type, node.start, node.end)
+    type = widened(type)
+    result = typed.Unary(operator, converted(context, operand, type), type, node.start, node.end)
     if constant is not None:
         exact = ~int(constant) if operator == "~" else -constant if operator == "-" else constant
         result.constant = arithmetic.convert(exact, type)
@@ -93,6 +96,8 @@ def check_binary(context: Context, node: tree.Binary) -> typed.Expression:
         elif step.operator in COMPARISONS and _compares_text(so_far, right):
             message = f"`{operator.text}` compares the strings' addresses, not their text"
             context.report(Code.STRING_COMPARISON, node.start, node.operands[index].end, message)
+        if not steps and isinstance(first, typed.Intrinsic) and isinstance(common, FloatingType):
+            first = converted(context, first, common)  # It may be a `@sqrt`, whose meaning depends on this.
         constant = None if so_far.constant is None else _fold(context, so_far.constant, step)
         steps.append(step)
         so_far = typed.Binary(first, steps, step.type, node.start, node.operands[index].end)
@@ -136,7 +141,8 @@ def _number_step(
     if not is_integers and operator in _INTEGERS_ONLY:
         return None
     if operator in SHIFTS:
-        return typed.Step(operator, left.type, right, left.type, 0, token.start)
+        type = INT if is_small(left.type) else left.type
+        return typed.Step(operator, type, right, type, 0, token.start)
     common = common_type(left, right)
     assert common is not None
     if is_integers and right.constant is not None and right.constant == 0 and operator in "/%":

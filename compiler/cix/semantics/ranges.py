@@ -13,7 +13,7 @@ class Range:
     def __init__(self, low: int, high: int, may_wrap: bool = False) -> None:
         self.low: Final = low
         self.high: Final = high
-        # Whether the exact result of an operator may lie outside its type.
+        # Whether it holds a product or a left shift whose exact result may lie outside its type.
         self.may_wrap: Final = may_wrap
 
     def fits(self, type: IntegerType) -> bool:
@@ -35,10 +35,13 @@ def value_range(expression: typed.Expression) -> Range:
         return Range(0, 1)
     if isinstance(expression, typed.Unary) and expression.operator == "-":
         operand = value_range(expression.operand)
-        return _within(Range(-operand.high, -operand.low), type, not type.signed)
+        return _within(Range(-operand.high, -operand.low), type)
+    if isinstance(expression, typed.Unary) and expression.operator == "~" and type.signed:
+        operand = value_range(expression.operand)
+        return Range(~operand.high, ~operand.low)
     if isinstance(expression, typed.Conversion) and isinstance(expression.operand.type, IntegerType):
         operand = value_range(expression.operand)
-        return _within(Range(operand.low, operand.high), type, False)
+        return _within(Range(operand.low, operand.high), type)
     if isinstance(expression, typed.Conditional):
         one, other = value_range(expression.if_true), value_range(expression.if_false)
         return Range(min(one.low, other.low), max(one.high, other.high))
@@ -60,15 +63,19 @@ def _binary_range(expression: typed.Binary, type: IntegerType) -> Range:
         step_type = step.type
         assert isinstance(step_type, IntegerType)
         right = value_range(step.operand)
-        exact = _apply(step.operator, _within(so_far, step_type, False), right, step_type)
-        may_wrap = (so_far.may_wrap and before == step_type) or right.may_wrap
-        so_far = _within(Range(exact.low, exact.high, may_wrap and step.operator in "+-*"), step_type, True)
+        exact = _apply(step.operator, _within(so_far, step_type), right, step_type)
+        has_wrapped = (so_far.may_wrap and before == step_type) or right.may_wrap
+        wraps_here = step.operator in ("*", "<<") and not exact.fits(step_type)
+        # A mask, a remainder or a right shift says that only some of the bits are wanted.
+        may_wrap = wraps_here or (has_wrapped and step.operator not in ("&", "%", ">>"))
+        result = _within(exact, step_type)
+        so_far = Range(result.low, result.high, may_wrap)
         before = step_type
     return so_far
 
 
-def _within(exact: Range, type: IntegerType, is_wrapping: bool) -> Range:
-    return exact if exact.fits(type) else Range(type.minimum, type.maximum, is_wrapping)
+def _within(exact: Range, type: IntegerType) -> Range:
+    return exact if exact.fits(type) else Range(type.minimum, type.maximum)
 
 
 def _apply(operator: str, left: Range, right: Range, type: IntegerType) -> Range:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from cix.semantics import typed
 from cix.semantics.context import Context
-from cix.semantics.conversions import convert
+from cix.semantics.conversions import common_type, convert, converted, converted_constant
 from cix.semantics.occurrences import DECLARES, READS, Label
 from cix.semantics.operators import check_condition
 from cix.semantics.places import names_a_variable
@@ -89,12 +89,18 @@ def check_switch(context: Context, node: tree.Switch) -> typed.Statement:
     cases: list[typed.Case] = []
     context.frame.switches += 1
     for case in node.cases:
-        labels = [_case_label(context, label.value, type, seen) for label in case.labels if label.value is not None]
+        values = [label.value for label in case.labels if label.value is not None]
+        labels = [_case_label(context, value, subject, type, seen) for value in values]
         context.open_scope("case", case.start, case.end)
         body = [context.statement(statement) for statement in case.body]
         context.close_scope()
         cases.append(typed.Case(labels, len(labels) < len(case.labels), body, case.start, case.end))
     context.frame.switches -= 1
+    if isinstance(type, IntegerType) and any(label.type != type for case in cases for label in case.labels):
+        # Some label lies outside the subject's type, where it must stay.
+        subject = converted(context, subject, context.platform.long)
+        for checked in cases:
+            checked.labels[:] = [converted(context, label, subject.type) for label in checked.labels]
     return typed.Switch(subject, cases, node.start, node.end)
 
 
@@ -111,13 +117,17 @@ def _check_default_is_last(context: Context, node: tree.Switch) -> None:
 
 
 def _case_label(
-    context: Context, node: tree.Expression, type: Type, seen: dict[int | bytes, typed.Expression]
+    context: Context,
+    node: tree.Expression,
+    subject: typed.Expression,
+    type: Type,
+    seen: dict[int | bytes, typed.Expression],
 ) -> typed.Expression:
     label = context.expression(node)
     value: int | bytes | None = None
     if isinstance(type, IntegerType):
         if require_integer(context, label, "a case's label") is not None:
-            label = convert(context, label, type)
+            label = _as_compared(context, label, subject)
             value = label.constant if isinstance(label.constant, int) else None
     elif isinstance(label, typed.String):
         value = label.content
@@ -131,6 +141,18 @@ def _case_label(
             note = NoteHere("the first is here", earlier.start, earlier.end)
             context.report(Code.DUPLICATE_CASE, node.start, node.end, "this `switch` already has this label", note)
     return label
+
+
+def _as_compared(context: Context, label: typed.Expression, subject: typed.Expression) -> typed.Expression:
+    """The label as the subject's value that `==` finds equal to it; or the label itself, if there is no such value."""
+    common = common_type(subject, label)
+    assert isinstance(common, IntegerType)
+    equal = converted(context, label, subject.type)
+    if converted_constant(context, equal.constant, common) != converted_constant(context, label.constant, common):
+        message = f"this label is never taken: `{subject.type}` cannot hold {label.constant}"
+        context.report(Code.UNREACHABLE_CODE, label.start, label.end, message)
+        return label
+    return convert(context, label, subject.type)
 
 
 def check_jump(context: Context, node: tree.Jump) -> typed.Statement:

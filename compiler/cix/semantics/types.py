@@ -94,6 +94,15 @@ STRING: Final = PointerType(BYTE)
 VOID_POINTER: Final = PointerType(VOID)
 
 
+def is_small(type: Type) -> bool:
+    """Whether it is an integer narrower than `int`, which every operator widens first."""
+    return isinstance(type, IntegerType) and type.bits < INT.bits
+
+
+def widened(type: NumberType) -> NumberType:
+    return INT if is_small(type) else type
+
+
 class Member:
     def __init__(self, owner: str, name: str, type: Type, offset: int, size: int) -> None:
         self.owner: Final = owner

@@ -13,8 +13,9 @@ from cix.syntax.tokens import ExpandedToken, Token
 INTEGER: Final = re.compile(r"(?:0x([0-9a-f]+)|([0-9]+))(u|l|ul|lu|)", re.IGNORECASE)
 FLOATING: Final = re.compile(r"([0-9]+(?:\.[0-9]*)?(?:e[+-]?[0-9]+)?)([fd]?)", re.IGNORECASE)
 
-_ESCAPE: Final = re.compile(r"\\(?:x[0-9A-Fa-f]{2}|u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|.)", re.DOTALL)
-_SIMPLE_ESCAPES: Final = dict(zip("\\\"'0abfnrtv", b"\\\"'\0\a\b\f\n\r\t\v", strict=True))
+_ESCAPE: Final = re.compile(r"\\(?:[0-7]{1,3}|x[0-9A-Fa-f]{2}|u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8}|.)", re.DOTALL)
+_SIMPLE_ESCAPES: Final = dict(zip("\\\"'abefnrtv", b"\\\"'\a\b\x1b\f\n\r\t\v", strict=True))
+_OCTAL_DIGITS: Final = "01234567"
 _HEX_DIGITS: Final = {"x": 2, "u": 4, "U": 8}
 _UNDECODABLE: Final = re.compile(r"[\ud800-\udfff]")
 _CURLY_QUOTES: Final = {"“": '"', "”": '"', "‘": "'", "’": "'"}
@@ -71,6 +72,9 @@ def explain_invalid(token: Token) -> Problem:
 
 
 def _escaped(escape: str) -> bytes | None:
+    if escape[1] in _OCTAL_DIGITS:
+        value = int(escape[1:], 8)
+        return bytes([value]) if value <= 0xFF else None
     if len(escape) == 2:
         simple = _SIMPLE_ESCAPES.get(escape[1])
         return None if simple is None else bytes([simple])
@@ -82,8 +86,8 @@ def _escaped(escape: str) -> bytes | None:
 
 def _escape_advice(escape: str) -> str:
     letter = escape[1]
-    if letter in "1234567":
-        return "Cix has no octal, so write `\\x` and two hex digits"
+    if letter in _OCTAL_DIGITS:
+        return "an octal escape is one byte, so at most `\\377`"
     if letter in _HEX_DIGITS:
         return f"it needs {_HEX_DIGITS[letter]} hex digits" if len(escape) == 2 else "Unicode has no such character"
     return "write `\\\\` for a backslash"

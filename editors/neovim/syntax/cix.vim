@@ -15,7 +15,7 @@ syntax match cixFunction /\<\h\w*\ze\s*(/
 syntax match cixIntrinsic /@\h\w*/
 syntax match cixType /@funcptr\>/
 syntax match cixNumber /\v\c<(0x\x+|\d+(\.\d*)?(e[-+]?\d+)?)(ul|lu|[ulfd])?/
-syntax match cixEscape contained /\\\(x\x\x\|u\x\{4}\|U\x\{8}\|.\)/
+syntax match cixEscape contained /\\\(\o\{1,3}\|x\x\x\|u\x\{4}\|U\x\{8}\|.\)/
 syntax region cixString start=/"/ skip=/\\./ end=/"\|$/ contains=cixEscape
 syntax region cixCharacter start=/'/ skip=/\\./ end=/'\|$/ contains=cixEscape
 syntax match cixDirective /^\s*#\s*\w*/

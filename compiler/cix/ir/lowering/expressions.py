@@ -13,6 +13,7 @@ from cix.ir.lowering.frame import Frame, Place
 from cix.ir.lowering.operators import Operators
 from cix.ir.values import I32, Constant, Register, StringAddress, Value, number, zero
 from cix.semantics import typed
+from cix.semantics.shortening import shortened
 from cix.semantics.types import VOID, ArrayType, NumberType, StructType, Type
 
 _INTRINSICS: Final = {
@@ -41,6 +42,8 @@ class Expressions:
         self._owner: Final = code.function.name
         self._frame: Final = frame
         self._operators: Final = Operators(context, code)
+        # A cell is as wide as an `int` anyway, and a check for overflow must see the whole result.
+        self._shortens: Final = context.platform.has_bytes and not context.checked
 
     def origin(self, node: typed.Node) -> Origin:
         return Origin(self._owner, node.start, node.end)
@@ -52,6 +55,7 @@ class Expressions:
             return number(self._context.value_type(node.type), constant)
         if isinstance(node, (typed.VariableName, typed.Element, typed.MemberAccess, typed.Dereference)):
             return self._read(self._place(node), node)
+        node = shortened(node) if self._shortens else node
         if isinstance(node, typed.Binary):
             return self._binary(node, len(node.steps))
         if isinstance(node, typed.Conversion):
@@ -113,6 +117,7 @@ class Expressions:
             self.jump_if(node.operand, not truth, label)
             return
         origin = self.origin(node)
+        node = shortened(node) if self._shortens else node
         if (
             isinstance(node, typed.Binary)
             and node.constant is None

@@ -20,7 +20,6 @@ from cix.formats.sexpr.vocabulary import (
 )
 from cix.formats.sexpr.writing.names import Names
 from cix.formats.sexpr.writing.values import (
-    MODULAR,
     Value,
     apply,
     as_number,
@@ -36,6 +35,7 @@ from cix.formats.sexpr.writing.values import (
     sized,
 )
 from cix.semantics import typed
+from cix.semantics.shortening import MODULAR, shortened
 from cix.semantics.types import INT, LONG, VOID, ArrayType, FunctionType, IntegerType, NumberType, ScalarType, Type
 
 
@@ -50,6 +50,7 @@ class Expressions:
     def value(self, node: typed.Expression) -> Value:
         if node.constant is not None:
             return literal(node.constant)
+        node = shortened(node)
         if isinstance(node, (typed.VariableName, typed.Element, typed.MemberAccess, typed.Dereference)):
             if not isinstance(node.type, ScalarType):
                 return self._address(node)

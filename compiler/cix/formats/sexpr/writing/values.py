@@ -23,10 +23,8 @@ from cix.formats.sexpr.vocabulary import (
     working_type,
 )
 from cix.semantics import arithmetic
+from cix.semantics.shortening import MODULAR
 from cix.semantics.types import INT, LONG, FloatingType, IntegerType, NumberType, Type
-
-# The low bits of their results depend on the operands' low bits alone.
-MODULAR: Final = frozenset(["+", "-", "*", "&", "|", "^"])
 
 
 class Value:

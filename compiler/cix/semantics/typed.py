@@ -314,6 +314,15 @@ class Intrinsic(Expression):
         return [*self.arguments]
 
 
+@mypyc_attr(acyclic=True)
+class Trap(Expression):
+    """Ends the run with an error. Only the readers of other formats make one."""
+
+    def __init__(self, cause: str, type: Type, start: int, end: int) -> None:
+        super().__init__(type, start, end)
+        self.cause: Final = cause
+
+
 # Initialisers that stand only in a declaration, or in one another.
 
 

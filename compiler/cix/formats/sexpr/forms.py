@@ -40,6 +40,18 @@ class Form:
             raise self.mistake(f"{self.shown()} takes {count} {noun}, but has {len(self.operands)}")
         return self.operands
 
+    def atom(self, head: str) -> Form:
+        """A new atom, at this form's place in the text."""
+        return self._placed(Form(head, None, "", self.start))
+
+    def built(self, head: str, operands: list[Form], width: str = "") -> Form:
+        """A new form, at this form's place in the text."""
+        return self._placed(Form(head, operands, width, self.start))
+
+    def _placed(self, form: Form) -> Form:
+        form.end = self.end
+        return form
+
     def shown(self) -> str:
         return f"`{excerpt(self.head[:40])}`" if self.is_atom else f"`({excerpt(self.head[:40])} ...)`"
 
@@ -48,6 +60,25 @@ class Form:
 
     def expected(self, wanted: str) -> Malformed:
         return self.mistake(f"expected {wanted}, found {self.shown()}")
+
+
+class Stop(Form):
+    """An expression that ends the run with an error. It has no text: only a translation makes one."""
+
+    def __init__(self, cause: str, place: Form) -> None:
+        super().__init__("stop", [], "", place.start)
+        self.end = place.end
+        self.cause: Final = cause
+
+
+def post_order(root: Form) -> list[Form]:
+    """Every form and atom within the root, each after its operands."""
+    forms: list[Form] = []
+    waiting = [root]
+    while waiting:
+        forms.append(waiting.pop())
+        waiting += forms[-1].operands
+    return forms[::-1]
 
 
 def parse_forms(text: str) -> list[Form]:

@@ -83,6 +83,9 @@ class Expressions:
             return StringAddress(node.content)
         if isinstance(node, typed.FunctionName):
             return self._context.function_address(node.function)
+        if isinstance(node, typed.Trap):
+            self._code.trap(node.cause, self.origin(node))
+            return zero(self._context.value_type(node.type))
         assert isinstance(node, typed.FunctionLiteral), "only a program without errors is lowered"
         return self._context.function_address(node.definition.function)
 

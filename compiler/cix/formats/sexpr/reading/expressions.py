@@ -5,13 +5,12 @@ from __future__ import annotations
 from typing import Final
 
 from cix.formats.sexpr import vocabulary
-from cix.formats.sexpr.forms import ANY_COUNT, Form
+from cix.formats.sexpr.forms import ANY_COUNT, Form, Stop
 from cix.formats.sexpr.reading import operators
 from cix.formats.sexpr.reading.operators import convert
-from cix.formats.sexpr.reading.spelling import head_of, number_of, size_in, width_in
+from cix.formats.sexpr.reading.spelling import head_of, is_resize, number_of, size_in, width_in
 from cix.formats.sexpr.reading.symbols import Symbols
-from cix.formats.sexpr.reading.uses import base_of
-from cix.formats.sexpr.vocabulary import POINTER, WIDTHS, literal_type, promoted, width_of
+from cix.formats.sexpr.vocabulary import POINTER, literal_type, promoted, width_of
 from cix.semantics import typed
 from cix.semantics.intrinsics import INTRINSICS
 from cix.semantics.platform import IRONARC
@@ -56,6 +55,8 @@ class Expressions:
 
     def _operation(self, form: Form, head: str) -> typed.Expression:
         start, end = form.start, form.end
+        if isinstance(form, Stop):
+            return typed.Trap(form.cause, SHORT, start, end)
         if head == "M":
             return self._place(form.take(1, 1)[0], form)
         if _is_binary(form):
@@ -151,24 +152,17 @@ class Expressions:
     def _increment(self, form: Form, head: str) -> typed.Expression:
         address = form.take(1, 2)[0]
         variable = self._symbols.variable(address)
-        if not form.width:
-            is_declared = variable is not None and isinstance(variable.type, ScalarType)
-            type = variable.type if variable is not None and is_declared else self._only_width(address, form)
-            form.width = width_of(type)
+        if not form.width and variable is not None and isinstance(variable.type, ScalarType):
+            form.width = width_of(variable.type)
         target = self._place(address, form)
         if len(form.operands) == 2:
             amount = size_in(form.operands[1], form.operands[1].head)
+        elif target.type == POINTER:
+            raise form.mistake("this needs the pointer's step as its second operand")
         else:
-            amount = self._symbols.pointee_size(address) if target.type == POINTER else 1
+            amount = 1
         is_prefix, counts_up = _INCREMENTS[head]
         return typed.Increment(target, amount if counts_up else -amount, is_prefix, form.start, form.end)
-
-    def _only_width(self, address: Form, form: Form) -> Type:
-        base = base_of(address)
-        widths = self._symbols.widths(base) if base else set()
-        if len(widths) > 1:
-            raise form.mistake("cannot tell from the other uses how wide this is: give it a width, such as `:s`")
-        return next(iter(widths)) if widths else WIDTHS["s"]
 
     def _call(self, callee: Form, form: Form) -> typed.Expression:
         if callee.is_atom and callee.head.startswith("@"):
@@ -208,9 +202,7 @@ def _is_binary(form: Form) -> bool:
 
 
 def _is_conversion(form: Form) -> bool:
-    return (
-        len(form.operands) == 2 if form.head == "as" else head_of(form) in ("N", "W", "X") and len(form.operands) == 1
-    )
+    return len(form.operands) == 2 if form.head == "as" else is_resize(form)
 
 
 def _continues_run(form: Form) -> bool:

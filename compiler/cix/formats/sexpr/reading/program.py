@@ -6,13 +6,14 @@ import re
 from typing import Final
 
 from cix.formats.sexpr.forms import ANY_COUNT, Form, parse_forms
+from cix.formats.sexpr.reading.dialects import in_cix_dialect
 from cix.formats.sexpr.reading.initializers import Initializers, byte_list
 from cix.formats.sexpr.reading.spelling import atoms_in, name_of
-from cix.formats.sexpr.reading.statements import Statements, is_bare_array
+from cix.formats.sexpr.reading.statements import Statements
 from cix.formats.sexpr.reading.symbols import Symbols
 from cix.semantics import typed
 from cix.semantics.symbols import Function, Global, Local, Scope
-from cix.semantics.types import LONG, VOID, FunctionType, IntegerType, StructType, Type
+from cix.semantics.types import VOID, FunctionType, IntegerType, StructType
 from cix.source.limits import allow_full_nesting
 
 _HARDWARE_CALL: Final = re.compile(r'"[A-Za-z0-9_]+::[A-Za-z0-9_]+"')
@@ -21,13 +22,13 @@ _HARDWARE_CALL: Final = re.compile(r'"[A-Za-z0-9_]+::[A-Za-z0-9_]+"')
 def read_program(text: str) -> typed.Definitions:
     """Offsets in the result are those of the text. Raises `Malformed`."""
     allow_full_nesting()
-    return _Reader(parse_forms(text)).read()
+    return _Reader(in_cix_dialect(parse_forms(text), text)).read()
 
 
 class _Reader:
     def __init__(self, forms: list[Form]) -> None:
         self._forms: Final = forms
-        self._symbols: Final = Symbols(forms)
+        self._symbols: Final = Symbols()
         self._types: Final = self._symbols.types
         self._initializers: Final = Initializers(self._symbols)
         self._functions: Final[list[tuple[Form, Function, list[Local]]]] = []
@@ -52,7 +53,7 @@ class _Reader:
             written = form.operands[2:]
             self._define(
                 variable,
-                self._initializers.read(form.operands[0].head, variable.type, written[0]) if written else None,
+                self._initializers.read(variable.type, written[0]) if written else None,
                 form,
             )
         for form, function, parameters in self._functions:
@@ -84,14 +85,8 @@ class _Reader:
     def _declare_global(self, form: Form) -> None:
         written, spelling = form.take(2, 3)[:2]
         name, symbol = name_of(written, "$"), written.head
-        element: Type = LONG
-        if is_bare_array(spelling):
-            has_list = len(form.operands) == 3
-            element = (
-                self._initializers.element(symbol, form.operands[2]) if has_list else self._symbols.element(symbol)
-            )
         link_name = name[1:] if name.startswith("_") and len(name) > 1 else symbol
-        variable = Global(name, link_name, self._types.variable(spelling, element), False, None)
+        variable = Global(name, link_name, self._types.variable(spelling), False, None)
         self._declare(symbol, variable, written)
         self._globals.append((form, variable))
 
@@ -137,8 +132,7 @@ class _Reader:
 
     def _define_function(self, form: Form, function: Function, parameters: list[Local]) -> None:
         symbols = self._symbols
-        symbols.enter_function(form)
-        symbols.locals.update({f"$A{parameter.name}": parameter for parameter in parameters})
+        symbols.locals = {f"$A{parameter.name}": parameter for parameter in parameters}
         if len(symbols.locals) < len(parameters):
             raise form.operands[1].mistake("two of these parameters have one name")
         for repeated in form.operands[3:-1]:

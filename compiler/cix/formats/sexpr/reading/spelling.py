@@ -18,10 +18,52 @@ _SYNONYMS: Final = {
     **{"\\": "NEG", "'": "!", "\xbb": "Y", "\xb6": "W", "\xab": "X", "0xbb": "Y", "0xb6": "W", "0xab": "X"},
     **{hex(ord(head)): head for head in [*COMPOUND.values(), *INCREMENTS.values()] if not head.isascii()},
 }
+_ACCESSES: Final = frozenset(["M", "=", *COMPOUND.values()])
+_INCREMENTS: Final = frozenset(INCREMENTS.values())
 
 
 def head_of(form: Form) -> str:
     return "" if form.is_atom else _SYNONYMS.get(form.head, form.head)
+
+
+def is_resize(form: Form) -> bool:
+    return head_of(form) in ("N", "W", "X") and len(form.operands) == 1
+
+
+def is_access(form: Form) -> bool:
+    """Whether it reads or assigns what its first operand points at."""
+    return head_of(form) in _ACCESSES and bool(form.width) and bool(form.operands) and not is_resize(form)
+
+
+def is_increment(form: Form) -> bool:
+    return head_of(form) in _INCREMENTS and bool(form.operands)
+
+
+def is_sum(form: Form) -> bool:
+    return form.head in ("+", "-") and len(form.operands) == 2
+
+
+def is_bare_array(spelling: Form) -> bool:
+    """Whether it is the type of an array that does not say what it holds."""
+    return spelling.head.startswith(":array:") and spelling.head.count(":") == 2
+
+
+def leaves_of(initializer: Form) -> list[Form]:
+    """The values in `(list a b c)` or `(, (, a b) c)`, however they are nested."""
+    leaves: list[Form] = []
+    waiting = [initializer]
+    while waiting:
+        form = waiting.pop()
+        if form.is_a(",") or form.is_a("list"):
+            waiting += form.operands[::-1]
+        else:
+            leaves.append(form)
+    return leaves
+
+
+def integer_of(form: Form) -> int | None:
+    number = number_of(form)
+    return number if isinstance(number, int) else None
 
 
 def number_of(form: Form) -> int | float | None:
@@ -74,12 +116,13 @@ class Types:
             return type.length * self.size_of(type.element)
         return bits_of(type) >> 3 if isinstance(type, ScalarType) else self._layouts[type.spelling].size
 
-    def variable(self, form: Form, usual_element: Type) -> Type:
-        """`usual_element` stands in where an array does not say what it holds."""
+    def variable(self, form: Form) -> Type:
         if not (form.is_atom and form.head.startswith(":array:")):
             return self._sized(form, form.head)
         length, _, element = form.head.removeprefix(":array:").partition(":")
-        type = ArrayType(self._sized(form, element) if element else usual_element, size_in(form, length))
+        if not element:
+            raise form.mistake("this array does not say what it holds: write `:array:COUNT:TYPE`")
+        type = ArrayType(self._sized(form, element), size_in(form, length))
         if self.size_of(type) > MAX_OBJECT_SIZE:
             raise form.mistake(f"this array is larger than the limit of {MAX_OBJECT_SIZE:,} bytes")
         return type

@@ -12,7 +12,7 @@ from cix.formats.sexpr.reading.symbols import Symbols
 from cix.formats.sexpr.vocabulary import POINTER
 from cix.semantics import typed
 from cix.semantics.symbols import Local
-from cix.semantics.types import INT, LONG, VOID, IntegerType, ScalarType, Type
+from cix.semantics.types import INT, VOID, IntegerType, ScalarType, Type
 
 
 class _Switch:
@@ -106,7 +106,7 @@ class Statements:
     def _declaration(self, form: Form) -> typed.Statement:
         written, spelling = form.take(2, 2)
         symbols, name = self._symbols, name_of(written)
-        type = symbols.types.variable(spelling, symbols.element(f"${name}") if is_bare_array(spelling) else LONG)
+        type = symbols.types.variable(spelling)
         local = Local(name, type, False, symbols.types.size_of(type), written.start, written.end)
         self._hidden.append((f"${name}", symbols.locals.get(f"${name}")))
         symbols.locals[f"${name}"] = local
@@ -192,11 +192,6 @@ class Statements:
         if not isinstance(label.constant, int):
             raise form.expected("an integer constant")
         return convert(label, type)
-
-
-def is_bare_array(spelling: Form) -> bool:
-    """Whether it is the type of an array that does not say what it holds."""
-    return spelling.head.startswith(":array:") and spelling.head.count(":") == 2
 
 
 def _is_absent(form: Form) -> bool:

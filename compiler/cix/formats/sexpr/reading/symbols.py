@@ -6,11 +6,9 @@ from typing import Final
 
 from cix.formats.sexpr.forms import Form
 from cix.formats.sexpr.reading.spelling import Types
-from cix.formats.sexpr.reading.uses import Uses
 from cix.formats.sexpr.vocabulary import POINTER
 from cix.semantics import typed
 from cix.semantics.symbols import Function, Global, Local, Variable
-from cix.semantics.types import LONG, SHORT, Type
 from cix.source.limits import MAX_NESTING
 
 # One level of Cix may take several forms: `a[i]` is a read, a sum, a product and a conversion.
@@ -18,7 +16,7 @@ MAX_DEPTH: Final = 8 * MAX_NESTING
 
 
 class Symbols:
-    def __init__(self, forms: list[Form]) -> None:
+    def __init__(self) -> None:
         self.definitions: Final = typed.Definitions("")
         self.types: Final = Types(self.definitions.layouts)
         # A string that starts with its length, as Cix's do, stands for the rest of its content.
@@ -26,13 +24,7 @@ class Symbols:
         # The bytes of each string, by its symbols.
         self.strings: Final[dict[str, bytes]] = {}
         self.locals: dict[str, Local] = {}
-        self._file: Final = forms
-        self._function: Form | None = None
-        self._uses: Final[dict[Form | None, Uses]] = {}
         self._depth = 0
-
-    def enter_function(self, form: Form) -> None:
-        self._function, self.locals = form, {}
 
     def descend(self, form: Form) -> None:
         self._depth += 1
@@ -57,26 +49,3 @@ class Symbols:
             return typed.AddressOf(typed.VariableName(found, start, end), POINTER, start, end)
         value = typed.String(found, start, end) if isinstance(found, bytes) else typed.FunctionName(found, start, end)
         return typed.Conversion(value, POINTER, False, start, end)
-
-    def widths(self, base: str) -> set[Type]:
-        """Of what is read or written through `base`, which is as `base_of` gives it."""
-        return self._uses_of(base).widths.get(base, set())
-
-    def element(self, base: str, default: Type = LONG) -> Type:
-        """The default leaves room for any scalar."""
-        widths, stride = self.widths(base), self._uses_of(base).strides.get(base, 0)
-        widest = default if not widths else sorted(widths, key=self._rank)[-1]
-        is_scalar = stride == 0 or (len(widths) > 0 and stride <= self.types.size_of(widest))
-        return widest if is_scalar else self.types.block(stride)
-
-    def pointee_size(self, variable: Form) -> int:
-        return self.types.size_of(self.element(f"*{variable.head}", SHORT))
-
-    def _rank(self, type: Type) -> tuple[int, str]:
-        return self.types.size_of(type), type.spelling
-
-    def _uses_of(self, base: str) -> Uses:
-        scope = None if base.removeprefix("*") in self.top_level else self._function
-        if scope not in self._uses:
-            self._uses[scope] = Uses(self._file if scope is None else [scope])
-        return self._uses[scope]

@@ -3,46 +3,51 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Final
 
-from cix.workspace.includes import source_files
+from cix.source.steps import finish
+from cix.workspace.discovery import MAX_FOLDERS, Listing, search
+from cix.workspace.files import is_inside
 from cix.workspace.workspace import Workspace
+
+# Matches source files, whatever the case of their ending.
+SOURCE_GLOB: Final = "**/*.[cC][iI][xX]"
 
 _FILES_A_STEP: Final = 200
 
 
 class Folders:
-    def __init__(self, core: Workspace) -> None:
+    def __init__(self, core: Workspace, warn: Callable[[str], None]) -> None:
         self._core: Final = core
-        # The source files in each workspace folder, and near each open file that lies in none.
-        self._inside: Final[dict[str, list[str]]] = {}
-        self._nearby: Final[dict[str, list[str]]] = {}
+        self._warn: Final = warn
+        self._workspace: Final[dict[str, Listing]] = {}
+        # For open files that the search of the workspace does not cover: by folder, and whether it is searched deeply.
+        self._nearby: dict[tuple[str, bool], Listing] = {}
+        self._reported_limits: Final[set[str]] = set()
+        # The source files in the workspace folders.
         self.files: list[str] = []
 
     def paths(self) -> list[str]:
-        return list(self._inside)
+        return list(self._workspace)
 
     def add_folder(self, folder: str) -> None:
-        self._inside[folder] = source_files(folder, True)
-        for path in [path for path in self._nearby if self._is_inside(path)]:
-            del self._nearby[path]
-        self._publish()
+        self._workspace[folder] = finish(search(folder, True))
+        self._cover_open_files()
 
     def remove_folder(self, folder: str) -> None:
-        self._inside.pop(folder, None)
-        for path in self._core.files.open_paths:
-            self.note_opened(path)
-        self._publish()
+        self._workspace.pop(folder, None)
+        self._cover_open_files()
 
     def note_opened(self, path: str) -> None:
-        if not self._is_inside(path):
-            self._nearby[path] = self._core.neighbours(path)
+        count = len(self._nearby)
+        self._cover(path, {})
+        if len(self._nearby) > count:
             self._publish()
 
-    def note_closed(self, path: str) -> None:
-        if self._nearby.pop(path, None) is not None:
-            self._publish()
+    def note_closed(self) -> None:
+        if self._nearby:
+            self._cover_open_files()
 
     def find_changes(self) -> Iterator[bool]:
         """Compares the disk with what was read from it, in short steps. Each yields whether it found a change."""
@@ -53,21 +58,95 @@ class Folders:
                 yield True
             elif index % _FILES_A_STEP == 0:
                 yield False
-        for folder in list(self._inside):
-            yield self._update(self._inside, folder, source_files(folder, True))
-        for path in list(self._nearby):
-            yield self._update(self._nearby, path, self._core.neighbours(path))
+        yield from self.search_again()
 
-    def _is_inside(self, path: str) -> bool:
-        return any(path.startswith(os.path.join(folder, "")) for folder in self._inside)
+    def search_again(self, also_around: Sequence[str] = ()) -> Iterator[bool]:
+        """Lists the folders afresh, in short steps. Each yields whether the set of source files has changed."""
+        for folder, old in list(self._workspace.items()):
+            new = yield from _search_in_steps(folder, True)
+            if self._workspace.get(folder) is old:  # Otherwise a later search has overtaken this one.
+                self._workspace[folder] = new
+        for key, old in list(self._nearby.items()):
+            new = yield from _search_in_steps(*key)
+            if self._nearby.get(key) is old:
+                self._nearby[key] = new
+        yield self._cover_open_files(also_around)
 
-    def _update(self, lists: dict[str, list[str]], key: str, paths: list[str]) -> bool:
-        if key not in lists or set(lists[key]) == set(paths):
-            return False
-        lists[key] = paths
-        self._publish()
-        return True
+    def passed_limit(self, path: str) -> str | None:
+        """Why files that include this one may have been missed, if the search around it was given up."""
+        listings = self._listings()
+        if any(is_inside(path, project) for listing in listings for project in listing.whole_projects):
+            return None
+        cuts = [cut for listing in listings for cut in listing.cut_short.items() if is_inside(path, cut[0])]
+        return _limit_message(*max(cuts)) if cuts else None
 
-    def _publish(self) -> None:
-        self.files = sorted({path for paths in self._inside.values() for path in paths})
-        self._core.set_known(self.files + [path for paths in self._nearby.values() for path in paths])
+    def unreadable(self) -> list[str]:
+        """The source files, and the folders, of which it is not known what they include."""
+        files = self._core.files
+        found = {path for listing in self._listings() for path in listing.unreadable}
+        return sorted(found | (files.unreadable.intersection(self._core.known_paths()) - files.open_paths))
+
+    def _listings(self) -> list[Listing]:
+        return [*self._workspace.values(), *self._nearby.values()]
+
+    def _cover_open_files(self, others: Sequence[str] = ()) -> bool:
+        """Keeps just the searches that these and the open files need. Gives whether the source files have changed."""
+        earlier, self._nearby = self._nearby, {}
+        for path in sorted(self._core.files.open_paths.union(others)):
+            self._cover(path, earlier)
+        return self._publish()
+
+    def _cover(self, path: str, earlier: dict[tuple[str, bool], Listing]) -> None:
+        """Searches the file's projects, if they were left out; failing that, its own folder and the one above."""
+        if not os.path.isabs(path):
+            return
+        for index, project in reversed(list(enumerate(self._core.project_folders(path)))):
+            if (index == 0 or self._is_in_workspace(project)) and not self._is_searched(project):
+                self._add_nearby((project, True), earlier)
+        folder = os.path.dirname(path)
+        if not self._is_searched(folder):
+            self._add_nearby((folder, False), earlier)
+            self._add_nearby((os.path.dirname(folder), False), earlier)
+
+    def _add_nearby(self, key: tuple[str, bool], earlier: dict[tuple[str, bool], Listing]) -> None:
+        if key not in self._nearby:
+            self._nearby[key] = earlier.get(key) or finish(search(*key))
+
+    def _is_searched(self, folder: str) -> bool:
+        deep = [listing for (_, is_recursive), listing in self._nearby.items() if is_recursive]
+        return any(folder in listing.folders for listing in [*self._workspace.values(), *deep])
+
+    def _is_in_workspace(self, path: str) -> bool:
+        return any(is_inside(path, folder) for folder in self._workspace)
+
+    def _publish(self) -> bool:
+        """Hands the listings to the workspace, and gives whether their source files have changed."""
+        own = list(self._workspace.values())
+        own += [listing for (top, is_deep), listing in self._nearby.items() if is_deep and self._is_in_workspace(top)]
+        before, self.files = self.files, sorted({path for listing in own for path in listing.sources})
+        listings = self._listings()
+        for listing in listings:
+            for folder in sorted(listing.cut_short.keys() - self._reported_limits):
+                self._reported_limits.add(folder)
+                reason = _limit_message(folder, listing.cut_short[folder])
+                self._warn(f"Cix has not found every source file, so diagnostics may be off: {reason}")
+        is_new = self._core.set_known([path for listing in listings for path in listing.sources])
+        return is_new or self.files != before
+
+
+def _search_in_steps(folder: str, is_recursive: bool) -> Generator[bool, None, Listing]:
+    steps = search(folder, is_recursive)
+    try:
+        while True:
+            next(steps)
+            yield False
+    except StopIteration as end:
+        listing: Listing = end.value
+        return listing
+
+
+def _limit_message(folder: str, limit: int) -> str:
+    remedy = "give the program a `cix.toml`, or open its own folder"
+    if limit != MAX_FOLDERS:
+        remedy = "move the `cix.toml` nearer to the program"
+    return f"{folder} holds more than the limit of {limit:,} folders; {remedy}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from typing import Any, Final
 
@@ -12,12 +13,14 @@ from cix.driver.inputs import Inputs
 from cix.ide.snapshot import Cursor, Snapshot
 from cix.source.diagnostics import TextEdit
 from cix.source.languages import ASSEMBLY_LANGUAGES, CIX, language_of
+from cix.source.lines import split_lines
 from cix.source.locations import Location
 from cix.workspace.workspace import Workspace
 from cix_lsp.folders import Folders
 from cix_lsp.positions import Json, Positions
+from cix_lsp.preferences import Preferences
 from cix_lsp.protocol import Pygls
-from cix_lsp.replies import Replies
+from cix_lsp.replies import Replies, RequestError
 from cix_lsp.router import Router
 from cix_lsp.transport import Connection
 from cix_lsp.uris import Uris
@@ -36,14 +39,17 @@ class CixServer:
         self.core: Final = Workspace()
         self.inputs: Final = Inputs(self.core)
         self.uris: Final = Uris()
-        self.folders: Final = Folders(self.core)
+        self.folders: Final = Folders(self.core, self.warn)
         self.positions = Positions(self.core.files)
         # The version of each open document, by path, the one edited last at the end.
         self.versions: Final[dict[str, int]] = {}
         # The language of each open document.
         self.languages: Final[dict[str, str]] = {}
-        # The editor's settings under `cix`, as it sent them.
-        self.preferences: Json = {}
+        self.preferences: Final = Preferences()
+        # What is wrong with them, as the user was last told.
+        self.preference_mistakes: list[str] = []
+        # How often the editor has been asked for them. Only the last answer counts.
+        self.settings_requests = 0
         # Set by whatever may change a diagnostic.
         self.has_changed = False
         # Called each time that the diagnostics have caught up with the changes.
@@ -86,6 +92,15 @@ class CixServer:
         commands = experimental.get("commands") if isinstance(experimental, dict) else None
         return isinstance(commands, list) and name in commands
 
+    def warn(self, text: str) -> None:
+        self.pygls.tell(lsp.MessageType.Warning, text)
+
+    def reread(self, paths: list[str]) -> bool:
+        """Takes in every change on disk to the closed files among these, and gives whether there was any."""
+        has_changed = self.core.reread(paths)
+        self.has_changed |= has_changed
+        return has_changed
+
     def language(self, path: str) -> str:
         return self.languages.get(path) or language_of(path)
 
@@ -97,7 +112,11 @@ class CixServer:
         return AssemblyFile(self.core, path, self.language(path))
 
     def snapshot(self, document: lsp.TextDocumentIdentifier) -> Snapshot:
-        return Snapshot(self.core, self.uris.path(document.uri))
+        """Of a document that is not open, it has the text that is on disk now."""
+        path = self.uris.path(document.uri)
+        if path not in self.versions:
+            self.reread([path])
+        return Snapshot(self.core, path)
 
     def cursor(self, snapshot: Snapshot, position: lsp.Position) -> Cursor:
         return snapshot.cursor(*self.positions.from_client(snapshot.document.path, position))
@@ -110,6 +129,11 @@ class CixServer:
         by_path: dict[str, list[Json]] = {}
         for edit in edits:
             by_path.setdefault(edit.location.path, []).append(self.positions.edit(edit))
+        for path in by_path:
+            # An included file that is open in another language is compiled from the disk, but edited in its buffer.
+            buffer = self.core.files.plain_buffers.get(path)
+            if buffer is not None and split_lines(buffer.text) != split_lines(self.core.files.document(path).text()):
+                raise RequestError(f"save {os.path.basename(path)} first: it has to be edited, but is not open as Cix")
         if not self.supports("workspace.workspace_edit.document_changes"):
             return {"changes": {self.uris.uri(path): changes for path, changes in by_path.items()}}
         return {

@@ -122,6 +122,7 @@ export class Server implements vscode.Disposable {
     this.log.info(`Starting ${[command, ...args].join(" ")}`);
     const client = new LanguageClient("cix", "Cix", { command, args: [...args, "--stdio"] }, this.clientOptions());
     client.registerFeature(LENS_COMMANDS);
+    client.registerFeature(PUSHED_SETTINGS);
     this.current = { client, installation };
     // The client shows its own message if this fails.
     await client.start().catch((error) => this.log.error(messageOf(error)));
@@ -162,7 +163,6 @@ export class Server implements vscode.Disposable {
     return {
       documentSelector: LANGUAGES.flatMap((language) => ["file", "untitled"].map((scheme) => ({ language, scheme }))),
       outputChannel: this.log,
-      initializationOptions: () => vscode.workspace.getConfiguration().get("cix"),
       synchronize: { configurationSection: "cix" },
       middleware: {
         sendNotification: async (type, send, parameters) => {
@@ -181,6 +181,23 @@ export class Server implements vscode.Disposable {
 const LENS_COMMANDS: StaticFeature = {
   fillClientCapabilities(capabilities) {
     capabilities.experimental = { ...capabilities.experimental, commands: ["cix.showAssembly", "cix.runInTerminal"] };
+  },
+  initialize() {},
+  getState: () => ({ kind: "static" }),
+  clear() {},
+};
+
+/**
+ * Settings reach the server in one way: pushed whole, at the start and at each change. The server keeps a layer for
+ * each way, so a copy in the initialization options or in a pulled answer would outlast a setting's removal.
+ */
+const PUSHED_SETTINGS: StaticFeature = {
+  fillClientCapabilities(capabilities) {
+    capabilities.workspace = {
+      ...capabilities.workspace,
+      configuration: false,
+      didChangeConfiguration: { dynamicRegistration: false },
+    };
   },
   initialize() {},
   getState: () => ({ kind: "static" }),

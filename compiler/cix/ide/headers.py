@@ -12,8 +12,8 @@ from cix.source.files import FileError
 from cix.source.lines import LINE_END, line_start
 from cix.source.locations import Location
 from cix.syntax.macros import Macro
+from cix.workspace.discovery import source_files
 from cix.workspace.files import LIBRARY
-from cix.workspace.includes import source_files
 from cix.workspace.parts import Item
 from cix.workspace.settings import Settings
 from cix.workspace.unit import Unit
@@ -53,7 +53,7 @@ def library_headers(platform: Platform) -> list[Header]:
     headers = _libraries.get(platform.name)
     if headers is None:
         workspace = Workspace(Settings(target=platform.name))
-        paths = sorted(source_files(os.path.join(LIBRARY, LIBRARY_FOLDER), True))
+        paths = source_files(os.path.join(LIBRARY, LIBRARY_FOLDER))
         units = [workspace.unit_of_root(path) for path in paths]
         headers = [Header(unit, f"<{_relative(unit.root, LIBRARY)}>") for unit in units if not unit.has_errors()]
         _libraries[platform.name] = headers

@@ -7,7 +7,7 @@ import os
 from cix.source.diagnostics import TextEdit
 from cix.source.files import FileError
 from cix.syntax.tokens import PATH
-from cix.workspace.files import LIBRARY
+from cix.workspace.files import LIBRARY, is_inside
 from cix.workspace.workspace import Workspace
 
 
@@ -36,7 +36,7 @@ def _new_name(name: str, includer: str, included: str, folders: list[str], moves
         return name
     if not _leads_to(os.path.dirname(includer), name, included):
         # A name that went by an include folder still does, if it can.
-        usable = [each for each in [*folders, LIBRARY] if _leads_to(each, name, included) and _is_inside(target, each)]
+        usable = [each for each in [*folders, LIBRARY] if _leads_to(each, name, included) and is_inside(target, each)]
         base = usable[0] if usable else base
     if _leads_to(base, name, target):
         return name
@@ -48,14 +48,10 @@ def _new_name(name: str, includer: str, included: str, folders: list[str], moves
 
 def _moved(path: str, moves: dict[str, str]) -> str:
     for old, new in moves.items():
-        if path == old or _is_inside(path, old):
+        if path == old or is_inside(path, old):
             return new + path[len(old) :]
     return path
 
 
 def _leads_to(folder: str, name: str, path: str) -> bool:
     return os.path.normpath(os.path.join(folder, name.replace("\\", "/"))) == path
-
-
-def _is_inside(path: str, folder: str) -> bool:
-    return path.startswith(os.path.join(folder, ""))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 
 from cix.ide.references import Mention, mentions, parts_mentioning, subjects_at
 from cix.ide.snapshot import Cursor, Snapshot
@@ -10,7 +11,7 @@ from cix.ide.subjects import Subject, declaring_item
 from cix.semantics.occurrences import Label
 from cix.semantics.symbols import Function, Local
 from cix.semantics.types import Member
-from cix.source.codes import WARNINGS
+from cix.source.codes import WARNINGS, Code
 from cix.source.diagnostics import TextEdit
 from cix.source.lines import LineIndex
 from cix.source.locations import Location
@@ -20,7 +21,7 @@ from cix.syntax.comments import token_index
 from cix.syntax.lexer import is_name
 from cix.syntax.tokens import KEYWORDS
 from cix.workspace.document import Document
-from cix.workspace.files import LIBRARY, Files
+from cix.workspace.files import LIBRARY, Files, is_inside
 from cix.workspace.parts import Part
 from cix.workspace.reporting import problems_of
 from cix.workspace.unit import Unit
@@ -35,8 +36,10 @@ def prepare_rename(snapshot: Snapshot, cursor: Cursor) -> tuple[Location, str]:
     return _renameable(snapshot, cursor)[:2]
 
 
-def rename(snapshot: Snapshot, cursor: Cursor, new: str) -> list[TextEdit]:
-    """Raises `RenameRefused`."""
+def rename(
+    snapshot: Snapshot, cursor: Cursor, new: str, doubt_about: Callable[[str], str | None] | None = None
+) -> list[TextEdit]:
+    """Raises `RenameRefused`. `doubt_about` says why some of a file's includers may be unknown, if they may."""
     _, old, found = _renameable(snapshot, cursor)
     if new == old:
         return []
@@ -46,8 +49,14 @@ def rename(snapshot: Snapshot, cursor: Cursor, new: str) -> list[TextEdit]:
         raise RenameRefused(f"{quoted(new)} is not a name: use letters, digits and `_`, and start with no digit")
     places = sorted({mention.location for mention in found}, key=lambda place: place.key())
     paths = dict.fromkeys([place.path for place in places])
+    units = list(dict.fromkeys([unit for path in paths for unit in snapshot.workspace.units(path)]))
+    if not _is_confined(found):
+        doubts = [doubt_about(path) for path in paths] if doubt_about is not None else []
+        for doubt in doubts + [_unread_include(unit) for unit in units]:
+            if doubt is not None:
+                raise RenameRefused(f"cannot find every use of {quoted(old)}: {doubt}")
     files: Files | None = None
-    for unit in dict.fromkeys([unit for path in paths for unit in snapshot.workspace.units(path)]):
+    for unit in units:
         parts = _parts_at_risk(unit, old, new, found)
         if _is_plainly_safe(unit, parts, new, found):
             continue
@@ -74,12 +83,26 @@ def _renameable(snapshot: Snapshot, cursor: Cursor) -> tuple[Location, str, list
         raise RenameRefused("a program starts at `main`, so it must keep its name")
     found = mentions(snapshot, cursor)
     for mention in found:
-        if mention.location.path.startswith(os.path.join(LIBRARY, "")):
+        if is_inside(mention.location.path, LIBRARY):
             raise RenameRefused(f"{quoted(name.text)} belongs to the built-in library")
         unit = mention.unit
         if mention.spelled is None or name.text == unit.platform.macro or name.text in unit.settings.defines:
             raise RenameRefused(f"{quoted(name.text)} is named by the target or the settings")
     return cursor.part.location(name.start, name.end), name.text, found
+
+
+def _is_confined(found: list[Mention]) -> bool:
+    """Whether the name is a local that no macro spells, so that its function holds every use."""
+    return all(mention.is_local and mention.spelled == mention.used for mention in found)
+
+
+def _unread_include(unit: Unit) -> str | None:
+    """What is wrong with an include whose file exists, but is not part of the unit."""
+    for part in unit.sources.parts.values():
+        for problem in part.file_problems:
+            if problem.code is Code.UNREADABLE_FILE or problem.code is Code.LIMIT_EXCEEDED:
+                return f"{problem.message} ({_shown(part.location(problem.start, problem.end))})"
+    return None
 
 
 def _edited_files(files: Files, places: list[Location], new: str) -> Files:
@@ -100,7 +123,7 @@ def _edited_files(files: Files, places: list[Location], new: str) -> Files:
 
 def _parts_at_risk(unit: Unit, old: str, new: str, found: list[Mention]) -> list[Part]:
     """Those that hold one of the two names; or, for a local that no macro spells, its function alone."""
-    if all(mention.is_local and mention.spelled == mention.used for mention in found):
+    if _is_confined(found):
         parts = [mention.item.part for mention in found if mention.unit is unit and mention.item is not None]
     else:
         parts = parts_mentioning(unit, old) + parts_mentioning(unit, new)

@@ -24,6 +24,7 @@ from cix.source.names import Query
 from cix.syntax import tree
 from cix.syntax.comments import documentation
 from cix.syntax.tokens import MID_LINE, NAME
+from cix.workspace.discovery import is_source_name
 from cix.workspace.files import LIBRARY, canonical
 from cix.workspace.parts import Item
 
@@ -141,14 +142,14 @@ class Visible:
         try:
             with os.scandir(folder) as entries:
                 for entry in entries:
-                    if entry.is_dir():
+                    if os.path.isdir(entry.path):  # `entry.is_dir` raises for a link that loops.
                         names.append(entry.name + "/")
-                    else:
+                    elif os.path.exists(entry.path):
                         paths.append(entry.path)
         except (OSError, ValueError):
             pass  # What has been typed so far need not name a folder.
         own = self.snapshot.document.path
-        return names + [os.path.basename(path) for path in paths if path.endswith(".cix") and path != own]
+        return names + [os.path.basename(path) for path in paths if is_source_name(path) and path != own]
 
     def _function_start(self, offset: int) -> int:
         """Of the innermost function literal around the offset; -1 outside all of them."""

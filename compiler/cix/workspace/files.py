@@ -19,12 +19,21 @@ LIBRARY: Final = os.path.realpath(os.path.dirname(str(cix.library.__file__)))
 # What the path of each of its files starts with.
 STANDARD_LIBRARY: Final = os.path.join(LIBRARY, "std", "")
 
+_Stamp = tuple[int, int, int, int]
+_ABSENT: Final = (-1, -1, -1, -1)
+# Equal to no file's stamp.
+_OUTDATED: Final = (-2, -2, -2, -2)
+
 
 def canonical(path: str) -> str:
     try:
         return os.path.realpath(path) if os.path.isabs(path) else path
     except (OSError, ValueError):
         return path
+
+
+def is_inside(path: str, folder: str) -> bool:
+    return path.startswith(os.path.join(folder, ""))
 
 
 def portable_name(path: str, folder: str) -> str:
@@ -46,7 +55,11 @@ class Files:
         # The open buffers that are no Cix source, such as assembly. No unit ever sees these.
         self.plain_buffers: Final[dict[str, LineIndex]] = {}
         # Every path on disk that an answer has depended on, present or not, as it was then.
-        self._stamps: Final[dict[str, tuple[int, int, int]]] = {}
+        self._stamps: Final[dict[str, _Stamp]] = {}
+        # The hash of each text that was read. A stamp misses a change that falls within one tick of the disk's clock.
+        self._hashes: Final[dict[str, int]] = {}
+        # The paths whose last reading failed.
+        self.unreadable: Final[set[str]] = set()
         self._previews: Final[dict[str, str]] = {}
         # The canonical path of an include's name in a folder. Finding it asks the system about every folder above.
         self._resolved: Final[dict[tuple[str, str], str]] = {}
@@ -70,8 +83,17 @@ class Files:
     def read(self, path: str) -> str:
         """The text on disk. Raises `FileError`."""
         self._previews.pop(path, None)
-        self._stamps[path] = _stamp(path)
-        return read_text(path)
+        # Answers may rest on an earlier reading, so its record stands until `forget_reading`.
+        self._stamps.setdefault(path, _stamp(path))
+        try:
+            text = read_text(path)
+        except FileError:
+            self.unreadable.add(path)
+            raise
+        self.unreadable.discard(path)
+        if self._hashes.setdefault(path, hash(text)) != hash(text):
+            self._stamps[path] = _OUTDATED
+        return text
 
     def plain_text(self, path: str) -> str:
         """Of a file that is no Cix source: its buffer, if it is open. Raises `FileError`."""
@@ -126,20 +148,32 @@ class Files:
         return len(self._stamps)
 
     def has_changed(self, path: str) -> bool:
+        """Whether the file's stamp has changed: quick, but it may miss a change."""
         return path in self._stamps and self._stamps[path] != _stamp(path)
+
+    def is_stale(self, path: str) -> bool:
+        """Whether the file has changed, by its stamp or by its text."""
+        if self.has_changed(path):
+            return True
+        try:
+            return path in self._hashes and self._hashes[path] != hash(read_text(path))
+        except FileError:
+            return True
+
+    def forget_reading(self, path: str) -> None:
+        self._stamps.pop(path, None)
+        self._hashes.pop(path, None)
+        self._previews.pop(path, None)
+        self.unreadable.discard(path)
 
     def forget(self, path: str) -> None:
         self.documents.pop(path, None)
-        self._stamps.pop(path, None)
-        self._previews.pop(path, None)
+        self.forget_reading(path)
 
 
-_ABSENT: Final = (-1, -1, -1)
-
-
-def _stamp(path: str) -> tuple[int, int, int]:
+def _stamp(path: str) -> _Stamp:
     try:
         status = os.stat(path)
     except (OSError, ValueError):
         return _ABSENT
-    return status.st_mtime_ns, status.st_size, status.st_ino
+    return status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino

@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Callable
 from typing import Final
 
 from cix.source.files import FileError
 from cix.syntax.tokens import PATH
-from cix.workspace.files import Files, canonical
+from cix.workspace.files import Files
 
 _INCLUDE: Final = re.compile(r"#[ \t]*(?i:include)")
-_SKIPPED_FOLDERS: Final = frozenset(["node_modules", "__pycache__", "site-packages"])
-# A workspace may be a whole home folder, and the search must still end soon.
-_MAX_FOLDERS: Final = 5_000
 
 
 class IncludeGraph:
@@ -26,11 +22,16 @@ class IncludeGraph:
         self._roots: Final[dict[str, list[str]]] = {}
         self.known: set[str] = set()
 
-    def set_known(self, paths: set[str]) -> None:
-        """The graph has these files, the open ones, and all that they include."""
-        if paths != self.known:
-            self.known = paths
-            self._forget_roots()
+    def set_known(self, paths: set[str]) -> bool:
+        """The graph has these files, the open ones, and all that they include. Gives whether they are other ones."""
+        if paths == self.known:
+            return False
+        self.known = paths
+        self._forget_roots()
+        return True
+
+    def paths(self) -> set[str]:
+        return self.known.union(self._files.open_paths, self._edges())
 
     def forget(self, path: str) -> None:
         """The file's includes may have changed, or whether it is open."""
@@ -42,7 +43,10 @@ class IncludeGraph:
         self._forget_roots()
 
     def roots(self, path: str) -> list[str]:
-        """The files that include it, directly or not, and are not included themselves; sorted by path."""
+        """The files that include it, directly or not, and are not included themselves; sorted by path.
+
+        Of files that include one another, and that no other includes, the first counts as a root.
+        """
         roots = self._roots.get(path)
         if roots is None:
             roots = self._roots[path] = self._find_roots(path)
@@ -52,17 +56,26 @@ class IncludeGraph:
         self._includers = None
         self._roots.clear()
 
-    def _find_roots(self, path: str) -> list[str]:
+    def _edges(self) -> dict[str, list[str]]:
+        """Each included file's includers."""
         if self._includers is None:
             self._includers = self._reverse_edges(self.known | self._files.open_paths)
-        found = {path}
-        pending = [path]
-        while pending:
-            for includer in self._includers.get(pending.pop(), []):
-                if includer not in found:
-                    found.add(includer)
-                    pending.append(includer)
-        return sorted([other for other in found if other != path and other not in self._includers])
+        return self._includers
+
+    def _find_roots(self, path: str) -> list[str]:
+        includers = self._edges()
+        above = _reachable([path], includers, None)
+        roots = [other for other in above if other != path and other not in includers]
+        # Whatever these roots do not lead to lies in or below a cycle.
+        rest = above - _reachable(roots, self._includes, above)
+        for other in sorted(rest - {path}):
+            if other in rest:
+                below = _reachable([other], self._includes, above)
+                ancestors = _reachable([other], includers, None)
+                if ancestors <= below and path not in ancestors:
+                    roots.append(other)
+                    rest -= below
+        return sorted(roots)
 
     def _reverse_edges(self, known: set[str]) -> dict[str, list[str]]:
         includers: dict[str, list[str]] = {}
@@ -90,23 +103,12 @@ class IncludeGraph:
         return [included for included in found if included is not None and included != path]
 
 
-def source_files(folder: str, is_recursive: bool) -> list[str]:
-    paths: list[str] = []
-    folders = [folder]
-    index = 0
-    while index < min(len(folders), _MAX_FOLDERS):
-        try:
-            with os.scandir(folders[index]) as entries:
-                for entry in entries:
-                    if entry.name.endswith(".cix") and entry.is_file():
-                        paths.append(canonical(entry.path))
-                    elif is_recursive and entry.is_dir(follow_symlinks=False) and not _is_skipped(entry.name):
-                        folders.append(entry.path)
-        except OSError:
-            pass  # A folder that has vanished, or may not be read, holds no source for us.
-        index += 1
-    return paths
-
-
-def _is_skipped(name: str) -> bool:
-    return name.startswith(".") or name in _SKIPPED_FOLDERS
+def _reachable(starts: list[str], edges: dict[str, list[str]], within: set[str] | None) -> set[str]:
+    found = set(starts)
+    pending = list(starts)
+    while pending:
+        for path in edges.get(pending.pop(), []):
+            if path not in found and (within is None or path in within):
+                found.add(path)
+                pending.append(path)
+    return found

@@ -56,6 +56,10 @@ class Settings:
             below.warnings | self.warnings,
         )
 
+    def equals(self, other: Settings) -> bool:
+        rest = (self.optimize, self.checked, self.warnings)
+        return self.meaning() == other.meaning() and rest == (other.optimize, other.checked, other.warnings)
+
     def meaning(self) -> str:
         """Equal for settings under which a program means the same."""
         return repr((self.target, self.defines, self.include_folders, self.hardware))

@@ -5,7 +5,6 @@ The law: after any sequence of calls, every answer equals that of a fresh worksp
 
 from __future__ import annotations
 
-import os
 from typing import Final
 
 from cix.source.diagnostics import Diagnostic
@@ -13,7 +12,7 @@ from cix.source.files import FileError
 from cix.source.limits import allow_full_nesting
 from cix.workspace.document import Change, Document
 from cix.workspace.files import Files, canonical
-from cix.workspace.includes import IncludeGraph, source_files
+from cix.workspace.includes import IncludeGraph
 from cix.workspace.projects import Projects
 from cix.workspace.settings import DEFAULTS, Settings
 from cix.workspace.unit import Unit
@@ -85,24 +84,29 @@ class Workspace:
     def known_paths(self) -> list[str]:
         return sorted(self._graph.known | self.files.open_paths)
 
-    def neighbours(self, path: str) -> list[str]:
-        """Where to look for the includers of a file that lies in no workspace folder."""
-        if not os.path.isabs(path):
-            return []
-        project, folder = self._projects.of(path).folder, os.path.dirname(path)
-        if project is not None:
-            return source_files(project, True)
-        return source_files(folder, False) + source_files(os.path.dirname(folder), False)
+    def reachable_paths(self) -> list[str]:
+        """The known and the open files, and all that they include."""
+        return sorted(self._graph.paths())
+
+    def project_folders(self, path: str) -> list[str]:
+        """The folders above the file that hold a `cix.toml`, the nearest first."""
+        folders: list[str] = []
+        folder = self._projects.of(path).folder
+        while folder is not None:
+            folders.append(folder)
+            folder = self._projects.of(folder).folder
+        return folders
 
     # Changes.
 
     def configure(self, settings: Settings) -> None:
-        self._settings = settings
-        self._start_afresh()
+        if not settings.equals(self._settings):
+            self._settings = settings
+            self._start_afresh()
 
-    def set_known(self, paths: list[str]) -> None:
-        """The files, besides the open ones, among which a file's root is looked for."""
-        self._graph.set_known(set(paths))
+    def set_known(self, paths: list[str]) -> bool:
+        """The files, besides the open ones, among which a file's root is looked for. Gives whether they changed."""
+        return self._graph.set_known(set(paths))
 
     def open(self, path: str, text: str) -> Document:
         """From now on this text, and not the disk, is the file."""
@@ -134,6 +138,8 @@ class Workspace:
             return
         document = self.files.documents.get(path)
         if document is not None:
+            self.files.forget_reading(path)
+            self._graph.forget(path)  # Its includes may have been read from an older text than the document's.
             try:
                 self._note_change(document, document.replace(self.files.read(path)))
                 return
@@ -144,6 +150,13 @@ class Workspace:
             self._start_afresh()
         else:
             self._note_files_changed()
+
+    def reread(self, paths: list[str]) -> bool:
+        """Takes in every change on disk to the closed files among these, and gives whether there was any."""
+        stale = [path for path in paths if path not in self.files.open_paths and self.files.is_stale(path)]
+        for path in stale:
+            self.disk_changed(path)
+        return len(stale) > 0
 
     def keep_only(self, roots: set[str]) -> None:
         """Frees the units of all other roots."""

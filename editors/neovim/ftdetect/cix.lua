@@ -13,5 +13,11 @@ end
 
 vim.filetype.add({
   extension = { cix = 'cix', iasm = 'ironarc-asm' },
-  pattern = { ['.*%.asm'] = spu_assembly, ['.*%.code'] = spu_assembly },
+  -- Endings count in any case, as they do for the compiler.
+  pattern = {
+    ['.*%.[cC][iI][xX]'] = 'cix',
+    ['.*%.[iI][aA][sS][mM]'] = 'ironarc-asm',
+    ['.*%.[aA][sS][mM]'] = spu_assembly,
+    ['.*%.[cC][oO][dD][eE]'] = spu_assembly,
+  },
 })

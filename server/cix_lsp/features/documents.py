@@ -95,7 +95,7 @@ def _release(server: CixServer, path: str) -> None:
     server.core.files.plain_buffers.pop(path, None)
     if server.languages.pop(path, None) == CIX:
         server.core.close(path)
-        server.folders.note_closed(path)
+        server.folders.note_closed()
 
 
 def _set_version(server: CixServer, path: str, version: int) -> None:

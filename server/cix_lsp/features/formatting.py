@@ -47,7 +47,10 @@ def _unless_edited(server: CixServer, document: Document, formatting: Steps[list
 
     def steps() -> Steps[list[Json]]:
         edits = yield from formatting
-        return (yield from map_in_steps(server.positions.edit, edits))
+        translated = yield from map_in_steps(server.positions.edit, edits)
+        if server.reread([document.path]):
+            raise ContentModified
+        return translated
 
     def refuse_if_edited() -> None:
         if server.core.files.documents.get(document.path) is not document or document.chunks != chunks:

@@ -57,8 +57,7 @@ def _hints(server: CixServer, params: lsp.InlayHintParams, refresher: Refresher)
 
 
 def _kinds(server: CixServer) -> list[str]:
-    sent = server.preferences.get("inlayHints")
-    chosen = {kind: value for kind, value in sent.items() if isinstance(value, bool)} if isinstance(sent, dict) else {}
+    chosen = server.preferences.inlay_hints()
     return [kind for kind, default in DEFAULTS.items() if chosen.get(kind, default)]
 
 

@@ -19,6 +19,14 @@ def quick_fix_actions(server: CixServer, params: lsp.CodeActionParams) -> list[J
     """A client that takes only commands gets none."""
     if not server.supports("text_document.code_action.code_action_literal_support"):
         return []
+    actions = _actions(server, params)
+    # Editors ask at every move of the cursor, so the disk is read only when there is an edit to vouch for.
+    if actions and server.reread(server.core.files.watched_paths()):
+        return _actions(server, params)
+    return actions
+
+
+def _actions(server: CixServer, params: lsp.CodeActionParams) -> list[Json]:
     snapshot = server.snapshot(params.text_document)
     within = server.positions.location(snapshot.document.path, params.range)
     marks_preferred = server.supports("text_document.code_action.is_preferred_support")

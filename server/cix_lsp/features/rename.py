@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from lsprotocol import types as lsp
 
 from cix.ide.moving import include_edits
 from cix.ide.rename import RenameRefused, prepare_rename, rename
 from cix.ide.snapshot import Cursor, Snapshot
+from cix.source.steps import Steps, finish, map_in_steps
 from cix_lsp.features.navigation import when_checked
+from cix_lsp.folders import SOURCE_GLOB
+from cix_lsp.freshness import from_current_files
 from cix_lsp.positions import Json
-from cix_lsp.replies import RequestError
+from cix_lsp.replies import Deferred, RequestError
 from cix_lsp.server import CixServer
 
 
@@ -17,35 +22,67 @@ def register(server: CixServer) -> None:
     server.handle(lsp.TEXT_DOCUMENT_PREPARE_RENAME, handle_prepare)
     server.handle(lsp.TEXT_DOCUMENT_RENAME, handle_rename, lsp.RenameOptions(prepare_provider=True))
     patterns = [
-        lsp.FileOperationPattern("**/*.cix", lsp.FileOperationPatternKind.File),
+        lsp.FileOperationPattern(SOURCE_GLOB, lsp.FileOperationPatternKind.File),
         lsp.FileOperationPattern("**", lsp.FileOperationPatternKind.Folder),
     ]
     filters = [lsp.FileOperationFilter(pattern, "file") for pattern in patterns]
     server.handle(lsp.WORKSPACE_WILL_RENAME_FILES, handle_moves, lsp.FileOperationRegistrationOptions(filters))
 
 
-def handle_prepare(server: CixServer, params: lsp.PrepareRenameParams) -> object:
+def handle_prepare(server: CixServer, params: lsp.PrepareRenameParams) -> Deferred:
     def answer(snapshot: Snapshot, cursor: Cursor) -> Json:
-        try:
-            location, name = prepare_rename(snapshot, cursor)
-        except RenameRefused as refusal:
-            raise RequestError(str(refusal)) from None
+        location, name = prepare_rename(snapshot, cursor)
         return {"range": server.positions.range(location), "placeholder": name}
 
-    return when_checked(server, params.text_document.uri, params.position, answer)
+    return Deferred(_at_current_name(server, params.text_document.uri, params.position, answer))
 
 
-def handle_rename(server: CixServer, params: lsp.RenameParams) -> object:
+def handle_rename(server: CixServer, params: lsp.RenameParams) -> Deferred:
     def answer(snapshot: Snapshot, cursor: Cursor) -> Json:
-        try:
-            return server.workspace_edit(rename(snapshot, cursor, params.new_name))
-        except RenameRefused as refusal:
-            raise RequestError(str(refusal)) from None
+        return server.workspace_edit(rename(snapshot, cursor, params.new_name, server.folders.passed_limit))
 
-    return when_checked(server, params.text_document.uri, params.position, answer)
+    def steps() -> Steps[object]:
+        edit = yield from _at_current_name(server, params.text_document.uri, params.position, answer)
+        _mention_unreadable(server)
+        return edit
+
+    return Deferred(steps())
 
 
 def handle_moves(server: CixServer, params: lsp.RenameFilesParams) -> Json | None:
+    """A move cannot be refused, so where includes may be missed, the user is told."""
     moves = {server.uris.path(file.old_uri): server.uris.path(file.new_uri) for file in params.files}
-    edits = include_edits(server.core, server.source_paths(), moves)
-    return server.workspace_edit(edits) if edits else None
+
+    def steps() -> Steps[Json | None]:
+        paths = server.core.reachable_paths()
+        by_file = yield from map_in_steps(lambda path: include_edits(server.core, [path], moves), paths)
+        edits = [edit for each in by_file for edit in each]
+        return server.workspace_edit(edits) if edits else None
+
+    edit = finish(from_current_files(server, list(moves), steps))
+    for reason in sorted({reason for path in moves if (reason := server.folders.passed_limit(path))}):
+        server.warn(f"Cix may not have updated every include: {reason}")
+    _mention_unreadable(server)
+    return edit
+
+
+def _at_current_name(
+    server: CixServer, uri: str, position: lsp.Position, answer: Callable[[Snapshot, Cursor], Json]
+) -> Steps[object]:
+    path = server.uris.path(uri)
+
+    def attempt() -> Steps[object]:
+        return when_checked(server, uri, position, answer).steps
+
+    try:
+        return (yield from from_current_files(server, [path], attempt))
+    except RenameRefused as refusal:
+        raise RequestError(str(refusal)) from None
+
+
+def _mention_unreadable(server: CixServer) -> None:
+    """Nothing known leads to these, but one might hold another program that shares an edited file."""
+    paths = server.folders.unreadable()
+    if paths:
+        more = f" and {len(paths) - 1:,} more" if len(paths) > 1 else ""
+        server.warn(f"Cix cannot read {paths[0]}{more}, and has changed nothing there")

@@ -7,12 +7,13 @@ import os
 from lsprotocol import types as lsp
 from pygls.uris import from_fs_path
 
-from cix.workspace.settings import KEYS, read_settings
+from cix_lsp.folders import SOURCE_GLOB
 from cix_lsp.positions import Positions
+from cix_lsp.preferences import SECTION
 from cix_lsp.processes import is_running
 from cix_lsp.server import CixServer
 
-_WATCHED = ("**/*.cix", "**/cix.toml")
+_WATCHED = (SOURCE_GLOB, "**/cix.toml")
 
 
 def register(server: CixServer) -> None:
@@ -34,7 +35,8 @@ def initialize(server: CixServer, params: lsp.InitializeParams) -> lsp.Initializ
     root = params.root_uri or (params.root_path and from_fs_path(params.root_path))
     for uri in [folder.uri for folder in params.workspace_folders or []] or ([root] if root else []):
         _add_folder(server, uri)
-    _apply_settings(server, params.initialization_options)
+    server.preferences.take_initial(params.initialization_options)
+    _configure(server)
     # Checking waits for `initialized`: until then, VS Code refuses to show its progress.
     server.has_changed = False
     server.router.is_initialized = True
@@ -62,21 +64,17 @@ def shut_down(server: CixServer) -> None:
 
 
 def change_configuration(server: CixServer, params: lsp.DidChangeConfigurationParams) -> None:
-    if params.settings:
-        _apply_settings(server, params.settings)
-    else:
-        _ask_for_settings(server)
+    server.preferences.take_pushed(params.settings)
+    _configure(server)
+    _ask_for_settings(server)
 
 
 def change_folders(server: CixServer, params: lsp.DidChangeWorkspaceFoldersParams) -> None:
-    base = _base_folder(server)
     for folder in params.event.removed:
         server.folders.remove_folder(server.uris.path(folder.uri))
     for folder in params.event.added:
         _add_folder(server, folder.uri)
-    if _base_folder(server) != base:
-        _configure(server)
-    server.has_changed = True
+    _configure(server)
 
 
 def change_watched_files(server: CixServer, params: lsp.DidChangeWatchedFilesParams) -> None:
@@ -96,36 +94,24 @@ def _add_folder(server: CixServer, uri: str) -> None:
 
 def _ask_for_settings(server: CixServer) -> None:
     def receive(answers: object) -> None:
-        if isinstance(answers, (list, tuple)) and answers and answers[0]:
-            _apply_settings(server, answers[0])
+        if number == server.settings_requests and isinstance(answers, (list, tuple)):
+            server.preferences.take_pulled(answers[0] if answers else None)
+            _configure(server)
 
     if server.supports("workspace.configuration"):
-        params = lsp.ConfigurationParams([lsp.ConfigurationItem(section="cix")])
+        number = server.settings_requests = server.settings_requests + 1
+        params = lsp.ConfigurationParams([lsp.ConfigurationItem(section=SECTION)])
         server.pygls.ask(lsp.WORKSPACE_CONFIGURATION, params, receive)
 
 
-def _apply_settings(server: CixServer, sent: object) -> None:
-    """Editors send the settings either under `cix` or bare."""
-    preferences = sent.get("cix", sent) if isinstance(sent, dict) else None
-    if not isinstance(preferences, dict):
-        return
-    before = _compiler_settings(server)
-    server.preferences = preferences
-    server.has_changed = True
-    if _compiler_settings(server) != before:
-        _configure(server)
-
-
-def _compiler_settings(server: CixServer) -> dict[str, object]:
-    """Editors send null or "" for one that is not set."""
-    return {key: value for key in KEYS if (value := server.preferences.get(key)) not in (None, "", [], {})}
-
-
 def _configure(server: CixServer) -> None:
-    settings, mistakes = read_settings(_compiler_settings(server), _base_folder(server))
-    for _, message in mistakes:
-        server.pygls.tell(lsp.MessageType.Warning, f"Cix settings: {message}")
+    settings, mistakes = server.preferences.compiler_settings(_base_folder(server))
+    for message in mistakes:
+        if message not in server.preference_mistakes:
+            server.warn(f"Cix settings: {message}")
+    server.preference_mistakes = mistakes
     server.core.configure(settings)
+    server.has_changed = True
 
 
 def _base_folder(server: CixServer) -> str:

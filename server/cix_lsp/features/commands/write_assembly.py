@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from functools import partial
 from typing import Final
 
 from lsprotocol import types as lsp
@@ -17,6 +18,7 @@ from cix.source.signatures import is_as_written, signed
 from cix.source.steps import Steps
 from cix_lsp.features.commands.arguments import path_in, settings_in
 from cix_lsp.features.commands.building import build_errors, build_in_slices
+from cix_lsp.freshness import from_current_files
 from cix_lsp.positions import Json
 from cix_lsp.replies import RequestError
 from cix_lsp.server import CixServer
@@ -51,7 +53,8 @@ def _write(server: CixServer, argument: Json) -> Steps[str]:
     if not os.path.isabs(source):
         raise RequestError("save the program to a file first")
     try:
-        platform, text = yield from build_in_slices(server, source, settings_in(argument), _assembly)
+        build = partial(build_in_slices, server, source, settings_in(argument), _assembly)
+        platform, text = yield from from_current_files(server, [], build)
     except (BuildError, InputError) as error:
         first = build_errors(server, source, error)[0]["message"]
         raise RequestError(f"there is no assembly while the program has errors: {first}") from None

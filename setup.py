@@ -21,7 +21,7 @@ ALWAYS_INTERPRETED = {"__init__.py", "interrupts.py"}
 # What an edit or a quick request passes through. Interpreted, these would take longer than the compiler does.
 COMPILED_SERVER_MODULES = [
     *["transport", "router", "replies", "server", "loop", "diagnostics", "progress"],
-    *["changes", "positions", "uris", "markup"],
+    *["changes", "positions", "uris", "markup", "token_stream"],
     *["features/documents", "features/navigation", "features/hover", "features/completion"],
 ]
 # pygls and lsprotocol count as untyped, so that compiled code never refuses a value that a newer client sends.

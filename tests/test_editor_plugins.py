@@ -10,7 +10,7 @@ import cix
 from cix.cli.main import main
 from cix.driver.stages import STAGES
 from cix.semantics.platform import PLATFORMS
-from cix.syntax.tokens import KEYWORDS
+from cix.syntax.lexing.tokens import KEYWORDS
 
 ROOT = Path(__file__).resolve().parents[1]
 MANIFEST = json.loads((ROOT / "vscode-extension/package.json").read_text(encoding="utf-8"))

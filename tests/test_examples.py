@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from cix.cli.main import main
-from cix.syntax.formatter import Style, format_text
+from cix.syntax.formatting.formatter import Style, format_text
 from cix.workspace.files import STANDARD_LIBRARY
 from cix.workspace.workspace import Workspace
 from tests.support.formatting import squeezed

@@ -9,8 +9,8 @@ from typing import Final
 
 from lsprotocol import types as lsp
 
-from cix.ide.derived import Derived
-from cix.ide.snapshot import Snapshot
+from cix.ide.core.derived import Derived
+from cix.ide.core.snapshot import Snapshot
 from cix.source.steps import Steps
 from cix.workspace.parts import Part
 from cix_lsp.positions import Json

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
-from cix.ide.snapshot import Snapshot
+from cix.ide.core.snapshot import Snapshot
 from cix.source.files import FileError
 from cix_lsp.server import CixServer
 

@@ -10,7 +10,7 @@ from lsprotocol import types as lsp
 
 from cix.driver.assembly import AssemblyFile
 from cix.driver.inputs import Inputs
-from cix.ide.snapshot import Cursor, Snapshot
+from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.source.diagnostics import TextEdit
 from cix.source.languages import ASSEMBLY_LANGUAGES, CIX, language_of
 from cix.source.lines import split_lines

@@ -1,7 +1,7 @@
 import pytest
 
 from cix.driver.assembly import AssemblyFile
-from cix.ide import assembly
+from cix.ide.display import assembly
 from cix.source.languages import language_of
 from cix.source.lines import LineIndex
 from cix.workspace.settings import Settings

@@ -1,7 +1,7 @@
 import pytest
 
-from cix.ide.completion import complete
-from cix.ide.visible import MOST_CANDIDATES
+from cix.ide.completion.completion import complete
+from cix.ide.completion.visible import MOST_CANDIDATES
 from cix.source.diagnostics import TextEdit
 from tests.support.projects import Project
 

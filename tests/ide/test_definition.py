@@ -1,6 +1,6 @@
 import pytest
 
-from cix.ide.definition import definition
+from cix.ide.navigation.definition import definition
 from cix.source.locations import Location
 from tests.support.projects import Project, path_of
 

@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cix.ide.formatting import format_document, format_range, format_typed
+from cix.ide.display.formatting import format_document, format_range, format_typed
 from cix.source.lines import LINE_END, LineIndex
 from cix.source.steps import finish
-from cix.syntax.comments import comments_between
-from cix.syntax.formatter import LINE_WIDTH, Style, format_text
-from cix.syntax.lexer import lex
+from cix.syntax.formatting.formatter import LINE_WIDTH, Style, format_text
+from cix.syntax.lexing.comments import comments_between
+from cix.syntax.lexing.lexer import lex
 from cix.workspace.document import Document
 from tests.support.formatting import pieces_of, spelling, squeezed
 from tests.support.projects import Project

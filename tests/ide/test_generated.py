@@ -3,8 +3,8 @@ import re
 import pytest
 
 from cix.driver.inputs import Inputs
-from cix.ide.generated import instruction_count
-from cix.ide.hover import hover
+from cix.ide.display.generated import instruction_count
+from cix.ide.display.hover import hover
 from tests.support.programs import emit_text
 from tests.support.projects import Project
 

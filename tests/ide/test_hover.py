@@ -1,6 +1,6 @@
 import pytest
 
-from cix.ide.hover import hover
+from cix.ide.display.hover import hover
 from tests.support.projects import Project
 
 

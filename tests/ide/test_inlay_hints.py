@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from cix.ide.inlay_hints import CONVERSIONS, LAYOUT, PARAMETER_NAMES, inlay_hints
+from cix.ide.display.inlay_hints import CONVERSIONS, LAYOUT, PARAMETER_NAMES, inlay_hints
 from cix.source.diagnostics import TextEdit
 from cix.source.locations import Location
 from tests.support.projects import Project

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from cix.ide.quick_fixes import quick_fixes
+from cix.ide.fixes.quick_fixes import quick_fixes
 from cix.source.diagnostics import ERROR
 from cix.source.limits import MAX_PROGRAM_MACRO_TOKENS
 from cix.source.locations import Location

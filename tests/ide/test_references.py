@@ -1,8 +1,8 @@
 import pytest
 
-from cix.ide.calls import function_at, incoming_calls, outgoing_calls
-from cix.ide.definition import declarations, type_definition
-from cix.ide.references import highlights, references
+from cix.ide.navigation.calls import function_at, incoming_calls, outgoing_calls
+from cix.ide.navigation.definition import declarations, type_definition
+from cix.ide.navigation.references import highlights, references
 from cix.semantics.occurrences import CALLS, DECLARES, READS, WRITES
 from tests.support.projects import Project
 

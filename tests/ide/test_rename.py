@@ -2,8 +2,8 @@ import tracemalloc
 
 import pytest
 
-from cix.ide.moving import include_edits
-from cix.ide.rename import RenameRefused, prepare_rename, rename
+from cix.ide.refactor.moving import include_edits
+from cix.ide.refactor.rename import RenameRefused, prepare_rename, rename
 from cix.source.locations import Location
 from tests.ide.test_references import REFERENCES
 from tests.support.programs import run

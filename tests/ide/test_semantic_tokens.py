@@ -2,11 +2,11 @@ import random
 
 import pytest
 
-from cix.ide.semantic_tokens import MODIFIERS, TYPES
-from cix.ide.snapshot import Snapshot
-from cix.ide.token_stream import Encoder, TokenStream
+from cix.ide.core.snapshot import Snapshot
+from cix.ide.display.semantic_tokens import MODIFIERS, TYPES
 from cix.source.lines import split_lines
 from cix.source.locations import Location
+from cix_lsp.token_stream import Encoder, TokenStream
 from tests.support.editing import FILES, edit_at_random, open_all
 from tests.support.projects import Project
 

@@ -1,6 +1,6 @@
 import pytest
 
-from cix.ide.signature_help import signature_help
+from cix.ide.completion.signature_help import signature_help
 from tests.support.projects import Project
 
 BEFORE = """

@@ -1,5 +1,5 @@
-from cix.ide.outline import find_symbols, outline
-from cix.ide.structure import directive_folds, folds, include_links, selection_ranges
+from cix.ide.navigation.outline import find_symbols, outline
+from cix.ide.navigation.structure import directive_folds, folds, include_links, selection_ranges
 from tests.support.projects import Project, path_of
 
 

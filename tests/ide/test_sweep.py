@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from cix.ide.snapshot import Snapshot
+from cix.ide.core.snapshot import Snapshot
 from cix.source.files import read_text
 from cix.workspace.files import canonical
 from cix.workspace.workspace import Workspace

@@ -8,9 +8,9 @@ import pytest
 from cix.driver.errors import BuildError
 from cix.driver.inputs import Inputs
 from cix.driver.stages import Request, emit
-from cix.ide.derived import Derived
-from cix.ide.semantic_tokens import semantic_tokens
-from cix.ide.snapshot import Snapshot
+from cix.ide.core.derived import Derived
+from cix.ide.core.snapshot import Snapshot
+from cix.ide.display.semantic_tokens import semantic_tokens
 from cix.source.lines import LineIndex
 from cix.workspace.settings import Settings
 from tests.support.editing import FILES, LARGE_FILES, edit_at_random, open_all

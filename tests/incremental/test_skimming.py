@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from cix.ide.semantic_tokens import semantic_tokens
-from cix.ide.snapshot import Snapshot
-from cix.ide.structure import folds
+from cix.ide.core.snapshot import Snapshot
+from cix.ide.display.semantic_tokens import semantic_tokens
+from cix.ide.navigation.structure import folds
 from cix.source.files import decode
-from cix.syntax.chunks import split
+from cix.syntax.lexing.chunks import split
 from cix.workspace.workspace import Workspace
 from tests.fuzz.mutation import mutate
 from tests.support.skimming import check_skimming

@@ -2,8 +2,8 @@
 
 import random
 
+from cix.ir.analysis.cfg import Graph
 from cix.ir.instructions import Function, Instruction, Op, Origin
-from cix.ir.passes.flow import Graph
 
 ORIGIN = Origin("f", 0, 0)
 

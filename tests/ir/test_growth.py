@@ -5,7 +5,7 @@ import tracemalloc
 
 import pytest
 
-from cix.ir.passes import flow
+from cix.ir.analysis import cfg
 from tests.support.programs import emit_text, open_source, run
 
 
@@ -57,8 +57,8 @@ def lines_run(source, target):
 def test_work_is_in_proportion_to_size(shape, target, monkeypatch):
     if shape.startswith("jumps"):
         # An analysis gives up on a large tangle. With a low budget, it does so at these sizes too.
-        monkeypatch.setattr(flow, "_FREE_WORK", 0)
-        monkeypatch.setattr(flow, "_WORK_AN_INSTRUCTION", 4)
+        monkeypatch.setattr(cfg, "_FREE_WORK", 0)
+        monkeypatch.setattr(cfg, "_WORK_AN_INSTRUCTION", 4)
     emit_text(program(""), "asm", target)
     small, large = [lines_run(program(SHAPES[shape](size)), target) for size in (60, 240)]
     assert large < 4.4 * small

@@ -118,7 +118,7 @@ def test_large_macros_share_a_limit_that_falls_on_the_same_uses_after_any_edit(m
         size = MAX_PROGRAM_MACRO_TOKENS // 4
     else:
         size = 1_000
-        monkeypatch.setattr("cix.syntax.macros.MAX_PROGRAM_MACRO_TOKENS", 4 * size)
+        monkeypatch.setattr("cix.syntax.preprocessing.macros.MAX_PROGRAM_MACRO_TOKENS", 4 * size)
     # Empty macros cost the time, and spare the memory.
     macros = f"#define E\n#define ROW {'E ' * 499}\n#define BIG {'ROW ' * (size // 250)}\n#define SMALL 1\n"
     project = Project(macros + "// Top.\n" + "".join(f"int v{n} = BIG SMALL;\n" for n in range(5)))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from cix.syntax.lexer import lex
+from cix.syntax.lexing.lexer import lex
 from tests.support.projects import Project, check
 
 AROUND = """\

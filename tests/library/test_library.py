@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from cix.ide.hover import hover
+from cix.ide.display.hover import hover
 from cix.workspace.files import STANDARD_LIBRARY
 from tests.support.programs import TARGETS, run
 from tests.support.projects import Project, check

@@ -1,8 +1,8 @@
 """A project that uses every kind of dependency, and random edits of the kinds that upset caches."""
 
 from cix.source.lines import LineIndex
-from cix.syntax.lexer import lex
-from cix.syntax.tokens import KEYWORD
+from cix.syntax.lexing.lexer import lex
+from cix.syntax.lexing.tokens import KEYWORD
 from cix.workspace.workspace import Workspace
 from tests.support.projects import path_of, split_files
 

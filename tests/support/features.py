@@ -4,22 +4,22 @@ import functools
 import itertools
 
 from cix.driver.inputs import Inputs
-from cix.ide.calls import incoming_calls, outgoing_calls
-from cix.ide.completion import complete
-from cix.ide.definition import declarations, definition, type_definition
-from cix.ide.formatting import format_typed
-from cix.ide.generated import defined_functions, instruction_count
-from cix.ide.hover import hover
-from cix.ide.inlay_hints import DEFAULTS, inlay_hints
-from cix.ide.outline import find_symbols, outline
-from cix.ide.quick_fixes import quick_fixes
-from cix.ide.references import highlights, references
-from cix.ide.rename import RenameRefused, prepare_rename, rename
-from cix.ide.semantic_tokens import semantic_tokens
-from cix.ide.signature_help import signature_help
-from cix.ide.structure import directive_folds, folds, include_links, selection_ranges
+from cix.ide.completion.completion import complete
+from cix.ide.completion.signature_help import signature_help
+from cix.ide.display.formatting import format_typed
+from cix.ide.display.generated import defined_functions, instruction_count
+from cix.ide.display.hover import hover
+from cix.ide.display.inlay_hints import DEFAULTS, inlay_hints
+from cix.ide.display.semantic_tokens import semantic_tokens
+from cix.ide.fixes.quick_fixes import quick_fixes
+from cix.ide.navigation.calls import incoming_calls, outgoing_calls
+from cix.ide.navigation.definition import declarations, definition, type_definition
+from cix.ide.navigation.outline import find_symbols, outline
+from cix.ide.navigation.references import highlights, references
+from cix.ide.navigation.structure import directive_folds, folds, include_links, selection_ranges
+from cix.ide.refactor.rename import RenameRefused, prepare_rename, rename
 from cix.source.locations import Location
-from cix.syntax.formatter import Style
+from cix.syntax.formatting.formatter import Style
 
 
 @functools.lru_cache(maxsize=4)

@@ -1,7 +1,7 @@
 """Spoils the layout of Cix text, for the formatter to mend."""
 
-from cix.syntax.lexer import lex
-from cix.syntax.tokens import DIRECTIVE, DIRECTIVE_END
+from cix.syntax.lexing.lexer import lex
+from cix.syntax.lexing.tokens import DIRECTIVE, DIRECTIVE_END
 
 
 def spelling(text):

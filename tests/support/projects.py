@@ -7,7 +7,7 @@ import os
 import re
 import textwrap
 
-from cix.ide.snapshot import Snapshot
+from cix.ide.core.snapshot import Snapshot
 from cix.source.lines import LineIndex
 from cix.source.locations import Location
 from cix.workspace.settings import Settings

@@ -1,8 +1,8 @@
 """Renames a program's names, for tests that it then behaves as before."""
 
-from cix.ide.rename import RenameRefused, prepare_rename, rename
-from cix.ide.snapshot import Snapshot
-from cix.syntax.tokens import NAME
+from cix.ide.core.snapshot import Snapshot
+from cix.ide.refactor.rename import RenameRefused, prepare_rename, rename
+from cix.syntax.lexing.tokens import NAME
 
 
 def rename_some_names(workspace, path, count):

@@ -1,10 +1,10 @@
 """A text must come out the same whether its bodies are skimmed or lexed."""
 
-from cix.syntax.chunks import cut, split
-from cix.syntax.item_parser import parse_items
-from cix.syntax.lexer import lex
-from cix.syntax.macros import MacroTable
-from cix.syntax.preprocessor import preprocess
+from cix.syntax.lexing.chunks import cut, split
+from cix.syntax.lexing.lexer import lex
+from cix.syntax.parsing.item_parser import parse_items
+from cix.syntax.preprocessing.macros import MacroTable
+from cix.syntax.preprocessing.preprocessor import preprocess
 
 
 def check_skimming(text):

@@ -13,8 +13,8 @@ from cix.source.interrupts import Unwinding
 from cix.source.languages import CIX, language_of
 from cix.source.lines import LineIndex
 from cix.source.steps import finish
-from cix.syntax.chunks import split
-from cix.syntax.formatter import Style, format_chunks
+from cix.syntax.formatting.formatter import Style, format_chunks
+from cix.syntax.lexing.chunks import split
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -21,7 +21,7 @@ from cix.source.locations import Location
 from cix.source.rendering import harmless
 from cix.source.steps import Steps, map_in_steps
 from cix.syntax import tree
-from cix.syntax.tokens import Token
+from cix.syntax.lexing.tokens import Token
 from cix.workspace.parts import Item, Part
 from cix.workspace.unit import Unit
 

@@ -13,7 +13,7 @@ from cix.semantics.types import ERROR, INT, VOID, ArrayType, IntegerType, Number
 from cix.source.codes import Code
 from cix.source.problems import Note, NoteAtStruct, Repair
 from cix.syntax import tree
-from cix.syntax.tokens import Token
+from cix.syntax.lexing.tokens import Token
 
 
 def check_assignment(context: Context, node: tree.Assignment) -> typed.Expression:

@@ -12,7 +12,7 @@ from cix.semantics.types import DOUBLE, ERROR, STRING, FunctionType, IntegerType
 from cix.source.codes import Code
 from cix.source.problems import Note, NoteAtSymbol, counted, quoted
 from cix.syntax import tree
-from cix.syntax.tokens import INTRINSIC, Token
+from cix.syntax.lexing.tokens import INTRINSIC, Token
 
 
 def check_call(context: Context, node: tree.Call) -> typed.Expression:

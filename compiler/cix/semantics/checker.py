@@ -9,8 +9,7 @@ from cix.semantics.context import Context
 from cix.semantics.conversions import check_cast
 from cix.semantics.functions import check_function_literal
 from cix.semantics.literals import check_literal
-from cix.semantics.operators import check_binary, check_conditional, check_unary
-from cix.semantics.places import (
+from cix.semantics.lvalues import (
     address_of,
     check_address,
     check_dereference,
@@ -19,6 +18,7 @@ from cix.semantics.places import (
     check_name,
     check_size_of,
 )
+from cix.semantics.operators import check_binary, check_conditional, check_unary
 from cix.semantics.statements import (
     check_block,
     check_declaration,

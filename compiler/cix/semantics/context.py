@@ -13,9 +13,9 @@ from cix.semantics.types import ArrayType, Layout, ScalarType, StructType, Type
 from cix.source.codes import Code
 from cix.source.problems import Note, NoteAtSymbol, NoteHere, Problem, Repair
 from cix.syntax import tree
-from cix.syntax.cursor import Mistakes
+from cix.syntax.lexing.tokens import Token
+from cix.syntax.parsing.cursor import Mistakes
 from cix.syntax.spelling import meant_keyword
-from cix.syntax.tokens import Token
 
 
 class Environment:

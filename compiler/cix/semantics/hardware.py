@@ -11,7 +11,7 @@ from cix.semantics.types import FunctionType, PointerType, Type
 from cix.source.errors import InputError
 from cix.source.lines import LineIndex
 from cix.source.pasted import naming_pasted
-from cix.syntax.lexer import is_name
+from cix.syntax.lexing.lexer import is_name
 
 _TYPES: Final[dict[str, Type]] = {
     **{type.spelling: type for type in (types.VOID, types.FLOAT, types.DOUBLE, types.BYTE, types.SBYTE, types.SHORT)},

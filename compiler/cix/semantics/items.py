@@ -18,8 +18,8 @@ from cix.source.codes import Code
 from cix.source.limits import MAX_OBJECT_SIZE
 from cix.source.problems import NoteHere, Problem
 from cix.syntax import tree
-from cix.syntax.item_parser import ParsedChunk
-from cix.syntax.tokens import Token
+from cix.syntax.lexing.tokens import Token
+from cix.syntax.parsing.item_parser import ParsedChunk
 
 Interface = Symbol | Layout
 

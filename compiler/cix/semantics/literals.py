@@ -10,8 +10,8 @@ from cix.semantics.context import Context
 from cix.semantics.types import BYTE, DOUBLE, INT, UINT, ULONG, FloatingType, IntegerType
 from cix.source.codes import Code
 from cix.source.problems import Problem, quoted
-from cix.syntax.literals import FLOATING, INTEGER, decode_quoted
-from cix.syntax.tokens import KEYWORD, NUMBER, STRING, Token
+from cix.syntax.lexing.literals import FLOATING, INTEGER, decode_quoted
+from cix.syntax.lexing.tokens import KEYWORD, NUMBER, STRING, Token
 
 
 def check_literal(context: Context, token: Token) -> typed.Expression:

@@ -8,7 +8,7 @@ from mypy_extensions import mypyc_attr
 
 from cix.semantics.symbols import Symbol
 from cix.semantics.types import Member, StructType
-from cix.syntax.tokens import Token
+from cix.syntax.lexing.tokens import Token
 
 DECLARES: Final = 0
 READS: Final = 1

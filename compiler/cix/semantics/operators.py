@@ -27,7 +27,7 @@ from cix.semantics.types import (
 )
 from cix.source.codes import Code
 from cix.syntax import tree
-from cix.syntax.tokens import Token
+from cix.syntax.lexing.tokens import Token
 
 _INTEGERS_ONLY: Final = SHIFTS | frozenset(["&", "|", "^"])
 

@@ -5,15 +5,15 @@ from __future__ import annotations
 from cix.semantics import typed
 from cix.semantics.context import Context
 from cix.semantics.conversions import common_type, convert, converted, converted_constant
+from cix.semantics.lvalues import names_a_variable
 from cix.semantics.occurrences import DECLARES, READS, Label
 from cix.semantics.operators import check_condition
-from cix.semantics.places import names_a_variable
 from cix.semantics.types import ERROR, STRING, VOID, IntegerType, Type
 from cix.semantics.variables import check_local_declaration, require_integer
 from cix.source.codes import Code
 from cix.source.problems import NoteHere
 from cix.syntax import tree
-from cix.syntax.tokens import Token
+from cix.syntax.lexing.tokens import Token
 
 
 def check_declaration(context: Context, node: tree.Declaration) -> typed.Statement:

@@ -12,7 +12,7 @@ from cix.semantics.types import ERROR, VOID, FloatingType, FunctionType, Pointer
 from cix.source.codes import Code
 from cix.source.problems import NoteAtStruct, quoted
 from cix.syntax import tree
-from cix.syntax.tokens import KEYWORD, Token
+from cix.syntax.lexing.tokens import KEYWORD, Token
 
 _FIXED: Final[dict[str, Type]] = {
     "char": types.BYTE,

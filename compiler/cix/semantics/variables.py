@@ -13,8 +13,8 @@ from cix.source.codes import Code
 from cix.source.limits import MAX_OBJECT_SIZE
 from cix.source.problems import Problem
 from cix.syntax import tree
-from cix.syntax.literals import decode_quoted
-from cix.syntax.tokens import STRING, Token
+from cix.syntax.lexing.literals import decode_quoted
+from cix.syntax.lexing.tokens import STRING, Token
 
 
 def check_local_declaration(context: Context, node: tree.Declaration) -> typed.Statement:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from cix.syntax.tokens import STATEMENT_KEYWORDS
+from cix.syntax.lexing.tokens import STATEMENT_KEYWORDS
 
 _KEYWORDS: Final = sorted(STATEMENT_KEYWORDS | {"struct"})
 _SLIPS: Final = {"elif": "else if", "elseif": "else if", "elsif": "else if", "include": "#include", "define": "#define"}

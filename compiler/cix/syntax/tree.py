@@ -9,7 +9,7 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
-from cix.syntax.tokens import Token
+from cix.syntax.lexing.tokens import Token
 
 
 @mypyc_attr(acyclic=True)

@@ -21,7 +21,7 @@ from cix.workspace.conflicts import find_conflict, report_cycle
 from cix.workspace.lookups import IS_STRUCT, LAYOUT, STRUCT, SYMBOL, Users
 from cix.workspace.name_table import NO_ITEMS, NameTable
 from cix.workspace.parts import Item, Part
-from cix.workspace.waiting import WaitingRoom
+from cix.workspace.worklist import WaitingRoom
 
 # An interface starts again after each wait. After so many, all the others are worked out first.
 _MOST_WAITS: Final = 16

@@ -6,7 +6,7 @@ from typing import Final
 
 from cix.source.lines import LINE_END
 from cix.source.locations import Location
-from cix.syntax.chunks import Chunk, split
+from cix.syntax.lexing.chunks import Chunk, split
 
 # Beyond this, nobody seems to be reading the record of damage.
 _MOST_REMOVED_CHUNKS_KEPT: Final = 1_000

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Final
 
 from cix.source.files import FileError
-from cix.syntax.tokens import PATH
+from cix.syntax.lexing.tokens import PATH
 from cix.workspace.files import Files
 
 _INCLUDE: Final = re.compile(r"#[ \t]*(?i:include)")

@@ -9,10 +9,10 @@ from cix.source.diagnostics import Diagnostic
 from cix.source.locations import Location
 from cix.source.problems import Note, Problem
 from cix.syntax import tree
-from cix.syntax.chunks import Chunk
-from cix.syntax.item_parser import ParsedChunk
-from cix.syntax.preprocessor import Conditional, Expansion
-from cix.syntax.tokens import Token
+from cix.syntax.lexing.chunks import Chunk
+from cix.syntax.lexing.tokens import Token
+from cix.syntax.parsing.item_parser import ParsedChunk
+from cix.syntax.preprocessing.preprocessor import Conditional, Expansion
 from cix.workspace.document import Document
 from cix.workspace.files import STANDARD_LIBRARY
 

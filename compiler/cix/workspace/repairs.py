@@ -5,8 +5,8 @@ from __future__ import annotations
 from cix.source.diagnostics import Fix, TextEdit
 from cix.source.lines import line_start
 from cix.source.problems import Repair
-from cix.syntax.comments import comments_between, token_index
-from cix.syntax.tokens import DIRECTIVE
+from cix.syntax.lexing.comments import comments_between, token_index
+from cix.syntax.lexing.tokens import DIRECTIVE
 from cix.workspace.parts import Part
 
 

@@ -9,8 +9,8 @@ from cix.source.diagnostics import ERROR, WARNING, Diagnostic, Fix, Remark
 from cix.source.locations import Location
 from cix.source.problems import Note, NoteAtMacro, NoteAtStruct, NoteAtSymbol, NoteHere, Problem
 from cix.syntax import tree
-from cix.syntax.comments import token_index
-from cix.syntax.tokens import ExpandedToken
+from cix.syntax.lexing.comments import token_index
+from cix.syntax.lexing.tokens import ExpandedToken
 from cix.workspace.declarations import Declarations
 from cix.workspace.parts import Part, Report
 from cix.workspace.repairs import lay_out

@@ -13,13 +13,13 @@ from cix.source.codes import Code
 from cix.source.files import FileError
 from cix.source.limits import MAX_INCLUDE_DEPTH
 from cix.source.problems import Problem, quoted
-from cix.syntax.chunks import Chunk
-from cix.syntax.item_parser import parse_items
-from cix.syntax.lexer import lex
-from cix.syntax.macros import Macro, MacroTable
-from cix.syntax.preprocessor import Conditional, Expansion, is_active, is_inert, preprocess
-from cix.syntax.tokens import NAME, ExpandedToken, Token
-from cix.syntax.vocabulary import Vocabulary
+from cix.syntax.lexing.chunks import Chunk
+from cix.syntax.lexing.lexer import lex
+from cix.syntax.lexing.tokens import NAME, ExpandedToken, Token
+from cix.syntax.lexing.vocabulary import Vocabulary
+from cix.syntax.parsing.item_parser import parse_items
+from cix.syntax.preprocessing.macros import Macro, MacroTable
+from cix.syntax.preprocessing.preprocessor import Conditional, Expansion, is_active, is_inert, preprocess
 from cix.workspace.document import Change, Document
 from cix.workspace.files import Files, portable_name
 from cix.workspace.parts import Item, Part, Stretch

@@ -5,7 +5,7 @@ from __future__ import annotations
 from lsprotocol import types as lsp
 
 from cix.driver.assembly import AssemblyFile
-from cix.ide import assembly
+from cix.ide.display import assembly
 from cix_lsp.features.hover import translate_hover
 from cix_lsp.features.symbols import translate_outline
 from cix_lsp.positions import Json

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from lsprotocol import types as lsp
 
-from cix.ide.calls import Calls, function_at, incoming_calls, outgoing_calls
-from cix.ide.outline import Entry
-from cix.ide.snapshot import Cursor, Snapshot
+from cix.ide.core.snapshot import Cursor, Snapshot
+from cix.ide.navigation.calls import Calls, function_at, incoming_calls, outgoing_calls
+from cix.ide.navigation.outline import Entry
 from cix_lsp.features.navigation import when_checked
 from cix_lsp.features.symbols import describe
 from cix_lsp.positions import Json

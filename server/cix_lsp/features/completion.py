@@ -6,8 +6,8 @@ from typing import Final
 
 from lsprotocol import types as lsp
 
-from cix.ide.candidates import Candidate
-from cix.ide.completion import complete
+from cix.ide.completion.candidates import Candidate
+from cix.ide.completion.completion import complete
 from cix.source.files import printable
 from cix_lsp import markup
 from cix_lsp.positions import Json

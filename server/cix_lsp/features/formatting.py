@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from lsprotocol import types as lsp
 
-from cix.ide.formatting import format_document, format_range, format_typed
+from cix.ide.display.formatting import format_document, format_range, format_typed
 from cix.source.diagnostics import TextEdit
 from cix.source.steps import Steps, map_in_steps
-from cix.syntax.formatter import Style
+from cix.syntax.formatting.formatter import Style
 from cix.workspace.document import Document
 from cix_lsp.positions import Json
 from cix_lsp.replies import ContentModified, Deferred

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from lsprotocol import types as lsp
 
-from cix.ide.hover import Hover, hover
+from cix.ide.display.hover import Hover, hover
 from cix.source.languages import CIX
 from cix_lsp import markup
 from cix_lsp.positions import Json

@@ -7,7 +7,7 @@ from typing import Final
 
 from lsprotocol import types as lsp
 
-from cix.ide.inlay_hints import CONVERSIONS, DEFAULTS, LAYOUT, PARAMETER_NAMES, Hint, inlay_hints
+from cix.ide.display.inlay_hints import CONVERSIONS, DEFAULTS, LAYOUT, PARAMETER_NAMES, Hint, inlay_hints
 from cix.source.locations import Location
 from cix.source.steps import Steps
 from cix_lsp.positions import Json

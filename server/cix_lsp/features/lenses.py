@@ -7,7 +7,7 @@ from typing import Final
 
 from lsprotocol import types as lsp
 
-from cix.ide.generated import defined_functions, instruction_count
+from cix.ide.display.generated import defined_functions, instruction_count
 from cix.source.files import FileError
 from cix.source.problems import counted
 from cix.source.steps import Steps

@@ -7,9 +7,9 @@ from typing import Final
 
 from lsprotocol import types as lsp
 
-from cix.ide.definition import declarations, definition, type_definition
-from cix.ide.references import highlights, references
-from cix.ide.snapshot import Cursor, Snapshot
+from cix.ide.core.snapshot import Cursor, Snapshot
+from cix.ide.navigation.definition import declarations, definition, type_definition
+from cix.ide.navigation.references import highlights, references
 from cix.semantics.occurrences import DECLARES, WRITES
 from cix.source.locations import Location
 from cix.source.steps import Steps

@@ -6,7 +6,7 @@ from typing import Final
 
 from lsprotocol import types as lsp
 
-from cix.ide.quick_fixes import quick_fixes
+from cix.ide.fixes.quick_fixes import quick_fixes
 from cix.source.files import printable
 from cix_lsp.diagnostics import translate
 from cix_lsp.positions import Json

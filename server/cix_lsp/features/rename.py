@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 from lsprotocol import types as lsp
 
-from cix.ide.moving import include_edits
-from cix.ide.rename import RenameRefused, prepare_rename, rename
-from cix.ide.snapshot import Cursor, Snapshot
+from cix.ide.core.snapshot import Cursor, Snapshot
+from cix.ide.refactor.moving import include_edits
+from cix.ide.refactor.rename import RenameRefused, prepare_rename, rename
 from cix.source.steps import Steps, finish, map_in_steps
 from cix_lsp.features.navigation import when_checked
 from cix_lsp.folders import SOURCE_GLOB

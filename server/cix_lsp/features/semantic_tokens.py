@@ -7,13 +7,13 @@ from typing import Final
 
 from lsprotocol import types as lsp
 
-from cix.ide.semantic_tokens import MODIFIERS, TYPES
-from cix.ide.token_stream import Encoder, TokenStream
+from cix.ide.display.semantic_tokens import MODIFIERS, TYPES
 from cix.source.steps import Steps
 from cix_lsp.positions import Json
 from cix_lsp.refreshing import Refresher
 from cix_lsp.replies import Deferred
 from cix_lsp.server import CixServer
+from cix_lsp.token_stream import Encoder, TokenStream
 
 _CHUNKS_A_STEP: Final = 60
 

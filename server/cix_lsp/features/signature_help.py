@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from lsprotocol import types as lsp
 
-from cix.ide.signature_help import signature_help
+from cix.ide.completion.signature_help import signature_help
 from cix_lsp import markup
 from cix_lsp.positions import Json
 from cix_lsp.server import CixServer

@@ -6,7 +6,7 @@ from typing import Final
 
 from lsprotocol import types as lsp
 
-from cix.ide.structure import Fold, directive_folds, folds, include_links, selection_ranges
+from cix.ide.navigation.structure import Fold, directive_folds, folds, include_links, selection_ranges
 from cix_lsp.chunk_replies import ChunkReplies
 from cix_lsp.positions import Json
 from cix_lsp.replies import Deferred

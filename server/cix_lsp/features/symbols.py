@@ -7,8 +7,8 @@ from typing import Final
 
 from lsprotocol import types as lsp
 
-from cix.ide import outline
-from cix.ide.outline import Entry
+from cix.ide.navigation import outline
+from cix.ide.navigation.outline import Entry
 from cix.source.files import FileError
 from cix.source.steps import Steps
 from cix.workspace.unit import Unit

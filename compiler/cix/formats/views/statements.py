@@ -7,9 +7,9 @@ from typing import Final
 from cix.formats.views.outline import Entry
 from cix.formats.views.tokens import joined
 from cix.source.limits import MAX_NESTING
-from cix.syntax.chunks import Chunk
-from cix.syntax.comments import documentation
-from cix.syntax.tokens import NAME, PUNCTUATION, Token, starts_declaration
+from cix.syntax.lexing.chunks import Chunk
+from cix.syntax.lexing.comments import documentation
+from cix.syntax.lexing.tokens import NAME, PUNCTUATION, Token, starts_declaration
 
 _IN_PARAMETERS: Final = frozenset(["*", ",", "<", ">", ">>"])
 

@@ -7,8 +7,8 @@ from typing import Final
 from cix.formats.views.outline import NOWHERE, Entry
 from cix.source.lines import split_lines
 from cix.source.rendering import harmless
-from cix.syntax import tokens as kinds
-from cix.syntax.tokens import MID_LINE, ExpandedToken, Token
+from cix.syntax.lexing import tokens as kinds
+from cix.syntax.lexing.tokens import MID_LINE, ExpandedToken, Token
 
 _KIND_NAMES: Final = {
     kinds.NAME: "name",

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Final
 
+from cix.ir.analysis.usage import count_assignments, count_reads
 from cix.ir.instructions import Function, Instruction, Op
-from cix.ir.passes.usage import count_assignments, count_reads
 from cix.ir.values import Register
 
 # How far back from a copy its value's assignment is looked for.

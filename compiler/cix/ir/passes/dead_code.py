@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Final
 
+from cix.ir.analysis.cfg import Graph
+from cix.ir.analysis.liveness import Liveness
+from cix.ir.analysis.usage import count_assignments, is_harmless
 from cix.ir.instructions import Function, Instruction
-from cix.ir.passes.flow import Graph
-from cix.ir.passes.liveness import Liveness
-from cix.ir.passes.usage import count_assignments, is_harmless
 from cix.ir.values import Register, SlotAddress
 from cix.semantics.platform import Platform
 

@@ -6,7 +6,7 @@ import math
 
 from cix.ir import relations
 from cix.ir.instructions import OPERATORS, Instruction, Op, Relation
-from cix.ir.passes.known import KnownValues
+from cix.ir.passes.known_values import KnownValues
 from cix.ir.values import CELL_POINTER, I32, MAX_OFFSET, Constant, Register, Value, moved, number
 from cix.semantics import arithmetic
 from cix.semantics.types import IntegerType, NumberType

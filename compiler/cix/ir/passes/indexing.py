@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from cix.ir.analysis.usage import count_reads
 from cix.ir.instructions import Function, Instruction, Op
-from cix.ir.passes.usage import count_reads
 from cix.ir.values import BYTE_POINTER, MAX_OFFSET, Constant, number
 
 

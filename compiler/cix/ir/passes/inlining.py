@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
+from cix.ir.analysis.usage import size_of
 from cix.ir.instructions import Function, Instruction, Op, Origin
-from cix.ir.passes.usage import size_of
 from cix.ir.values import FunctionAddress, Register, Slot, SlotAddress, Value
 
 FindBody = Callable[[str], Function | None]

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from cix.ir import relations
+from cix.ir.analysis.usage import label_positions
 from cix.ir.instructions import Function, Instruction, Op
-from cix.ir.passes.usage import label_positions
 from cix.ir.values import Constant
 
 

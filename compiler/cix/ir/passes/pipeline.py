@@ -7,15 +7,15 @@ from typing import Final
 from cix.ir.instructions import Function
 from cix.ir.passes.coalescing import coalesce_copies
 from cix.ir.passes.dead_code import remove_dead_code
-from cix.ir.passes.hoisting import hoist_invariants
 from cix.ir.passes.indexing import split_indices
 from cix.ir.passes.inlining import MAX_INLINED_SIZE, FindBody, body_size, copy_function
 from cix.ir.passes.jumps import thread_jumps
-from cix.ir.passes.numbering import number_values
-from cix.ir.passes.promotion import promote_slots
+from cix.ir.passes.licm import hoist_invariants
 from cix.ir.passes.ranges import prove_ranges
 from cix.ir.passes.rotation import rotate_loops
+from cix.ir.passes.scalar_replacement import promote_slots
 from cix.ir.passes.strength import reduce_strength
+from cix.ir.passes.value_numbering import number_values
 from cix.semantics.platform import Platform
 
 _MAX_ROUNDS: Final = 4

@@ -10,11 +10,11 @@ from __future__ import annotations
 from typing import Final
 
 from cix.ir import relations
+from cix.ir.analysis import intervals
+from cix.ir.analysis.cfg import Block, Graph, ScopedFacts
+from cix.ir.analysis.intervals import Interval
 from cix.ir.instructions import Function, Instruction, Op, Relation
-from cix.ir.passes import intervals
-from cix.ir.passes.flow import Block, Graph, ScopedFacts
 from cix.ir.passes.folding import decided
-from cix.ir.passes.intervals import Interval
 from cix.ir.values import BYTE_POINTER, CELL_POINTER, I8, I16, I32, I64, U8, U16, U32, U64, Constant, Register, Value
 from cix.semantics.types import IntegerType
 

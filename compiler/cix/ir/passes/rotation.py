@@ -8,8 +8,8 @@ from __future__ import annotations
 from typing import Final
 
 from cix.ir import relations
+from cix.ir.analysis.usage import count_reads, label_positions, size_of
 from cix.ir.instructions import Function, Instruction, Op
-from cix.ir.passes.usage import count_reads, label_positions, size_of
 from cix.ir.values import Register, Value
 
 _MAX_TEST_SIZE: Final = 12

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import math
 
+from cix.ir.analysis.usage import count_reads
 from cix.ir.instructions import Function, Instruction, Op, Relation
-from cix.ir.passes.usage import count_reads
 from cix.ir.values import Constant, Value
 from cix.semantics.platform import Platform
 from cix.semantics.types import IntegerType

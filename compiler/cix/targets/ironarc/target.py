@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def backend() -> Backend:
-    from cix.targets.ironarc.generator.backend import IronArcBackend
+    from cix.targets.ironarc.codegen.backend import IronArcBackend
 
     return IronArcBackend()
 

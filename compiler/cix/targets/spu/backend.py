@@ -6,7 +6,7 @@ from cix.ir.instructions import Function, Global
 from cix.ir.values import CELL_POINTER, I32, Constant, FunctionAddress, GlobalAddress
 from cix.targets.backend import CannotGenerate, Code
 from cix.targets.listing import Line
-from cix.targets.spu.generator import IntegerGenerator
+from cix.targets.spu.codegen import IntegerGenerator
 from cix.targets.spu.instructions import MEMORY_CELLS
 from cix.targets.spu.routines import CALL_POINTER, CALL_POINTER_CASE, ROUTINES
 from cix.targets.stack.code import Reference, instruction_text, label_of

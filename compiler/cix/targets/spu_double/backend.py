@@ -6,7 +6,7 @@ from cix.ir.instructions import Function, Global
 from cix.ir.values import CELL_POINTER, Constant, FunctionAddress, GlobalAddress
 from cix.targets.backend import CannotGenerate, Code
 from cix.targets.listing import Line
-from cix.targets.spu_double.generator import DoubleGenerator, pushes_of
+from cix.targets.spu_double.codegen import DoubleGenerator, pushes_of
 from cix.targets.spu_double.instructions import MEMORY_CELLS, SCREEN_SIDE
 from cix.targets.spu_double.routines import ROUTINES, SCREEN_ROWS
 from cix.targets.stack.code import Reference, instruction_text, label_of

@@ -12,8 +12,8 @@ from __future__ import annotations
 
 from typing import Final
 
+from cix.ir.analysis.usage import count_assignments, count_reads
 from cix.ir.instructions import Function, Instruction, Op
-from cix.ir.passes.usage import count_assignments, count_reads
 from cix.ir.values import F64, Constant, FunctionAddress, GlobalAddress, Register, SlotAddress, Value
 
 # Nothing may be left on the stack where control can come from, or go to, another place.

@@ -11,7 +11,7 @@ from lsprotocol import types as lsp
 from cix.driver.errors import BuildError
 from cix.driver.inputs import Input
 from cix.driver.stages import STAGES, Output, Request, emit, emit_in_steps
-from cix.ide.snapshot import Snapshot
+from cix.ide.core.snapshot import Snapshot
 from cix.source.errors import InputError
 from cix.source.files import printable
 from cix.source.locations import Location

@@ -1,0 +1,1 @@
+"""Help while typing: completion and signature help."""

@@ -1,0 +1,109 @@
+"""What completion can offer, and how each kind of thing is shown and inserted."""
+
+from __future__ import annotations
+
+import re
+from typing import Final
+
+from cix.ide.core.spelling import (
+    spell_intrinsic_parameters,
+    spell_macro,
+    spell_parameters,
+    spell_type,
+)
+from cix.ide.core.subjects import item_documentation
+from cix.semantics.intrinsics import Intrinsic
+from cix.semantics.symbols import Function, Variable
+from cix.semantics.types import ArrayType, PointerType, Type
+from cix.source.diagnostics import TextEdit
+from cix.syntax.preprocessing.macros import Macro
+from cix.workspace.parts import Item
+from cix.workspace.unit import Unit
+
+_SPECIAL_IN_SNIPPETS: Final = re.compile(r"[\\$}]")
+
+
+class Candidate:
+    """`kind` is variable, constant, function, member, struct, macro, keyword, snippet, label, file or folder."""
+
+    def __init__(self, name: str, kind: str, detail: str = "", type: Type | None = None) -> None:
+        self.name: Final = name
+        self.kind: Final = kind
+        # A type, or a macro's body.
+        self.detail: Final = detail
+        # Of the value that it gives; for a function, when it is called.
+        self.type: Final = type
+        self.text = name
+        # What to insert instead of `text` in an editor that has snippets, in TextMate's syntax.
+        self.snippet = ""
+        # A function's, in their parentheses.
+        self.parameters = ""
+        self.signature: Type | None = None
+        self.documentation = ""
+        # The top-level item, whose documentation is read only if the candidate makes the list.
+        self.source: tuple[Unit, Item] | None = None
+        # The include that it needs, as written, and the edits elsewhere that come with it.
+        self.header = ""
+        self.edits: list[TextEdit] = []
+
+    def document(self) -> None:
+        if self.source is not None:
+            self.documentation = item_documentation(self.source[0], self.source[1])
+
+
+def item_candidate(unit: Unit, item: Item) -> Candidate | None:
+    symbol = unit.declarations.interface(item)
+    if item.is_struct:
+        candidate = Candidate(item.name, "struct", "struct")
+    elif isinstance(symbol, Function):
+        candidate = function_candidate(unit, symbol, item)
+    elif isinstance(symbol, Variable):
+        candidate = variable_candidate(symbol)
+    else:
+        return None
+    candidate.source = (unit, item)
+    return candidate
+
+
+def variable_candidate(variable: Variable) -> Candidate:
+    value = "" if variable.constant is None else f" = {variable.constant}"
+    kind = "constant" if variable.is_const else "variable"
+    return Candidate(variable.name, kind, spell_type(variable.type) + value, decayed(variable.type))
+
+
+def function_candidate(unit: Unit, function: Function, item: Item | None) -> Candidate:
+    candidate = _callable(function.name, function.signature.result, spell_parameters(unit, function, item))
+    candidate.signature = function.signature
+    return candidate
+
+
+def intrinsic_candidate(intrinsic: Intrinsic) -> Candidate:
+    candidate = _callable(intrinsic.name, intrinsic.result, spell_intrinsic_parameters(intrinsic))
+    candidate.documentation = intrinsic.about
+    return candidate
+
+
+def macro_candidate(macro: Macro) -> Candidate:
+    return Candidate(macro.name.text, "macro", spell_macro(macro).removeprefix(f"#define {macro.name.text}").strip())
+
+
+def snippet_candidate(name: str, kind: str, snippet: str, detail: str = "") -> Candidate:
+    candidate = Candidate(name, kind, detail)
+    candidate.snippet = snippet
+    return candidate
+
+
+def decayed(type: Type) -> Type:
+    return PointerType(type.element) if isinstance(type, ArrayType) else type
+
+
+def _callable(name: str, result: Type, parameters: list[str]) -> Candidate:
+    candidate = Candidate(name, "function", spell_type(result), result)
+    candidate.parameters = f"({', '.join(parameters)})"
+    fields = [f"${{{number}:{_literal(text)}}}" for number, text in enumerate(parameters, 1)]
+    candidate.snippet = f"{name}({', '.join(fields)})"
+    return candidate
+
+
+def _literal(text: str) -> str:
+    return _SPECIAL_IN_SNIPPETS.sub(r"\\\g<0>", text) if "$" in text or "}" in text or "\\" in text else text

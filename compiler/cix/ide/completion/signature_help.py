@@ -1,0 +1,83 @@
+"""Signature help: the parameters of the innermost call around the cursor."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.ide.core.probing import is_in_comment, open_brackets, probe, probe_alone, tokens_before
+from cix.ide.core.snapshot import Cursor, Snapshot
+from cix.ide.core.spelling import spell_intrinsic_parameters, spell_parameters, spell_type
+from cix.ide.core.subjects import item_documentation
+from cix.semantics import typed
+from cix.semantics.intrinsics import INTRINSICS
+from cix.semantics.types import FunctionType, Type
+from cix.syntax.lexing.brackets import bracket_change
+from cix.syntax.lexing.tokens import NAME, Token
+
+# Each costs a check of the function so far.
+_MOST_PARENTHESES_TRIED: Final = 8
+
+
+class Signature:
+    """`active` is the index of the argument at the cursor, which may lie beyond the parameters."""
+
+    def __init__(self, result: Type, name: str, parameters: list[str], documentation: str, active: int) -> None:
+        opening = f"{spell_type(result)} {name}("
+        self.label: Final = f"{opening}{', '.join(parameters)})"
+        self.documentation: Final = documentation
+        self.active: Final = active
+        # Where each parameter stands in the label.
+        self.parameters: Final[list[tuple[int, int]]] = []
+        start = len(opening)
+        for parameter in parameters:
+            self.parameters.append((start, start + len(parameter)))
+            start += len(parameter) + len(", ")
+
+
+def signature_help(snapshot: Snapshot, cursor: Cursor) -> Signature | None:
+    if is_in_comment(cursor):
+        return None
+    tokens = tokens_before(snapshot, cursor)
+    for index in open_brackets(tokens)[::-1][:_MOST_PARENTHESES_TRIED]:
+        if tokens[index].text == "{":
+            break
+        if tokens[index].text == "(" and index > 0:
+            signature = _signature(snapshot, tokens[: index + 1], _count_commas(tokens[index + 1 :]))
+            if signature is not None:
+                return signature
+    return None
+
+
+def _signature(snapshot: Snapshot, tokens: list[Token], active: int) -> Signature | None:
+    """Of the call that the last token opens, if it opens one."""
+    before = tokens[-2]
+    intrinsic = INTRINSICS.get(before.text)
+    if intrinsic is not None:
+        parameters = spell_intrinsic_parameters(intrinsic)
+        return Signature(intrinsic.result, intrinsic.name, parameters, intrinsic.about, active)
+    if before.kind != NAME and before.text != ")" and before.text != "]":
+        return None
+    found = probe(snapshot, tokens)
+    callee = (probe_alone(snapshot, tokens) if found.frame is None else found).callee
+    if callee is None or not isinstance(callee.type, FunctionType):
+        return None
+    if any(token.text == "(" for token in tokens[:-1] if token.start >= callee.end):
+        return None  # That is the callee of a call further out.
+    if not isinstance(callee, typed.FunctionName):
+        parameters = [spell_type(type) for type in callee.type.parameters]
+        return Signature(callee.type.result, before.text if before.kind == NAME else "", parameters, "", active)
+    unit, function = snapshot.unit, callee.function
+    item = unit.declarations.value(function.name, snapshot.document.path)
+    about = "" if item is None else item_documentation(unit, item)
+    if function.hardware_call is not None:
+        about = unit.declarations.hardware[function.name].about
+    return Signature(function.signature.result, function.name, spell_parameters(unit, function, item), about, active)
+
+
+def _count_commas(tokens: list[Token]) -> int:
+    depth = count = 0
+    for token in tokens:
+        depth += bracket_change(token)
+        if depth == 0 and token.text == ",":
+            count += 1
+    return count

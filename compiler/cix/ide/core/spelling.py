@@ -1,0 +1,101 @@
+"""Declarations and values, written as Cix for people to read."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.semantics import typed
+from cix.semantics.intrinsics import Intrinsic
+from cix.semantics.symbols import Function, Local, Variable
+from cix.semantics.types import BYTE, ERROR, ArrayType, IntegerType, Layout, Type
+from cix.syntax import tree
+from cix.syntax.preprocessing.macros import Macro
+from cix.workspace.parts import Item
+from cix.workspace.unit import Unit
+
+_MOST_MEMBERS: Final = 24
+_MOST_CHARACTERS: Final = 400
+
+
+def spell_type(type: Type) -> str:
+    return type.spelling.replace(ERROR.spelling, "?")
+
+
+def spell_declaration(type: Type, name: str) -> str:
+    if isinstance(type, ArrayType):
+        return f"{spell_type(type.element)} {name}[{type.length or ''}]"
+    return f"{spell_type(type)} {name}".rstrip()
+
+
+def spell_variable(variable: Variable, item: Item | None) -> str:
+    is_static = variable.link_name is not None if isinstance(variable, Local) else item is not None and item.is_static
+    text = spell_declaration(variable.type, variable.name)
+    text = ("static " if is_static else "") + ("const " if variable.is_const else "") + text
+    return text if variable.constant is None else f"{text} = {variable.constant}"
+
+
+def parameter_names(unit: Unit, function: Function, item: Item | None) -> list[str]:
+    """Empty strings where there are none."""
+    if function.hardware_call is not None:
+        return [name for _, name in unit.declarations.hardware[function.name].parameters]
+    if item is not None and isinstance(item.syntax, tree.Function):
+        names = ["" if parameter.name is None else parameter.name.text for parameter in item.syntax.parameters]
+        if len(names) == len(function.signature.parameters):
+            return names
+    return [""] * len(function.signature.parameters)
+
+
+def written_name(value: typed.Expression) -> str:
+    """Of the variable or member that the value is, or is the address of; or else empty."""
+    while isinstance(value, typed.Conversion) or isinstance(value, typed.AddressOf):
+        value = value.operand if isinstance(value, typed.Conversion) else value.place
+    if isinstance(value, typed.MemberAccess):
+        return value.member.name
+    return value.variable.name if isinstance(value, typed.VariableName) else ""
+
+
+def spell_parameters(unit: Unit, function: Function, item: Item | None) -> list[str]:
+    pairs = zip(function.signature.parameters, parameter_names(unit, function, item), strict=True)
+    return [spell_declaration(type, name) for type, name in pairs]
+
+
+def spell_function(unit: Unit, function: Function, item: Item | None) -> str:
+    parameters = ", ".join(spell_parameters(unit, function, item))
+    static = "static " if item is not None and item.is_static else ""
+    return f"{static}{spell_type(function.signature.result)} {function.name}({parameters})"
+
+
+def spell_intrinsic_parameters(intrinsic: Intrinsic) -> list[str]:
+    return [name if type is None else f"{type} {name}" for name, type in intrinsic.parameters.items()]
+
+
+def spell_intrinsic(intrinsic: Intrinsic) -> str:
+    return f"{intrinsic.result} {intrinsic.name}({', '.join(spell_intrinsic_parameters(intrinsic))})"
+
+
+def spell_struct(name: str, layout: Layout) -> str:
+    members = [f"    {spell_declaration(member.type, member.name)};" for member in layout.members.values()]
+    if len(members) > _MOST_MEMBERS:
+        members[_MOST_MEMBERS:] = [f"    // and {len(members) - _MOST_MEMBERS} more"]
+    return "\n".join([f"struct {name} {{", *members, "}"])
+
+
+def spell_macro(macro: Macro) -> str:
+    pieces = [f"#define {macro.name.text}"]
+    previous_end = -1
+    for token in macro.body[:_MOST_CHARACTERS]:
+        pieces.append(token.text if token.start == previous_end else " " + token.text)
+        previous_end = token.end
+    text = "".join(pieces).rstrip()
+    return text if len(text) <= _MOST_CHARACTERS else text[:_MOST_CHARACTERS] + " ..."
+
+
+def spell_value(value: int | float, type: Type) -> str:
+    if isinstance(value, float):
+        is_single = type.spelling == "float" and float(f"{value:.9g}") != value
+        return f"{value:.9g}" if is_single else repr(value)
+    if type is BYTE and 32 <= value < 127:
+        return f"{value} ({chr(value)!r})"
+    if 0 <= value < 10 or not isinstance(type, IntegerType):
+        return str(value)
+    return f"{value} (0x{value % (1 << type.bits):X})"

@@ -1,0 +1,1 @@
+"""What the editor shows beside the text: hover, hints, colours and layout."""

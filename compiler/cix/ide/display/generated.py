@@ -1,0 +1,86 @@
+"""What the code generator makes of the source: the size of a function, and where a variable lives."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Final
+
+from cix.driver.building import Builder
+from cix.driver.errors import BuildError
+from cix.driver.inputs import Inputs
+from cix.ide.core.subjects import Subject
+from cix.semantics.symbols import Global, Local
+from cix.syntax import tree
+from cix.targets.backend import Code
+from cix.workspace.parts import Item, Part
+from cix.workspace.unit import Unit
+
+# Hover must stay quick, so it generates code for no more than this, and waits for no long check.
+_MOST_TOKENS: Final = 10_000
+_MOST_UNCHECKED_ITEMS: Final = 200
+
+
+def defined_functions(part: Part) -> list[Item]:
+    return [item for item in part.items if isinstance(item.syntax, tree.Function) and item.is_definition]
+
+
+def instruction_count(inputs: Inputs, unit: Unit, link_name: str) -> int | None:
+    """None while the program has errors."""
+    code = _code(inputs.builder_for(unit), link_name)
+    return None if code is None else code.instruction_count
+
+
+def where_it_lives(inputs: Inputs, unit: Unit, subject: Subject) -> str:
+    """A sentence about a variable; or "" while the program has errors, or if finding out would take long."""
+    variable, item = subject.meaning, subject.item
+    if not isinstance(variable, (Local, Global)) or not unit.check_some(_MOST_UNCHECKED_ITEMS) or unit.has_errors():
+        return ""
+    builder = inputs.builder_for(unit)
+    if variable.link_name is not None:
+        return _static_place(builder, unit, variable.link_name)
+    if item is None or not isinstance(variable, Local) or len(item.part.tokens) > _MOST_TOKENS:
+        return ""
+    # The innermost: the variable may belong to a function literal.
+    around = [each for each in unit.checked(item).definitions.functions if each.start <= variable.start < each.end]
+    code = _code(builder, max(around, key=lambda each: each.start).function.link_name) if around else None
+    if code is None:
+        return ""
+    place = code.places.get(variable.start)
+    if place is None:
+        return "Needs no place of its own in the generated code"
+    return f"Lives in the register `{place}`" if place.isalpha() else f"Lives in the frame, at `{place}`"
+
+
+def _static_place(builder: Builder, unit: Unit, link_name: str) -> str:
+    addresses = _addresses(builder, unit.revision) if _is_small(unit) else None
+    if addresses is None:
+        return "Lives at a fixed address"
+    address = addresses.get(link_name)
+    if address is None:
+        return "Needs no place of its own in the generated code"
+    return f"Lives at the address `{address:#x}`" if unit.platform.has_bytes else f"Lives in the cell `{address}`"
+
+
+@lru_cache(maxsize=1)
+def _addresses(builder: Builder, revision: int) -> dict[str, int] | None:
+    """Only linking the whole program gives addresses. They hold for that revision of it."""
+    try:
+        return builder.link().addresses
+    except BuildError:
+        return None
+
+
+def _is_small(unit: Unit) -> bool:
+    tokens = 0
+    for part in unit.sources.parts.values():
+        tokens += len(part.tokens)
+        if tokens > _MOST_TOKENS:
+            return False
+    return True
+
+
+def _code(builder: Builder, link_name: str) -> Code | None:
+    try:
+        return builder.code(link_name)
+    except BuildError:
+        return None

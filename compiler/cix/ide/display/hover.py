@@ -1,0 +1,180 @@
+"""Hover: what a name is, or the type and value of any expression."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.driver.inputs import Inputs
+from cix.ide.core.snapshot import Cursor, Snapshot
+from cix.ide.core.spelling import (
+    spell_declaration,
+    spell_function,
+    spell_intrinsic,
+    spell_macro,
+    spell_struct,
+    spell_type,
+    spell_value,
+    spell_variable,
+)
+from cix.ide.core.subjects import Subject, declaring_item, definition_site, item_documentation, subject_at
+from cix.ide.display.generated import where_it_lives
+from cix.semantics import typed
+from cix.semantics.intrinsics import INTRINSICS
+from cix.semantics.occurrences import Label
+from cix.semantics.symbols import Function, Local, Variable
+from cix.semantics.type_names import primitive_type
+from cix.semantics.types import ERROR, ArrayType, IntegerType, Layout, Member, ScalarType, StructType, Type
+from cix.source.locations import Location
+from cix.source.problems import counted
+from cix.syntax.lexing.comments import token_index
+from cix.syntax.lexing.tokens import INTRINSIC, KEYWORD, PATH, PRIMITIVE_TYPES, PUNCTUATION, Token
+from cix.syntax.preprocessing.macros import Macro
+from cix.workspace.unit import Unit
+
+# With the cursor on one of these, a name that ends there is the likelier subject.
+_SEPARATORS: Final = frozenset(["(", ")", "[", "]", "{", "}", ";", ",", ":", ".", "->"])
+
+
+class Hover:
+    """`code` is Cix. Each fact is a line of ours, with code in backquotes; the documentation is the user's text."""
+
+    def __init__(self, location: Location, code: str, facts: list[str], documentation: str = "") -> None:
+        self.location: Final = location
+        self.code: Final = code
+        self.facts: Final = facts
+        self.documentation: Final = documentation
+
+
+def hover(snapshot: Snapshot, cursor: Cursor, inputs: Inputs | None = None) -> Hover | None:
+    """With `inputs` to build from, it also says where a variable lives."""
+    token = cursor.token_under()
+    if token is None or token.kind != PUNCTUATION or token.text in _SEPARATORS:
+        subject = subject_at(snapshot, cursor)
+        if subject is not None:
+            return _name_hover(snapshot, subject, inputs)
+    token = token or cursor.token_before()
+    if token is None:
+        return None
+    location = cursor.part.location(token.start, token.end)
+    if token.kind == PATH and cursor.part.included is not None:
+        return Hover(location, "", [], cursor.part.included.path)
+    if token.kind == INTRINSIC and token.text in INTRINSICS:
+        return Hover(location, spell_intrinsic(INTRINSICS[token.text]), [], INTRINSICS[token.text].about)
+    if token.kind == KEYWORD and token.text in PRIMITIVE_TYPES:
+        return _primitive_hover(snapshot.unit, location, token.text)
+    return _expression_hover(snapshot, Cursor(cursor.part, token.start), token)
+
+
+def _name_hover(snapshot: Snapshot, subject: Subject, inputs: Inputs | None) -> Hover:
+    unit, meaning = snapshot.unit, subject.meaning
+    item = declaring_item(unit, subject)
+    site = definition_site(snapshot, subject)
+    documentation = "" if site is None else site.documentation()
+    facts: list[str] = []
+    if isinstance(meaning, Macro):
+        code = spell_macro(meaning)
+        facts += _macro_facts(snapshot, subject)
+    elif isinstance(meaning, Label):
+        code = f"{meaning.name}:"
+    elif isinstance(meaning, Member):
+        code = spell_declaration(meaning.type, meaning.name)
+        facts.append(f"Member of `{meaning.owner}`: offset {meaning.offset}, size {_sized(unit, meaning.size)}")
+    elif isinstance(meaning, StructType):
+        layout = _layout(unit, meaning)
+        code = spell_struct(meaning.spelling, layout)
+        facts += [f"Size {_sized(unit, layout.size)}"] if layout.sound else []
+    elif isinstance(meaning, Function):
+        code = spell_function(unit, meaning, item)
+        if meaning.hardware_call is not None:
+            facts.append(f"Hardware call `{meaning.hardware_call}`")
+            documentation = unit.declarations.hardware[meaning.name].about
+    else:
+        assert isinstance(meaning, Variable)
+        code = spell_variable(meaning, item)
+        kind = ("Parameter" if meaning.is_parameter else "Local") if isinstance(meaning, Local) else "Global"
+        size = _size_of(unit, meaning.type)
+        facts.append(f"{kind}, size {_sized(unit, size)}" if size else kind)
+        place = "" if inputs is None else where_it_lives(inputs, unit, subject)
+        facts += [place] if place else []
+    if not documentation and item is not None and not isinstance(meaning, (Local, Label, Member)):
+        documentation = item_documentation(unit, item)
+    return Hover(subject.location(), code, facts, documentation)
+
+
+def _macro_facts(snapshot: Snapshot, subject: Subject) -> list[str]:
+    """Where the macro's use is a whole expression, that expression's type and value."""
+    token = subject.token
+    item = Cursor(subject.part, token.start).item()
+    for node in [] if item is None else snapshot.nodes_at(item, token.start):
+        is_whole = node.start == token.start and node.end == token.end
+        if is_whole and isinstance(node, typed.Expression) and not _is_implicit(node) and node.type is not ERROR:
+            value = "" if node.constant is None else f", value `{spell_value(node.constant, node.type)}`"
+            return [f"Type `{spell_type(node.type)}`{value}"]
+    return []
+
+
+def _primitive_hover(unit: Unit, location: Location, name: str) -> Hover:
+    type = primitive_type(unit.platform, name)
+    facts = [f"Size {_sized(unit, _size_of(unit, type))}"]
+    if isinstance(type, IntegerType):
+        facts.append(f"From {type.minimum} to {type.maximum}")
+    return Hover(location, type.spelling, facts)
+
+
+def _expression_hover(snapshot: Snapshot, cursor: Cursor, token: Token) -> Hover | None:
+    item = cursor.item()
+    path = [] if item is None else snapshot.nodes_at(item, cursor.offset)
+    if item is None or not path:
+        return None
+    if token.text in ("(", ")") and not isinstance(path[-1], (typed.Call, typed.Intrinsic, typed.SizeOf)):
+        path = _parenthesized(snapshot, cursor, path)
+    while len(path) > 1 and _is_implicit(path[-1]):
+        path.pop()
+    node = path[-1]
+    if not isinstance(node, typed.Expression) or node.type is ERROR:
+        return None
+    if isinstance(node, typed.Binary):
+        for step in node.steps[:-1]:
+            if step.at == token.start:
+                return Hover(cursor.part.location(node.start, step.operand.end), spell_type(step.type), [])
+    facts = [] if node.constant is None else [f"Value `{spell_value(node.constant, node.type)}`"]
+    if isinstance(node, typed.String):
+        facts.append(f"{counted(len(node.content), 'byte')} of text, after a 4-byte length")
+    outer = path[-2] if len(path) > 1 else None
+    if isinstance(outer, typed.Conversion) and not outer.is_cast:
+        facts.append(f"Converted to `{spell_type(outer.type)}`")
+    return Hover(cursor.part.location(node.start, node.end), spell_type(node.type), facts)
+
+
+def _parenthesized(snapshot: Snapshot, cursor: Cursor, outside: list[typed.Node]) -> list[typed.Node]:
+    """Parentheses leave no node, so look for the outermost expression just inside the one at the cursor."""
+    tokens, item = cursor.part.chunk.tokens, cursor.item()
+    index = token_index(tokens, cursor.offset)
+    bracket = tokens[index].text
+    while 0 < index < len(tokens) - 1 and tokens[index].text == bracket:
+        index += 1 if bracket == "(" else -1
+    inside = [] if item is None else snapshot.nodes_at(item, tokens[index].start)
+    for depth in range(len(outside), len(inside)):
+        if isinstance(inside[depth], typed.Expression) and not _is_implicit(inside[depth]):
+            return inside[: depth + 1]
+    return outside
+
+
+def _is_implicit(node: typed.Node) -> bool:
+    return isinstance(node, typed.Conversion) and not node.is_cast
+
+
+def _layout(unit: Unit, struct: StructType) -> Layout:
+    return unit.declarations.layout(struct.spelling) or Layout({}, 0, False)
+
+
+def _size_of(unit: Unit, type: Type) -> int:
+    if isinstance(type, ArrayType):
+        return type.length * _size_of(unit, type.element)
+    if isinstance(type, StructType):
+        return _layout(unit, type).size
+    return unit.platform.size_of(type) if isinstance(type, ScalarType) else 0
+
+
+def _sized(unit: Unit, size: int) -> str:
+    return counted(size, unit.platform.size_unit)

@@ -1,0 +1,100 @@
+"""Did you mean: the names that an unknown one may be a misspelling of."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.ide.completion.visible import Visible
+from cix.ide.core.probing import indent_at, probe, tokens_before
+from cix.ide.core.snapshot import Cursor, Snapshot
+from cix.ide.core.trials import mends
+from cix.semantics.intrinsics import INTRINSICS
+from cix.semantics.type_names import C_TYPES
+from cix.source.codes import Code
+from cix.source.names import Query
+from cix.source.problems import Repair
+from cix.syntax.lexing.tokens import INTRINSIC, PRIMITIVE_TYPES, Token
+from cix.syntax.preprocessing.preprocessor import DIRECTIVES
+
+_MOST_TRIED: Final = 8
+_MOST_OFFERED: Final = 3
+_LONGEST_COMPARED: Final = 100
+
+
+def respellings(snapshot: Snapshot, cursor: Cursor, token: Token, code: Code) -> list[Repair]:
+    """The likeliest first. A missing name is reported once in an item, so each repair mends all of its uses there."""
+    if code is Code.UNKNOWN_TYPE and token.text in C_TYPES:
+        guesses = [C_TYPES[token.text]]
+    else:
+        guesses = _closest(token.text, _alternatives(snapshot, cursor, token, code))
+    uses = [token] if code is Code.UNKNOWN_MEMBER else unresolved_uses(snapshot, cursor, token, code)
+    repairs = [Repair(f"change to `{guess}`", [(use.start, use.end, guess) for use in uses]) for guess in guesses]
+    return [repair for repair in repairs[:_MOST_TRIED] if mends(snapshot, cursor.part, repair.edits)][:_MOST_OFFERED]
+
+
+def unresolved_uses(snapshot: Snapshot, cursor: Cursor, token: Token, code: Code) -> list[Token]:
+    """The token, and the others in its item that are written like it and mean nothing either."""
+    item = cursor.item()
+    if item is None:
+        return [token]
+    resolved = {occurrence.token.start for occurrence in snapshot.unit.checked(item).occurrences}
+    tokens = cursor.part.tokens
+    uses: list[Token] = []
+    for index, other in enumerate(tokens):
+        if other.text != token.text or not cursor.part.chunk.text.startswith(token.text, other.start):
+            continue
+        before = tokens[index - 1].text if index else ""
+        is_name = other.start not in resolved and before != "." and before != "->"
+        is_alike = before == "goto" if code is Code.UNDEFINED_LABEL else is_name
+        if is_alike and item.syntax.start <= other.start < item.syntax.end:
+            uses.append(other)
+    return uses or [token]
+
+
+def _alternatives(snapshot: Snapshot, cursor: Cursor, token: Token, code: Code) -> list[str]:
+    """The nearest first."""
+    declarations, name = snapshot.unit.declarations, token.text
+    visible = Visible(snapshot, cursor, Query(""))
+    if code is Code.INVALID_DIRECTIVE:
+        return DIRECTIVES
+    if token.kind == INTRINSIC:
+        return list(INTRINSICS)
+    if code is Code.UNDEFINED_LABEL:
+        return [label.name for label in visible.labels()]
+    macros = snapshot.unit.sources.macros.names.resembling(name)
+    if code is Code.UNKNOWN_TYPE:
+        # `retrun x;` reads as a declaration.
+        return [*declarations.struct_names.resembling(name), *sorted(PRIMITIVE_TYPES), *macros, "return", "goto"]
+    place = probe(snapshot, tokens_before(snapshot, cursor), indent_at(cursor))
+    if code is Code.UNKNOWN_MEMBER:
+        return [] if place.operand is None else [member.name for member in visible.members(place.operand.type)]
+    names = [] if place.frame is None else [local.name for local in visible.locals(place.frame)]
+    names += declarations.value_names.resembling(name) + macros + declarations.struct_names.resembling(name)
+    return [*names, *declarations.hardware, *INTRINSICS, "true", "false", "sizeof", "return", "break", "continue"]
+
+
+def _closest(name: str, alternatives: list[str]) -> list[str]:
+    """Those within one slip for every three letters. A difference of case costs nothing."""
+    if len(name) > _LONGEST_COMPARED:
+        return []
+    most = min((len(name) + 1) // 3, 3)
+    distances: dict[str, int] = {}
+    for other in alternatives:
+        if other != name and abs(len(other) - len(name)) <= most:
+            distances[other] = _edit_distance(name.lower(), other.lower())
+    return sorted([other for other in distances if distances[other] <= most], key=lambda other: distances[other])
+
+
+def _edit_distance(one: str, other: str) -> int:
+    """Counts letters added, dropped, replaced, or swapped with a neighbour."""
+    before_last: list[int] = []
+    last = list(range(len(other) + 1))
+    for i, letter in enumerate(one):
+        row = [i + 1]
+        for j, counterpart in enumerate(other):
+            cost = min(min(last[j + 1], row[j]) + 1, last[j] + (0 if letter == counterpart else 1))
+            if i > 0 and j > 0 and letter == other[j - 1] and one[i - 1] == counterpart:
+                cost = min(cost, before_last[j - 1] + 1)
+            row.append(cost)
+        before_last, last = last, row
+    return last[-1]

@@ -1,0 +1,1 @@
+"""Finding things: definitions, references, callers and outlines."""

@@ -1,0 +1,67 @@
+"""The call hierarchy. Taking a function's address counts as calling it, since that is where such a call is decided."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.ide.core.snapshot import Cursor, Snapshot
+from cix.ide.core.subjects import declaring_item, subject_at
+from cix.ide.navigation.outline import Entry, item_entry
+from cix.ide.navigation.references import mentions
+from cix.semantics.occurrences import DECLARES
+from cix.semantics.symbols import Function
+from cix.source.locations import Location
+from cix.workspace.parts import Item
+
+
+class Calls:
+    """The other end of some calls, and where they stand in the caller."""
+
+    def __init__(self, other: Entry, places: list[Location]) -> None:
+        self.other: Final = other
+        self.places: Final = places
+
+
+def function_at(snapshot: Snapshot, cursor: Cursor) -> Entry | None:
+    item = _function_item(snapshot, cursor)
+    return None if item is None else item_entry(item)
+
+
+def incoming_calls(snapshot: Snapshot, cursor: Cursor) -> list[Calls]:
+    if _function_item(snapshot, cursor) is None:
+        return []
+    found = mentions(snapshot, cursor)
+    return _grouped([(each.item, each.used) for each in found if each.item is not None and each.role != DECLARES])
+
+
+def outgoing_calls(snapshot: Snapshot, cursor: Cursor) -> list[Calls]:
+    caller = _function_item(snapshot, cursor)
+    if caller is None:
+        return []
+    calls: list[tuple[Item, Location]] = []
+    for occurrence in snapshot.unit.checked(caller).occurrences:
+        token = occurrence.token
+        is_call = isinstance(occurrence.referent, Function) and occurrence.role != DECLARES
+        callee = snapshot.unit.declarations.value(token.text, caller.path) if is_call else None
+        if callee is not None:
+            calls.append((callee, caller.part.location(token.start, token.end)))
+    return _grouped(calls)
+
+
+def _function_item(snapshot: Snapshot, cursor: Cursor) -> Item | None:
+    subject = subject_at(snapshot, cursor)
+    if subject is None or not isinstance(subject.meaning, Function):
+        return None
+    return declaring_item(snapshot.unit, subject)
+
+
+def _grouped(calls: list[tuple[Item, Location]]) -> list[Calls]:
+    """Two programs that share a file each have an item for a function in it, so go by the place of the name."""
+    groups: dict[Location, Calls] = {}
+    for item, place in sorted(calls, key=lambda call: call[1].key()):
+        name = item.name_location()
+        if name not in groups:
+            groups[name] = Calls(item_entry(item), [])
+        if groups[name].places[-1:] != [place]:
+            groups[name].places.append(place)
+    return list(groups.values())

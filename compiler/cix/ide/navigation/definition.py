@@ -1,0 +1,54 @@
+"""Going to a name's definition, its declaration, or the definition of its type."""
+
+from __future__ import annotations
+
+from cix.ide.core.snapshot import Cursor, Snapshot
+from cix.ide.core.subjects import definition_site, item_site, subject_at
+from cix.semantics.symbols import Function, Global, Symbol
+from cix.semantics.types import ArrayType, FunctionType, Member, PointerType, StructType, Type
+from cix.source.locations import Location
+
+
+def definition(snapshot: Snapshot, cursor: Cursor) -> Location | None:
+    included = cursor.part.included
+    if included is not None and (cursor.token_under() or cursor.token_before()) is not None:
+        return Location(included.path, 0, 0, 0, 0)
+    subject = subject_at(snapshot, cursor)
+    site = None if subject is None else definition_site(snapshot, subject)
+    return None if site is None else site.location()
+
+
+def declarations(snapshot: Snapshot, cursor: Cursor) -> list[Location]:
+    """The prototypes or `extern` declarations; without any, the definition."""
+    subject = subject_at(snapshot, cursor)
+    meaning = None if subject is None else subject.meaning
+    if isinstance(meaning, (Function, Global)):
+        items = snapshot.unit.declarations.by_name.get(meaning.name, [])
+        declared = [item for item in items if not (item.is_definition or item.is_doubtful)]
+        found = [item.name_location() for item in declared if item.link_name == meaning.link_name]
+        if found:
+            return found
+    location = definition(snapshot, cursor)
+    return [] if location is None else [location]
+
+
+def type_definition(snapshot: Snapshot, cursor: Cursor) -> Location | None:
+    """The struct that the name holds, points at or returns."""
+    subject = subject_at(snapshot, cursor)
+    meaning = None if subject is None else subject.meaning
+    type = meaning.type if isinstance(meaning, (Symbol, Member)) else meaning
+    struct = _innermost(type) if isinstance(type, Type) else None
+    item = snapshot.unit.declarations.struct(struct.spelling) if isinstance(struct, StructType) else None
+    return None if item is None else item_site(item).location()
+
+
+def _innermost(type: Type) -> Type:
+    while True:
+        if isinstance(type, PointerType):
+            type = type.pointee
+        elif isinstance(type, ArrayType):
+            type = type.element
+        elif isinstance(type, FunctionType):
+            type = type.result
+        else:
+            return type

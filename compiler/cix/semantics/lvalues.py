@@ -1,0 +1,179 @@
+"""Expressions that name an object: variables, members, elements, and what pointers point at."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.semantics import typed
+from cix.semantics.context import Context, declaration_note
+from cix.semantics.hardware import BROKEN_CALLS
+from cix.semantics.intrinsics import INTRINSICS
+from cix.semantics.occurrences import READS
+from cix.semantics.operators import advice_on, refuse_operand
+from cix.semantics.symbols import Function, Local, Symbol, Variable
+from cix.semantics.type_names import resolve_type
+from cix.semantics.types import ERROR, VOID, ArrayType, IntegerType, PointerType, StructType, Type
+from cix.source.codes import Code
+from cix.source.problems import NoteAtStruct, Repair, quoted
+from cix.syntax import tree
+from cix.syntax.lexing.tokens import INTRINSIC, Token
+
+_PRINTING: Final = "write `@out(x)`, or use the functions of `<std/io.cix>`"
+_C_NAMES: Final = {"printf": _PRINTING, "puts": _PRINTING, "putchar": _PRINTING, "scanf": "write `@in()` or `@read()`"}
+_ADVICE: Final = {
+    "NULL": "; write `0`, or include `<std/memory.cix>`",
+    **dict.fromkeys(("null", "nullptr"), "; write `0`"),
+    **{name[1:]: f"; the intrinsic is written `{name}`" for name in INTRINSICS},
+}
+
+
+def check_name(context: Context, name: Token) -> typed.Expression:
+    symbol = _lookup(context, name)
+    if isinstance(symbol, Variable):
+        context.record(name, symbol, READS)
+        return typed.VariableName(symbol, name.start, name.end)
+    if isinstance(symbol, Function):
+        context.record(name, symbol, READS)
+        if symbol.hardware_call is not None and (flaw := BROKEN_CALLS.get(symbol.hardware_call.lower())):
+            context.report(Code.BROKEN_INSTRUCTION, name.start, name.end, flaw)
+        return typed.FunctionName(symbol, name.start, name.end)
+    return typed.Invalid([], name.start, name.end)
+
+
+def _lookup(context: Context, name: Token) -> Symbol | None:
+    local = context.frame.locals.get(name.text)
+    if local is not None:
+        local.is_used = True
+        return local
+    local = context.frame.outer_locals.get(name.text)
+    if local is not None:
+        local.is_used = True
+        message = f"a function literal cannot use `{name.text}`, a local of the function around it"
+        context.report_name(Code.CAPTURED_LOCAL, name, message, declaration_note(local))
+        return local
+    symbol = None if name.kind == INTRINSIC else context.environment.symbol(name.text)
+    if symbol is None:
+        _report_undefined(context, name)
+    elif not symbol.is_defined:
+        message = f"{quoted(name.text)} is declared but never defined"
+        context.report_name(Code.MISSING_DEFINITION, name, message, declaration_note(symbol))
+    return symbol
+
+
+def _report_undefined(context: Context, name: Token) -> None:
+    text = name.text
+    if name.kind == INTRINSIC:
+        context.report(
+            Code.NOT_CALLABLE, name.start, name.end, f"{quoted(text)} is no value; an intrinsic must be called"
+        )
+    elif text.startswith("HW_") and not context.platform.has_bytes:
+        context.report_unsupported(name.start, name.end, "hardware calls")
+    elif text in _C_NAMES:
+        context.report_name(Code.UNSUPPORTED_C, name, f"Cix has no `{text}`; {_C_NAMES[text]}")
+    elif context.environment.is_struct(text):
+        note = NoteAtStruct("the struct is defined here", text)
+        context.report_name(Code.UNDEFINED_NAME, name, f"{quoted(text)} is a type, not a value", note)
+    else:
+        context.report_name(Code.UNDEFINED_NAME, name, f"{quoted(text)} is not defined{_ADVICE.get(text, '')}")
+
+
+def names_a_variable(context: Context, name: str) -> bool:
+    frame = context.frame
+    return name in frame.locals or name in frame.outer_locals or isinstance(context.environment.symbol(name), Variable)
+
+
+def check_dereference(context: Context, node: tree.Prefix) -> typed.Expression:
+    pointer = context.expression(node.operand)
+    type = pointer.type
+    if not isinstance(type, PointerType) or type.pointee is VOID:
+        return refuse_operand(context, node.operator, pointer, node)
+    return typed.Dereference(pointer, type.pointee, node.start, node.end)
+
+
+def check_index(context: Context, node: tree.Index) -> typed.Expression:
+    pointer = context.expression(node.pointer)
+    index = context.expression(node.index)
+    type = pointer.type
+    if not isinstance(type, PointerType) or type.pointee is VOID:
+        if type is not ERROR:
+            message = f"cannot index `{type}`{advice_on('[]', type)}"
+            context.report(Code.INVALID_OPERAND, node.pointer.start, node.pointer.end, message)
+        return typed.Invalid([pointer, index], node.start, node.end)
+    if not isinstance(index.type, IntegerType) and index.type is not ERROR:
+        context.report(Code.TYPE_MISMATCH, index.start, index.end, f"expected an integer index, found `{index.type}`")
+    return typed.Element(pointer, index, context.size_of(type.pointee), type.pointee, node.start, node.end)
+
+
+def check_member(context: Context, node: tree.Member) -> typed.Expression:
+    operand = context.expression(node.operand)
+    operator, name, type = node.operator, node.name, operand.type
+    struct = type.pointee if isinstance(type, PointerType) else type
+    if name is None or not isinstance(struct, StructType):
+        if name is not None and type is not ERROR:
+            context.report(Code.INVALID_OPERAND, operator.start, name.end, f"`{type}` has no members")
+        return typed.Invalid([operand], node.start, node.end)
+    layout = context.layout(struct)
+    member = layout.members.get(name.text)
+    if member is None:
+        if layout.sound:
+            note = NoteAtStruct(f"`{struct}` is defined here", struct.spelling)
+            context.report(
+                Code.UNKNOWN_MEMBER, name.start, name.end, f"`{struct}` has no member {quoted(name.text)}", note
+            )
+        return typed.Invalid([operand], node.start, node.end)
+    _check_member_operator(context, operator, type)
+    context.record(name, member, READS)
+    if isinstance(type, PointerType):
+        operand = typed.Dereference(operand, struct, operand.start, operand.end)
+    return typed.MemberAccess(operand, member, node.start, node.end)
+
+
+def _check_member_operator(context: Context, operator: Token, type: Type) -> None:
+    wanted = "->" if isinstance(type, PointerType) else "."
+    if operator.text == wanted:
+        return
+    repair = Repair(f"write `{wanted}`", [(operator.start, operator.end, wanted)])
+    if wanted == "->":
+        code, message = Code.IMPLICIT_DEREFERENCE, f"`.` on `{type}`, which is a pointer, means `->`"
+    else:
+        code, message = Code.INVALID_OPERAND, f"`->` needs a pointer, not `{type}`"
+    context.report(code, operator.start, operator.end, message, None, repair)
+
+
+def check_address(context: Context, node: tree.Prefix) -> typed.Expression:
+    place = context.place(node.operand)
+    if isinstance(place, typed.FunctionName):
+        return typed.FunctionName(place.function, node.start, node.end)
+    root = typed.outermost_place(place)
+    if place.type is ERROR or root is None:
+        if place.type is not ERROR:
+            message = "`&` needs a variable, a member, an element or a function"
+            context.report(Code.INVALID_OPERAND, node.start, node.end, message)
+        return typed.Invalid([place], node.start, node.end)
+    return address_of(place, node.start, node.end)
+
+
+def address_of(place: typed.Expression, start: int, end: int) -> typed.Expression:
+    root = typed.outermost_place(place)
+    if isinstance(root, typed.VariableName) and isinstance(root.variable, Local):
+        root.variable.is_address_taken = True
+    type = place.type
+    return typed.AddressOf(place, PointerType(type.element if isinstance(type, ArrayType) else type), start, end)
+
+
+def check_size_of(context: Context, node: tree.SizeOf) -> typed.Expression:
+    written = node.operand
+    if isinstance(written, tree.Parenthesized) and isinstance(written.inner, tree.Name):
+        name = written.inner.token
+        if context.environment.struct(name.text) is not None and not names_a_variable(context, name.text):
+            written = tree.TypeName(name, None, 0, name.start, name.end)
+    operand = None
+    if isinstance(written, tree.TypeName):
+        type = resolve_type(context, written)
+    else:
+        operand = context.place(written)
+        type = operand.type
+    element = type.element if isinstance(type, ArrayType) else type
+    if type is ERROR or (isinstance(element, StructType) and not context.layout(element).sound):
+        return typed.Invalid([] if operand is None else [operand], node.start, node.end)
+    return typed.SizeOf(type, context.size_of(type), operand, node.start, node.end)

@@ -1,0 +1,249 @@
+"""What the grammar says about layout: where lines must start, where they may, and which tokens touch.
+
+Tokens are named by their offsets. What is not marked here, the formatter decides from the tokens alone.
+"""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.syntax import tree
+from cix.syntax.lexing.comments import token_index
+from cix.syntax.lexing.tokens import MID_LINE, Token
+from cix.syntax.parsing.expression_parser import PRECEDENCE
+from cix.syntax.parsing.item_parser import ParsedChunk
+
+# Whether a token starts a line: always; only if a comment leaves no choice; or as the author had it.
+BREAK: Final = 0
+JOIN: Final = 1
+KEEP: Final = 2
+# The anchor of a top-level item.
+MARGIN: Final = -1
+
+# The costs of wrapping a line before a token. An operator's precedence is added to its own.
+_BEFORE_STATEMENT: Final = 0
+_BEFORE_BRANCH: Final = 3
+_BEFORE_OPERATOR: Final = 3
+
+
+class Placement:
+    """A token that starts a line stands `depth` levels deeper than the line of the token `anchor`."""
+
+    def __init__(self, kind: int, anchor: int, depth: int) -> None:
+        self.kind: Final = kind
+        self.anchor: Final = anchor
+        self.depth: Final = depth
+
+
+class Layout:
+    def __init__(self) -> None:
+        self.placements: Final[dict[int, Placement]] = {}
+        # The tokens with no space before them, and with none after.
+        self.tight_before: Final[set[int]] = set()
+        self.tight_after: Final[set[int]] = set()
+        self.wrap_costs: Final[dict[int, int]] = {}
+        # The tokens with a blank line before them, and with one after.
+        self.apart_before: Final[set[int]] = set()
+        self.apart_after: Final[set[int]] = set()
+
+    def add(self, tokens: list[Token]) -> bool:
+        """Marks the tokens of a chunk, as they are written, and gives whether they are free of syntax errors."""
+        parsed = ParsedChunk(tokens)
+        bodies = {
+            item.body: parsed.body(item) for item in parsed.items if isinstance(item, tree.Function) and item.body >= 0
+        }
+        for mistakes in [parsed.mistakes, *[found for _, found in bodies.values()]]:
+            if not mistakes.is_empty():
+                return False
+        marker = _Marker(self, tokens)
+        for item in parsed.items:
+            marker.item(item, bodies[item.body][0] if isinstance(item, tree.Function) and item.body >= 0 else None)
+        marker.finish()
+        return True
+
+
+class _Marker:
+    """Each method marks one node, and leaves those inside it in `pending`."""
+
+    def __init__(self, layout: Layout, tokens: list[Token]) -> None:
+        self.layout: Final = layout
+        self.tokens: Final = tokens
+        self.pending: Final[list[tree.Node | None]] = []
+
+    def finish(self) -> None:
+        while self.pending:
+            node = self.pending.pop()
+            if isinstance(node, tree.Expression):
+                self.expression(node)
+            elif isinstance(node, tree.Statement):
+                self.statement(node)
+            elif isinstance(node, tree.TypeName):
+                self.type_name(node)
+            elif isinstance(node, tree.Parameter):
+                self.pending.append(node.type)
+            elif isinstance(node, tree.Variable):
+                self.pending.extend([node.type, node.initializer, node.dimension.length if node.dimension else None])
+
+    def item(self, item: tree.Item, body: tree.Block | None) -> None:
+        self.place(item.start, BREAK, MARGIN, 0)
+        if isinstance(item, tree.Struct):
+            self.definition(item, self.after(item.name.end).start, [*item.members])
+        elif isinstance(item, tree.Function):
+            self.place(item.name.start, JOIN, item.start, 0)
+            self.pending.extend([item.result, *item.parameters])
+            if body is not None:
+                self.definition(item, body.start, [*body.statements])
+        else:
+            self.pending.append(item)
+
+    def definition(self, item: tree.Item, brace: int, contents: list[tree.Node]) -> None:
+        self.place(brace, JOIN, item.start, 0)
+        self.enclose(contents, item.end, item.start, BREAK)
+        self.layout.apart_before.add(item.start)
+        self.layout.apart_after.add(item.end - 1)
+
+    def enclose(self, contents: list[tree.Node], end: int, anchor: int, kind: int) -> None:
+        """Statements or members, and the `}` after them that ends at `end`."""
+        self.place(end - 1, kind if contents else JOIN, anchor, 0)
+        self.sequence(contents, anchor, 1, kind)
+
+    def sequence(self, nodes: list[tree.Node], anchor: int, depth: int, kind: int) -> None:
+        for node in nodes:
+            if isinstance(node, tree.Empty):
+                self.place(node.start, KEEP, anchor, depth)
+            else:
+                self.place(node.start, kind, anchor, depth - 1 if isinstance(node, tree.Label) else depth)
+            self.pending.append(node)
+
+    def statement(self, node: tree.Statement) -> None:
+        if isinstance(node, tree.Evaluation):
+            self.pending.append(node.expression)
+        elif isinstance(node, tree.Declaration):
+            self.pending.extend(node.variables)
+        elif isinstance(node, tree.Return):
+            self.pending.append(node.value)
+        elif isinstance(node, tree.Block):
+            self.enclose([*node.statements], node.end, node.start, BREAK)
+        elif isinstance(node, tree.If):
+            self.if_statement(node)
+        elif isinstance(node, tree.Loop):
+            self.pending.extend([node.initializer, node.condition, node.iterator])
+            self.body(node.body, node.start)
+            if node.keyword == "do":
+                self.after_body(node.body, node.start)
+        elif isinstance(node, tree.Switch):
+            self.switch_statement(node)
+        elif isinstance(node, tree.Label):
+            self.layout.tight_before.add(node.end - 1)
+
+    def if_statement(self, node: tree.If) -> None:
+        self.pending.extend(node.conditions)
+        bodies = node.bodies if node.otherwise is None else [*node.bodies, node.otherwise]
+        for index, body in enumerate(bodies):
+            self.body(body, node.start)
+            if index + 1 < len(bodies):
+                keyword = self.after_body(body, node.start)
+                if index + 1 < len(node.bodies):
+                    self.place(self.after(keyword.end).start, JOIN, node.start, 0)
+
+    def body(self, body: tree.Statement, owner: int) -> None:
+        if not isinstance(body, tree.Block):
+            self.sequence([body], owner, 1, KEEP if _is_simple(body) else BREAK)
+            if not isinstance(body, tree.Empty):
+                self.layout.wrap_costs[body.start] = _BEFORE_STATEMENT
+        elif self.after(body.start).text == "{":
+            self.place(body.start, JOIN, owner, 0)
+            self.enclose([*body.statements], body.end, owner, BREAK)
+        else:  # Labels, and the statement that they stand before.
+            self.sequence([*body.statements], owner, 1, BREAK)
+
+    def after_body(self, body: tree.Statement, owner: int) -> Token:
+        """The `else`, or the `while` of a `do`."""
+        keyword = self.after(body.end)
+        self.place(keyword.start, JOIN if self.after(body.start).text == "{" else BREAK, owner, 0)
+        return keyword
+
+    def switch_statement(self, node: tree.Switch) -> None:
+        self.pending.append(node.subject)
+        self.place(self.after(self.after(node.subject.end).end).start, JOIN, node.start, 0)
+        self.place(node.end - 1, BREAK if node.cases else JOIN, node.start, 0)
+        for case in node.cases:
+            for label in case.labels:
+                self.place(label.start, BREAK, node.start, 1)
+                self.layout.tight_before.add(label.end - 1)
+                self.pending.append(label.value)
+            if len(case.body) == 1 and isinstance(case.body[0], tree.Block):
+                self.body(case.body[0], case.labels[-1].start)
+            else:
+                self.sequence([*case.body], node.start, 2, BREAK)
+
+    def expression(self, node: tree.Expression) -> None:
+        layout, pending = self.layout, self.pending
+        if isinstance(node, tree.Binary):
+            pending.extend(node.operands)
+            for operator in node.operators:
+                layout.wrap_costs[operator.start] = _BEFORE_OPERATOR + PRECEDENCE[operator.text]
+        elif isinstance(node, tree.Assignment):
+            pending.extend([node.target, node.value])
+        elif isinstance(node, tree.Conditional):
+            pending.extend([node.condition, node.if_true, node.if_false])
+            layout.wrap_costs[self.after(node.condition.end).start] = _BEFORE_BRANCH
+            layout.wrap_costs[self.after(node.if_true.end).start] = _BEFORE_BRANCH - 1
+        elif isinstance(node, tree.Call):
+            pending.extend([node.callee, *node.arguments])
+            layout.tight_before.add(self.after(node.callee.end).start)
+        elif isinstance(node, tree.Index):
+            pending.extend([node.pointer, node.index])
+        elif isinstance(node, tree.Parenthesized):
+            pending.append(node.inner)
+        elif isinstance(node, tree.Member) or isinstance(node, tree.SizeOf):
+            pending.append(node.operand)
+        elif isinstance(node, tree.Prefix):
+            pending.append(node.operand)
+            layout.tight_after.add(node.start)
+        elif isinstance(node, tree.Postfix):
+            pending.append(node.operand)
+            layout.tight_before.add(node.operator.start)
+        elif isinstance(node, tree.Cast):
+            pending.extend([node.type, node.operand])
+            layout.tight_before.add(node.operand.start)
+        elif isinstance(node, tree.BraceList):
+            self.brace_list(node)
+        elif isinstance(node, tree.FunctionLiteral):
+            self.function_literal(node)
+
+    def brace_list(self, node: tree.BraceList) -> None:
+        """The `}` has a line of its own if the values start on a new one."""
+        self.pending.extend(node.values)
+        self.layout.tight_after.add(node.start)
+        self.layout.tight_before.add(node.end - 1)
+        is_opened = len(node.values) > 0 and self.starts_line(node.values[0])
+        self.place(node.end - 1, BREAK if is_opened else JOIN, node.start, 0)
+
+    def function_literal(self, node: tree.FunctionLiteral) -> None:
+        """One with a single simple statement may stay on its line."""
+        self.pending.extend(node.parameters)
+        if self.after(node.start + 1).text == "|":
+            self.layout.tight_after.add(node.start)
+        statements = node.body.statements
+        is_short = len(statements) == 1 and _is_simple(statements[0]) and not self.starts_line(statements[0])
+        self.enclose([*statements], node.end, node.start, JOIN if is_short else BREAK)
+
+    def type_name(self, node: tree.TypeName) -> None:
+        for index in range(token_index(self.tokens, node.start) + 1, token_index(self.tokens, node.end)):
+            if self.tokens[index - 1].text != ",":
+                self.layout.tight_before.add(self.tokens[index].start)
+
+    def place(self, token: int, kind: int, anchor: int, depth: int) -> None:
+        self.layout.placements[token] = Placement(kind, anchor, depth)
+
+    def after(self, offset: int) -> Token:
+        """The first token that starts at the offset or later."""
+        return self.tokens[token_index(self.tokens, offset)]
+
+    def starts_line(self, node: tree.Node) -> bool:
+        return self.after(node.start).indent != MID_LINE
+
+
+def _is_simple(statement: tree.Statement) -> bool:
+    return not isinstance(statement, (tree.Block, tree.If, tree.Loop, tree.Switch, tree.Label))

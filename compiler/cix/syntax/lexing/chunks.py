@@ -1,0 +1,259 @@
+"""Cutting a text into chunks: top-level items and directives, found by matching braces.
+
+The chunk is the grain of every cache. It holds the comments above its item and the rest of the item's last line.
+Boundaries depend on the text alone. The parser accepts several items in one chunk, so where the text is in
+doubt it is always safe not to cut; what must not happen is that one missing `}` swallows the rest of the file.
+"""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.source.lines import LineIndex, count_line_ends
+from cix.syntax.lexing.lexer import comment_end, fill_in, lex, skim
+from cix.syntax.lexing.tokens import (
+    DIRECTIVE,
+    DIRECTIVE_END,
+    KEYWORD,
+    MID_LINE,
+    MODIFIERS,
+    NAME,
+    PUNCTUATION,
+    STATEMENT_KEYWORDS,
+    SkippedBody,
+    Token,
+    is_in_type,
+    starts_declaration,
+)
+from cix.syntax.lexing.vocabulary import Vocabulary
+
+_ANY_INDENT: Final = 1 << 30
+
+
+class Chunk:
+    def __init__(self, text: str, tokens: list[Token], starts_line: bool, is_anchor: bool) -> None:
+        self.text: Final = text
+        # Offsets are relative to the chunk. While it is skimmed, they end in a `SkippedBody` and its `}`.
+        self.known_tokens = tokens
+        self.is_skimmed = False
+        self.starts_line: Final = starts_line
+        self.line_ends: Final = count_line_ends(text)
+        self.directives: Final = [token.text for token in tokens if token.kind == DIRECTIVE] if "#" in text else []
+        # Whether cutting the text afresh from here gives the same chunks, whatever came before.
+        self.is_anchor = is_anchor
+        # Where the chunk stands. Only its document reads or writes these.
+        self.stored_line = 0
+        self.is_shifted = False
+        self.column = 0
+        self._lines: LineIndex | None = None
+
+    @property
+    def tokens(self) -> list[Token]:
+        """All of them; from now on, always the same objects."""
+        self.keep_tokens()
+        return self.known_tokens
+
+    def passing_tokens(self) -> list[Token]:
+        """For a walk over a whole file, which should not leave every body's tokens in memory."""
+        return fill_in(self.text, self.known_tokens) if self.is_skimmed else self.known_tokens
+
+    def keep_tokens(self) -> None:
+        if self.is_skimmed:
+            self.known_tokens = self.passing_tokens()
+            self.is_skimmed = False
+
+    def may_mention(self, vocabulary: Vocabulary) -> bool:
+        """False only if none of the names is one of its tokens."""
+        if not vocabulary.occurs_in(self.text, 0):
+            return False
+        for token in self.known_tokens:
+            if token.kind <= KEYWORD and token.text in vocabulary.names:
+                return True
+        return self.is_skimmed and vocabulary.occurs_in(self.text, self.known_tokens[-2].end)
+
+    def lines(self) -> LineIndex:
+        lines = self._lines
+        if lines is None:
+            lines = self._lines = LineIndex(self.text)
+        return lines
+
+
+class _CannotSkim(Exception):
+    """What a skipped body hides could start a chunk, if the item around it does not stand in the first column."""
+
+
+def split(text: str) -> list[Chunk]:
+    """Always at least one chunk; their texts add up to `text`."""
+    try:
+        return cut(text, skim(text))
+    except _CannotSkim:
+        return cut(text, lex(text))
+
+
+def cut(text: str, tokens: list[Token]) -> list[Chunk]:
+    """Whether the tokens are skimmed changes nothing but the cost."""
+    chunks: list[Chunk] = []
+    first = start = 0
+    is_anchor = True
+    for end, next_is_anchor in _boundaries(tokens):
+        stop = _text_boundary(text, tokens, end)
+        own = tokens[first:end]
+        starts_line = own[0].indent != MID_LINE
+        skipped = 0
+        for token in own:
+            token.start -= start
+            token.end -= start
+            skipped += isinstance(token, SkippedBody)
+        chunk = Chunk(text[start:stop], own, starts_line, is_anchor and starts_line)
+        chunk.is_skimmed = skipped > 0
+        if skipped and (skipped > 1 or chunk.directives or not isinstance(own[-2], SkippedBody)):
+            chunk.keep_tokens()
+        chunks.append(chunk)
+        first, start, is_anchor = end, stop, next_is_anchor
+    return chunks or [Chunk(text, [], True, True)]
+
+
+def directive_end(tokens: list[Token], index: int) -> int:
+    """The index after the directive that starts at `index`."""
+    while tokens[index].kind != DIRECTIVE_END:
+        index += 1
+    return index + 1
+
+
+def _boundaries(tokens: list[Token]) -> list[tuple[int, bool]]:
+    """The index after each chunk, and whether the next chunk was found without looking back from a later one."""
+    boundaries: list[tuple[int, bool]] = []
+    first = 0
+    while first < len(tokens):
+        end, is_open = _chunk_end(tokens, first, len(tokens), False)
+        if is_open and _is_indented(tokens, first, end):
+            # A brace is missing. The globals between here and the next function are not this one's locals.
+            while (first := _chunk_end(tokens, first, end, True)[0]) < end:
+                boundaries.append((first, False))
+        boundaries.append((end, True))
+        first = end
+    return boundaries
+
+
+def _chunk_end(tokens: list[Token], first: int, limit: int, trust_indentation: bool) -> tuple[int, bool]:
+    """The index after the chunk that starts at `first`, and whether it leaves a brace open."""
+    if tokens[first].kind == DIRECTIVE:
+        return directive_end(tokens, first), False
+    margin = _ANY_INDENT if tokens[first].indent == MID_LINE else tokens[first].indent
+    depth = parentheses = conditionals = 0
+    has_initializer = has_ended = False
+    index = first
+    while index < limit:
+        token = tokens[index]
+        if trust_indentation and depth > 0 and MID_LINE < token.indent <= margin and _may_start_item(tokens, index):
+            return index, True
+        restart = first
+        if token.kind == PUNCTUATION:
+            text = token.text
+            if text == "{":
+                restart = _header_start(tokens, first, index)
+            elif text == "}" and depth > 0:
+                depth -= 1
+            if depth == 0:
+                if text == "(" or text == ")":
+                    parentheses += 1 if text == "(" else -1
+                elif text == "=":
+                    has_initializer = True
+                elif text == ";" or (text == "}" and not has_initializer):
+                    if (
+                        conditionals == 0
+                        and index + 1 < limit
+                        and _follows_item(tokens, index + 1, margin, parentheses)
+                    ):
+                        return index + 1, False
+                    has_ended = True
+        elif token.kind == KEYWORD and token.text == "global":
+            restart = _modifiers_start(tokens, first, index)
+        elif token.kind == DIRECTIVE:
+            if depth == 0 and token.text == "#include":
+                return index, False
+            if depth == 0 and not has_ended and token.text in ("#ifdef", "#ifndef"):
+                conditionals += 1  # Each branch may end the item in its own way.
+            elif depth == 0 and conditionals > 0 and token.text == "#endif":
+                conditionals -= 1
+            index = directive_end(tokens, index) - 1
+        if restart > first and (MID_LINE < tokens[restart].indent <= margin if depth else has_initializer or has_ended):
+            return restart, depth > 0
+        if token.text == "{":
+            if margin > 0 and isinstance(token, SkippedBody):
+                raise _CannotSkim
+            depth += 1
+        index += 1
+    return limit, depth > 0
+
+
+def _follows_item(tokens: list[Token], index: int, margin: int, parentheses: int) -> bool:
+    """Whether the token after a `;` or `}` starts something new. After a stray `}`, a body's statements go on."""
+    token = tokens[index]
+    if token.indent == MID_LINE:
+        return parentheses <= 0 and _may_start_item(tokens, index)
+    return token.kind == DIRECTIVE or (token.indent <= margin and token.text != "}" and token.text != "else")
+
+
+def _may_start_item(tokens: list[Token], index: int) -> bool:
+    token = tokens[index]
+    if token.kind == NAME and index + 1 < len(tokens):
+        return tokens[index + 1].kind == NAME or tokens[index + 1].text == "*"
+    return starts_declaration(token) or token.text == "#include"
+
+
+def _is_indented(tokens: list[Token], first: int, end: int) -> bool:
+    margin = tokens[first].indent
+    for index in range(first, end):
+        if MID_LINE < tokens[index].indent <= margin and tokens[index].text in STATEMENT_KEYWORDS:
+            return False
+    return True
+
+
+def _header_start(tokens: list[Token], first: int, brace: int) -> int:
+    """Where the `struct NAME {` or `type NAME(...) {` that ends at `brace` starts; `first`, if it is neither."""
+    index = brace - 1
+    if index <= first + 1:
+        return first
+    if tokens[index].kind == NAME and tokens[index - 1].text == "struct":
+        return index - 1
+    if tokens[index].text != ")":
+        return first
+    index -= 1
+    while index > first and is_in_type(tokens[index]):
+        index -= 1
+    if index < first + 2 or tokens[index].text != "(" or tokens[index - 1].kind != NAME:
+        return first
+    if brace - index == 3 and tokens[index + 1].kind == NAME:
+        return first  # `ELSE IF (x) {`, spelled with macros.
+    index -= 2
+    open_lists = 0
+    while index > first and is_in_type(tokens[index]):
+        token = tokens[index]
+        if token.text == "<" or token.text == ">" or token.text == ">>":
+            open_lists += -1 if token.text == "<" else len(token.text)
+        elif open_lists == 0 and token.text != "*":
+            return _modifiers_start(tokens, first, index) if token.kind != PUNCTUATION else first
+        index -= 1
+    return first
+
+
+def _modifiers_start(tokens: list[Token], first: int, index: int) -> int:
+    while index > first:
+        previous = tokens[index - 1]
+        if previous.text not in MODIFIERS and not (previous.kind == NAME and tokens[index].indent == MID_LINE):
+            break
+        index -= 1
+    return index
+
+
+def _text_boundary(text: str, tokens: list[Token], end: int) -> int:
+    """Where the chunk whose tokens stop before `end` stops: after its last line, unless it shares that line."""
+    if end == len(tokens):
+        return len(text)
+    if tokens[end].indent == MID_LINE:
+        return tokens[end].start
+    position = tokens[end - 1].end
+    while text[position] not in "\r\n":
+        position = comment_end(text, position) if text[position] == "/" else position + 1
+    return position + 2 if text.startswith("\r\n", position) else position + 1

@@ -1,0 +1,76 @@
+"""Comments, which have no tokens: they are read from the gaps between tokens when somebody asks."""
+
+from __future__ import annotations
+
+import textwrap
+
+from cix.source.lines import count_line_ends, split_lines
+from cix.syntax.lexing.chunks import Chunk
+from cix.syntax.lexing.lexer import comment_end
+from cix.syntax.lexing.tokens import MID_LINE, Token
+
+
+def comments_between(text: str, start: int, end: int) -> list[tuple[int, int]]:
+    """The spans of the comments in a stretch of text that holds no token."""
+    spans: list[tuple[int, int]] = []
+    position = text.find("/", start, end)
+    while position >= 0:
+        stop = max(comment_end(text, position), position + 1)
+        spans.append((position, stop))
+        position = text.find("/", stop, end)
+    return spans
+
+
+def documentation(chunk: Chunk, start: int, end: int) -> str:
+    """The comments directly above the declaration that spans `start` to `end`, and those after it on its line."""
+    spans = _comments_above(chunk, start) + _comments_after(chunk, end)
+    lines: list[str] = []
+    for comment_start, comment_stop in spans:
+        lines += _content(chunk.text[comment_start:comment_stop])
+    return "\n".join(lines).strip()
+
+
+def token_index(tokens: list[Token], offset: int) -> int:
+    """The index of the first token that starts at `offset` or later."""
+    low, high = 0, len(tokens)
+    while low < high:
+        middle = (low + high) >> 1
+        if tokens[middle].start < offset:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+def _comments_above(chunk: Chunk, start: int) -> list[tuple[int, int]]:
+    index = token_index(chunk.tokens, start)
+    gap_start = chunk.tokens[index - 1].end if index else 0
+    above: list[tuple[int, int]] = []
+    for comment_start, comment_stop in reversed(comments_between(chunk.text, gap_start, start)):
+        is_apart = count_line_ends(chunk.text[comment_stop:start]) > 1
+        trails_previous_token = index > 0 and count_line_ends(chunk.text[gap_start:comment_start]) == 0
+        if is_apart or trails_previous_token:
+            break
+        above.append((comment_start, comment_stop))
+        start = comment_start
+    return above[::-1]
+
+
+def _comments_after(chunk: Chunk, end: int) -> list[tuple[int, int]]:
+    tokens = chunk.tokens
+    index = token_index(tokens, end)
+    if index < len(tokens) and tokens[index].text in (";", ",", ")", "{") and tokens[index].indent == MID_LINE:
+        end = tokens[index].end
+        index += 1
+    gap_end = tokens[index].start if index < len(tokens) else len(chunk.text)
+    spans = comments_between(chunk.text, end, gap_end)
+    return [span for span in spans if count_line_ends(chunk.text[end : span[0]]) == 0]
+
+
+def _content(comment: str) -> list[str]:
+    if comment.startswith("//"):
+        return [comment.lstrip("/").removeprefix(" ").rstrip()]
+    first, *rest = split_lines(comment[2:-2].strip("*"))
+    if all(line.lstrip().startswith("*") or not line.strip() for line in rest):
+        rest = [line.lstrip().removeprefix("*") for line in rest]
+    return [line.rstrip() for line in [first.strip(), *textwrap.dedent("\n".join(rest)).split("\n")[: len(rest)]]]

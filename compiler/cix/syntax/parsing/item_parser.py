@@ -1,0 +1,196 @@
+"""The first pass: the items of one chunk, with their signatures. It steps over functions' bodies."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.source.codes import Code
+from cix.source.problems import Problem
+from cix.syntax import tree
+from cix.syntax.lexing.brackets import after_braces, mend_braces
+from cix.syntax.lexing.chunks import Chunk
+from cix.syntax.lexing.literals import explain_invalid
+from cix.syntax.lexing.tokens import END, INVALID, MID_LINE, NAME, POISON, Token
+from cix.syntax.parsing.body_parser import BodyParser, parse_body
+from cix.syntax.parsing.cursor import Mistakes
+from cix.syntax.preprocessing.preprocessor import Expansion
+
+# Shared: opening a file costs as much for the memory that it touches as for the parsing.
+_NO_MISTAKES: Final = Mistakes()
+
+
+class ParsedChunk:
+    """If the tokens are those of a `skimmed` chunk, its body is lexed each time that it is parsed."""
+
+    def __init__(self, tokens: list[Token], skimmed: Chunk | None = None) -> None:
+        mended, brace_problem = mend_braces(tokens)
+        parser = _ItemParser(mended, 0, len(mended))
+        self._tokens: Final = mended
+        self._skimmed: Final = skimmed
+        self.items: Final = parser.items()
+        if brace_problem is not None:
+            parser.mistakes.problems[:] = [_cause(tokens, brace_problem)]
+        self.mistakes: Final[Mistakes] = _NO_MISTAKES if parser.mistakes.is_empty() else parser.mistakes
+        # The braces were a guess, so any other syntax error may be our own doing.
+        self.is_mended: Final = brace_problem is not None
+
+    def body(self, function: tree.Function) -> tuple[tree.Block, Mistakes]:
+        """Runs the second pass on a function."""
+        tokens = self._tokens if self._skimmed is None else self._skimmed.passing_tokens()
+        block, mistakes = parse_body(tokens, function)
+        if self.is_mended:
+            mistakes.problems.clear()
+        return block, mistakes
+
+
+def parse_items(chunk: Chunk, expansion: Expansion) -> ParsedChunk:
+    """Leaves a chunk skimmed if it is one sound function, since then the first pass has no use for what is hidden."""
+    if chunk.is_skimmed and expansion.substituted is None:
+        parsed = ParsedChunk(chunk.known_tokens, chunk)
+        only = parsed.items[0] if len(parsed.items) == 1 and not parsed.mistakes.problems else None
+        if isinstance(only, tree.Function) and only.body == len(chunk.known_tokens) - 2:
+            return parsed
+    return ParsedChunk(expansion.tokens_of(chunk))
+
+
+def _cause(tokens: list[Token], brace_problem: Problem) -> Problem:
+    """A string or a comment that is left open may have hidden the brace."""
+    for token in tokens:
+        if token.kind == INVALID and token.text.startswith(('"', "'", "/*")):
+            return explain_invalid(token)
+    return brace_problem
+
+
+class _ItemParser(BodyParser):
+    def items(self) -> list[tree.Item]:
+        """items = {struct | function | global | ";"}"""
+        items: list[tree.Item] = []
+        while self.token.kind != END:
+            first = self.index
+            if not self.accept(";"):
+                items += self.item()
+            if self.in_panic:
+                self.blame_spelling(first)
+                self.skip_item(first)
+        declared = {item.name.text for item in items}
+        for name in self.mistakes.doubtful_names.values():
+            if name.text not in declared:
+                items.append(tree.Doubtful(name, 0, name.start, name.end))
+        return items
+
+    def skip_item(self, first: int) -> None:
+        """Indented lines are the rest of the broken item, such as a body that has lost its `{`."""
+        margin = self.margin(first)
+        self.skip_statement(first)
+        while self.token.kind != END and (self.token.indent > margin or not self.at_item()):
+            self.in_panic = True
+            self.skip_statement(self.index)
+
+    def at_item(self) -> bool:
+        index = self.after_type(self.index)
+        is_function = index > 0 and self.at(index).kind == NAME and self.at(index + 1).text == "("
+        return is_function or self.at_declaration()
+
+    def item(self) -> list[tree.Item]:
+        start = self.token.start
+        if not self.at_item():
+            self.refuse_statement()
+            return []
+        if self.token.text == "struct" and "{" in (self.peek(1).text, self.peek(2).text):
+            return self.struct()
+        if self.token.text == "struct" and self.peek(2).text == ";":
+            self.refuse_c("a struct needs no forward declaration in Cix; remove this")
+        modifiers = self.modifiers(tree.CONST | tree.STATIC | tree.EXTERN | tree.GLOBAL, "")
+        if self.token.text == "struct" and self.peek(2).text == "{":
+            self.refuse(Code.SYNTAX_ERROR, self.at(self.index - 1), "a struct takes no modifier")
+        type = self.type_name()
+        if self.token.kind == NAME and self.peek(1).text == "(":
+            return [self.function(modifiers, type, start)]
+        if self.token.indent != MID_LINE and self.at_item():
+            self.expected("a name")  # Half an item stands above a whole one.
+        variables = self.variables(modifiers, type, start)
+        self.semicolon()
+        if self.in_panic and variables and variables[-1].initializer is None:
+            variables.pop()  # It may have been meant as a function.
+        return [*variables]
+
+    def refuse_statement(self) -> None:
+        token, following = self.token, self.peek(1)
+        is_lone_word = token.kind == NAME and (following.indent != MID_LINE or following.kind == INVALID)
+        if token.kind in (INVALID, POISON) or is_lone_word:
+            if is_lone_word:
+                self.advance()
+            self.expected("a name")
+        elif token.kind == NAME and following.text == "(" and self.has_body():
+            self.refuse(Code.SYNTAX_ERROR, token, f"a function needs a result type, as in `void {token.text}(...)`")
+        elif token.text == "{":
+            self.refuse(Code.TOP_LEVEL_STATEMENT, token, "this block has no header, or a `;` ends its header")
+        else:
+            self.refuse(Code.TOP_LEVEL_STATEMENT, token, "a statement must stand inside a function")
+
+    def has_body(self) -> bool:
+        index = self.index
+        while self.at(index).text not in (")", ";", ""):
+            index += 1
+        return self.at(index + 1).text == "{"
+
+    def struct(self) -> list[tree.Item]:
+        """struct = "struct" NAME "{" member {member} "}" """
+        start = self.advance().start
+        name = self.name("the struct's name")
+        if name is None:
+            return []
+        self.advance()
+        mistakes_before = len(self.mistakes.broken_spans)
+        members: list[tree.Variable] = []
+        while self.token.text != "}" and self.token.kind != END:
+            first = self.index
+            members += self.member()
+            if self.in_panic:
+                self.skip_statement(first)
+        self.accept("}")
+        end = self.previous_end
+        if self.token.kind == NAME and self.peek(1).text in (";", ",", "=") and self.token.indent == MID_LINE:
+            self.refuse_c(f"declare the variable on its own, as in `{name.text} {self.token.text};`")
+        is_sound = len(self.mistakes.broken_spans) == mistakes_before
+        if is_sound and not members:
+            self.report(Problem(Code.SYNTAX_ERROR, name.start, name.end, "a struct needs at least one member"))
+        return [tree.Struct(name, members, is_sound and len(members) > 0, start, end)]
+
+    def member(self) -> list[tree.Variable]:
+        """member = type variables ";" """
+        start = self.token.start
+        if self.accept(";"):
+            return []
+        self.modifiers(0, "a member")
+        members = self.variables(0, self.inner_type(), start)
+        for member in members:
+            value = member.initializer
+            if value is not None:
+                self.report(Problem(Code.SYNTAX_ERROR, value.start, value.end, "a member cannot have an initialiser"))
+        if self.token.text == ":":
+            self.refuse_c("Cix has no bit-fields; write a whole integer, and mask it")
+        self.semicolon()
+        return members
+
+    def function(self, modifiers: int, result: tree.TypeName, start: int) -> tree.Function:
+        """function = modifiers type NAME "(" parameters ")" (block | ";")"""
+        first = self.index
+        name = self.advance()
+        if modifiers & (tree.CONST | tree.GLOBAL):
+            message = f"a function cannot be `{'const' if modifiers & tree.CONST else 'global'}`; remove the word"
+            self.report(Problem(Code.SYNTAX_ERROR, name.start, name.end, message))
+        self.advance()
+        parameters = self.parameters(")")
+        if self.token.text != "{" and not self.accept(";"):
+            self.expected("`{` or `;`")
+        is_sound = not self.in_panic
+        self.skip_header(first)
+        header_end = self.previous_end
+        body = -1
+        if self.token.text == "{" and self.at(self.index - 1).text != ";":
+            if is_sound:
+                self.require_names(parameters)
+            body = self.index
+            self.move_to(after_braces(self.tokens, body))
+        return tree.Function(modifiers, result, name, parameters, is_sound, header_end, body, start, self.previous_end)

@@ -1,0 +1,27 @@
+"""The code generator, as the rest of the compiler sees it."""
+
+from __future__ import annotations
+
+from cix.ir.instructions import Function, Global
+from cix.targets.backend import Backend, Code, Describe
+from cix.targets.ironarc.codegen import linking
+from cix.targets.ironarc.codegen.emit import translate
+from cix.targets.ironarc.codegen.legalize import select
+from cix.targets.ironarc.codegen.writer import IronArcCode
+from cix.targets.listing import Listing
+
+
+class IronArcBackend(Backend):
+    def generate(self, function: Function, optimize: bool) -> Code:
+        return translate(select(function), optimize)
+
+    def link(self, functions: list[Code], globals: list[Global], entry: str | None, describe: Describe) -> Listing:
+        return linking.link([_own(code) for code in functions], globals, entry, describe)
+
+    def show(self, code: Code, describe: Describe) -> Listing:
+        return linking.show(_own(code), describe)
+
+
+def _own(code: Code) -> IronArcCode:
+    assert isinstance(code, IronArcCode)
+    return code

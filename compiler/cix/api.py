@@ -137,6 +137,6 @@ def _as_toml(value: Setting) -> object:
 
 
 def _message(diagnostic: Diagnostic) -> Message:
-    place = diagnostic.location
-    span = place.line + 1, place.column + 1, place.end_line + 1, place.end_column + 1
-    return Message(place.path, *span, diagnostic.severity, diagnostic.code.value, diagnostic.message)
+    location = diagnostic.location
+    span = location.line + 1, location.column + 1, location.end_line + 1, location.end_column + 1
+    return Message(location.path, *span, diagnostic.severity, diagnostic.code.value, diagnostic.message)

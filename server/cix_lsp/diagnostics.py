@@ -61,7 +61,7 @@ class Ledger:
         for notify in server.after_checking:
             notify()
         self._first_pass.end()
-        server.has_changed |= server.core.tidy(roots)
+        server.has_changed |= server.workspace.tidy(roots)
 
     def _own_diagnostics(self, path: str) -> Steps[list[Diagnostic] | None]:
         """Of an open file, without waiting for other files' bodies. None if it is no source, or cannot be checked."""
@@ -70,7 +70,7 @@ class Ledger:
             return self._assembly_diagnostics(path)
         try:
             if language == CIX:
-                unit = self._server.core.unit(path)
+                unit = self._server.workspace.unit(path)
                 while not unit.check_some(ITEMS_A_STEP, path):
                     yield
                 return unit.diagnostics_in(path)
@@ -93,7 +93,7 @@ class Ledger:
             language = server.language(path)
             try:
                 if language == CIX:
-                    unit = server.core.unit(path)
+                    unit = server.workspace.unit(path)
                     while not unit.check_some(ITEMS_A_STEP):
                         yield
                     if unit.root not in roots:
@@ -102,7 +102,7 @@ class Ledger:
                     if path not in done:
                         self._show(path, unit.diagnostics_in(path))
                         done.add(path)
-                elif language in ASSEMBLY_LANGUAGES and (mistakes := server.core.settings_mistakes(path)):
+                elif language in ASSEMBLY_LANGUAGES and (mistakes := server.workspace.settings_mistakes(path)):
                     met.setdefault(mistakes[0].location.path, mistakes)
             except Exception as error:
                 _tolerate(error, path)
@@ -126,13 +126,13 @@ class Ledger:
         if shown is not None and shown.uri != uri:
             self._send(shown.uri, None, [])
             shown = None
-        if shown is None or shown.width_changes != server.core.width_changes:
+        if shown is None or shown.width_changes != server.workspace.width_changes:
             encoded = [self._encode(each) for each in diagnostics]
         else:
             encoded = self._encode_changed(shown, diagnostics)
         if shown is None or shown.version != version or shown.encoded != encoded:
             self._send(uri, version, encoded)
-        self._shown[path] = _Shown(uri, version, diagnostics, encoded, server.core.width_changes)
+        self._shown[path] = _Shown(uri, version, diagnostics, encoded, server.workspace.width_changes)
         if version is None and not diagnostics:
             del self._shown[path]
 

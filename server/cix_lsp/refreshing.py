@@ -38,6 +38,6 @@ class Refresher:
 
     def _present_basis(self, path: str) -> object:
         try:
-            return self._basis(Snapshot(self._server.core, path))
+            return self._basis(Snapshot(self._server.workspace, path))
         except FileError:
             return None

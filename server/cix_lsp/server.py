@@ -36,11 +36,11 @@ class CixServer:
         self.pygls: Final = Pygls(connection)
         self.replies: Final = Replies(connection, self.pygls.plain)
         self.router: Final = Router(self.pygls, self.replies)
-        self.core: Final = Workspace()
-        self.inputs: Final = Inputs(self.core)
+        self.workspace: Final = Workspace()
+        self.inputs: Final = Inputs(self.workspace)
         self.uris: Final = Uris()
-        self.folders: Final = Folders(self.core, self.warn)
-        self.positions = Positions(self.core.files)
+        self.folders: Final = Folders(self.workspace, self.warn)
+        self.positions = Positions(self.workspace.files)
         # The version of each open document, by path, the one edited last at the end.
         self.versions: Final[dict[str, int]] = {}
         # The language of each open document.
@@ -97,7 +97,7 @@ class CixServer:
 
     def reread(self, paths: list[str]) -> bool:
         """Takes in every change on disk to the closed files among these, and gives whether there was any."""
-        has_changed = self.core.reread(paths)
+        has_changed = self.workspace.reread(paths)
         self.has_changed |= has_changed
         return has_changed
 
@@ -106,17 +106,17 @@ class CixServer:
 
     def source_paths(self) -> list[str]:
         """The Cix files that are open or in a workspace folder."""
-        return sorted(self.core.files.open_paths.union(self.folders.files))
+        return sorted(self.workspace.files.open_paths.union(self.folders.files))
 
     def assembly(self, path: str) -> AssemblyFile:
-        return AssemblyFile(self.core, path, self.language(path))
+        return AssemblyFile(self.workspace, path, self.language(path))
 
     def snapshot(self, document: lsp.TextDocumentIdentifier) -> Snapshot:
         """Of a document that is not open, it has the text that is on disk now."""
         path = self.uris.path(document.uri)
         if path not in self.versions:
             self.reread([path])
-        return Snapshot(self.core, path)
+        return Snapshot(self.workspace, path)
 
     def cursor(self, snapshot: Snapshot, position: lsp.Position) -> Cursor:
         return snapshot.cursor(*self.positions.from_client(snapshot.document.path, position))
@@ -131,8 +131,10 @@ class CixServer:
             by_path.setdefault(edit.location.path, []).append(self.positions.edit(edit))
         for path in by_path:
             # An included file that is open in another language is compiled from the disk, but edited in its buffer.
-            buffer = self.core.files.plain_buffers.get(path)
-            if buffer is not None and split_lines(buffer.text) != split_lines(self.core.files.document(path).text()):
+            buffer = self.workspace.files.plain_buffers.get(path)
+            if buffer is not None and split_lines(buffer.text) != split_lines(
+                self.workspace.files.document(path).text()
+            ):
                 raise RequestError(f"save {os.path.basename(path)} first: it has to be edited, but is not open as Cix")
         if not self.supports("workspace.workspace_edit.document_changes"):
             return {"changes": {self.uris.uri(path): changes for path, changes in by_path.items()}}

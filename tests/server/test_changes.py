@@ -15,8 +15,8 @@ URI = "untitled:1"
 
 def server_with(text, encoding="utf-16"):
     server = CixServer(Connection(-1, -1))
-    server.positions = Positions(server.core.files, encoding)
-    server.core.open(URI, text)
+    server.positions = Positions(server.workspace.files, encoding)
+    server.workspace.open(URI, text)
     server.versions[URI] = 0
     return server
 
@@ -33,7 +33,7 @@ def test_joined_and_separate_changes_agree(encoding):
     for _ in range(300):
         text = "".join(chooser.choices(["ab", "c", "😀", "\n", "\r", "\r\n"], k=8))
         for server in (joined, separate):
-            server.core.open(URI, text)
+            server.workspace.open(URI, text)
         line, column = LineIndex(text).position(chooser.randint(0, len(text)))
         batch = []
         for _ in range(6):

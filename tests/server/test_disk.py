@@ -41,7 +41,7 @@ def test_a_change_within_one_tick_of_the_disks_clock_is_found(tmp_path, main, mo
 
 def test_work_is_done_again_if_a_file_changes_under_it_but_not_for_ever(main):
     def work():
-        text = server.core.files.document(str(main)).text()
+        text = server.workspace.files.document(str(main)).text()
         yield
         if versions:
             main.write_text(versions.pop())

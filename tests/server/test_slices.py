@@ -35,7 +35,7 @@ def answer(begin, text, interrupt=None, after=None):
     """Gives the result, and how many times the request let messages in."""
     server = CixServer(Connection(-1, -1))
     path = server.uris.learn(URI)
-    server.core.open(path, text)
+    server.workspace.open(path, text)
     steps = begin(server)
     for pauses in itertools.count():
         try:
@@ -43,7 +43,7 @@ def answer(begin, text, interrupt=None, after=None):
         except StopIteration as end:
             return end.value, pauses
         if pauses == after:
-            interrupt(server.core, path)
+            interrupt(server.workspace, path)
 
 
 def editing(text):

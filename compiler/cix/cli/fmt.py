@@ -71,6 +71,6 @@ def _format_bytes(name: str, data: bytes) -> bytes:
     result = formatting.result()
     lines = LineIndex(text)
     for offset in formatting.skipped:
-        place = f"{printable(name)}:{lines.line_at(offset) + 1}"
-        print(f"{place}: this item does not parse as it is written, and is left alone", file=sys.stderr)
+        location = f"{printable(name)}:{lines.line_at(offset) + 1}"
+        print(f"{location}: this item does not parse as it is written, and is left alone", file=sys.stderr)
     return mark + result.encode(encoding, errors)

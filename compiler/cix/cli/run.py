@@ -22,7 +22,7 @@ from cix.driver.inputs import Input
 from cix.driver.running import INTERRUPTED, Run
 from cix.source.files import read_bytes
 from cix.source.interrupts import Unwinding
-from cix.source.rendering import display_path, harmless, render_place
+from cix.source.rendering import display_path, harmless, render_location
 
 # Output is passed on after this many steps at the latest.
 _SLICE: Final = 1 << 20
@@ -111,7 +111,9 @@ def _show_failure(failure: Failure, input: Input) -> None:
         print(harmless(f"{display_path(input.path)}: run-time error: {failure.cause}"), file=sys.stderr)
         return
     location = failure.calls[0].location
-    sys.stderr.write(render_place(location, "run-time error", failure.cause, input.line_text, uses_color(sys.stderr)))
+    sys.stderr.write(
+        render_location(location, "run-time error", failure.cause, input.line_text, uses_color(sys.stderr))
+    )
     for line in failure.chain(display_path):
         print("  " + harmless(line), file=sys.stderr)
 

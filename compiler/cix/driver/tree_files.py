@@ -40,7 +40,7 @@ class BlockFile(FileProgram):
         self.blocks: Final = blocks
 
 
-class _Places:
+class _DebugParts:
     """Writes places in Cix source as the formats' debug parts."""
 
     def __init__(self, unit: Unit) -> None:
@@ -48,9 +48,11 @@ class _Places:
         self._line_offsets: Final[dict[str, list[int]]] = {}
 
     def debug_at(self, owner: str, offset: int) -> str:
-        place = self._unit.locate(owner, offset, offset)
-        name = "".join([each if each.isprintable() and each != '"' else "?" for each in os.path.basename(place.path)])
-        return f'{{"{name}", {place.line}, {place.column}, {self._byte_offsets(place.path)[place.line]}}}'
+        location = self._unit.locate(owner, offset, offset)
+        name = "".join(
+            [each if each.isprintable() and each != '"' else "?" for each in os.path.basename(location.path)]
+        )
+        return f'{{"{name}", {location.line}, {location.column}, {self._byte_offsets(location.path)[location.line]}}}'
 
     def _byte_offsets(self, path: str) -> list[int]:
         if path not in self._line_offsets:
@@ -106,7 +108,9 @@ def _tree_of(request: Request, limits_scopes: bool) -> Steps[Node | None]:
     unit, program = request.sound_unit(), request.builder().program
     items = yield from map_in_steps(unit.definitions, unit.link_names())
     try:
-        return (yield from tree_of([item for item in items if item is not None], _Places(unit).debug_at, limits_scopes))
+        return (
+            yield from tree_of([item for item in items if item is not None], _DebugParts(unit).debug_at, limits_scopes)
+        )
     except CannotHold as error:
         location = program.locate(error.origin) or program.start()
         message = f"the `{request.kind}` format cannot hold {error.construct}"

@@ -68,7 +68,7 @@ def check_increment(context: Context, node: tree.Node, operator: Token, operand:
 
 
 def _check_target(context: Context, node: tree.Expression, is_postfix: bool) -> typed.Expression:
-    target = context.place(node)
+    target = context.lvalue(node)
     type = target.type
     if type is ERROR:
         return target
@@ -81,7 +81,7 @@ def _check_target(context: Context, node: tree.Expression, is_postfix: bool) -> 
         return typed.Dereference(target, type.pointee, node.start, node.end)
     variable = _enclosing_variable(target)
     note = None
-    if typed.outermost_place(target) is None:
+    if typed.outermost_lvalue(target) is None:
         message = "this is a value, and cannot be assigned to"
     elif isinstance(type, ArrayType):
         message, note = "an array cannot be assigned to; assign its elements", _target_note(target)
@@ -99,12 +99,12 @@ def _check_target(context: Context, node: tree.Expression, is_postfix: bool) -> 
 
 def _enclosing_variable(target: typed.Expression) -> Variable | None:
     """The variable that the target is a part of, unless a pointer leads to it."""
-    root = typed.outermost_place(target)
+    root = typed.outermost_lvalue(target)
     while isinstance(root, (typed.Element, typed.Dereference)):
         pointer = root.pointer
         if not isinstance(pointer, typed.AddressOf):
             return None
-        root = typed.outermost_place(pointer.place)
+        root = typed.outermost_lvalue(pointer.lvalue)
     return root.variable if isinstance(root, typed.VariableName) else None
 
 

@@ -35,7 +35,7 @@ from cix.syntax import tree
 
 class Checker(Context):
     def expression(self, node: tree.Expression, expected: Type | None = None) -> typed.Expression:
-        result = self.place(node, expected)
+        result = self.lvalue(node, expected)
         type = result.type
         if isinstance(type, ArrayType):
             return address_of(result, result.start, result.end)
@@ -43,7 +43,7 @@ class Checker(Context):
             self.layout(type)  # Lowering needs the size of every struct value.
         return result
 
-    def place(self, node: tree.Expression, expected: Type | None = None) -> typed.Expression:
+    def lvalue(self, node: tree.Expression, expected: Type | None = None) -> typed.Expression:
         if isinstance(node, tree.Name):
             return check_name(self, node.token)
         if isinstance(node, tree.Literal):
@@ -59,7 +59,7 @@ class Checker(Context):
         if isinstance(node, tree.Index):
             return check_index(self, node)
         if isinstance(node, tree.Parenthesized):
-            return self.place(node.inner, expected)
+            return self.lvalue(node.inner, expected)
         if isinstance(node, tree.Prefix):
             return self._prefix(node)
         if isinstance(node, tree.Postfix):

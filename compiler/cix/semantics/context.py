@@ -75,7 +75,7 @@ class Context:
         self._inner_names = 0
 
     @abstractmethod
-    def place(self, node: tree.Expression, expected: Type | None = None) -> typed.Expression:
+    def lvalue(self, node: tree.Expression, expected: Type | None = None) -> typed.Expression:
         """Checks an expression but leaves an array an array. Only a function literal heeds the expected type."""
 
     @abstractmethod

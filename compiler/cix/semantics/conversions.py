@@ -237,7 +237,7 @@ def _mismatch_repair(value: typed.Expression, type: Type) -> Repair | None:
     source = value.type
     if isinstance(source, PointerType) and source.pointee == type and type is not VOID:
         return Repair("read through the pointer with `*`", _prefix_edits("*", value))
-    if isinstance(type, PointerType) and type.pointee == source and typed.outermost_place(value) is not None:
+    if isinstance(type, PointerType) and type.pointee == source and typed.outermost_lvalue(value) is not None:
         return Repair("take the address with `&`", _prefix_edits("&", value))
     is_castable = all(is_address(each) or isinstance(each, IntegerType) for each in (source, type))
     is_literal = isinstance(value, typed.FunctionLiteral) or isinstance(value, typed.String)

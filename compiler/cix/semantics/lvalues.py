@@ -141,24 +141,24 @@ def _check_member_operator(context: Context, operator: Token, type: Type) -> Non
 
 
 def check_address(context: Context, node: tree.Prefix) -> typed.Expression:
-    place = context.place(node.operand)
-    if isinstance(place, typed.FunctionName):
-        return typed.FunctionName(place.function, node.start, node.end)
-    root = typed.outermost_place(place)
-    if place.type is ERROR or root is None:
-        if place.type is not ERROR:
+    lvalue = context.lvalue(node.operand)
+    if isinstance(lvalue, typed.FunctionName):
+        return typed.FunctionName(lvalue.function, node.start, node.end)
+    root = typed.outermost_lvalue(lvalue)
+    if lvalue.type is ERROR or root is None:
+        if lvalue.type is not ERROR:
             message = "`&` needs a variable, a member, an element or a function"
             context.report(Code.INVALID_OPERAND, node.start, node.end, message)
-        return typed.Invalid([place], node.start, node.end)
-    return address_of(place, node.start, node.end)
+        return typed.Invalid([lvalue], node.start, node.end)
+    return address_of(lvalue, node.start, node.end)
 
 
-def address_of(place: typed.Expression, start: int, end: int) -> typed.Expression:
-    root = typed.outermost_place(place)
+def address_of(lvalue: typed.Expression, start: int, end: int) -> typed.Expression:
+    root = typed.outermost_lvalue(lvalue)
     if isinstance(root, typed.VariableName) and isinstance(root.variable, Local):
         root.variable.is_address_taken = True
-    type = place.type
-    return typed.AddressOf(place, PointerType(type.element if isinstance(type, ArrayType) else type), start, end)
+    type = lvalue.type
+    return typed.AddressOf(lvalue, PointerType(type.element if isinstance(type, ArrayType) else type), start, end)
 
 
 def check_size_of(context: Context, node: tree.SizeOf) -> typed.Expression:
@@ -171,7 +171,7 @@ def check_size_of(context: Context, node: tree.SizeOf) -> typed.Expression:
     if isinstance(written, tree.TypeName):
         type = resolve_type(context, written)
     else:
-        operand = context.place(written)
+        operand = context.lvalue(written)
         type = operand.type
     element = type.element if isinstance(type, ArrayType) else type
     if type is ERROR or (isinstance(element, StructType) and not context.layout(element).sound):

@@ -60,7 +60,7 @@ def _address(pointer: typed.Expression) -> tuple[Base, int] | None:
     if isinstance(pointer, typed.FunctionLiteral):
         return pointer.definition.function, 0
     if isinstance(pointer, typed.AddressOf):
-        return _place_address(pointer.place)
+        return _lvalue_address(pointer.lvalue)
     if isinstance(pointer, typed.Conversion) and not isinstance(pointer.type, NumberType):
         return _address(pointer.operand)
     if isinstance(pointer, typed.Conditional) and pointer.condition.constant is not None:
@@ -80,19 +80,19 @@ def _sum_address(sum: typed.Binary) -> tuple[Base, int] | None:
     return address
 
 
-def _place_address(place: typed.Expression) -> tuple[Base, int] | None:
-    if isinstance(place, typed.VariableName):
-        variable = place.variable
+def _lvalue_address(lvalue: typed.Expression) -> tuple[Base, int] | None:
+    if isinstance(lvalue, typed.VariableName):
+        variable = lvalue.variable
         if isinstance(variable, Global):
             return variable.link_name, 0
         if isinstance(variable, Local) and variable.link_name is not None:
             return variable.link_name, 0
-    elif isinstance(place, typed.Dereference):
-        return _address(place.pointer)
-    elif isinstance(place, typed.Element):
-        return _moved(_address(place.pointer), place.index.constant, place.scale)
-    elif isinstance(place, typed.MemberAccess):
-        return _moved(_place_address(place.struct), place.member.offset, 1)
+    elif isinstance(lvalue, typed.Dereference):
+        return _address(lvalue.pointer)
+    elif isinstance(lvalue, typed.Element):
+        return _moved(_address(lvalue.pointer), lvalue.index.constant, lvalue.scale)
+    elif isinstance(lvalue, typed.MemberAccess):
+        return _moved(_lvalue_address(lvalue.struct), lvalue.member.offset, 1)
     return None
 
 

@@ -96,7 +96,7 @@ class FunctionLiteral(Expression):
         return [self.definition]
 
 
-# Places. One that stands where a value is wanted is read. One of array type stands only under `AddressOf` or `SizeOf`.
+# Lvalues. One that stands where a value is wanted is read. One of array type stands only under `AddressOf` or `SizeOf`.
 
 
 @mypyc_attr(acyclic=True)
@@ -149,14 +149,14 @@ class MemberAccess(Expression):
 
 @mypyc_attr(acyclic=True)
 class AddressOf(Expression):
-    """`&place`; and, where the place is an array, the pointer to its first element that naming it gives."""
+    """`&lvalue`; and, where the lvalue is an array, the pointer to its first element that naming it gives."""
 
-    def __init__(self, place: Expression, type: Type, start: int, end: int) -> None:
+    def __init__(self, lvalue: Expression, type: Type, start: int, end: int) -> None:
         super().__init__(type, start, end)
-        self.place: Final = place
+        self.lvalue: Final = lvalue
 
     def children(self) -> list[Node]:
-        return [self.place]
+        return [self.lvalue]
 
 
 @mypyc_attr(acyclic=True)
@@ -570,12 +570,12 @@ class Definitions:
         self.layouts: Final[dict[str, Layout]] = {}
 
 
-def outermost_place(expression: Expression) -> Expression | None:
+def outermost_lvalue(expression: Expression) -> Expression | None:
     """The variable, element or pointee that the expression is or is a member of; None for a mere value."""
     while isinstance(expression, MemberAccess):
         expression = expression.struct
-    is_place = isinstance(expression, (VariableName, Dereference, Element))
-    return expression if is_place else None
+    is_lvalue = isinstance(expression, (VariableName, Dereference, Element))
+    return expression if is_lvalue else None
 
 
 def binds_loosely(expression: Expression) -> bool:

@@ -28,8 +28,8 @@ def display_path(path: str) -> str:
 
 
 def render_short(diagnostic: Diagnostic, show_path: Callable[[str], str] = display_path) -> str:
-    place = _place(diagnostic.location, show_path)
-    return f"{place}: {diagnostic.severity}: {harmless(diagnostic.message)} [{diagnostic.code.value}]\n"
+    where = _where(diagnostic.location, show_path)
+    return f"{where}: {diagnostic.severity}: {harmless(diagnostic.message)} [{diagnostic.code.value}]\n"
 
 
 def render_json(diagnostics: list[Diagnostic], show_path: Callable[[str], str] = display_path) -> str:
@@ -60,16 +60,16 @@ def render_text(
     """The message, the source line with carets under the place, then the note and the fix."""
     style = _RED if diagnostic.severity == ERROR else _YELLOW
     message = f"{diagnostic.message} [{diagnostic.code.value}]"
-    text = render_place(diagnostic.location, diagnostic.severity, message, line_text, color, show_path, style)
+    text = render_location(diagnostic.location, diagnostic.severity, message, line_text, color, show_path, style)
     if diagnostic.note is not None:
         note = diagnostic.note
-        text += render_place(note.location, "note", note.message, line_text, color, show_path, _BLUE)
+        text += render_location(note.location, "note", note.message, line_text, color, show_path, _BLUE)
     if diagnostic.fix is not None:
         text += f"      {_paint('= help:', _BLUE, color)} {harmless(diagnostic.fix.title)}\n"
     return text
 
 
-def render_place(
+def render_location(
     location: Location,
     kind: str,
     message: str,
@@ -79,8 +79,8 @@ def render_place(
     style: str = _RED,
 ) -> str:
     """A heading, and the source line with carets under the place."""
-    place = _paint(_place(location, show_path) + ":", _BOLD, color)
-    heading = f"{place} {_paint(kind + ':', style, color)} {harmless(message)}\n"
+    where = _paint(_where(location, show_path) + ":", _BOLD, color)
+    heading = f"{where} {_paint(kind + ':', style, color)} {harmless(message)}\n"
     source, indent, width = _excerpt(line_text(location), location)
     if not source:
         return heading
@@ -94,7 +94,7 @@ def _paint(text: str, style: str, color: bool) -> str:
     return f"\x1b[{style}m{text}\x1b[0m" if color else text
 
 
-def _place(location: Location, show_path: Callable[[str], str]) -> str:
+def _where(location: Location, show_path: Callable[[str], str]) -> str:
     return f"{harmless(show_path(location.path))}:{location.line + 1}:{location.column + 1}"
 
 

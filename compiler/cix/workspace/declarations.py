@@ -21,7 +21,7 @@ from cix.workspace.conflicts import find_conflict, report_cycle
 from cix.workspace.lookups import IS_STRUCT, LAYOUT, STRUCT, SYMBOL, Users
 from cix.workspace.name_table import NO_ITEMS, NameTable
 from cix.workspace.parts import Item, Part
-from cix.workspace.worklist import WaitingRoom
+from cix.workspace.worklist import Worklist
 
 # An interface starts again after each wait. After so many, all the others are worked out first.
 _MOST_WAITS: Final = 16
@@ -35,7 +35,7 @@ class Declarations(NameTable):
         self.body_users: Final = Users()
         self.unchecked: Final = Backlog()
         # The parts that may have something to report.
-        self.troubled: Final[dict[Part, None]] = {}
+        self.parts_with_problems: Final[dict[Part, None]] = {}
         # Counts the checks whose problems were recorded, so that tests can tell what an edit has cost.
         self.checks = 0
         self._interface_users: Final = Users()
@@ -82,7 +82,7 @@ class Declarations(NameTable):
 
     def note_problems(self, part: Part) -> None:
         part.report = None
-        self.troubled[part] = None
+        self.parts_with_problems[part] = None
 
     def update(self, removed: list[Item], added: list[Item], is_reordered: bool) -> None:
         """`is_reordered` says that files are included in another order, so another item may come first."""
@@ -134,7 +134,7 @@ class Declarations(NameTable):
 
     def _resolve(self, items: list[Item]) -> None:
         """Works out these interfaces, and those that they turn out to need, with no recursion."""
-        room = WaitingRoom()
+        room = Worklist()
         for item in items:
             room.admit(item)
         while True:
@@ -148,7 +148,7 @@ class Declarations(NameTable):
                     self._set_interface(member, failed_interface(member.syntax), room)
                 self.note_problems(report_cycle(cycle).part)
 
-    def _attempt(self, item: Item, room: WaitingRoom) -> None:
+    def _attempt(self, item: Item, room: Worklist) -> None:
         lookups = _Lookups(self, item.path, may_resolve=False)
         item.interface_lookups = lookups.asked
         try:
@@ -159,7 +159,7 @@ class Declarations(NameTable):
                 for items in self.by_name.values():
                     room.admit(items[0])
 
-    def _set_interface(self, item: Item, interface: Interface, room: WaitingRoom) -> None:
+    def _set_interface(self, item: Item, interface: Interface, room: Worklist) -> None:
         item.interface = interface
         self._interface_users.add(item, item.interface_lookups)
         room.release(item)

@@ -39,7 +39,7 @@ class Document:
         # number, and only a jump to another part of the file renumbers the chunks in between.
         self._gap = len(self.chunks)
         self._shift = 0
-        self._place(self.chunks, 0, False)
+        self._set_lines(self.chunks, 0, False)
         self._non_ascii_chunks = _count_non_ascii(self.chunks)
         # Goes up whenever what was made of one of its chunks is outdated, by an edit in any file.
         self.revision = 0
@@ -160,7 +160,7 @@ class Document:
         if not is_shifted:
             self._gap += len(pieces) - len(old)
         self._shift += growth
-        self._place(pieces, line, is_shifted)
+        self._set_lines(pieces, line, is_shifted)
         if self.damage is not None:
             self.damage.front = min(self.damage.front, low + front)
             self.damage.back = min(self.damage.back, len(self.chunks) - high + back)
@@ -176,7 +176,7 @@ class Document:
             chunk.is_shifted = is_shifted
         self._gap = gap
 
-    def _place(self, chunks: list[Chunk], line: int, is_shifted: bool) -> None:
+    def _set_lines(self, chunks: list[Chunk], line: int, is_shifted: bool) -> None:
         previous: Chunk | None = None
         for chunk in chunks:
             chunk.stored_line = line - self._shift if is_shifted else line

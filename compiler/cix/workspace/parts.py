@@ -33,8 +33,8 @@ class Stretch:
 class Report:
     """A chunk's problems as last shown, with where it and the notes that lie elsewhere stood then."""
 
-    def __init__(self, place: tuple[int, int], hides_text: bool) -> None:
-        self.place: Final = place
+    def __init__(self, position: tuple[int, int], hides_text: bool) -> None:
+        self.position: Final = position
         self.hides_text: Final = hides_text
         self.diagnostics: Final[list[Diagnostic]] = []
         self.distant_notes: Final[list[tuple[Note, Location | None]]] = []

@@ -32,34 +32,34 @@ class Reporter:
         self._levels: Final = levels
 
     def diagnostics(self) -> list[Diagnostic]:
-        troubled = self._declarations.troubled
+        parts_with_problems = self._declarations.parts_with_problems
         diagnostics: list[Diagnostic] = []
         is_text_hidden = False
-        for part in sorted(troubled, key=_source_order):
-            place = (part.document.line_of(part.chunk), part.chunk.column)
+        for part in sorted(parts_with_problems, key=_source_order):
+            position = (part.document.line_of(part.chunk), part.chunk.column)
             report = part.report
-            if report is None or report.place != place or self._has_moved_note(part, report):
-                report = part.report = self._diagnose(part, place)
+            if report is None or report.position != position or self._has_moved_note(part, report):
+                report = part.report = self._diagnose(part, position)
             if not report.diagnostics:
-                del troubled[part]
+                del parts_with_problems[part]
             diagnostics += report.diagnostics
             is_text_hidden = is_text_hidden or report.hides_text
         if is_text_hidden:
             return [diagnostic for diagnostic in diagnostics if diagnostic.code not in _MISSING_NAMES]
         return diagnostics
 
-    def _diagnose(self, part: Part, part_place: tuple[int, int]) -> Report:
-        report = Report(part_place, _hides_text(part))
+    def _diagnose(self, part: Part, part_position: tuple[int, int]) -> Report:
+        report = Report(part_position, _hides_text(part))
         for problem in problems_of(part):
             severity = self._levels.get(problem.code.value, WARNING) if problem.code in WARNINGS else ERROR
             if severity == "off":
                 continue
             note, remark = problem.note or _macro_note(part, problem), None
             if note is not None:
-                place = self._note_location(part, note)
-                remark = None if place is None else Remark(place, note.message)
+                location = self._note_location(part, note)
+                remark = None if location is None else Remark(location, note.message)
                 if not isinstance(note, NoteHere):
-                    report.distant_notes.append((note, place))
+                    report.distant_notes.append((note, location))
             location = part.location(problem.start, problem.end)
             report.diagnostics.append(
                 Diagnostic(problem.code, location, problem.message, severity, remark, _fix(part, problem))
@@ -67,8 +67,8 @@ class Reporter:
         return report
 
     def _has_moved_note(self, part: Part, report: Report) -> bool:
-        for note, place in report.distant_notes:
-            if self._note_location(part, note) != place:
+        for note, location in report.distant_notes:
+            if self._note_location(part, note) != location:
                 return True
         return False
 

@@ -93,13 +93,15 @@ def read_settings_file(path: str, text: str) -> tuple[Settings, list[Diagnostic]
     try:
         table: dict[str, object] = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        reason, _, place = str(error).partition(" (at ")
-        numbers = [int(number) - 1 for number in re.findall(r"\d+", place)]
+        reason, _, where = str(error).partition(" (at ")
+        numbers = [int(number) - 1 for number in re.findall(r"\d+", where)]
         line, column = (numbers[0], numbers[1]) if len(numbers) == 2 else lines.position(len(text))
         mistake = InputError(f"this is not valid TOML: {reason[:1].lower()}{reason[1:100]}", line, column)
         return Settings(), [from_input_error(path, naming_pasted(mistake, text), Code.INVALID_SETTING)]
     settings, mistakes = read_settings(table, os.path.dirname(path))
-    return settings, [Diagnostic(Code.INVALID_SETTING, _place(path, lines, key), message) for key, message in mistakes]
+    return settings, [
+        Diagnostic(Code.INVALID_SETTING, _key_location(path, lines, key), message) for key, message in mistakes
+    ]
 
 
 def _set(settings: Settings, key: str, value: object, folder: str) -> str:
@@ -153,7 +155,7 @@ def _path(folder: str, written: str) -> str:
     return os.path.normpath(os.path.join(folder, written.replace("\\", "/")))
 
 
-def _place(path: str, lines: LineIndex, key: str) -> Location:
+def _key_location(path: str, lines: LineIndex, key: str) -> Location:
     """The TOML reader keeps no positions, so look for where the key is written."""
     match = re.search(rf"""(?<![\w-]){re.escape(key)}(?=["']?\s*[=\].])""", lines.text)
     line, column = lines.position(0 if match is None else match.start())

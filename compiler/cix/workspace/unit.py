@@ -61,7 +61,7 @@ class Unit:
 
     def _take_in(self, update: Update) -> None:
         for part in update.removed_parts:
-            self.declarations.troubled.pop(part, None)
+            self.declarations.parts_with_problems.pop(part, None)
         for part in update.changed_parts:
             part.outdate()
             if has_own_problems(part):

@@ -8,7 +8,7 @@ from typing import Final
 from cix.workspace.parts import Item
 
 
-class WaitingRoom:
+class Worklist:
     """An item waits for the first other that it lacks, so the cycles do not depend on where the work began."""
 
     def __init__(self) -> None:

@@ -40,7 +40,10 @@ def handle_outgoing(server: CixServer, params: lsp.CallHierarchyOutgoingCallsPar
 
 def _translate(server: CixServer, end: str, calls: list[Calls]) -> list[Json]:
     return [
-        {end: _item(server, each.other), "fromRanges": [server.positions.range(place) for place in each.places]}
+        {
+            end: _item(server, each.other),
+            "fromRanges": [server.positions.range(location) for location in each.locations],
+        }
         for each in calls
     ]
 

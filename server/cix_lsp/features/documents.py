@@ -76,15 +76,15 @@ def _apply_next(server: CixServer, path: str, waiting: deque[TextChange]) -> Non
 
 def _replace(server: CixServer, path: str, text: str) -> None:
     if server.language(path) == CIX:
-        server.core.open(path, text)
+        server.workspace.open(path, text)
     else:
-        server.core.files.plain_buffers[path] = LineIndex(text)
+        server.workspace.files.plain_buffers[path] = LineIndex(text)
 
 
 def _edit(server: CixServer, where: Location, text: str) -> None:
-    buffer = server.core.files.plain_buffers.get(where.path)
+    buffer = server.workspace.files.plain_buffers.get(where.path)
     if buffer is None:
-        server.core.edit(where.path, where.line, where.column, where.end_line, where.end_column, text)
+        server.workspace.edit(where.path, where.line, where.column, where.end_line, where.end_column, text)
         return
     start, end = buffer.offset(where.line, where.column), buffer.offset(where.end_line, where.end_column)
     _replace(server, where.path, buffer.text[:start] + text + buffer.text[end:])
@@ -92,9 +92,9 @@ def _edit(server: CixServer, where: Location, text: str) -> None:
 
 def _release(server: CixServer, path: str) -> None:
     """Lets the disk be the file again."""
-    server.core.files.plain_buffers.pop(path, None)
+    server.workspace.files.plain_buffers.pop(path, None)
     if server.languages.pop(path, None) == CIX:
-        server.core.close(path)
+        server.workspace.close(path)
         server.folders.note_closed()
 
 

@@ -53,7 +53,7 @@ def _unless_edited(server: CixServer, document: Document, formatting: Steps[list
         return translated
 
     def refuse_if_edited() -> None:
-        if server.core.files.documents.get(document.path) is not document or document.chunks != chunks:
+        if server.workspace.files.documents.get(document.path) is not document or document.chunks != chunks:
             raise ContentModified
 
     return Deferred(in_slices(steps(), refuse_if_edited))

@@ -66,7 +66,7 @@ class _Lenses:
         """Those of closed files and of renamed functions; but only once they may be as many as the rest."""
         if len(self._last_counts) > 2 * self._needed_counts:
             for path, name in list(self._last_counts):
-                if path not in server.versions or server.core.unit(path).owner(name) is None:
+                if path not in server.versions or server.workspace.unit(path).owner(name) is None:
                     del self._last_counts[path, name]
             self._needed_counts = len(self._last_counts)
 
@@ -81,9 +81,9 @@ class _Lenses:
         uri, name = lens["data"]["uri"], lens["data"]["name"]
         path = server.uris.path(uri)
         with contextlib.suppress(FileError):
-            while not server.core.unit(path).check_some(ITEMS_A_STEP):
+            while not server.workspace.unit(path).check_some(ITEMS_A_STEP):
                 yield
-            count = instruction_count(server.inputs, server.core.unit(path), name)
+            count = instruction_count(server.inputs, server.workspace.unit(path), name)
             if count is not None:
                 self._last_counts[path, name] = count
         count = self._last_counts.get((path, name))

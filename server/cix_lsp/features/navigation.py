@@ -69,11 +69,11 @@ def when_checked(
     version = server.versions.get(path)
 
     def steps() -> Steps[object]:
-        while not all(unit.check_some(ITEMS_A_STEP) for unit in server.core.units(path)):
+        while not all(unit.check_some(ITEMS_A_STEP) for unit in server.workspace.units(path)):
             yield
         if server.versions.get(path) != version:
             raise ContentModified
-        snapshot = Snapshot(server.core, path)
+        snapshot = Snapshot(server.workspace, path)
         return answer(snapshot, server.cursor(snapshot, position))
 
     return Deferred(steps())

@@ -54,8 +54,8 @@ def handle_moves(server: CixServer, params: lsp.RenameFilesParams) -> Json | Non
     moves = {server.uris.path(file.old_uri): server.uris.path(file.new_uri) for file in params.files}
 
     def steps() -> Steps[Json | None]:
-        paths = server.core.reachable_paths()
-        by_file = yield from map_in_steps(lambda path: include_edits(server.core, [path], moves), paths)
+        paths = server.workspace.reachable_paths()
+        by_file = yield from map_in_steps(lambda path: include_edits(server.workspace, [path], moves), paths)
         edits = [edit for each in by_file for edit in each]
         return server.workspace_edit(edits) if edits else None
 

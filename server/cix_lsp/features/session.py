@@ -28,7 +28,7 @@ def register(server: CixServer) -> None:
 def initialize(server: CixServer, params: lsp.InitializeParams) -> lsp.InitializeResult:
     result = server.pygls.initialize(params)
     encoding = server.pygls.workspace.position_encoding or lsp.PositionEncodingKind.Utf16
-    server.positions = Positions(server.core.files, lsp.PositionEncodingKind(encoding).value)
+    server.positions = Positions(server.workspace.files, lsp.PositionEncodingKind(encoding).value)
     # In a container the editor's process is out of sight, which is not the same as dead.
     if params.process_id is not None and is_running(params.process_id):
         server.editor_process = params.process_id
@@ -79,7 +79,7 @@ def change_folders(server: CixServer, params: lsp.DidChangeWorkspaceFoldersParam
 
 def change_watched_files(server: CixServer, params: lsp.DidChangeWatchedFilesParams) -> None:
     for change in params.changes:
-        server.core.disk_changed(server.uris.path(change.uri))
+        server.workspace.disk_changed(server.uris.path(change.uri))
     if any(change.type != lsp.FileChangeType.Changed for change in params.changes):
         for _ in server.folders.find_changes():
             pass  # The event may be for a folder, and then stands for every file in it.
@@ -110,7 +110,7 @@ def _configure(server: CixServer) -> None:
         if message not in server.preference_mistakes:
             server.warn(f"Cix settings: {message}")
     server.preference_mistakes = mistakes
-    server.core.configure(settings)
+    server.workspace.configure(settings)
     server.has_changed = True
 
 

@@ -91,5 +91,5 @@ def _units(server: CixServer, paths: list[str]) -> list[Unit]:
     units: dict[Unit, None] = {}
     for path in paths:
         with contextlib.suppress(FileError):
-            units[server.core.unit(path)] = None
+            units[server.workspace.unit(path)] = None
     return list(units)

@@ -190,7 +190,7 @@ class _Lowering:
         holds = self.function.new_label()
         self.emitter.emit(Instruction(Op.BRANCH, None, operands, self.origin, [holds], relation))
         self.emitter.jump(label, self.origin)
-        self.emitter.place(holds, self.origin)
+        self.emitter.define_label(holds, self.origin)
 
     def _take_test(self) -> tuple[Relation, list[Value]]:
         """The comparison that holds if the tested value is not zero."""
@@ -218,7 +218,7 @@ class _Lowering:
 
     def _arrive(self, index: int) -> None:
         self._carry_stack(index)
-        self.emitter.place_entry(self.labels[index], self.origin)
+        self.emitter.define_entry(self.labels[index], self.origin)
         self.stack = [self._compute(Op.COPY, [carrier]) for carrier in self.carriers.setdefault(index, [])]
         self.arguments.clear()
         self.selection = self.tested = None

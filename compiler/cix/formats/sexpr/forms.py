@@ -65,9 +65,9 @@ class Form:
 class Stop(Form):
     """An expression that ends the run with an error. It has no text: only a translation makes one."""
 
-    def __init__(self, cause: str, place: Form) -> None:
-        super().__init__("stop", [], "", place.start)
-        self.end = place.end
+    def __init__(self, cause: str, lvalue: Form) -> None:
+        super().__init__("stop", [], "", lvalue.start)
+        self.end = lvalue.end
         self.cause: Final = cause
 
 

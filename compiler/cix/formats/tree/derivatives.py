@@ -12,7 +12,7 @@ from cix.formats.tree.nodes import ADD, COS, DIVIDE, LN, MULTIPLY, NEGATE, POWER
 MAX_DERIVATIVE_NODES: Final = 100_000
 
 
-def derivative(place: Node, expression: Node, variable: Node) -> Node:
+def derivative(at: Node, expression: Node, variable: Node) -> Node:
     """By the variable. Other variables and the elements of arrays are constants. Raises `Malformed`."""
     if variable.operator != nodes.NAME:
         raise Malformed("a derivative is taken by a variable", variable.start, variable.end)
@@ -33,9 +33,7 @@ def derivative(place: Node, expression: Node, variable: Node) -> Node:
         else:
             known[pending.pop()] = _rule(node, known[node.left], known[node.right])
     if known[expression].weight > MAX_DERIVATIVE_NODES:
-        raise Malformed(
-            f"this derivative has more than the limit of {MAX_DERIVATIVE_NODES:,} nodes", place.start, place.end
-        )
+        raise Malformed(f"this derivative has more than the limit of {MAX_DERIVATIVE_NODES:,} nodes", at.start, at.end)
     return known[expression]
 
 

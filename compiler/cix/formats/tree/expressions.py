@@ -29,7 +29,7 @@ class Expressions:
         self.scopes: Final = Scopes()
         self.functions: Final[dict[str, Callee]] = {}
         # The latest node that has a place in the file, and the latest place in the source.
-        self._place = Node(nodes.COMMANDS)
+        self._located = Node(nodes.COMMANDS)
         self._debug = "{}"
         self._depth = 0
 
@@ -37,7 +37,7 @@ class Expressions:
         self, kind: int, first: Operand = NOTHING, second: Operand = NOTHING, to: Operand = NOTHING, subtype: int = 0
     ) -> None:
         block = Block(kind, first, second, to, subtype)
-        block.start, block.end, block.debug = self._place.start, self._place.end, self._debug
+        block.start, block.end, block.debug = self._located.start, self._located.end, self._debug
         self.program.blocks.append(block)
 
     def move(self, source: Operand, destination: Operand) -> None:
@@ -45,7 +45,7 @@ class Expressions:
 
     def at(self, node: Node) -> None:
         if node.end:
-            self._place = node
+            self._located = node
         self._debug = node.debug or self._debug
 
     def descend(self, node: Node) -> None:
@@ -58,7 +58,7 @@ class Expressions:
         self._depth -= 1
 
     def error(self, message: str) -> Malformed:
-        return Malformed(message, self._place.start, self._place.end)
+        return Malformed(message, self._located.start, self._located.end)
 
     def required(self, parent: Node, child: Node | None, wanted: str, operator: int = 0) -> Node:
         if child is None or (operator != 0 and child.operator != operator):

@@ -183,19 +183,19 @@ class _Translation:
             self._body(body)
             if otherwise is not None:
                 self._jump(end)
-                self._place(skipped)
+                self._define_label(skipped)
             # An `else if` may stand bare, or alone in a list.
             is_alone = otherwise is not None and otherwise.operator == nodes.COMMANDS and otherwise.right is None
             rest = otherwise.left if otherwise is not None and is_alone else otherwise
         self._body(rest)
-        self._place(end)
+        self._define_label(end)
 
     def _loop(self, node: Node) -> None:
         """A `while` may have an `else`, which runs when the condition fails, but not after a `break`."""
         top, test, failed, end = [Operand(blocks.BLOCK) for _ in range(4)]
         is_while = node.operator == nodes.WHILE
         body, otherwise = _branches(node.right) if is_while else (node.right, None)
-        self._place(top)
+        self._define_label(top)
         if is_while:
             self._test(node, blocks.IF_ZERO, end if otherwise is None else failed)
         self.loops.append((top if is_while else test, end))
@@ -204,12 +204,12 @@ class _Translation:
         if is_while:
             self._jump(top)
         else:
-            self._place(test)
+            self._define_label(test)
             self._test(node, blocks.IF_NOT_ZERO, top)
         if otherwise is not None:
-            self._place(failed)
+            self._define_label(failed)
             self._body(otherwise)
-        self._place(end)
+        self._define_label(end)
 
     def _do_if(self, node: Node) -> None:
         """As upstream means it: the body always runs, and a false condition then stops the program."""
@@ -217,7 +217,7 @@ class _Translation:
         self._body(node.right)
         self._test(node, blocks.IF_NOT_ZERO, end)
         self.code.emit(blocks.END)
-        self._place(end)
+        self._define_label(end)
 
     def _test(self, node: Node, when: int, target: Operand) -> None:
         self.code.value(self.code.required(node, node.left, "a condition on its left"))
@@ -228,7 +228,7 @@ class _Translation:
     def _jump(self, target: Operand) -> None:
         self.code.emit(blocks.JUMP, to=target, subtype=blocks.ALWAYS)
 
-    def _place(self, target: Operand) -> None:
+    def _define_label(self, target: Operand) -> None:
         target.payload = len(self.code.program.blocks)
         self.code.emit(blocks.NONE)
 

@@ -23,11 +23,11 @@ class Postfix:
 
     def visit(self, node: tree.Node | None) -> None:
         if isinstance(node, tree.Expression):
-            place = len(self.expressions)
+            lvalue = len(self.expressions)
             text = self._text(node)
             while isinstance(node, tree.Parenthesized):
                 node = node.inner
-            self.expressions.insert(place, Entry(text, node.start, node.end))
+            self.expressions.insert(lvalue, Entry(text, node.start, node.end))
         elif node is not None:
             for part in self._parts(node):
                 self.visit(part)

@@ -1,4 +1,4 @@
-"""Completion: what kind of place the cursor is in, and the best of what can be written there."""
+"""Completion: what kind of context the cursor is in, and the best of what can be written there."""
 
 from __future__ import annotations
 
@@ -111,28 +111,28 @@ def _candidates(visible: Visible) -> tuple[list[Candidate], Type | None]:
         return visible.labels(), None
     if tokens and indent == MID_LINE and (tokens[-1].kind == NAME or before in PRIMITIVE_TYPES or before == "struct"):
         return [], None  # A new name is the user's to choose.
-    place = probe(snapshot, tokens, indent)
-    if place.frame is None and before != "." and before != "->":
-        if place.is_declared and indent == MID_LINE:
+    context = probe(snapshot, tokens, indent)
+    if context.frame is None and before != "." and before != "->":
+        if context.is_declared and indent == MID_LINE:
             return [], None
         if before in MODIFIERS or _is_in_type_arguments(tokens):
             return _types(visible), None
-        if not place.is_in_body:
+        if not context.is_in_body:
             return _outside_bodies(visible, tokens, before in _BEFORE_TYPE or indent != MID_LINE), None
-    if place.frame is None:
-        place = probe_alone(snapshot, tokens)
+    if context.frame is None:
+        context = probe_alone(snapshot, tokens)
     if before == "." or before == "->":
-        return [] if place.operand is None else _members(visible, place.operand.type, tokens[-1]), place.expected
-    if place.frame is None:
+        return [] if context.operand is None else _members(visible, context.operand.type, tokens[-1]), context.expected
+    if context.frame is None:
         return case_keywords(), None  # Nothing else can open a `switch`.
-    candidates = visible.locals(place.frame)
-    candidates += statement_keywords(place) if place.starts_statement else []
+    candidates = visible.locals(context.frame)
+    candidates += statement_keywords(context) if context.starts_statement else []
     values = visible.globals() + visible.macros() + visible.intrinsics() + expression_keywords()
-    has_types = place.starts_statement or before == "("
+    has_types = context.starts_statement or before == "("
     if has_types:
         values += type_keywords(snapshot.unit.platform) + visible.structs()
     values += visible.library(True, has_types) + visible.hardware_calls()
-    return candidates + [each for each in values if each.name not in place.frame.outer_locals], place.expected
+    return candidates + [each for each in values if each.name not in context.frame.outer_locals], context.expected
 
 
 def _directive_before(cursor: Cursor) -> list[Token]:

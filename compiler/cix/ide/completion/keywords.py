@@ -1,4 +1,4 @@
-"""The keywords and snippets that completion offers in each kind of place."""
+"""The keywords and snippets that completion offers in each kind of context."""
 
 from __future__ import annotations
 
@@ -34,11 +34,11 @@ def expression_keywords() -> list[Candidate]:
     return _keywords({"sizeof": "sizeof($1)", "true": "", "false": ""})
 
 
-def statement_keywords(place: Probe) -> list[Candidate]:
-    frame = place.frame
+def statement_keywords(context: Probe) -> list[Candidate]:
+    frame = context.frame
     assert frame is not None
     snippets = _STATEMENTS | {"return": "return;" if frame.result is VOID else "return $0;"}
-    if place.may_be_else:
+    if context.may_be_else:
         snippets["else"] = ""
     if frame.loops:
         snippets["continue"] = "continue;"

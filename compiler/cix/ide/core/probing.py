@@ -171,24 +171,24 @@ class _ProbingChecker(Checker):
             self.found.may_be_else = True
         return super().statement(node)
 
-    def place(self, node: tree.Expression, expected: Type | None = None) -> typed.Expression:
+    def lvalue(self, node: tree.Expression, expected: Type | None = None) -> typed.Expression:
         if node.end < self.marker.end:
-            return super().place(node, expected)
+            return super().lvalue(node, expected)
         if isinstance(node, tree.Call) and node.arguments and not _names_intrinsic(node.callee):
             # The call is cut short, and the checker holds arguments against parameters only if their numbers agree.
             callee = self.found.callee = self.expression(node.callee)
             parameters = callee.type.parameters if isinstance(callee.type, FunctionType) else []
             index = len(node.arguments) - 1
-            return self.place(node.arguments[index], parameters[index] if index < len(parameters) else None)
+            return self.lvalue(node.arguments[index], parameters[index] if index < len(parameters) else None)
         if isinstance(node, tree.Binary):
             is_logical = node.operators[0].text in ("&&", "||")
-            return self.place(node.operands[-1], None if is_logical else self.expression(node.operands[-2]).type)
+            return self.lvalue(node.operands[-1], None if is_logical else self.expression(node.operands[-2]).type)
         if isinstance(node, tree.Assignment):
-            return self.place(node.value, self.place(node.target).type)
+            return self.lvalue(node.value, self.lvalue(node.target).type)
         if isinstance(node, tree.Member) and node.name is self.marker:
             self.found.operand = self.expression(node.operand)
         elif not isinstance(node, tree.Name) or node.token is not self.marker:
-            return super().place(node, expected)
+            return super().lvalue(node, expected)
         self.found.frame = self.frame
         self.found.expected = None if expected is ERROR else expected
         raise _Reached

@@ -48,7 +48,7 @@ def parameter_names(unit: Unit, function: Function, item: Item | None) -> list[s
 def written_name(value: typed.Expression) -> str:
     """Of the variable or member that the value is, or is the address of; or else empty."""
     while isinstance(value, typed.Conversion) or isinstance(value, typed.AddressOf):
-        value = value.operand if isinstance(value, typed.Conversion) else value.place
+        value = value.operand if isinstance(value, typed.Conversion) else value.lvalue
     if isinstance(value, typed.MemberAccess):
         return value.member.name
     return value.variable.name if isinstance(value, typed.VariableName) else ""

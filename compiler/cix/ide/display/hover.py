@@ -94,8 +94,8 @@ def _name_hover(snapshot: Snapshot, subject: Subject, inputs: Inputs | None) -> 
         kind = ("Parameter" if meaning.is_parameter else "Local") if isinstance(meaning, Local) else "Global"
         size = _size_of(unit, meaning.type)
         facts.append(f"{kind}, size {_sized(unit, size)}" if size else kind)
-        place = "" if inputs is None else where_it_lives(inputs, unit, subject)
-        facts += [place] if place else []
+        storage = "" if inputs is None else where_it_lives(inputs, unit, subject)
+        facts += [storage] if storage else []
     if not documentation and item is not None and not isinstance(meaning, (Local, Label, Member)):
         documentation = item_documentation(unit, item)
     return Hover(subject.location(), code, facts, documentation)

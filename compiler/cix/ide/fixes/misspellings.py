@@ -65,10 +65,10 @@ def _alternatives(snapshot: Snapshot, cursor: Cursor, token: Token, code: Code) 
     if code is Code.UNKNOWN_TYPE:
         # `retrun x;` reads as a declaration.
         return [*declarations.struct_names.resembling(name), *sorted(PRIMITIVE_TYPES), *macros, "return", "goto"]
-    place = probe(snapshot, tokens_before(snapshot, cursor), indent_at(cursor))
+    context = probe(snapshot, tokens_before(snapshot, cursor), indent_at(cursor))
     if code is Code.UNKNOWN_MEMBER:
-        return [] if place.operand is None else [member.name for member in visible.members(place.operand.type)]
-    names = [] if place.frame is None else [local.name for local in visible.locals(place.frame)]
+        return [] if context.operand is None else [member.name for member in visible.members(context.operand.type)]
+    names = [] if context.frame is None else [local.name for local in visible.locals(context.frame)]
     names += declarations.value_names.resembling(name) + macros + declarations.struct_names.resembling(name)
     return [*names, *declarations.hardware, *INTRINSICS, "true", "false", "sizeof", "return", "break", "continue"]
 

@@ -17,9 +17,9 @@ from cix.workspace.parts import Item
 class Calls:
     """The other end of some calls, and where they stand in the caller."""
 
-    def __init__(self, other: Entry, places: list[Location]) -> None:
+    def __init__(self, other: Entry, locations: list[Location]) -> None:
         self.other: Final = other
-        self.places: Final = places
+        self.locations: Final = locations
 
 
 def function_at(snapshot: Snapshot, cursor: Cursor) -> Entry | None:
@@ -58,10 +58,10 @@ def _function_item(snapshot: Snapshot, cursor: Cursor) -> Item | None:
 def _grouped(calls: list[tuple[Item, Location]]) -> list[Calls]:
     """Two programs that share a file each have an item for a function in it, so go by the place of the name."""
     groups: dict[Location, Calls] = {}
-    for item, place in sorted(calls, key=lambda call: call[1].key()):
+    for item, location in sorted(calls, key=lambda call: call[1].key()):
         name = item.name_location()
         if name not in groups:
             groups[name] = Calls(item_entry(item), [])
-        if groups[name].places[-1:] != [place]:
-            groups[name].places.append(place)
+        if groups[name].locations[-1:] != [location]:
+            groups[name].locations.append(location)
     return list(groups.values())

@@ -40,7 +40,7 @@ class Entry:
 
 def outline(part: Part) -> list[Entry]:
     entries = _macro_entries(part) + [item_entry(item) for item in part.items if not item.is_doubtful]
-    return sorted(entries, key=_place)
+    return sorted(entries, key=_location_key)
 
 
 def item_entry(item: Item) -> Entry:
@@ -59,7 +59,7 @@ def find_symbols(units: list[Unit], query: str) -> list[Entry]:
     found: dict[Location, Entry] = {}
     for name in sorted(holders, key=lambda name: _rank(name, letters)):
         entries = [each for part in holders[name] for entry in outline(part) for each in [entry, *entry.children]]
-        for entry in sorted(entries, key=_place):
+        for entry in sorted(entries, key=_location_key):
             if entry.name == name:
                 found[entry.location] = entry
         if len(found) >= _MOST_MATCHES:
@@ -83,7 +83,7 @@ def _declared_names(unit: Unit) -> list[tuple[str, Part]]:
     return names
 
 
-def _place(entry: Entry) -> tuple[str, int, int, int, int]:
+def _location_key(entry: Entry) -> tuple[str, int, int, int, int]:
     return entry.location.key()
 
 

@@ -57,16 +57,16 @@ def mentions(snapshot: Snapshot, cursor: Cursor) -> list[Mention]:
     programs: dict[str, list[Unit]] = {}
     followed: set[tuple[Unit, Location]] = set()
     while pending:
-        place = pending.pop()
-        if place.path not in programs:
-            programs[place.path] = snapshot.workspace.units(place.path)
-        for unit in programs[place.path]:
-            if (unit, place) in followed:
+        current = pending.pop()
+        if current.path not in programs:
+            programs[current.path] = snapshot.workspace.units(current.path)
+        for unit in programs[current.path]:
+            if (unit, current) in followed:
                 continue
-            there = Snapshot(snapshot.workspace, place.path, unit).cursor(place.line, place.column)
+            there = Snapshot(snapshot.workspace, current.path, unit).cursor(current.line, current.column)
             new = [mention for subject in subjects_at(unit, there) for mention in _mentions_in(unit, subject)]
             spellings = [mention.spelled for mention in new if mention.spelled is not None]
-            followed.update([(unit, location) for location in [place, *spellings]])
+            followed.update([(unit, location) for location in [current, *spellings]])
             pending += spellings
             found += new
     return found

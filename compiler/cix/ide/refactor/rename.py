@@ -47,8 +47,8 @@ def rename(
         raise RenameRefused(f"`{new}` is a keyword")
     if not is_name(new):
         raise RenameRefused(f"{quoted(new)} is not a name: use letters, digits and `_`, and start with no digit")
-    places = sorted({mention.location for mention in found}, key=lambda place: place.key())
-    paths = dict.fromkeys([place.path for place in places])
+    locations = sorted({mention.location for mention in found}, key=lambda location: location.key())
+    paths = dict.fromkeys([location.path for location in locations])
     units = list(dict.fromkeys([unit for path in paths for unit in snapshot.workspace.units(path)]))
     if not _is_confined(found):
         doubts = [doubt_about(path) for path in paths] if doubt_about is not None else []
@@ -60,14 +60,14 @@ def rename(
         parts = _parts_at_risk(unit, old, new, found)
         if _is_plainly_safe(unit, parts, new, found):
             continue
-        files = files or _edited_files(snapshot.workspace.files, places, new)
+        files = files or _edited_files(snapshot.workspace.files, locations, new)
         trial = Unit(files, files.documents[unit.root], unit.settings, unit.declarations.hardware, [])
         try:
             trial.refresh()
             _compare(unit, trial, parts, old, new)
         finally:
             trial.close()
-    return [TextEdit(place, new) for place in places]
+    return [TextEdit(location, new) for location in locations]
 
 
 def _renameable(snapshot: Snapshot, cursor: Cursor) -> tuple[Location, str, list[Mention]]:
@@ -105,18 +105,18 @@ def _unread_include(unit: Unit) -> str | None:
     return None
 
 
-def _edited_files(files: Files, places: list[Location], new: str) -> Files:
+def _edited_files(files: Files, locations: list[Location], new: str) -> Files:
     """A copy that shares the documents that do not change. The places are in order."""
     copy = Files()
     copy.documents.update(files.documents)
-    for path in {place.path for place in places}:
+    for path in {location.path for location in locations}:
         lines = LineIndex(files.documents[path].text())
         kept: list[str] = []
         start = 0
-        for place in places:
-            if place.path == path:
-                kept.append(lines.text[start : lines.offset(place.line, place.column)])
-                start = lines.offset(place.end_line, place.end_column)
+        for location in locations:
+            if location.path == path:
+                kept.append(lines.text[start : lines.offset(location.line, location.column)])
+                start = lines.offset(location.end_line, location.end_column)
         copy.documents[path] = Document(path, new.join([*kept, lines.text[start:]]))
     return copy
 

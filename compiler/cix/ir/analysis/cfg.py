@@ -130,8 +130,8 @@ class Graph:
     def _find_dominators(self) -> None:
         blocks, found = self.blocks, self._found
         predecessors = [[blocks[index].found for index in block.predecessors] for block in found]
-        for place, dominator in enumerate(immediate_dominators(self._parents, predecessors)):
-            found[place].dominator = found[dominator].index
+        for number, dominator in enumerate(immediate_dominators(self._parents, predecessors)):
+            found[number].dominator = found[dominator].index
 
     def _frontiers(self, budget: int) -> dict[int, list[int]] | None:
         frontiers: dict[int, list[int]] = {}

@@ -43,7 +43,7 @@ def checked_arithmetic(code: Emitter, op: Op, left: Value, right: Value, named: 
             _require(code, Relation.EQUAL, quotient, left, cause, origin)
         code.branch(Relation.NOT_EQUAL, right, Constant(type, -1), done, origin)
         _require(code, Relation.NOT_EQUAL, left, Constant(type, type.minimum), cause, origin)
-        code.place(done, origin)
+        code.define_label(done, origin)
     return result
 
 
@@ -76,4 +76,4 @@ def _require(code: Emitter, relation: Relation, left: Value, right: Value, cause
     passed = code.function.new_label()
     code.branch(relation, left, right, passed, origin)
     code.trap(cause, origin)
-    code.place(passed, origin)
+    code.define_label(passed, origin)

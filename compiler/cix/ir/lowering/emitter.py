@@ -101,12 +101,12 @@ class Emitter:
 
     # Control.
 
-    def place(self, label: int, origin: Origin) -> None:
+    def define_label(self, label: int, origin: Origin) -> None:
         """Defines a label that only earlier instructions jump to, if any does."""
         if label in self._used_labels:
-            self.place_entry(label, origin)
+            self.define_entry(label, origin)
 
-    def place_entry(self, label: int, origin: Origin) -> None:
+    def define_entry(self, label: int, origin: Origin) -> None:
         """Defines a label that later instructions may jump to as well."""
         self.is_reachable = True
         self.emit(Instruction(Op.LABEL, None, [], origin, [label]))
@@ -128,7 +128,7 @@ class Emitter:
         holds = self.function.new_label()
         self.branch(relation, left, right, holds, origin)
         self.jump(label, origin)
-        self.place(holds, origin)
+        self.define_label(holds, origin)
 
     def trap(self, cause: str, origin: Origin) -> None:
         self.emit(Instruction(Op.TRAP, None, [], origin, text=cause))

@@ -9,7 +9,7 @@ from cix.ir.instructions import Instruction, Op, Origin, Relation
 from cix.ir.lowering import checks
 from cix.ir.lowering.context import Context
 from cix.ir.lowering.emitter import Emitter
-from cix.ir.lowering.frame import Frame, Place
+from cix.ir.lowering.frame import Frame, Lvalue
 from cix.ir.lowering.operators import Operators
 from cix.ir.values import I32, Constant, Register, StringAddress, Value, number, zero
 from cix.semantics import typed
@@ -54,7 +54,7 @@ class Expressions:
         if constant is not None:
             return number(self._context.value_type(node.type), constant)
         if isinstance(node, (typed.VariableName, typed.Element, typed.MemberAccess, typed.Dereference)):
-            return self._read(self._place(node), node)
+            return self._read(self._lvalue(node), node)
         node = shortened(node) if self._shortens else node
         if isinstance(node, typed.Binary):
             return self._binary(node, len(node.steps))
@@ -65,8 +65,8 @@ class Expressions:
         if isinstance(node, typed.Call):
             return self._call(node, self._destination(node.type))
         if isinstance(node, typed.AddressOf):
-            place = self._place(node.place, is_accessed=isinstance(node.place.type, ArrayType))
-            return self._code.add_offset(place.base, place.offset, self.origin(node))
+            lvalue = self._lvalue(node.lvalue, is_accessed=isinstance(node.lvalue.type, ArrayType))
+            return self._code.add_offset(lvalue.base, lvalue.offset, self.origin(node))
         if isinstance(node, typed.CompoundAssignment):
             return self._compound_assignment(node)
         if isinstance(node, typed.Increment):
@@ -136,37 +136,37 @@ class Expressions:
         else:
             self._code.branch_unless(relation, left, right, label, origin)
 
-    def write(self, place: Place, value: Value, origin: Origin) -> Value:
+    def write(self, lvalue: Lvalue, value: Value, origin: Origin) -> Value:
         """Stores a scalar, and gives the assignment's value."""
-        if place.register is None:
-            self._code.store(place.base, place.offset, value, origin)
+        if lvalue.register is None:
+            self._code.store(lvalue.base, lvalue.offset, value, origin)
             return value
-        self._code.assign(place.register, value, origin)
-        return place.register
+        self._code.assign(lvalue.register, value, origin)
+        return lvalue.register
 
-    # Places.
+    # Lvalues.
 
-    def _place(self, node: typed.Expression, is_accessed: bool = True) -> Place:
+    def _lvalue(self, node: typed.Expression, is_accessed: bool = True) -> Lvalue:
         """`&*p` and `&a[n]` access nothing, so `p` may be null and `n` may be the array's length."""
         if isinstance(node, typed.VariableName):
-            return self._frame.place_of(node.variable)
+            return self._frame.lvalue_of(node.variable)
         if isinstance(node, typed.MemberAccess):
-            struct = self._place(node.struct)
-            return Place(struct.base, struct.offset + node.member.offset)
+            struct = self._lvalue(node.struct)
+            return Lvalue(struct.base, struct.offset + node.member.offset)
         if isinstance(node, typed.Element):
             return self._element(node, is_accessed)
         if isinstance(node, typed.Dereference):
-            return Place(self.pointer(node.pointer) if is_accessed else self.value(node.pointer))
-        return Place(self.value(node))
+            return Lvalue(self.pointer(node.pointer) if is_accessed else self.value(node.pointer))
+        return Lvalue(self.value(node))
 
-    def _element(self, node: typed.Element, is_accessed: bool) -> Place:
+    def _element(self, node: typed.Element, is_accessed: bool) -> Lvalue:
         origin = self.origin(node)
         pointer = node.pointer
-        array = pointer.place if isinstance(pointer, typed.AddressOf) else None
+        array = pointer.lvalue if isinstance(pointer, typed.AddressOf) else None
         if array is not None:
-            start = self._place(array)
+            start = self._lvalue(array)
         else:
-            start = Place(self.pointer(pointer) if is_accessed else self.value(pointer))
+            start = Lvalue(self.pointer(pointer) if is_accessed else self.value(pointer))
         mark = self._code.mark()
         index = self.value(node.index)
         base = self._code.as_it_was(start.base, mark, origin)
@@ -175,21 +175,21 @@ class Expressions:
             checks.check_index(self._code, index, length - 1 if is_accessed else length, length, origin)
         distance = self._operators.near_distance(index, node.scale)
         if distance is not None:
-            return Place(base, start.offset + distance)
-        return Place(self._operators.move_pointer(Op.ADD, base, index, node.scale, origin), start.offset)
+            return Lvalue(base, start.offset + distance)
+        return Lvalue(self._operators.move_pointer(Op.ADD, base, index, node.scale, origin), start.offset)
 
-    def _read(self, place: Place, node: typed.Expression) -> Value:
-        if place.register is not None:
-            return place.register
+    def _read(self, lvalue: Lvalue, node: typed.Expression) -> Value:
+        if lvalue.register is not None:
+            return lvalue.register
         type = self._context.result_type(node.type)
         if type is None:
-            return self._code.add_offset(place.base, place.offset, self.origin(node))
-        return self._code.load(type, place.base, place.offset, self.origin(node))
+            return self._code.add_offset(lvalue.base, lvalue.offset, self.origin(node))
+        return self._code.load(type, lvalue.base, lvalue.offset, self.origin(node))
 
-    def _place_as_it_was(self, place: Place, mark: int, origin: Origin) -> Place:
-        if place.register is not None:
-            return place
-        return Place(self._code.as_it_was(place.base, mark, origin), place.offset)
+    def _lvalue_as_it_was(self, lvalue: Lvalue, mark: int, origin: Origin) -> Lvalue:
+        if lvalue.register is not None:
+            return lvalue
+        return Lvalue(self._code.as_it_was(lvalue.base, mark, origin), lvalue.offset)
 
     def _destination(self, type: Type) -> Value | None:
         return self._frame.temporary(type) if isinstance(type, StructType) else None
@@ -198,23 +198,23 @@ class Expressions:
 
     def _assignment(self, node: typed.Assignment) -> Value:
         origin = self.origin(node)
-        place = self._place(node.target)
+        lvalue = self._lvalue(node.target)
         if isinstance(node.type, StructType):
-            address = self._code.add_offset(place.base, place.offset, origin)
+            address = self._code.add_offset(lvalue.base, lvalue.offset, origin)
             if isinstance(address, Register) and address.name:
                 address = self._code.compute(Op.COPY, address.type, [address], origin)
             self.struct_into(node.value, address)
             return address
         mark = self._code.mark()
         value = self.value(node.value)
-        return self.write(self._place_as_it_was(place, mark, origin), value, origin)
+        return self.write(self._lvalue_as_it_was(lvalue, mark, origin), value, origin)
 
     def _compound_assignment(self, node: typed.CompoundAssignment) -> Value:
         origin = self.origin(node)
         step = node.step
-        place = self._place(node.target)
+        lvalue = self._lvalue(node.target)
         mark = self._code.mark()
-        old = self._read(place, node.target)
+        old = self._read(lvalue, node.target)
         if step.operator == "&&" or step.operator == "||":
             decisive, decided = step.operator == "||", self._code.function.new_label()
             self._code.branch(Relation.NOT_EQUAL if decisive else Relation.EQUAL, old, zero(old.type), decided, origin)
@@ -224,16 +224,16 @@ class Expressions:
             left, right = self._operands(old, step, origin)
             new = self._operators.binary(step, left, right, origin)
         new = self._code.convert(new, old.type, origin)
-        return self.write(self._place_as_it_was(place, mark, origin), new, origin)
+        return self.write(self._lvalue_as_it_was(lvalue, mark, origin), new, origin)
 
     def _increment(self, node: typed.Increment, wants_old_value: bool) -> Value:
         origin = self.origin(node)
-        place = self._place(node.target)
-        old = self._read(place, node.target)
+        lvalue = self._lvalue(node.target)
+        old = self._read(lvalue, node.target)
         mark = self._code.mark()
         op = Op.ADD if node.amount > 0 else Op.SUBTRACT
         new = self._operators.arithmetic(op, old, number(old.type, abs(node.amount)), node.type, origin)
-        new = self.write(place, new, origin)
+        new = self.write(lvalue, new, origin)
         return self._code.as_it_was(old, mark, origin) if wants_old_value else new
 
     # Operators.
@@ -272,7 +272,7 @@ class Expressions:
             self.jump_if(operand, decisive, decided)
         self.jump_if(node.operands[-1], truth, label)
         if decided != label:
-            self._code.place(decided, self.origin(node.operands[-1]))
+            self._code.define_label(decided, self.origin(node.operands[-1]))
 
     def _truth_value(self, label: int, truth: bool, origin: Origin) -> Value:
         """`truth` where control jumped to `label`, and its opposite where it went on."""
@@ -280,15 +280,15 @@ class Expressions:
         result, end = code.function.new_register(I32), code.function.new_label()
         code.assign(result, _FALSE if truth else _TRUE, origin)
         code.jump(end, origin)
-        code.place(label, origin)
+        code.define_label(label, origin)
         code.assign(result, _TRUE if truth else _FALSE, origin)
-        code.place(end, origin)
+        code.define_label(end, origin)
         return result
 
     def _conditional(self, node: typed.Conditional, destination: Value | None) -> Value:
         result, end = self._new_result(node.type), self._code.function.new_label()
         self._choice(node, result, destination, end)
-        self._code.place(end, self.origin(node))
+        self._code.define_label(end, self.origin(node))
         return result or destination or _NOTHING
 
     def _choice(self, node: typed.Conditional, result: Register | None, destination: Value | None, end: int) -> None:
@@ -296,7 +296,7 @@ class Expressions:
         self.jump_if(node.condition, False, otherwise)
         self._alternative(node.if_true, result, destination, end)
         self._code.jump(end, self.origin(node.if_true))
-        self._code.place(otherwise, self.origin(node))
+        self._code.define_label(otherwise, self.origin(node))
         self._alternative(node.if_false, result, destination, end)
 
     def _alternative(
@@ -336,7 +336,7 @@ class Expressions:
             holds = self._code.function.new_label()
             self.jump_if(node.arguments[0], True, holds)
             self._code.trap("assertion failed", origin)
-            self._code.place(holds, origin)
+            self._code.define_label(holds, origin)
             return _NOTHING
         result = self._new_result(node.type)
         if node.name == "@out" and not isinstance(node.arguments[0].type, NumberType):

@@ -14,7 +14,7 @@ from cix.semantics.types import ScalarType, Type
 
 
 @mypyc_attr(acyclic=True)
-class Place:
+class Lvalue:
     """Something that can be assigned: the memory at `base` plus `offset`, or else the register `base` itself."""
 
     def __init__(self, base: Value, offset: int = 0, in_memory: bool = True) -> None:
@@ -27,22 +27,22 @@ class Frame:
     def __init__(self, context: Context, function: Function) -> None:
         self._context: Final = context
         self._function: Final = function
-        self._places: Final[dict[Local, Place]] = {}
+        self._lvalues: Final[dict[Local, Lvalue]] = {}
         self._temporaries: Final[dict[str, list[SlotAddress]]] = {}
         self._temporaries_in_use: Final[dict[str, int]] = {}
 
-    def place_of(self, variable: Variable) -> Place:
+    def lvalue_of(self, variable: Variable) -> Lvalue:
         if isinstance(variable, Global):
-            return Place(self._context.global_address(variable.link_name))
+            return Lvalue(self._context.global_address(variable.link_name))
         assert isinstance(variable, Local)
-        place = self._places.get(variable)
-        if place is None:
-            place = self._places[variable] = self._allocate(variable)
-        return place
+        lvalue = self._lvalues.get(variable)
+        if lvalue is None:
+            lvalue = self._lvalues[variable] = self._allocate(variable)
+        return lvalue
 
     def adopt(self, parameter: Local, address: Register) -> None:
         """A struct parameter stays in the copy that the caller made."""
-        self._places[parameter] = Place(address)
+        self._lvalues[parameter] = Lvalue(address)
 
     def temporary(self, struct: Type) -> SlotAddress:
         """Room for a struct until the end of the statement."""
@@ -56,10 +56,10 @@ class Frame:
     def release_temporaries(self) -> None:
         self._temporaries_in_use.clear()
 
-    def _allocate(self, local: Local) -> Place:
+    def _allocate(self, local: Local) -> Lvalue:
         if local.link_name is not None:
-            return Place(self._context.global_address(local.link_name))
+            return Lvalue(self._context.global_address(local.link_name))
         if isinstance(local.type, ScalarType) and not local.is_address_taken:
             register = self._function.new_register(self._context.value_type(local.type), local.name, local.start)
-            return Place(register, in_memory=False)
-        return Place(SlotAddress(self._context.pointer, self._function.new_slot(local.size, local.name, local.start)))
+            return Lvalue(register, in_memory=False)
+        return Lvalue(SlotAddress(self._context.pointer, self._function.new_slot(local.size, local.name, local.start)))

@@ -8,7 +8,7 @@ from cix.ir.instructions import Function, Instruction, Op, Origin, Relation
 from cix.ir.lowering.context import Context
 from cix.ir.lowering.emitter import Emitter
 from cix.ir.lowering.expressions import Expressions
-from cix.ir.lowering.frame import Frame, Place
+from cix.ir.lowering.frame import Frame, Lvalue
 from cix.ir.values import U8, U16, U32, U64, Constant, Register, StringAddress, Value, zero
 from cix.semantics import typed
 from cix.semantics.symbols import Local
@@ -59,11 +59,11 @@ class _Statements:
             address = self._function.new_register(type, parameter.name, parameter.start)
             self._frame.adopt(parameter, address)
             return address
-        place = self._frame.place_of(parameter)
-        if place.register is not None:
-            return place.register
+        lvalue = self._frame.lvalue_of(parameter)
+        if lvalue.register is not None:
+            return lvalue.register
         argument = self._function.new_register(type)
-        self._code.store(place.base, 0, argument, self._function.origin)
+        self._code.store(lvalue.base, 0, argument, self._function.origin)
         return argument
 
     def _clear_skippable_locals(self) -> None:
@@ -107,7 +107,7 @@ class _Statements:
             self._code.jump(self._named_label(node.label), self._origin(node))
         elif isinstance(node, typed.Label):
             self._skippable_count = len(self._declared)
-            self._code.place_entry(self._named_label(node.name), self._origin(node))
+            self._code.define_entry(self._named_label(node.name), self._origin(node))
 
     def _origin(self, node: typed.Node) -> Origin:
         return self._expressions.origin(node)
@@ -129,7 +129,7 @@ class _Statements:
         if initializer is None or node.names_itself or self._size_given(initializer) < local.size:
             self._clear(local, origin)
         if initializer is not None:
-            self._initialize(self._frame.place_of(local), initializer, origin)
+            self._initialize(self._frame.lvalue_of(local), initializer, origin)
 
     def _size_given(self, initializer: typed.Expression) -> int:
         if isinstance(initializer, typed.BraceList):
@@ -139,24 +139,24 @@ class _Statements:
         return self._context.size_of(initializer.type)
 
     def _clear(self, local: Local, origin: Origin) -> None:
-        place = self._frame.place_of(local)
+        lvalue = self._frame.lvalue_of(local)
         if isinstance(local.type, ScalarType):
-            self._expressions.write(place, zero(self._context.value_type(local.type)), origin)
+            self._expressions.write(lvalue, zero(self._context.value_type(local.type)), origin)
         else:
-            self._code.zero_block(place.base, local.size, origin)
+            self._code.zero_block(lvalue.base, local.size, origin)
 
-    def _initialize(self, place: Place, initializer: typed.Expression, origin: Origin) -> None:
+    def _initialize(self, lvalue: Lvalue, initializer: typed.Expression, origin: Origin) -> None:
         if isinstance(initializer, typed.BraceList):
             for value, offset in zip(initializer.values, initializer.offsets, strict=True):
-                part = Place(place.base, place.offset + offset) if offset else place
+                part = Lvalue(lvalue.base, lvalue.offset + offset) if offset else lvalue
                 self._initialize(part, value, self._origin(value))
         elif isinstance(initializer.type, ScalarType):
-            self._expressions.write(place, self._expressions.value(initializer), origin)
+            self._expressions.write(lvalue, self._expressions.value(initializer), origin)
         elif isinstance(initializer, typed.StringCopy):
-            address = self._code.add_offset(place.base, place.offset, origin)
+            address = self._code.add_offset(lvalue.base, lvalue.offset, origin)
             self._code.copy_block(address, StringAddress(initializer.content), self._size_given(initializer), origin)
         else:
-            self._expressions.struct_into(initializer, self._code.add_offset(place.base, place.offset, origin))
+            self._expressions.struct_into(initializer, self._code.add_offset(lvalue.base, lvalue.offset, origin))
 
     # Control.
 
@@ -178,10 +178,10 @@ class _Statements:
             self._statement(node.bodies[index])
             if not is_last:
                 self._code.jump(end, self._code.last_origin())
-                self._code.place(otherwise, self._code.last_origin())
+                self._code.define_label(otherwise, self._code.last_origin())
         if node.otherwise is not None:
             self._statement(node.otherwise)
-        self._code.place(end, self._code.last_origin())
+        self._code.define_label(end, self._code.last_origin())
 
     def _loop(
         self,
@@ -192,29 +192,29 @@ class _Statements:
     ) -> None:
         origin = self._origin(condition or node)
         top, end = self._function.new_label(), self._function.new_label()
-        self._code.place_entry(top, origin)
+        self._code.define_entry(top, origin)
         if condition is not None:
             self._expressions.jump_if(condition, False, end)
         self._loop_body(body, end, self._origin(iterator) if iterator is not None else origin)
         if iterator is not None:
             self._expressions.effect(iterator)
         self._code.jump(top, origin)
-        self._code.place(end, origin)
+        self._code.define_label(end, origin)
 
     def _do_while(self, node: typed.DoWhile) -> None:
         origin = self._origin(node.condition)
         top, end = self._function.new_label(), self._function.new_label()
-        self._code.place_entry(top, self._origin(node))
+        self._code.define_entry(top, self._origin(node))
         self._loop_body(node.body, end, origin)
         self._expressions.jump_if(node.condition, True, top)
-        self._code.place(end, origin)
+        self._code.define_label(end, origin)
 
     def _loop_body(self, body: typed.Statement, end: int, next_origin: Origin) -> None:
         self._break_labels.append(end)
         self._continue_labels.append(self._function.new_label())
         self._statement(body)
         self._break_labels.pop()
-        self._code.place(self._continue_labels.pop(), next_origin)
+        self._code.define_label(self._continue_labels.pop(), next_origin)
 
     def _switch(self, node: typed.Switch) -> None:
         end = self._function.new_label()
@@ -234,10 +234,10 @@ class _Statements:
             self._code.jump(default, origin)
         self._break_labels.append(end)
         for case, entry in zip(node.cases, entries, strict=True):
-            self._code.place(entry, self._origin(case))
+            self._code.define_label(entry, self._origin(case))
             for statement in case.body:
                 self._statement(statement)
-        self._code.place(self._break_labels.pop(), self._code.last_origin())
+        self._code.define_label(self._break_labels.pop(), self._code.last_origin())
 
     def _jump_if_text(self, string: Value, content: bytes, target: int, origin: Origin) -> None:
         """Compares the length first, so that nothing beyond the string is read, then the text in wide pieces."""
@@ -253,4 +253,4 @@ class _Statements:
                 self._code.branch(Relation.NOT_EQUAL, found, wanted, different, origin)
                 done += size
         self._code.jump(target, origin)
-        self._code.place(different, origin)
+        self._code.define_label(different, origin)

@@ -122,18 +122,18 @@ def _remove_needless_jumps(function: Function) -> bool:
     has_removed_branch = False
     kept: list[Instruction] = []
     # A run of labels counts as one place. This is how many other instructions follow each label.
-    places = [-1] * function.label_count
+    positions = [-1] * function.label_count
     count = 0
     for instruction in reversed(function.instructions):
         op = instruction.op
         if op is Op.LABEL:
-            places[instruction.labels[0]] = count
+            positions[instruction.labels[0]] = count
             kept.append(instruction)
             continue
-        if (op is Op.JUMP or op is Op.BRANCH) and places[instruction.labels[0]] == count:
+        if (op is Op.JUMP or op is Op.BRANCH) and positions[instruction.labels[0]] == count:
             has_removed_branch = has_removed_branch or op is Op.BRANCH
             continue
-        if op is Op.BRANCH and kept[-1].op is Op.JUMP and places[instruction.labels[0]] == count - 1:
+        if op is Op.BRANCH and kept[-1].op is Op.JUMP and positions[instruction.labels[0]] == count - 1:
             opposite = relations.opposite(instruction.relation, instruction.operands[0].type)
             if opposite is not None:
                 instruction.relation, instruction.labels = opposite, kept.pop().labels

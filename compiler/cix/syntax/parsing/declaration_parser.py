@@ -71,7 +71,7 @@ class DeclarationParser(ExpressionParser):
             starts_declaration(following) or (following.kind == NAME and self.peek(2).kind == NAME)
         )
 
-    def modifiers(self, allowed: int, place: str) -> int:
+    def modifiers(self, allowed: int, context: str) -> int:
         """modifiers = {"global" | "static" | "const" | "extern"}"""
         modifiers = 0
         while self.token.text in _MODIFIERS or self.at_c_qualifier():
@@ -83,7 +83,7 @@ class DeclarationParser(ExpressionParser):
             if modifier & allowed:
                 modifiers |= modifier
             else:
-                self.report(Problem(Code.SYNTAX_ERROR, token.start, token.end, f"{place} cannot be `{token.text}`"))
+                self.report(Problem(Code.SYNTAX_ERROR, token.start, token.end, f"{context} cannot be `{token.text}`"))
         if self.at_c_declaration():
             self.refuse_c(_C_DECLARATIONS[self.token.text])
         return modifiers

@@ -219,18 +219,18 @@ def _table_entry(line: str, first: Word, expected: int) -> bytes:
     return _unescape(entry.group(2), first)
 
 
-def _unescape(content: str, place: Word) -> bytes:
-    return _SPECIAL.sub(lambda special: _character(special.group(), place), content).encode()
+def _unescape(content: str, word: Word) -> bytes:
+    return _SPECIAL.sub(lambda special: _character(special.group(), word), content).encode()
 
 
-def _character(special: str, place: Word) -> str:
+def _character(special: str, word: Word) -> str:
     code = int(special[2:], 16) if len(special) > 2 else ord(special[-1])
     if code > 0x10FFFF or 0xD800 <= code <= 0xDFFF:
-        raise place.error(f"U+{code:04X} is not a Unicode character")
+        raise word.error(f"U+{code:04X} is not a Unicode character")
     if len(special) > 2:
         return chr(code)
     if special[1:] in _ESCAPES:
         return _ESCAPES[special[1:]]
     if len(special) == 1 or special == "\\\\":
-        raise place.error(f"in a string, write `{special[0]}` as \\u{code:04X}")
-    raise place.error(f"`{special}` is not an escape sequence")
+        raise word.error(f"in a string, write `{special[0]}` as \\u{code:04X}")
+    raise word.error(f"`{special}` is not an escape sequence")

@@ -15,13 +15,13 @@ from cix.targets.backend import CannotGenerate
 from cix.targets.listing import Line
 from cix.targets.stack.code import Reference, StackCode, described, instruction_text, label_of
 from cix.targets.stack.frames import lay_out
-from cix.targets.stack.legalize import expand
+from cix.targets.stack.legalize import legalize
 from cix.targets.stack.scheduling import has_address_below, schedule
 
 
 class Generator:
     def __init__(self, function: Function, optimize: bool) -> None:
-        self.function: Final = expand(function)
+        self.function: Final = legalize(function)
         self.optimize: Final = optimize
         self.plan: Final = schedule(self.function, keep_variables=not optimize)
         self.frame: Final = lay_out(self.function, self.plan)
@@ -174,7 +174,7 @@ class Generator:
         if op is Op.COPY:
             pass
         elif op is Op.LABEL:
-            self._define_place(instruction.labels[0], index)
+            self._define_target(instruction.labels[0], index)
         elif op is Op.JUMP:
             self.jump(self._label_names[instruction.labels[0]])
         elif op is Op.BRANCH:
@@ -207,7 +207,7 @@ class Generator:
                 self._label_names[instruction.labels[0]] = label_of(self.function.name, str(count))
             follows_label = instruction.op is Op.LABEL
 
-    def _define_place(self, label: int, index: int) -> None:
+    def _define_target(self, label: int, index: int) -> None:
         # Any other instruction yields code before a label, if only to take its result off the stack.
         if index == 0 or self.function.instructions[index - 1].op is not Op.LABEL:
             self.define(self._label_names[label])

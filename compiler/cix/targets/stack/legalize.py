@@ -18,7 +18,7 @@ _MAX_UNROLLED_CELLS: Final = 4
 _MAX_CASES_IN_A_ROW: Final = 3
 
 
-def expand(function: Function) -> Function:
+def legalize(function: Function) -> Function:
     """A new function, which shares the instructions that need no change."""
     expanded = function.without_code()
     for instruction in function.instructions:

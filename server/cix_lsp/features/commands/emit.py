@@ -84,6 +84,6 @@ def _function_at(server: CixServer, input: Input, argument: Json) -> str | None:
         raise InvalidParameters("`position` must have a `line` and a `character`")
     if input.unit is None:
         return None
-    snapshot = Snapshot(server.core, input.path, input.unit)
+    snapshot = Snapshot(server.workspace, input.path, input.unit)
     item = server.cursor(snapshot, lsp.Position(line, character)).function()
     return None if item is None else item.link_name

@@ -58,13 +58,13 @@ class Expressions:
         if isinstance(form, Stop):
             return typed.Trap(form.cause, SHORT, start, end)
         if head == "M":
-            return self._place(form.take(1, 1)[0], form)
+            return self._lvalue(form.take(1, 1)[0], form)
         if _is_binary(form):
             return self._run(form)
         if _is_conversion(form):
             return self._conversion(form, self.value(form.operands[-1]))
         if head == "=":
-            target = self._place(form.take(2, 2)[0], form)
+            target = self._lvalue(form.take(2, 2)[0], form)
             return typed.Assignment(target, convert(self.value(form.operands[1]), target.type), start, end)
         if head == "@":
             return _as_scalar(self._call(form.take(1, ANY_COUNT)[0], form))
@@ -94,7 +94,7 @@ class Expressions:
             form.take(1, 1)
         raise form.expected("an expression")
 
-    def _place(self, address: Form, access: Form) -> typed.Expression:
+    def _lvalue(self, address: Form, access: Form) -> typed.Expression:
         type, variable = width_in(access), self._symbols.variable(address)
         is_scalar = variable is not None and isinstance(variable.type, ScalarType)
         # A width has no sign, so the declaration gives it.
@@ -142,7 +142,7 @@ class Expressions:
         return pinned
 
     def _compound_assignment(self, form: Form, operator: str) -> typed.Expression:
-        target, value = self._place(form.take(2, 2)[0], form), self.value(form.operands[1])
+        target, value = self._lvalue(form.take(2, 2)[0], form), self.value(form.operands[1])
         if operator in vocabulary.LOGICAL:
             step = typed.Step(operator, target.type, value, INT, 0, form.start)
         else:
@@ -154,7 +154,7 @@ class Expressions:
         variable = self._symbols.variable(address)
         if not form.width and variable is not None and isinstance(variable.type, ScalarType):
             form.width = width_of(variable.type)
-        target = self._place(address, form)
+        target = self._lvalue(address, form)
         if len(form.operands) == 2:
             amount = size_in(form.operands[1], form.operands[1].head)
         elif target.type == POINTER:

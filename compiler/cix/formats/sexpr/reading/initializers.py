@@ -39,8 +39,8 @@ class Initializers:
         for member in leaves_of(form):
             offset, scalar, written = free, element, member
             if member.is_a("at"):
-                place, spelling, written = member.take(3, 3)
-                offset, scalar = size_in(place, place.head), self._types.result(spelling)
+                position, spelling, written = member.take(3, 3)
+                offset, scalar = size_in(position, position.head), self._types.result(spelling)
             if not isinstance(scalar, ScalarType):
                 raise member.expected("a number or an address with its place, `(at offset type value)`")
             if offset < free or offset + self._types.size_of(scalar) > size:

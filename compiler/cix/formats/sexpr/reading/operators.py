@@ -31,8 +31,8 @@ def convert(value: typed.Expression, type: Type) -> typed.Expression:
     if source == type:
         return value
     if isinstance(type, StructType):
-        if isinstance(value, typed.AddressOf) and value.place.type == type:
-            return value.place
+        if isinstance(value, typed.AddressOf) and value.lvalue.type == type:
+            return value.lvalue
         return typed.Dereference(convert(value, POINTER), type, value.start, value.end)
     _refuse_floating_address(source, type, value)
     conversion = typed.Conversion(value, type, False, value.start, value.end)

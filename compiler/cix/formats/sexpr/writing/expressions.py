@@ -65,8 +65,8 @@ class Expressions:
         if isinstance(node, typed.Call):
             return self._call(node)
         if isinstance(node, typed.AddressOf):
-            is_written = isinstance(node.place, typed.VariableName) and not isinstance(node.place.type, ArrayType)
-            address = self._address(node.place)
+            is_written = isinstance(node.lvalue, typed.VariableName) and not isinstance(node.lvalue.type, ArrayType)
+            address = self._address(node.lvalue)
             return apply("&", [address], POINTER) if is_written else address
         if isinstance(node, typed.CompoundAssignment):
             return self._compound_assignment(node)
@@ -108,7 +108,7 @@ class Expressions:
         if isinstance(node, typed.MemberAccess):
             return moved(self._address(node.struct), literal(node.member.offset))
         if isinstance(node, typed.Element):
-            array = node.pointer.place.type if isinstance(node.pointer, typed.AddressOf) else None
+            array = node.pointer.lvalue.type if isinstance(node.pointer, typed.AddressOf) else None
             reach = array.length * node.scale if isinstance(array, ArrayType) else LONG.maximum
             return moved(self.value(node.pointer), scaled(self.value(node.index), node.index.type, node.scale, reach))
         return self.value(node.pointer if isinstance(node, typed.Dereference) else node)
@@ -186,6 +186,6 @@ class Expressions:
         return apply("@", [callee, *arguments], VOID if node.type == VOID else format_type(node.type))
 
 
-def _type_as_read(place: typed.Expression) -> Type:
+def _type_as_read(lvalue: typed.Expression) -> Type:
     """A variable has its declared type. Any other place has only a width, which reads as signed."""
-    return format_type(place.type) if isinstance(place, typed.VariableName) else WIDTHS[width_of(place.type)]
+    return format_type(lvalue.type) if isinstance(lvalue, typed.VariableName) else WIDTHS[width_of(lvalue.type)]

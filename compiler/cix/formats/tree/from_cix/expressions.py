@@ -39,7 +39,7 @@ def effect(writer: Writer, expression: typed.Expression) -> None:
     elif isinstance(expression, typed.CompoundAssignment):
         _update(writer, expression)
     elif isinstance(expression, typed.Increment):
-        _increment(writer, expression, _place(writer, expression.target))
+        _increment(writer, expression, _lvalue(writer, expression.target))
     else:
         writer.discard(value(writer, expression))
 
@@ -71,10 +71,10 @@ def _value(writer: Writer, expression: typed.Expression) -> Node:
     if isinstance(expression, typed.CompoundAssignment):
         return writer.temporary(_update(writer, expression))
     if isinstance(expression, typed.Increment):
-        place = _place(writer, expression.target)
-        before = None if expression.is_prefix else writer.temporary(place)
-        _increment(writer, expression, place)
-        return before or writer.temporary(place)
+        lvalue = _lvalue(writer, expression.target)
+        before = None if expression.is_prefix else writer.temporary(lvalue)
+        _increment(writer, expression, lvalue)
+        return before or writer.temporary(lvalue)
     if isinstance(expression, typed.Call):
         return _call(writer, expression)
     if isinstance(expression, typed.Intrinsic):
@@ -133,24 +133,24 @@ def _choose(writer: Writer, choice: typed.Conditional) -> Node:
 # Places.
 
 
-def _cell(writer: Writer, place: typed.Expression) -> Node:
-    writer.require_numbers(place.type, place.start, place.end)
-    if isinstance(place, typed.VariableName):
-        variable = place.variable
+def _cell(writer: Writer, lvalue: typed.Expression) -> Node:
+    writer.require_numbers(lvalue.type, lvalue.start, lvalue.end)
+    if isinstance(lvalue, typed.VariableName):
+        variable = lvalue.variable
         # Upstream takes a global scalar for its address, so each is an array of one element.
         is_local = isinstance(variable, Local) and variable.link_name is None
         return (
             writer.name_of(variable) if is_local else Node(nodes.ELEMENT, writer.name_of(variable), nodes.number(0.0))
         )
-    if isinstance(place, typed.Element) and isinstance(place.pointer, typed.AddressOf):
-        array = place.pointer.place
+    if isinstance(lvalue, typed.Element) and isinstance(lvalue.pointer, typed.AddressOf):
+        array = lvalue.pointer.lvalue
         if isinstance(array, typed.VariableName) and isinstance(array.type, ArrayType):
-            return Node(nodes.ELEMENT, writer.name_of(array.variable), value(writer, place.index))
-        place = array
-    raise writer.refuse("structs" if isinstance(place, typed.MemberAccess) else "pointers", place.start, place.end)
+            return Node(nodes.ELEMENT, writer.name_of(array.variable), value(writer, lvalue.index))
+        lvalue = array
+    raise writer.refuse("structs" if isinstance(lvalue, typed.MemberAccess) else "pointers", lvalue.start, lvalue.end)
 
 
-def _place(writer: Writer, target: typed.Expression) -> Node:
+def _lvalue(writer: Writer, target: typed.Expression) -> Node:
     """The target, with its index worked out once and for all."""
     cell = _cell(writer, target)
     return cell if cell.right is None else Node(nodes.ELEMENT, cell.left, writer.settled(cell.right))
@@ -171,15 +171,15 @@ def _assign(writer: Writer, assignment: typed.Assignment, is_used: bool) -> Node
 
 
 def _update(writer: Writer, assignment: typed.CompoundAssignment) -> Node:
-    place, step = _place(writer, assignment.target), assignment.step
-    result = _apply(writer, step, place, assignment.type)
-    writer.add(nodes.ASSIGN, place, operators.converted(writer, result, step.type, assignment.type))
-    return place
+    lvalue, step = _lvalue(writer, assignment.target), assignment.step
+    result = _apply(writer, step, lvalue, assignment.type)
+    writer.add(nodes.ASSIGN, lvalue, operators.converted(writer, result, step.type, assignment.type))
+    return lvalue
 
 
-def _increment(writer: Writer, increment: typed.Increment, place: Node) -> None:
+def _increment(writer: Writer, increment: typed.Increment, lvalue: Node) -> None:
     operator = "+" if increment.amount > 0 else "-"
-    writer.add(nodes.ASSIGN, place, operators.binary(writer, operator, increment.type, place, nodes.number(1.0)))
+    writer.add(nodes.ASSIGN, lvalue, operators.binary(writer, operator, increment.type, lvalue, nodes.number(1.0)))
 
 
 # Calls.

@@ -1,4 +1,4 @@
-"""The code generator. A function goes through `selection`, `folding`, `allocation` and `translation`; `linking`
+"""The code generator. A function goes through `legalize`, `folding`, `regalloc` and `emit`; `linking`
 then makes a program of many.
 
 Every instruction costs one step, whether its operands are registers, literals or memory. So the work is not to

@@ -9,7 +9,7 @@ from mypy_extensions import mypyc_attr
 from cix.ir.values import Constant, FunctionAddress, GlobalAddress, Register, SlotAddress, StringAddress, Value
 from cix.targets.ironarc.codegen.folding import signed_offset
 from cix.targets.ironarc.codegen.legalize import bits_of
-from cix.targets.ironarc.codegen.operands import EAX, EBP, EBX, ZERO, Number, Place, absolute, pointed_to
+from cix.targets.ironarc.codegen.operands import EAX, EBP, EBX, ZERO, Number, Operand, absolute, pointed_to
 from cix.targets.ironarc.codegen.regalloc import Allocation
 from cix.targets.ironarc.codegen.writer import Writer
 from cix.targets.ironarc.conventions import ZEROS_ADDRESS, ZEROS_SIZE
@@ -18,12 +18,12 @@ from cix.targets.ironarc.conventions import ZEROS_ADDRESS, ZEROS_SIZE
 _SMALL_BLOCK: Final = 24
 
 
-def literal(value: Value, writer: Writer) -> Place:
+def literal(value: Value, writer: Writer) -> Operand:
     """A constant, or an address other than a slot's."""
     if isinstance(value, Constant):
         return Number(bits_of(value), value.type.bits >> 3)
     if isinstance(value, GlobalAddress):
-        return writer.global_place("", value.name, value.offset)
+        return writer.global_operand("", value.name, value.offset)
     if isinstance(value, FunctionAddress):
         return writer.function(value.name)
     assert isinstance(value, StringAddress)
@@ -34,57 +34,57 @@ def literal(value: Value, writer: Writer) -> Place:
 class _Sum:
     """An address that is not worked out until it is used. `displacement` is a constant or an address."""
 
-    def __init__(self, base: Place, displacement: Value) -> None:
+    def __init__(self, base: Operand, displacement: Value) -> None:
         self.base: Final = base
         self.displacement: Final = displacement
 
 
-class Operands:
+class Addressing:
     def __init__(self, allocation: Allocation, writer: Writer) -> None:
-        self._places: Final = allocation.homes
+        self._homes: Final = allocation.homes
         self._slot_offsets: Final = allocation.slot_offsets
         self._writer: Final = writer
         self._sums: Final[dict[int, _Sum]] = {}
 
-    def place(self, value: Value) -> Place:
+    def operand(self, value: Value) -> Operand:
         """Of anything but a slot's address. It takes no instruction, and no scratch register."""
         if not isinstance(value, Register):
             return literal(value, self._writer)
-        place = self._places[value.number]
-        assert place is not None
-        return place
+        operand = self._homes[value.number]
+        assert operand is not None
+        return operand
 
-    def bind(self, register: Register, place: Place) -> None:
-        """Gives a folded register the place that stands for it."""
-        self._places[register.number] = place
+    def bind(self, register: Register, operand: Operand) -> None:
+        """Gives a folded register the operand that stands for it."""
+        self._homes[register.number] = operand
 
-    def bind_sum(self, register: Register, base: Place, displacement: Value) -> None:
+    def bind_sum(self, register: Register, base: Operand, displacement: Value) -> None:
         self._sums[register.number] = _Sum(base, displacement)
 
-    def move(self, value: Value, destination: Place) -> None:
+    def move(self, value: Value, destination: Operand) -> None:
         if isinstance(value, SlotAddress):
             self._writer.emit("addl", 8, EBP, self._frame_offset(value), destination)
         else:
-            self._writer.move(value.type.bits >> 3, self.place(value), destination)
+            self._writer.move(value.type.bits >> 3, self.operand(value), destination)
 
-    def add_to_slot(self, address: SlotAddress, index: Place, result: Place) -> None:
+    def add_to_slot(self, address: SlotAddress, index: Operand, result: Operand) -> None:
         self._writer.emit("addl", 8, EBP, index, EAX)
         self._writer.emit("addl", 8, EAX, self._frame_offset(address), result)
 
-    def memory(self, address: Value, offset: int, scratch: Place) -> Place:
+    def memory(self, address: Value, offset: int, scratch: Operand) -> Operand:
         """What is at an address plus an offset. `scratch` is used only if the base is not in a register."""
         if isinstance(address, Constant):
             return absolute((int(address.value) + offset) % (1 << 64))
         if isinstance(address, GlobalAddress):
-            return self._writer.global_place("mem:", address.name, address.offset + offset)
+            return self._writer.global_operand("mem:", address.name, address.offset + offset)
         if isinstance(address, SlotAddress):
             return self._at(EBP, self._frame_offset(address).value + offset, scratch, address.slot.name)
         assert isinstance(address, Register)
         sum = self._sums.get(address.number)
-        base = self._in_register(self.place(address) if sum is None else sum.base, scratch)
+        base = self._in_register(self.operand(address) if sum is None else sum.base, scratch)
         displacement = None if sum is None else sum.displacement
         if isinstance(displacement, GlobalAddress):
-            return self._writer.global_place("*" + base.text, displacement.name, displacement.offset + offset)
+            return self._writer.global_operand("*" + base.text, displacement.name, displacement.offset + offset)
         if isinstance(displacement, SlotAddress):
             return self._at(base, self._frame_offset(displacement).value + offset, scratch, displacement.slot.name)
         if isinstance(displacement, Constant):
@@ -106,27 +106,27 @@ class Operands:
             return
         start = self._address(destination, EAX)
         done = min(size, ZEROS_SIZE)
-        self._writer.move_block(Place(str(ZEROS_ADDRESS), 0, "zeros"), start, done)
+        self._writer.move_block(Operand(str(ZEROS_ADDRESS), 0, "zeros"), start, done)
         while done < size:
             self._writer.emit("addl", 8, start, Number(done), EBX)
             self._writer.move_block(start, EBX, min(done, size - done))
             done *= 2
 
-    def _address(self, address: Value, scratch: Place) -> Place:
+    def _address(self, address: Value, scratch: Operand) -> Operand:
         """An operand that means the same as an address as it does as a value: a literal or a register."""
         if isinstance(address, SlotAddress):
             self.move(address, scratch)
             return scratch
-        place = self.place(address)
-        return self._in_register(place, scratch) if isinstance(address, Register) else place
+        operand = self.operand(address)
+        return self._in_register(operand, scratch) if isinstance(address, Register) else operand
 
-    def _in_register(self, place: Place, scratch: Place) -> Place:
-        if place.is_register:
-            return place
-        self._writer.move(8, place, scratch)
+    def _in_register(self, operand: Operand, scratch: Operand) -> Operand:
+        if operand.is_register:
+            return operand
+        self._writer.move(8, operand, scratch)
         return scratch
 
-    def _at(self, base: Place, offset: int, scratch: Place, name: str) -> Place:
+    def _at(self, base: Operand, offset: int, scratch: Operand, name: str) -> Operand:
         if abs(offset) < 1 << 31:
             return pointed_to(base, offset, name)
         self._writer.emit("addl", 8, base, Number(offset % (1 << 64)), scratch)

@@ -11,7 +11,7 @@ from cix.ir.instructions import Instruction, Op
 from cix.semantics.types import IntegerType
 from cix.targets.ironarc.codegen.conditions import Conditions
 from cix.targets.ironarc.codegen.folding import is_zero_extension
-from cix.targets.ironarc.codegen.operands import EAX, EBX, ONE, ZERO, Number, Place
+from cix.targets.ironarc.codegen.operands import EAX, EBX, ONE, ZERO, Number, Operand
 from cix.targets.ironarc.codegen.writer import Writer
 
 _MNEMONICS: Final = {
@@ -34,7 +34,7 @@ class Arithmetic:
         self._conditions: Final = conditions
         self._optimize: Final = optimize
 
-    def unary(self, instruction: Instruction, a: Place, result: Place) -> None:
+    def unary(self, instruction: Instruction, a: Operand, result: Operand) -> None:
         size = instruction.operands[0].type.bits >> 3
         if instruction.op is Op.NEGATE:
             self._writer.emit("subl", size, ZERO, a, result)
@@ -43,7 +43,7 @@ class Arithmetic:
         else:
             self._convert(instruction, a, size, result)
 
-    def binary(self, instruction: Instruction, a: Place, b: Place, result: Place) -> None:
+    def binary(self, instruction: Instruction, a: Operand, b: Operand, result: Operand) -> None:
         op, type = instruction.op, instruction.operands[0].type
         size = type.bits >> 3
         is_signed = isinstance(type, IntegerType) and type.signed and not instruction.is_nonnegative
@@ -58,7 +58,7 @@ class Arithmetic:
         else:  # A shift looks at only six bits of its count, so it may read the count at any size.
             self._writer.emit(_MNEMONICS[op], size, a, b, result)
 
-    def _add(self, a: Place, amount: int, size: int, result: Place) -> None:
+    def _add(self, a: Operand, amount: int, size: int, result: Operand) -> None:
         half = 1 << 8 * size - 1
         amount = (amount + half) % (2 * half) - half
         if abs(amount) == 1:
@@ -66,7 +66,7 @@ class Arithmetic:
         else:
             self._writer.emit("addl" if amount >= 0 else "subl", size, a, Number(abs(amount)), result)
 
-    def _convert(self, instruction: Instruction, a: Place, size: int, result: Place) -> None:
+    def _convert(self, instruction: Instruction, a: Operand, size: int, result: Operand) -> None:
         assert instruction.result is not None
         writer = self._writer
         result_size = instruction.result.type.bits >> 3
@@ -84,7 +84,7 @@ class Arithmetic:
             writer.move(size, a, EAX)
             writer.move(result_size, EAX, result)
 
-    def _shift_right(self, a: Place, count: Place, size: int, result: Place) -> None:
+    def _shift_right(self, a: Operand, count: Operand, size: int, result: Operand) -> None:
         writer, top = self._writer, 8 * size - 1
         if isinstance(count, Number):
             distance = min(count.value % 64, top)
@@ -97,7 +97,7 @@ class Arithmetic:
         writer.emit("rshiftl", size, EAX, count, EAX)
         writer.emit("bwxorl", size, EAX, EBX, result)
 
-    def _divide(self, mnemonic: str, a: Place, b: Place, size: int, result: Place) -> None:
+    def _divide(self, mnemonic: str, a: Operand, b: Operand, size: int, result: Operand) -> None:
         """Most operands are not negative, and optimised code takes a short cut for those."""
         writer = self._writer
         if not self._optimize:
@@ -116,11 +116,11 @@ class Arithmetic:
         else:
             self._divide_magnitudes(mnemonic, a, b, size, result)
         writer.jump(done)
-        writer.place_label(unsigned)
+        writer.define_label(unsigned)
         writer.emit(mnemonic, size, a, b, result)
-        writer.place_label(done)
+        writer.define_label(done)
 
-    def _divide_magnitudes(self, mnemonic: str, a: Place, b: Place, size: int, result: Place) -> None:
+    def _divide_magnitudes(self, mnemonic: str, a: Operand, b: Operand, size: int, result: Operand) -> None:
         self._writer.emit(mnemonic, size, self._magnitude(a, size, EAX), self._magnitude(b, size, EBX), EAX)
         if mnemonic == "divl" and not (isinstance(b, Number) and b.value >= 0):
             self._writer.emit("bwxorl", size, a, b, EBX)
@@ -128,19 +128,19 @@ class Arithmetic:
         self._sign(a, size, EBX)
         self._writer.emit("multl", size, EAX, EBX, result)
 
-    def _magnitude(self, a: Place, size: int, scratch: Place) -> Place:
+    def _magnitude(self, a: Operand, size: int, scratch: Operand) -> Operand:
         if isinstance(a, Number):
             return Number(abs(a.value))
         self._sign(a, size, scratch)
         self._writer.emit("multl", size, a, scratch, scratch)
         return scratch
 
-    def _sign(self, a: Place, size: int, scratch: Place) -> None:
+    def _sign(self, a: Operand, size: int, scratch: Operand) -> None:
         """-1 or 1."""
         self._sign_mask(a, size, scratch)
         self._writer.emit("bworl", size, scratch, ONE, scratch)
 
-    def _sign_mask(self, a: Place, size: int, scratch: Place) -> None:
+    def _sign_mask(self, a: Operand, size: int, scratch: Operand) -> None:
         """-1 or 0."""
         self._writer.emit("rshiftl", size, a, Number(8 * size - 1), scratch)
         self._writer.emit("subl", size, ZERO, scratch, scratch)

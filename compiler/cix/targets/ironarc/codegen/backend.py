@@ -5,15 +5,15 @@ from __future__ import annotations
 from cix.ir.instructions import Function, Global
 from cix.targets.backend import Backend, Code, Describe
 from cix.targets.ironarc.codegen import linking
-from cix.targets.ironarc.codegen.emit import translate
-from cix.targets.ironarc.codegen.legalize import select
+from cix.targets.ironarc.codegen.emit import emit_function
+from cix.targets.ironarc.codegen.legalize import legalize
 from cix.targets.ironarc.codegen.writer import IronArcCode
 from cix.targets.listing import Listing
 
 
 class IronArcBackend(Backend):
     def generate(self, function: Function, optimize: bool) -> Code:
-        return translate(select(function), optimize)
+        return emit_function(legalize(function), optimize)
 
     def link(self, functions: list[Code], globals: list[Global], entry: str | None, describe: Describe) -> Listing:
         return linking.link([_own(code) for code in functions], globals, entry, describe)

@@ -10,7 +10,7 @@ from cix.ir.values import BYTE_POINTER, U32, U64, Constant
 from cix.semantics.types import IntegerType
 from cix.targets.ironarc.codegen.conditions import Conditions
 from cix.targets.ironarc.codegen.lifetimes import Loops
-from cix.targets.ironarc.codegen.operands import EBX, EIP, Number, Place
+from cix.targets.ironarc.codegen.operands import EBX, EIP, Number, Operand
 from cix.targets.ironarc.codegen.writer import JUMP_SIZE, Writer
 
 # Up to this many cases are tested one by one. A table has up to this many entries for each case.
@@ -33,7 +33,7 @@ class Branches:
         self._conditions: Final = conditions
         self._optimize: Final = optimize
 
-    def branch(self, position: int, a: Place, b: Place) -> None:
+    def branch(self, position: int, a: Operand, b: Operand) -> None:
         instruction = self._instructions[position]
         relation, label = instruction.relation, instruction.labels[0]
         if instruction.never_wraps:
@@ -46,7 +46,7 @@ class Branches:
         else:
             self._conditions.jump(flags, label)
 
-    def switch(self, instruction: Instruction, subject: Place) -> None:
+    def switch(self, instruction: Instruction, subject: Operand) -> None:
         cases: list[tuple[int, int]] = []
         for value, label in zip(instruction.operands[1:], instruction.labels[1:], strict=True):
             assert isinstance(value, Constant)
@@ -76,7 +76,7 @@ class Branches:
                 return 0 < target - self._loops.ends.get(start, target) <= _MAX_EPILOGUE
         return False
 
-    def _search(self, subject: Place, type: IntegerType, cases: list[tuple[int, int]], default: int) -> None:
+    def _search(self, subject: Operand, type: IntegerType, cases: list[tuple[int, int]], default: int) -> None:
         if len(cases) <= _FEW_CASES:
             self._chain(subject, type, cases, default)
         elif cases[-1][0] - cases[0][0] < _MAX_TABLE_SPREAD * len(cases):
@@ -88,16 +88,16 @@ class Branches:
             flags = self._conditions.test(Relation.LESS, subject, pivot, type)
             self._conditions.jump(flags, lower, comment=f"{_shown(subject)} < {pivot.value}")
             self._search(subject, type, cases[middle:], default)
-            self._writer.place_label(lower)
+            self._writer.define_label(lower)
             self._search(subject, type, cases[:middle], default)
 
-    def _chain(self, subject: Place, type: IntegerType, cases: list[tuple[int, int]], default: int) -> None:
+    def _chain(self, subject: Operand, type: IntegerType, cases: list[tuple[int, int]], default: int) -> None:
         for value, label in cases:
             flags = self._conditions.test(Relation.EQUAL, subject, Number(value, type.bits >> 3), type)
             self._conditions.jump(flags, label, not self._optimize, f"{_shown(subject)} == {value}")
         self._writer.jump(default)
 
-    def _table(self, subject: Place, type: IntegerType, cases: list[tuple[int, int]], default: int) -> None:
+    def _table(self, subject: Operand, type: IntegerType, cases: list[tuple[int, int]], default: int) -> None:
         """The assembler has no data, so the table is a row of jumps."""
         writer, size = self._writer, type.bits >> 3
         first, last = cases[0][0], cases[-1][0]
@@ -121,5 +121,5 @@ def _type(instruction: Instruction) -> IntegerType:
     return type
 
 
-def _shown(place: Place) -> str:
-    return str(place.value) if isinstance(place, Number) else place.name or place.text
+def _shown(operand: Operand) -> str:
+    return str(operand.value) if isinstance(operand, Number) else operand.name or operand.text

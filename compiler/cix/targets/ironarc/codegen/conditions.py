@@ -11,7 +11,7 @@ from typing import Final
 from cix.ir.instructions import Instruction, Op, Relation
 from cix.ir.values import Constant
 from cix.semantics.types import IntegerType
-from cix.targets.ironarc.codegen.operands import EAX, EBX, EFLAGS, ONE, ZERO, Number, Place
+from cix.targets.ironarc.codegen.operands import EAX, EBX, EFLAGS, ONE, ZERO, Number, Operand
 from cix.targets.ironarc.codegen.writer import Writer
 
 
@@ -90,7 +90,9 @@ class Conditions:
         self._writer: Final = writer
         self._optimize: Final = optimize
 
-    def test(self, relation: Relation, a: Place, b: Place, type: IntegerType, is_nonnegative: bool = False) -> Flags:
+    def test(
+        self, relation: Relation, a: Operand, b: Operand, type: IntegerType, is_nonnegative: bool = False
+    ) -> Flags:
         size = type.bits >> 3
         if not self._optimize:
             return self._compare(relation, a, b, type)
@@ -104,13 +106,13 @@ class Conditions:
         flags = self._is_less(a, b, type, is_nonnegative)
         return flags if relation is Relation.LESS or relation is Relation.GREATER else flags.opposite()
 
-    def test_difference(self, relation: Relation, a: Place, b: Place) -> Flags:
+    def test_difference(self, relation: Relation, a: Operand, b: Operand) -> Flags:
         """LESS or GREATER_EQUAL, for wide values that are less than 2**61 apart."""
         if a is not EFLAGS or not (isinstance(b, Number) and b.value == 0):
             self._writer.emit("subl", 8, a, b, EFLAGS)
         return _NEGATIVE if relation is Relation.LESS else _NEGATIVE.opposite()
 
-    def is_negative(self, a: Place, size: int) -> Flags:
+    def is_negative(self, a: Operand, size: int) -> Flags:
         if size == 8:
             self._writer.emit("rshiftl", 8, a, ONE, EFLAGS)
         else:
@@ -125,9 +127,9 @@ class Conditions:
         past = self._writer.new_label()
         self._writer.jump(past, flags.opposite().jump(), comment and f"unless {comment}")
         self._writer.jump(label)
-        self._writer.place_label(past)
+        self._writer.define_label(past)
 
-    def truth(self, instruction: Instruction, a: Place, b: Place, result: Place) -> None:
+    def truth(self, instruction: Instruction, a: Operand, b: Operand, result: Operand) -> None:
         """A COMPARE."""
         writer, relation, type = self._writer, instruction.relation, instruction.operands[0].type
         assert isinstance(type, IntegerType)
@@ -152,7 +154,7 @@ class Conditions:
         else:
             writer.move(4, truth, result)
 
-    def _compare(self, relation: Relation, a: Place, b: Place, type: IntegerType) -> Flags:
+    def _compare(self, relation: Relation, a: Operand, b: Operand, type: IntegerType) -> Flags:
         size = type.bits >> 3
         if not is_equality(relation):
             a, b = self._unsigned(a, type, EAX), self._unsigned(b, type, EBX)
@@ -161,7 +163,7 @@ class Conditions:
         self._writer.emit("cmp", size)
         return _AFTER_CMP[relation]
 
-    def _is_zero(self, a: Place, size: int) -> Flags:
+    def _is_zero(self, a: Operand, size: int) -> Flags:
         if size < 8:
             self._writer.emit("decl", 8, self._wide(a, size, EAX), EFLAGS)
             return _MINUS_ONE
@@ -169,7 +171,7 @@ class Conditions:
         self._writer.emit("lshiftl", 8, EAX, Number(62), EFLAGS)
         return _EQUAL
 
-    def _is_less(self, a: Place, b: Place, type: IntegerType, is_nonnegative: bool) -> Flags:
+    def _is_less(self, a: Operand, b: Operand, type: IntegerType, is_nonnegative: bool) -> Flags:
         size = type.bits >> 3
         if type.signed and isinstance(b, Number) and b.value == 0:
             return self.is_negative(a, size)
@@ -188,7 +190,7 @@ class Conditions:
             return self._is_below(b, type.minimum, type)
         return self._is_below(b, a.value + 1, type).opposite()
 
-    def _is_below(self, a: Place, limit: int, type: IntegerType) -> Flags:
+    def _is_below(self, a: Operand, limit: int, type: IntegerType) -> Flags:
         """At 64 bits a difference may wrap, but a quotient is zero exactly for what is below the divisor."""
         divisor = limit - type.minimum
         if divisor == 0:
@@ -198,14 +200,14 @@ class Conditions:
         # From a divisor of 4 up, the quotient leaves its top two bits clear, as a narrow value does.
         return self._is_zero(EAX, 4 if divisor >= 4 else 8)
 
-    def _difference(self, a: Place, b: Place, size: int) -> Place:
+    def _difference(self, a: Operand, b: Operand, size: int) -> Operand:
         """A value that is zero exactly if the two are equal."""
         if isinstance(b, Number) and b.value == 0:
             return a
         self._writer.emit("bwxorl", size, a, b, EAX)
         return EAX
 
-    def _unsigned(self, a: Place, type: IntegerType, scratch: Place) -> Place:
+    def _unsigned(self, a: Operand, type: IntegerType, scratch: Operand) -> Operand:
         """Flipping the sign bit turns the signed order into the unsigned one."""
         if not type.signed:
             return a
@@ -214,7 +216,7 @@ class Conditions:
         self._writer.emit("bwxorl", type.bits >> 3, a, Number(-type.minimum), scratch)
         return scratch
 
-    def _wide(self, a: Place, size: int, scratch: Place) -> Place:
+    def _wide(self, a: Operand, size: int, scratch: Operand) -> Operand:
         if a.is_register or isinstance(a, Number):
             return a
         self._writer.move(size, a, scratch)

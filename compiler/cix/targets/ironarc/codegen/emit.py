@@ -13,13 +13,13 @@ from cix.ir.values import FunctionAddress, Register, SlotAddress
 from cix.source.limits import MAX_OBJECT_SIZE
 from cix.targets.backend import CannotGenerate
 from cix.targets.ironarc.codegen import folding
-from cix.targets.ironarc.codegen.addressing import Operands
+from cix.targets.ironarc.codegen.addressing import Addressing
 from cix.targets.ironarc.codegen.arithmetic import Arithmetic
 from cix.targets.ironarc.codegen.branches import Branches
 from cix.targets.ironarc.codegen.conditions import Conditions, uses_stack
 from cix.targets.ironarc.codegen.induction import improve_loops
 from cix.targets.ironarc.codegen.lifetimes import Lifetimes, Loops
-from cix.targets.ironarc.codegen.operands import EAX, EBP, EBX, ESP, Number, Place, function_label, pointed_to
+from cix.targets.ironarc.codegen.operands import EAX, EBP, EBX, ESP, Number, Operand, function_label, pointed_to
 from cix.targets.ironarc.codegen.regalloc import Allocation
 from cix.targets.ironarc.codegen.writer import IronArcCode, Writer
 from cix.targets.ironarc.conventions import TRAP_CODE, UNCLAIMED_FRAME
@@ -29,12 +29,12 @@ _RETURN_PLACE: Final = pointed_to(EBP, 0)
 _MISSING_RESULTS: Final = {"system::gethardwaredevicecount": 0, "system::registerinterrupthandler": 1}
 
 
-def translate(function: Function, optimize: bool) -> IronArcCode:
+def emit_function(function: Function, optimize: bool) -> IronArcCode:
     """`function` has been through `select`."""
-    return _Translator(function, optimize).translate()
+    return _Emitter(function, optimize).emit_function()
 
 
-class _Translator:
+class _Emitter:
     def __init__(self, function: Function, optimize: bool) -> None:
         in_flags = improve_loops(function) if optimize else []
         loops = Loops(function)
@@ -54,13 +54,13 @@ class _Translator:
         self._allocation: Final = allocation
         self._writer: Final = writer
         self._conditions: Final = conditions
-        self._operands: Final = Operands(allocation, writer)
+        self._addressing: Final = Addressing(allocation, writer)
         self._arithmetic: Final = Arithmetic(writer, conditions, optimize)
         self._branches: Final = Branches(function, loops, writer, conditions, optimize)
         # Whether esp is known to be just above the frame. After a call it is there or higher.
         self._stack_is_set = allocation.frame_size == 0
 
-    def translate(self) -> IronArcCode:
+    def emit_function(self) -> IronArcCode:
         function = self._function
         places = self._describe_variables()
         self._enter()
@@ -97,7 +97,7 @@ class _Translator:
         if not self._optimize or allocation.frame_size > UNCLAIMED_FRAME // 2 or self._compares_on_stack():
             self._set_stack()
         for parameter, offset in zip(function.parameters, allocation.parameter_offsets, strict=False):
-            self._writer.move(parameter.type.bits >> 3, pointed_to(EBP, offset), self._operands.place(parameter))
+            self._writer.move(parameter.type.bits >> 3, pointed_to(EBP, offset), self._addressing.operand(parameter))
 
     def _compares_on_stack(self) -> bool:
         for instruction in self._function.instructions:
@@ -107,7 +107,7 @@ class _Translator:
 
     def _translate(self, position: int) -> None:
         instruction = self._function.instructions[position]
-        op, values, writer, operands = instruction.op, instruction.operands, self._writer, self._operands
+        op, values, writer, operands = instruction.op, instruction.operands, self._writer, self._addressing
         writer.origin = instruction.origin
         if op is Op.CALL:
             self._call(instruction, position)
@@ -116,10 +116,10 @@ class _Translator:
         elif instruction.result is not None:
             self._compute(instruction, instruction.result, position)
         elif op is Op.LABEL:
-            writer.place_label(instruction.labels[0])
+            writer.define_label(instruction.labels[0])
             self._stack_is_set = False
         elif op is Op.BRANCH:
-            self._branches.branch(position, operands.place(values[0]), operands.place(values[1]))
+            self._branches.branch(position, operands.operand(values[0]), operands.operand(values[1]))
         elif op is Op.JUMP:
             writer.jump(instruction.labels[0])
         elif op is Op.STORE:
@@ -131,7 +131,7 @@ class _Translator:
                 operands.move(values[0], _RETURN_PLACE)
             writer.emit("ret", 0)
         elif op is Op.SWITCH:
-            self._branches.switch(instruction, operands.place(values[0]))
+            self._branches.switch(instruction, operands.operand(values[0]))
         elif op is Op.COPY_BLOCK:
             operands.copy_block(values[0], values[1], instruction.amount)
         elif op is Op.ZERO_BLOCK:
@@ -144,7 +144,7 @@ class _Translator:
             writer.emit("end", 0)  # A handler for the error might return.
 
     def _compute(self, instruction: Instruction, result: Register, position: int) -> None:
-        op, values, operands = instruction.op, instruction.operands, self._operands
+        op, values, operands = instruction.op, instruction.operands, self._addressing
         kind = self._folds.kinds[result.number]
         if op is Op.LOAD:
             self._deliver(operands.memory(values[0], instruction.amount, EAX), result, position)
@@ -152,61 +152,61 @@ class _Translator:
             if not self._is_unused(result):
                 operands.move(values[0], self._destination(result, position))
         elif kind == folding.WIDENED:
-            operands.bind(result, operands.place(values[0]))
+            operands.bind(result, operands.operand(values[0]))
         elif op is Op.ADD and (kind == folding.DISPLACED or _has_slot(instruction)):
             self._add_to_address(instruction, result, position)
         elif len(values) == 1:
-            self._arithmetic.unary(instruction, operands.place(values[0]), self._destination(result, position))
+            self._arithmetic.unary(instruction, operands.operand(values[0]), self._destination(result, position))
         else:
-            a, b = operands.place(values[0]), operands.place(values[1])
+            a, b = operands.operand(values[0]), operands.operand(values[1])
             if op is Op.COMPARE:
                 self._conditions.truth(instruction, a, b, self._destination(result, position))
             else:
                 self._arithmetic.binary(instruction, a, b, self._destination(result, position))
 
     def _add_to_address(self, instruction: Instruction, result: Register, position: int) -> None:
-        operands = self._operands
+        operands = self._addressing
         index, address = instruction.operands[0], instruction.operands[1]
         if not isinstance(index, Register):
             index, address = address, index
         kind = self._folds.kinds[result.number]
         if kind == folding.DISPLACED:
-            operands.bind_sum(result, operands.place(index), address)
+            operands.bind_sum(result, operands.operand(index), address)
         elif kind == folding.FRAME_INDEX:
-            self._writer.emit("addl", 8, EBP, operands.place(index), operands.place(result))
-            operands.bind_sum(result, operands.place(result), address)
+            self._writer.emit("addl", 8, EBP, operands.operand(index), operands.operand(result))
+            operands.bind_sum(result, operands.operand(result), address)
         else:
             assert isinstance(address, SlotAddress)
-            operands.add_to_slot(address, operands.place(index), self._destination(result, position))
+            operands.add_to_slot(address, operands.operand(index), self._destination(result, position))
 
-    def _deliver(self, source: Place, result: Register, position: int) -> None:
+    def _deliver(self, source: Operand, result: Register, position: int) -> None:
         """Makes what is in memory the value of `result`."""
         kind = self._folds.kinds[result.number]
         if kind == folding.LOADED or kind == folding.CALL_RESULT:
-            self._operands.bind(result, source)
+            self._addressing.bind(result, source)
         else:
             self._writer.move(result.type.bits >> 3, source, self._destination(result, position))
 
-    def _destination(self, result: Register, position: int) -> Place:
+    def _destination(self, result: Register, position: int) -> Operand:
         kind = self._folds.kinds[result.number]
         if kind == folding.ARGUMENT:
-            self._operands.bind(result, self._above_frame(self._folds.argument_offsets[result.number]))
+            self._addressing.bind(result, self._above_frame(self._folds.argument_offsets[result.number]))
         elif kind == folding.RETURNED:
-            self._operands.bind(result, _RETURN_PLACE)
+            self._addressing.bind(result, _RETURN_PLACE)
         elif kind == folding.STORED:
             store = self._function.instructions[position + 1]
-            return self._operands.memory(store.operands[0], store.amount, EBX)
-        return self._operands.place(result)
+            return self._addressing.memory(store.operands[0], store.amount, EBX)
+        return self._addressing.operand(result)
 
     def _call(self, instruction: Instruction, position: int) -> None:
         callee, arguments = instruction.operands[0], instruction.operands[1:]
         offsets = folding.argument_offsets(arguments)
         for index, argument in enumerate(arguments):
-            self._operands.move(argument, self._above_frame(offsets[index]))
+            self._addressing.move(argument, self._above_frame(offsets[index]))
         self._set_stack()
-        target = EAX if isinstance(callee, SlotAddress) else self._operands.place(callee)
+        target = EAX if isinstance(callee, SlotAddress) else self._addressing.operand(callee)
         if not isinstance(callee, FunctionAddress) and (target is EAX or not target.is_register):
-            self._operands.move(callee, EAX)
+            self._addressing.move(callee, EAX)
             target = EAX
         self._writer.emit("call", 0, target)
         self._stack_is_set = False
@@ -218,7 +218,7 @@ class _Translator:
         self._set_stack()
         # System alone pops its arguments first to last.
         for argument in instruction.operands[::-1] if name.startswith("System::") else instruction.operands:
-            self._writer.emit("push", argument.type.bits >> 3, self._operands.place(argument))
+            self._writer.emit("push", argument.type.bits >> 3, self._addressing.operand(argument))
         self._writer.hardware_call(name)
         # What the call really pops and pushes may differ from its declaration.
         self._stack_is_set = False
@@ -233,7 +233,7 @@ class _Translator:
             self._writer.emit("addl", 8, EBP, Number(self._allocation.frame_size), ESP)
             self._stack_is_set = True
 
-    def _above_frame(self, offset: int) -> Place:
+    def _above_frame(self, offset: int) -> Operand:
         return pointed_to(EBP, self._allocation.frame_size + offset)
 
 

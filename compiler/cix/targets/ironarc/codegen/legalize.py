@@ -40,12 +40,12 @@ _DOUBLE_ROUTINES: Final = {
 _ORDER_BITS: Final = {"<": 1, "=": 2, ">": 4}
 
 
-def select(function: Function) -> Function:
+def legalize(function: Function) -> Function:
     """Leaves `function` as it is, and shares the instructions that need no change."""
-    selector = _Selector(function)
+    legalizer = _Legalizer(function)
     for instruction in function.instructions:
-        selector.select(instruction)
-    return selector.function
+        legalizer.legalize(instruction)
+    return legalizer.function
 
 
 def bits_of(constant: Constant) -> int:
@@ -56,12 +56,12 @@ def bits_of(constant: Constant) -> int:
     return int.from_bytes(struct.pack("<f" if constant.type is F32 else "<d", value), "little")
 
 
-class _Selector:
+class _Legalizer:
     def __init__(self, original: Function) -> None:
         self.function: Final = original.without_code()
         self._origin = original.origin
 
-    def select(self, instruction: Instruction) -> None:
+    def legalize(self, instruction: Instruction) -> None:
         op, result, operands = instruction.op, instruction.result, instruction.operands
         self._origin = instruction.origin
         is_floating = len(operands) > 0 and isinstance(operands[0].type, FloatingType)

@@ -10,7 +10,7 @@ from cix.targets.backend import CannotGenerate, Describe
 from cix.targets.ironarc.codegen.addressing import literal
 from cix.targets.ironarc.codegen.folding import MAX_DISPLACEMENT
 from cix.targets.ironarc.codegen.legalize import bits_of
-from cix.targets.ironarc.codegen.operands import EAX, EBP, ESP, ZERO, GlobalPlace, Number, Place, pointed_to
+from cix.targets.ironarc.codegen.operands import EAX, EBP, ESP, ZERO, GlobalOperand, Number, Operand, pointed_to
 from cix.targets.ironarc.codegen.writer import INDENT, GlobalLine, IronArcCode, JumpLine, Writer, commented
 from cix.targets.ironarc.conventions import FIRST_SAFE_TARGET, LAST_SAFE_TARGET
 from cix.targets.ironarc.instruction_set import HEADER_SIZE, MAX_MEMORY, SMALLEST_EXECUTABLE
@@ -49,7 +49,7 @@ def link(functions: list[IronArcCode], globals: list[Global], entry: str | None,
 
     lines = [Line(f"globals: {code_start - HEADER_SIZE}")]
     for variable in globals:
-        shown = GlobalPlace("", variable.name, 0)
+        shown = GlobalOperand("", variable.name, 0)
         lines.append(Line(f"# {shown.name}: {variable.size} bytes at {shown.resolve(addresses)}", variable.origin))
     _write(_start(main, codes is not functions, stack_start - first_free), addresses, False, describe, lines)
     for code, is_far in zip(codes, are_far, strict=True):
@@ -79,7 +79,7 @@ def _start(main: IronArcCode | None, initializes: bool, gap: int) -> IronArcCode
     writer.emit("addl", 8, EAX, Number(gap), EBP)
     writer.move(8, EBP, ESP)
     if initializes:
-        writer.emit("call", 0, Place(_INITIALIZE, 8))
+        writer.emit("call", 0, Operand(_INITIALIZE, 8))
     if main is not None:
         writer.emit("call", 0, writer.function(main.name))
     if main is not None and main.result_size:
@@ -89,7 +89,7 @@ def _start(main: IronArcCode | None, initializes: bool, gap: int) -> IronArcCode
     writer.emit("end", 0)
     # The Run button of upstream's debugger goes on past `end`.
     held = writer.new_label()
-    writer.place_label(held, "_halted")
+    writer.define_label(held, "_halted")
     writer.jump(held)
     return writer.finish()
 
@@ -125,12 +125,12 @@ def _initialize(writer: Writer, variable: Global) -> None:
         _store(writer, variable.name, offset, word)
     for offset, value in variable.values:
         if not isinstance(value, Constant):
-            writer.move(8, literal(value, writer), GlobalPlace("mem:", variable.name, offset))
+            writer.move(8, literal(value, writer), GlobalOperand("mem:", variable.name, offset))
 
 
 def _store(writer: Writer, name: str, offset: int, word: int) -> None:
     if word:
-        writer.move(8 if word >> 32 else 4, Number(word), GlobalPlace("mem:", name, offset))
+        writer.move(8 if word >> 32 else 4, Number(word), GlobalOperand("mem:", name, offset))
 
 
 def _write(

@@ -18,7 +18,7 @@ _NEEDS_ESCAPE: Final = re.compile(r"""[^!-~]|["'\\#]""")
 
 
 @mypyc_attr(acyclic=True)
-class Place:
+class Operand:
     """`length` is the number of bytes that encode it, or 0 for a literal, which is as long as the instruction's size.
 
     `name` is the variable that it holds, for comments.
@@ -32,7 +32,7 @@ class Place:
 
 
 @mypyc_attr(acyclic=True)
-class Number(Place):
+class Number(Operand):
     """A literal. `value` may be negative; the text is its two's complement in `size` bytes."""
 
     def __init__(self, value: int, size: int = 8) -> None:
@@ -42,7 +42,7 @@ class Number(Place):
 
 
 @mypyc_attr(acyclic=True)
-class GlobalPlace(Place):
+class GlobalOperand(Operand):
     """An operand that holds a global's address, which only the link step knows. Until then it shows the name.
 
     `prefix` is "" for the address itself, `mem:` for what is there, or a base such as `*ecx`.
@@ -64,18 +64,18 @@ class GlobalPlace(Place):
         return f"{self.prefix}0x{address % (1 << (63 if self.prefix else 64)):X}"
 
 
-def register(text: str, name: str = "") -> Place:
-    return Place(text, 1, name, True)
+def register(text: str, name: str = "") -> Operand:
+    return Operand(text, 1, name, True)
 
 
-def pointed_to(base: Place, offset: int, name: str = "") -> Place:
+def pointed_to(base: Operand, offset: int, name: str = "") -> Operand:
     """The memory at a register plus an offset."""
-    return Place("*" + base.text + _signed(offset), 5 if offset else 1, name)
+    return Operand("*" + base.text + _signed(offset), 5 if offset else 1, name)
 
 
-def absolute(address: int) -> Place:
+def absolute(address: int) -> Operand:
     """An address with its top bit set cannot be written. It is as far out of range without."""
-    return Place(f"mem:0x{address if 0 <= address < 1 << 63 else (1 << 63) - 1:X}", 8)
+    return Operand(f"mem:0x{address if 0 <= address < 1 << 63 else (1 << 63) - 1:X}", 8)
 
 
 def function_label(name: str) -> str:
@@ -92,8 +92,8 @@ def function_label(name: str) -> str:
     return "_f_" + _NOT_ALPHANUMERIC.sub(lambda other: f"_{ord(other.group()):x}_", name) + "_"
 
 
-def quoted(text: str) -> Place:
-    return Place('"' + _NEEDS_ESCAPE.sub(lambda other: _escape(ord(other.group())), text) + '"', 8)
+def quoted(text: str) -> Operand:
+    return Operand('"' + _NEEDS_ESCAPE.sub(lambda other: _escape(ord(other.group())), text) + '"', 8)
 
 
 def _escape(code: int) -> str:

@@ -12,7 +12,7 @@ from cix.ir.values import Register
 from cix.targets.ironarc.codegen import folding
 from cix.targets.ironarc.codegen.folding import Folds
 from cix.targets.ironarc.codegen.lifetimes import Lifetime, Lifetimes
-from cix.targets.ironarc.codegen.operands import EBP, EFLAGS, Place, pointed_to, register
+from cix.targets.ironarc.codegen.operands import EBP, EFLAGS, Operand, pointed_to, register
 
 _REGISTERS: Final = ["ecx", "edx", "eex", "efx", "egx", "ehx"]
 _UNNAMED: Final = [register(name) for name in _REGISTERS]
@@ -28,7 +28,7 @@ class Allocation:
     def __init__(
         self, function: Function, lifetimes: Lifetimes, folds: Folds, in_flags: list[Register], optimize: bool
     ) -> None:
-        self.homes: Final[list[Place | None]] = [None] * function.register_count
+        self.homes: Final[list[Operand | None]] = [None] * function.register_count
         self.parameter_offsets: Final = folding.argument_offsets([*function.parameters])
         self.slot_offsets: Final = [0] * function.slot_count
         self.frame_size = self.parameter_offsets[-1]

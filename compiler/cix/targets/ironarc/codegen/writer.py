@@ -8,7 +8,7 @@ from mypy_extensions import mypyc_attr
 
 from cix.ir.instructions import Origin
 from cix.targets.backend import Code
-from cix.targets.ironarc.codegen.operands import GlobalPlace, Place, function_label, quoted
+from cix.targets.ironarc.codegen.operands import GlobalOperand, Operand, function_label, quoted
 from cix.targets.ironarc.instruction_set import SIZES
 from cix.targets.listing import Line
 
@@ -21,9 +21,9 @@ _ENTRY: Final = -1
 
 @mypyc_attr(acyclic=True)
 class GlobalLine(Line):
-    """An instruction with a `GlobalPlace` among its operands."""
+    """An instruction with a `GlobalOperand` among its operands."""
 
-    def __init__(self, start: str, operands: list[Place], comment: str, origin: Origin | None) -> None:
+    def __init__(self, start: str, operands: list[Operand], comment: str, origin: Origin | None) -> None:
         super().__init__(commented(" ".join([start, *[operand.text for operand in operands]]), comment), origin)
         self._start: Final = start
         self._operands: Final = operands
@@ -32,7 +32,7 @@ class GlobalLine(Line):
     def resolve(self, addresses: dict[str, int]) -> Line:
         text = self._start
         for operand in self._operands:
-            text += " " + (operand.resolve(addresses) if isinstance(operand, GlobalPlace) else operand.text)
+            text += " " + (operand.resolve(addresses) if isinstance(operand, GlobalOperand) else operand.text)
         return Line(commented(text, self._comment), self.origin)
 
 
@@ -96,11 +96,11 @@ class Writer:
         self._jumps: Final[list[_Jump]] = []
 
     def emit(
-        self, mnemonic: str, size: int, a: Place | None = None, b: Place | None = None, c: Place | None = None
+        self, mnemonic: str, size: int, a: Operand | None = None, b: Operand | None = None, c: Operand | None = None
     ) -> None:
         """`size` is 0 for an instruction that has none."""
         start = INDENT + mnemonic + _SIZE_WORDS[size]
-        operands: list[Place] = [] if a is None else [a] if b is None else [a, b] if c is None else [a, b, c]
+        operands: list[Operand] = [] if a is None else [a] if b is None else [a, b] if c is None else [a, b, c]
         length = 3 if size or operands else 2
         words = [start]
         names: list[str] = []
@@ -108,7 +108,7 @@ class Writer:
         for operand in operands:
             words.append(operand.text)
             length += operand.length or size or 8
-            has_global = has_global or isinstance(operand, GlobalPlace)
+            has_global = has_global or isinstance(operand, GlobalOperand)
             if operand.name and operand.name not in names:
                 names.append(operand.name)
         comment = ", ".join(names)
@@ -117,12 +117,12 @@ class Writer:
         else:
             self._add(Line(commented(" ".join(words), comment), self.origin), length)
 
-    def move(self, size: int, source: Place, destination: Place) -> None:
-        if source.text != destination.text or isinstance(source, GlobalPlace):
+    def move(self, size: int, source: Operand, destination: Operand) -> None:
+        if source.text != destination.text or isinstance(source, GlobalOperand):
             self.emit("mov", size, source, destination)
 
-    def move_block(self, source: Place, destination: Place, count: int) -> None:
-        self.emit("movln", 0, source, destination, Place(str(count), 4))
+    def move_block(self, source: Operand, destination: Operand, count: int) -> None:
+        self.emit("movln", 0, source, destination, Operand(str(count), 4))
 
     def hardware_call(self, name: str, trap: str = "") -> None:
         self.strings.add(name.encode())
@@ -135,7 +135,7 @@ class Writer:
         self._label_count += 1
         return self._label_count - 1
 
-    def place_label(self, label: int, name: str = "") -> None:
+    def define_label(self, label: int, name: str = "") -> None:
         if not self._open_label:
             self._open_label = name or f"_{label}_{self._label_names[_ENTRY]}"
             self.lines.append(Line(self._open_label + ":"))
@@ -146,22 +146,22 @@ class Writer:
         self._jumps.append(_Jump(len(self.lines), mnemonic, label, comment, self.origin))
         self._add(_PENDING, JUMP_SIZE)
 
-    def function(self, name: str) -> Place:
+    def function(self, name: str) -> Operand:
         """Like a string, it may only be the first operand of a QWORD instruction, or the target of a call."""
         self.functions[name] = None
-        return Place(function_label(name), 8)
+        return Operand(function_label(name), 8)
 
-    def global_place(self, prefix: str, name: str, offset: int) -> Place:
+    def global_operand(self, prefix: str, name: str, offset: int) -> Operand:
         self.globals[name] = None
-        return GlobalPlace(prefix, name, offset)
+        return GlobalOperand(prefix, name, offset)
 
-    def string(self, content: bytes) -> Place:
+    def string(self, content: bytes) -> Operand:
         try:
             text = content.decode()
         except UnicodeDecodeError:
             name = repr(content)
             self.byte_strings[name] = content
-            return GlobalPlace("", name, 0)
+            return GlobalOperand("", name, 0)
         self.strings.add(content)
         return quoted(text)
 

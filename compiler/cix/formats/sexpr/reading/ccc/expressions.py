@@ -36,7 +36,7 @@ class Expressions:
         self._is_verbatim: Final = is_verbatim
         self._translated: Final[dict[Form, Form]] = {}
         self._addresses: Final = Addresses(inference)
-        self._places: Final = self._addresses.places
+        self._lvalues: Final = self._addresses.places
         # How many of the low bytes of a value matter, where that may be fewer than all.
         self._needed: Final[dict[Form, int]] = {}
 
@@ -55,14 +55,14 @@ class Expressions:
         if not operands:
             return
         if is_access(form) or is_increment(form) or head == "@":
-            self._places.add(operands[0])
+            self._lvalues.add(operands[0])
             if is_access(form) and self._inference.is_blind(form):
                 self._addresses.unscaled.add(operands[0])
         elif head == "Y":
             is_value = self._inference.is_member_store(form) and not self._inference.reads_source(form)
-            self._places.update(operands[:1] if is_value else operands)
-        elif form in self._places and form in self._inference.bases:
-            self._places.add(self._inference.bases[form])
+            self._lvalues.update(operands[:1] if is_value else operands)
+        elif form in self._lvalues and form in self._inference.bases:
+            self._lvalues.add(self._inference.bases[form])
 
     def _note_needs(self, form: Form, is_main: bool) -> None:
         head, operands = head_of(form), form.operands
@@ -124,7 +124,7 @@ class Expressions:
         symbol = atom.atom(named.symbol or atom.head)
         if named.is_array and named.is_parameter:
             return atom.built("M", [symbol], NEAR)
-        if atom in self._places:
+        if atom in self._lvalues:
             return symbol
         last = atom.atom(str(max(0, _LAST_ADDRESS - data.size_of(named))))
         return _choice(atom.built(BINARY["<="], [symbol, last]), atom.built("as", [atom.atom(NEAR), symbol]), _TOO_FAR)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import assert_never
+
 from cix.semantics import typed
 from cix.semantics.assignments import check_assignment, check_increment
 from cix.semantics.calls import check_call
@@ -44,6 +46,7 @@ class Checker(Context):
         return result
 
     def lvalue(self, node: tree.Expression, expected: Type | None = None) -> typed.Expression:
+        node = node.variant()
         if isinstance(node, tree.Name):
             return check_name(self, node.token)
         if isinstance(node, tree.Literal):
@@ -72,7 +75,9 @@ class Checker(Context):
             return check_size_of(self, node)
         if isinstance(node, tree.FunctionLiteral):
             return check_function_literal(self, node, expected)
-        return typed.Invalid([], node.start, node.end)
+        if isinstance(node, (tree.Missing, tree.BraceList)):
+            return typed.Invalid([], node.start, node.end)
+        assert_never(node)
 
     def _prefix(self, node: tree.Prefix) -> typed.Expression:
         operator = node.operator.text
@@ -86,6 +91,7 @@ class Checker(Context):
 
     def statement(self, node: tree.Statement) -> typed.Statement:
         self.statement_start = node.start
+        node = node.variant()
         if isinstance(node, tree.Evaluation):
             return typed.Evaluation(self.expression(node.expression), node.start, node.end)
         if isinstance(node, tree.Declaration):
@@ -104,4 +110,6 @@ class Checker(Context):
             return check_switch(self, node)
         if isinstance(node, tree.Label):
             return check_label(self, node)
-        return typed.Block([], node.start, node.end)
+        if isinstance(node, tree.Empty):
+            return typed.Block([], node.start, node.end)
+        assert_never(node)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final
+from typing import Final, assert_never
 
 from cix.semantics import typed
 from cix.semantics.context import Context
@@ -55,13 +55,14 @@ class _Flow:
             if is_case and isinstance(first, typed.Label) and (meant := meant_case(first.name)) is not None:
                 message += f": `{first.name}` is a label for `goto`; did you mean `{meant}`?"
                 repair = Repair(f"write `{meant}`", [(start, first.end, f"{meant}:")])
-            elif before_label and any(_declares(statement) for statement in dead):
+            elif before_label and any(isinstance(each, (typed.Declaration, typed.DeclarationList)) for each in dead):
                 repair = None  # The code after a label can still use what is declared here.
             self.context.report(Code.UNREACHABLE_CODE, start, end, message, None, repair)
             dead.clear()
 
     def statement(self, statement: typed.Statement) -> None:
-        if isinstance(statement, (typed.Evaluation, typed.Declaration)):
+        statement = statement.variant()
+        if isinstance(statement, (typed.Evaluation, typed.Declaration, typed.DeclarationList)):
             self.is_reachable = self.is_reachable and not _stops_program(statement)
         elif isinstance(statement, typed.Block):
             self.statements(statement.statements)
@@ -77,10 +78,12 @@ class _Flow:
             if self.context.frame.labels[statement.name].first_use is not None:
                 self.is_reachable = True
                 self.labels_passed += 1
-        else:
+        elif isinstance(statement, (typed.Return, typed.Break, typed.Continue, typed.Goto)):
             self.breaks = self.breaks or (self.is_reachable and isinstance(statement, typed.Break))
             self.continues = self.continues or (self.is_reachable and isinstance(statement, typed.Continue))
             self.is_reachable = False
+        else:
+            assert_never(statement)
 
     def branches(self, statement: typed.If) -> None:
         entered = self.is_reachable
@@ -126,18 +129,12 @@ def _stops_program(statement: typed.Statement) -> bool:
     return isinstance(call, typed.Intrinsic) and call.name == "@assert" and call.arguments[0].constant == 0
 
 
-def _declares(statement: typed.Statement) -> bool:
-    """`int a, b;` is a block that starts where its declarations do."""
-    first = statement.statements[0] if isinstance(statement, typed.Block) and statement.statements else statement
-    return isinstance(first, typed.Declaration) and first.start == statement.start
-
-
 def _break_repair(case: typed.Case) -> Repair:
     """A case that is one block gets its `break` inside the braces."""
     title = "add `break;`"
     if not case.body:
         return Repair(title, [(case.end, case.end, "    break;")], case.start)
     last = case.body[-1]
-    if len(case.body) == 1 and isinstance(last, typed.Block) and last.statements and not _declares(last):
+    if len(case.body) == 1 and isinstance(last, typed.Block) and last.statements:
         last = last.statements[-1]
     return Repair(title, [(last.end, last.end, "break;")], last.start)

@@ -34,6 +34,10 @@ class Expression(Node):
         # The value, in `type`, where it is known and evaluating the expression has no effect. An `int` for pointers.
         self.constant: int | float | None = None
 
+    def variant(self) -> AnyExpression:
+        """Gives the node itself as a closed union, so that mypy can tell whether a walker covers every kind."""
+        return self  # type: ignore[return-value]
+
 
 @mypyc_attr(acyclic=True)
 class Invalid(Expression):
@@ -353,12 +357,14 @@ class StringCopy(Expression):
 
 @mypyc_attr(acyclic=True)
 class Statement(Node):
-    pass
+    def variant(self) -> AnyStatement:
+        """Gives the node itself as a closed union, so that mypy can tell whether a walker covers every kind."""
+        return self  # type: ignore[return-value]
 
 
 @mypyc_attr(acyclic=True)
 class Block(Statement):
-    """Also the empty statement, and the declarations of `int a, b;`. Locals need no scopes here: each is unique."""
+    """Statements in order; with none, also the empty statement. Locals need no scopes here: each is unique."""
 
     def __init__(self, statements: list[Statement], start: int, end: int) -> None:
         super().__init__(start, end)
@@ -384,6 +390,18 @@ class Declaration(Statement):
 
     def children(self) -> list[Node]:
         return _present([self.initializer])
+
+
+@mypyc_attr(acyclic=True)
+class DeclarationList(Statement):
+    """`int a, b;`: two or more declarations in one statement. Each starts where the statement does."""
+
+    def __init__(self, declarations: list[Declaration], start: int, end: int) -> None:
+        super().__init__(start, end)
+        self.declarations: Final = declarations
+
+    def children(self) -> list[Node]:
+        return [*self.declarations]
 
 
 @mypyc_attr(acyclic=True)
@@ -520,6 +538,51 @@ class Label(Statement):
     def __init__(self, name: str, start: int, end: int) -> None:
         super().__init__(start, end)
         self.name: Final = name
+
+
+# Signatures keep the base classes: compiled code tests a union's members in turn at each use of an attribute.
+AnyExpression = (
+    Invalid
+    | Number
+    | String
+    | SizeOf
+    | FunctionName
+    | FunctionLiteral
+    | VariableName
+    | Dereference
+    | Element
+    | MemberAccess
+    | AddressOf
+    | Conversion
+    | Unary
+    | Binary
+    | Logical
+    | Conditional
+    | Assignment
+    | CompoundAssignment
+    | Increment
+    | Call
+    | Intrinsic
+    | Trap
+    | BraceList
+    | StringCopy
+)
+AnyStatement = (
+    Block
+    | Declaration
+    | DeclarationList
+    | Evaluation
+    | If
+    | While
+    | DoWhile
+    | For
+    | Switch
+    | Break
+    | Continue
+    | Return
+    | Goto
+    | Label
+)
 
 
 # Top-level items.

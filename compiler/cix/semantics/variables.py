@@ -24,10 +24,10 @@ def check_local_declaration(context: Context, node: tree.Declaration) -> typed.S
     if len(node.variables) == 1:
         return _local(context, node.variables[0], base, node.end)
     declarations = [_local(context, variable, base, variable.end) for variable in node.variables]
-    return typed.Block(declarations, node.start, node.end)
+    return typed.DeclarationList(declarations, node.start, node.end)
 
 
-def _local(context: Context, node: tree.Variable, base: Type, end: int) -> typed.Statement:
+def _local(context: Context, node: tree.Variable, base: Type, end: int) -> typed.Declaration:
     type = declared_type(context, node, base)
     local = declare_local(context, node.name, type, node.modifiers & tree.CONST != 0)
     is_static = node.modifiers & tree.STATIC != 0

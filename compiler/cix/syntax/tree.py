@@ -35,7 +35,9 @@ class TypeName(Node):
 
 @mypyc_attr(acyclic=True)
 class Expression(Node):
-    pass
+    def variant(self) -> AnyExpression:
+        """Gives the node itself as a closed union, so that mypy can tell whether a walker covers every kind."""
+        return self  # type: ignore[return-value]
 
 
 @mypyc_attr(acyclic=True)
@@ -270,7 +272,9 @@ class Doubtful(Item):
 
 @mypyc_attr(acyclic=True)
 class Statement(Node):
-    pass
+    def variant(self) -> AnyStatement:
+        """Gives the node itself as a closed union, so that mypy can tell whether a walker covers every kind."""
+        return self  # type: ignore[return-value]
 
 
 @mypyc_attr(acyclic=True)
@@ -382,3 +386,25 @@ class Label(Statement):
     def __init__(self, name: Token, end: int) -> None:
         super().__init__(name.start, end)
         self.name: Final = name
+
+
+# Signatures keep the base classes: compiled code tests a union's members in turn at each use of an attribute.
+AnyExpression = (
+    Missing
+    | Literal
+    | Name
+    | Parenthesized
+    | Prefix
+    | Postfix
+    | Binary
+    | Conditional
+    | Assignment
+    | Call
+    | Index
+    | Member
+    | Cast
+    | SizeOf
+    | BraceList
+    | FunctionLiteral
+)
+AnyStatement = Empty | Block | Evaluation | Declaration | If | Loop | Switch | Jump | Return | Label

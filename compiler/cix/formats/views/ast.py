@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Final
+from typing import Final, assert_never
 
 from cix.formats.views.outline import Entry
 from cix.formats.views.postfix import Postfix
@@ -13,23 +13,6 @@ from cix.semantics.platform import Platform
 from cix.semantics.symbols import Function, Local, Symbol, Variable
 from cix.semantics.types import ArrayType, FunctionType, Layout, PointerType, ScalarType, StructType, Type
 from cix.syntax import tree
-
-_STATEMENT_TITLES: Final[dict[object, str]] = {
-    typed.Block: "Block",
-    typed.Break: "Break",
-    typed.Continue: "Continue",
-    typed.DoWhile: "Do-While Loop",
-    typed.Evaluation: "Expression Statement",
-    typed.Switch: "Switch Block",
-    typed.While: "While Loop",
-}
-_OPERATORS: Final[dict[object, str]] = {
-    typed.AddressOf: "&",
-    typed.Assignment: "=",
-    typed.Conditional: "?:",
-    typed.Dereference: "*",
-    typed.MemberAccess: ".",
-}
 
 
 class Elements:
@@ -102,6 +85,10 @@ class Elements:
     def _statement(self, node: typed.Node) -> Entry:
         if isinstance(node, typed.Expression):
             return self._whole(node)
+        if isinstance(node, typed.Case):
+            return _entry(_case_title(node), node, [self._statement(statement) for statement in node.body])
+        assert isinstance(node, typed.Statement)
+        node = node.variant()
         if isinstance(node, typed.Declaration):
             kind = "Variable Declaration" + ("" if node.initializer is None else " with Initialization")
             return self._variable(kind, node.local, node.initializer, node)
@@ -112,9 +99,29 @@ class Elements:
             return _entry(
                 "For Loop", node, [*clauses, *self._role("Iterator", node.iterator), self._statement(node.body)]
             )
-        if isinstance(node, typed.Case):
-            return _entry(_case_title(node), node, [self._statement(statement) for statement in node.body])
-        return _entry(_statement_title(node), node, [self._statement(child) for child in node.children()])
+        if isinstance(node, (typed.Block, typed.DeclarationList)):
+            title = "Block"  # The description has no element for `int a, b;`.
+        elif isinstance(node, typed.Evaluation):
+            title = "Expression Statement"
+        elif isinstance(node, typed.While):
+            title = "While Loop"
+        elif isinstance(node, typed.DoWhile):
+            title = "Do-While Loop"
+        elif isinstance(node, typed.Switch):
+            title = "Switch Block"
+        elif isinstance(node, typed.Break):
+            title = "Break"
+        elif isinstance(node, typed.Continue):
+            title = "Continue"
+        elif isinstance(node, typed.Return):
+            title = "Return" if node.value is None else "Return Value"
+        elif isinstance(node, typed.Goto):
+            title = f"Goto {node.label}"
+        elif isinstance(node, typed.Label):
+            title = f"Label {node.name}"
+        else:
+            assert_never(node)
+        return _entry(title, node, [self._statement(child) for child in node.children()])
 
     def _conditional_block(self, node: typed.If) -> Entry:
         """The links of an `else if` chain stand side by side, since a long chain would run off the page."""
@@ -180,16 +187,6 @@ def _entry(text: str, node: typed.Node, children: list[Entry]) -> Entry:
     return Entry(text, node.start, node.end, children)
 
 
-def _statement_title(node: typed.Node) -> str:
-    if isinstance(node, typed.Return):
-        return "Return" if node.value is None else "Return Value"
-    if isinstance(node, typed.Goto):
-        return f"Goto {node.label}"
-    if isinstance(node, typed.Label):
-        return f"Label {node.name}"
-    return _STATEMENT_TITLES[type(node)]
-
-
 def _case_title(node: typed.Case) -> str:
     labels = [_constant(label) for label in node.labels] + (["default"] if node.is_default else [])
     return f"Switch Case {labels[0]}" if len(labels) == 1 else f"Multicase {', '.join(labels)}"
@@ -204,6 +201,7 @@ def _step_title(step: typed.Step) -> str:
 
 
 def _expression_title(node: typed.Expression) -> str:
+    node = node.variant()
     if isinstance(node, (typed.Number, typed.String, typed.StringCopy)):
         return f"Constant {_constant(node)}"
     if isinstance(node, typed.VariableName):
@@ -222,14 +220,24 @@ def _expression_title(node: typed.Expression) -> str:
         return f"Array Access (scale {node.scale})"
     if isinstance(node, typed.SizeOf):
         return f"Constant {node.constant} (sizeof {node.measured})"
-    return "List" if isinstance(node, typed.BraceList) else f"Operator {_operator(node)}"
-
-
-def _operator(node: typed.Expression) -> str:
+    if isinstance(node, typed.BraceList):
+        return "List"
     if isinstance(node, (typed.Unary, typed.Logical)):
-        return node.operator
+        return f"Operator {node.operator}"
     if isinstance(node, typed.CompoundAssignment):
-        return f"{node.step.operator}= (in {node.step.left_type})"
+        return f"Operator {node.step.operator}= (in {node.step.left_type})"
     if isinstance(node, typed.Increment):
-        return ("pre" if node.is_prefix else "post") + ("++" if node.amount > 0 else "--")
-    return _OPERATORS[type(node)]
+        return "Operator " + ("pre" if node.is_prefix else "post") + ("++" if node.amount > 0 else "--")
+    if isinstance(node, typed.AddressOf):
+        return "Operator &"
+    if isinstance(node, typed.Assignment):
+        return "Operator ="
+    if isinstance(node, typed.Conditional):
+        return "Operator ?:"
+    if isinstance(node, typed.Dereference):
+        return "Operator *"
+    if isinstance(node, typed.MemberAccess):
+        return "Operator ."
+    if isinstance(node, (typed.Binary, typed.FunctionLiteral, typed.Invalid, typed.Trap)):
+        raise AssertionError("runs and function literals have entries of their own, and errors are not shown")
+    assert_never(node)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Final
+from typing import Final, assert_never
 
 from cix.formats.views.outline import Entry
 from cix.syntax import tree
@@ -33,6 +33,18 @@ class Postfix:
                 self.visit(part)
 
     def _parts(self, node: tree.Node) -> list[tree.Node | None]:
+        if isinstance(node, tree.Statement):
+            return self._statement_parts(node)
+        if isinstance(node, tree.Variable):
+            return [None if node.dimension is None else node.dimension.length, node.initializer]
+        if isinstance(node, tree.Struct):
+            return [*node.members]
+        if isinstance(node, tree.Case):
+            return [*node.labels, *node.body]
+        return [node.value] if isinstance(node, tree.CaseLabel) else []
+
+    def _statement_parts(self, node: tree.Statement) -> list[tree.Node | None]:
+        node = node.variant()
         if isinstance(node, tree.Block):
             return [*node.statements]
         if isinstance(node, tree.Evaluation):
@@ -41,10 +53,6 @@ class Postfix:
             name = node.variables[0].type.name if node.variables else None
             is_product = node.product is not None and name is not None and not self._is_struct(name.text)
             return [node.product] if is_product else [*node.variables]
-        if isinstance(node, tree.Variable):
-            return [None if node.dimension is None else node.dimension.length, node.initializer]
-        if isinstance(node, tree.Struct):
-            return [*node.members]
         if isinstance(node, tree.If):
             parts: list[tree.Node | None] = []
             for condition, body in zip(node.conditions, node.bodies, strict=True):
@@ -56,9 +64,11 @@ class Postfix:
             return [node.initializer, node.condition, node.iterator, node.body]
         if isinstance(node, tree.Switch):
             return [node.subject, *node.cases]
-        if isinstance(node, tree.Case):
-            return [*node.labels, *node.body]
-        return [node.value] if isinstance(node, (tree.CaseLabel, tree.Return)) else []
+        if isinstance(node, tree.Return):
+            return [node.value]
+        if isinstance(node, (tree.Empty, tree.Jump, tree.Label)):
+            return []
+        assert_never(node)
 
     def _text(self, node: tree.Expression) -> str:
         return " ".join(self._elements(node))
@@ -68,6 +78,7 @@ class Postfix:
         return elements[0] if len(elements) == 1 else f"({' '.join(elements)})"
 
     def _elements(self, node: tree.Expression) -> list[str]:
+        node = node.variant()
         if isinstance(node, (tree.Literal, tree.Name)):
             return [node.token.text]
         if isinstance(node, tree.Binary):
@@ -95,22 +106,21 @@ class Postfix:
                 _MISSING if node.name is None else node.name.text,
                 node.operator.text,
             ]
-        return [self._compound_element(node)]
-
-    def _compound_element(self, node: tree.Expression) -> str:
         if isinstance(node, tree.Call):
-            return f"{self._group(node.callee)}({', '.join([self._text(each) for each in node.arguments])})"
+            return [f"{self._group(node.callee)}({', '.join([self._text(each) for each in node.arguments])})"]
         if isinstance(node, tree.Cast):
-            return f"({_spelling(node.type)}){self._group(node.operand)}"
+            return [f"({_spelling(node.type)}){self._group(node.operand)}"]
         if isinstance(node, tree.SizeOf):
             operand = node.operand
-            return f"sizeof({_spelling(operand) if isinstance(operand, tree.TypeName) else self._text(operand)})"
+            return [f"sizeof({_spelling(operand) if isinstance(operand, tree.TypeName) else self._text(operand)})"]
         if isinstance(node, tree.BraceList):
-            return "{" + ", ".join([self._text(value) for value in node.values]) + "}"
+            return ["{" + ", ".join([self._text(value) for value in node.values]) + "}"]
         if isinstance(node, tree.FunctionLiteral):
             self.visit(node.body)
-            return "{...}"
-        return _MISSING
+            return ["{...}"]
+        if isinstance(node, tree.Missing):
+            return [_MISSING]
+        assert_never(node)
 
 
 def _spelling(type: tree.TypeName) -> str:

@@ -18,10 +18,10 @@ def removal(snapshot: Snapshot, cursor: Cursor) -> list[Repair]:
     declaration = path.pop() if path else None
     if not isinstance(declaration, typed.Declaration) or not text.startswith(declaration.local.name, cursor.offset):
         return []
-    # `int a, b;` is a block that starts where its declarations do, and so is the body of `if (x) int a;`.
-    siblings = [each for each in path[-1].children() if isinstance(each, typed.Declaration)]
-    siblings = [each for each in siblings if each.start == declaration.start]
-    while isinstance(path[-1], typed.Block) and path[-1].start == declaration.start:
+    holder = path[-1]
+    siblings = holder.declarations if isinstance(holder, typed.DeclarationList) else [declaration]
+    # The body of `if (x) int a;` is a block that starts where its declaration does.
+    while isinstance(path[-1], (typed.Block, typed.DeclarationList)) and path[-1].start == declaration.start:
         path.pop()
     effects = [text[value.start : value.end] for value in _effects(declaration.initializer)]
     if any(effect.startswith("{") for effect in effects):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final
+from typing import Final, assert_never
 
 from cix.ir import relations
 from cix.ir.instructions import Instruction, Op, Origin, Relation
@@ -53,9 +53,9 @@ class Expressions:
         constant = node.constant
         if constant is not None:
             return number(self._context.value_type(node.type), constant)
+        node = (shortened(node) if self._shortens else node).variant()
         if isinstance(node, (typed.VariableName, typed.Element, typed.MemberAccess, typed.Dereference)):
             return self._read(self._lvalue(node), node)
-        node = shortened(node) if self._shortens else node
         if isinstance(node, typed.Binary):
             return self._binary(node, len(node.steps))
         if isinstance(node, typed.Conversion):
@@ -86,8 +86,11 @@ class Expressions:
         if isinstance(node, typed.Trap):
             self._code.trap(node.cause, self.origin(node))
             return zero(self._context.value_type(node.type))
-        assert isinstance(node, typed.FunctionLiteral), "only a program without errors is lowered"
-        return self._context.function_address(node.definition.function)
+        if isinstance(node, typed.FunctionLiteral):
+            return self._context.function_address(node.definition.function)
+        if isinstance(node, (typed.Number, typed.SizeOf, typed.BraceList, typed.StringCopy, typed.Invalid)):
+            raise AssertionError("constants and initialisers are lowered elsewhere, and errors never")
+        assert_never(node)
 
     def effect(self, node: typed.Expression) -> None:
         if isinstance(node, typed.Increment):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final
+from typing import Final, assert_never
 
 from cix.ir.instructions import Function, Instruction, Op, Origin, Relation
 from cix.ir.lowering.context import Context
@@ -78,6 +78,7 @@ class _Statements:
 
     def _statement(self, node: typed.Statement) -> None:
         self._frame.release_temporaries()
+        node = node.variant()
         if isinstance(node, typed.Evaluation):
             self._expressions.effect(node.expression)
         elif isinstance(node, typed.Declaration):
@@ -108,6 +109,11 @@ class _Statements:
         elif isinstance(node, typed.Label):
             self._skippable_count = len(self._declared)
             self._code.define_entry(self._named_label(node.name), self._origin(node))
+        elif isinstance(node, typed.DeclarationList):
+            for declaration in node.declarations:
+                self._statement(declaration)
+        else:
+            assert_never(node)
 
     def _origin(self, node: typed.Node) -> Origin:
         return self._expressions.origin(node)

@@ -5,7 +5,7 @@ Tokens are named by their offsets. What is not marked here, the formatter decide
 
 from __future__ import annotations
 
-from typing import Final
+from typing import Final, assert_never
 
 from cix.syntax import tree
 from cix.syntax.lexing.comments import token_index
@@ -116,6 +116,7 @@ class _Marker:
             self.pending.append(node)
 
     def statement(self, node: tree.Statement) -> None:
+        node = node.variant()
         if isinstance(node, tree.Evaluation):
             self.pending.append(node.expression)
         elif isinstance(node, tree.Declaration):
@@ -135,6 +136,8 @@ class _Marker:
             self.switch_statement(node)
         elif isinstance(node, tree.Label):
             self.layout.tight_before.add(node.end - 1)
+        elif not isinstance(node, (tree.Empty, tree.Jump)):
+            assert_never(node)
 
     def if_statement(self, node: tree.If) -> None:
         self.pending.extend(node.conditions)
@@ -179,6 +182,7 @@ class _Marker:
 
     def expression(self, node: tree.Expression) -> None:
         layout, pending = self.layout, self.pending
+        node = node.variant()
         if isinstance(node, tree.Binary):
             pending.extend(node.operands)
             for operator in node.operators:
@@ -211,6 +215,8 @@ class _Marker:
             self.brace_list(node)
         elif isinstance(node, tree.FunctionLiteral):
             self.function_literal(node)
+        elif not isinstance(node, (tree.Name, tree.Literal, tree.Missing)):
+            assert_never(node)
 
     def brace_list(self, node: tree.BraceList) -> None:
         """The `}` has a line of its own if the values start on a new one."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final
+from typing import Final, assert_never
 
 from cix.formats.sexpr.forms import Form
 from cix.formats.sexpr.vocabulary import (
@@ -50,7 +50,7 @@ class Expressions:
     def value(self, node: typed.Expression) -> Value:
         if node.constant is not None:
             return literal(node.constant)
-        node = shortened(node)
+        node = shortened(node).variant()
         if isinstance(node, (typed.VariableName, typed.Element, typed.MemberAccess, typed.Dereference)):
             if not isinstance(node.type, ScalarType):
                 return self._address(node)
@@ -90,8 +90,13 @@ class Expressions:
             return symbol(self._names.string(node.content))
         if isinstance(node, typed.FunctionName):
             return symbol(self._names.function(node.function))
-        assert isinstance(node, typed.FunctionLiteral), "only a program without errors is written"
-        return symbol(self._names.function(node.definition.function))
+        if isinstance(node, typed.FunctionLiteral):
+            return symbol(self._names.function(node.definition.function))
+        if isinstance(node, (typed.Number, typed.SizeOf, typed.BraceList)):
+            raise AssertionError("constants and lists are written elsewhere")
+        if isinstance(node, (typed.Invalid, typed.Trap)):
+            raise AssertionError("only Cix source without errors is written")
+        assert_never(node)
 
     def condition(self, node: typed.Expression) -> Value:
         return sized(self.value(node), node.type)

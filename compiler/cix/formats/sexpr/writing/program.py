@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final
+from typing import Final, assert_never
 
 from cix.formats.sexpr.forms import Form, form_text, quote
 from cix.formats.sexpr.vocabulary import POINTER, scalar_name
@@ -119,10 +119,10 @@ class Writer:
         """In a block, where it may become any number of statements."""
         if isinstance(node, typed.Declaration):
             self._declaration(node, depth)
-        elif isinstance(node, typed.Block) and all(isinstance(each, typed.Declaration) for each in node.statements):
-            for each in node.statements:
-                self._among_others(each, depth)
-        else:
+        elif isinstance(node, typed.DeclarationList):
+            for each in node.declarations:
+                self._declaration(each, depth)
+        elif not isinstance(node, typed.Block) or node.statements:
             self._statement(node, depth)
 
     def _declaration(self, node: typed.Declaration, depth: int) -> None:
@@ -142,9 +142,10 @@ class Writer:
         self._line(depth, f"(E {form_text(store.form)})", node)
 
     def _statement(self, node: typed.Statement, depth: int) -> None:
+        node = node.variant()
         if isinstance(node, typed.Block):
             self._block(node.statements, depth, node)
-        elif isinstance(node, typed.Declaration):
+        elif isinstance(node, (typed.Declaration, typed.DeclarationList)):
             self._block([node], depth, node)
         elif isinstance(node, typed.If):
             self._if(node, depth)
@@ -160,19 +161,20 @@ class Writer:
             self._for(node, depth)
         elif isinstance(node, typed.Switch):
             self._switch(node, depth)
+        elif isinstance(node, typed.Evaluation):
+            self._line(depth, f"(E {self._value(node.expression)})", node)
+        elif isinstance(node, typed.Return):
+            self._line(depth, "(R)" if node.value is None else f"(R {self._value(node.value)})", node)
+        elif isinstance(node, typed.Goto):
+            self._line(depth, f"(G {node.label})", node)
+        elif isinstance(node, typed.Label):
+            self._line(depth, f"(L {node.name})", node)
+        elif isinstance(node, typed.Break):
+            self._line(depth, "(K)", node)
+        elif isinstance(node, typed.Continue):
+            self._line(depth, "(N)", node)
         else:
-            self._line(depth, self._simple_statement(node), node)
-
-    def _simple_statement(self, node: typed.Statement) -> str:
-        if isinstance(node, typed.Evaluation):
-            return f"(E {self._value(node.expression)})"
-        if isinstance(node, typed.Return):
-            return "(R)" if node.value is None else f"(R {self._value(node.value)})"
-        if isinstance(node, typed.Goto):
-            return f"(G {node.label})"
-        if isinstance(node, typed.Label):
-            return f"(L {node.name})"
-        return "(K)" if isinstance(node, typed.Break) else "(N)"
+            assert_never(node)
 
     def _if(self, node: typed.If, depth: int) -> None:
         for condition, body in zip(node.conditions, node.bodies, strict=True):

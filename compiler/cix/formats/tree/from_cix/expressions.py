@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final
+from typing import Final, assert_never
 
 from cix.formats.tree import nodes
 from cix.formats.tree.from_cix import operators
@@ -47,6 +47,7 @@ def effect(writer: Writer, expression: typed.Expression) -> None:
 def _value(writer: Writer, expression: typed.Expression) -> Node:
     if expression.constant is not None:
         return constant(float(expression.constant))
+    expression = expression.variant()
     if isinstance(expression, typed.VariableName) or isinstance(expression, typed.Element):
         return _cell(writer, expression)
     if isinstance(expression, typed.Binary):
@@ -79,8 +80,15 @@ def _value(writer: Writer, expression: typed.Expression) -> Node:
         return _call(writer, expression)
     if isinstance(expression, typed.Intrinsic):
         return _intrinsic(writer, expression)
-    # What is left is a `*p` or a member, which `_cell` refuses by name.
-    return _cell(writer, expression)
+    if isinstance(expression, (typed.Dereference, typed.MemberAccess)):
+        return _cell(writer, expression)  # It refuses them by name.
+    if isinstance(expression, (typed.AddressOf, typed.String, typed.FunctionName, typed.FunctionLiteral)):
+        raise AssertionError("`value` refuses what is not a number")
+    if isinstance(expression, (typed.Number, typed.SizeOf, typed.BraceList, typed.StringCopy)):
+        raise AssertionError("constants and initialisers are written elsewhere")
+    if isinstance(expression, (typed.Invalid, typed.Trap)):
+        raise AssertionError("only Cix source without errors is written")
+    assert_never(expression)
 
 
 def _light(writer: Writer, node: Node) -> Node:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Final
+from typing import Final, assert_never
 
 from cix.formats.tree import nodes
 from cix.formats.tree.from_cix.expressions import condition, effect, value
@@ -50,6 +50,11 @@ class Statements:
     def _write(self, statement: typed.Statement) -> None:
         writer = self.writer
         first = len(writer.commands)
+        statement = statement.variant()
+        if isinstance(statement, typed.DeclarationList):
+            for declaration in statement.declarations:
+                self._write(declaration)
+            return
         if isinstance(statement, typed.Block):
             # Names are unique, so a block needs no scope of its own.
             for inner in statement.statements:
@@ -84,6 +89,8 @@ class Statements:
             writer.add(nodes.RETURN, None, number(0.0) if statement.value is None else value(writer, statement.value))
         elif isinstance(statement, typed.Goto):
             raise writer.refuse("`goto`", statement.start, statement.end)
+        elif not isinstance(statement, typed.Label):
+            assert_never(statement)
         self._depth = depth
         for command in writer.commands[first:]:
             writer.mark(command, statement)

@@ -135,7 +135,7 @@ def test_call_hierarchy():
     """)
     at, marks = project.at_cursor(), project.ranges
     assert (function_at(*at).name, function_at(*at).detail) == ("middle", "int ()")
-    assert [(each.other.name, each.places) for each in outgoing_calls(*at)] == [("leaf", marks[:2])]
+    assert [(each.other.name, each.locations) for each in outgoing_calls(*at)] == [("leaf", marks[:2])]
     callers = [("first", marks[2:4]), ("second", marks[4:5]), ("table", marks[5:])]
-    assert [(each.other.name, each.places) for each in incoming_calls(*at)] == callers
+    assert [(each.other.name, each.locations) for each in incoming_calls(*at)] == callers
     assert function_at(*Project("int $0n;").at_cursor()) is None

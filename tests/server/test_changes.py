@@ -43,7 +43,7 @@ def test_joined_and_separate_changes_agree(encoding):
             batch.append(message((line, column), (line, column + chooser.choice([0, 0, 1])), typed))
             change_documents(separate, batch[-1:])
         change_documents(joined, batch)
-        assert joined.core.files.documents[URI].text() == separate.core.files.documents[URI].text()
+        assert joined.workspace.files.documents[URI].text() == separate.workspace.files.documents[URI].text()
 
 
 @pytest.mark.interpreted

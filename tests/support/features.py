@@ -63,7 +63,7 @@ def _entries(entries):
 
 def _calls(snapshot, cursor):
     calls = incoming_calls(snapshot, cursor) + outgoing_calls(snapshot, cursor)
-    return [(_entries([each.other]), each.places) for each in calls]
+    return [(_entries([each.other]), each.locations) for each in calls]
 
 
 def _folds(snapshot, cursor):

@@ -151,7 +151,7 @@ def test_each_program_gives_the_same_after_the_trip(path, name):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_random_programs_give_the_same_after_the_trip(path, seed):
-    assert assert_survives(path, generate(seed, has_bytes=True).cix).output
+    assert assert_survives(path, generate(seed, has_64_bits=True).cix).output
 
 
 def test_signs_survive_where_a_width_cannot_say_them(path):

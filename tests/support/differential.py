@@ -17,7 +17,7 @@ _SEPARATOR = "next"
 
 def disagreements(target, seeds):
     """A line for each way in which a program goes wrong."""
-    programs = {seed: generate(seed, has_bytes=target == "ironarc") for seed in seeds}
+    programs = {seed: generate(seed, has_64_bits=target == "ironarc") for seed in seeds}
     expected = _run_as_c(programs)
     return [f"seed {seed}: {line}" for seed in seeds for line in _compare(programs[seed].cix, target, expected[seed])]
 
@@ -50,7 +50,7 @@ def _run_as_c(programs):
 
 def main(target, first, count):
     if count == 1:
-        print(generate(first, has_bytes=target == "ironarc").cix)
+        print(generate(first, has_64_bits=target == "ironarc").cix)
     failures = 0
     for start in range(first, first + count, _PROGRAMS_PER_GCC_CALL):
         end = min(start + _PROGRAMS_PER_GCC_CALL, first + count)

@@ -90,9 +90,9 @@ class Function:
     cost: int = 0
 
 
-def generate(seed, has_bytes=True):
+def generate(seed, has_64_bits=True):
     """The C defines `p<seed>_main` in place of `main`, so that many programs can share a file."""
-    return _Generator(seed, has_bytes).program()
+    return _Generator(seed, has_64_bits).program()
 
 
 def _declarator(name, type):
@@ -111,10 +111,10 @@ def _holds(type, wanted):
 
 
 class _Expressions:
-    def __init__(self, seed, has_bytes):
+    def __init__(self, seed, has_64_bits):
         self.random = random.Random(seed)
-        self.has_bytes = has_bytes
-        long_bits = 64 if has_bytes else 32
+        self.has_64_bits = has_64_bits
+        long_bits = 64 if has_64_bits else 32
         names = [("sbyte", "byte", 8), ("short", "ushort", 16), ("int", "uint", 32), ("long", "ulong", long_bits)]
         self.integers = [
             Integer(Text(name, f"{sign} {_C_NAMES[bits]}"), bits, sign == "signed")
@@ -296,8 +296,8 @@ class _Expressions:
 
 
 class _Generator(_Expressions):
-    def __init__(self, seed, has_bytes):
-        super().__init__(seed, has_bytes)
+    def __init__(self, seed, has_64_bits):
+        super().__init__(seed, has_64_bits)
         self.prefix = f"p{seed}_"
         self.structs = []
         self.globals = []
@@ -368,7 +368,7 @@ class _Generator(_Expressions):
 
     def printing(self, value):
         # A machine of cells prints every cell as signed.
-        return both("{}({}{});", Text("@out", "OUT"), "" if self.has_bytes else "(int)", value)
+        return both("{}({}{});", Text("@out", "OUT"), "" if self.has_64_bits else "(int)", value)
 
     def block(self, depth, *more):
         known = len(self.variables)

@@ -49,7 +49,7 @@ def _inspect(text: str, language: str, target: str) -> Inspection:
 
 def _which_spu(text: str, target: str) -> Platform:
     """The target, if that is one; or else the one whose assembly the text looks like."""
-    if not PLATFORMS[target].has_bytes:
+    if PLATFORMS[target] is not IRONARC:
         return PLATFORMS[target]
     code = _COMMENT.sub("", text)
     is_double = not _ONLY_ON_THE_INTEGER_SPU.search(code) and (

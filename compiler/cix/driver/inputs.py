@@ -112,7 +112,7 @@ def read_spu_assembly(inputs: Inputs, path: str, settings: Settings) -> Input:
         platform = fixed_platform(path, settings, PLATFORMS["spu-double"])
     else:
         platform = PLATFORMS[str(inputs.chosen(path, settings).target)]
-    if platform.has_bytes:
+    if platform.is_register_machine:
         raise UsageError("an .asm file is SPU assembly: say which with `--target spu` or `--target spu-double`")
     source = Input(path, platform)
     source.assembly = inputs.workspace.files.plain_text(path)

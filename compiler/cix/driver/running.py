@@ -19,8 +19,6 @@ INTERRUPTED: Final = "interrupted"
 _FAILURE_EXIT_CODE: Final = 70
 _INTERRUPTED_EXIT_CODE: Final = 130
 _SLICE: Final = 1 << 20
-_MAX_MEMORY_BYTES: Final = (1 << 31) - 1
-_MAX_MEMORY_CELLS: Final = 1 << 24
 
 
 class Run:
@@ -141,11 +139,10 @@ def _shown(line: str) -> str:
 
 
 def _check_devices(platform: Platform, memory: int | None, storage: bytes | None) -> None:
-    if storage is not None and platform is not IRONARC:
+    if storage is not None and not platform.has_storage:
         raise UsageError(f"only IronArc has a storage device, and the target is `{platform.name}`")
-    most = _MAX_MEMORY_BYTES if platform.has_bytes else _MAX_MEMORY_CELLS
-    if memory is not None and not 0 < memory <= most:
-        raise UsageError(f"the memory must have from 1 to {most:,} {platform.size_unit}s")
+    if memory is not None and not 0 < memory <= platform.max_memory:
+        raise UsageError(f"the memory must have from 1 to {platform.max_memory:,} {platform.size_unit}s")
 
 
 def _load(

@@ -90,7 +90,7 @@ class Watch:
     def _format(self, value: int | float, type: ScalarType) -> str:
         if isinstance(value, float):
             return f"{value:.9g}" if isinstance(type, FloatingType) and type.bits == 32 else repr(value)
-        return str(value) if isinstance(type, IntegerType) or not self._platform.has_bytes else hex(value)
+        return str(value) if isinstance(type, IntegerType) or not self._platform.is_byte_addressed else hex(value)
 
 
 def _number(content: Memory, type: ScalarType) -> int | float:

@@ -83,7 +83,7 @@ def _intrinsic_argument(
         return convert(context, argument, type)
     if intrinsic.name == "@sqrt":
         return argument if isinstance(given, IntegerType) else convert(context, argument, DOUBLE)
-    is_string = given == STRING and context.platform.has_bytes
+    is_string = given == STRING and context.platform.has_strings
     if not is_string and not isinstance(given, NumberType) and given is not ERROR:
         context.report(Code.TYPE_MISMATCH, node.start, node.end, f"expected a number or a string, found `{given}`")
     return argument

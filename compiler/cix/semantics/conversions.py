@@ -72,7 +72,7 @@ def converted_constant(context: Context, constant: int | float | None, type: Typ
     if isinstance(type, NumberType):
         return arithmetic.convert(constant, type)
     platform = context.platform
-    return arithmetic.convert(constant, platform.ulong if platform.has_bytes else platform.long)
+    return arithmetic.convert(constant, platform.ulong if platform.is_byte_addressed else platform.long)
 
 
 def check_cast(context: Context, node: tree.Cast) -> typed.Expression:

@@ -45,7 +45,7 @@ def _quoted(context: Context, token: Token) -> typed.Expression:
         context.report(content.code, content.start, content.end, content.message)
         return typed.Invalid([], token.start, token.end)
     if token.kind == STRING:
-        if context.platform.has_bytes:
+        if context.platform.has_strings:
             return typed.String(content, token.start, token.end)
         context.report_unsupported(token.start, token.end, "strings")
         return typed.Invalid([], token.start, token.end)

@@ -66,7 +66,7 @@ def _report_undefined(context: Context, name: Token) -> None:
         context.report(
             Code.NOT_CALLABLE, name.start, name.end, f"{quoted(text)} is no value; an intrinsic must be called"
         )
-    elif text.startswith("HW_") and not context.platform.has_bytes:
+    elif text.startswith("HW_") and not context.platform.has_hardware_calls:
         context.report_unsupported(name.start, name.end, "hardware calls")
     elif text in _C_NAMES:
         context.report_name(Code.UNSUPPORTED_C, name, f"Cix has no `{text}`; {_C_NAMES[text]}")

@@ -191,7 +191,7 @@ def _fold(context: Context, left: int | float, step: typed.Step) -> int | float 
         return 1 if arithmetic.compare(step.operator, value, right) else 0
     result = arithmetic.binary(step.operator, value, right, step.left_type)
     # A machine of cells has no NaN: there, computing one stops the program.
-    return None if isinstance(result, float) and math.isnan(result) and not context.platform.has_bytes else result
+    return None if isinstance(result, float) and math.isnan(result) and not context.platform.has_nan else result
 
 
 def _logical(context: Context, node: tree.Binary) -> typed.Expression:

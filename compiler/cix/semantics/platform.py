@@ -20,35 +20,55 @@ from cix.semantics.types import (
 
 
 class Platform:
+    """A target machine. It lacks each ability that it is not given."""
+
     def __init__(
         self,
         name: str,
         macro: str,
         *,
-        has_bytes: bool,
-        has_floats: bool,
-        has_input: bool,
-        has_screen: bool,
+        max_memory: int,
+        is_byte_addressed: bool = False,
+        is_register_machine: bool = False,
+        has_bit_operations: bool = False,
+        has_floats: bool = False,
+        has_nan: bool = False,
+        has_strings: bool = False,
+        has_hardware_calls: bool = False,
+        has_input: bool = False,
+        has_screen: bool = False,
+        has_storage: bool = False,
     ) -> None:
         self.name: Final = name
         self.macro: Final = macro
-        # A machine without bytes has one scalar in each cell, and neither strings nor hardware calls.
-        self.has_bytes: Final = has_bytes
+        # The most that its emulator can be given, in `size_unit`s.
+        self.max_memory: Final = max_memory
+        # Otherwise an address names a cell, which holds one scalar of any type, and integers have at most 32 bits.
+        self.is_byte_addressed: Final = is_byte_addressed
+        # Otherwise it computes on a stack, and a value that is used twice must be kept in memory.
+        self.is_register_machine: Final = is_register_machine
+        # Shifts and masks are single instructions.
+        self.has_bit_operations: Final = has_bit_operations
         self.has_floats: Final = has_floats
+        # Otherwise computing a NaN stops the program.
+        self.has_nan: Final = has_nan
+        self.has_strings: Final = has_strings
+        self.has_hardware_calls: Final = has_hardware_calls
         self.has_input: Final = has_input
         self.has_screen: Final = has_screen
-        self.long: Final[IntegerType] = LONG if has_bytes else IntegerType("long", 32, True)
-        self.ulong: Final[IntegerType] = ULONG if has_bytes else IntegerType("ulong", 32, False)
-        self.float: Final[FloatingType] = FLOAT if has_bytes else FloatingType("float", DOUBLE.bits)
-        self.size_unit: Final[str] = "byte" if has_bytes else "cell"
+        self.has_storage: Final = has_storage
+        self.long: Final[IntegerType] = LONG if is_byte_addressed else IntegerType("long", 32, True)
+        self.ulong: Final[IntegerType] = ULONG if is_byte_addressed else IntegerType("ulong", 32, False)
+        self.float: Final[FloatingType] = FLOAT if is_byte_addressed else FloatingType("float", DOUBLE.bits)
+        self.size_unit: Final[str] = "byte" if is_byte_addressed else "cell"
 
     def size_of(self, type: ScalarType) -> int:
-        if not self.has_bytes:
+        if not self.is_byte_addressed:
             return 1
         return type.bits >> 3 if isinstance(type, NumberType) else 8
 
     def object_size(self, type: Type, layouts: dict[str, Layout]) -> int:
-        """Of an array or a struct too, in a program without errors."""
+        """The size of a value of any type, arrays and structs included, in a program without errors."""
         if isinstance(type, ScalarType):
             return self.size_of(type)
         if isinstance(type, ArrayType):
@@ -56,10 +76,23 @@ class Platform:
         return layouts[type.spelling].size
 
 
-IRONARC: Final = Platform("ironarc", "CIX_IRONARC", has_bytes=True, has_floats=True, has_input=True, has_screen=False)
-SPU: Final = Platform("spu", "CIX_SPU", has_bytes=False, has_floats=False, has_input=False, has_screen=False)
+IRONARC: Final = Platform(
+    "ironarc",
+    "CIX_IRONARC",
+    max_memory=(1 << 31) - 1,
+    is_byte_addressed=True,
+    is_register_machine=True,
+    has_bit_operations=True,
+    has_floats=True,
+    has_nan=True,
+    has_strings=True,
+    has_hardware_calls=True,
+    has_input=True,
+    has_storage=True,
+)
+SPU: Final = Platform("spu", "CIX_SPU", max_memory=1 << 24)
 SPU_DOUBLE: Final = Platform(
-    "spu-double", "CIX_SPU_DOUBLE", has_bytes=False, has_floats=True, has_input=True, has_screen=True
+    "spu-double", "CIX_SPU_DOUBLE", max_memory=1 << 24, has_floats=True, has_input=True, has_screen=True
 )
 
 PLATFORMS: Final = {platform.name: platform for platform in (IRONARC, SPU, SPU_DOUBLE)}

@@ -29,7 +29,7 @@ def inspect(platform: Platform, assembly: str) -> Inspection:
 
 def support_folder(platform: Platform) -> str:
     """The folder under `library/support` that holds the target's support routines."""
-    return platform.name if platform.has_bytes else "cells"
+    return platform.name if platform.is_byte_addressed else "cells"
 
 
 def _target(platform: Platform, module: str = "target") -> ModuleType:

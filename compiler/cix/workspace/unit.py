@@ -41,7 +41,7 @@ class Unit:
         self.platform: Final = PLATFORMS[str(settings.target)]
         defines = {self.platform.macro: "1"} | settings.defines
         self.sources: Final = Sources(files, root, defines, settings.include_folders)
-        self.declarations: Final = Declarations(self.platform, hardware if self.platform.has_bytes else {})
+        self.declarations: Final = Declarations(self.platform, hardware if self.platform.has_hardware_calls else {})
         # Counts the updates, so that others can tell whether what they made of the unit still holds.
         self.revision = 0
         # Counts the updates that change the names of parameters, which no checked body depends on.

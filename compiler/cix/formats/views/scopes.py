@@ -51,7 +51,7 @@ class Scopes:
         address = self._address_of(link_name)
         if address is None:
             return _GONE
-        return f"address {hex(address)}" if self._platform.has_bytes else f"cell {address}"
+        return f"address {hex(address)}" if self._platform.is_byte_addressed else f"cell {address}"
 
 
 def _start(entry: Entry) -> int:

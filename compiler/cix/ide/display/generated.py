@@ -58,7 +58,9 @@ def _static_place(builder: Builder, unit: Unit, link_name: str) -> str:
     address = addresses.get(link_name)
     if address is None:
         return "Needs no place of its own in the generated code"
-    return f"Lives at the address `{address:#x}`" if unit.platform.has_bytes else f"Lives in the cell `{address}`"
+    return (
+        f"Lives at the address `{address:#x}`" if unit.platform.is_byte_addressed else f"Lives in the cell `{address}`"
+    )
 
 
 @lru_cache(maxsize=1)

@@ -69,7 +69,7 @@ def is_harmless(instruction: Instruction, platform: Platform) -> bool:
         return False
     if not isinstance(result.type, IntegerType):
         # A NaN stops a machine of cells.
-        return platform.has_bytes or op is Op.COPY or op is Op.LOAD or op is Op.CONVERT or op is Op.NEGATE
+        return platform.has_nan or op is Op.COPY or op is Op.LOAD or op is Op.CONVERT or op is Op.NEGATE
     if op is Op.DIVIDE or op is Op.REMAINDER:
         divisor = instruction.operands[1]
         return isinstance(divisor, Constant) and divisor.value != 0

@@ -37,7 +37,7 @@ class Context:
         self.platform: Final = platform
         self.checked: Final = checked
         self.prefix: Final = prefix
-        self.pointer: Final[IntegerType] = BYTE_POINTER if platform.has_bytes else CELL_POINTER
+        self.pointer: Final[IntegerType] = BYTE_POINTER if platform.is_byte_addressed else CELL_POINTER
         self.module: Final = Module()
 
     def value_type(self, type: Type) -> NumberType:

@@ -43,7 +43,7 @@ class Expressions:
         self._frame: Final = frame
         self._operators: Final = Operators(context, code)
         # A cell is as wide as an `int` anyway, and a check for overflow must see the whole result.
-        self._shortens: Final = context.platform.has_bytes and not context.checked
+        self._shortens: Final = context.platform.is_byte_addressed and not context.checked
 
     def origin(self, node: typed.Node) -> Origin:
         return Origin(self._owner, node.start, node.end)

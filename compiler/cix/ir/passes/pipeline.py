@@ -34,7 +34,7 @@ def optimize(function: Function, platform: Platform, find_body: FindBody) -> Fun
         thread_jumps(function)
         remove_dead_code(function, platform)
         coalesce_copies(function)
-    if platform.has_bytes and split_indices(function):
+    if platform.is_register_machine and split_indices(function):
         number_values(function, platform)
         remove_dead_code(function, platform)
     reduce_strength(function, platform)

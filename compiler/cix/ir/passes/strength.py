@@ -15,7 +15,7 @@ from cix.semantics.types import IntegerType
 
 
 def reduce_strength(function: Function, platform: Platform) -> None:
-    if not platform.has_bytes:
+    if not platform.has_bit_operations:
         return
     reads = count_reads(function)
     for position, instruction in enumerate(function.instructions):

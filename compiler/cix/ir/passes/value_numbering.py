@@ -122,7 +122,7 @@ class _Numbering:
     def _is_dear(self, op: Op) -> bool:
         """On a stack machine, keeping an intermediate value in memory costs more than a simple step saves."""
         is_simple = op is Op.ADD or op is Op.SUBTRACT or op is Op.CONVERT or op is Op.LOAD or op is Op.NEGATE
-        return self._platform.has_bytes or not is_simple
+        return self._platform.is_register_machine or not is_simple
 
     def _memory_key(self, access: Instruction, type: NumberType) -> tuple[int, str, int, int]:
         return self._memory, type.spelling, self._values.of(access.operands[0]).number, access.amount

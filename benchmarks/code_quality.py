@@ -11,7 +11,7 @@ from pathlib import Path
 from cix.driver.inputs import Inputs
 from cix.driver.stages import Request, emit
 from cix.targets.ironarc.instruction_set import HEADER_SIZE
-from cix.targets.ironarc.target import assemble, load_executable
+from cix.targets.ironarc.target import assemble, load
 from cix.targets.machine import HALTED, MemoryConsole
 from cix.workspace.settings import Settings
 from cix.workspace.workspace import Workspace
@@ -35,12 +35,12 @@ def compiled(source: Path, optimize: bool) -> str:
 
 def measure(assembly: str) -> Measurement:
     image = assemble(assembly)
-    machine = load_executable(image, MemoryConsole())
+    machine = load(image, MemoryConsole())
     machine.run(MAX_STEPS)
     if machine.status != HALTED:
         sys.exit(f"a program did not halt: {machine.cause or machine.status}")
     code_start = int.from_bytes(image[HEADER_SIZE - 8 : HEADER_SIZE], "little")
-    return Measurement(machine.result(), machine.steps, len(image) - code_start)
+    return Measurement(machine.result(), machine.steps, len(image.content) - code_start)
 
 
 def main() -> int:

@@ -24,12 +24,12 @@ def speed(source: Path, platform: Platform) -> float | None:
     """None if the target cannot run the program. The time includes decoding, but not assembling."""
     try:
         opened = Inputs(Workspace(Settings(target=platform.name))).open(str(source), Settings())
-        assembly = emit(Request("asm", opened)).text
+        image = catalog.assemble(platform, emit(Request("asm", opened)).text)
     except BuildError:
         return None
     best = 0.0
     for _ in range(TRIES):
-        machine = catalog.load(platform, assembly, MemoryConsole(), None)
+        machine = catalog.load(image, MemoryConsole())
         start = time.process_time()
         machine.run(MAX_STEPS)
         seconds = time.process_time() - start

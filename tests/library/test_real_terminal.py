@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from cix import api
-from cix.targets.ironarc.target import load
 from cix.targets.machine import MemoryConsole
+from tests.support.machines import load
 from tests.support.programs import emit_text, run
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -23,7 +23,7 @@ int main() {
 
 def run_assembly(text, target):
     console = MemoryConsole()
-    machine = catalog.load(PLATFORMS[target], text, console, None)
+    machine = catalog.load(catalog.assemble(PLATFORMS[target], text), console)
     machine.run(1_000_000)
     assert machine.status == HALTED
     return console.output()

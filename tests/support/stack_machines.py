@@ -9,6 +9,7 @@ from cix.semantics.platform import PLATFORMS
 from cix.targets.machine import Console, MemoryConsole
 from cix.targets.spu import target as spu
 from cix.targets.spu_double import target as spu_double
+from tests.support.machines import load
 
 TARGETS = {"spu": spu, "spu-double": spu_double}
 
@@ -37,7 +38,7 @@ class RecordingConsole(Console):
 
 def run_assembly(target, assembly, input="", max_steps=20_000_000):
     console = RecordingConsole(input)
-    machine = TARGETS[target].load(assembly, console)
+    machine = load(assembly, console, target=target)
     machine.run(max_steps)
     return SimpleNamespace(
         machine=machine,

@@ -1,4 +1,4 @@
-"""The files that only IronArc has: its assembly in either mode, its executables and its storage device."""
+"""The files that only IronArc has: its assembly in either mode, and its executables."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from cix.semantics.platform import IRONARC
 from cix.source.files import read_bytes
 from cix.source.steps import Steps
 from cix.targets.ironarc import target
-from cix.targets.machine import Console, Machine
 from cix.workspace.settings import Settings
 
 
@@ -30,14 +29,7 @@ def write_executable(request: Request) -> Steps[Output]:
     if input.platform is not IRONARC:
         raise UsageError(f"only IronArc has an executable format; for `{input.platform.name}`, emit `asm`")
     if input.assembly is not None:
-        return Output(data=target.assemble(input.assembly, input.is_direct))
+        return Output(data=target.assemble(input.assembly, input.is_direct).content)
     listing = request.builder().link(needs_entry=True)
     yield
-    return Output(data=target.assemble(listing.text()))
-
-
-def load(input: Input, assembly: str, console: Console, memory: int | None, storage: bytes | None) -> Machine:
-    """For what `catalog.load` cannot say: an executable, direct mode or storage."""
-    if input.image is not None:
-        return target.load_executable(input.image, console, memory, storage)
-    return target.load(assembly, console, memory, input.is_direct, storage)
+    return Output(data=target.assemble(listing.text()).content)

@@ -7,12 +7,13 @@ from typing import Final
 from cix.driver.errors import UsageError
 from cix.driver.failures import CallSites, Failure
 from cix.driver.inputs import Input
-from cix.semantics.platform import IRONARC, Platform
+from cix.semantics.platform import Platform
 from cix.source.errors import InputError
 from cix.source.problems import quoted
 from cix.targets import catalog
+from cix.targets.image import Image
 from cix.targets.listing import Listing
-from cix.targets.machine import BAD_DOUBLE_INPUT, BAD_INT_INPUT, HALTED, RUNNING, Console, Machine
+from cix.targets.machine import BAD_DOUBLE_INPUT, BAD_INT_INPUT, HALTED, RUNNING, Console
 
 STEP_LIMIT: Final = "step_limit"
 INTERRUPTED: Final = "interrupted"
@@ -36,14 +37,12 @@ class Run:
         self._console: Final = _RunConsole(console)
         _check_devices(input.platform, memory, storage)
         try:
-            self.machine: Final = _load(input, self.listing, self._console, memory, storage)
+            self.machine: Final = catalog.load(_image(input, self.listing), self._console, memory, storage)
         except InputError as error:
             if self.listing is None or memory is None:
                 raise
             # Nothing but too little memory keeps a compiled program from loading.
             raise UsageError(error.message) from None
-        if input.unit is not None and self.listing is not None:
-            self.machine.check_input(self.listing)
         # The machine's status, STEP_LIMIT, or the one given to `stop`.
         self.status = RUNNING
         self._stop_cause = ""
@@ -145,12 +144,9 @@ def _check_devices(platform: Platform, memory: int | None, storage: bytes | None
         raise UsageError(f"the memory must have from 1 to {platform.max_memory:,} {platform.size_unit}s")
 
 
-def _load(
-    input: Input, listing: Listing | None, console: Console, memory: int | None, storage: bytes | None
-) -> Machine:
-    assembly = (input.assembly or "") if listing is None else listing.text()
-    if input.platform is IRONARC and (input.image is not None or input.is_direct or storage is not None):
-        from cix.driver.ironarc_files import load
-
-        return load(input, assembly, console, memory, storage)
-    return catalog.load(input.platform, assembly, console, memory)
+def _image(input: Input, listing: Listing | None) -> Image:
+    if listing is not None:
+        return catalog.assemble(input.platform, listing.text(), reads=None if input.unit is None else listing.reads())
+    if input.image is not None:
+        return catalog.read_executable(input.platform, input.image)
+    return catalog.assemble(input.platform, input.assembly or "", input.is_direct)

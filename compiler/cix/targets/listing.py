@@ -19,11 +19,24 @@ class Line:
         self.trap: Final = trap
 
 
+@mypyc_attr(acyclic=True)
+class Read(Line):
+    """An instruction that reads a number for `@in` or `@read`, on a machine whose code never sees the input's text."""
+
+    def __init__(self, text: str, wants_int: bool, origin: Origin | None) -> None:
+        super().__init__(text, origin)
+        self.wants_int: Final = wants_int
+
+
 class Listing:
     def __init__(self, lines: list[Line], addresses: dict[str, int] | None = None) -> None:
         self.lines: Final = lines
         # Where each global lies, once the program is linked.
         self.addresses: Final = addresses or {}
+
+    def reads(self) -> dict[int, bool]:
+        """The number of each line that is a `Read`, and whether it wants an int."""
+        return {number: line.wants_int for number, line in enumerate(self.lines) if isinstance(line, Read)}
 
     def text(self) -> str:
         return "".join([line.text + "\n" for line in self.lines])

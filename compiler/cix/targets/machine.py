@@ -9,7 +9,7 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from cix.source.interrupts import allow_interrupts
-from cix.targets.listing import Listing
+from cix.targets.image import Image
 
 RUNNING: Final = "running"
 HALTED: Final = "halted"
@@ -61,10 +61,23 @@ class MemoryConsole(Console):
         return "".join(self._written)
 
 
+class Frame:
+    """An open call, or the code that the machine started in."""
+
+    def __init__(self, pc: int, base: int, resume_pc: int) -> None:
+        # In the innermost frame, the machine's pc. In any other, that of the call that it waits for.
+        self.pc: Final = pc
+        # The register that compiled code addresses its frame from, `ebp` or `rbx`, as it is or was at that pc.
+        self.base: Final = base
+        # Where it goes on, once the frames inside it have returned.
+        self.resume_pc: Final = resume_pc
+
+
 class Machine:
     """A loaded program. It runs in slices, so that a caller can limit, trace or cancel it."""
 
-    def __init__(self) -> None:
+    def __init__(self, image: Image) -> None:
+        self.image: Final = image
         # RUNNING, HALTED, or the machine's own word for the way that it failed, which `cause` then explains.
         self.status = RUNNING
         self.cause = ""
@@ -80,9 +93,6 @@ class Machine:
             if seconds is not None and time.perf_counter() - started >= seconds:
                 break
 
-    def check_input(self, listing: Listing) -> None:
-        """Holds `@in` and `@read` to Cix's rules, on a machine where the compiled code never sees the input's text."""
-
     @abstractmethod
     def execute(self, steps: int) -> None:
         """Runs one slice. It ends early after a step that may take long, such as a copy of much of the memory."""
@@ -91,27 +101,43 @@ class Machine:
     def result(self) -> int:
         """What `main` returned, once a compiled program has halted."""
 
+    @property
     @abstractmethod
-    def active_lines(self) -> list[int]:
-        """Lines of the assembly, from 0: the instruction that is next or that failed, then each open call outwards.
-
-        Empty for a program that was not assembled here.
-        """
+    def pc(self) -> int:
+        """The address of the instruction that is next or, once the program has ended, that ended it."""
 
     @abstractmethod
-    def next_line(self) -> int:
-        """The first of the `active_lines` of a running program, or -1. Unlike them, it takes constant time."""
+    def frames(self, limit: int | None = None) -> list[Frame]:
+        """The open calls from the innermost outwards: `call_depth() + 1` frames, or the first `limit` of them."""
 
     @abstractmethod
-    def call_depth(self) -> int: ...
+    def call_depth(self) -> int:
+        """How many calls are open. It takes constant time."""
 
     @abstractmethod
-    def address_of(self, place: str) -> int:
-        """Of one of the `Code.places` of the function that is running, if that was not optimised."""
+    def registers(self) -> dict[str, int | float]:
+        """The value of each register, by its name in the assembly."""
 
     @abstractmethod
     def read(self, address: int, size: int) -> Memory:
-        """What is outside the memory reads as zero."""
+        """Copies bytes or cells out of the memory. What is outside it reads as zero."""
+
+    @abstractmethod
+    def write(self, address: int, content: Memory) -> None:
+        """Changes the memory. Raises `ValueError`, and changes nothing, if it cannot hold that content there."""
+
+    def active_lines(self) -> list[int]:
+        """The line of the assembly that each frame is on, if it is on one."""
+        lines = [self.image.line_at(frame.pc) for frame in self.frames()]
+        return [line for line in lines if line >= 0]
+
+    def next_line(self) -> int:
+        return self.image.line_at(self.pc)
+
+    def address_of(self, place: str) -> int:
+        """The address of one of the `Code.places` of the function that is running, if that was not optimised."""
+        offset = place.removeprefix("*ebp") if place.startswith("*") else place.strip("[]").partition("+")[2]
+        return self.frames(1)[0].base + int(offset or "0")
 
     def details(self) -> dict[str, object]:
         """What a report on the run has besides the status and the steps."""

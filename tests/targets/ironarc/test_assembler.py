@@ -58,7 +58,8 @@ def test_mistakes_in_the_frame_of_a_file():
 
 def test_line_endings_and_a_byte_order_mark_change_nothing():
     text = "globals: 8\nmain:\npush BYTE 1\nend\n"
-    assert assemble("\ufeff" + text.replace("\n", "\r\n")) == assemble(text.replace("\n", "\r")) == assemble(text)
+    for saved in ("\ufeff" + text.replace("\n", "\r\n"), text.replace("\n", "\r")):
+        assert assemble(saved).content == assemble(text).content
 
 
 def test_every_instruction_has_its_own_opcode_and_a_description():

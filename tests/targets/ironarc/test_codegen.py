@@ -10,8 +10,9 @@ from cix.semantics import arithmetic
 from cix.semantics.types import INT, LONG
 from cix.targets.backend import CannotGenerate
 from cix.targets.ironarc.codegen.operands import function_label
-from cix.targets.ironarc.target import assemble, backend, load
+from cix.targets.ironarc.target import assemble, backend
 from cix.targets.machine import MemoryConsole
+from tests.support.machines import load
 from tests.support.programs import emit_text, run
 
 both_levels = pytest.mark.parametrize("optimize", [False, True], ids=["O0", "O1"])
@@ -33,7 +34,7 @@ def test_much_code_and_a_large_global():
             for (int i = 0; i < 60; i++) {{ @out(large[i * 1000]); }}
         }}"""
     assembly = emit_text(source, "asm")
-    size = len(assemble(assembly))
+    size = len(assemble(assembly).content)
     assert size > 200_000
     # The link step knows where the file ends without assembling it.
     assert f"# large: 65536 bytes at 0x{(size + 28 + 7) // 8 * 8:X}\n" in assembly

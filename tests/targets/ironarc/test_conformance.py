@@ -3,9 +3,8 @@
 import pytest
 
 from cix.source.errors import InputError
-from cix.targets.ironarc.assembler import Program
 from cix.targets.ironarc.emulator.machine import Emulator
-from cix.targets.ironarc.target import assemble
+from cix.targets.ironarc.target import assemble, read_executable
 from cix.targets.machine import MemoryConsole
 from tests.support.reference import vectors
 
@@ -20,7 +19,7 @@ def test_recorded_run(vector):
             assemble(vector["iasm"], direct)
         return
     if vector["iasm"] is not None:
-        assert assemble(vector["iasm"], direct).hex() == vector["iexe"]
+        assert assemble(vector["iasm"], direct).content.hex() == vector["iexe"]
     if vector["result"] is None:
         return
     expected = vector["result"]
@@ -37,7 +36,7 @@ def run(image, setup):
     storage = bytes.fromhex(setup.get("storage", ""))
     devices = setup.get("devices", ["TerminalDevice"])
     try:
-        machine = Emulator(Program(image, [], []), console, setup.get("memory"), storage, devices, load)
+        machine = Emulator(read_executable(image), console, setup.get("memory"), storage, devices, load)
     except InputError:
         return {"status": "load_fault"}
     machine.run(setup.get("max_steps", 100_000))

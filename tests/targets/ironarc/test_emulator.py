@@ -1,8 +1,11 @@
 import pytest
 
+from cix.semantics.platform import IRONARC
 from cix.source.errors import InputError
-from cix.targets.ironarc.target import assemble, load, load_executable
+from cix.targets import catalog
+from cix.targets.ironarc.target import assemble
 from cix.targets.machine import MemoryConsole
+from tests.support.machines import load
 
 START = "globals: 700\nmain:\nmov QWORD eax ebp\nmov QWORD eax esp\n"
 
@@ -95,12 +98,12 @@ def test_a_character_outside_the_basic_plane_is_two_code_units():
     [
         (b"", None, "at least 28 bytes"),
         (b"this is a text file, and no executable", None, "not an IronArc executable"),
-        (assemble(START), 100, "only 100 bytes"),
-        (assemble(START), 0, "between 1 and"),
-        (assemble(START), 1 << 31, "between 1 and"),
+        (assemble(START).content, 100, "only 100 bytes"),
+        (assemble(START).content, 0, "between 1 and"),
+        (assemble(START).content, 1 << 31, "between 1 and"),
     ],
     ids=["empty", "text", "small", "zero", "huge"],
 )
 def test_what_cannot_be_loaded_is_refused(image, memory, message):
     with pytest.raises(InputError, match=message):
-        load_executable(image, MemoryConsole(), memory)
+        catalog.load(catalog.read_executable(IRONARC, image), MemoryConsole(), memory)

@@ -13,8 +13,8 @@ import pytest
 
 from cix.ir.instructions import Op, Relation
 from cix.semantics import arithmetic, types
-from cix.targets.ironarc.target import load
 from cix.targets.machine import MemoryConsole
+from tests.support.machines import load
 from tests.support.programs import emit_text, open_source
 
 SAMPLES = int(os.environ.get("CIX_FLOAT_SAMPLES", "60"))

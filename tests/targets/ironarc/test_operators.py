@@ -11,8 +11,9 @@ from cix.ir import relations
 from cix.ir.instructions import Function, Instruction, Op, Origin
 from cix.ir.values import BYTE_POINTER, I8, I16, I32, I64, U8, U16, U32, U64, Constant, FunctionAddress
 from cix.semantics import arithmetic
-from cix.targets.ironarc.target import backend, load
+from cix.targets.ironarc.target import backend
 from cix.targets.machine import MemoryConsole
+from tests.support.machines import load
 
 TYPES = [I8, U8, I16, U16, I32, U32, I64, U64]
 OPERATORS = {

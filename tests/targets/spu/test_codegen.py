@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from cix.driver.errors import BuildError
+from tests.support.machines import load
 from tests.support.programs import emit_text, open_source, run
 from tests.support.stack_machines import TARGETS, RecordingConsole, run_assembly
 
@@ -79,7 +80,7 @@ def test_labels_suit_upstreams_assemblers(target):
 def test_the_integer_spu_gets_no_complaint_and_needs_no_zeroed_memory(optimize):
     text = "int g[3]; int id(int x) { return x; } void main() { int a[9]; @out(id(57005) % id(57006) + g[2] + a[8]); }"
     console = RecordingConsole()
-    machine = TARGETS["spu"].load(emit_text(text, "asm", "spu", optimize), console)
+    machine = load(emit_text(text, "asm", "spu", optimize), console, target="spu")
     machine.memory[:] = [57005] * len(machine.memory)
     machine.run(10_000)
     assert (machine.status, console.output(), console.notices, machine.stack()) == ("halted", "57005\n", [], [])

@@ -4,7 +4,7 @@ from cix.source.errors import InputError
 from cix.targets.machine import MemoryConsole
 from cix.targets.spu.assembler import assemble
 from cix.targets.spu.instructions import MNEMONICS, OUT
-from cix.targets.spu.target import load
+from tests.support.machines import load
 from tests.support.reference import vectors
 from tests.support.stack_machines import RecordingConsole, run_assembly
 
@@ -20,7 +20,7 @@ def test_recorded_runs(vector):
     if vector["result"] is None:
         return
     console, outs = RecordingConsole(), []
-    machine = load(vector["asm"], console)
+    machine = load(vector["asm"], console, target="spu")
     while machine.status == "running":
         if machine.words[machine.position] == OUT:
             outs.append(machine.stack())
@@ -59,7 +59,7 @@ def test_a_short_stack_is_reported_and_the_program_goes_on():
 
 
 def test_the_active_lines_lead_from_the_fault_outwards():
-    machine = load("CALL a\n: a\nCALL b\n: b PUSH 0 PUSH 0\nDIV", MemoryConsole())
+    machine = load("CALL a\n: a\nCALL b\n: b PUSH 0 PUSH 0\nDIV", MemoryConsole(), target="spu")
     machine.run(100)
     assert (machine.active_lines(), machine.steps) == ([4, 2, 0], 5)
 

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
-from bisect import bisect_right
 from typing import Final
 
 from mypy_extensions import mypyc_attr
 
+from cix.semantics.platform import IRONARC
 from cix.source.errors import InputError
 from cix.source.limits import MAX_OBJECT_SIZE
 from cix.source.pasted import naming_pasted
+from cix.targets.image import Image
 from cix.targets.ironarc.instruction_set import (
     FORMS,
     HEADER_SIZE,
@@ -35,34 +36,23 @@ _STRING: Final = re.compile(r"str:([0-9]{1,9})")
 _LABEL_FILLERS: Final = [b"\xcc" * 8, b"\xdd" * 8, b"\xee" * 8]
 
 
-class Program:
-    """An executable, and the line of assembly that each of its instructions came from."""
+class IronArcImage(Image):
+    """A program for IronArc. `content` is that of its `.iexe` file, and a pc is an offset in it."""
 
-    def __init__(self, image: bytes, addresses: list[int], lines: list[int]) -> None:
-        self.image: Final = image
-        # One more than there are lines: the last is where the code ends.
-        self._addresses: Final = addresses
-        self._lines: Final = lines
-
-    def line_at(self, address: int) -> int:
-        """The line of the instruction that holds the byte at `address`, or -1."""
-        index = bisect_right(self._addresses, address) - 1
-        return self._lines[index] if 0 <= index < len(self._lines) else -1
-
-    def address_below(self, line: int) -> int:
-        """Of the first instruction after the line, which is what a label there stands for."""
-        return self._addresses[bisect_right(self._lines, line)]
+    def __init__(self, content: bytes, pcs: list[int], lines: list[int], end: int, labels: dict[str, int]) -> None:
+        super().__init__(IRONARC, pcs, lines, end, labels)
+        self.content: Final = content
 
 
-def assemble(text: str, direct: bool = False) -> Program:
-    """Raises `InputError` at the first mistake."""
+def assemble(text: str, direct: bool = False) -> IronArcImage:
+    """Assembles normal or direct mode. Raises `InputError` at the first mistake."""
     try:
         return _encode_program(read_direct(text) if direct else read_normal(text))
     except InputError as error:
         raise naming_pasted(error, text) from None
 
 
-def _encode_program(source: Source) -> Program:
+def _encode_program(source: Source) -> IronArcImage:
     entry = HEADER_SIZE + _globals_size(source)
     labels: dict[str, int] = {}
     instructions: list[_Encoded] = []
@@ -92,7 +82,8 @@ def _encode_program(source: Source) -> Program:
     string_addresses.pop()
     code = [_resolve(instruction, labels, string_addresses) for instruction in instructions]
     header = MAGIC + _VERSIONS + entry.to_bytes(8, "little")
-    return Program(b"".join([header, bytes(entry - HEADER_SIZE), *code, *strings]), addresses, lines)
+    content = b"".join([header, bytes(entry - HEADER_SIZE), *code, *strings])
+    return IronArcImage(content, addresses[:-1], lines, addresses[-1], labels)
 
 
 @mypyc_attr(acyclic=True)

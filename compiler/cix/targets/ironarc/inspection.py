@@ -11,7 +11,7 @@ from cix.source.errors import InputError
 from cix.source.lines import split_lines
 from cix.source.problems import counted, quoted
 from cix.targets.inspection import Inspection, Word
-from cix.targets.ironarc.assembler import Program, assemble
+from cix.targets.ironarc.assembler import IronArcImage, assemble
 from cix.targets.ironarc.instruction_set import FORMS, REGISTERS, SIZES, SMALLEST_EXECUTABLE, Form
 
 _WORD: Final = re.compile(r'"[^"]*"?|[^\s"]+')
@@ -41,13 +41,13 @@ def inspect(text: str) -> Inspection:
     """A file that brings its own table of strings is read in direct mode."""
     found = Inspection()
     is_direct = _STRING_TABLE.search(text) is not None
-    program: Program | None = None
+    program: IronArcImage | None = None
     try:
         program = assemble(text, is_direct)
     except InputError as error:
         found.error = error
     instructions = _read(text, found)
-    addresses = {} if program is None else {label.text: program.address_below(label.line) for label in found.labels}
+    addresses = {} if program is None else program.labels
     for index, instruction in enumerate(instructions):
         if len(instruction.operands) != len(instruction.form.operands):
             continue  # The assembler refuses it.
@@ -57,8 +57,10 @@ def inspect(text: str) -> Inspection:
         if not is_direct:
             _check_operands(found, instruction)
     _check_stack(found, instructions)
-    if program is not None and instructions and len(program.image) < SMALLEST_EXECUTABLE:
-        message = f"the machine loads no file under {SMALLEST_EXECUTABLE} bytes, and this one has {len(program.image)}"
+    if program is not None and instructions and len(program.content) < SMALLEST_EXECUTABLE:
+        message = (
+            f"the machine loads no file under {SMALLEST_EXECUTABLE} bytes, and this one has {len(program.content)}"
+        )
         found.warn(Code.SHORT_EXECUTABLE, instructions[-1].mnemonic, f"{message}; ask for more `globals:`")
     return found
 

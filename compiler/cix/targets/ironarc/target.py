@@ -1,4 +1,4 @@
-"""IronArc's entry points. Each imports only what it needs, to keep start-up short."""
+"""IronArc as a target of `catalog`. Its parts are imported when needed, to keep start-up short."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from cix.targets.backend import Backend
-    from cix.targets.ironarc.emulator.machine import Emulator
-    from cix.targets.machine import Console
+    from cix.targets.ironarc.assembler import IronArcImage
+    from cix.targets.machine import Console, Machine
 
 
 def backend() -> Backend:
@@ -16,28 +16,19 @@ def backend() -> Backend:
     return IronArcBackend()
 
 
-def assemble(assembly: str, direct: bool = False) -> bytes:
-    """The content of an `.iexe` file. Raises `InputError`."""
+def assemble(text: str, direct: bool = False) -> IronArcImage:
     from cix.targets.ironarc import assembler
 
-    return assembler.assemble(assembly, direct).image
+    return assembler.assemble(text, direct)
 
 
-def load(
-    assembly: str, console: Console, memory: int | None = None, direct: bool = False, storage: bytes | None = None
-) -> Emulator:
-    """Raises `InputError`."""
-    from cix.targets.ironarc import assembler
+def read_executable(content: bytes) -> IronArcImage:
+    from cix.targets.ironarc.assembler import IronArcImage
+
+    return IronArcImage(content, [], [], 0, {})
+
+
+def load(image: IronArcImage, console: Console, memory: int | None = None, storage: bytes | None = None) -> Machine:
     from cix.targets.ironarc.emulator.machine import Emulator
 
-    return Emulator(assembler.assemble(assembly, direct), console, memory, storage)
-
-
-def load_executable(
-    image: bytes, console: Console, memory: int | None = None, storage: bytes | None = None
-) -> Emulator:
-    """Raises `InputError`."""
-    from cix.targets.ironarc.assembler import Program
-    from cix.targets.ironarc.emulator.machine import Emulator
-
-    return Emulator(Program(image, [], []), console, memory, storage)
+    return Emulator(image, console, memory, storage)

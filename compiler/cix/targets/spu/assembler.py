@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 from typing import Final
 
+from cix.semantics.platform import SPU
 from cix.semantics.types import INT, LONG
 from cix.source.errors import InputError
 from cix.source.lines import split_lines
 from cix.source.pasted import naming_pasted
+from cix.targets.image import Image
 from cix.targets.inspection import Word
 from cix.targets.spu.instructions import ADDRESS, LABEL, MAIN, MNEMONICS, NUMBER, REGISTERS
 from cix.targets.stack.instruction_set import Mnemonic
@@ -17,56 +19,59 @@ _WORD: Final = re.compile(r"[^ \t\v\f]+")
 _LEADING_INTEGER: Final = re.compile(r"([+-]?)0*([0-9]{1,20})")
 
 
-class Program:
-    """Each instruction is its opcode and, if it has an operand, one more word. `lines` has each word's line."""
+class IntegerImage(Image):
+    """A program for the integer SPU. Each instruction is its opcode and, if it has an operand, one more word."""
 
-    def __init__(self) -> None:
-        self.entry = 0
-        self.words: Final[list[int]] = []
-        self.lines: Final[list[int]] = []
+    def __init__(self, words: list[int], entry: int, pcs: list[int], lines: list[int], labels: dict[str, int]) -> None:
+        super().__init__(SPU, pcs, lines, len(words), labels)
+        self.words: Final = words
+        self.entry: Final = entry
 
 
-def assemble(source: str) -> Program:
-    """Raises `InputError` at the first mistake."""
+def assemble(source: str) -> IntegerImage:
+    """Assembles a program. Raises `InputError` at the first mistake."""
     try:
         return _assemble(source)
     except InputError as error:
         raise naming_pasted(error, source) from None
 
 
-def _assemble(source: str) -> Program:
+def _assemble(source: str) -> IntegerImage:
     # Reversed, so that the next word is popped.
     words = split_words(source)[::-1]
     if not words:
         raise InputError("the program has no instructions")
-    program = Program()
+    code: list[int] = []
+    pcs: list[int] = []
+    lines: list[int] = []
+    entry = 0
     labels: dict[str, int] = {}
     jumps: list[tuple[int, Word]] = []
     last_labelled = -1
     while words:
         word = words.pop()
-        position = len(program.words)
+        position = len(code)
         if word.text.startswith(":"):
             if last_labelled == position:
                 raise word.error("two labels cannot stand in a row: merge them, or put a `JMP` between them")
             labels[word.text[1:] or _operand_of(word, "a label's name", words).text] = last_labelled = position
             continue
         mnemonic = _mnemonic(word)
-        program.words.append(mnemonic.opcode)
-        program.lines.append(word.line)
+        code.append(mnemonic.opcode)
+        pcs.append(position)
+        lines.append(word.line)
         if mnemonic.opcode == MAIN:
-            program.entry = position + 1
+            entry = position + 1
         if mnemonic.operand:
             operand = _operand_of(word, mnemonic.operand, words)
             if mnemonic.operand == LABEL:
                 jumps.append((position + 1, operand))
-            program.words.append(_encode(mnemonic, operand))
-            program.lines.append(word.line)
+            code.append(_encode(mnemonic, operand))
     for position, label in jumps:
         if label.text not in labels:
             raise label.error(f"the label `{label.text}` is not defined")
-        program.words[position] = labels[label.text]
-    return program
+        code[position] = labels[label.text]
+    return IntegerImage(code, entry, pcs, lines, labels)
 
 
 def split_words(source: str) -> list[Word]:
@@ -111,7 +116,7 @@ def _encode(mnemonic: Mnemonic, operand: Word) -> int:
 
 
 def _number(word: Word) -> int:
-    """As C's `atoi` reads it. Upstream takes a result of 0 for a failure, unless the word is just that."""
+    """Reads a number as C's `atoi` does. Upstream takes a result of 0 for a failure, unless the word is `0`."""
     match = _LEADING_INTEGER.match(word.text)
     if match is None:
         raise word.error(f"`PUSH` takes a decimal number, not `{word.text}`")

@@ -6,7 +6,7 @@ import math
 from typing import Final
 
 from cix.targets.machine import HALTED, Console
-from cix.targets.spu.assembler import Program
+from cix.targets.spu.assembler import IntegerImage
 from cix.targets.spu.instructions import (
     ADD,
     CALL,
@@ -38,21 +38,24 @@ from cix.targets.stack.machine import STACK_LIMIT, STACK_OVERFLOW, StackMachine,
 FAULT: Final = "fault"
 _MINIMUM: Final = -(1 << 31)
 _MAXIMUM: Final = (1 << 31) - 1
+_BASE: Final = 2
 _SHORT_STACK: Final = "the stack has too few values"
 
 
 class IntegerSpu(StackMachine):
-    def __init__(self, program: Program, console: Console, memory_cells: int) -> None:
-        super().__init__(program.lines, program.entry)
+    def __init__(self, image: IntegerImage, console: Console, memory_cells: int) -> None:
+        super().__init__(image, image.entry, memory_cells)
         self.console: Final = console
         # Reaching the end of the code halts.
-        self.words: Final = [*program.words, HLT]
+        self.words: Final = [*image.words, HLT]
         self.memory: Final = [0] * memory_cells
         # Operands number the registers from 1.
-        self.registers: Final = [UNSET] * (len(REGISTERS) + 1)
+        self._registers: Final = [UNSET] * (len(REGISTERS) + 1)
         # The stack is the first `depth` of these. They never shrink, since resizing is slow.
         self.cells: Final[list[int]] = []
         self.depth = 0
+        # What RBX held at each open call.
+        self._bases: Final[list[int]] = []
 
     def stack(self) -> list[int]:
         return self.cells[: self.depth]
@@ -60,14 +63,26 @@ class IntegerSpu(StackMachine):
     def result(self) -> int:
         return self.cells[self.depth - 1] if self.depth else 0
 
-    def frame_base(self) -> int:
-        return self.registers[REGISTERS.index("RBX") + 1]
+    def registers(self) -> dict[str, int | float]:
+        return {name: self._registers[number] for number, name in enumerate(REGISTERS, 1)}
+
+    def pc_at(self, position: int) -> int:
+        return position
+
+    def pc_after_call(self, position: int) -> int:
+        return position + 2
+
+    def frame_base(self, level: int) -> int:
+        return self._bases[level] if level < len(self._bases) else self._registers[_BASE]
+
+    def set_cells(self, start: int, values: list[float]) -> None:
+        self.memory[start : start + len(values)] = [_cell(value) for value in values]
 
     def cells_between(self, start: int, end: int) -> list[float]:
         return [float(cell) for cell in self.memory[start:end]]
 
     def execute(self, steps: int) -> None:
-        words, cells, registers, memory, calls = self.words, self.cells, self.registers, self.memory, self.open_calls
+        words, cells, registers, memory, calls = self.words, self.cells, self._registers, self.memory, self.open_calls
         position, depth = self.position, self.depth
         # A step pushes one cell at most, so room for the whole slice saves a test in each push.
         cells.extend([0] * (depth + steps - len(cells)))
@@ -141,12 +156,14 @@ class IntegerSpu(StackMachine):
                 position = words[position + 1]
             elif opcode == CALL:
                 calls.append(position)
+                self._bases.append(registers[_BASE])
                 position = words[position + 1]
             elif opcode == RET:
                 if not calls:
                     self.stop(FAULT, "`RET` has no call to return to")
                     break
                 position = calls.pop() + 2
+                self._bases.pop()
             elif opcode == HLT:
                 self.stop(HALTED, "")
                 break
@@ -173,7 +190,14 @@ class IntegerSpu(StackMachine):
 
     def _complain(self, position: int, problem: str) -> None:
         """The real machine reports these mistakes and goes on."""
-        self.console.notice(f"line {self.lines[position] + 1}: {problem}\n")
+        self.console.notice(f"line {self.image.line_at(position) + 1}: {problem}\n")
+
+
+def _cell(value: int | float) -> int:
+    """A value as a cell holds it: signed, even if it was given as unsigned."""
+    if not _MINIMUM <= value < 1 << 32 or value != int(value):
+        raise ValueError(f"{value} is not a whole number of 32 bits")
+    return ((int(value) - _MINIMUM) & 0xFFFFFFFF) + _MINIMUM
 
 
 def _jumps(opcode: int, top: int, below: int) -> bool:

@@ -7,9 +7,11 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
+from cix.semantics.platform import SPU_DOUBLE
 from cix.source.errors import InputError
 from cix.source.lines import split_lines
 from cix.source.pasted import naming_pasted
+from cix.targets.image import Image
 from cix.targets.spu_double.instructions import (
     DESTINATION,
     END_OF_CODE,
@@ -46,12 +48,13 @@ class Operation:
         self.target = -1
 
 
-class Program:
-    """The last operation is END_OF_CODE, which has no line."""
+class DoubleImage(Image):
+    """A program for the double SPU. The last operation is END_OF_CODE, which has no line."""
 
-    def __init__(self, operations: list[Operation], lines: list[int]) -> None:
+    def __init__(self, operations: list[Operation], lines: list[int], labels: dict[str, int]) -> None:
+        pcs = [operation.address for operation in operations]
+        super().__init__(SPU_DOUBLE, pcs[:-1], lines, pcs[-1], labels)
         self.operations: Final = operations
-        self.lines: Final = lines
 
 
 @mypyc_attr(acyclic=True)
@@ -81,15 +84,15 @@ class _Statement:
         return InputError(message, self.line, list(TOKEN.finditer(self.code))[token].start(), len(self.tokens[token]))
 
 
-def assemble(source: str) -> Program:
-    """Raises `InputError` at the first mistake."""
+def assemble(source: str) -> DoubleImage:
+    """Assembles a program. Raises `InputError` at the first mistake."""
     try:
         return _assemble(source)
     except InputError as error:
         raise naming_pasted(error, source) from None
 
 
-def _assemble(source: str) -> Program:
+def _assemble(source: str) -> DoubleImage:
     operations: list[Operation] = []
     lines: list[int] = []
     labels: dict[str, int] = {}
@@ -124,7 +127,7 @@ def _assemble(source: str) -> Program:
             raise statement.error(f"`{statement.tokens[1]}` is neither a label, a register nor a number", 1)
         operation.target = labels[statement.tokens[1]]
         operation.number = float(operations[operation.target].address)
-    return Program(operations, lines)
+    return DoubleImage(operations, lines, {name: operations[index].address for name, index in labels.items()})
 
 
 def _new_label(statement: _Statement, labels: dict[str, int]) -> str:

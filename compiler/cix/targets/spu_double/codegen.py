@@ -13,10 +13,10 @@ from typing import Final
 from cix.ir.instructions import Instruction, Op, Relation
 from cix.ir.values import CELL_POINTER, F64, Constant, FunctionAddress, GlobalAddress
 from cix.semantics.types import IntegerType
-from cix.targets.listing import Line
+from cix.targets.listing import Line, Read
 from cix.targets.spu_double.integers import MAX_EXACT, wrapped
-from cix.targets.spu_double.keyboard import Read
 from cix.targets.spu_double.numerals import numeral_for
+from cix.targets.stack.code import instruction_text
 from cix.targets.stack.codegen import Generator, integer_constant, needs_wrapping
 from cix.targets.stack.legalize import exponent_of
 
@@ -126,7 +126,7 @@ class DoubleGenerator(Generator):
             self.push_withheld(instruction)
             self.call_function("@floating_remainder")
         elif op is Op.IN:
-            self.lines.append(Read(False, self.origin))
+            self.lines.append(Read(instruction_text("in"), False, self.origin))
         elif op in _FLOATING:
             if op is Op.DIVIDE:
                 self.push_withheld(instruction)
@@ -188,7 +188,7 @@ class DoubleGenerator(Generator):
         elif op is Op.SQRT:
             self.call_routine("root")
         elif op is Op.IN:
-            self.lines.append(Read(True, self.origin))
+            self.lines.append(Read(instruction_text("in"), True, self.origin))
             self.call_routine("require_int")
         elif op is Op.CONVERT:
             source = instruction.operands[0].type

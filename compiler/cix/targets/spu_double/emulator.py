@@ -6,9 +6,8 @@ import math
 import time
 from typing import Final
 
-from cix.targets.listing import Listing
 from cix.targets.machine import HALTED, RUNNING, Console
-from cix.targets.spu_double.assembler import Program
+from cix.targets.spu_double.assembler import DoubleImage
 from cix.targets.spu_double.instructions import (
     ADD,
     CALL,
@@ -39,7 +38,7 @@ from cix.targets.spu_double.instructions import (
     SUB,
     TOLERANCE,
 )
-from cix.targets.spu_double.keyboard import Keyboard, NoInput, Read
+from cix.targets.spu_double.keyboard import Keyboard, NoInput
 from cix.targets.spu_double.numerals import numeral_for
 from cix.targets.spu_double.screen import show_screen
 from cix.targets.stack.machine import STACK_LIMIT, STACK_OVERFLOW, StackMachine, outside_memory
@@ -48,37 +47,50 @@ RUNTIME_ERROR: Final = "runtime_error"
 INPUT_ERROR: Final = "input_error"
 NOT_A_NUMBER: Final = "the result is not a number (NaN), which this machine cannot hold"
 EMPTY_STACK: Final = "the stack has too few values"
+_BASE: Final = 1
 _FRIDAY: Final = 4
 
 
 class DoubleSpu(StackMachine):
-    def __init__(self, program: Program, console: Console, memory_cells: int) -> None:
-        super().__init__(program.lines, 0)
+    def __init__(self, image: DoubleImage, console: Console, memory_cells: int) -> None:
+        super().__init__(image, 0, memory_cells)
         self.console: Final = console
         self.keyboard: Final = Keyboard(console)
-        self.operations: Final = program.operations
-        self.positions: Final = {operation.address: index for index, operation in enumerate(program.operations)}
+        self.operations: Final = image.operations
+        self.positions: Final = {operation.address: index for index, operation in enumerate(image.operations)}
         self.memory: Final = [0.0] * memory_cells
-        self.registers: Final = [0.0] * (len(REGISTERS) + 1)
+        self._registers: Final = [0.0] * (len(REGISTERS) + 1)
         # The stack is the first `depth` of these. They never shrink, since resizing is slow.
         self.cells: Final[list[float]] = []
         self.depth = 0
-        self._checked_listing: Listing | None = None
-
-    def check_input(self, listing: Listing) -> None:
-        self._checked_listing = listing
+        # What rbx held at each open call.
+        self._bases: Final[list[float]] = []
 
     def result(self) -> int:
         return int(self.cells[self.depth - 1]) if self.depth and not math.isinf(self.cells[self.depth - 1]) else 0
 
-    def frame_base(self) -> int:
-        return int(self.registers[REGISTERS.index("rbx")])
+    def registers(self) -> dict[str, int | float]:
+        return {name: self._registers[number] for number, name in enumerate(REGISTERS)}
+
+    def pc_at(self, position: int) -> int:
+        """Running past the last instruction counts as a failure of that instruction."""
+        return self.operations[position if self.status == RUNNING else min(position, len(self.operations) - 2)].address
+
+    def pc_after_call(self, position: int) -> int:
+        return self.operations[position + 1].address
+
+    def frame_base(self, level: int) -> int:
+        base = self._bases[level] if level < len(self._bases) else self._registers[_BASE]
+        return 0 if math.isinf(base) else int(base)
+
+    def set_cells(self, start: int, values: list[float]) -> None:
+        self.memory[start : start + len(values)] = [_cell(value) for value in values]
 
     def cells_between(self, start: int, end: int) -> list[float]:
         return self.memory[start:end]
 
     def execute(self, steps: int) -> None:
-        operations, cells, registers, memory = self.operations, self.cells, self.registers, self.memory
+        operations, cells, registers, memory = self.operations, self.cells, self._registers, self.memory
         position, depth = self.position, self.depth
         # A step pushes one cell at most, so room for the whole slice saves a test in each push.
         cells.extend([0.0] * (depth + steps - len(cells)))
@@ -147,6 +159,7 @@ class DoubleSpu(StackMachine):
                         break
                 if opcode == CALL:
                     self.open_calls.append(position)
+                    self._bases.append(registers[_BASE])
                 position = destination
                 continue
             elif opcode >= SQRT:
@@ -172,6 +185,7 @@ class DoubleSpu(StackMachine):
             self.stop(RUNTIME_ERROR, STACK_OVERFLOW)
         # A program may call for ever without returning, if it drops the addresses.
         del self.open_calls[:-STACK_LIMIT]
+        del self._bases[:-STACK_LIMIT]
 
     def _position_at(self, address: float) -> int:
         """Where a computed jump leads, or -1 if nowhere. One that leads back to the latest call closes it."""
@@ -180,6 +194,7 @@ class DoubleSpu(StackMachine):
             self.stop(RUNTIME_ERROR, f"a jump to address {numeral_for(address)}, where no instruction starts")
         elif self.open_calls and self.open_calls[-1] == position - 1:
             self.open_calls.pop()
+            self._bases.pop()
         return position
 
     def _use_device(self, opcode: int, position: int, depth: int) -> int:
@@ -196,7 +211,7 @@ class DoubleSpu(StackMachine):
         elif opcode == SHW:
             show_screen(self.memory, self.console)
         elif opcode == DMP:
-            registers = [f"{name}={numeral_for(self.registers[index])}" for index, name in enumerate(REGISTERS)]
+            registers = [f"{name}={numeral_for(self._registers[index])}" for index, name in enumerate(REGISTERS)]
             stack = [numeral_for(cell) for cell in self.cells[:depth]]
             self.console.notice(f"registers: {' '.join(registers)}\nstack: {' '.join(stack)}\n")
         elif opcode == HLT:
@@ -206,10 +221,14 @@ class DoubleSpu(StackMachine):
         return depth
 
     def _read_number(self, position: int) -> float:
-        line = None if self._checked_listing is None else self._checked_listing.lines[self.lines[position]]
-        if isinstance(line, Read):
-            return self.keyboard.read_line_as_number(line.wants_int)
-        return self.keyboard.scan_number()
+        wants_int = self.image.reads.get(self.image.lines[position])
+        return self.keyboard.scan_number() if wants_int is None else self.keyboard.read_line_as_number(wants_int)
+
+
+def _cell(value: int | float) -> float:
+    if value != value:
+        raise ValueError("this machine cannot hold a NaN")
+    return float(value)
 
 
 def _jumps(opcode: int, left: float, right: float) -> bool:

@@ -6,14 +6,9 @@ import math
 import re
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
-from cix.ir.instructions import Origin
 from cix.ir.values import I32
-from cix.targets.listing import Line
 from cix.targets.machine import BAD_DOUBLE_INPUT, BAD_INT_INPUT, Console
 from cix.targets.spu_double.numerals import NUMERAL, numeral_value
-from cix.targets.stack.code import instruction_text
 
 _ATTEMPTS: Final = 5
 _WHITE_SPACE: Final = " \t\n\v\f\r"
@@ -21,15 +16,6 @@ _PROMPT: Final = "Enter a number: "
 # What `library/support/ironarc/reading.cix` takes.
 _INT: Final = re.compile(r"[+-]?[0-9]+")
 _DOUBLE: Final = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
-
-
-@mypyc_attr(acyclic=True)
-class Read(Line):
-    """An `in` that remembers which type of number the program wants."""
-
-    def __init__(self, wants_int: bool, origin: Origin | None) -> None:
-        super().__init__(instruction_text("in"), origin)
-        self.wants_int: Final = wants_int
 
 
 class NoInput(Exception):

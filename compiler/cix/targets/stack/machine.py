@@ -5,7 +5,8 @@ from __future__ import annotations
 from abc import abstractmethod
 from typing import Final
 
-from cix.targets.machine import Machine, Memory
+from cix.targets.image import Image
+from cix.targets.machine import Frame, Machine, Memory
 
 # The real machines' stacks grow until the host's memory is gone.
 STACK_LIMIT: Final = 1 << 20
@@ -15,37 +16,57 @@ STACK_OVERFLOW: Final = f"stack overflow: a stack has outgrown its {STACK_LIMIT:
 class StackMachine(Machine):
     """An instruction that stops the machine counts as a step, and `position` stays on it."""
 
-    def __init__(self, lines: list[int], entry: int) -> None:
-        super().__init__()
-        # These three count in the positions of the machine's own code.
-        self.lines: Final = lines
+    def __init__(self, image: Image, entry: int, memory_cells: int) -> None:
+        super().__init__(image)
+        self.memory_cells: Final = memory_cells
+        # Positions are indices in the emulator's own list of code.
         self.position = entry
         self.open_calls: Final[list[int]] = []
 
-    def active_lines(self) -> list[int]:
-        if not self.lines:
-            return []
-        position = min(self.position, len(self.lines) - 1)
-        return [self.lines[index] for index in [position, *reversed(self.open_calls)]]
+    @property
+    def pc(self) -> int:
+        return self.pc_at(self.position)
 
-    def next_line(self) -> int:
-        return self.lines[self.position] if self.position < len(self.lines) else -1
+    def frames(self, limit: int | None = None) -> list[Frame]:
+        depth = self.call_depth()
+        frames = [Frame(self.pc, self.frame_base(depth), self.pc)]
+        for level in range(depth - 1, -1 if limit is None else max(depth - limit, -1), -1):
+            position = self.open_calls[level]
+            frames.append(Frame(self.pc_at(position), self.frame_base(level), self.pc_after_call(position)))
+        return frames
 
     def call_depth(self) -> int:
         return len(self.open_calls)
 
-    def address_of(self, place: str) -> int:
-        return self.frame_base() + int(place.strip("[]").partition("+")[2])
-
     def read(self, address: int, size: int) -> Memory:
-        cells = self.cells_between(address, address + size) if address >= 0 else []
+        start, end = max(address, 0), min(address + size, self.memory_cells)
+        cells = [0.0] * (start - address) + self.cells_between(start, end) if start < end else []
         return cells + [0.0] * (size - len(cells))
 
+    def write(self, address: int, content: Memory) -> None:
+        if isinstance(content, bytes):
+            raise ValueError("this machine's memory holds cells")
+        if not 0 <= address <= self.memory_cells - len(content):
+            outside = address if address < 0 else max(address, self.memory_cells)
+            raise ValueError(outside_memory(str(outside), self.memory_cells))
+        self.set_cells(address, content)
+
     @abstractmethod
-    def frame_base(self) -> int: ...
+    def pc_at(self, position: int) -> int: ...
+
+    @abstractmethod
+    def pc_after_call(self, position: int) -> int: ...
+
+    @abstractmethod
+    def frame_base(self, level: int) -> int:
+        """The base of the frame that has `level` calls open outside it."""
 
     @abstractmethod
     def cells_between(self, start: int, end: int) -> list[float]: ...
+
+    @abstractmethod
+    def set_cells(self, start: int, values: list[float]) -> None:
+        """Raises `ValueError`, and changes nothing, if a cell cannot hold one of the values."""
 
     def stop(self, status: str, cause: str) -> None:
         self.status = status

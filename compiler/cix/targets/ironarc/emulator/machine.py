@@ -10,14 +10,14 @@ from typing import Final
 from mypy_extensions import i64, u64
 
 from cix.source.errors import InputError
-from cix.targets.ironarc.assembler import Program
+from cix.targets.ironarc.assembler import IronArcImage
 from cix.targets.ironarc.conventions import UNCLAIMED_FRAME
 from cix.targets.ironarc.emulator.decoder import decode
 from cix.targets.ironarc.emulator.devices import DEBUGGER, DYNAMIC_TERMINAL, STORAGE, TERMINAL, Devices
 from cix.targets.ironarc.emulator.memory import MEMORY_RANGE, Fault
 from cix.targets.ironarc.emulator.processor import Operation, Processor
 from cix.targets.ironarc.instruction_set import HEADER_SIZE, MAX_MEMORY, REGISTERS, SMALLEST_EXECUTABLE
-from cix.targets.machine import HALTED, RUNNING, Console, Machine
+from cix.targets.machine import HALTED, RUNNING, Console, Frame, Machine, Memory
 
 ERROR: Final = "error"
 FAULT: Final = "fault"
@@ -32,22 +32,21 @@ class Emulator(Machine):
 
     def __init__(
         self,
-        program: Program,
+        image: IronArcImage,
         console: Console,
         memory: int | None = None,
         storage: bytes | None = None,
         devices: list[str] | None = None,
         load_address: int = 0,
     ) -> None:
-        super().__init__()
-        image = program.image
-        self.processor: Final = _loaded(image, DEFAULT_MEMORY if memory is None else memory, load_address)
+        super().__init__(image)
+        content = image.content
+        self.processor: Final = _loaded(content, DEFAULT_MEMORY if memory is None else memory, load_address)
         self.storage: Final = bytearray(storage or b"")
         # The kind of fault, once `status` says so.
         self.fault = ""
-        self._program: Final = program
-        self._load_address: Final = load_address
-        self._devices: Final = Devices(devices or _usual_devices(image, storage is not None), console, self.storage)
+        self._cache_end: Final = load_address + len(content) + _CACHED_BEYOND_IMAGE
+        self._devices: Final = Devices(devices or _usual_devices(content, storage is not None), console, self.storage)
         self._failed_at = 0
 
     def execute(self, steps: int) -> None:
@@ -68,36 +67,44 @@ class Emulator(Machine):
     def result(self) -> int:
         return (int(self.processor.eax.value & 0xFFFF_FFFF) ^ 0x8000_0000) - 0x8000_0000
 
-    def registers(self) -> dict[str, int]:
+    def registers(self) -> dict[str, int | float]:
         return {name: int(self.processor.registers[number].value) for number, name in enumerate(REGISTERS)}
 
     def details(self) -> dict[str, object]:
-        details: dict[str, object] = {"regs": {name: hex(value) for name, value in self.registers().items()}}
+        details: dict[str, object] = {"regs": {name: hex(int(value)) for name, value in self.registers().items()}}
         if self.status == ERROR:
             details["error"] = int(self.processor.last_error)
         elif self.status == FAULT:
             details["fault"] = self.fault
         return details
 
-    def active_lines(self) -> list[int]:
-        processor = self.processor
-        addresses = [int(processor.eip.value) if self.status == RUNNING else self._failed_at]
-        addresses += [int(processor.frames[depth].eip) - 1 for depth in range(processor.depth - 1, -1, -1)]
-        lines = [self._program.line_at(address - self._load_address) for address in addresses]
-        return [line for line in lines if line >= 0]
+    @property
+    def pc(self) -> int:
+        return int(self.processor.eip.value) if self.status == RUNNING else self._failed_at
 
-    def next_line(self) -> int:
-        return self._program.line_at(int(self.processor.eip.value) - self._load_address)
+    def frames(self, limit: int | None = None) -> list[Frame]:
+        processor = self.processor
+        frames = [Frame(self.pc, int(processor.ebp.value), self.pc)]
+        depth = self.call_depth()
+        for saved in reversed(processor.frames[0 if limit is None else max(depth + 1 - limit, 0) : depth]):
+            frames.append(Frame(self.image.start_of(int(saved.eip) - 1), int(saved.ebp), int(saved.eip)))
+        return frames
 
     def call_depth(self) -> int:
         return int(self.processor.depth)
 
-    def address_of(self, place: str) -> int:
-        return int(self.processor.ebp.value) + int(place.removeprefix("*ebp") or "0")
-
     def read(self, address: int, size: int) -> bytes:
-        length = min(size, int(self.processor.memory.size) - 1 - address)
-        return (self.processor.memory.read_block(address, length) if length > 0 else b"").ljust(size, b"\0")
+        memory = self.processor.memory
+        start, end = max(address, 0), min(address + size, int(memory.size))
+        return (bytes(start - address) + memory.peek(start, end - start) if start < end else b"").ljust(size, b"\0")
+
+    def write(self, address: int, content: Memory) -> None:
+        memory = self.processor.memory
+        if not isinstance(content, bytes):
+            raise ValueError("this machine's memory holds bytes")
+        if not 0 <= address <= int(memory.size) - len(content):
+            raise ValueError(f"{len(content)} bytes at {address:#x} reach outside the machine's memory")
+        memory.write_block(address, content)
 
     def _run_steps(self, steps: i64) -> None:
         processor = self.processor
@@ -126,7 +133,7 @@ class Emulator(Machine):
         operation = memory.operation_at(address)
         if operation is None:
             operation = decode(self.processor, self._devices, address)
-            if int(address) < self._load_address + len(self._program.image) + _CACHED_BEYOND_IMAGE:
+            if int(address) < self._cache_end:
                 memory.remember(operation)
         elif previous.address < address and memory.operation_at(previous.address) is previous:
             previous.successor = operation

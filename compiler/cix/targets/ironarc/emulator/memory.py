@@ -70,6 +70,10 @@ class Memory:
 
     def read_block(self, address: int, length: int) -> bytes:
         self._check_block(address, length + 1)
+        return self.peek(address, length)
+
+    def peek(self, address: int, length: int) -> bytes:
+        """Copies bytes that lie in the memory, for a debugger: even the last one."""
         cells = self._cells[address // 8 : (address + length + 7) // 8]
         content = b"".join([int(cell.bits).to_bytes(8, "little") for cell in cells])
         return content[address % 8 : address % 8 + length]

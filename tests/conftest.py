@@ -4,6 +4,9 @@ import pytest
 
 from cix.version import is_compiled
 
+# Before the compiler is imported, and for the processes that tests start.
+os.environ.setdefault("CIX_VERIFY_IR", "1")
+
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():

@@ -8,6 +8,7 @@ from typing import Final
 from cix.driver.errors import BuildError
 from cix.driver.places import Places
 from cix.driver.programs import Program, support_program
+from cix.ir import verifier
 from cix.ir.instructions import SUPPORT_PREFIX, Function, Global
 from cix.ir.passes.pipeline import inlinable_body, optimize
 from cix.ir.values import FunctionAddress, GlobalAddress, Value
@@ -150,6 +151,8 @@ class Builder:
         cached = self._built.get(function.name)
         if cached is not None and cached.lowered is function and self._is_current(cached):
             return cached
+        if verifier.IS_ENABLED:
+            verifier.verify(function, "lowering")
         built = _Built(function)
         if self.optimizes:
             built.final = optimize(function, self.program.platform, lambda name: self._body_to_inline(name, built))

@@ -40,7 +40,8 @@ def test_without_a_code_all_are_listed(capsys):
 @pytest.mark.parametrize(
     ("code", "hint"),
     [
-        ("undefind-nam", "did you mean `undefined-name` or"),
+        ("undefind-nam", "did you mean `undefined-name`?"),
+        ("undefined-variable", "did you mean `undefined-"),
         ("main", "did you mean `invalid-main` or `missing-main`?"),
         ("E0308", "`cix explain` lists them all"),
     ],

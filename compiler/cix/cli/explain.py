@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import sys
 import textwrap
 import tomllib
@@ -13,6 +12,7 @@ from typing import Final
 
 from cix.cli.status import WRONG_CALL
 from cix.source.codes import WARNINGS, Code
+from cix.source.edit_distance import closest
 from cix.source.problems import quoted
 
 _SOURCE_FILE: Final = "example.cix"
@@ -85,7 +85,8 @@ def read_explanations() -> dict[str, Explanation]:
 
 
 def _hint(name: str, codes: list[str]) -> str:
-    near = [code for code in codes if len(name) > 2 and name in code] or difflib.get_close_matches(name[:60], codes)
+    near = [code for code in codes if len(name) > 2 and name in code] or closest(name, codes)
+    near = near or [code for code in codes if code.partition("-")[0] == name.partition("-")[0]]
     return f"did you mean {' or '.join(f'`{code}`' for code in near)}?" if near else "`cix explain` lists them all"
 
 

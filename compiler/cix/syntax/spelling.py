@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from cix.source.edit_distance import edit_distance
 from cix.syntax.lexing.tokens import STATEMENT_KEYWORDS
 
 _KEYWORDS: Final = sorted(STATEMENT_KEYWORDS | {"struct"})
@@ -31,12 +32,4 @@ def is_slip_for(name: str, word: str) -> bool:
     if len(name) == len(word) and sorted(name.lower()) == sorted(word.lower()):
         return True
     # Any short name is one letter away from another.
-    return min(len(name), len(word)) >= 3 and _differs_by_a_letter(name, word)
-
-
-def _differs_by_a_letter(one: str, other: str) -> bool:
-    same = 0
-    while same < min(len(one), len(other)) and one[same] == other[same]:
-        same += 1
-    one, other = one[same:], other[same:]
-    return one[1:] in (other, other[1:]) or one == other[1:]
+    return min(len(name), len(word)) >= 3 and edit_distance(name, word, 1) <= 1

@@ -11,6 +11,7 @@ from cix.ide.core.trials import mends
 from cix.semantics.intrinsics import INTRINSICS
 from cix.semantics.type_names import C_TYPES
 from cix.source.codes import Code
+from cix.source.edit_distance import closest
 from cix.source.names import Query
 from cix.source.problems import Repair
 from cix.syntax.lexing.tokens import INTRINSIC, PRIMITIVE_TYPES, Token
@@ -18,7 +19,6 @@ from cix.syntax.preprocessing.preprocessor import DIRECTIVES
 
 _MOST_TRIED: Final = 8
 _MOST_OFFERED: Final = 3
-_LONGEST_COMPARED: Final = 100
 
 
 def respellings(snapshot: Snapshot, cursor: Cursor, token: Token, code: Code) -> list[Repair]:
@@ -26,7 +26,7 @@ def respellings(snapshot: Snapshot, cursor: Cursor, token: Token, code: Code) ->
     if code is Code.UNKNOWN_TYPE and token.text in C_TYPES:
         guesses = [C_TYPES[token.text]]
     else:
-        guesses = _closest(token.text, _alternatives(snapshot, cursor, token, code))
+        guesses = closest(token.text, _alternatives(snapshot, cursor, token, code))
     uses = [token] if code is Code.UNKNOWN_MEMBER else unresolved_uses(snapshot, cursor, token, code)
     repairs = [Repair(f"change to `{guess}`", [(use.start, use.end, guess) for use in uses]) for guess in guesses]
     return [repair for repair in repairs[:_MOST_TRIED] if mends(snapshot, cursor.part, repair.edits)][:_MOST_OFFERED]
@@ -71,30 +71,3 @@ def _alternatives(snapshot: Snapshot, cursor: Cursor, token: Token, code: Code) 
     names = [] if context.frame is None else [local.name for local in visible.locals(context.frame)]
     names += declarations.value_names.resembling(name) + macros + declarations.struct_names.resembling(name)
     return [*names, *declarations.hardware, *INTRINSICS, "true", "false", "sizeof", "return", "break", "continue"]
-
-
-def _closest(name: str, alternatives: list[str]) -> list[str]:
-    """Those within one slip for every three letters. A difference of case costs nothing."""
-    if len(name) > _LONGEST_COMPARED:
-        return []
-    most = min((len(name) + 1) // 3, 3)
-    distances: dict[str, int] = {}
-    for other in alternatives:
-        if other != name and abs(len(other) - len(name)) <= most:
-            distances[other] = _edit_distance(name.lower(), other.lower())
-    return sorted([other for other in distances if distances[other] <= most], key=lambda other: distances[other])
-
-
-def _edit_distance(one: str, other: str) -> int:
-    """Counts letters added, dropped, replaced, or swapped with a neighbour."""
-    before_last: list[int] = []
-    last = list(range(len(other) + 1))
-    for i, letter in enumerate(one):
-        row = [i + 1]
-        for j, counterpart in enumerate(other):
-            cost = min(min(last[j + 1], row[j]) + 1, last[j] + (0 if letter == counterpart else 1))
-            if i > 0 and j > 0 and letter == other[j - 1] and one[i - 1] == counterpart:
-                cost = min(cost, before_last[j - 1] + 1)
-            row.append(cost)
-        before_last, last = last, row
-    return last[-1]

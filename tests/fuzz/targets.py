@@ -13,11 +13,10 @@ from cix.driver.errors import BuildError
 from cix.driver.inputs import Inputs
 from cix.driver.running import Run
 from cix.driver.stages import Request, emit
-from cix.driver.tree_files import file_text
 from cix.semantics.hardware import built_in_hardware
 from cix.source.diagnostics import from_input_error
+from cix.source.encodings import decode
 from cix.source.errors import InputError
-from cix.source.files import decode
 from cix.source.lines import split_lines
 from cix.source.rendering import render_json, render_text
 from cix.targets.machine import MemoryConsole
@@ -127,7 +126,7 @@ def _assert_inside(diagnostic):
 
 
 def _lines(path, data):
-    return split_lines(file_text(data) if path.endswith((".tree", ".ir")) else decode(data))
+    return split_lines(decode(data, "cp1251", "replace") if path.endswith((".tree", ".ir")) else decode(data))
 
 
 def _files(*patterns):

@@ -8,7 +8,7 @@ import pytest
 from cix.ide.core.snapshot import Snapshot
 from cix.ide.display.semantic_tokens import semantic_tokens
 from cix.ide.navigation.structure import folds
-from cix.source.files import decode
+from cix.source.encodings import decode
 from cix.syntax.lexing.chunks import split
 from cix.workspace.workspace import Workspace
 from tests.fuzz.mutation import mutate

@@ -2,13 +2,8 @@ import os
 
 import pytest
 
-from cix.source.files import FileError, decode, read_text, write_bytes
+from cix.source.files import FileError, read_text, write_bytes
 from cix.source.lines import LineIndex, split_lines
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
-def test_a_byte_order_mark_picks_the_encoding_and_is_dropped(encoding):
-    assert decode("\ufeff// é😀\n".encode(encoding)) == "// é😀\n"
 
 
 def test_only_lf_cr_and_crlf_end_a_line():

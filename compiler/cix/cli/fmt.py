@@ -8,7 +8,8 @@ from argparse import ArgumentParser, Namespace
 
 from cix.cli.status import PROGRAM_HAS_ERRORS, WRONG_CALL
 from cix.cli.streams import write_binary
-from cix.source.files import FileError, byte_order_mark, printable, read_bytes, reason_for, rewrite_bytes
+from cix.source.encodings import decode, encode_like
+from cix.source.files import FileError, printable, read_bytes, reason_for, rewrite_bytes
 from cix.source.interrupts import Unwinding
 from cix.source.languages import CIX, language_of
 from cix.source.lines import LineIndex
@@ -60,17 +61,15 @@ def _read_standard_input() -> bytes:
 
 
 def _format_bytes(name: str, data: bytes) -> bytes:
-    """Bytes that are not valid in the file's encoding come back as they were."""
-    mark, encoding = byte_order_mark(data)
-    errors = "surrogateescape" if encoding == "utf-8" else "surrogatepass"
-    try:
-        text = data[len(mark) :].decode(encoding, errors)
-    except UnicodeDecodeError:
-        raise FileError("format", name, "it ends in the middle of a UTF-16 character") from None
+    """Formats a file's content. Bytes that are not valid in its encoding come back as they were."""
+    text = decode(data)
     formatting = finish(format_chunks(split(text), Style()))
-    result = formatting.result()
+    try:
+        result = encode_like(data, formatting.result())
+    except UnicodeEncodeError:
+        raise FileError("format", name, "it ends in the middle of a UTF-16 character") from None
     lines = LineIndex(text)
     for offset in formatting.skipped:
         location = f"{printable(name)}:{lines.line_at(offset) + 1}"
         print(f"{location}: this item does not parse as it is written, and is left alone", file=sys.stderr)
-    return mark + result.encode(encoding, errors)
+    return result

@@ -10,7 +10,8 @@ from typing import Final, TextIO
 from cix.cli.streams import write_binary
 from cix.driver.errors import UsageError
 from cix.source import languages
-from cix.source.files import decode, read_bytes, write_bytes
+from cix.source.encodings import decode
+from cix.source.files import read_bytes, write_bytes
 from cix.source.interrupts import Unwinding
 from cix.workspace.settings import SETTINGS_FILE
 

@@ -23,12 +23,14 @@ from cix.formats.tree.writing import tree_text
 from cix.semantics.platform import SPU_DOUBLE
 from cix.source.codes import Code
 from cix.source.diagnostics import Diagnostic
-from cix.source.files import byte_order_mark, decode, read_bytes
+from cix.source.encodings import decode
+from cix.source.files import read_bytes
 from cix.source.lines import LineIndex
 from cix.source.steps import Steps, map_in_steps
 from cix.workspace.settings import Settings
 from cix.workspace.unit import Unit
 
+# Upstream's tools write this, but an editor may have saved a file again as Unicode, with a byte order mark.
 _ENCODING: Final = "cp1251"
 
 
@@ -87,15 +89,10 @@ def write_blocks(request: Request) -> Steps[Output]:
         raise BuildError([Diagnostic(Code.UNSUPPORTED_ON_TARGET, program.start(), error.message)]) from None
 
 
-def file_text(data: bytes) -> str:
-    """Upstream's tools write cp1251, but an editor may have saved the file again as Unicode."""
-    return decode(data) if byte_order_mark(data)[0] else data.decode(_ENCODING, "replace")
-
-
 def _read(inputs: Inputs, path: str, settings: Settings, is_tree: bool) -> Input:
     source = Input(path, fixed_platform(path, settings, SPU_DOUBLE))
     buffer, documented = inputs.workspace.files.plain_buffers.get(path), inputs.documented_numbering
-    text = file_text(read_bytes(path)) if buffer is None else buffer.text
+    text = decode(read_bytes(path), _ENCODING, "replace") if buffer is None else buffer.text
     try:
         blocks = translate(read_tree(text, documented)) if is_tree else read_blocks(text, documented)
         source.builder = inputs.file_builder(BlockFile(path, text, blocks), settings)

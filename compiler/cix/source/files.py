@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 import stat
 import sys
 from contextlib import suppress
 from typing import Final
 
+from cix.source.encodings import decode
 from cix.source.limits import MAX_FILE_BYTES
 
-_UTF_16_MARKS: Final = ((codecs.BOM_UTF16_LE, "utf-16-le"), (codecs.BOM_UTF16_BE, "utf-16-be"))
 _WRITABLE: Final = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
@@ -41,20 +40,6 @@ def read_bytes(path: str) -> bytes:
 
 def read_text(path: str) -> str:
     return decode(read_bytes(path))
-
-
-def byte_order_mark(data: bytes) -> tuple[bytes, str]:
-    """The mark that the data starts with, if any, and the encoding of the rest."""
-    for mark, encoding in _UTF_16_MARKS:
-        if data.startswith(mark):
-            return mark, encoding
-    return codecs.BOM_UTF8 if data.startswith(codecs.BOM_UTF8) else b"", "utf-8"
-
-
-def decode(data: bytes) -> str:
-    """UTF-8, or UTF-16 after a byte order mark. A byte that is not UTF-8 becomes a lone surrogate."""
-    mark, encoding = byte_order_mark(data)
-    return data[len(mark) :].decode(encoding, "surrogateescape" if encoding == "utf-8" else "replace")
 
 
 def printable(text: str) -> str:

@@ -20,7 +20,8 @@ COMPILED_PACKAGES = ["source", "syntax", "semantics", "ir", "targets", "formats"
 ALWAYS_INTERPRETED = {"__init__.py", "interrupts.py"}
 # What an edit or a quick request passes through. Interpreted, these would take longer than the compiler does.
 COMPILED_SERVER_MODULES = [
-    *["transport", "router", "replies", "server", "loop", "diagnostics", "progress"],
+    *["transport", "inbox", "outbox", "executor", "server", "loop", "watching", "work_queue", "pacing"],
+    *["diagnostics", "progress", "encoded", "chunk_replies"],
     *["changes", "positions", "uris", "markup", "token_stream"],
     *["features/documents", "features/navigation", "features/hover", "features/completion"],
 ]

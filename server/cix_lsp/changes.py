@@ -1,6 +1,6 @@
 """The changes that an editor sends, read straight from their JSON and joined where one continues another.
 
-They come on every keystroke and often in bursts, so they skip lsprotocol, whose classes would cost more than the edit.
+This is the converter's hook for `didChange`. lsprotocol's own would turn a malformed text, such as null, into a string.
 """
 
 from __future__ import annotations
@@ -35,36 +35,52 @@ class TextChange:
         return True
 
 
-def read_changes(params: Any) -> tuple[str, int, list[TextChange]] | None:
-    """The URI, the version and the changes of a `didChange`; or None, if it is malformed."""
-    try:
-        uri, version = params["textDocument"]["uri"], params["textDocument"]["version"]
-        changes = [_change(change) for change in params["contentChanges"]]
-    except (TypeError, KeyError, AttributeError, ValueError):
-        return None
-    return (uri, version, changes) if isinstance(uri, str) and type(version) is int else None
+class DocumentChanges:
+    """The parameters of one `didChange`, or of several in a row."""
+
+    def __init__(self, uri: str, version: int, changes: list[TextChange]) -> None:
+        self.uri = uri
+        self.version = version
+        self.changes = changes
+
+    def extend(self, later: DocumentChanges) -> bool:
+        """Takes in the next message's changes if they are to the same document, and says whether they were."""
+        if later.uri != self.uri:
+            return False
+        self.version = later.version
+        self.changes += later.changes
+        return True
+
+
+def read_changes(params: object) -> DocumentChanges:
+    """Reads the parameters of a `didChange`. Raises `ValueError`, which names the field."""
+    document = _field(params, "textDocument", dict)
+    changes = [_change(change) for change in _field(params, "contentChanges", list)]
+    return DocumentChanges(_field(document, "uri", str), _field(document, "version", int), changes)
 
 
 def _change(change: Any) -> TextChange:
-    text = change["text"]
-    if not isinstance(text, str):
-        raise TypeError(text)
-    return TextChange(_span(change.get("range")), text)
-
-
-def _span(range: Any) -> tuple[Position, Position] | None:
+    text = _field(change, "text", str)
+    range = change.get("range")
     if range is None:
-        return None
-    start, end = _position(range["start"]), _position(range["end"])
+        return TextChange(None, text)
+    start, end = _position(_field(range, "start", dict)), _position(_field(range, "end", dict))
     is_in_order = start[0] < end[0] or (start[0] == end[0] and start[1] <= end[1])
-    return (start, end) if is_in_order else (end, start)
+    return TextChange((start, end) if is_in_order else (end, start), text)
 
 
-def _position(position: Any) -> Position:
-    line, character = position["line"], position["character"]
-    if type(line) is not int or type(character) is not int or line < 0 or character < 0:
-        raise ValueError(position)
+def _position(position: object) -> Position:
+    line, character = _field(position, "line", int), _field(position, "character", int)
+    if line < 0 or character < 0:
+        raise ValueError(f"`{'line' if line < 0 else 'character'}` is negative")
     return line, character
+
+
+def _field(owner: object, name: str, kind: object) -> Any:
+    value = owner.get(name) if isinstance(owner, dict) else None
+    if type(value) is not kind:
+        raise ValueError(f"`{name}` is missing or has the wrong type")
+    return value
 
 
 def _offset(rows: list[str], origin: Position, position: Position) -> int | None:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import json
-import re
 from collections.abc import Callable
+from functools import partial
 from typing import Final
 
 from lsprotocol import types as lsp
@@ -13,33 +12,36 @@ from cix.ide.core.derived import Derived
 from cix.ide.core.snapshot import Snapshot
 from cix.source.steps import Steps
 from cix.workspace.parts import Part
+from cix_lsp.encoded import Encoded, Template, array, run, with_holes
+from cix_lsp.pacing import on_newest_snapshot
 from cix_lsp.positions import Json
-from cix_lsp.replies import Deferred, Encoded
 from cix_lsp.server import CixServer
 
-_CHUNKS_A_STEP: Final = 200
-# Inside a JSON string a quote is escaped, so this matches keys alone.
-_LINE_NUMBER: Final = re.compile(r'(?:(?<="line":)|(?<=Line":))(\d+)')
+_LINE_KEYS: Final = frozenset(["line", "startLine", "endLine"])
 
 
 class _Share:
+    """One chunk's entries, with their line numbers left open so that the chunk can move."""
+
+    def __init__(self, entries: list[Json], uri: str, line: int) -> None:
+        lines: list[int] = []
+        self._template: Final = Template(with_holes(entries, _LINE_KEYS, lines))
+        self._lines_in_chunk: Final = [each - line for each in lines]
+        # How the client spelled the file when the entries were made.
+        self.uri: Final = uri
+        self._line = line
+        self._encoded = self._template.fill(lines)
+
+    def at(self, line: int) -> Encoded:
+        """The entries, for a chunk that now starts on this line."""
+        if line != self._line:
+            self._line, self._encoded = line, self._template.fill([line + each for each in self._lines_in_chunk])
+        return self._encoded
+
+
+class _Slot:
     def __init__(self) -> None:
-        # How the client spelled the file when the text was made.
-        self.uri = ""
-        self.line = 0
-        self.text = ""
-        # The text with its line numbers left open, and those numbers counted from the chunk's first line.
-        self.template = ""
-        self.lines: list[int] = []
-
-    def fill(self, entries: list[Json], uri: str, line: int) -> None:
-        self.uri, self.line, self.text = uri, line, _encode(entries)
-        pieces = _LINE_NUMBER.split(self.text.replace("%", "%%"))
-        self.template = "%d".join(pieces[::2])
-        self.lines = [int(number) - line for number in pieces[1::2]]
-
-    def move(self, line: int) -> None:
-        self.line, self.text = line, self.template % tuple([line + inner for inner in self.lines])
+        self.share: _Share | None = None
 
 
 class ChunkReplies:
@@ -53,39 +55,22 @@ class ChunkReplies:
     ) -> None:
         self._translate: Final = translate
         self._others: Final = others
-        self._shares: Final = Derived(lambda unit, part: _Share())
+        self._slots: Final[Derived[_Slot]] = Derived(lambda unit, part: _Slot())
 
-    def reply(self, server: CixServer, identifier: lsp.TextDocumentIdentifier) -> Deferred:
-        """The first reply about a large file is made in steps, so that it holds up no keystroke."""
+    def reply(self, server: CixServer, identifier: lsp.TextDocumentIdentifier) -> Steps[Encoded]:
+        """Lists the file's entries, yielding after each chunk whose share has to be made."""
+        return on_newest_snapshot(server, identifier, partial(self._gather, server))
 
-        def steps() -> Steps[Encoded]:
-            while (texts := self._texts(server, server.snapshot(identifier))) is None:
-                yield
-            return Encoded(f"[{','.join(texts)}]")
-
-        return Deferred(steps())
-
-    def _texts(self, server: CixServer, snapshot: Snapshot) -> list[str] | None:
-        """None if too many chunks are new for one step."""
+    def _gather(self, server: CixServer, snapshot: Snapshot) -> Steps[Encoded]:
         unit, document = snapshot.unit, snapshot.document
         uri = server.uris.uri(document.path)
-        texts: list[str] = []
-        new_chunks = 0
+        shares = [] if self._others is None else [run(self._others(snapshot))]
         for part in snapshot.parts():
-            share, line = self._shares.of(unit, part), document.line_of(part.chunk)
-            new_chunks += share.uri != uri
-            if new_chunks > _CHUNKS_A_STEP:
-                return None
+            slot, line = self._slots.of(unit, part), document.line_of(part.chunk)
+            share = slot.share
             # The columns of a chunk that shares its first line depend on the text before it.
-            if share.uri != uri or not part.chunk.starts_line:
-                share.fill(self._translate(server, part), uri, line)
-            elif share.line != line:
-                share.move(line)
-            if share.text:
-                texts.append(share.text)
-        others = [] if self._others is None else self._others(snapshot)
-        return [_encode(others), *texts] if others else texts
-
-
-def _encode(entries: list[Json]) -> str:
-    return json.dumps(entries, separators=(",", ":"))[1:-1]
+            if share is None or share.uri != uri or not part.chunk.starts_line:
+                share = slot.share = _Share(self._translate(server, part), uri, line)
+                yield
+            shares.append(share.at(line))
+        return array(shares)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator
 from typing import Final
 
 from lsprotocol import types as lsp
@@ -13,13 +12,13 @@ from cix.source.diagnostics import ERROR, WARNING, Diagnostic
 from cix.source.files import FileError, printable
 from cix.source.languages import ASSEMBLY_LANGUAGES, CIX
 from cix.source.steps import Steps
+from cix_lsp.encoded import Encoded, array, encode, record
+from cix_lsp.pacing import check_in_steps
 from cix_lsp.positions import Json
 from cix_lsp.progress import Progress
 from cix_lsp.server import CixServer
+from cix_lsp.work_queue import Job, Priority
 
-# About two milliseconds of work each, after which waiting messages go first.
-ITEMS_A_STEP: Final = 60
-_FILES_A_STEP: Final = 100
 _MAX_SHOWN: Final = 10_000
 _SEVERITIES: Final = {ERROR: lsp.DiagnosticSeverity.Error.value, WARNING: lsp.DiagnosticSeverity.Warning.value}
 
@@ -28,7 +27,7 @@ logger = logging.getLogger(__name__)
 
 class _Shown:
     def __init__(
-        self, uri: str, version: int | None, diagnostics: list[Diagnostic], encoded: list[str], width_changes: int
+        self, uri: str, version: int | None, diagnostics: list[Diagnostic], encoded: list[Encoded], width_changes: int
     ) -> None:
         self.uri: Final = uri
         self.version: Final = version
@@ -42,19 +41,32 @@ class Ledger:
         self._server: Final = server
         self._shown: Final[dict[str, _Shown]] = {}
         self._first_pass: Final = Progress(server, "cix-first-pass", "Checking Cix files")
+        self._job: Job | None = None
 
-    def refresh(self) -> Iterator[None]:
-        """Brings every file up to date, the one edited last first. After any change, start again instead."""
+    def refresh(self) -> None:
+        """Starts to bring every file up to date, giving up the last attempt. Call it after any change."""
+        if self._job is not None:
+            self._job.cancel()
+        started = self._server.queue.start(self._refresh_open_files())
+        if not started.has_ended:
+            self._job = started
+
+    def _refresh_open_files(self) -> Steps[None]:
+        """Shows the open files' diagnostics, the file edited last first, and then queues the other files'."""
         server = self._server
         self._first_pass.report(0, len(server.folders.files))
         done: set[str] = set()
         for path in list(reversed(server.versions)):
+            if done:
+                yield
             diagnostics = yield from self._own_diagnostics(path)
             if diagnostics is not None:
                 self._show(path, diagnostics)
                 done.add(path)
-                if len(done) % _FILES_A_STEP == 1:  # Also right after the first, which is the one being edited.
-                    yield
+        self._job = server.queue.add(self._refresh_other_files(done), Priority.BACKGROUND)
+
+    def _refresh_other_files(self, done: set[str]) -> Steps[None]:
+        server = self._server
         roots, others = yield from self._check_programs(done)
         for path in (others.keys() | self._shown.keys()) - done:
             self._show(path, others.get(path, []))
@@ -64,15 +76,14 @@ class Ledger:
         server.has_changed |= server.workspace.tidy(roots)
 
     def _own_diagnostics(self, path: str) -> Steps[list[Diagnostic] | None]:
-        """Of an open file, without waiting for other files' bodies. None if it is no source, or cannot be checked."""
+        """An open file's diagnostics, which wait for no other file's bodies. None if it cannot be checked."""
         language = self._server.language(path)
         if language in ASSEMBLY_LANGUAGES:
             return self._assembly_diagnostics(path)
         try:
             if language == CIX:
                 unit = self._server.workspace.unit(path)
-                while not unit.check_some(ITEMS_A_STEP, path):
-                    yield
+                yield from check_in_steps(unit, path)
                 return unit.diagnostics_in(path)
         except Exception as error:
             _tolerate(error, path)
@@ -94,8 +105,7 @@ class Ledger:
             try:
                 if language == CIX:
                     unit = server.workspace.unit(path)
-                    while not unit.check_some(ITEMS_A_STEP):
-                        yield
+                    yield from check_in_steps(unit)
                     if unit.root not in roots:
                         met = unit.diagnostics_by_file() | met
                         roots.add(unit.root)
@@ -106,8 +116,7 @@ class Ledger:
                     met.setdefault(mistakes[0].location.path, mistakes)
             except Exception as error:
                 _tolerate(error, path)
-            if index > 0 and index % _FILES_A_STEP == 0:
-                yield
+            yield
         return roots, met
 
     def _assembly_diagnostics(self, path: str) -> list[Diagnostic]:
@@ -130,13 +139,13 @@ class Ledger:
             encoded = [self._encode(each) for each in diagnostics]
         else:
             encoded = self._encode_changed(shown, diagnostics)
-        if shown is None or shown.version != version or shown.encoded != encoded:
+        if shown is None or shown.version != version or not _are_equal(shown.encoded, encoded):
             self._send(uri, version, encoded)
         self._shown[path] = _Shown(uri, version, diagnostics, encoded, server.workspace.width_changes)
         if version is None and not diagnostics:
             del self._shown[path]
 
-    def _encode_changed(self, shown: _Shown, new: list[Diagnostic]) -> list[str]:
+    def _encode_changed(self, shown: _Shown, new: list[Diagnostic]) -> list[Encoded]:
         """The compiler gives the same object again for an unchanged diagnostic, and most edits change one short run."""
         old = shown.diagnostics
         start, old_end, new_end = 0, len(old), len(new)
@@ -150,13 +159,17 @@ class Ledger:
         encoded[start:old_end] = [known.get(each) or self._encode(each) for each in new[start:new_end]]
         return encoded
 
-    def _encode(self, diagnostic: Diagnostic) -> str:
-        return self._server.replies.encode(translate(self._server, diagnostic))
+    def _encode(self, diagnostic: Diagnostic) -> Encoded:
+        return encode(translate(self._server, diagnostic))
 
-    def _send(self, uri: str, version: int | None, encoded: list[str]) -> None:
-        versioned = "" if version is None else f'"version":{version},'
-        parameters = f'{{"uri":{self._server.replies.encode(uri)},{versioned}"diagnostics":[{",".join(encoded)}]}}'
-        self._server.replies.notify(lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, parameters)
+    def _send(self, uri: str, version: int | None, encoded: list[Encoded]) -> None:
+        params: dict[str, object] = {"uri": uri} if version is None else {"uri": uri, "version": version}
+        params["diagnostics"] = array(encoded)
+        self._server.outbox.notify(lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, record(params))
+
+
+def _are_equal(old: list[Encoded], new: list[Encoded]) -> bool:
+    return [each.text for each in old] == [each.text for each in new]
 
 
 def _within_limit(diagnostics: list[Diagnostic]) -> list[Diagnostic]:

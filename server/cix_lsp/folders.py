@@ -14,8 +14,6 @@ from cix.workspace.workspace import Workspace
 # Matches source files, whatever the case of their ending.
 SOURCE_GLOB: Final = "**/*.[cC][iI][xX]"
 
-_FILES_A_STEP: Final = 200
-
 
 class Folders:
     def __init__(self, core: Workspace, warn: Callable[[str], None]) -> None:
@@ -52,11 +50,11 @@ class Folders:
     def find_changes(self) -> Iterator[bool]:
         """Compares the disk with what was read from it, in short steps. Each yields whether it found a change."""
         files = self._core.files
-        for index, path in enumerate(files.watched_paths()):
+        for path in files.watched_paths():
             if path not in files.open_paths and files.has_changed(path):
                 self._core.disk_changed(path)
                 yield True
-            elif index % _FILES_A_STEP == 0:
+            else:
                 yield False
         yield from self.search_again()
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Final
 
 from cix.source.steps import Result, Steps
-from cix_lsp.replies import RequestError
+from cix_lsp.errors import RequestFailed
 from cix_lsp.server import CixServer
 
 _ATTEMPTS: Final = 3
@@ -25,7 +25,7 @@ def from_current_files(server: CixServer, around: list[str], work: Callable[[], 
         result = yield from work()
         if not _catch_up(server, around):
             return result
-    raise RequestError("the files keep changing on disk; try again when they have settled")
+    raise RequestFailed("the files keep changing on disk; try again when they have settled")
 
 
 def _catch_up(server: CixServer, around: list[str]) -> bool:

@@ -38,6 +38,8 @@ def main() -> None:
     try:
         with Unwinding():
             status = serve(server)
+    except SystemExit as end:
+        status = 1 if end.code else 0
     except KeyboardInterrupt:
         status = INTERRUPTED
     connection.close()

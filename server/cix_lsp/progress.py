@@ -15,6 +15,7 @@ class Progress:
 
     def __init__(self, server: CixServer, token: str, title: str) -> None:
         self._server: Final = server
+        self._bar: Final = server.pygls.work_done_progress
         self._token: Final = token
         self._title: Final = title
         self._is_requested = self._has_begun = self._has_ended = False
@@ -30,18 +31,15 @@ class Progress:
         elif self._has_begun and 100 * done // total > self._percentage:
             self._percentage = 100 * done // total
             message = f"{done} of {counted(total, 'file')}"
-            self._send(lsp.WorkDoneProgressReport(message=message, percentage=self._percentage))
+            self._bar.report(self._token, lsp.WorkDoneProgressReport(message=message, percentage=self._percentage))
 
     def end(self) -> None:
         if self._has_begun and not self._has_ended:
-            self._send(lsp.WorkDoneProgressEnd())
+            self._bar.end(self._token, lsp.WorkDoneProgressEnd())
         self._has_ended = True
 
     def _begin(self, answer: object) -> None:
         self._has_begun = True
-        self._send(lsp.WorkDoneProgressBegin(title=self._title, percentage=0))
+        self._bar.begin(self._token, lsp.WorkDoneProgressBegin(title=self._title, percentage=0))
         if self._has_ended:
-            self._send(lsp.WorkDoneProgressEnd())
-
-    def _send(self, value: object) -> None:
-        self._server.pygls.progress(lsp.ProgressParams(self._token, value))
+            self._bar.end(self._token, lsp.WorkDoneProgressEnd())

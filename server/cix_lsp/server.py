@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Final
 
 from lsprotocol import types as lsp
@@ -16,14 +17,16 @@ from cix.source.languages import ASSEMBLY_LANGUAGES, CIX, language_of
 from cix.source.lines import split_lines
 from cix.source.locations import Location
 from cix.workspace.workspace import Workspace
+from cix_lsp.errors import RequestFailed
 from cix_lsp.folders import Folders
+from cix_lsp.inbox import Inbox
+from cix_lsp.outbox import Outbox
 from cix_lsp.positions import Json, Positions
 from cix_lsp.preferences import Preferences
-from cix_lsp.protocol import Pygls
-from cix_lsp.replies import Replies, RequestError
-from cix_lsp.router import Router
+from cix_lsp.protocol import Pygls, is_request
 from cix_lsp.transport import Connection
 from cix_lsp.uris import Uris
+from cix_lsp.work_queue import WorkQueue
 
 Handler = Callable[["CixServer", Any], object]
 
@@ -31,11 +34,12 @@ _SYNCHRONISATION: Final = "textDocument/did"
 
 
 class CixServer:
-    def __init__(self, connection: Connection) -> None:
+    def __init__(self, connection: Connection, queue: WorkQueue | None = None) -> None:
         self.connection: Final = connection
-        self.pygls: Final = Pygls(connection)
-        self.replies: Final = Replies(connection, self.pygls.plain)
-        self.router: Final = Router(self.pygls, self.replies)
+        self.queue: Final = queue or WorkQueue()
+        self.outbox: Final = Outbox(connection)
+        self.pygls: Final = Pygls(self.outbox, self.queue)
+        self.inbox: Final = Inbox(self.pygls, self.outbox)
         self.workspace: Final = Workspace()
         self.inputs: Final = Inputs(self.workspace)
         self.uris: Final = Uris()
@@ -60,17 +64,17 @@ class CixServer:
         self._capabilities: Final[dict[str, Any]] = {}
 
     def handle(self, method: str, handler: Handler, options: object = None) -> None:
-        """Registers a handler. If it fails, that request fails and nothing else.
+        """Registers a feature with pygls. A request's handler runs on the work queue, and may give `Steps`.
 
         It is asked about Cix documents only: about any other, the answer is null, unless `handle_assembly` gives one.
         """
+        feature = self.pygls.feature(method, options)(partial(self._by_language, method, handler))
+        if is_request(method):
+            self.pygls.thread()(feature)
 
-        def by_language(parameters: object) -> object:
-            chosen = self._handler_for(method, parameters, handler)
-            return None if chosen is None else chosen(self, parameters)
-
-        self.router.add(method, by_language)
-        self.pygls.announce(method, options)
+    def handle_command(self, name: str, handler: Handler) -> None:
+        """Registers a command with pygls. Its handler takes the one argument, and may give `Steps`."""
+        self.pygls.command(name)(partial(handler, self))
 
     def handle_assembly(self, method: str, handler: Handler) -> None:
         """Answers about assembly files, for a method that has a handler for Cix."""
@@ -135,7 +139,7 @@ class CixServer:
             if buffer is not None and split_lines(buffer.text) != split_lines(
                 self.workspace.files.document(path).text()
             ):
-                raise RequestError(f"save {os.path.basename(path)} first: it has to be edited, but is not open as Cix")
+                raise RequestFailed(f"save {os.path.basename(path)} first: it has to be edited, but is not open as Cix")
         if not self.supports("workspace.workspace_edit.document_changes"):
             return {"changes": {self.uris.uri(path): changes for path, changes in by_path.items()}}
         return {
@@ -145,11 +149,11 @@ class CixServer:
             ]
         }
 
-    def _handler_for(self, method: str, parameters: object, for_cix: Handler) -> Handler | None:
+    def _by_language(self, method: str, for_cix: Handler, parameters: object) -> object:
         document = getattr(parameters, "text_document", None)
         if document is None or method.startswith(_SYNCHRONISATION):
-            return for_cix
+            return for_cix(self, parameters)
         language = self.language(self.uris.path(document.uri))
-        if language in ASSEMBLY_LANGUAGES:
-            return self._assembly_handlers.get(method)
-        return for_cix if language == CIX else None
+        if language in ASSEMBLY_LANGUAGES and method in self._assembly_handlers:
+            return self._assembly_handlers[method](self, parameters)
+        return for_cix(self, parameters) if language == CIX else None

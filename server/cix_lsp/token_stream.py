@@ -44,19 +44,13 @@ class Encoder:
         self._encoding: Final = encoding
         self._rows: Final[Derived[_Row]] = Derived(self._encode)
 
-    def prepare(self, snapshot: Snapshot, first: int, count: int) -> bool:
-        """Does the work for some chunks ahead of time, and says whether any follow them."""
-        for chunk in snapshot.document.chunks[first : first + count]:
-            self.row(snapshot, snapshot.unit.sources.parts[chunk])
-        return first + count < len(snapshot.document.chunks)
-
     def numbers_within(self, snapshot: Snapshot, within: Location) -> list[int]:
-        """Of the tokens on the range's lines."""
+        """Encodes the tokens on the range's lines."""
         numbers: list[int] = []
         last_line = last_column = 0
         for part in snapshot.parts(within):
             row = self.row(snapshot, part).numbers
-            line, column = self.place(part, 0, 0)
+            line, column = self.file_position(part, 0, 0)
             for index in range(0, len(row), 5):
                 line, column = line + row[index], row[index + 1] + (0 if row[index] else column)
                 if within.line <= line <= within.end_line:
@@ -68,8 +62,8 @@ class Encoder:
     def row(self, snapshot: Snapshot, part: Part) -> _Row:
         return self._rows.of(snapshot.unit, part)
 
-    def place(self, part: Part, line: int, column: int) -> tuple[int, int]:
-        """From a position in the chunk to one in the file."""
+    def file_position(self, part: Part, line: int, column: int) -> tuple[int, int]:
+        """Turns a position in the chunk into one in the file."""
         document, chunk = part.document, part.chunk
         first_line = document.line_of(chunk)
         if line == 0 and chunk.column > 0:
@@ -97,7 +91,7 @@ class Encoder:
 
 
 class TokenStream:
-    """What one client holds for one file. It starts out empty."""
+    """A copy of the numbers that the client holds for one file. It starts out empty."""
 
     def __init__(self, encoder: Encoder) -> None:
         self._encoder: Final = encoder
@@ -112,7 +106,7 @@ class TokenStream:
         return self._numbers_of(0, len(self._rows))
 
     def update(self, snapshot: Snapshot) -> list[NumbersEdit]:
-        """Visits only the chunks that were edited or checked again since the last time."""
+        """Gives the edits that make the copy current, visiting only the chunks edited or checked again since."""
         document = snapshot.document
         damage = self._damage
         if damage is None or damage is not document.damage or snapshot.unit is not self._unit:
@@ -166,7 +160,7 @@ class TokenStream:
             numbers = encoder.row(snapshot, parts[chunk]).numbers
             head = (0, 0)
             if numbers:
-                line, column = encoder.place(parts[chunk], numbers[0], numbers[1])
+                line, column = encoder.file_position(parts[chunk], numbers[0], numbers[1])
                 head = (line - last_line, column - last_column if line == last_line else column)
                 last_line, last_column = self._last_token(snapshot, parts[chunk])
             rows.append(numbers)
@@ -177,7 +171,7 @@ class TokenStream:
 
     def _last_token(self, snapshot: Snapshot, part: Part) -> tuple[int, int]:
         row = self._encoder.row(snapshot, part)
-        return self._encoder.place(part, row.last_line, row.last_column)
+        return self._encoder.file_position(part, row.last_line, row.last_column)
 
     def _numbers_of(self, first: int, end: int) -> list[int]:
         numbers: list[int] = []
@@ -190,7 +184,7 @@ class TokenStream:
 
 
 def _difference(offset: int, old: list[int], new: list[int]) -> NumbersEdit:
-    """In whole tokens, which some clients rely on."""
+    """The one edit that turns `old` into `new`. It replaces whole tokens, which some clients rely on."""
     shared = min(len(old), len(new))
     front = back = 0
     while front < shared and old[front] == new[front]:

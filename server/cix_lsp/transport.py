@@ -29,10 +29,7 @@ def connect(input: int, output: int) -> Connection:
 
 
 class Connection:
-    """Each kind goes on reading while a write waits, since a client may finish its own writing before it reads.
-
-    `write` and `close` make it the writer that pygls expects.
-    """
+    """Each kind goes on reading while a write waits, since a client may finish its own writing before it reads."""
 
     def __init__(self, input: int, output: int) -> None:
         self.is_closed = False

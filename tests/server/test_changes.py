@@ -1,11 +1,12 @@
 """A burst of changes gives the text that they would give one at a time."""
 
+import json
 import random
 
 import pytest
 
 from cix.source.lines import LineIndex
-from cix_lsp.features.documents import change_documents
+from cix_lsp.features import documents
 from cix_lsp.positions import Positions
 from cix_lsp.server import CixServer
 from cix_lsp.transport import Connection
@@ -18,7 +19,13 @@ def server_with(text, encoding="utf-16"):
     server.positions = Positions(server.workspace.files, encoding)
     server.workspace.open(URI, text)
     server.versions[URI] = 0
+    documents.register(server)
+    server.inbox.is_initialized = True
     return server
+
+
+def change_documents(server, batch):
+    server.inbox.receive([json.dumps({"method": "textDocument/didChange", "params": each}).encode() for each in batch])
 
 
 def message(start, end, text):

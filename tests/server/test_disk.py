@@ -8,8 +8,8 @@ import pytest
 from cix.source.steps import finish
 from cix.workspace import discovery, files
 from cix.workspace.workspace import Workspace
+from cix_lsp.errors import RequestFailed
 from cix_lsp.freshness import from_current_files
-from cix_lsp.replies import RequestError
 from cix_lsp.server import CixServer
 from cix_lsp.transport import Connection
 from tests.support.on_disk import rewrite_unnoticed, write_files
@@ -50,7 +50,7 @@ def test_work_is_done_again_if_a_file_changes_under_it_but_not_for_ever(main):
     server, versions = CixServer(Connection(-1, -1)), ["int last;"]
     assert finish(from_current_files(server, [], work)) == "int last;"
     versions += [f"int n{number};" for number in range(10)]
-    with pytest.raises(RequestError, match="keep changing"):
+    with pytest.raises(RequestFailed, match="keep changing"):
         finish(from_current_files(server, [], work))
 
 

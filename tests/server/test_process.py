@@ -130,6 +130,8 @@ def test_it_survives_malformed_messages():
             frame({"method": "textDocument/didChange", "params": {"textDocument": 1}}),
             frame({"method": "textDocument/didClose", "params": {"textDocument": {"uri": "untitled:other"}}}),
             frame({"method": "$/cancelRequest"}),
+            frame({"method": "$/cancelRequest", "params": {"id": []}}),
+            frame({"id": None, "error": {"code": -32700, "message": ""}}),
             frame({"id": 12345, "result": None}),
         ]:
             wire.write(data)
@@ -155,11 +157,13 @@ def test_a_burst_of_edits_is_checked_once_and_diagnostics_carry_the_version():
 
 
 HURRIED_SERVER = """
-from unittest.mock import patch
+from functools import partial
+import cix_lsp.features, cix_lsp.loop  # Imported first, so that they keep the real class.
 from cix_lsp.main import main
+from cix_lsp.work_queue import WorkQueue
 
-with patch.multiple("cix_lsp.slices", _UNBROKEN_SECONDS=0, _SLICE_SECONDS=0):
-    main()
+cix_lsp.server.CixServer = partial(cix_lsp.server.CixServer, queue=WorkQueue(0.0, 0.0))
+main()
 """
 
 

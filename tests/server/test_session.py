@@ -7,6 +7,7 @@ from cix_lsp.diagnostics import Ledger
 from cix_lsp.features import register_features
 from cix_lsp.server import CixServer
 from cix_lsp.transport import Connection
+from cix_lsp.work_queue import WorkQueue
 from tests.support.wire import Wire, frame
 
 CREATED, CHANGED, DELETED = 1, 2, 3
@@ -65,21 +66,21 @@ def test_progress_counts_the_workspaces_files(tmp_path):
         return [json.loads(each.partition(b"\r\n\r\n")[2]) for each in log.read_bytes().split(b"Content-Length")[1:]]
 
     def receive(**message):
-        server.router.receive([json.dumps(message).encode()])
+        server.inbox.receive([json.dumps(message).encode()])
 
     for number in range(200):
         (tmp_path / f"{number}.cix").write_text("int n;")
     log = tmp_path / "messages"
     with log.open("wb") as output:
-        server = CixServer(Connection(-1, output.fileno()))
+        server = CixServer(Connection(-1, output.fileno()), WorkQueue(0.0, 0.0))
         register_features(server)
         session = {"rootUri": tmp_path.as_uri(), "capabilities": {"window": {"workDoneProgress": True}}}
         receive(id=1, method="initialize", params=session)
-        steps = Ledger(server).refresh()
-        next(steps)
+        Ledger(server).refresh()
         receive(id=sent()[-1]["id"], result=None)
-        list(steps)
+        while not server.queue.is_empty():
+            server.queue.run_slice()
     begin, *reports, end = [each["params"]["value"] for each in sent() if each.get("method") == "$/progress"]
     assert (begin["kind"], end["kind"]) == ("begin", "end")
-    assert [each["percentage"] for each in reports] == list(range(50, 100))
+    assert [each["percentage"] for each in reports] == list(range(1, 100))
     assert reports[-1]["message"] == "198 of 200 files"

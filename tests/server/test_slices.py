@@ -8,12 +8,12 @@ from lsprotocol import types as lsp
 
 from cix.driver.stages import STAGES, Request, emit_in_steps
 from cix.source.steps import finish
-from cix_lsp import slices
+from cix_lsp.errors import ContentModified
 from cix_lsp.features import formatting
 from cix_lsp.features.commands import emit
-from cix_lsp.replies import ContentModified
 from cix_lsp.server import CixServer
 from cix_lsp.transport import Connection
+from cix_lsp.work_queue import WorkQueue
 from tests.support.garbage import leaving_no_cycle
 from tests.support.programs import open_source
 
@@ -24,16 +24,9 @@ VIEWS = [(kind, False) for kind, stage in STAGES.items() if stage.is_text]
 VIEWS += [(kind, True) for kind, stage in STAGES.items() if stage.has_graph]
 
 
-@pytest.fixture(autouse=True)
-def pause_after_every_step(monkeypatch):
-    monkeypatch.setattr(slices, "_UNBROKEN_SECONDS", 0)
-    monkeypatch.setattr(slices, "_SLICE_SECONDS", 0)
-    monkeypatch.setattr(emit, "_MAPPED_LINES_A_STEP", 2)
-
-
 def answer(begin, text, interrupt=None, after=None):
     """Gives the result, and how many times the request let messages in."""
-    server = CixServer(Connection(-1, -1))
+    server = CixServer(Connection(-1, -1), WorkQueue(0.0, 0.0))
     path = server.uris.learn(URI)
     server.workspace.open(path, text)
     steps = begin(server)
@@ -52,13 +45,13 @@ def editing(text):
 
 def format_all(server):
     params = lsp.DocumentFormattingParams(lsp.TextDocumentIdentifier(URI), lsp.FormattingOptions(4, True))
-    return formatting.handle_document(server, params).steps
+    return formatting.handle_document(server, params)
 
 
 def format_lines(server):
     lines = lsp.Range(lsp.Position(1, 0), lsp.Position(3, 0))
     params = lsp.DocumentRangeFormattingParams(lsp.TextDocumentIdentifier(URI), lines, lsp.FormattingOptions(4, True))
-    return formatting.handle_range(server, params).steps
+    return formatting.handle_range(server, params)
 
 
 def stage_request(kind, dot, functions, short_steps=True):
@@ -74,7 +67,7 @@ def test_a_stage_is_of_the_newest_text_alone(kind, dot):
         return json.loads(result.text), pauses
 
     unedited, pauses = reply(PROGRAM)
-    assert unedited["text"] and pauses > len(unedited["sourceMap"]) // 2
+    assert unedited["text"] and pauses > len({str(each["range"]) for each in unedited["sourceMap"]})
     for edited in EDITS.values():
         expected = reply(edited)[0]
         for after in range(0, pauses, pauses // 8 + 1):

@@ -62,7 +62,6 @@ FAULTY_SERVER = """
 import os
 import cix_lsp.features.hover as hover
 from cix_lsp.main import main
-from cix_lsp.replies import Deferred
 
 # Compiled code cannot be patched, but what it calls can. This is the first step in finding a file's settings.
 def dirname(path, original=os.path.dirname):
@@ -71,10 +70,8 @@ def dirname(path, original=os.path.dirname):
     return original(path)
 
 def unwritable(server, params):
-    def steps():
-        yield
-        return {1, 2}
-    return Deferred(steps())
+    yield
+    return {1, 2}
 
 def register(server):
     os.path.dirname = dirname

@@ -19,7 +19,6 @@ MAX_PROJECT_FOLDERS: Final = 50_000
 _SKIPPED_FOLDERS: Final = frozenset(["node_modules", "__pycache__", "site-packages"])
 # An entry that has vanished, or a link that leads nowhere, holds no source.
 _NOTHING_THERE: Final = frozenset([errno.ENOENT, errno.ENOTDIR, errno.ELOOP])
-_FOLDERS_A_STEP: Final = 100
 
 
 class Listing:
@@ -65,8 +64,7 @@ def search(folder: str, is_recursive: bool) -> Steps[Listing]:
             else:
                 queue += _scan(queue[index], listing)
             index += 1
-            if index % _FOLDERS_A_STEP == 0:
-                yield
+            yield
         if index < len(queue):
             listing.cut_short[top] = limit
         elif is_project:

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import logging
 from collections import deque
-from functools import partial
-from itertools import groupby
-from operator import itemgetter
 
 from lsprotocol import types as lsp
 
 from cix.source.languages import CIX, language_of
 from cix.source.lines import LineIndex
 from cix.source.locations import Location
-from cix_lsp.changes import TextChange, read_changes
+from cix_lsp.changes import DocumentChanges, TextChange
 from cix_lsp.server import CixServer
 
 logger = logging.getLogger(__name__)
@@ -21,7 +18,7 @@ logger = logging.getLogger(__name__)
 
 def register(server: CixServer) -> None:
     server.handle(lsp.TEXT_DOCUMENT_DID_OPEN, open_document)
-    server.router.batch_handlers[lsp.TEXT_DOCUMENT_DID_CHANGE] = partial(change_documents, server)
+    server.handle(lsp.TEXT_DOCUMENT_DID_CHANGE, change_document)
     server.handle(lsp.TEXT_DOCUMENT_DID_CLOSE, close_document)
 
 
@@ -36,22 +33,15 @@ def open_document(server: CixServer, params: lsp.DidOpenTextDocumentParams) -> N
     _set_version(server, path, params.text_document.version)
 
 
-def change_documents(server: CixServer, batch: list[object]) -> None:
-    """Takes the parameters of every `didChange` that is waiting in a row."""
-    messages = [message for params in batch if (message := read_changes(params)) is not None]
-    if len(messages) < len(batch):
-        logger.warning("ignoring a change that is malformed")
-    for uri, run in groupby(messages, key=itemgetter(0)):
-        path = server.uris.path(uri)
-        if path not in server.versions:
-            logger.warning("ignoring a change to %s, which is not open", uri)
-            continue
-        waiting: deque[TextChange] = deque()
-        for _, version, changes in run:
-            waiting += changes
-            _set_version(server, path, version)
-        while waiting:
-            _apply_next(server, path, waiting)
+def change_document(server: CixServer, params: DocumentChanges) -> None:
+    path = server.uris.path(params.uri)
+    if path not in server.versions:
+        logger.warning("ignoring a change to %s, which is not open", params.uri)
+        return
+    _set_version(server, path, params.version)
+    waiting = deque(params.changes)
+    while waiting:
+        _apply_next(server, path, waiting)
 
 
 def close_document(server: CixServer, params: lsp.DidCloseTextDocumentParams) -> None:

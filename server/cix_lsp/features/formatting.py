@@ -9,10 +9,10 @@ from cix.source.diagnostics import TextEdit
 from cix.source.steps import Steps, map_in_steps
 from cix.syntax.formatting.formatter import Style
 from cix.workspace.document import Document
+from cix_lsp.errors import ContentModified
+from cix_lsp.pacing import unless_changed
 from cix_lsp.positions import Json
-from cix_lsp.replies import ContentModified, Deferred
 from cix_lsp.server import CixServer
-from cix_lsp.slices import in_slices
 
 
 def register(server: CixServer) -> None:
@@ -23,12 +23,12 @@ def register(server: CixServer) -> None:
     )
 
 
-def handle_document(server: CixServer, params: lsp.DocumentFormattingParams) -> Deferred:
+def handle_document(server: CixServer, params: lsp.DocumentFormattingParams) -> Steps[list[Json]]:
     document = _document(server, params.text_document)
     return _unless_edited(server, document, format_document(document, _style(params.options)))
 
 
-def handle_range(server: CixServer, params: lsp.DocumentRangeFormattingParams) -> Deferred:
+def handle_range(server: CixServer, params: lsp.DocumentRangeFormattingParams) -> Steps[list[Json]]:
     document = _document(server, params.text_document)
     within = server.positions.location(document.path, params.range)
     return _unless_edited(server, document, format_range(document, within, _style(params.options)))
@@ -41,9 +41,8 @@ def handle_typed(server: CixServer, params: lsp.DocumentOnTypeFormattingParams) 
     return [server.positions.edit(edit) for edit in edits]
 
 
-def _unless_edited(server: CixServer, document: Document, formatting: Steps[list[TextEdit]]) -> Deferred:
-    """The edits carry no version, and would damage any other text than the one that was asked about."""
-    chunks = document.chunks.copy()
+def _unless_edited(server: CixServer, document: Document, formatting: Steps[list[TextEdit]]) -> Steps[list[Json]]:
+    """Formats, but fails after an edit: the result has no version, and would damage any other text."""
 
     def steps() -> Steps[list[Json]]:
         edits = yield from formatting
@@ -52,11 +51,11 @@ def _unless_edited(server: CixServer, document: Document, formatting: Steps[list
             raise ContentModified
         return translated
 
-    def refuse_if_edited() -> None:
-        if server.workspace.files.documents.get(document.path) is not document or document.chunks != chunks:
-            raise ContentModified
+    def text() -> object:
+        return server.workspace.files.documents.get(document.path), document.chunks.copy()
 
-    return Deferred(in_slices(steps(), refuse_if_edited))
+    server.queue.lengthen_slice()
+    return unless_changed(server, text, steps())
 
 
 def _document(server: CixServer, identifier: lsp.TextDocumentIdentifier) -> Document:

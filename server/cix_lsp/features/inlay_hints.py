@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-import json
+from functools import partial
 from typing import Final
 
 from lsprotocol import types as lsp
 
+from cix.ide.core.snapshot import Snapshot
 from cix.ide.display.inlay_hints import CONVERSIONS, DEFAULTS, LAYOUT, PARAMETER_NAMES, Hint, inlay_hints
 from cix.source.locations import Location
 from cix.source.steps import Steps
+from cix_lsp.encoded import Encoded, array, run
+from cix_lsp.pacing import on_newest_snapshot, unless_changed
 from cix_lsp.positions import Json
 from cix_lsp.refreshing import Refresher
-from cix_lsp.replies import ContentModified, Deferred, Encoded
 from cix_lsp.server import CixServer
 
-# Some clients ask about the whole file.
-_LINES_A_STEP: Final = 500
 _PAST_ANY_LINE_END: Final = 1 << 30
 _APPEARANCE: Final[dict[str, Json]] = {
     PARAMETER_NAMES: {"kind": lsp.InlayHintKind.Parameter.value, "paddingRight": True},
@@ -32,28 +32,30 @@ def register(server: CixServer) -> None:
         "workspace.inlay_hint.refresh_support",
         lambda snapshot: (snapshot.unit, snapshot.unit.parameters_revision, snapshot.document.revision, _kinds(server)),
     )
-    server.handle(lsp.TEXT_DOCUMENT_INLAY_HINT, lambda server, params: Deferred(_hints(server, params, refresher)))
+    server.handle(lsp.TEXT_DOCUMENT_INLAY_HINT, partial(handle_hints, refresher))
 
 
-def _hints(server: CixServer, params: lsp.InlayHintParams, refresher: Refresher) -> Steps[Encoded]:
-    snapshot = server.snapshot(params.text_document)
-    path = snapshot.document.path
-    version = server.versions.get(path)
-    within = server.positions.location(path, params.range)
+def handle_hints(refresher: Refresher, server: CixServer, params: lsp.InlayHintParams) -> Steps[Encoded]:
+    path = server.uris.path(params.text_document.uri)
+    steps = on_newest_snapshot(server, params.text_document, partial(_hints, refresher, server, params.range))
+    return unless_changed(server, lambda: server.versions.get(path), steps)
+
+
+def _hints(refresher: Refresher, server: CixServer, range: lsp.Range, snapshot: Snapshot) -> Steps[Encoded]:
+    """Lists the hints in the range, yielding after each chunk's lines, since some clients ask about the whole file."""
+    document, kinds = snapshot.document, _kinds(server)
+    within = server.positions.location(document.path, range)
     refresher.note_answer(snapshot)
-    last_line = min(within.end_line, snapshot.document.end()[0])
-    pieces: list[str] = []
-    for line in range(within.line, last_line + 1, _LINES_A_STEP):
-        if line > within.line:
-            yield
-            if server.versions.get(path) != version:
-                raise ContentModified
-        start = max((line, 0), (within.line, within.column))
-        end = min((line + _LINES_A_STEP - 1, _PAST_ANY_LINE_END), (within.end_line, within.end_column))
-        hints = inlay_hints(server.snapshot(params.text_document), Location(path, *start, *end), _kinds(server))
-        if hints:
-            pieces.append(json.dumps([_translate(server, hint) for hint in hints])[1:-1])
-    return Encoded(f"[{','.join(pieces)}]")
+    first_lines = sorted({document.line_of(part.chunk) for part in snapshot.parts(within)})
+    breaks = [line for line in first_lines if line > within.line]
+    starts = [(within.line, within.column), *[(line, 0) for line in breaks]]
+    ends = [*[(line - 1, _PAST_ANY_LINE_END) for line in breaks], (within.end_line, within.end_column)]
+    parts: list[Encoded] = []
+    for start, end in zip(starts, ends, strict=True):
+        hints = inlay_hints(snapshot, Location(document.path, *start, *end), kinds)
+        parts.append(run([_translate(server, hint) for hint in hints]))
+        yield
+    return array(parts)
 
 
 def _kinds(server: CixServer) -> list[str]:

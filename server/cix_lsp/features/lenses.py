@@ -6,6 +6,7 @@ import contextlib
 from typing import Final
 
 from lsprotocol import types as lsp
+from pygls.exceptions import JsonRpcInvalidParams
 
 from cix.ide.display.generated import defined_functions, instruction_count
 from cix.source.files import FileError
@@ -13,10 +14,9 @@ from cix.source.problems import counted
 from cix.source.steps import Steps
 from cix.workspace.parts import Part
 from cix_lsp.chunk_replies import ChunkReplies
-from cix_lsp.diagnostics import ITEMS_A_STEP
+from cix_lsp.pacing import check_newest
 from cix_lsp.positions import Json
 from cix_lsp.refreshing import Refresher
-from cix_lsp.replies import Deferred, InvalidParameters
 from cix_lsp.server import CixServer
 
 # A client with a plugin of ours has the first command of each pair, and the server has the second.
@@ -44,26 +44,26 @@ class _Lenses:
             lambda snapshot: (server.inputs.builder_for(snapshot.unit), snapshot.unit.revision),
         )
 
-    def handle_list(self, server: CixServer, params: lsp.CodeLensParams) -> Deferred:
+    def handle_list(self, server: CixServer, params: lsp.CodeLensParams) -> Steps[object]:
         snapshot = server.snapshot(params.text_document)
         self._refresher.note_answer(snapshot)
         self._forget_stale_counts(server)
         if "command" in server.supports("text_document.code_lens.resolve_support.properties", ["command"]):
             return self._replies.reply(server, params.text_document)
         parts = snapshot.parts()
-        return Deferred(self._resolve_all(server, [lens for part in parts for lens in _unresolved(server, part)]))
+        return self._resolve_all(server, [lens for part in parts for lens in _unresolved(server, part)])
 
-    def handle_resolve(self, server: CixServer, params: lsp.CodeLens) -> lsp.CodeLens | Deferred:
+    def handle_resolve(self, server: CixServer, params: lsp.CodeLens) -> lsp.CodeLens | Steps[Json]:
         if params.command is not None:
             return params
         data = params.data
         if not (isinstance(data, dict) and isinstance(data.get("uri"), str) and isinstance(data.get("name"), str)):
-            raise InvalidParameters("this lens is not one of ours")
+            raise JsonRpcInvalidParams("this lens is not one of ours")
         start, end = ({"line": at.line, "character": at.character} for at in (params.range.start, params.range.end))
-        return Deferred(self._resolve(server, {"range": {"start": start, "end": end}, "data": data}))
+        return self._resolve(server, {"range": {"start": start, "end": end}, "data": data})
 
     def _forget_stale_counts(self, server: CixServer) -> None:
-        """Those of closed files and of renamed functions; but only once they may be as many as the rest."""
+        """Drops the counts of closed files and renamed functions, once they may be as many as the rest."""
         if len(self._last_counts) > 2 * self._needed_counts:
             for path, name in list(self._last_counts):
                 if path not in server.versions or server.workspace.unit(path).owner(name) is None:
@@ -81,8 +81,7 @@ class _Lenses:
         uri, name = lens["data"]["uri"], lens["data"]["name"]
         path = server.uris.path(uri)
         with contextlib.suppress(FileError):
-            while not server.workspace.unit(path).check_some(ITEMS_A_STEP):
-                yield
+            yield from check_newest(server, lambda: [server.workspace.unit(path)])
             count = instruction_count(server.inputs, server.workspace.unit(path), name)
             if count is not None:
                 self._last_counts[path, name] = count

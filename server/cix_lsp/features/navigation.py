@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Final
 
 from lsprotocol import types as lsp
@@ -13,9 +14,8 @@ from cix.ide.navigation.references import highlights, references
 from cix.semantics.occurrences import DECLARES, WRITES
 from cix.source.locations import Location
 from cix.source.steps import Steps
-from cix_lsp.diagnostics import ITEMS_A_STEP
+from cix_lsp.pacing import check_newest, unless_changed
 from cix_lsp.positions import Json
-from cix_lsp.replies import ContentModified, Deferred
 from cix_lsp.server import CixServer
 
 _HIGHLIGHT_KINDS: Final = {DECLARES: lsp.DocumentHighlightKind.Text, WRITES: lsp.DocumentHighlightKind.Write}
@@ -44,14 +44,14 @@ def handle_type_definition(server: CixServer, params: lsp.TypeDefinitionParams) 
     return _only(server, type_definition(snapshot, server.cursor(snapshot, params.position)))
 
 
-def handle_references(server: CixServer, params: lsp.ReferenceParams) -> Deferred:
+def handle_references(server: CixServer, params: lsp.ReferenceParams) -> Steps[object]:
     def answer(snapshot: Snapshot, cursor: Cursor) -> list[Json]:
         return [server.location(each) for each in references(snapshot, cursor, params.context.include_declaration)]
 
     return when_checked(server, params.text_document.uri, params.position, answer)
 
 
-def handle_highlight(server: CixServer, params: lsp.DocumentHighlightParams) -> Deferred:
+def handle_highlight(server: CixServer, params: lsp.DocumentHighlightParams) -> Steps[object]:
     def answer(snapshot: Snapshot, cursor: Cursor) -> list[Json]:
         return [
             {"range": server.positions.range(at), "kind": _HIGHLIGHT_KINDS.get(role, lsp.DocumentHighlightKind.Read)}
@@ -63,20 +63,13 @@ def handle_highlight(server: CixServer, params: lsp.DocumentHighlightParams) -> 
 
 def when_checked(
     server: CixServer, uri: str, position: lsp.Position, answer: Callable[[Snapshot, Cursor], object]
-) -> Deferred:
-    """For a search, which needs every body checked. That is done in steps, so that it never holds up a keystroke."""
+) -> Steps[object]:
+    """Answers a search once every body of the file's programs is checked. An edit of the file meanwhile fails it."""
     path = server.uris.path(uri)
-    version = server.versions.get(path)
-
-    def steps() -> Steps[object]:
-        while not all(unit.check_some(ITEMS_A_STEP) for unit in server.workspace.units(path)):
-            yield
-        if server.versions.get(path) != version:
-            raise ContentModified
-        snapshot = Snapshot(server.workspace, path)
-        return answer(snapshot, server.cursor(snapshot, position))
-
-    return Deferred(steps())
+    checking = check_newest(server, partial(server.workspace.units, path))
+    yield from unless_changed(server, partial(server.versions.get, path), checking)
+    snapshot = Snapshot(server.workspace, path)
+    return answer(snapshot, server.cursor(snapshot, position))
 
 
 def _only(server: CixServer, location: Location | None) -> list[Json] | None:

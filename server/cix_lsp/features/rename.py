@@ -10,11 +10,11 @@ from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.ide.refactor.moving import include_edits
 from cix.ide.refactor.rename import RenameRefused, prepare_rename, rename
 from cix.source.steps import Steps, finish, map_in_steps
+from cix_lsp.errors import RequestFailed
 from cix_lsp.features.navigation import when_checked
 from cix_lsp.folders import SOURCE_GLOB
 from cix_lsp.freshness import from_current_files
 from cix_lsp.positions import Json
-from cix_lsp.replies import Deferred, RequestError
 from cix_lsp.server import CixServer
 
 
@@ -29,24 +29,21 @@ def register(server: CixServer) -> None:
     server.handle(lsp.WORKSPACE_WILL_RENAME_FILES, handle_moves, lsp.FileOperationRegistrationOptions(filters))
 
 
-def handle_prepare(server: CixServer, params: lsp.PrepareRenameParams) -> Deferred:
+def handle_prepare(server: CixServer, params: lsp.PrepareRenameParams) -> Steps[object]:
     def answer(snapshot: Snapshot, cursor: Cursor) -> Json:
         location, name = prepare_rename(snapshot, cursor)
         return {"range": server.positions.range(location), "placeholder": name}
 
-    return Deferred(_at_current_name(server, params.text_document.uri, params.position, answer))
+    return _at_current_name(server, params.text_document.uri, params.position, answer)
 
 
-def handle_rename(server: CixServer, params: lsp.RenameParams) -> Deferred:
+def handle_rename(server: CixServer, params: lsp.RenameParams) -> Steps[object]:
     def answer(snapshot: Snapshot, cursor: Cursor) -> Json:
         return server.workspace_edit(rename(snapshot, cursor, params.new_name, server.folders.passed_limit))
 
-    def steps() -> Steps[object]:
-        edit = yield from _at_current_name(server, params.text_document.uri, params.position, answer)
-        _mention_unreadable(server)
-        return edit
-
-    return Deferred(steps())
+    edit = yield from _at_current_name(server, params.text_document.uri, params.position, answer)
+    _mention_unreadable(server)
+    return edit
 
 
 def handle_moves(server: CixServer, params: lsp.RenameFilesParams) -> Json | None:
@@ -72,12 +69,12 @@ def _at_current_name(
     path = server.uris.path(uri)
 
     def attempt() -> Steps[object]:
-        return when_checked(server, uri, position, answer).steps
+        return when_checked(server, uri, position, answer)
 
     try:
         return (yield from from_current_files(server, [path], attempt))
     except RenameRefused as refusal:
-        raise RequestError(str(refusal)) from None
+        raise RequestFailed(str(refusal)) from None
 
 
 def _mention_unreadable(server: CixServer) -> None:

@@ -7,15 +7,14 @@ from typing import Final
 
 from lsprotocol import types as lsp
 
+from cix.ide.core.snapshot import Snapshot
 from cix.ide.display.semantic_tokens import MODIFIERS, TYPES
 from cix.source.steps import Steps
+from cix_lsp.pacing import on_newest_snapshot
 from cix_lsp.positions import Json
 from cix_lsp.refreshing import Refresher
-from cix_lsp.replies import Deferred
 from cix_lsp.server import CixServer
 from cix_lsp.token_stream import Encoder, TokenStream
-
-_CHUNKS_A_STEP: Final = 60
 
 
 def register(server: CixServer) -> None:
@@ -40,14 +39,14 @@ class _Handlers:
         )
         server.after_checking.append(self._forget_closed_files)
 
-    def full(self, server: CixServer, params: lsp.SemanticTokensParams) -> Deferred:
-        return Deferred(self._full(params.text_document))
+    def full(self, server: CixServer, params: lsp.SemanticTokensParams) -> Steps[Json]:
+        return on_newest_snapshot(server, params.text_document, self._full)
 
-    def delta(self, server: CixServer, params: lsp.SemanticTokensDeltaParams) -> Json | Deferred:
+    def delta(self, server: CixServer, params: lsp.SemanticTokensDeltaParams) -> Json | Steps[Json]:
         snapshot = server.snapshot(params.text_document)
         id, stream = self._sent.get(snapshot.document.path, ("", None))
         if stream is None or id != params.previous_result_id:
-            return Deferred(self._full(params.text_document))
+            return on_newest_snapshot(server, params.text_document, self._full)
         edits = [
             {"start": each.start, "deleteCount": each.count, "data": each.numbers} for each in stream.update(snapshot)
         ]
@@ -62,15 +61,14 @@ class _Handlers:
 
     @cached_property
     def _encoder(self) -> Encoder:
-        """Made once the encoding has been agreed on."""
+        """The encoder, which cannot be made until the position encoding has been agreed on."""
         return Encoder(self._server.positions.encoding)
 
-    def _full(self, document: lsp.TextDocumentIdentifier) -> Steps[Json]:
-        first = 0
-        while self._encoder.prepare(self._server.snapshot(document), first, _CHUNKS_A_STEP):
-            first += _CHUNKS_A_STEP
+    def _full(self, snapshot: Snapshot) -> Steps[Json]:
+        for part in snapshot.parts():
+            self._encoder.row(snapshot, part)
             yield
-        snapshot, stream = self._server.snapshot(document), TokenStream(self._encoder)
+        stream = TokenStream(self._encoder)
         stream.update(snapshot)
         self._refresher.note_answer(snapshot)
         return {"resultId": self._remember(snapshot.document.path, stream), "data": stream.numbers()}

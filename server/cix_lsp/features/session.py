@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from functools import partial
 
 from lsprotocol import types as lsp
 from pygls.uris import from_fs_path
@@ -17,16 +18,16 @@ _WATCHED = (SOURCE_GLOB, "**/cix.toml")
 
 
 def register(server: CixServer) -> None:
-    server.router.add(lsp.INITIALIZE, lambda params: initialize(server, params))
-    server.router.add(lsp.SHUTDOWN, lambda params: shut_down(server))
+    # pygls answers these two itself, once our handlers have returned.
+    server.pygls.feature(lsp.INITIALIZE)(partial(initialize, server))
+    server.pygls.feature(lsp.SHUTDOWN)(partial(shut_down, server))
     server.handle(lsp.INITIALIZED, initialized)
     server.handle(lsp.WORKSPACE_DID_CHANGE_CONFIGURATION, change_configuration)
     server.handle(lsp.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS, change_folders)
     server.handle(lsp.WORKSPACE_DID_CHANGE_WATCHED_FILES, change_watched_files)
 
 
-def initialize(server: CixServer, params: lsp.InitializeParams) -> lsp.InitializeResult:
-    result = server.pygls.initialize(params)
+def initialize(server: CixServer, params: lsp.InitializeParams) -> None:
     encoding = server.pygls.workspace.position_encoding or lsp.PositionEncodingKind.Utf16
     server.positions = Positions(server.workspace.files, lsp.PositionEncodingKind(encoding).value)
     # In a container the editor's process is out of sight, which is not the same as dead.
@@ -39,8 +40,7 @@ def initialize(server: CixServer, params: lsp.InitializeParams) -> lsp.Initializ
     _configure(server)
     # Checking waits for `initialized`: until then, VS Code refuses to show its progress.
     server.has_changed = False
-    server.router.is_initialized = True
-    return result
+    server.inbox.is_initialized = True
 
 
 def initialized(server: CixServer, params: lsp.InitializedParams) -> None:
@@ -56,11 +56,10 @@ def initialized(server: CixServer, params: lsp.InitializedParams) -> None:
     _ask_for_settings(server)
 
 
-def shut_down(server: CixServer) -> None:
-    """Every request is owed a reply, and the client may end the process as soon as this one has it."""
-    for id in list(server.replies.pending):
-        server.replies.cancel(id)
-    server.router.is_shut_down = True
+def shut_down(server: CixServer, params: None) -> None:
+    """Drops all unfinished work. pygls then answers each request among it as cancelled."""
+    server.inbox.is_shut_down = True
+    server.queue.cancel_all()
 
 
 def change_configuration(server: CixServer, params: lsp.DidChangeConfigurationParams) -> None:

@@ -7,9 +7,9 @@ from typing import Final
 from lsprotocol import types as lsp
 
 from cix.ide.navigation.structure import Fold, directive_folds, folds, include_links, selection_ranges
+from cix.source.steps import Steps
 from cix_lsp.chunk_replies import ChunkReplies
 from cix_lsp.positions import Json
-from cix_lsp.replies import Deferred
 from cix_lsp.server import CixServer
 
 # Each range holds the next one out, and JSON readers give up on deep nesting.
@@ -26,7 +26,7 @@ def register(server: CixServer) -> None:
     server.handle(lsp.TEXT_DOCUMENT_DOCUMENT_LINK, handle_links, lsp.DocumentLinkOptions())
 
 
-def handle_folding(server: CixServer, params: lsp.FoldingRangeParams) -> Deferred:
+def handle_folding(server: CixServer, params: lsp.FoldingRangeParams) -> Steps[object]:
     return _FOLDS.reply(server, params.text_document)
 
 

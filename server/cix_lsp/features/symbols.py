@@ -14,10 +14,8 @@ from cix.source.steps import Steps
 from cix.workspace.unit import Unit
 from cix_lsp.chunk_replies import ChunkReplies
 from cix_lsp.positions import Json
-from cix_lsp.replies import Deferred
 from cix_lsp.server import CixServer
 
-_FILES_A_STEP: Final = 10
 _KINDS: Final = {
     outline.FUNCTION: lsp.SymbolKind.Function,
     outline.VARIABLE: lsp.SymbolKind.Variable,
@@ -36,21 +34,17 @@ def register(server: CixServer) -> None:
     server.handle(lsp.WORKSPACE_SYMBOL, handle_search)
 
 
-def handle_outline(server: CixServer, params: lsp.DocumentSymbolParams) -> Deferred:
+def handle_outline(server: CixServer, params: lsp.DocumentSymbolParams) -> Steps[object]:
     return _OUTLINES.reply(server, params.text_document)
 
 
-def handle_search(server: CixServer, params: lsp.WorkspaceSymbolParams) -> Deferred:
-    def steps() -> Steps[list[Json]]:
-        # Programs that are not loaded yet are loaded a few at a time; gathering them again is then quick.
-        paths = server.source_paths()
-        for start in range(0, len(paths), _FILES_A_STEP):
-            _units(server, paths[start : start + _FILES_A_STEP])
-            yield
-        entries = outline.find_symbols(_units(server, server.source_paths()), params.query)
-        return [_flat(server, "workspace.symbol", entry) for entry in entries]
-
-    return Deferred(steps())
+def handle_search(server: CixServer, params: lsp.WorkspaceSymbolParams) -> Steps[list[Json]]:
+    # Programs that are not loaded yet are loaded one at a time; gathering them again is then quick.
+    for path in server.source_paths():
+        _units(server, [path])
+        yield
+    entries = outline.find_symbols(_units(server, server.source_paths()), params.query)
+    return [_flat(server, "workspace.symbol", entry) for entry in entries]
 
 
 def translate_outline(server: CixServer, entries: list[Entry]) -> list[Json]:

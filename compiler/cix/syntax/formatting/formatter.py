@@ -25,7 +25,6 @@ _NO_SPACE_AFTER: Final = frozenset(["(", "[", ".", "->"])
 _AFTER_SEPARATOR_COST: Final = 1
 # More than any operator costs, so that a line is wrapped in its outermost brackets.
 _BRACKET_COST: Final = 20
-_TOKENS_A_STEP: Final = 200
 
 
 class Style:
@@ -136,7 +135,7 @@ class _Run:
                 self.wrap(index, level * self.style.tab_size)
             self.levels[token.start] = level
             self.writer.write(gap)
-            if index % _TOKENS_A_STEP == 0:
+            if gap.has_break:
                 yield
         self.writer.write(self.last_gap(end, ends_file))
 

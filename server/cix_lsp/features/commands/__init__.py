@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from typing import Final
 
 from lsprotocol import types as lsp
+from pygls.exceptions import JsonRpcInvalidParams
 
 from cix_lsp.features.commands.emit import emit_assembly, emit_stage
 from cix_lsp.features.commands.run import run_and_show, run_program
 from cix_lsp.features.commands.settings import chosen_settings
 from cix_lsp.features.commands.write_assembly import write_beside_source
 from cix_lsp.positions import Json
-from cix_lsp.replies import Deferred, InvalidParameters
 from cix_lsp.server import CixServer
 
-# Each takes one argument, an object. One that takes a while is a generator, as for `Deferred`.
+# Each takes one argument, an object. One that takes a while gives `Steps`.
 _COMMANDS: Final[dict[str, Callable[[CixServer, Json], object]]] = {
     "cix.emitAssembly": emit_assembly,
     "cix.emit": emit_stage,
@@ -28,15 +28,14 @@ _COMMANDS: Final[dict[str, Callable[[CixServer, Json], object]]] = {
 
 def register(server: CixServer) -> None:
     server.handle(lsp.WORKSPACE_EXECUTE_COMMAND, execute)
-    for name in _COMMANDS:
-        server.pygls.announce_command(name)
+    for name, command in _COMMANDS.items():
+        server.handle_command(name, command)
 
 
 def execute(server: CixServer, params: lsp.ExecuteCommandParams) -> object:
-    command = _COMMANDS.get(params.command)
+    command = server.pygls.protocol.fm.commands.get(params.command)
     if command is None:
-        raise InvalidParameters(f"there is no command {params.command}")
+        raise JsonRpcInvalidParams(f"there is no command {params.command}")
     if not params.arguments or len(params.arguments) != 1 or not isinstance(params.arguments[0], dict):
-        raise InvalidParameters(f"{params.command} takes one argument, an object")
-    result = command(server, params.arguments[0])
-    return Deferred(result) if isinstance(result, Generator) else result
+        raise JsonRpcInvalidParams(f"{params.command} takes one argument, an object")
+    return command(params.arguments[0])

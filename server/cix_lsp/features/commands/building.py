@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 from cix.driver.errors import BuildError
 from cix.driver.inputs import Input
@@ -11,30 +12,21 @@ from cix.source.errors import InputError
 from cix.source.files import printable
 from cix.source.steps import Result, Steps, finish
 from cix.workspace.settings import Settings
-from cix_lsp.diagnostics import ITEMS_A_STEP
+from cix_lsp.pacing import check_in_steps, restarting
 from cix_lsp.positions import Json
 from cix_lsp.server import CixServer
-from cix_lsp.slices import in_slices
 
 
 def build_in_slices(
     server: CixServer, path: str, settings: Settings, work: Callable[[Input], Steps[Result]]
 ) -> Steps[Result]:
-    """Checks the input and does the work on it. That never sees an edit: after one, it is begun again."""
+    """Checks the input and does the work on it, beginning again after an edit, so that the work never sees one."""
     input = server.inputs.open(path, settings)
     if input.unit is None:  # A file of another format cannot tell whether it has changed.
         return finish(work(input))
-    begun_for = _state(input)
-
-    def restart_if_edited() -> Steps[Result] | None:
-        nonlocal begun_for
-        newest = server.inputs.open(path, settings)
-        if _state(newest) == begun_for:
-            return None
-        begun_for = _state(newest)
-        return _after_checking(newest, work)
-
-    return (yield from in_slices(_after_checking(input, work), restart_if_edited))
+    server.queue.lengthen_slice()
+    newest = partial(server.inputs.open, path, settings)
+    return (yield from restarting(server, lambda: _state(newest()), lambda: _after_checking(newest(), work)))
 
 
 def build_errors(server: CixServer, path: str, error: BuildError | InputError) -> list[Json]:
@@ -47,6 +39,6 @@ def _state(input: Input) -> object:
 
 
 def _after_checking(input: Input, work: Callable[[Input], Steps[Result]]) -> Steps[Result]:
-    while input.unit is not None and not input.unit.check_some(ITEMS_A_STEP):
-        yield
+    if input.unit is not None:
+        yield from check_in_steps(input.unit)
     return (yield from work(input))

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Iterable, Iterator
 from typing import Final
 
 from lsprotocol import types as lsp
+from pygls.exceptions import JsonRpcInvalidParams
 
 from cix.driver.errors import BuildError
 from cix.driver.inputs import Input
@@ -15,15 +14,14 @@ from cix.ide.core.snapshot import Snapshot
 from cix.source.errors import InputError
 from cix.source.files import printable
 from cix.source.locations import Location
-from cix.source.steps import Steps
+from cix.source.steps import Steps, finish
+from cix_lsp.encoded import HOLE, Encoded, Template, array, record
 from cix_lsp.features.commands.arguments import field, path_in, settings_in
 from cix_lsp.features.commands.building import build_errors, build_in_slices
 from cix_lsp.positions import Json
-from cix_lsp.replies import Encoded, InvalidParameters
 from cix_lsp.server import CixServer
 
 _FORMATS: Final = [kind for kind, stage in STAGES.items() if stage.is_text]
-_MAPPED_LINES_A_STEP: Final = 500
 
 
 def emit_assembly(server: CixServer, argument: Json) -> Steps[Encoded]:
@@ -33,7 +31,7 @@ def emit_assembly(server: CixServer, argument: Json) -> Steps[Encoded]:
 def emit_stage(server: CixServer, argument: Json) -> Steps[Encoded]:
     kind, dot = field(argument, "format", str) or "asm", field(argument, "dot", bool) is True
     if kind not in _FORMATS:
-        raise InvalidParameters(f"`format` must be one of {', '.join(_FORMATS)}")
+        raise JsonRpcInvalidParams(f"`format` must be one of {', '.join(_FORMATS)}")
     path, settings = path_in(server, argument), settings_in(argument)
     settings.target = target = settings.target or STAGES[kind].target
 
@@ -41,12 +39,7 @@ def emit_stage(server: CixServer, argument: Json) -> Steps[Encoded]:
         nonlocal target
         target = input.platform.name
         output = yield from emit_in_steps(Request(kind, input, dot=dot, short_steps=True))
-        entries: list[str] = []
-        for entry in _source_map(server, output):
-            entries.append(entry)
-            if len(entries) % _MAPPED_LINES_A_STEP == 0:
-                yield
-        return _reply(target, output, entries)
+        return (yield from _reply(server, target, output))
 
     try:
         if argument.get("position") is None:
@@ -55,25 +48,23 @@ def emit_stage(server: CixServer, argument: Json) -> Steps[Encoded]:
         input = server.inputs.open(path, settings)
         target, function = input.platform.name, _function_at(server, input, argument)
         output = Output() if function is None else emit(Request(kind, input, function, dot))
-        return _reply(target, output, _source_map(server, output))
+        return finish(_reply(server, target, output))
     except (BuildError, InputError) as error:
         errors = build_errors(server, path, error)
-        return Encoded(json.dumps({"target": target, "text": None, "errors": errors, "sourceMap": []}))
+        return record({"target": target, "text": None, "errors": errors, "sourceMap": []})
 
 
-def _source_map(server: CixServer, output: Output) -> Iterator[str]:
-    """Its entries, as JSON. They are most of a long reply, and many share a place, so each place is encoded once."""
-    places: dict[Location, str] = {}
+def _reply(server: CixServer, target: str, output: Output) -> Steps[Encoded]:
+    """Encodes a stage. Its source map is most of it, and many lines share a location, so each is encoded once."""
+    templates: dict[Location, Template] = {}
+    entries: list[Encoded] = []
     for line, location in output.source_map():
-        place = places.get(location)
-        if place is None:
-            place = places[location] = json.dumps(server.location(location))[1:]
-        yield f'{{"line":{line},{place}'
-
-
-def _reply(target: str, output: Output, source_map: Iterable[str]) -> Encoded:
-    rest = json.dumps({"target": target, "text": printable(output.text), "errors": []})
-    return Encoded(f'{rest[:-1]},"sourceMap":[{",".join(source_map)}]}}')
+        template = templates.get(location)
+        if template is None:
+            template = templates[location] = Template([{"line": HOLE, **server.location(location)}])
+            yield
+        entries.append(template.fill([line]))
+    return record({"target": target, "text": printable(output.text), "errors": [], "sourceMap": array(entries)})
 
 
 def _function_at(server: CixServer, input: Input, argument: Json) -> str | None:
@@ -81,7 +72,7 @@ def _function_at(server: CixServer, input: Input, argument: Json) -> str | None:
     position = field(argument, "position", dict) or {}
     line, character = field(position, "line", int), field(position, "character", int)
     if line is None or character is None or not (0 <= line < 1 << 31 and 0 <= character < 1 << 31):
-        raise InvalidParameters("`position` must have a `line` and a `character`")
+        raise JsonRpcInvalidParams("`position` must have a `line` and a `character`")
     if input.unit is None:
         return None
     snapshot = Snapshot(server.workspace, input.path, input.unit)

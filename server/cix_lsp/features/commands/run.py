@@ -7,6 +7,7 @@ import os
 from typing import TYPE_CHECKING, Final
 
 from lsprotocol import types as lsp
+from pygls.exceptions import JsonRpcInvalidParams
 
 from cix.driver.errors import BuildError
 from cix.driver.inputs import Input
@@ -20,7 +21,6 @@ from cix.version import is_compiled
 from cix_lsp.features.commands.arguments import field, path_in, settings_in
 from cix_lsp.features.commands.building import build_errors, build_in_slices
 from cix_lsp.positions import Json
-from cix_lsp.replies import InvalidParameters
 from cix_lsp.server import CixServer
 
 if TYPE_CHECKING:
@@ -29,8 +29,6 @@ if TYPE_CHECKING:
 _DEFAULT_MAX_STEPS: Final = 100_000_000
 _MAX_OUTPUT_CHARACTERS: Final = 1 << 20
 _MOST_SHOWN_CHARACTERS: Final = 1_000
-# One step may copy or print much of the memory, so a count of steps alone bounds no time.
-_SLICE_SECONDS: Final = 0.005
 
 
 def run_program(server: CixServer, argument: Json) -> Steps[Json]:
@@ -39,7 +37,7 @@ def run_program(server: CixServer, argument: Json) -> Steps[Json]:
     path = path_in(server, argument)
     max_steps = field(argument, "maxSteps", int)
     if max_steps is not None and not 0 <= max_steps < 1 << 62:
-        raise InvalidParameters("`maxSteps` must be a count of steps")
+        raise JsonRpcInvalidParams("`maxSteps` must be a count of steps")
     console = MemoryConsole(field(argument, "stdin", str) or "")
     try:
         input = yield from build_in_slices(server, path, settings_in(argument), _with_code)
@@ -77,7 +75,8 @@ def _with_code(input: Input) -> Steps[Input]:
 
 def _run_in_slices(server: CixServer, path: str, running: Run, console: MemoryConsole) -> Steps[Json]:
     steps = 100_000 if is_compiled() else 2_000  # A few milliseconds.
-    while running.advance(steps, _SLICE_SECONDS):
+    # One step may copy or print much of the memory, so a count of steps alone bounds no time.
+    while running.advance(steps, server.queue.slice_seconds):
         if console.size > _MAX_OUTPUT_CHARACTERS:
             cause = f"the output is longer than the limit of {_MAX_OUTPUT_CHARACTERS:,} characters"
             running.stop("output_limit", cause)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from pygls.exceptions import JsonRpcInvalidParams
+
 from cix.driver.errors import BuildError
 from cix.source.errors import InputError
 from cix_lsp.features.commands.arguments import path_in, settings_in
 from cix_lsp.positions import Json
-from cix_lsp.replies import InvalidParameters
 from cix_lsp.server import CixServer
 
 
@@ -15,5 +16,5 @@ def chosen_settings(server: CixServer, argument: Json) -> Json:
     try:
         input = server.inputs.open(path_in(server, argument), settings_in(argument))
     except (BuildError, InputError) as error:
-        raise InvalidParameters(str(error)) from None
+        raise JsonRpcInvalidParams(str(error)) from None
     return {"target": input.platform.name, "optimize": int(input.builder is not None and input.builder.optimizes)}

@@ -16,11 +16,11 @@ from cix.source.errors import InputError
 from cix.source.files import FileError, printable, read_bytes, write_bytes
 from cix.source.signatures import is_as_written, signed
 from cix.source.steps import Steps
+from cix_lsp.errors import RequestFailed
 from cix_lsp.features.commands.arguments import path_in, settings_in
 from cix_lsp.features.commands.building import build_errors, build_in_slices
 from cix_lsp.freshness import from_current_files
 from cix_lsp.positions import Json
-from cix_lsp.replies import RequestError
 from cix_lsp.server import CixServer
 
 EMIT_ASSEMBLY: Final = "source.emitAssembly"
@@ -37,7 +37,7 @@ def write_beside_source(server: CixServer, argument: Json) -> Steps[Json]:
     """Some clients only log a command's failure, so a refusal is also shown as a message."""
     try:
         path = yield from _write(server, argument)
-    except (RequestError, FileError, UsageError) as error:
+    except (RequestFailed, FileError, UsageError) as error:
         server.pygls.tell(lsp.MessageType.Error, str(error))
         raise
     uri = server.uris.uri(path)
@@ -51,17 +51,17 @@ def write_beside_source(server: CixServer, argument: Json) -> Steps[Json]:
 def _write(server: CixServer, argument: Json) -> Steps[str]:
     source = path_in(server, argument)
     if not os.path.isabs(source):
-        raise RequestError("save the program to a file first")
+        raise RequestFailed("save the program to a file first")
     try:
         build = partial(build_in_slices, server, source, settings_in(argument), _assembly)
         platform, text = yield from from_current_files(server, [], build)
     except (BuildError, InputError) as error:
         first = build_errors(server, source, error)[0]["message"]
-        raise RequestError(f"there is no assembly while the program has errors: {first}") from None
+        raise RequestFailed(f"there is no assembly while the program has errors: {first}") from None
     ending, comment = (".iasm", "#") if platform is IRONARC else (".asm", ";")
     path = os.path.splitext(source)[0] + ending
     if os.path.lexists(path) and not is_as_written(read_bytes(path), comment):
-        raise RequestError(f"will not overwrite {os.path.basename(path)}: Cix did not write it, or it has been edited")
+        raise RequestFailed(f"will not overwrite {os.path.basename(path)}: Cix did not write it, or it has been edited")
     write_bytes(path, signed(printable(text).encode(), comment))
     return path
 

@@ -15,7 +15,18 @@ from setuptools import Distribution, Extension, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
-COMPILED_PACKAGES = ["source", "syntax", "semantics", "ir", "targets", "formats", "workspace", "driver", "ide"]
+COMPILED_PACKAGES = [
+    "source",
+    "syntax",
+    "semantics",
+    "ir",
+    "targets",
+    "formats",
+    "workspace",
+    "driver",
+    "execution",
+    "ide",
+]
 # Compiled loops hold the interpreter lock and ignore Ctrl-C until they call interpreted code.
 ALWAYS_INTERPRETED = {"__init__.py", "interrupts.py"}
 # What an edit or a quick request passes through. Interpreted, these would take longer than the compiler does.

@@ -23,6 +23,8 @@ class Image:
         # The pc after the last instruction.
         self.end: Final = end
         self.labels: Final = labels
+        # The name of a label at each pc that has one.
+        self.names: Final = {pc: name for name, pc in labels.items()}
         # The lines that read a number by Cix's rules, and whether each wants an int. See `Listing.reads`.
         self.reads: Final[dict[int, bool]] = {}
 

@@ -1,18 +1,32 @@
-"""What each target's emulator provides."""
+"""What each target's emulator provides: a program that can be run, stopped, looked into, saved and restored.
+
+A run is a function of its program and of what it reads from its `Console`. However it is sliced, stopped or restored,
+it reaches the same state at the same step.
+"""
 
 from __future__ import annotations
 
 import time
 from abc import abstractmethod
+from collections.abc import Iterable
 from typing import Final
 
 from mypy_extensions import mypyc_attr
 
 from cix.source.interrupts import allow_interrupts
 from cix.targets.image import Image
+from cix.targets.pages import NO_PAGES, Pages
+from cix.targets.watchpoints import Watchpoints
 
 RUNNING: Final = "running"
 HALTED: Final = "halted"
+# With HALTED, the reasons for a `Stop`.
+BUDGET: Final = "budget"
+BREAKPOINT: Final = "breakpoint"
+WATCHPOINT: Final = "watchpoint"
+INPUT_WANTED: Final = "input_wanted"
+FAULT: Final = "fault"
+
 _SLICE: Final = 1 << 16
 
 # The causes with which every target refuses a line for `@in`, and for `@read`.
@@ -21,6 +35,10 @@ BAD_DOUBLE_INPUT: Final = "the input is not a number"
 
 # A copy of some bytes, or of some cells.
 Memory = bytes | list[float]
+
+
+class InputWanted(Exception):
+    """Raised by a console that has no line yet. The machine stops before the read, and asks again when it resumes."""
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
@@ -32,16 +50,22 @@ class Console:
 
     @abstractmethod
     def read_line(self) -> str | None:
-        """The next line with its LF, if it has one, or None at the end of the input."""
+        """The next line with its LF, if it has one, or None at the end of the input. May raise `InputWanted`."""
+
+    def read_clock(self) -> float:
+        """The time, in seconds since the epoch."""
+        return time.time()
 
     def notice(self, text: str) -> None:
-        """What the machine itself says, such as a prompt: no part of the program's output."""
+        """Shows what the machine itself says, such as a prompt: no part of the program's output."""
 
     def show_frame(self, width: int, height: int, rgb: bytes) -> None:
-        """One picture of the screen: three bytes a pixel, row by row."""
+        """Shows one picture of the screen: three bytes a pixel, row by row."""
 
 
 class MemoryConsole(Console):
+    """Reads its input from a string, and collects the output."""
+
     def __init__(self, input: str = "") -> None:
         self._input = input
         self._position = 0
@@ -73,6 +97,54 @@ class Frame:
         self.resume_pc: Final = resume_pc
 
 
+class Instruction:
+    """A disassembled instruction. The next one starts at `pc + size`."""
+
+    def __init__(self, pc: int, size: int, text: str) -> None:
+        self.pc: Final = pc
+        self.size: Final = size
+        self.text: Final = text
+
+
+class Stop:
+    """Why a run came back: HALTED or FAULT, or else INPUT_WANTED, WATCHPOINT, BREAKPOINT or BUDGET, in that order."""
+
+    def __init__(self, reason: str, writes: list[range], writer_pc: int = -1, at_breakpoint: bool = False) -> None:
+        self.reason: Final = reason
+        # The watched addresses that the last step wrote, even with the values that they had, and its instruction.
+        self.writes: Final = writes
+        self.writer_pc: Final = writer_pc
+        # The last step led to a breakpoint. Resuming will not stop for it, so this is set whatever the reason.
+        self.at_breakpoint: Final = at_breakpoint
+
+
+class State:
+    """A target's own share of a snapshot: its memories, and the rest, which takes about `size` bytes."""
+
+    def __init__(self, memories: list[Pages], size: int) -> None:
+        self.memories: Final = memories
+        self.size: Final = size
+
+
+class Snapshot:
+    """A machine's whole state, as a value. Breakpoints, watchpoints and the console are no part of it."""
+
+    def __init__(self, status: str, cause: str, steps: int, last_pc: int, state: State) -> None:
+        self.status: Final = status
+        self.cause: Final = cause
+        self.steps: Final = steps
+        self.last_pc: Final = last_pc
+        self.state: Final = state
+
+    def size_beyond(self, other: Snapshot | None) -> int:
+        """About how many bytes keeping this snapshot takes, where `other` is kept anyway."""
+        theirs = [] if other is None else other.state.memories
+        size = self.state.size
+        for index, pages in enumerate(self.state.memories):
+            size += pages.size_beyond(theirs[index] if index < len(theirs) else NO_PAGES)
+        return size
+
+
 class Machine:
     """A loaded program. It runs in slices, so that a caller can limit, trace or cancel it."""
 
@@ -82,20 +154,65 @@ class Machine:
         self.status = RUNNING
         self.cause = ""
         self.steps = 0
+        self.breakpoints: set[int] = set()
+        self.watchpoints: Final = Watchpoints()
+        # The instruction that hit a watchpoint or, on IronArc, that ended the program.
+        self.last_pc = 0
 
-    def run(self, steps: int, seconds: float | None = None) -> None:
-        """Runs until the program stops, or for that many more steps, or until a slice ends after that time."""
+    def run(self, steps: int, seconds: float | None = None) -> Stop:
+        """Runs until something stops the program, for that many more steps at most, and for about that long at most.
+
+        It stops before an instruction that has a breakpoint, unless it starts there, and after one that writes to a
+        watched address.
+        """
         end = self.steps + steps
         started = 0.0 if seconds is None else time.perf_counter()
+        at_breakpoint = False
         while self.status == RUNNING and self.steps < end:
-            self.execute(min(_SLICE, end - self.steps))
+            try:
+                self.execute(min(_SLICE, end - self.steps))
+            except InputWanted:
+                return Stop(INPUT_WANTED, [])
             allow_interrupts()
+            at_breakpoint = self.is_at_breakpoint()
+            if at_breakpoint or self.watchpoints.hits:
+                break
             if seconds is not None and time.perf_counter() - started >= seconds:
                 break
+        writes = self.watchpoints.take_hits()
+        if self.status == RUNNING:
+            reason = WATCHPOINT if writes else BREAKPOINT if at_breakpoint else BUDGET
+        else:
+            reason = HALTED if self.status == HALTED else FAULT
+        return Stop(reason, writes, self.last_pc if writes else -1, at_breakpoint)
 
-    @abstractmethod
-    def execute(self, steps: int) -> None:
-        """Runs one slice. It ends early after a step that may take long, such as a copy of much of the memory."""
+    def steps_begun(self) -> int:
+        """The `steps`, and one more if a fault has cut short an instruction that they do not count."""
+        return self.steps
+
+    def set_breakpoints(self, pcs: Iterable[int]) -> None:
+        """Replaces all the breakpoints. They cost nothing until they are reached."""
+        old, self.breakpoints = self.breakpoints, set(pcs)
+        for pc in old ^ self.breakpoints:
+            self.update_breakpoint(pc)
+
+    def is_at_breakpoint(self) -> bool:
+        return len(self.breakpoints) > 0 and self.status == RUNNING and self.pc in self.breakpoints
+
+    def set_watchpoints(self, ranges: Iterable[range]) -> None:
+        """Replaces all the watchpoints. The ranges may overlap, and may reach outside the memory."""
+        self.watchpoints.replace(list(ranges))
+        self.guard_memory()
+
+    def snapshot(self) -> Snapshot:
+        """Saves the machine, at a cost that goes by its stacks and by the pages written since the last snapshot."""
+        return Snapshot(self.status, self.cause, self.steps, self.last_pc, self.save_state())
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """Goes to a snapshot of this machine, or of another with the same image, memory size and storage."""
+        self.status, self.cause = snapshot.status, snapshot.cause
+        self.steps, self.last_pc = snapshot.steps, snapshot.last_pc
+        self.restore_state(snapshot.state)
 
     @abstractmethod
     def result(self) -> int:
@@ -119,12 +236,24 @@ class Machine:
         """The value of each register, by its name in the assembly."""
 
     @abstractmethod
+    def set_register(self, name: str, value: int | float) -> None:
+        """Raises `ValueError` if there is no such register, or it cannot be given that value."""
+
+    def stack(self) -> list[int | float]:
+        """A stack processor's data stack, from the bottom up. IronArc has none outside its memory."""
+        return []
+
+    @abstractmethod
+    def disassemble(self, pc: int, count: int) -> list[Instruction]:
+        """That many instructions from `pc` on, or as many as there are."""
+
+    @abstractmethod
     def read(self, address: int, size: int) -> Memory:
         """Copies bytes or cells out of the memory. What is outside it reads as zero."""
 
     @abstractmethod
     def write(self, address: int, content: Memory) -> None:
-        """Changes the memory. Raises `ValueError`, and changes nothing, if it cannot hold that content there."""
+        """Changes the memory, unseen by watchpoints. Raises `ValueError` if it cannot hold that content there."""
 
     def active_lines(self) -> list[int]:
         """The line of the assembly that each frame is on, if it is on one."""
@@ -142,3 +271,27 @@ class Machine:
     def details(self) -> dict[str, object]:
         """What a report on the run has besides the status and the steps."""
         return {}
+
+    # What each target supplies for the methods above.
+
+    @abstractmethod
+    def execute(self, steps: int) -> None:
+        """Runs one slice, whose first instruction runs even if it has a breakpoint.
+
+        The slice ends at the next breakpoint, after a write to a watched address, and after a step that may take long,
+        such as a copy of much of the memory. If `InputWanted` ends it, the instruction that reads has not begun.
+        """
+
+    @abstractmethod
+    def update_breakpoint(self, pc: int) -> None:
+        """Makes the code follow `breakpoints`, which has gained or lost this pc."""
+
+    @abstractmethod
+    def guard_memory(self) -> None:
+        """Sends the next write to each page down the slow path, which marks it dirty and looks for watchpoints."""
+
+    @abstractmethod
+    def save_state(self) -> State: ...
+
+    @abstractmethod
+    def restore_state(self, state: State) -> None: ...

@@ -23,7 +23,6 @@ from cix.targets.ironarc.instruction_set import (
     REGISTER_OPERAND,
     REGISTERS,
     SIZES,
-    Form,
 )
 from cix.targets.ironarc.reading import Source, Word, read_direct, read_normal
 
@@ -145,15 +144,10 @@ def _encode(words: list[Word]) -> _Encoded:
     flags = 0xC0 if form.literals else max(size.bit_length() - 1, 0) << 6
     for index, operand in enumerate(operands):
         kind = _encode_operand(operand, index, form.literals[index] if form.literals else size, encoded)
-        flags |= kind << _kind_position(form, index)
+        flags |= kind << form.kind_position(index)
     opcode = form.opcode.to_bytes(2, "little")
     encoded.code = opcode + bytes([flags]) + encoded.code if form.has_flags else opcode + encoded.code
     return encoded
-
-
-def _kind_position(form: Form, index: int) -> int:
-    """A unary long form has its destination's kind where the binary ones do."""
-    return 0 if index == 1 and form.operands[0] == "a" and len(form.operands) == 2 else 4 - 2 * index
 
 
 def _encode_operand(word: Word, index: int, literal_size: int, encoded: _Encoded) -> int:

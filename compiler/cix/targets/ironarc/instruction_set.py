@@ -38,6 +38,10 @@ class Form:
         self.literals: Final[list[int]] = literals or []
         self.has_flags: Final[bool] = len(words) > 1 and not self.mnemonic.startswith("ctx")
 
+    def kind_position(self, index: int) -> int:
+        """Where the flags byte holds an operand's kind. A long form's destination always comes last."""
+        return 0 if index == 1 and self.operands[0] == "a" and len(self.operands) == 2 else 4 - 2 * index
+
 
 # In the order of their opcodes. Each has a stack form, and a long form whose mnemonic ends in `l`.
 _ARITHMETIC: Final = [

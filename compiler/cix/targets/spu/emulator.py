@@ -5,8 +5,11 @@ from __future__ import annotations
 import math
 from typing import Final
 
-from cix.targets.machine import HALTED, Console
+from mypy_extensions import i64
+
+from cix.targets.machine import FAULT, HALTED, Console, Instruction
 from cix.targets.spu.assembler import IntegerImage
+from cix.targets.spu.disassembler import disassemble
 from cix.targets.spu.instructions import (
     ADD,
     CALL,
@@ -33,38 +36,49 @@ from cix.targets.spu.instructions import (
     SUB,
     UNSET,
 )
-from cix.targets.stack.machine import STACK_LIMIT, STACK_OVERFLOW, StackMachine, outside_memory
+from cix.targets.stack.machine import PAGE_BITS, STACK_OVERFLOW, TRAP, StackMachine, outside_memory
 
-FAULT: Final = "fault"
 _MINIMUM: Final = -(1 << 31)
 _MAXIMUM: Final = (1 << 31) - 1
+# The number of RBX.
 _BASE: Final = 2
 _SHORT_STACK: Final = "the stack has too few values"
 
 
-class IntegerSpu(StackMachine):
+class IntegerSpu(StackMachine[int]):
+    """A position is a pc."""
+
     def __init__(self, image: IntegerImage, console: Console, memory_cells: int) -> None:
-        super().__init__(image, image.entry, memory_cells)
+        # Operands number the registers from 1.
+        numbers = {name: number for number, name in enumerate(REGISTERS, 1)}
+        super().__init__(image, image.entry, "i", [0] * memory_cells, [UNSET] * (len(REGISTERS) + 1), numbers, _BASE)
         self.console: Final = console
+        self._program: Final = image
         # Reaching the end of the code halts.
         self.words: Final = [*image.words, HLT]
-        self.memory: Final = [0] * memory_cells
-        # Operands number the registers from 1.
-        self._registers: Final = [UNSET] * (len(REGISTERS) + 1)
-        # The stack is the first `depth` of these. They never shrink, since resizing is slow.
-        self.cells: Final[list[int]] = []
-        self.depth = 0
-        # What RBX held at each open call.
-        self._bases: Final[list[int]] = []
 
-    def stack(self) -> list[int]:
-        return self.cells[: self.depth]
+    @property
+    def pc(self) -> int:
+        """Halting at the end of the code counts as the work of the last instruction."""
+        is_past_end = self.status == HALTED and self.position == self.image.end
+        return self.image.start_of(self.position - 1) if is_past_end else self.position
 
-    def result(self) -> int:
-        return self.cells[self.depth - 1] if self.depth else 0
+    def disassemble(self, pc: int, count: int) -> list[Instruction]:
+        return disassemble(self._program, pc, count)
 
-    def registers(self) -> dict[str, int | float]:
-        return {name: self._registers[number] for number, name in enumerate(REGISTERS, 1)}
+    def overflows(self) -> bool:
+        self.stop(FAULT, STACK_OVERFLOW)
+        return True
+
+    def set_trap(self, pc: int, is_set: bool) -> None:
+        if 0 <= pc <= self.image.end and self.image.start_of(pc) == pc:
+            self.words[pc] = TRAP if is_set else self._program.words[pc] if pc < self.image.end else HLT
+
+    def cell(self, value: int | float) -> int:
+        """Cells are signed, so an unsigned value wraps."""
+        if not _MINIMUM <= value < 1 << 32 or value % 1:
+            raise ValueError(f"{value} is not a whole number of 32 bits")
+        return ((int(value) - _MINIMUM) & 0xFFFFFFFF) + _MINIMUM
 
     def pc_at(self, position: int) -> int:
         return position
@@ -72,24 +86,16 @@ class IntegerSpu(StackMachine):
     def pc_after_call(self, position: int) -> int:
         return position + 2
 
-    def frame_base(self, level: int) -> int:
-        return self._bases[level] if level < len(self._bases) else self._registers[_BASE]
-
-    def set_cells(self, start: int, values: list[float]) -> None:
-        self.memory[start : start + len(values)] = [_cell(value) for value in values]
-
-    def cells_between(self, start: int, end: int) -> list[float]:
-        return [float(cell) for cell in self.memory[start:end]]
-
-    def execute(self, steps: int) -> None:
-        words, cells, registers, memory, calls = self.words, self.cells, self._registers, self.memory, self.open_calls
-        position, depth = self.position, self.depth
-        # A step pushes one cell at most, so room for the whole slice saves a test in each push.
-        cells.extend([0] * (depth + steps - len(cells)))
-        done = 0
-        while done < steps:
+    def interpret(self, steps: int) -> None:
+        words, cells, registers, memory = self.words, self.cells, self.register_file, self.memory
+        calls, bases, is_guarded = self.open_calls, self.bases, self.is_guarded
+        position: i64 = self.position
+        depth: i64 = self.depth
+        budget: i64 = steps
+        done: i64 = 0
+        while done < budget:
             done += 1
-            opcode = words[position]
+            opcode: i64 = words[position]
             if opcode == PUSH:
                 cells[depth] = words[position + 1]
                 depth += 1
@@ -144,6 +150,8 @@ class IntegerSpu(StackMachine):
                 else:
                     depth -= 1
                     memory[address] = cells[depth]
+                    if is_guarded[address >> PAGE_BITS] and self.note_store(address, position):
+                        budget = done
                 position += 2
             elif JA <= opcode <= JNE:
                 if depth < 2:
@@ -156,27 +164,28 @@ class IntegerSpu(StackMachine):
                 position = words[position + 1]
             elif opcode == CALL:
                 calls.append(position)
-                self._bases.append(registers[_BASE])
+                bases.append(registers[_BASE])
                 position = words[position + 1]
             elif opcode == RET:
                 if not calls:
                     self.stop(FAULT, "`RET` has no call to return to")
                     break
                 position = calls.pop() + 2
-                self._bases.pop()
+                bases.pop()
             elif opcode == HLT:
                 self.stop(HALTED, "")
+                break
+            elif opcode == TRAP:
+                done -= 1
                 break
             else:
                 depth = self._execute_rare(opcode, position, depth)
                 position += 1
         self.position, self.depth = position, depth
         self.steps += done
-        if depth > STACK_LIMIT or len(calls) > STACK_LIMIT:
-            self.stop(FAULT, STACK_OVERFLOW)
 
     def _execute_rare(self, opcode: int, position: int, depth: int) -> int:
-        """Gives the new depth. IN and MAIN do nothing."""
+        """Runs a seldom used instruction without an operand, and gives the new depth. IN and MAIN do nothing."""
         if opcode == OUT and depth:
             self.console.write(f"{self.cells[depth - 1]}\n")
         elif depth == 0 and opcode in (POP, SQRT):
@@ -189,15 +198,8 @@ class IntegerSpu(StackMachine):
         return depth
 
     def _complain(self, position: int, problem: str) -> None:
-        """The real machine reports these mistakes and goes on."""
+        """Reports a mistake after which the real machine goes on."""
         self.console.notice(f"line {self.image.line_at(position) + 1}: {problem}\n")
-
-
-def _cell(value: int | float) -> int:
-    """A value as a cell holds it: signed, even if it was given as unsigned."""
-    if not _MINIMUM <= value < 1 << 32 or value != int(value):
-        raise ValueError(f"{value} is not a whole number of 32 bits")
-    return ((int(value) - _MINIMUM) & 0xFFFFFFFF) + _MINIMUM
 
 
 def _jumps(opcode: int, top: int, below: int) -> bool:

@@ -6,8 +6,11 @@ import math
 import time
 from typing import Final
 
-from cix.targets.machine import HALTED, RUNNING, Console
-from cix.targets.spu_double.assembler import DoubleImage
+from mypy_extensions import i64
+
+from cix.targets.machine import HALTED, RUNNING, Console, Instruction, State
+from cix.targets.spu_double.assembler import DoubleImage, Operation
+from cix.targets.spu_double.disassembler import disassemble
 from cix.targets.spu_double.instructions import (
     ADD,
     CALL,
@@ -41,36 +44,68 @@ from cix.targets.spu_double.instructions import (
 from cix.targets.spu_double.keyboard import Keyboard, NoInput
 from cix.targets.spu_double.numerals import numeral_for
 from cix.targets.spu_double.screen import show_screen
-from cix.targets.stack.machine import STACK_LIMIT, STACK_OVERFLOW, StackMachine, outside_memory
+from cix.targets.stack.machine import (
+    PAGE_BITS,
+    STACK_LIMIT,
+    STACK_OVERFLOW,
+    TRAP,
+    StackMachine,
+    StackState,
+    outside_memory,
+)
 
 RUNTIME_ERROR: Final = "runtime_error"
 INPUT_ERROR: Final = "input_error"
 NOT_A_NUMBER: Final = "the result is not a number (NaN), which this machine cannot hold"
 EMPTY_STACK: Final = "the stack has too few values"
+# The number of rbx.
 _BASE: Final = 1
 _FRIDAY: Final = 4
 
 
-class DoubleSpu(StackMachine):
+class DoubleSpu(StackMachine[float]):
+    """A position is the index of an operation."""
+
     def __init__(self, image: DoubleImage, console: Console, memory_cells: int) -> None:
-        super().__init__(image, 0, memory_cells)
+        numbers = {name: number for number, name in enumerate(REGISTERS)}
+        super().__init__(image, 0, "d", [0.0] * memory_cells, [0.0] * (len(REGISTERS) + 1), numbers, _BASE)
         self.console: Final = console
         self.keyboard: Final = Keyboard(console)
-        self.operations: Final = image.operations
+        self._program: Final = image
+        self.operations: Final = image.operations.copy()
         self.positions: Final = {operation.address: index for index, operation in enumerate(image.operations)}
-        self.memory: Final = [0.0] * memory_cells
-        self._registers: Final = [0.0] * (len(REGISTERS) + 1)
-        # The stack is the first `depth` of these. They never shrink, since resizing is slow.
-        self.cells: Final[list[float]] = []
-        self.depth = 0
-        # What rbx held at each open call.
-        self._bases: Final[list[float]] = []
 
-    def result(self) -> int:
-        return int(self.cells[self.depth - 1]) if self.depth and not math.isinf(self.cells[self.depth - 1]) else 0
+    def disassemble(self, pc: int, count: int) -> list[Instruction]:
+        return disassemble(self._program, pc, count)
 
-    def registers(self) -> dict[str, int | float]:
-        return {name: self._registers[number] for number, name in enumerate(REGISTERS)}
+    def save_state(self) -> StackState:
+        state = super().save_state()
+        state.keyboard = self.keyboard.save()
+        return state
+
+    def restore_state(self, state: State) -> None:
+        assert isinstance(state, StackState)
+        super().restore_state(state)
+        self.keyboard.restore(state.keyboard)
+
+    def overflows(self) -> bool:
+        if self.depth > STACK_LIMIT:
+            self.stop(RUNTIME_ERROR, STACK_OVERFLOW)
+            return True
+        # A program may call for ever without returning, if it drops the addresses.
+        del self.open_calls[: STACK_LIMIT // 2]
+        del self.bases[: STACK_LIMIT // 2]
+        return False
+
+    def set_trap(self, pc: int, is_set: bool) -> None:
+        position = self.positions.get(pc)
+        if position is not None:
+            self.operations[position] = Operation(TRAP, pc) if is_set else self._program.operations[position]
+
+    def cell(self, value: int | float) -> float:
+        if math.isnan(value):
+            raise ValueError("this machine cannot hold a NaN")
+        return float(value)
 
     def pc_at(self, position: int) -> int:
         """Running past the last instruction counts as a failure of that instruction."""
@@ -79,26 +114,17 @@ class DoubleSpu(StackMachine):
     def pc_after_call(self, position: int) -> int:
         return self.operations[position + 1].address
 
-    def frame_base(self, level: int) -> int:
-        base = self._bases[level] if level < len(self._bases) else self._registers[_BASE]
-        return 0 if math.isinf(base) else int(base)
-
-    def set_cells(self, start: int, values: list[float]) -> None:
-        self.memory[start : start + len(values)] = [_cell(value) for value in values]
-
-    def cells_between(self, start: int, end: int) -> list[float]:
-        return self.memory[start:end]
-
-    def execute(self, steps: int) -> None:
-        operations, cells, registers, memory = self.operations, self.cells, self._registers, self.memory
-        position, depth = self.position, self.depth
-        # A step pushes one cell at most, so room for the whole slice saves a test in each push.
-        cells.extend([0.0] * (depth + steps - len(cells)))
-        done = 0
-        while done < steps:
+    def interpret(self, steps: int) -> None:
+        operations, cells, registers, memory = self.operations, self.cells, self.register_file, self.memory
+        is_guarded, steps_before = self.is_guarded, self.steps
+        position: i64 = self.position
+        depth: i64 = self.depth
+        budget: i64 = steps
+        done: i64 = 0
+        while done < budget:
             done += 1
             operation = operations[position]
-            opcode = operation.opcode
+            opcode: i64 = operation.opcode
             # An instruction that has no result to push goes on, or stops, by itself.
             if opcode == PUSH:
                 value = registers[operation.register] + operation.number + 0.0
@@ -117,6 +143,8 @@ class DoubleSpu(StackMachine):
                 else:
                     depth -= 1
                     memory[address] = cells[depth]
+                    if is_guarded[address >> PAGE_BITS] and self.note_store(address, operation.address):
+                        budget = done
                     position += 1
                     continue
             elif opcode >= POP and depth < (2 if opcode >= ADD else 1):
@@ -150,7 +178,7 @@ class DoubleSpu(StackMachine):
                     depth += 1
                 elif opcode == RET:
                     depth -= 1
-                elif opcode == JF and time.localtime().tm_wday != _FRIDAY:
+                elif opcode == JF and time.localtime(self.console.read_clock()).tm_wday != _FRIDAY:
                     position += 1
                     continue
                 if destination < 0:
@@ -159,13 +187,18 @@ class DoubleSpu(StackMachine):
                         break
                 if opcode == CALL:
                     self.open_calls.append(position)
-                    self._bases.append(registers[_BASE])
+                    self.bases.append(registers[_BASE])
                 position = destination
                 continue
             elif opcode >= SQRT:
                 depth -= 1
                 value = _function(opcode, cells[depth])
+            elif opcode == TRAP:
+                done -= 1
+                break
             else:
+                # The console may raise, and the machine must then stand before this instruction.
+                self.position, self.depth, self.steps = position, depth, steps_before + int(done) - 1
                 depth = self._use_device(opcode, position, depth)
                 if self.status != RUNNING:
                     break
@@ -180,12 +213,7 @@ class DoubleSpu(StackMachine):
             depth += 1
             position += 1
         self.position, self.depth = position, depth
-        self.steps += done
-        if depth > STACK_LIMIT:
-            self.stop(RUNTIME_ERROR, STACK_OVERFLOW)
-        # A program may call for ever without returning, if it drops the addresses.
-        del self.open_calls[:-STACK_LIMIT]
-        del self._bases[:-STACK_LIMIT]
+        self.steps = steps_before + int(done)
 
     def _position_at(self, address: float) -> int:
         """Where a computed jump leads, or -1 if nowhere. One that leads back to the latest call closes it."""
@@ -194,11 +222,11 @@ class DoubleSpu(StackMachine):
             self.stop(RUNTIME_ERROR, f"a jump to address {numeral_for(address)}, where no instruction starts")
         elif self.open_calls and self.open_calls[-1] == position - 1:
             self.open_calls.pop()
-            self._bases.pop()
+            self.bases.pop()
         return position
 
     def _use_device(self, opcode: int, position: int, depth: int) -> int:
-        """Gives the new depth. FPS does nothing, since frames are not shown in real time."""
+        """Runs a device's instruction, and gives the new depth. FPS does nothing: frames are not shown in real time."""
         if opcode == OUT:
             self.console.write(f"{self.cells[depth - 1]:.6f}\n")
             return depth - 1
@@ -211,7 +239,7 @@ class DoubleSpu(StackMachine):
         elif opcode == SHW:
             show_screen(self.memory, self.console)
         elif opcode == DMP:
-            registers = [f"{name}={numeral_for(self._registers[index])}" for index, name in enumerate(REGISTERS)]
+            registers = [f"{name}={numeral_for(self.register_file[index])}" for index, name in enumerate(REGISTERS)]
             stack = [numeral_for(cell) for cell in self.cells[:depth]]
             self.console.notice(f"registers: {' '.join(registers)}\nstack: {' '.join(stack)}\n")
         elif opcode == HLT:
@@ -223,12 +251,6 @@ class DoubleSpu(StackMachine):
     def _read_number(self, position: int) -> float:
         wants_int = self.image.reads.get(self.image.lines[position])
         return self.keyboard.scan_number() if wants_int is None else self.keyboard.read_line_as_number(wants_int)
-
-
-def _cell(value: int | float) -> float:
-    if value != value:
-        raise ValueError("this machine cannot hold a NaN")
-    return float(value)
 
 
 def _jumps(opcode: int, left: float, right: float) -> bool:

@@ -1,27 +1,114 @@
-"""What the emulators of the two stack processors have in common."""
+"""What the emulators of the two stack processors have in common: all but their instructions.
+
+A breakpoint is a trap in the emulator's own copy of the code. A store tests one flag of its page, which serves both
+snapshots and watchpoints.
+"""
 
 from __future__ import annotations
 
+import math
+import struct
 from abc import abstractmethod
-from typing import Final
+from typing import Final, Generic, TypeVar
 
 from cix.targets.image import Image
-from cix.targets.machine import Frame, Machine, Memory
+from cix.targets.machine import Frame, Machine, Memory, State
+from cix.targets.pages import PageJournal, Pages
 
 # The real machines' stacks grow until the host's memory is gone.
 STACK_LIMIT: Final = 1 << 20
 STACK_OVERFLOW: Final = f"stack overflow: a stack has outgrown its {STACK_LIMIT:,} cells"
+# The opcode that stands in for an instruction with a breakpoint.
+TRAP: Final = -1
+PAGE_BITS: Final = 7
+
+Cell = TypeVar("Cell", bound=int | float)
 
 
-class StackMachine(Machine):
-    """An instruction that stops the machine counts as a step, and `position` stays on it."""
+class StackState(State):
+    """The lists of cells are packed as `StackMachine.pack` does it."""
 
-    def __init__(self, image: Image, entry: int, memory_cells: int) -> None:
+    def __init__(
+        self, memory: Pages, position: int, calls: list[int], bases: bytes, registers: bytes, stack: bytes
+    ) -> None:
+        super().__init__([memory], 32 * len(calls) + len(bases) + len(registers) + len(stack))
+        self.position: Final = position
+        self.calls: Final = calls
+        self.bases: Final = bases
+        self.registers: Final = registers
+        self.stack: Final = stack
+        # What the keyboard had saved, on the machine that has one.
+        self.keyboard = ("", 0, False)
+
+
+class StackMachine(Machine, Generic[Cell]):
+    """An instruction that stops the machine counts as a step, and `position` stays on it.
+
+    `format` is a cell's code in `struct`. `register_numbers` gives each register's index in `register_file`.
+    """
+
+    def __init__(
+        self,
+        image: Image,
+        entry: int,
+        format: str,
+        memory: list[Cell],
+        register_file: list[Cell],
+        register_numbers: dict[str, int],
+        base_register: int,
+    ) -> None:
         super().__init__(image)
-        self.memory_cells: Final = memory_cells
+        self.memory: Final = memory
+        self.register_file: Final = register_file
+        # The stack is the first `depth` of these. They never shrink, since resizing is slow.
+        self.cells: Final[list[Cell]] = []
+        self.depth = 0
         # Positions are indices in the emulator's own list of code.
         self.position = entry
+        # The position of each open call, and what the base register held there.
         self.open_calls: Final[list[int]] = []
+        self.bases: Final[list[Cell]] = []
+        # By page: whether a store must call `note_store`.
+        self.is_guarded: Final = [True] * ((len(memory) >> PAGE_BITS) + 1)
+        self._journal: Final = PageJournal()
+        self._format: Final = format
+        self._register_numbers: Final = register_numbers
+        self._base_register: Final = base_register
+
+    def execute(self, steps: int) -> None:
+        position, pc = self.position, self.pc
+        # A step adds at most one cell to a stack. So the loop needs no test for room, and only a slice of a single
+        # step can overflow.
+        steps = max(1, min(steps, STACK_LIMIT - max(self.depth, len(self.open_calls))))
+        if self.depth + steps > len(self.cells):
+            self.cells.extend([self.cell(0)] * (self.depth + steps - len(self.cells)))
+        calls = len(self.open_calls)
+        if pc in self.breakpoints:
+            self.set_trap(pc, False)
+            try:
+                self.interpret(1)
+            finally:
+                self.set_trap(pc, True)
+        else:
+            self.interpret(steps)
+        if (self.depth > STACK_LIMIT or len(self.open_calls) > STACK_LIMIT) and self.overflows():
+            self.position = position
+            del self.open_calls[calls:]
+            del self.bases[calls:]
+
+    def note_store(self, address: int, pc: int) -> bool:
+        """The slow path of a store, for a page that `is_guarded`. Says whether it has hit a watchpoint."""
+        page = address >> PAGE_BITS
+        self._journal.dirty.add(page)
+        if not self.watchpoints.overlap(page << PAGE_BITS, page + 1 << PAGE_BITS):
+            self.is_guarded[page] = False
+            return False
+        self.last_pc = pc
+        return self.watchpoints.note_write(address, address + 1)
+
+    def stop(self, status: str, cause: str) -> None:
+        self.status = status
+        self.cause = cause
 
     @property
     def pc(self) -> int:
@@ -29,27 +116,101 @@ class StackMachine(Machine):
 
     def frames(self, limit: int | None = None) -> list[Frame]:
         depth = self.call_depth()
-        frames = [Frame(self.pc, self.frame_base(depth), self.pc)]
+        frames = [Frame(self.pc, whole_part(self.register_file[self._base_register]), self.pc)]
         for level in range(depth - 1, -1 if limit is None else max(depth - limit, -1), -1):
             position = self.open_calls[level]
-            frames.append(Frame(self.pc_at(position), self.frame_base(level), self.pc_after_call(position)))
+            frames.append(Frame(self.pc_at(position), whole_part(self.bases[level]), self.pc_after_call(position)))
         return frames
 
     def call_depth(self) -> int:
         return len(self.open_calls)
 
+    def result(self) -> int:
+        return whole_part(self.cells[self.depth - 1]) if self.depth else 0
+
+    def registers(self) -> dict[str, int | float]:
+        return {name: self.register_file[number] for name, number in self._register_numbers.items()}
+
+    def set_register(self, name: str, value: int | float) -> None:
+        if name not in self._register_numbers:
+            raise ValueError(f"there is no register `{name}`")
+        self.register_file[self._register_numbers[name]] = self.cell(value)
+
+    def stack(self) -> list[int | float]:
+        return list(self.cells[: self.depth])
+
     def read(self, address: int, size: int) -> Memory:
-        start, end = max(address, 0), min(address + size, self.memory_cells)
-        cells = [0.0] * (start - address) + self.cells_between(start, end) if start < end else []
+        start, end = max(address, 0), min(address + size, len(self.memory))
+        cells = [0.0] * (start - address) + [float(cell) for cell in self.memory[start:end]] if start < end else []
         return cells + [0.0] * (size - len(cells))
 
     def write(self, address: int, content: Memory) -> None:
         if isinstance(content, bytes):
             raise ValueError("this machine's memory holds cells")
-        if not 0 <= address <= self.memory_cells - len(content):
-            outside = address if address < 0 else max(address, self.memory_cells)
-            raise ValueError(outside_memory(str(outside), self.memory_cells))
-        self.set_cells(address, content)
+        size, end = len(self.memory), address + len(content)
+        if address < 0 or end > size:
+            raise ValueError(outside_memory(str(address if address < 0 else max(address, size)), size))
+        self.memory[address:end] = [self.cell(value) for value in content]
+        self._journal.dirty.update(range(address >> PAGE_BITS, (end - 1 >> PAGE_BITS) + 1))
+
+    def update_breakpoint(self, pc: int) -> None:
+        self.set_trap(pc, pc in self.breakpoints)
+
+    def guard_memory(self) -> None:
+        for page in self._journal.dirty:
+            self.is_guarded[page] = True
+
+    def save_state(self) -> StackState:
+        self.guard_memory()
+        return StackState(
+            self._journal.save(self._read_page),
+            self.position,
+            self.open_calls.copy(),
+            self.pack(self.bases),
+            self.pack(self.register_file),
+            self.pack(self.cells[: self.depth]),
+        )
+
+    def restore_state(self, state: State) -> None:
+        assert isinstance(state, StackState)
+        self.guard_memory()
+        self._journal.restore(state.memories[0], self._write_page)
+        self.position = state.position
+        self.open_calls[:] = state.calls
+        self.bases[:] = self._unpack(state.bases)
+        self.register_file[:] = self._unpack(state.registers)
+        stack = self._unpack(state.stack)
+        self.depth = len(stack)
+        self.cells[: self.depth] = stack
+
+    def pack(self, cells: list[Cell]) -> bytes:
+        return struct.pack(f"{len(cells)}{self._format}", *cells)
+
+    def _unpack(self, packed: bytes) -> list[Cell]:
+        return list(struct.unpack(f"{len(packed) // struct.calcsize(self._format)}{self._format}", packed))
+
+    def _read_page(self, page: int) -> bytes:
+        return self.pack(self.memory[page << PAGE_BITS : page + 1 << PAGE_BITS])
+
+    def _write_page(self, page: int, content: bytes | None) -> None:
+        start, end = page << PAGE_BITS, min(page + 1 << PAGE_BITS, len(self.memory))
+        self.memory[start:end] = [self.cell(0)] * (end - start) if content is None else self._unpack(content)
+
+    @abstractmethod
+    def interpret(self, steps: int) -> None:
+        """Runs a slice that both stacks have room for. A `TRAP` ends it, and is no step."""
+
+    @abstractmethod
+    def overflows(self) -> bool:
+        """Deals with a stack that has outgrown `STACK_LIMIT`, and says whether that has stopped the machine."""
+
+    @abstractmethod
+    def set_trap(self, pc: int, is_set: bool) -> None:
+        """Puts a `TRAP` in place of the instruction that starts at `pc`, if one does, or puts that back."""
+
+    @abstractmethod
+    def cell(self, value: int | float) -> Cell:
+        """A value as a cell holds it. Raises `ValueError` if none can."""
 
     @abstractmethod
     def pc_at(self, position: int) -> int: ...
@@ -57,20 +218,10 @@ class StackMachine(Machine):
     @abstractmethod
     def pc_after_call(self, position: int) -> int: ...
 
-    @abstractmethod
-    def frame_base(self, level: int) -> int:
-        """The base of the frame that has `level` calls open outside it."""
 
-    @abstractmethod
-    def cells_between(self, start: int, end: int) -> list[float]: ...
-
-    @abstractmethod
-    def set_cells(self, start: int, values: list[float]) -> None:
-        """Raises `ValueError`, and changes nothing, if a cell cannot hold one of the values."""
-
-    def stop(self, status: str, cause: str) -> None:
-        self.status = status
-        self.cause = cause
+def whole_part(cell: int | float) -> int:
+    """A cell as an address or an exit code, for which an infinity is 0."""
+    return int(cell) if math.isfinite(cell) else 0
 
 
 def outside_memory(address: str, size: int) -> str:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import struct
 from abc import abstractmethod
-from typing import Final
+from typing import Any, Final
 
 from cix.targets.ironarc.conventions import STOP_CAUSES
 from cix.targets.ironarc.emulator.memory import END_OF_INPUT, MEMORY_RANGE, OTHER, Fault
 from cix.targets.ironarc.emulator.processor import DEVICE_NOT_PRESENT, HARDWARE_ERROR, Processor
 from cix.targets.machine import Console
+from cix.targets.pages import PageJournal, Pages
 
 SYSTEM: Final = "System"
 TERMINAL: Final = "TerminalDevice"
@@ -18,25 +19,46 @@ DEBUGGER: Final = "Debugger"
 STORAGE: Final = "Storage"
 
 
+_STORAGE_PAGE: Final = 4096
+
+
 class Device:
     @abstractmethod
-    def call(self, processor: Processor, method: str) -> None: ...
+    def call(self, processor: Processor, method: str) -> None:
+        """Runs a method. One that reads input does so before it pops anything, since `InputWanted` may cut it short."""
+
+    def save(self) -> object:
+        """The device's state as a value, for `restore`."""
+        return None
+
+    def restore(self, saved: Any) -> None:
+        """Goes back to what `save` gave."""
 
 
 class Devices:
-    """Those that `names` lists get the ids 2, 3, ... in order. System is always there, with id 0."""
+    """A machine's devices. System is always there, with id 0; those that `names` lists get 2, 3, ... in order."""
 
-    def __init__(self, names: list[str], console: Console, storage: bytearray) -> None:
+    def __init__(self, names: list[str], console: Console, storage: bytes) -> None:
         keyboard = Keyboard(console)
+        self._keyboard: Final = keyboard
+        self.storage: Final = Storage(storage)
         self.system: Final = System({0: SYSTEM} | dict(enumerate(names, 2)))
         available: dict[str, Device] = {
             SYSTEM: self.system,
             TERMINAL: Terminal(console, keyboard),
             DYNAMIC_TERMINAL: DynamicTerminal(console, keyboard),
             DEBUGGER: Debugger(),
-            STORAGE: Storage(storage),
+            STORAGE: self.storage,
         }
         self._attached: Final = {name: available[name] for name in [SYSTEM, *names]}
+
+    def save(self) -> list[object]:
+        return [self._keyboard.save(), *[device.save() for device in self._attached.values()]]
+
+    def restore(self, saved: list[Any]) -> None:
+        self._keyboard.restore(saved[0])
+        for device, state in zip(self._attached.values(), saved[1:], strict=True):
+            device.restore(state)
 
     def call(self, processor: Processor, name_address: int) -> None:
         name, separator, method = _read_string(processor, name_address).partition("::")
@@ -56,6 +78,12 @@ class Keyboard:
         self._console: Final = console
         self._line = b""
         self._position = 0
+
+    def save(self) -> tuple[bytes, int]:
+        return self._line, self._position
+
+    def restore(self, saved: tuple[bytes, int]) -> None:
+        self._line, self._position = saved
 
     def read_unit(self) -> int:
         self._wait()
@@ -88,6 +116,12 @@ class Terminal(Device):
         self._keyboard: Final = keyboard
         self._line_limit: int | None = None
 
+    def save(self) -> object:
+        return self._line_limit
+
+    def restore(self, saved: Any) -> None:
+        self._line_limit = saved
+
     def call(self, processor: Processor, method: str) -> None:
         if method.startswith("Write"):
             text = _read_string(processor, processor.pop(8))
@@ -100,18 +134,19 @@ class Terminal(Device):
         elif method == "LimitLine":
             self._line_limit = int(processor.pop(4))
         elif method == "ReadCodePoint":
-            processor.memory.write_block(processor.pop(8), struct.pack("<I", self._keyboard.read_code_point()))
+            code_point = self._keyboard.read_code_point()
+            processor.memory.write_block(processor.pop(8), struct.pack("<I", code_point))
 
     def _read_line(self, processor: Processor) -> int:
-        buffer = processor.pop(8)
         line = self._keyboard.read_line().encode()[: self._line_limit].decode("utf-8", "ignore")
         self._line_limit = None
+        buffer = processor.pop(8)
         processor.memory.write_block(buffer, _string(line))
         return buffer
 
 
 class DynamicTerminal(Terminal):
-    """It has no window here, so the cursor and the size change nothing."""
+    """The terminal with a cursor. It has no window here, so the cursor and the size change nothing."""
 
     def call(self, processor: Processor, method: str) -> None:
         if method in ("Write", "WriteLine"):
@@ -133,17 +168,39 @@ class Debugger(Device):
 
 
 class Stream:
-    def __init__(self, start: int, length: int) -> None:
+    def __init__(self, start: int, length: int, position: int = 0) -> None:
         self.start: Final = start
         self.length: Final = length
-        self.position = 0
+        self.position = position
 
 
 class Storage(Device):
-    def __init__(self, content: bytearray) -> None:
-        self._content: Final = content
-        self._streams: Final[dict[int, Stream]] = {}
+    def __init__(self, content: bytes) -> None:
+        self.content: Final = bytearray(content)
+        self._original: Final = content
+        self._journal: Final = PageJournal()
+        self._streams: dict[int, Stream] = {}
         self._next_id = 0
+
+    def pages(self) -> Pages:
+        """What has been written to the content, for a snapshot."""
+        return self._journal.save(self._read_page)
+
+    def save(self) -> object:
+        streams = {number: (each.start, each.length, each.position) for number, each in self._streams.items()}
+        return self.pages(), streams, self._next_id
+
+    def restore(self, saved: Any) -> None:
+        pages, streams, self._next_id = saved
+        self._journal.restore(pages, self._write_page)
+        self._streams = {number: Stream(*fields) for number, fields in streams.items()}
+
+    def _read_page(self, page: int) -> bytes:
+        return bytes(self.content[page * _STORAGE_PAGE : (page + 1) * _STORAGE_PAGE])
+
+    def _write_page(self, page: int, content: bytes | None) -> None:
+        start, end = page * _STORAGE_PAGE, (page + 1) * _STORAGE_PAGE
+        self.content[start:end] = content or self._original[start:end]
 
     def call(self, processor: Processor, method: str) -> None:
         method = method.lower()
@@ -171,9 +228,9 @@ class Storage(Device):
             processor.raise_error(HARDWARE_ERROR, f"cannot seek to {amount} in a stream of {stream.length} bytes")
 
     def _open(self, processor: Processor, start: int, length: int) -> None:
-        if start + length >= len(self._content):
+        if start + length >= len(self.content):
             processor.raise_error(
-                HARDWARE_ERROR, f"a stream must end before the last byte of the storage, which has {len(self._content)}"
+                HARDWARE_ERROR, f"a stream must end before the last byte of the storage, which has {len(self.content)}"
             )
             return
         if length == 0:
@@ -190,8 +247,9 @@ class Storage(Device):
             return
         start = stream.start + stream.position
         if writes:  # The real device writes zeros, and then copies them over the buffer.
-            self._content[start : start + length] = bytes(length)
-        processor.memory.write_block(buffer, bytes(self._content[start : start + length]))
+            self.content[start : start + length] = bytes(length)
+            self._journal.dirty.update(range(start // _STORAGE_PAGE, (start + length - 1) // _STORAGE_PAGE + 1))
+        processor.memory.write_block(buffer, bytes(self.content[start : start + length]))
         stream.position += length
 
 
@@ -200,7 +258,15 @@ class System(Device):
         self._names: Final = names
         # The devices whose arrival has yet to be announced.
         self.events: Final = [number for number in names if number != 0]
-        self._interrupt_handlers: Final[dict[tuple[int, str], int]] = {}
+        self._interrupt_handlers: dict[tuple[int, str], int] = {}
+
+    def save(self) -> object:
+        return self.events.copy(), self._interrupt_handlers.copy()
+
+    def restore(self, saved: Any) -> None:
+        events, handlers = saved
+        self.events[:] = events
+        self._interrupt_handlers = handlers.copy()
 
     def deliver_event(self, processor: Processor) -> None:
         device = self.events.pop(0)
@@ -249,7 +315,7 @@ class System(Device):
             processor.memory.write_block(buffer, description)
 
     def _description(self, number: int, address: int) -> bytes:
-        """The real device points 8 bytes past the name."""
+        """A device's description, to be stored at `address`. The real device points 8 bytes past the name."""
         return _pointer(address + 28) + struct.pack("<IQ", number, 0) + _string(self._names[number])
 
     def _all_descriptions(self, address: int) -> bytes:
@@ -261,7 +327,7 @@ class System(Device):
         return pointers + descriptions
 
     def _change_interrupt_handler(self, processor: Processor, registers: bool) -> None:
-        """The real device puts every handler in slot 1."""
+        """Registers or removes an interrupt handler. The real device puts every handler in slot 1."""
         number = int(processor.pop(4))
         key = (number, _read_string(processor, processor.pop(8)).lower())
         handler_or_slot = int(processor.pop(8 if registers else 1))

@@ -1,6 +1,7 @@
 """Runs an executable exactly as upstream's IronArc VM does, but says why where that would crash.
 
-Each instruction is decoded once, into an object that is kept until one of its bytes is written.
+Each instruction is decoded once, into an object that is kept until one of its bytes is written. One with a
+breakpoint is never kept, so only the slow path of a fetch has to look for breakpoints.
 """
 
 from __future__ import annotations
@@ -12,23 +13,38 @@ from mypy_extensions import i64, u64
 from cix.source.errors import InputError
 from cix.targets.ironarc.assembler import IronArcImage
 from cix.targets.ironarc.conventions import UNCLAIMED_FRAME
+from cix.targets.ironarc.disassembler import disassemble
 from cix.targets.ironarc.emulator.decoder import decode
 from cix.targets.ironarc.emulator.devices import DEBUGGER, DYNAMIC_TERMINAL, STORAGE, TERMINAL, Devices
 from cix.targets.ironarc.emulator.memory import MEMORY_RANGE, Fault
 from cix.targets.ironarc.emulator.processor import Operation, Processor
+from cix.targets.ironarc.emulator.state import ProcessorState
 from cix.targets.ironarc.instruction_set import HEADER_SIZE, MAX_MEMORY, REGISTERS, SMALLEST_EXECUTABLE
-from cix.targets.machine import HALTED, RUNNING, Console, Frame, Machine, Memory
+from cix.targets.machine import FAULT, HALTED, RUNNING, Console, Frame, InputWanted, Instruction, Machine, Memory, State
+from cix.targets.watchpoints import Watchpoints
 
 ERROR: Final = "error"
-FAULT: Final = "fault"
 DEFAULT_MEMORY: Final = 1 << 20
 
 # Code this far past the end of the executable is decoded each time it runs: the cache takes 8 bytes an address.
 _CACHED_BEYOND_IMAGE: Final = 1 << 20
 
 
+class _EmulatorState(State):
+    def __init__(self, processor: Processor, devices: Devices, fault: str, is_cut_short: bool) -> None:
+        saved = ProcessorState(processor)
+        super().__init__([devices.storage.pages(), *[each.pages for each in saved.contexts.values()]], len(saved.calls))
+        self.processor: Final = saved
+        self.devices: Final = devices.save()
+        self.fault: Final = fault
+        self.is_cut_short: Final = is_cut_short
+
+
 class Emulator(Machine):
-    """Without `devices`, it has the terminal, the storage if there is one, and any other that the program names."""
+    """IronArc. Unless `devices` lists them, it has the terminal, the storage if given, and any that the program names.
+
+    `read` and `write` reach the current context. Breakpoints and watchpoints hold in every context.
+    """
 
     def __init__(
         self,
@@ -41,25 +57,33 @@ class Emulator(Machine):
     ) -> None:
         super().__init__(image)
         content = image.content
-        self.processor: Final = _loaded(content, DEFAULT_MEMORY if memory is None else memory, load_address)
-        self.storage: Final = bytearray(storage or b"")
+        self.processor: Final = _loaded(
+            content, DEFAULT_MEMORY if memory is None else memory, load_address, self.watchpoints
+        )
         # The kind of fault, once `status` says so.
         self.fault = ""
         self._cache_end: Final = load_address + len(content) + _CACHED_BEYOND_IMAGE
-        self._devices: Final = Devices(devices or _usual_devices(content, storage is not None), console, self.storage)
-        self._failed_at = 0
+        self._devices: Final = Devices(devices or _usual_devices(content, storage is not None), console, storage or b"")
+        self.storage: Final[bytearray] = self._devices.storage.content
+        self._is_cut_short = False
 
     def execute(self, steps: int) -> None:
         processor = self.processor
         system = self._devices.system
+        is_between_steps = False
         try:
             self._run_steps(1 if system.events else steps)
+            is_between_steps = True
             if processor.stopped:
                 self.status = ERROR if processor.failed else HALTED
                 self.cause = processor.last_error_message if processor.failed else ""
             elif system.events:
                 system.deliver_event(processor)
+        except InputWanted:
+            processor.eip.value = self.last_pc
+            raise
         except Fault as fault:
+            self._is_cut_short = not is_between_steps
             self.status = FAULT
             self.fault = fault.kind
             self.cause = self._explain(fault)
@@ -69,6 +93,21 @@ class Emulator(Machine):
 
     def registers(self) -> dict[str, int | float]:
         return {name: int(self.processor.registers[number].value) for number, name in enumerate(REGISTERS)}
+
+    def set_register(self, name: str, value: int | float) -> None:
+        if name not in REGISTERS:
+            raise ValueError(f"there is no register `{name}`")
+        if name == "ecc":
+            raise ValueError("the register ecc cannot be written")
+        if not -(1 << 63) <= value < 1 << 64 or value % 1:
+            raise ValueError(f"{value} is not a whole number of 64 bits")
+        self.processor.registers[REGISTERS.index(name)].value = int(value) % (1 << 64)
+
+    def steps_begun(self) -> int:
+        return self.steps + 1 if self._is_cut_short else self.steps
+
+    def disassemble(self, pc: int, count: int) -> list[Instruction]:
+        return disassemble(self.read, int(self.processor.memory.size), self.image.names, pc, count)
 
     def details(self) -> dict[str, object]:
         details: dict[str, object] = {"regs": {name: hex(int(value)) for name, value in self.registers().items()}}
@@ -80,7 +119,7 @@ class Emulator(Machine):
 
     @property
     def pc(self) -> int:
-        return int(self.processor.eip.value) if self.status == RUNNING else self._failed_at
+        return int(self.processor.eip.value) if self.status == RUNNING else self.last_pc
 
     def frames(self, limit: int | None = None) -> list[Frame]:
         processor = self.processor
@@ -105,6 +144,24 @@ class Emulator(Machine):
         if not 0 <= address <= int(memory.size) - len(content):
             raise ValueError(f"{len(content)} bytes at {address:#x} reach outside the machine's memory")
         memory.write_block(address, content)
+        self.watchpoints.hits.clear()
+
+    def update_breakpoint(self, pc: int) -> None:
+        for context in self.processor.contexts.values():
+            context.code.forget(pc, 1)
+
+    def guard_memory(self) -> None:
+        for context in self.processor.contexts.values():
+            context.memory.guard()
+
+    def save_state(self) -> State:
+        return _EmulatorState(self.processor, self._devices, self.fault, self._is_cut_short)
+
+    def restore_state(self, state: State) -> None:
+        assert isinstance(state, _EmulatorState)
+        state.processor.put_back(self.processor)
+        self._devices.restore(state.devices)
+        self.fault, self._is_cut_short = state.fault, state.is_cut_short
 
     def _run_steps(self, steps: i64) -> None:
         processor = self.processor
@@ -112,35 +169,45 @@ class Emulator(Machine):
         address: u64 = 0
         done: i64 = 0
         operation = Operation()
-        processor.ends_slice = processor.stopped
+        slice = processor.slice
+        slice.is_over = processor.stopped
         try:
-            while done < steps and not processor.ends_slice:
+            while done < steps and not slice.is_over:
                 address = eip.value
                 expected = operation.successor
                 if expected is not None and expected.address == address and not expected.is_stale:
                     operation = expected
                 else:
-                    operation = self._fetch(address, operation)
+                    cached = self._cached(address, operation)
+                    if cached is not None:
+                        operation = cached
+                    elif done > 0 and int(address) in self.breakpoints:
+                        break
+                    else:
+                        operation = self._decode(address)
                 eip.value = operation.next
                 operation.run(processor)
                 done += 1
         finally:
             self.steps += done
-            self._failed_at = address
+            self.last_pc = address
 
-    def _fetch(self, address: u64, previous: Operation) -> Operation:
-        memory = self.processor.memory
-        operation = memory.operation_at(address)
-        if operation is None:
-            operation = decode(self.processor, self._devices, address)
-            if int(address) < self._cache_end:
-                memory.remember(operation)
-        elif previous.address < address and memory.operation_at(previous.address) is previous:
+    def _cached(self, address: u64, previous: Operation) -> Operation | None:
+        code = self.processor.code
+        operation = code.at(address)
+        if operation is not None and previous.address < address and code.at(previous.address) is previous:
             previous.successor = operation
         return operation
 
+    def _decode(self, address: int) -> Operation:
+        operation = decode(self.processor, self._devices, address)
+        if address < self._cache_end and address not in self.breakpoints:
+            self.processor.code.add(operation)
+            self.processor.memory.mark_code(address, operation.length)
+        return operation
+
     def _explain(self, fault: Fault) -> str:
-        """To the machine, running out of stack is just another bad address."""
+        """Words a fault for the user. To the machine, running out of stack is just another bad address."""
         processor = self.processor
         size = int(processor.memory.size)
         if fault.kind != MEMORY_RANGE or not size - UNCLAIMED_FRAME <= int(processor.esp.value) < 1 << 63:
@@ -150,8 +217,8 @@ class Emulator(Machine):
         return f"{what} more than the machine's {size} bytes of memory"
 
 
-def _loaded(image: bytes, memory: int, address: int) -> Processor:
-    """Like the real machine, this minds neither the magic number nor the version."""
+def _loaded(image: bytes, memory: int, address: int, watchpoints: Watchpoints) -> Processor:
+    """A processor with the executable in its memory. Like the real one, it minds neither magic number nor version."""
     if len(image) < SMALLEST_EXECUTABLE:
         raise InputError(f"an executable has at least {SMALLEST_EXECUTABLE} bytes, but this one has {len(image)}")
     if not 0 < memory <= MAX_MEMORY:
@@ -163,7 +230,7 @@ def _loaded(image: bytes, memory: int, address: int) -> Processor:
         message = f"this is not an IronArc executable: its code would start at 0x{entry:X}, outside memory"
         raise InputError(message, 0, HEADER_SIZE - 8, 8)
     try:
-        processor = Processor(memory)
+        processor = Processor(memory, watchpoints)
     except MemoryError:
         raise InputError(f"this computer cannot spare {memory} bytes for the machine's memory") from None
     processor.memory.write_block(address, image)

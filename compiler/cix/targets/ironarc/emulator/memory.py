@@ -1,13 +1,19 @@
-"""The emulator's memory, which knows which of its bytes have been decoded as instructions."""
+"""The emulator's memory.
+
+A store tests one flag of its cell. Only if that is set does it take the slow path, which makes the page, marks it
+dirty for the next snapshot, drops the instructions that were decoded from it, and looks for watchpoints.
+"""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Final, final
+import struct
+from abc import abstractmethod
+from typing import Final, final
 
 from mypy_extensions import i64, mypyc_attr, u64
 
-if TYPE_CHECKING:
-    from cix.targets.ironarc.emulator.processor import Operation
+from cix.targets.pages import PageJournal, Pages
+from cix.targets.watchpoints import Watchpoints
 
 # A `u64` wraps only when compiled, so every result that may overflow is masked.
 ALL_BITS: Final[u64] = 0xFFFF_FFFF_FFFF_FFFF
@@ -19,7 +25,9 @@ FLOAT: Final = "float"
 END_OF_INPUT: Final = "end_of_input"
 OTHER: Final = "other"
 
-_LONGEST_INSTRUCTION: Final = 27
+_PAGE_CELLS: Final = 64
+_PAGE_SIZE: Final = 8 * _PAGE_CELLS
+_PAGE: Final = struct.Struct(f"<{_PAGE_CELLS}Q")
 
 
 class Fault(Exception):
@@ -36,22 +44,44 @@ class Fault(Exception):
 class Cell:
     """Eight bytes. Compiled code reads and writes these several times faster than a `bytearray`."""
 
-    def __init__(self, needs_care: bool) -> None:
+    def __init__(self) -> None:
         self.bits: u64 = 0
-        # It holds code that has been decoded, or it stands in for all the cells that were never written.
-        self.needs_care = needs_care
+        # A store must take the slow path.
+        self.is_guarded = True
+        self.holds_code = False
+
+
+@final
+class Slice:
+    """One flag for all that ends a slice early, which keeps the inner loop at one test."""
+
+    def __init__(self) -> None:
+        self.is_over = False
+
+
+class CodeObserver:
+    """Whoever keeps instructions that were decoded from a memory."""
+
+    @abstractmethod
+    def forget(self, start: int, size: int) -> None:
+        """Drops every instruction that has a byte in this range."""
 
 
 @final
 class Memory:
-    """As on the real machine, only a single byte or a block write can reach the last address."""
+    """A context's bytes. As on the real machine, only a single byte or a block write can reach the last address."""
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, code: CodeObserver, watchpoints: Watchpoints, slice: Slice) -> None:
         self.size: Final[u64] = size
-        self._untouched: Final = Cell(True)
-        self._cells: Final = [self._untouched] * (size // 8 + 1)
-        # The instruction at each address, from when it first runs until one of its bytes is written.
-        self._decoded: Final[list[Operation | None]] = []
+        self._code: Final = code
+        self._watchpoints: Final = watchpoints
+        self._slice: Final = slice
+        # It stands in for every cell of the pages that were never written.
+        self._untouched: Final = Cell()
+        self._cells: Final = [self._untouched] * ((size // _PAGE_SIZE + 1) * _PAGE_CELLS)
+        self._journal: Final = PageJournal()
+        # The dirty pages that may have unguarded cells.
+        self._open_pages: Final[set[int]] = set()
 
     def load(self, address: u64, size: u64) -> u64:
         if address >= self.size or (address + size >= self.size and size != 1):
@@ -63,7 +93,7 @@ class Memory:
         return bits & ALL_BITS >> (64 - size * 8)
 
     def store(self, address: u64, size: u64, value: u64) -> None:
-        """`value` must fit `size` bytes."""
+        """Writes a value, which must fit `size` bytes."""
         if address >= self.size or (address + size >= self.size and size != 1):
             raise bad_address(address)
         self._store(address, size, value)
@@ -85,7 +115,7 @@ class Memory:
             self._store(address + offset, len(part), int.from_bytes(part, "little"))
 
     def copy_block(self, source: u64, destination: u64, length: u64) -> None:
-        """The two may overlap."""
+        """Copies bytes between two ranges, which may overlap."""
         self._check_block(source, length + 1)
         self._check_block(destination, length)
         done: u64 = 0
@@ -95,16 +125,28 @@ class Memory:
             self._store(destination + offset, size, self.load(source + offset, size))
             done += size
 
-    def operation_at(self, address: u64) -> Operation | None:
-        return self._decoded[i64(address)] if address < u64(len(self._decoded)) else None
+    def mark_code(self, start: int, size: int) -> None:
+        """From now on, the observer hears of writes to these bytes."""
+        for index in range(start // 8, min((start + size + 7) // 8, len(self._cells))):
+            if self._cells[index] is self._untouched:
+                self._page(index // _PAGE_CELLS)
+            cell = self._cells[index]
+            cell.holds_code = cell.is_guarded = True
 
-    def remember(self, operation: Operation) -> None:
-        address = int(operation.address)
-        if address >= len(self._decoded):
-            self._decoded.extend([None] * (address + 1 - len(self._decoded)))
-        self._decoded[address] = operation
-        for index in range(address // 8, min((address + operation.length + 7) // 8, len(self._cells))):
-            self._own_cell(index).needs_care = True
+    def guard(self) -> None:
+        """Sends the next store to each page down the slow path."""
+        for page in self._open_pages:
+            for cell in self._page(page):
+                cell.is_guarded = True
+        self._open_pages.clear()
+
+    def save(self) -> Pages:
+        self.guard()
+        return self._journal.save(self._read_page)
+
+    def restore(self, pages: Pages) -> None:
+        self.guard()
+        self._journal.restore(pages, self._write_page)
 
     def _store(self, address: u64, size: u64, value: u64) -> None:
         skipped = (address & 7) * 8
@@ -114,22 +156,51 @@ class Memory:
             size = first
             value &= ALL_BITS >> skipped
         cell = self._cells[i64(address >> 3)]
-        if cell.needs_care:
-            cell = self._prepare_write(address, size)
+        if cell.is_guarded:
+            cell = self._prepare_store(address, size)
         cell.bits = cell.bits & ~(ALL_BITS >> (64 - size * 8) << skipped) | value << skipped
 
-    def _prepare_write(self, start: int, size: int) -> Cell:
-        for address in range(max(start - _LONGEST_INSTRUCTION, 0), min(start + size, len(self._decoded))):
-            operation = self._decoded[address]
-            if operation is not None and address + operation.length > start:
-                operation.is_stale = True
-                self._decoded[address] = None
-        return self._own_cell(start // 8)
+    def _prepare_store(self, start: int, size: int) -> Cell:
+        """The slow path of a store that lies within one cell."""
+        page = start // _PAGE_SIZE
+        if page not in self._open_pages:
+            self._open(page)
+        cell = self._cells[start // 8]
+        if cell.holds_code:
+            self._code.forget(start, size)
+        if not self._watchpoints.overlap(start & ~7, (start & ~7) + 8):
+            cell.is_guarded = cell.holds_code
+        elif self._watchpoints.note_write(start, start + size):
+            self._slice.is_over = True
+        return cell
 
-    def _own_cell(self, index: int) -> Cell:
-        if self._cells[index] is self._untouched:
-            self._cells[index] = Cell(False)
-        return self._cells[index]
+    def _open(self, page: int) -> None:
+        """Marks a page dirty. One with a watchpoint is unguarded cell by cell, and any other at once."""
+        self._open_pages.add(page)
+        self._journal.dirty.add(page)
+        cells = self._page(page)
+        if not self._watchpoints.overlap(page * _PAGE_SIZE, (page + 1) * _PAGE_SIZE):
+            for cell in cells:
+                cell.is_guarded = cell.holds_code
+
+    def _page(self, page: int) -> list[Cell]:
+        """The cells of a page, which are made when they are first wanted."""
+        first = page * _PAGE_CELLS
+        if self._cells[first] is self._untouched:
+            for index in range(first, first + _PAGE_CELLS):
+                self._cells[index] = Cell()
+        return self._cells[first : first + _PAGE_CELLS]
+
+    def _read_page(self, page: int) -> bytes:
+        return _PAGE.pack(*[cell.bits for cell in self._page(page)])
+
+    def _write_page(self, page: int, content: bytes | None) -> None:
+        address = page * _PAGE_SIZE
+        values: list[u64] = list(_PAGE.unpack(content or bytes(_PAGE_SIZE)))
+        for index, cell in enumerate(self._page(page)):
+            if cell.holds_code and cell.bits != values[index]:
+                self._code.forget(address + 8 * index, 8)
+            cell.bits = values[index]
 
     def _check_block(self, address: int, length: int) -> None:
         if address + length > int(self.size):

@@ -93,7 +93,7 @@ class ContextNumber(Operand):
 
 
 class StackTop(Operand):
-    """Reading it pops, and writing it pushes."""
+    """The top of the stack: reading it pops, and writing it pushes."""
 
     def __init__(self, size: u64) -> None:
         self.size: Final = size
@@ -106,7 +106,7 @@ class StackTop(Operand):
 
 
 class Faulty(Operand):
-    """One that could not be decoded, which matters only if it is used."""
+    """An operand that could not be decoded, which matters only if it is used."""
 
     def __init__(self, kind: str, cause: str) -> None:
         self.kind: Final = kind

@@ -35,7 +35,7 @@ class Sized(Operation):
 
 class End(Operation):
     def run(self, processor: Processor) -> None:
-        processor.stopped = processor.ends_slice = True
+        processor.stopped = processor.slice.is_over = True
 
 
 class Jump(Operation):
@@ -48,7 +48,7 @@ class Jump(Operation):
 
 
 class ConditionalJump(Operation):
-    """Its `next` is its own operand, which runs as code if the jump is not taken."""
+    """A jump on flags. Its `next` is its own operand, which runs as code if the jump is not taken."""
 
     def __init__(self, target: Operand, flags: u64, when_set: bool, end: u64) -> None:
         super().__init__()
@@ -80,12 +80,12 @@ class HardwareCall(Operation):
         self.name: Final = name
 
     def run(self, processor: Processor) -> None:
-        processor.ends_slice = True
+        processor.slice.is_over = True
         self.devices.call(processor, self.name)
 
 
 class Move(Sized):
-    """Also `push`, whose destination is the top of the stack."""
+    """`mov`, and also `push`, whose destination is the top of the stack."""
 
     def __init__(self, size: u64, source: Operand, destination: Operand) -> None:
         super().__init__(size)
@@ -109,7 +109,7 @@ class MoveBlock(Operation):
         count = self.count.read(processor) & _DWORD
         processor.memory.copy_block(source, destination, count)
         if count > _SHORT_BLOCK:
-            processor.ends_slice = True
+            processor.slice.is_over = True
 
 
 class Pop(Sized):
@@ -149,7 +149,7 @@ class ContextOperation(Operation):
         self.numbers: Final = numbers
 
     def run(self, processor: Processor) -> None:
-        processor.ends_slice = True
+        processor.slice.is_over = True
         first = self.numbers[0]
         if self.mnemonic == "ctxcreate":
             processor.create_context(first)

@@ -7,8 +7,9 @@ from typing import Final, final
 
 from mypy_extensions import i64, u64
 
-from cix.targets.ironarc.emulator.memory import ALL_BITS, OTHER, Fault, Memory
+from cix.targets.ironarc.emulator.memory import ALL_BITS, OTHER, CodeObserver, Fault, Memory, Slice
 from cix.targets.ironarc.instruction_set import MAX_MEMORY, REGISTERS
+from cix.targets.watchpoints import Watchpoints
 
 INVALID_ADDRESS_TYPE: Final = 1
 ADDRESS_OUT_OF_RANGE: Final = 2
@@ -22,11 +23,13 @@ UNAUTHORIZED_CONTEXT_OPERATION: Final = 12
 PROTECTED_CONTEXT: Final = 14
 NO_SUCH_CONTEXT: Final = 15
 
+_LONGEST_INSTRUCTION: Final = 27
+
 
 class Operand:
     @abstractmethod
     def read(self, processor: Processor) -> u64:
-        """A register gives all its bits, whatever the instruction's size."""
+        """The operand's value. A register gives all its bits, whatever the instruction's size."""
 
     def write(self, processor: Processor, value: u64) -> None:
         processor.raise_error(INVALID_ADDRESS_TYPE, "the instruction writes to an operand that is no place")
@@ -54,15 +57,15 @@ class Operation:
         self.length = 0
         # What ran after it last time, which saves a look-up. It lies at a higher address, so these form no cycle.
         self.successor: Operation | None = None
-        # One of its bytes has been written since.
+        # One of its bytes has been written since, or it has been given a breakpoint.
         self.is_stale = False
 
     def run(self, processor: Processor) -> None:
-        """Most opcodes do nothing."""
+        """Does the instruction's work. This one does nothing, as do all unassigned opcodes."""
 
 
 @final
-class Frame:
+class CallRecord:
     """What `call` saves."""
 
     def __init__(self) -> None:
@@ -79,15 +82,42 @@ class Frame:
         self.eflags: u64 = 0
 
 
+@final
+class CodeCache(CodeObserver):
+    """The instruction at each address, from when it first runs until one of its bytes is written."""
+
+    def __init__(self) -> None:
+        self._operations: Final[list[Operation | None]] = []
+
+    def at(self, address: u64) -> Operation | None:
+        return self._operations[i64(address)] if address < u64(len(self._operations)) else None
+
+    def add(self, operation: Operation) -> None:
+        address = int(operation.address)
+        if address >= len(self._operations):
+            self._operations.extend([None] * (address + 1 - len(self._operations)))
+        self._operations[address] = operation
+
+    def forget(self, start: int, size: int) -> None:
+        for address in range(max(start - _LONGEST_INSTRUCTION, 0), min(start + size, len(self._operations))):
+            operation = self._operations[address]
+            if operation is not None and address + operation.length > start:
+                operation.is_stale = True
+                self._operations[address] = None
+
+
 class Context:
-    def __init__(self, memory_size: int) -> None:
-        self.memory: Final = Memory(memory_size)
+    """A memory, and the registers that were in use when the machine last switched away from it."""
+
+    def __init__(self, memory_size: int, watchpoints: Watchpoints, slice: Slice) -> None:
+        self.code: Final = CodeCache()
+        self.memory: Final = Memory(memory_size, self.code, watchpoints, slice)
         self.registers = [0] * len(REGISTERS)
 
 
 @final
 class Processor:
-    def __init__(self, memory_size: int) -> None:
+    def __init__(self, memory_size: int, watchpoints: Watchpoints) -> None:
         registers = [Register() for _ in REGISTERS]
         self.registers: Final = registers
         self.eax: Final = registers[0]
@@ -105,14 +135,19 @@ class Processor:
         self.erp: Final = registers[12]
         self.ecc: Final = registers[13]
 
-        first = Context(memory_size)
+        # It ends with `stopped`, at a watchpoint, and after an instruction that may take long.
+        self.slice: Final = Slice()
+        self.watchpoints: Final = watchpoints
+        first = Context(memory_size, watchpoints, self.slice)
+        # Those of the current context.
         self.memory = first.memory
+        self.code = first.code
         self.contexts: Final = {0: first}
         self.destination_context = 0
-        self._freed_contexts: Final[list[int]] = []
+        self.freed_contexts: Final[list[int]] = []
 
         # Frames above `depth` are kept, so that a call allocates nothing.
-        self.frames: Final[list[Frame]] = []
+        self.frames: Final[list[CallRecord]] = []
         self.depth: i64 = 0
         # Upstream's call stack grows until its host runs out of memory.
         self._max_depth: Final = max(1 << 20, memory_size >> 4)
@@ -123,15 +158,13 @@ class Processor:
         # Set by `end` and by an error without a handler, which both let the instruction finish.
         self.stopped = False
         self.failed = False
-        # Set with `stopped`, and by an instruction that may take long. One flag keeps the inner loop at one test.
-        self.ends_slice = False
 
     def push(self, size: u64, value: u64) -> None:
         self.memory.store(self.esp.value, size, value)
         self.esp.value += size
 
     def lower_stack(self, size: u64) -> bool:
-        """Whether that stayed within the frame."""
+        """Lowers esp, and says whether it stayed within the frame."""
         self.esp.value = (self.esp.value - size) & ALL_BITS
         if self.esp.value >= self.ebp.value:
             return True
@@ -147,7 +180,7 @@ class Processor:
         if self.depth == len(self.frames):
             if self.depth == self._max_depth:
                 raise Fault(OTHER, f"stack overflow: {self.depth} calls are open")
-            self.frames.append(Frame())
+            self.frames.append(CallRecord())
         frame = self.frames[self.depth]
         self.depth += 1
         frame.eax, self.eax.value = self.eax.value, 0
@@ -187,15 +220,15 @@ class Processor:
         if code in self.error_handlers:
             self.call(self.error_handlers[code])
         else:
-            self.stopped = self.failed = self.ends_slice = True
+            self.stopped = self.failed = self.slice.is_over = True
 
     def create_context(self, memory_size: int) -> None:
         if not self._may_manage_contexts():
             return
         if memory_size + sum([int(context.memory.size) for context in self.contexts.values()]) > MAX_MEMORY:
             raise Fault(OTHER, f"there is no room for a context of {memory_size} bytes")
-        number = self._freed_contexts.pop(0) if self._freed_contexts else len(self.contexts)
-        self.contexts[number] = Context(memory_size)
+        number = self.freed_contexts.pop(0) if self.freed_contexts else len(self.contexts)
+        self.contexts[number] = Context(memory_size, self.watchpoints, self.slice)
         self.push(4, number)
 
     def destroy_context(self, number: int) -> None:
@@ -205,7 +238,7 @@ class Processor:
             self.raise_error(PROTECTED_CONTEXT, "context 0 cannot be destroyed")
         elif self.has_context(number):
             del self.contexts[number]
-            self._freed_contexts.append(number)
+            self.freed_contexts.append(number)
 
     def switch_context(self, number: int) -> None:
         if not self.has_context(number):
@@ -214,12 +247,16 @@ class Processor:
         self.contexts[self.ecc.value].registers = [int(register.value) for register in self.registers]
         for register, value in zip(self.registers, self.contexts[number].registers, strict=True):
             register.value = value
-        self.memory = self.contexts[number].memory
+        self.enter(self.contexts[number])
         self.eip.value = eip
         self.ecc.value = number
 
+    def enter(self, context: Context) -> None:
+        self.memory = context.memory
+        self.code = context.code
+
     def has_context(self, number: int) -> bool:
-        """Raises the machine's error if not."""
+        """Whether the context exists. If it does not, this raises the machine's error."""
         if number not in self.contexts:
             self.raise_error(NO_SUCH_CONTEXT, f"there is no context {number}")
         return number in self.contexts

@@ -1,0 +1,1 @@
+"""Runs a built program, and looks into the run."""

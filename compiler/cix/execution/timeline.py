@@ -1,0 +1,163 @@
+"""A run that can go to any of its steps, backwards too, by checkpoints and deterministic replay, as in rr."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterable
+from typing import Final
+
+from cix.execution.checkpoints import INTERVAL, Checkpoint, Checkpoints
+from cix.execution.recording import Picture, Recording
+from cix.targets.machine import BREAKPOINT, BUDGET, WATCHPOINT, Console, Machine, Memory, Stop
+
+# The reason for a stop at step 0, when running backwards.
+START: Final = "start"
+DEFAULT_BUDGET: Final = 128 << 20
+# Running backwards searches stretches that double from the first length to the last.
+_FIRST_STRETCH: Final = 1 << 12
+_LONGEST_STRETCH: Final = 1 << 22
+
+
+class Timeline:
+    """Drives the machine that `load` makes on the console that it is given. Checkpoints take about `budget` bytes.
+
+    Look at `machine` freely, but run and change it only through the timeline. The real console is asked for each line
+    once, and is shown each piece of output once, when the run first gets there.
+    """
+
+    def __init__(self, load: Callable[[Console], Machine], console: Console, budget: int = DEFAULT_BUDGET) -> None:
+        self.recording: Final = Recording(console)
+        self.machine: Final = load(self.recording)
+        self.checkpoints: Final = Checkpoints(budget)
+        # The furthest step that the run has reached.
+        self.end = 0
+        self._watched: list[range] = []
+        self._save(is_origin=True)
+
+    @property
+    def step(self) -> int:
+        """Where the machine is. An instruction that failed counts, so one step back leads to just before it."""
+        return self.machine.steps_begun()
+
+    def output(self) -> str:
+        """All that the program had printed by the current step."""
+        return self.recording.output()
+
+    def picture(self) -> Picture | None:
+        """The last picture that the program had shown by the current step."""
+        return self.recording.mark.picture
+
+    def set_breakpoints(self, pcs: Iterable[int]) -> None:
+        self.machine.set_breakpoints(pcs)
+
+    def set_watchpoints(self, ranges: Iterable[range]) -> None:
+        self._watched = list(ranges)
+        self.machine.set_watchpoints(self._watched)
+
+    def run(self, steps: int, seconds: float | None = None) -> Stop:
+        """Runs forwards as `Machine.run` does, through the recorded stretch and on past its end."""
+        end = self.step + steps
+        deadline = 0.0 if seconds is None else time.perf_counter() + seconds
+        while True:
+            step = self.step
+            due, following = max(self.checkpoints.latest(step).due, step + 1), self.checkpoints.following(step)
+            pause = due if following is None else min(due, following.step)
+            left = None if seconds is None else deadline - time.perf_counter()
+            stop = self.machine.run(min(pause, end) - step, left)
+            self.end = max(self.end, self.step)
+            if following is not None and self.step == following.step:
+                # This makes again a change that was made there, and lets later checkpoints share that one's pages.
+                self._restore(following)
+            elif self.step == due:
+                self.checkpoint()
+            if stop.reason != BUDGET or self.step >= end or (seconds is not None and time.perf_counter() >= deadline):
+                return stop
+
+    def seek(self, step: int, seconds: float | None = None) -> Stop:
+        """Goes to a step, whatever breakpoints and watchpoints lie on the way.
+
+        It falls short if the time is up, or, past `end`, if the program ends or waits for input.
+        """
+        step = max(step, 0)
+        checkpoint = self.checkpoints.latest(step)
+        if not checkpoint.step <= self.step <= step:
+            self._restore(checkpoint)
+        breakpoints = self.machine.breakpoints
+        self.machine.set_breakpoints([])
+        self.machine.set_watchpoints([])
+        try:
+            return self._approach(step, seconds)
+        finally:
+            self.machine.set_breakpoints(breakpoints)
+            self.machine.set_watchpoints(self._watched)
+
+    def run_backward(self, steps: int, accepts: Callable[[Stop], bool] | None = None) -> Stop:
+        """Goes back to the latest breakpoint, or to just before the latest watched write, by that many steps at most.
+
+        With no such stop, the reason is START or BUDGET. `accepts` is a condition: it is shown stops in no fixed
+        order, each with the machine as a forward run would leave it, and the ones that it refuses are passed over.
+        """
+        end = self.step
+        earliest, length = max(end - steps, 0), _FIRST_STRETCH
+        while end > earliest:
+            start = max(end - length, earliest)
+            found = self._last_stop(start, end, accepts)
+            if found is not None:
+                self.seek(found[0])
+                return found[1]
+            end, length = start, min(2 * length, _LONGEST_STRETCH)
+        self.seek(earliest)
+        return Stop(BUDGET if earliest else START, [])
+
+    def checkpoint(self) -> None:
+        """Saves the current step, unless it is saved already, so that coming back to it is quick."""
+        if self.checkpoints.latest(self.step).step != self.step:
+            self._save(is_origin=False)
+
+    def write(self, address: int, content: Memory) -> None:
+        """Changes the memory as `Machine.write` does, and starts a new future from the current step."""
+        self.machine.write(address, content)
+        self._branch()
+
+    def set_register(self, name: str, value: int | float) -> None:
+        """Changes a register as `Machine.set_register` does, and starts a new future from the current step."""
+        self.machine.set_register(name, value)
+        self._branch()
+
+    def _approach(self, step: int, seconds: float | None) -> Stop:
+        """Runs to a step. Where checkpoints are far apart, it leaves one close by, for the steps back that follow."""
+        if seconds is None and step - self.checkpoints.latest(step).step > 2 * INTERVAL and self.step < step - INTERVAL:
+            self.run(step - INTERVAL - self.step)
+            if self.step - self.checkpoints.latest(self.step).step > INTERVAL:
+                self.checkpoint()
+        return self.run(step - self.step, seconds)
+
+    def _last_stop(self, start: int, end: int, accepts: Callable[[Stop], bool] | None) -> tuple[int, Stop] | None:
+        """Replays a stretch, and gives the last step before its end at which running backwards would stop."""
+        found: tuple[int, Stop] | None = None
+        self.seek(start)
+        while self.step < end:
+            if self.machine.is_at_breakpoint():
+                arrival = Stop(BREAKPOINT, [], at_breakpoint=True)
+                if accepts is None or accepts(arrival):
+                    found = (self.step, arrival)
+            stop = self.run(end - self.step)
+            if stop.writes:
+                write = Stop(WATCHPOINT, stop.writes, stop.writer_pc)
+                if accepts is None or accepts(write):
+                    was_at_breakpoint = found is not None and found[0] == self.step - 1
+                    found = (self.step - 1, Stop(WATCHPOINT, stop.writes, stop.writer_pc, was_at_breakpoint))
+        return found
+
+    def _branch(self) -> None:
+        self.end = self.step
+        self.recording.drop_future()
+        self.checkpoints.drop_from(self.step)
+        self._save(is_origin=True)
+
+    def _save(self, is_origin: bool) -> None:
+        self.checkpoints.add(Checkpoint(self.step, self.machine.snapshot(), self.recording.mark.copy(), is_origin))
+
+    def _restore(self, checkpoint: Checkpoint) -> None:
+        self.machine.restore(checkpoint.snapshot)
+        self.recording.mark = checkpoint.mark.copy()

@@ -149,6 +149,24 @@ def test_a_bad_hardware_definition_is_reported_in_its_file(tmp_path, text, line,
     assert (diagnostic.location.line, cause in diagnostic.message) == (line, True)
 
 
+@pytest.mark.parametrize(
+    ("marked", "cause"),
+    [
+        ('{"Note": "\\"CallName\\": 7", "Inner": {"CallName": 7}, $"CallName": 7}', "CallName"),
+        ('{"CallName": "c", "Parameters": [], $"Call\\u004eame" : "é"}', "CallName"),
+        ('{"CallName": "c", "Parameters": []}, ${"CallName": "d"}', "Parameters"),
+        ('{"ReturnType": {$"PointerLevel": 1e2, "TypeName": "int"}, "CallName": "c", "Parameters": []}', "whole"),
+        ('{"CallName": "c", "Parameters": [{$"Type": {"TypeName": "void", "PointerLevel": 0}}]}', "void"),
+    ],
+)
+def test_a_mistake_in_a_hardware_definition_is_located_however_it_is_spelled(tmp_path, marked, cause):
+    text = '{"HardwareDevices": [{"HardwareCalls": [\n' + marked.replace("$", "") + '], "DeviceName": "D"}]}'
+    (tmp_path / "hardware.json").write_text(text, encoding="utf-8")
+    [diagnostic] = Project("", hardware=str(tmp_path / "hardware.json")).unit.diagnostics()
+    assert (diagnostic.location.line, diagnostic.location.column) == (1, marked.index("$"))
+    assert cause in diagnostic.message
+
+
 def test_static_initialisers_hold_strings_and_addresses_inside_other_statics():
     source = """
         struct Pair { int low; int high; }

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from typing import Final
 
 from cix.semantics import types
 from cix.semantics.symbols import Function
 from cix.semantics.types import FunctionType, PointerType, Type
 from cix.source.errors import InputError
+from cix.source.json_offsets import offset_in_json
 from cix.source.lines import LineIndex
 from cix.source.pasted import naming_pasted
 from cix.syntax.lexing.lexer import is_name
@@ -124,74 +124,72 @@ def read_hardware(text: str) -> dict[str, HardwareCall]:
         raise naming_pasted(InputError(f"this is not valid JSON: {error.msg}", line, column), text) from None
     except (ValueError, RecursionError):
         raise InputError("this JSON has a number that is too long, or is nested too deeply") from None
-    reader = _Reader(text)
-    calls = [call for device in reader.items(definition, "HardwareDevices") for call in reader.device(device)]
+    try:
+        devices = _Value(text, definition, []).field("HardwareDevices").items()
+        calls = [call for device in devices for call in _read_device(device)]
+    except RecursionError:  # Locating a mistake decodes parts of the text again, from deeper in the stack.
+        raise InputError("this JSON is nested too deeply") from None
     return _declared(_EMULATED) | {call.name: call for call in calls}
 
 
-class _Reader:
-    """JSON values have no positions, so a mistake is looked for from the last name that was read."""
+class _Value:
+    """A value in the definition, with the keys and indexes that lead to it, by which a mistake is located."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, data: object, path: list[str | int]) -> None:
         self.text: Final = text
-        self.offset = 0
+        self.data: Final = data
+        self.path: Final = path
 
-    def device(self, device: object) -> list[HardwareCall]:
-        name = self.name(device, "DeviceName")
-        key = "HardwareCalls" if isinstance(device, dict) and "HardwareCalls" in device else "HardwareMethods"
-        return [self.call(name, call) for call in self.items(device, key)]
+    def has(self, key: str) -> bool:
+        return isinstance(self.data, dict) and key in self.data
 
-    def call(self, device: str, call: object) -> HardwareCall:
-        name = self.name(call, "CallName")
-        result = call.get("ReturnType") if isinstance(call, dict) else None
-        parameters: list[tuple[str, str]] = []
-        for parameter in self.items(call, "Parameters"):
-            type = self.type(self.field(parameter, "Type"))
-            if type == "void":
-                raise self.error("a parameter cannot be `void`")
-            parameters.append((type, str(self.field(parameter, "ParameterName"))))
-        return HardwareCall(device, name, "void" if result is None else self.type(result), parameters, "")
-
-    def type(self, type: object) -> str:
-        name, level = self.field(type, "TypeName"), self.field(type, "PointerLevel")
-        if not isinstance(name, str) or name not in _TYPES:
-            raise self.error(f"`TypeName` must be a primitive type, not {str(name)[:40]!r}", "TypeName", name)
-        if not isinstance(level, int) or not 0 <= level <= 16:
-            raise self.error("`PointerLevel` must be a whole number from 0 to 16", "PointerLevel", level)
-        return _TYPES[name].spelling + "*" * level
-
-    def name(self, owner: object, key: str) -> str:
-        name = self.field(owner, key)
-        if not isinstance(name, str) or not name or not is_name("HW_" + name):
-            raise self.error(f"`{key}` must consist of ASCII letters, digits and `_`", key, name)
-        self.move_to(key, name)
-        return name
-
-    def items(self, owner: object, key: str) -> list[object]:
-        items = self.field(owner, key)
-        if not isinstance(items, list):
-            raise self.error(f"`{key}` must be a list")
-        return items
-
-    def field(self, owner: object, key: str) -> object:
-        if not isinstance(owner, dict) or key not in owner:
+    def field(self, key: str) -> _Value:
+        if not isinstance(self.data, dict) or key not in self.data:
             raise self.error(f"expected an object with `{key}`")
-        value: object = owner[key]
-        return value
+        return _Value(self.text, self.data[key], [*self.path, key])
 
-    def move_to(self, key: str, value: object) -> None:
-        """Stays if the pair is written in some unusual way."""
-        import json
+    def items(self) -> list[_Value]:
+        if not isinstance(self.data, list):
+            raise self.error(f"`{self.path[-1]}` must be a list")
+        return [_Value(self.text, item, [*self.path, index]) for index, item in enumerate(self.data)]
 
-        written = "" if isinstance(value, (list, dict)) else re.escape(json.dumps(value, ensure_ascii=False))
-        match = re.compile(rf'"{key}"\s*:\s*{written}(?![\w.])').search(self.text, self.offset)
-        self.offset = self.offset if match is None else match.start()
-
-    def error(self, message: str, key: str = "", value: object = None) -> InputError:
-        if key:
-            self.move_to(key, value)
-        line, column = LineIndex(self.text).position(self.offset)
+    def error(self, message: str) -> InputError:
+        line, column = LineIndex(self.text).position(offset_in_json(self.text, self.path))
         return InputError(message, line, column)
+
+
+def _read_device(device: _Value) -> list[HardwareCall]:
+    name = _read_name(device.field("DeviceName"))
+    calls = device.field("HardwareCalls" if device.has("HardwareCalls") else "HardwareMethods")
+    return [_read_call(name, call) for call in calls.items()]
+
+
+def _read_call(device: str, call: _Value) -> HardwareCall:
+    name = _read_name(call.field("CallName"))
+    parameters: list[tuple[str, str]] = []
+    for parameter in call.field("Parameters").items():
+        type = _read_type(parameter.field("Type"))
+        if type == "void":
+            raise parameter.field("Type").error("a parameter cannot be `void`")
+        parameters.append((type, str(parameter.field("ParameterName").data)))
+    has_result = call.has("ReturnType") and call.field("ReturnType").data is not None
+    return HardwareCall(device, name, _read_type(call.field("ReturnType")) if has_result else "void", parameters, "")
+
+
+def _read_type(type: _Value) -> str:
+    name, level = type.field("TypeName").data, type.field("PointerLevel").data
+    if not isinstance(name, str) or name not in _TYPES:
+        raise type.field("TypeName").error(f"`TypeName` must be a primitive type, not {str(name)[:40]!r}")
+    if not isinstance(level, int) or not 0 <= level <= 16:
+        raise type.field("PointerLevel").error("`PointerLevel` must be a whole number from 0 to 16")
+    return _TYPES[name].spelling + "*" * level
+
+
+def _read_name(value: _Value) -> str:
+    name = value.data
+    if not isinstance(name, str) or not name or not is_name("HW_" + name):
+        raise value.error(f"`{value.path[-1]}` must consist of ASCII letters, digits and `_`")
+    return name
 
 
 def _type(spelling: str) -> Type:

@@ -14,8 +14,7 @@ from cix.driver.stages import STAGES, Request, emit
 from cix.source.diagnostics import Diagnostic, from_input_error
 from cix.source.errors import InputError
 from cix.source.files import FileError
-from cix.source.languages import CIX, IRONARC_EXECUTABLE, language_of
-from cix.source.lines import LineIndex
+from cix.source.languages import IRONARC_EXECUTABLE, language_of
 from cix.targets.machine import MemoryConsole
 from cix.workspace.files import canonical
 from cix.workspace.settings import Settings, read_settings
@@ -110,10 +109,7 @@ class _Session:
         language = language_of(self.path)
         if language == IRONARC_EXECUTABLE:
             raise ValueError("`text` cannot stand for an executable")
-        if language == CIX:
-            self.workspace.open(self.path, text)
-        else:
-            self.workspace.files.plain_buffers[self.path] = LineIndex(text)
+        self.workspace.open_as(language, self.path, text)
 
     def __enter__(self) -> _Session:
         return self

@@ -56,7 +56,7 @@ class Ledger:
         server = self._server
         self._first_pass.report(0, len(server.folders.files))
         done: set[str] = set()
-        for path in list(reversed(server.versions)):
+        for path in list(reversed(server.files.buffers)):
             if done:
                 yield
             diagnostics = yield from self._own_diagnostics(path)
@@ -97,7 +97,7 @@ class Ledger:
         server = self._server
         roots: set[str] = set()
         met: dict[str, list[Diagnostic]] = {}
-        open_paths, files = list(reversed(server.versions)), server.folders.files
+        open_paths, files = list(reversed(server.files.buffers)), server.folders.files
         # The open files go first, and count as no progress through the workspace's.
         for index, path in enumerate(open_paths + files, -len(open_paths)):
             self._first_pass.report(max(index, 0), len(files))
@@ -128,7 +128,7 @@ class Ledger:
 
     def _show(self, path: str, diagnostics: list[Diagnostic]) -> None:
         server = self._server
-        shown, version = self._shown.get(path), server.versions.get(path)
+        shown, version = self._shown.get(path), server.files.version(path)
         if shown is None and version is None and not diagnostics:
             return
         uri, diagnostics = server.uris.uri(path), _within_limit(diagnostics)

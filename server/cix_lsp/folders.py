@@ -16,10 +16,11 @@ SOURCE_GLOB: Final = "**/*.[cC][iI][xX]"
 
 
 class Folders:
-    def __init__(self, core: Workspace, warn: Callable[[str], None]) -> None:
-        self._core: Final = core
+    def __init__(self, workspace: Workspace, warn: Callable[[str], None]) -> None:
+        self._workspace: Final = workspace
         self._warn: Final = warn
-        self._workspace: Final[dict[str, Listing]] = {}
+        # The editor's workspace folders.
+        self._folders: Final[dict[str, Listing]] = {}
         # For open files that the search of the workspace does not cover: by folder, and whether it is searched deeply.
         self._nearby: dict[tuple[str, bool], Listing] = {}
         self._reported_limits: Final[set[str]] = set()
@@ -27,14 +28,14 @@ class Folders:
         self.files: list[str] = []
 
     def paths(self) -> list[str]:
-        return list(self._workspace)
+        return list(self._folders)
 
     def add_folder(self, folder: str) -> None:
-        self._workspace[folder] = finish(search(folder, True))
+        self._folders[folder] = finish(search(folder, True))
         self._cover_open_files()
 
     def remove_folder(self, folder: str) -> None:
-        self._workspace.pop(folder, None)
+        self._folders.pop(folder, None)
         self._cover_open_files()
 
     def note_opened(self, path: str) -> None:
@@ -49,10 +50,10 @@ class Folders:
 
     def find_changes(self) -> Iterator[bool]:
         """Compares the disk with what was read from it, in short steps. Each yields whether it found a change."""
-        files = self._core.files
+        files = self._workspace.files
         for path in files.watched_paths():
-            if path not in files.open_paths and files.has_changed(path):
-                self._core.disk_changed(path)
+            if not files.is_open_source(path) and files.has_changed(path):
+                self._workspace.disk_changed(path)
                 yield True
             else:
                 yield False
@@ -60,10 +61,10 @@ class Folders:
 
     def search_again(self, also_around: Sequence[str] = ()) -> Iterator[bool]:
         """Lists the folders afresh, in short steps. Each yields whether the set of source files has changed."""
-        for folder, old in list(self._workspace.items()):
+        for folder, old in list(self._folders.items()):
             new = yield from _search_in_steps(folder, True)
-            if self._workspace.get(folder) is old:  # Otherwise a later search has overtaken this one.
-                self._workspace[folder] = new
+            if self._folders.get(folder) is old:  # Otherwise a later search has overtaken this one.
+                self._folders[folder] = new
         for key, old in list(self._nearby.items()):
             new = yield from _search_in_steps(*key)
             if self._nearby.get(key) is old:
@@ -80,17 +81,17 @@ class Folders:
 
     def unreadable(self) -> list[str]:
         """The source files, and the folders, of which it is not known what they include."""
-        files = self._core.files
+        files = self._workspace.files
         found = {path for listing in self._listings() for path in listing.unreadable}
-        return sorted(found | (files.unreadable.intersection(self._core.known_paths()) - files.open_paths))
+        return sorted(found | (files.unreadable.intersection(self._workspace.known_paths()) - files.open_sources()))
 
     def _listings(self) -> list[Listing]:
-        return [*self._workspace.values(), *self._nearby.values()]
+        return [*self._folders.values(), *self._nearby.values()]
 
     def _cover_open_files(self, others: Sequence[str] = ()) -> bool:
         """Keeps just the searches that these and the open files need. Gives whether the source files have changed."""
         earlier, self._nearby = self._nearby, {}
-        for path in sorted(self._core.files.open_paths.union(others)):
+        for path in sorted(self._workspace.files.open_sources().union(others)):
             self._cover(path, earlier)
         return self._publish()
 
@@ -98,7 +99,7 @@ class Folders:
         """Searches the file's projects, if they were left out; failing that, its own folder and the one above."""
         if not os.path.isabs(path):
             return
-        for index, project in reversed(list(enumerate(self._core.project_folders(path)))):
+        for index, project in reversed(list(enumerate(self._workspace.project_folders(path)))):
             if (index == 0 or self._is_in_workspace(project)) and not self._is_searched(project):
                 self._add_nearby((project, True), earlier)
         folder = os.path.dirname(path)
@@ -112,14 +113,14 @@ class Folders:
 
     def _is_searched(self, folder: str) -> bool:
         deep = [listing for (_, is_recursive), listing in self._nearby.items() if is_recursive]
-        return any(folder in listing.folders for listing in [*self._workspace.values(), *deep])
+        return any(folder in listing.folders for listing in [*self._folders.values(), *deep])
 
     def _is_in_workspace(self, path: str) -> bool:
-        return any(is_inside(path, folder) for folder in self._workspace)
+        return any(is_inside(path, folder) for folder in self._folders)
 
     def _publish(self) -> bool:
         """Hands the listings to the workspace, and gives whether their source files have changed."""
-        own = list(self._workspace.values())
+        own = list(self._folders.values())
         own += [listing for (top, is_deep), listing in self._nearby.items() if is_deep and self._is_in_workspace(top)]
         before, self.files = self.files, sorted({path for listing in own for path in listing.sources})
         listings = self._listings()
@@ -128,7 +129,7 @@ class Folders:
                 self._reported_limits.add(folder)
                 reason = _limit_message(folder, listing.cut_short[folder])
                 self._warn(f"Cix has not found every source file, so diagnostics may be off: {reason}")
-        is_new = self._core.set_known([path for listing in listings for path in listing.sources])
+        is_new = self._workspace.set_known([path for listing in listings for path in listing.sources])
         return is_new or self.files != before
 
 

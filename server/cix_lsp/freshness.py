@@ -30,6 +30,6 @@ def from_current_files(server: CixServer, around: list[str], work: Callable[[], 
 
 def _catch_up(server: CixServer, around: list[str]) -> bool:
     """Reads the closed files and lists the folders again, all at once. Gives whether anything has changed."""
-    has_changed = any([server.reread(server.workspace.files.watched_paths()), *server.folders.search_again(around)])
+    has_changed = any([server.reread(server.files.watched_paths()), *server.folders.search_again(around)])
     server.has_changed |= has_changed
     return has_changed

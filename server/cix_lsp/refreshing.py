@@ -24,12 +24,12 @@ class Refresher:
 
     def note_answer(self, snapshot: Snapshot) -> None:
         path = snapshot.document.path
-        if self._server.supports(self._capability) and path in self._server.versions:
-            self._answered[path] = (self._server.versions[path], self._basis(snapshot))
+        if self._server.supports(self._capability) and path in self._server.files.buffers:
+            self._answered[path] = (self._server.files.version(path), self._basis(snapshot))
 
     def _refresh_if_outdated(self) -> None:
         for path, (version, basis) in list(self._answered.items()):
-            if self._server.versions.get(path) != version:
+            if self._server.files.version(path) != version:
                 del self._answered[path]  # After an edit the client asks by itself.
             elif self._present_basis(path) != basis:
                 self._answered.clear()

@@ -41,18 +41,16 @@ class CixServer:
         self.pygls: Final = Pygls(self.outbox, self.queue)
         self.inbox: Final = Inbox(self.pygls, self.outbox)
         self.workspace: Final = Workspace()
+        # The one document store.
+        self.files: Final = self.workspace.files
         self.inputs: Final = Inputs(self.workspace)
         self.uris: Final = Uris()
         self.folders: Final = Folders(self.workspace, self.warn)
-        self.positions = Positions(self.workspace.files)
-        # The version of each open document, by path, the one edited last at the end.
-        self.versions: Final[dict[str, int]] = {}
-        # The language of each open document.
-        self.languages: Final[dict[str, str]] = {}
+        self.positions = Positions(self.files)
         self.preferences: Final = Preferences()
-        # What is wrong with them, as the user was last told.
+        # What is wrong with the editor's settings, as the user was last told.
         self.preference_mistakes: list[str] = []
-        # How often the editor has been asked for them. Only the last answer counts.
+        # How often the editor has been asked for its settings. Only the last answer counts.
         self.settings_requests = 0
         # Set by whatever may change a diagnostic.
         self.has_changed = False
@@ -77,7 +75,7 @@ class CixServer:
         self.pygls.command(name)(partial(handler, self))
 
     def handle_assembly(self, method: str, handler: Handler) -> None:
-        """Answers about assembly files, for a method that has a handler for Cix."""
+        """Registers the handler for assembly files, of a method that has one for Cix."""
         self._assembly_handlers[method] = handler
 
     def supports(self, capability: str, default: Any = False) -> Any:
@@ -91,7 +89,7 @@ class CixServer:
         return default if value is None else value
 
     def client_has_command(self, name: str) -> bool:
-        """Whether a plugin of ours has announced it."""
+        """Whether the editor has a plugin of ours that has announced this command."""
         experimental = self.supports("experimental")
         commands = experimental.get("commands") if isinstance(experimental, dict) else None
         return isinstance(commands, list) and name in commands
@@ -106,19 +104,20 @@ class CixServer:
         return has_changed
 
     def language(self, path: str) -> str:
-        return self.languages.get(path) or language_of(path)
+        buffer = self.files.buffers.get(path)
+        return language_of(path) if buffer is None else buffer.language
 
     def source_paths(self) -> list[str]:
         """The Cix files that are open or in a workspace folder."""
-        return sorted(self.workspace.files.open_paths.union(self.folders.files))
+        return sorted(self.files.open_sources().union(self.folders.files))
 
     def assembly(self, path: str) -> AssemblyFile:
         return AssemblyFile(self.workspace, path, self.language(path))
 
     def snapshot(self, document: lsp.TextDocumentIdentifier) -> Snapshot:
-        """Of a document that is not open, it has the text that is on disk now."""
+        """A view of the document and its program. One that is not open is first compared with the disk."""
         path = self.uris.path(document.uri)
-        if path not in self.versions:
+        if path not in self.files.buffers:
             self.reread([path])
         return Snapshot(self.workspace, path)
 
@@ -129,22 +128,20 @@ class CixServer:
         return {"uri": self.uris.uri(location.path), "range": self.positions.range(location)}
 
     def workspace_edit(self, edits: list[TextEdit]) -> Json:
-        """With the documents' versions, if the client can refuse an edit that has become stale."""
+        """Translates edits, with the documents' versions if the client can refuse an edit that has become stale."""
         by_path: dict[str, list[Json]] = {}
         for edit in edits:
             by_path.setdefault(edit.location.path, []).append(self.positions.edit(edit))
         for path in by_path:
             # An included file that is open in another language is compiled from the disk, but edited in its buffer.
-            buffer = self.workspace.files.plain_buffers.get(path)
-            if buffer is not None and split_lines(buffer.text) != split_lines(
-                self.workspace.files.document(path).text()
-            ):
+            buffer = self.files.plain_buffer(path)
+            if buffer is not None and split_lines(buffer.text) != split_lines(self.files.document(path).text()):
                 raise RequestFailed(f"save {os.path.basename(path)} first: it has to be edited, but is not open as Cix")
         if not self.supports("workspace.workspace_edit.document_changes"):
             return {"changes": {self.uris.uri(path): changes for path, changes in by_path.items()}}
         return {
             "documentChanges": [
-                {"textDocument": {"uri": self.uris.uri(path), "version": self.versions.get(path)}, "edits": changes}
+                {"textDocument": {"uri": self.uris.uri(path), "version": self.files.version(path)}, "edits": changes}
                 for path, changes in by_path.items()
             ]
         }

@@ -4,7 +4,7 @@ import pytest
 
 from cix.driver.inputs import Inputs
 from cix.driver.running import Run
-from cix.source.lines import LineIndex
+from cix.source.languages import language_of
 from cix.targets.machine import MemoryConsole
 from cix.workspace.settings import Settings
 from cix.workspace.workspace import Workspace
@@ -92,7 +92,7 @@ def test_a_detached_run_outlives_edits():
 def steps_in_a_slice_with_no_time(name, text, target):
     workspace = Workspace(Settings(target=target))
     path = os.path.join(os.path.dirname(PATH), name)
-    workspace.files.plain_buffers[path] = LineIndex(text)
+    workspace.open_as(language_of(path), path, text)
     running = Run(Inputs(workspace).open(path, Settings()), MemoryConsole())
     assert running.advance(20)
     assert running.advance(1000, seconds=0)

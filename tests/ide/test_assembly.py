@@ -3,7 +3,6 @@ import pytest
 from cix.driver.assembly import AssemblyFile
 from cix.ide.display import assembly
 from cix.source.languages import language_of
-from cix.source.lines import LineIndex
 from cix.workspace.settings import Settings
 from cix.workspace.workspace import Workspace
 from tests.support.programs import emit_text
@@ -17,7 +16,7 @@ def open_assembly(name, marked, **settings):
     """`|` separates lines. Gives the file, the marked ranges and the cursor."""
     path, workspace = path_of(name), Workspace(Settings(**settings))
     text, ranges, cursor = strip_markers(path, marked.replace(" | ", "\n"))
-    workspace.files.plain_buffers[path] = LineIndex(text)
+    workspace.open_as(language_of(path), path, text)
     return AssemblyFile(workspace, path, language_of(path)), ranges, cursor
 
 

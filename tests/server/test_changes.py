@@ -18,7 +18,6 @@ def server_with(text, encoding="utf-16"):
     server = CixServer(Connection(-1, -1))
     server.positions = Positions(server.workspace.files, encoding)
     server.workspace.open(URI, text)
-    server.versions[URI] = 0
     documents.register(server)
     server.inbox.is_initialized = True
     return server
@@ -57,7 +56,7 @@ def test_joined_and_separate_changes_agree(encoding):
 def test_typing_is_one_edit_and_a_malformed_change_is_left_out(monkeypatch):
     server = server_with("int f() { }")
     edits = []
-    monkeypatch.setattr("cix_lsp.features.documents._edit", lambda server, where, text: edits.append(text))
+    monkeypatch.setattr(server.workspace, "edit", lambda *arguments: edits.append(arguments[-1]))
     typed = [message((0, 9 + index), (0, 9 + index), letter) for index, letter in enumerate("return 2\n")]
     change_documents(server, [*typed, message((0, -1), (0, 0), "x"), None, message((0, 16), (1, 0), "1;")])
     assert edits == ["return 1;"]

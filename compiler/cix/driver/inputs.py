@@ -68,7 +68,7 @@ class Inputs:
 
         Without a `language`, the ending decides. A buffer that is open as Cix needs no ending.
         """
-        is_buffer = path in self.workspace.files.open_paths
+        is_buffer = self.workspace.files.is_open_source(path)
         language = language or languages.language_of(path, languages.CIX if is_buffer else languages.OTHER)
         if language not in _READERS:
             endings = ", ".join(languages.PROGRAM_ENDINGS)

@@ -91,7 +91,7 @@ def write_blocks(request: Request) -> Steps[Output]:
 
 def _read(inputs: Inputs, path: str, settings: Settings, is_tree: bool) -> Input:
     source = Input(path, fixed_platform(path, settings, SPU_DOUBLE))
-    buffer, documented = inputs.workspace.files.plain_buffers.get(path), inputs.documented_numbering
+    buffer, documented = inputs.workspace.files.plain_buffer(path), inputs.documented_numbering
     text = decode(read_bytes(path), _ENCODING, "replace") if buffer is None else buffer.text
     try:
         blocks = translate(read_tree(text, documented)) if is_tree else read_blocks(text, documented)

@@ -11,6 +11,7 @@ from typing import Final
 
 import cix.library
 from cix.source.files import FileError, read_text
+from cix.source.languages import CIX
 from cix.source.lines import LineIndex, split_lines
 from cix.source.locations import Location
 from cix.workspace.document import Document
@@ -48,12 +49,22 @@ def portable_name(path: str, folder: str) -> str:
         return path
 
 
+class Buffer:
+    """A file that is open in an editor. The text of Cix source is its `Document`."""
+
+    def __init__(self, language: str, version: int) -> None:
+        self.language: Final = language
+        # The editor's number for the present text.
+        self.version = version
+        # The text of any other language, such as assembly. No unit ever sees it.
+        self.plain: LineIndex | None = None
+
+
 class Files:
     def __init__(self) -> None:
         self.documents: Final[dict[str, Document]] = {}
-        self.open_paths: Final[set[str]] = set()
-        # The open buffers that are no Cix source, such as assembly. No unit ever sees these.
-        self.plain_buffers: Final[dict[str, LineIndex]] = {}
+        # The one record of what is open, with the buffer that was edited last at the end.
+        self.buffers: Final[dict[str, Buffer]] = {}
         # Every path on disk that an answer has depended on, present or not, as it was then.
         self._stamps: Final[dict[str, _Stamp]] = {}
         # The hash of each text that was read. A stamp misses a change that falls within one tick of the disk's clock.
@@ -64,8 +75,31 @@ class Files:
         # The canonical path of an include's name in a folder. Finding it asks the system about every folder above.
         self._resolved: Final[dict[tuple[str, str], str]] = {}
 
+    def is_open_source(self, path: str) -> bool:
+        """Whether the file is open as Cix, so that its document does not follow the disk."""
+        buffer = self.buffers.get(path)
+        return buffer is not None and buffer.language == CIX
+
+    def open_sources(self) -> set[str]:
+        return {path for path, buffer in self.buffers.items() if buffer.language == CIX}
+
+    def version(self, path: str) -> int | None:
+        """The editor's number for the file's text, if it is open."""
+        buffer = self.buffers.get(path)
+        return None if buffer is None else buffer.version
+
+    def set_version(self, path: str, version: int) -> None:
+        """Records that an open file has been edited."""
+        buffer = self.buffers[path] = self.buffers.pop(path)
+        buffer.version = version
+
+    def plain_buffer(self, path: str) -> LineIndex | None:
+        """The text of a file that is open in another language than Cix."""
+        buffer = self.buffers.get(path)
+        return None if buffer is None else buffer.plain
+
     def document(self, path: str) -> Document:
-        """Raises `FileError`."""
+        """The file's document, which is read from the disk if need be. Raises `FileError`."""
         document = self.documents.get(path)
         if document is None:
             text = self._previews.pop(path, None)
@@ -96,13 +130,13 @@ class Files:
         return text
 
     def plain_text(self, path: str) -> str:
-        """Of a file that is no Cix source: its buffer, if it is open. Raises `FileError`."""
-        buffer = self.plain_buffers.get(path)
+        """The text of a file that is no Cix source: its buffer, if it is open. Raises `FileError`."""
+        buffer = self.plain_buffer(path)
         return read_text(path) if buffer is None else buffer.text
 
     def line_text(self, location: Location) -> str:
-        """Also for files that are no Cix source, such as the settings."""
-        buffer = self.plain_buffers.get(location.path)
+        """The first line of a location, in a file of any language. Empty if there is no such line."""
+        buffer = self.plain_buffer(location.path)
         if buffer is not None:
             return buffer.line_text(location.line) if location.line < len(buffer.starts) else ""
         document = self.documents.get(location.path)

@@ -31,7 +31,7 @@ class IncludeGraph:
         return True
 
     def paths(self) -> set[str]:
-        return self.known.union(self._files.open_paths, self._edges())
+        return self.known.union(self._files.open_sources(), self._edges())
 
     def forget(self, path: str) -> None:
         """The file's includes may have changed, or whether it is open."""
@@ -59,7 +59,7 @@ class IncludeGraph:
     def _edges(self) -> dict[str, list[str]]:
         """Each included file's includers."""
         if self._includers is None:
-            self._includers = self._reverse_edges(self.known | self._files.open_paths)
+            self._includers = self._reverse_edges(self.known | self._files.open_sources())
         return self._includers
 
     def _find_roots(self, path: str) -> list[str]:

@@ -9,9 +9,11 @@ from typing import Final
 
 from cix.source.diagnostics import Diagnostic
 from cix.source.files import FileError
+from cix.source.languages import CIX
 from cix.source.limits import allow_full_nesting
+from cix.source.lines import LineIndex
 from cix.workspace.document import Change, Document
-from cix.workspace.files import Files, canonical
+from cix.workspace.files import Buffer, Files, canonical
 from cix.workspace.includes import IncludeGraph
 from cix.workspace.projects import Projects
 from cix.workspace.settings import DEFAULTS, Settings
@@ -82,7 +84,7 @@ class Workspace:
         return self._projects.of(path).diagnostics
 
     def known_paths(self) -> list[str]:
-        return sorted(self._graph.known | self.files.open_paths)
+        return sorted(self._graph.known | self.files.open_sources())
 
     def reachable_paths(self) -> list[str]:
         """The known and the open files, and all that they include."""
@@ -109,9 +111,10 @@ class Workspace:
         return self._graph.set_known(set(paths))
 
     def open(self, path: str, text: str) -> Document:
-        """From now on this text, and not the disk, is the file."""
+        """Opens a file as Cix source, or replaces its text. From now on this text, and not the disk, is the file."""
         path = canonical(path)
-        self.files.open_paths.add(path)
+        if not self.files.is_open_source(path):
+            self.files.buffers[path] = Buffer(CIX, 0)
         document = self.files.documents.get(path)
         if document is None:
             existed = self.files.exists(path)
@@ -123,18 +126,37 @@ class Workspace:
         self._graph.forget(path)
         return document
 
+    def open_as(self, language: str, path: str, text: str) -> None:
+        """Opens a file in any language, or replaces its text."""
+        if language == CIX:
+            self.open(path, text)
+            return
+        buffer = self.files.buffers.get(path)
+        if buffer is None or buffer.language != language:
+            self.close(path)
+            buffer = self.files.buffers[path] = Buffer(language, 0)
+        buffer.plain = LineIndex(text)
+
     def edit(self, path: str, line: int, column: int, end_line: int, end_column: int, text: str) -> None:
+        """Replaces a range of an open file, in any language."""
+        plain = self.files.plain_buffer(path)
+        if plain is not None:
+            start, end = plain.offset(line, column), plain.offset(end_line, end_column)
+            self.files.buffers[path].plain = LineIndex(plain.text[:start] + text + plain.text[end:])
+            return
         document = self.files.documents[path]
         self._note_change(document, document.edit(line, column, end_line, end_column, text))
 
     def close(self, path: str) -> None:
-        self.files.open_paths.discard(path)
-        self.disk_changed(path)
-        self._graph.forget(path)
+        """Lets the disk be the file again."""
+        buffer = self.files.buffers.pop(path, None)
+        if buffer is not None and buffer.language == CIX:
+            self.disk_changed(path)
+            self._graph.forget(path)
 
     def disk_changed(self, path: str) -> None:
         """The file was created, changed or deleted."""
-        if path in self.files.open_paths:
+        if self.files.is_open_source(path):
             return
         document = self.files.documents.get(path)
         if document is not None:
@@ -153,7 +175,7 @@ class Workspace:
 
     def reread(self, paths: list[str]) -> bool:
         """Takes in every change on disk to the closed files among these, and gives whether there was any."""
-        stale = [path for path in paths if path not in self.files.open_paths and self.files.is_stale(path)]
+        stale = [path for path in paths if not self.files.is_open_source(path) and self.files.is_stale(path)]
         for path in stale:
             self.disk_changed(path)
         return len(stale) > 0
@@ -188,7 +210,7 @@ class Workspace:
     def _forget_unused_documents(self) -> None:
         """Their paths are still watched, since the include graph may rest on them."""
         used = {document.path for unit in self._units.values() for document in unit.sources.documents}
-        for path in self.files.documents.keys() - used - self.files.open_paths:
+        for path in self.files.documents.keys() - used - self.files.open_sources():
             del self.files.documents[path]
 
     def _note_change(self, document: Document, change: Change) -> None:

@@ -52,7 +52,7 @@ def _unless_edited(server: CixServer, document: Document, formatting: Steps[list
         return translated
 
     def text() -> object:
-        return server.workspace.files.documents.get(document.path), document.chunks.copy()
+        return server.files.documents.get(document.path), document.chunks.copy()
 
     server.queue.lengthen_slice()
     return unless_changed(server, text, steps())

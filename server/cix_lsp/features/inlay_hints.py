@@ -38,7 +38,7 @@ def register(server: CixServer) -> None:
 def handle_hints(refresher: Refresher, server: CixServer, params: lsp.InlayHintParams) -> Steps[Encoded]:
     path = server.uris.path(params.text_document.uri)
     steps = on_newest_snapshot(server, params.text_document, partial(_hints, refresher, server, params.range))
-    return unless_changed(server, lambda: server.versions.get(path), steps)
+    return unless_changed(server, lambda: server.files.version(path), steps)
 
 
 def _hints(refresher: Refresher, server: CixServer, range: lsp.Range, snapshot: Snapshot) -> Steps[Encoded]:

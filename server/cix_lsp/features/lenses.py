@@ -66,7 +66,7 @@ class _Lenses:
         """Drops the counts of closed files and renamed functions, once they may be as many as the rest."""
         if len(self._last_counts) > 2 * self._needed_counts:
             for path, name in list(self._last_counts):
-                if path not in server.versions or server.workspace.unit(path).owner(name) is None:
+                if path not in server.files.buffers or server.workspace.unit(path).owner(name) is None:
                     del self._last_counts[path, name]
             self._needed_counts = len(self._last_counts)
 

@@ -67,7 +67,7 @@ def when_checked(
     """Answers a search once every body of the file's programs is checked. An edit of the file meanwhile fails it."""
     path = server.uris.path(uri)
     checking = check_newest(server, partial(server.workspace.units, path))
-    yield from unless_changed(server, partial(server.versions.get, path), checking)
+    yield from unless_changed(server, partial(server.files.version, path), checking)
     snapshot = Snapshot(server.workspace, path)
     return answer(snapshot, server.cursor(snapshot, position))
 

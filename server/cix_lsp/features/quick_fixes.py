@@ -21,7 +21,7 @@ def quick_fix_actions(server: CixServer, params: lsp.CodeActionParams) -> list[J
         return []
     actions = _actions(server, params)
     # Editors ask at every move of the cursor, so the disk is read only when there is an edit to vouch for.
-    if actions and server.reread(server.workspace.files.watched_paths()):
+    if actions and server.reread(server.files.watched_paths()):
         return _actions(server, params)
     return actions
 

@@ -79,5 +79,5 @@ class _Handlers:
         return str(self._results)
 
     def _forget_closed_files(self) -> None:
-        for path in self._sent.keys() - self._server.versions.keys():
+        for path in self._sent.keys() - self._server.files.buffers.keys():
             del self._sent[path]

@@ -29,7 +29,7 @@ def register(server: CixServer) -> None:
 
 def initialize(server: CixServer, params: lsp.InitializeParams) -> None:
     encoding = server.pygls.workspace.position_encoding or lsp.PositionEncodingKind.Utf16
-    server.positions = Positions(server.workspace.files, lsp.PositionEncodingKind(encoding).value)
+    server.positions = Positions(server.files, lsp.PositionEncodingKind(encoding).value)
     # In a container the editor's process is out of sight, which is not the same as dead.
     if params.process_id is not None and is_running(params.process_id):
         server.editor_process = params.process_id

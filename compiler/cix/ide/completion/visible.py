@@ -137,7 +137,7 @@ class Visible:
         return [Candidate(name, "folder" if name.endswith("/") else "file") for name in matching]
 
     def _entries(self, folder: str) -> list[str]:
-        paths = [path for path in self.snapshot.workspace.files.open_paths if os.path.dirname(path) == folder]
+        paths = [path for path in self.snapshot.workspace.files.open_sources() if os.path.dirname(path) == folder]
         names: list[str] = []
         try:
             with os.scandir(folder) as entries:

@@ -16,7 +16,7 @@ from cix.semantics.items import check_item_in
 from cix.semantics.types import ERROR, FunctionType, Type
 from cix.source.lines import line_start
 from cix.syntax import tree
-from cix.syntax.lexing.brackets import PARTNERS, bracket_change
+from cix.syntax.lexing.brackets import PARTNERS, Brackets, bracket_change
 from cix.syntax.lexing.chunks import directive_end
 from cix.syntax.lexing.comments import comments_between, token_index
 from cix.syntax.lexing.tokens import DIRECTIVE, INTRINSIC, MID_LINE, NAME, PUNCTUATION, Token
@@ -93,19 +93,8 @@ def tokens_before(snapshot: Snapshot, cursor: Cursor) -> list[Token]:
 
 
 def open_brackets(tokens: list[Token]) -> list[int]:
-    """The indexes of the brackets that are open after the tokens. The end of a statement closes what it left open."""
-    opened: list[int] = []
-    for index, token in enumerate(tokens):
-        text = token.text
-        if text == ";" or text == "}":
-            while opened and tokens[opened[-1]].text != "{" and (text == "}" or tokens[opened[-1] - 1].text != "for"):
-                opened.pop()
-        change = bracket_change(token)
-        if change > 0:
-            opened.append(index)
-        elif change < 0 and opened and PARTNERS[tokens[opened[-1]].text] == text:
-            opened.pop()
-    return opened
+    """Gives the indexes of the brackets that half-typed code leaves open."""
+    return Brackets(tokens, statements=True).unclosed
 
 
 def indent_at(cursor: Cursor) -> int:

@@ -7,7 +7,7 @@ from typing import Final
 from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.source.locations import Location
 from cix.syntax import tree
-from cix.syntax.lexing.brackets import PARTNERS, bracket_change
+from cix.syntax.lexing.brackets import Brackets
 from cix.syntax.lexing.comments import comments_between
 from cix.syntax.lexing.tokens import DIRECTIVE, Token
 from cix.workspace.parts import Part
@@ -31,8 +31,8 @@ def folds(part: Part) -> list[Fold]:
     """The brackets and comments of one chunk."""
     tokens = part.chunk.passing_tokens()
     found = _comment_folds(part, tokens)
-    for opening, closing in _bracket_pairs(tokens):
-        found.append(Fold(_line(part, opening.start), _line(part, closing.start) - 1))
+    for opening, closing in Brackets(tokens).pairs:
+        found.append(Fold(_line(part, tokens[opening].start), _line(part, tokens[closing].start) - 1))
     return _worth_folding(found)
 
 
@@ -69,8 +69,8 @@ def selection_ranges(snapshot: Snapshot, cursor: Cursor) -> list[Location]:
     start, end = (cursor.offset, cursor.offset) if token is None else (token.start, token.end)
     tokens = part.chunk.tokens
     spans = _comment_spans(part.chunk.text, tokens) + ([] if token is None else [(start, end)])
-    for opening, closing in _bracket_pairs(tokens):
-        spans += [(opening.end, closing.start), (opening.start, closing.end)]
+    for opening, closing in Brackets(tokens).pairs:
+        spans += [(tokens[opening].end, tokens[closing].start), (tokens[opening].start, tokens[closing].end)]
     if item is not None:
         spans += [(node.start, node.end) for node in snapshot.nodes_at(item, start)]
         spans += [(node.start, node.end) for node in _declaration_nodes(item.syntax)]
@@ -93,22 +93,6 @@ def _declaration_nodes(syntax: tree.Item) -> list[tree.Node]:
 
 def _parts_with_directives(snapshot: Snapshot) -> list[Part]:
     return [snapshot.unit.sources.parts[chunk] for chunk in snapshot.document.chunks if chunk.directives]
-
-
-def _bracket_pairs(tokens: list[Token]) -> list[tuple[Token, Token]]:
-    """A `}` also ends the parentheses that were left open inside its block."""
-    pairs: list[tuple[Token, Token]] = []
-    unclosed: list[Token] = []
-    for token in tokens:
-        change = bracket_change(token)
-        if change > 0:
-            unclosed.append(token)
-        elif change < 0:
-            while token.text == "}" and unclosed and unclosed[-1].text != "{":
-                unclosed.pop()
-            if unclosed and PARTNERS[unclosed[-1].text] == token.text:
-                pairs.append((unclosed.pop(), token))
-    return pairs
 
 
 def _comment_spans(text: str, tokens: list[Token]) -> list[tuple[int, int]]:

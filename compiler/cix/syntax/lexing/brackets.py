@@ -19,15 +19,45 @@ def bracket_change(token: Token) -> int:
     return 1 if token.text in PARTNERS else -1 if token.text in _CLOSERS else 0
 
 
-def first_unbalanced(tokens: list[Token]) -> Token | None:
-    open_brackets: list[Token] = []
-    for token in tokens:
-        change = bracket_change(token)
-        if change > 0:
-            open_brackets.append(token)
-        elif change < 0 and (not open_brackets or PARTNERS[open_brackets.pop().text] != token.text):
-            return token
-    return open_brackets[-1] if open_brackets else None
+class Brackets:
+    """Matches the brackets of any tokens, sound or not, with a stack. Brackets are known by their tokens' indexes.
+
+    A `}` abandons what was left open in its block. In `statements` a `;` does too, outside the head of a `for`.
+    """
+
+    def __init__(self, tokens: list[Token], statements: bool = False) -> None:
+        self.pairs: Final[list[tuple[int, int]]] = []
+        # Those that are open after the last token, the outermost first.
+        self.unclosed: Final[list[int]] = []
+        # The first token that closes nothing or abandons something; or else the innermost unclosed bracket; or -1.
+        self.first_unbalanced = -1
+        opened = self.unclosed
+        for index, token in enumerate(tokens):
+            if token.kind != PUNCTUATION:
+                continue
+            text = token.text
+            if text in PARTNERS:
+                opened.append(index)
+            elif text in _CLOSERS:
+                while text == "}" and opened and tokens[opened[-1]].text != "{":
+                    self._abandon(index)
+                if opened and PARTNERS[tokens[opened[-1]].text] == text:
+                    self.pairs.append((opened.pop(), index))
+                else:
+                    self._note_unbalanced(index)
+            elif statements and text == ";":
+                while opened and tokens[opened[-1]].text != "{" and tokens[opened[-1] - 1].text != "for":
+                    self._abandon(index)
+        if opened:
+            self._note_unbalanced(opened[-1])
+
+    def _abandon(self, index: int) -> None:
+        self.unclosed.pop()
+        self._note_unbalanced(index)
+
+    def _note_unbalanced(self, index: int) -> None:
+        if self.first_unbalanced < 0:
+            self.first_unbalanced = index
 
 
 def after_braces(tokens: list[Token], index: int) -> int:

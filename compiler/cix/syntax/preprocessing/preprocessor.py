@@ -11,7 +11,7 @@ from typing import Final
 from cix.source.codes import Code
 from cix.source.limits import LARGE_MACRO_TOKENS, MAX_MACRO_TOKENS, MAX_PROGRAM_MACRO_TOKENS
 from cix.source.problems import NoteAtMacro, Problem, quoted
-from cix.syntax.lexing.brackets import bracket_change, first_unbalanced
+from cix.syntax.lexing.brackets import Brackets, bracket_change
 from cix.syntax.lexing.chunks import Chunk, directive_end
 from cix.syntax.lexing.literals import explain_invalid
 from cix.syntax.lexing.tokens import DIRECTIVE, INVALID, KEYWORD, MID_LINE, NAME, PATH, POISON, ExpandedToken, Token
@@ -279,10 +279,11 @@ class _Preprocessor:
             if token.kind == INVALID:
                 self.result.problems.append(explain_invalid(token))
                 return False
-        bracket = first_unbalanced(body)
-        if bracket is not None:
+        unbalanced = Brackets(body).first_unbalanced
+        if unbalanced >= 0:
+            bracket = body[unbalanced]
             self.report(Code.UNBALANCED_BRACKET, bracket, f"this `{bracket.text}` has no partner in its macro")
-        return bracket is None
+        return unbalanced < 0
 
     def undefine(self, directive: Token, operands: list[Token]) -> None:
         name = self.only_name(directive, operands)

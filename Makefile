@@ -35,6 +35,7 @@ bench: compiled
 	$(COMPILED)/bin/pip install --quiet 'matplotlib>=3.8'
 	$(COMPILED)/bin/python -m benchmarks.race --plot docs/images/latency.png
 	$(COMPILED)/bin/python -m benchmarks.typing_cost
+	$(COMPILED)/bin/python -m benchmarks.edits
 	$(COMPILED)/bin/python -m benchmarks.building
 	$(COMPILED)/bin/python -m benchmarks.emulators
 	$(COMPILED)/bin/python -m benchmarks.code_quality

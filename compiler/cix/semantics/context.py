@@ -84,6 +84,9 @@ class Context:
     @abstractmethod
     def statement(self, node: tree.Statement) -> typed.Statement: ...
 
+    def pair(self, syntax: tree.Node, checked: typed.Node) -> None:
+        """Hears what became of a node that none of the three methods above checked. The editor's `Body` listens."""
+
     # Reporting.
 
     def excuse(self, mistakes: Mistakes) -> None:

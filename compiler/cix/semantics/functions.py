@@ -60,6 +60,7 @@ def check_function_body(
     context.frame = outer
     definition = typed.FunctionDefinition(function, arguments, block, scope, node.start, node.end)
     context.definitions.functions.append(definition)
+    context.pair(body, block)
     return definition
 
 

@@ -15,7 +15,9 @@ from cix.syntax import tree
 
 def check_initializer(context: Context, node: tree.Expression, type: Type, note: Note | None) -> typed.Expression:
     if isinstance(node, tree.BraceList):
-        return _brace_list(context, node, type)
+        checked = _brace_list(context, node, type)
+        context.pair(node, checked)
+        return checked
     return _initial_value(context, context.expression(node, type), type, note)
 
 

@@ -76,6 +76,9 @@ class Global(Variable):
             and self.constant == other.constant
         )
 
+    def __hash__(self) -> int:
+        return hash(self.link_name)
+
 
 class Function(Symbol):
     def __init__(self, name: str, link_name: str, signature: FunctionType, hardware_call: str | None = None) -> None:

@@ -44,7 +44,9 @@ def _local(context: Context, node: tree.Variable, base: Type, end: int) -> typed
         context.definitions.globals.append(
             typed.GlobalDefinition(variable, local.size, initializer, node.start, node.end)
         )
-    return typed.Declaration(local, initializer, node.start, end)
+    declaration = typed.Declaration(local, initializer, node.start, end)
+    context.pair(node, declaration)
+    return declaration
 
 
 def declare_local(context: Context, name: Token, type: Type, is_const: bool) -> Local:

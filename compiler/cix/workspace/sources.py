@@ -207,11 +207,12 @@ class Sources:
             return
         update.removed_items.extend(part.items)
         parsed = part.parsed = parse_items(part.chunk, part.expansion)
-        file_name = self._file_name(path)
+        file_name = self.file_name(path)
         part.items = [Item(part, parsed, index, file_name) for index in range(len(parsed.items))]
         update.added_items.extend(part.items)
 
-    def _file_name(self, path: str) -> str:
+    def file_name(self, path: str) -> str:
+        """Gives the file's name as link names hold it."""
         if path not in self._file_names:
             self._file_names[path] = portable_name(path, os.path.dirname(self.root.path))
         return self._file_names[path]

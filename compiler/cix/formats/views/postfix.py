@@ -7,6 +7,7 @@ from typing import Final, assert_never
 
 from cix.formats.views.outline import Entry
 from cix.syntax import tree
+from cix.syntax.walking import children
 
 _MISSING: Final = "<missing>"
 
@@ -21,54 +22,23 @@ class Postfix:
         # The spans of all that stands in parentheses.
         self.parenthesized: Final[set[tuple[int, int]]] = set()
 
-    def visit(self, node: tree.Node | None) -> None:
+    def visit(self, node: tree.Node) -> None:
         if isinstance(node, tree.Expression):
             lvalue = len(self.expressions)
             text = self._text(node)
             while isinstance(node, tree.Parenthesized):
                 node = node.inner
             self.expressions.insert(lvalue, Entry(text, node.start, node.end))
-        elif node is not None:
+        else:
             for part in self._parts(node):
                 self.visit(part)
 
-    def _parts(self, node: tree.Node) -> list[tree.Node | None]:
-        if isinstance(node, tree.Statement):
-            return self._statement_parts(node)
-        if isinstance(node, tree.Variable):
-            return [None if node.dimension is None else node.dimension.length, node.initializer]
-        if isinstance(node, tree.Struct):
-            return [*node.members]
-        if isinstance(node, tree.Case):
-            return [*node.labels, *node.body]
-        return [node.value] if isinstance(node, tree.CaseLabel) else []
-
-    def _statement_parts(self, node: tree.Statement) -> list[tree.Node | None]:
-        node = node.variant()
-        if isinstance(node, tree.Block):
-            return [*node.statements]
-        if isinstance(node, tree.Evaluation):
-            return [node.expression]
-        if isinstance(node, tree.Declaration):
+    def _parts(self, node: tree.Node) -> list[tree.Node]:
+        if isinstance(node, tree.Declaration) and node.product is not None:
             name = node.variables[0].type.name if node.variables else None
-            is_product = node.product is not None and name is not None and not self._is_struct(name.text)
-            return [node.product] if is_product else [*node.variables]
-        if isinstance(node, tree.If):
-            parts: list[tree.Node | None] = []
-            for condition, body in zip(node.conditions, node.bodies, strict=True):
-                parts += [condition, body]
-            return [*parts, node.otherwise]
-        if isinstance(node, tree.Loop):
-            if node.keyword == "do":
-                return [node.body, node.condition]
-            return [node.initializer, node.condition, node.iterator, node.body]
-        if isinstance(node, tree.Switch):
-            return [node.subject, *node.cases]
-        if isinstance(node, tree.Return):
-            return [node.value]
-        if isinstance(node, (tree.Empty, tree.Jump, tree.Label)):
-            return []
-        assert_never(node)
+            if name is not None and not self._is_struct(name.text):
+                return [node.product]
+        return children(node)
 
     def _text(self, node: tree.Expression) -> str:
         return " ".join(self._elements(node))

@@ -14,6 +14,7 @@ from cix.syntax import tree
 from cix.syntax.lexing.comments import documentation
 from cix.syntax.lexing.tokens import Token
 from cix.syntax.preprocessing.macros import Macro
+from cix.workspace.declarations import Declarations
 from cix.workspace.parts import Item, Part
 from cix.workspace.unit import Unit
 
@@ -82,7 +83,7 @@ def _subject_in_macro_body(unit: Unit, part: Part, token: Token) -> Subject | No
     return Subject(part, None, token, interface if isinstance(interface, Symbol) else StructType(token.text))
 
 
-def declaring_item(unit: Unit, subject: Subject) -> Item | None:
+def declaring_item(declarations: Declarations, subject: Subject) -> Item | None:
     """The top-level item that defines the subject, or holds its definition."""
     meaning = subject.meaning
     if isinstance(meaning, (Local, Label)):
@@ -91,17 +92,17 @@ def declaring_item(unit: Unit, subject: Subject) -> Item | None:
         own = subject.item
         if own is not None and own.is_definition and own.syntax.name is subject.token:
             return own
-        return unit.declarations.value(meaning.name, subject.part.document.path)
+        return declarations.value(meaning.name, subject.part.document.path)
     if isinstance(meaning, Macro):
         return None
-    return unit.declarations.struct(meaning.owner if isinstance(meaning, Member) else meaning.spelling)
+    return declarations.struct(meaning.owner if isinstance(meaning, Member) else meaning.spelling)
 
 
 def definition_site(snapshot: Snapshot, subject: Subject) -> Site | None:
     meaning = subject.meaning
     if isinstance(meaning, Macro):
         return _macro_site(snapshot.unit, meaning)
-    item = declaring_item(snapshot.unit, subject)
+    item = declaring_item(snapshot.unit.declarations, subject)
     if item is None:
         return None
     if isinstance(meaning, Local):

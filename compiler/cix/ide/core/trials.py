@@ -1,61 +1,254 @@
-"""Trying a change on a copy of one chunk, so that a guess is offered only if it works."""
+"""Trying edits on a copy: the guard of quick fixes, rename and refactorings.
+
+Edits pass if they bring no new error, and every name still means what it did, in every program that holds their files.
+Only the parts at risk are checked: those that the edits change, and the users of declarations that change too.
+"""
 
 from __future__ import annotations
 
+import re
 from typing import Final
 
 from cix.ide.core.snapshot import Snapshot
-from cix.semantics.context import Environment
-from cix.semantics.items import check_item
-from cix.semantics.symbols import Symbol
-from cix.semantics.types import Layout, Type
-from cix.source.codes import WARNINGS
-from cix.source.problems import Problem
-from cix.syntax.lexing.chunks import Chunk
-from cix.syntax.lexing.lexer import lex
-from cix.syntax.parsing.item_parser import parse_items
-from cix.syntax.preprocessing.preprocessor import is_inert, preprocess_on_trial
-from cix.workspace.parts import Part
+from cix.ide.core.subjects import Subject, declaring_item
+from cix.semantics.items import Interface
+from cix.semantics.occurrences import Label
+from cix.semantics.symbols import Local, Symbol
+from cix.semantics.type_names import is_flawed
+from cix.semantics.types import Layout, Member
+from cix.source.codes import WARNINGS, Code
+from cix.source.diagnostics import TextEdit
+from cix.source.edit_map import Position
+from cix.source.locations import Location
+from cix.source.problems import Problem, quoted
+from cix.workspace.copies import EditedCopy, edited_copy
+from cix.workspace.declarations import Declarations
+from cix.workspace.lookups import IS_STRUCT, LAYOUT, STRUCT, SYMBOL
+from cix.workspace.name_table import NO_ITEMS
+from cix.workspace.parts import Item, Part
+from cix.workspace.reporting import problems_of
+from cix.workspace.unit import Unit
+from cix.workspace.workspace import Workspace
+
+# A file, and a position in it before the edits: what tells that two things in the unit and in its copy are one.
+_Origin = tuple[str, Position]
+_PREDEFINED: Final[_Origin] = ("<predefined>", (0, 0))
+_WRITTEN_BY_EDIT: Final[_Origin] = ("<new>", (0, 0))
+_UNDEFINED: Final[_Origin] = ("<undefined>", (0, 0))
+_WORD: Final = re.compile(r"\w+")
 
 
-def mends(snapshot: Snapshot, part: Part, edits: list[tuple[int, int, str]], assumed: Symbol | None = None) -> bool:
-    """Whether the chunk has fewer errors with the edits, or with the symbol defined, and no new one.
+class Objection:
+    """Why edits must not be made, in words for the user, and where in the unedited text that shows."""
 
-    A chunk that changes the macros cannot be preprocessed twice, and gets the benefit of the doubt.
+    def __init__(self, reason: str, location: Location) -> None:
+        self.reason: Final = reason
+        self.location: Final = location
+
+
+def objection_to(workspace: Workspace, edits: list[TextEdit], units: list[Unit] | None = None) -> Objection | None:
+    """Tries edits that should change no meaning. `units` leaves out programs in which they are known to be safe."""
+    for unit in programs_holding(workspace, edits) if units is None else units:
+        objection = _Trial(workspace, unit, edits, is_mending=False).objection
+        if objection is not None:
+            return objection
+    return None
+
+
+def mends(snapshot: Snapshot, edits: list[TextEdit]) -> bool:
+    """Tries a guess at what was meant: it must leave the snapshot's program fewer errors, and harm no program.
+
+    A name that stood for nothing, or for something unfinished, may gain a meaning. The errors that this uncovers in
+    other items were there before, and are not held against the guess.
     """
-    if not is_inert(part.chunk):
-        return True
-    text = part.chunk.text
-    for start, end, new in sorted(edits, reverse=True):
-        text = text[:start] + new + text[end:]
-    before, after = _errors(snapshot, part, part.chunk.text, None), _errors(snapshot, part, text, assumed)
-    return len(after) < len(before) and set(after) <= set(before)
+    for unit in dict.fromkeys([snapshot.unit, *programs_holding(snapshot.workspace, edits)]):
+        trial = _Trial(snapshot.workspace, unit, edits, is_mending=True)
+        if trial.objection is not None or (unit is snapshot.unit and trial.errors_removed == 0):
+            return False
+    return True
 
 
-def _errors(snapshot: Snapshot, part: Part, text: str, assumed: Symbol | None) -> list[str]:
-    unit, path, stretch = snapshot.unit, snapshot.document.path, part.stretch
-    chunk = Chunk(text, lex(text), True, True)
-    parsed = parse_items(
-        chunk, preprocess_on_trial(chunk, path, unit.sources.macros, stretch.time, stretch.conditional)
-    )
-    environment = _Assuming(unit.declarations.environment(path), assumed)
-    problems: list[Problem] = [*parsed.mistakes.problems]
-    for item in parsed.items:
-        problems += check_item(item, parsed, item.name.text, environment).problems
-    return [problem.message for problem in problems if problem.code not in WARNINGS]
+def programs_holding(workspace: Workspace, edits: list[TextEdit]) -> list[Unit]:
+    paths = dict.fromkeys([edit.location.path for edit in edits])
+    return list(dict.fromkeys([unit for path in paths for unit in workspace.units(path)]))
 
 
-class _Assuming(Environment):
-    def __init__(self, actual: Environment, assumed: Symbol | None) -> None:
-        super().__init__(actual.platform)
-        self.actual: Final = actual
-        self.assumed: Final = assumed
+def errors_in(declarations: Declarations, part: Part) -> list[Problem]:
+    for item in part.items:
+        declarations.checked(item)
+    return [problem for problem in problems_of(part) if problem.code not in WARNINGS]
 
-    def symbol(self, name: str) -> Symbol | None:
-        return self.assumed if self.assumed is not None and self.assumed.name == name else self.actual.symbol(name)
 
-    def struct(self, name: str) -> Type | None:
-        return self.actual.struct(name)
+class _Trial:
+    """Compares one unit with its edited copy."""
 
-    def layout(self, name: str) -> Layout:
-        return self.actual.layout(name)
+    def __init__(self, workspace: Workspace, unit: Unit, edits: list[TextEdit], is_mending: bool) -> None:
+        self.errors_removed = 0
+        self.objection: Objection | None = None
+        self._files: Final = workspace.files
+        self._unit: Final = unit
+        self._is_mending: Final = is_mending
+        self._copy: Final = edited_copy(workspace.files, unit, edits)
+        try:
+            users = self._users_at_risk()
+            parts, twins = self._copy.replaced + users, self._copy.replacements + self._copy.twins(users)
+            self.objection = self._new_error(parts, twins) or self._changed_meaning(parts, twins)
+        finally:
+            self._copy.close()
+
+    def _users_at_risk(self) -> list[Part]:
+        """Finds the unedited parts that declare or ask about a name whose interface changes, transitively."""
+        declarations = self._unit.declarations
+        before = _interfaces(declarations, self._copy.replaced)
+        after = _interfaces(self._copy.declarations, self._copy.replacements)
+        names = [name for name in before | after if before.get(name) != after.get(name)]
+        found = [item.part for name in names for item in declarations.by_name.get(name, NO_ITEMS)]
+        if self._is_mending:
+            names = [name for name in names if self._is_finished(name)]
+        if names:
+            self._unit.check_some(-1)  # Or it would not know all the users.
+        seen = set(names)
+        for name in names:  # The list grows on the way.
+            for user in declarations.body_users.asking(name, SYMBOL | STRUCT | IS_STRUCT | LAYOUT):
+                found.append(user.part)
+                declarations.interface(user)
+                if name in user.interface_lookups and user.name not in seen:
+                    seen.add(user.name)
+                    names.append(user.name)
+        replaced = set(self._copy.replaced)
+        return [part for part in dict.fromkeys(found) if part not in replaced]
+
+    def _is_finished(self, name: str) -> bool:
+        """Says whether the name has a definition, and one whose interface has no mistake."""
+        declarations = self._unit.declarations
+        items = declarations.by_name.get(name, NO_ITEMS)
+        return any(item.is_definition and _is_sound(declarations.interface(item)) for item in items)
+
+    def _new_error(self, parts: list[Part], twins: list[Part]) -> Objection | None:
+        """Counts errors by code and chunk, since an edit may change their words and move them."""
+        counts: dict[tuple[Code, str, int], int] = {}
+        for part in parts:
+            for error in errors_in(self._unit.declarations, part):
+                key = self._error_key(error, part.document.path, part.document.position(part.chunk, error.start))
+                counts[key] = counts.get(key, 0) + 1
+        for twin in twins:
+            for error in errors_in(self._copy.declarations, twin):
+                path, position = twin.document.path, self._copy.origin(twin, error.start)[0]
+                key = self._error_key(error, path, position)
+                if counts.get(key, 0) == 0:
+                    return Objection(error.message, _location((path, position)))
+                counts[key] -= 1
+        self.errors_removed = sum(counts.values())
+        return None
+
+    def _error_key(self, error: Problem, path: str, position: Position) -> tuple[Code, str, int]:
+        document = self._unit.document(path)
+        return error.code, path, -1 if document is None else document.index_at(position[0], position[1])
+
+    def _changed_meaning(self, parts: list[Part], twins: list[Part]) -> Objection | None:
+        before = _Bindings(self._unit, None)
+        after = _Bindings(self._unit, self._copy)
+        for twin in twins:
+            after.add(twin)
+        changed: list[_Origin] = []
+        for part in parts:
+            edit_map = self._copy.edit_maps.get(part)
+            for use in before.add(part):
+                if use in after.found:
+                    if before.found[use] != after.found[use] and not (self._is_mending and use in before.unfinished):
+                        changed.append(use)
+                elif not self._is_mending and (edit_map is None or not edit_map.removes(use[1])):
+                    changed.append(use)
+        if not self._is_mending:
+            changed += [use for use in after.found if use not in before.found and self._unit.document(use[0])]
+        if not changed:
+            return None
+        location = _location(min(changed))
+        name = _WORD.match(self._files.line_text(location), location.column)
+        return Objection(f"that would change what {quoted('' if name is None else name.group())} refers to", location)
+
+
+class _Bindings:
+    """The declarations that each written name stands for, in a unit or in its copy. A macro's name stands for many."""
+
+    def __init__(self, unit: Unit, copy: EditedCopy | None) -> None:
+        self.found: Final[dict[_Origin, list[_Origin]]] = {}
+        # The names that stand for something with no sound definition, or for a macro, which may hold such a name.
+        self.unfinished: Final[set[_Origin]] = set()
+        self._copy: Final = copy
+        self._sources: Final = unit.sources if copy is None else copy.sources
+        self._declarations: Final = unit.declarations if copy is None else copy.declarations
+
+    def add(self, part: Part) -> list[_Origin]:
+        """Resolves the names of a part, and gives where they stand. Those that an edit wrote afresh are left out."""
+        by_offset: dict[int, list[_Origin]] = {}
+        unfinished: set[int] = set()
+        for token, tick in part.expansion.macro_names:
+            macro = self._sources.macros.lookup(token.text, part.stretch.time + tick)
+            if macro is None:
+                target = _UNDEFINED
+            elif macro.chunk is None:
+                target = _PREDEFINED
+            else:
+                target = self._origin(self._sources.parts[macro.chunk], macro.name.start)
+            by_offset.setdefault(token.start, []).append(target)
+            unfinished.add(token.start)
+        for item in part.items:
+            for occurrence in self._declarations.checked(item).occurrences:
+                subject = Subject(part, item, occurrence.token, occurrence.referent)
+                declaring = declaring_item(self._declarations, subject)
+                target = _PREDEFINED if declaring is None else self._origin(declaring.part, _offset(declaring, subject))
+                by_offset.setdefault(occurrence.token.start, []).append(target)
+                if declaring is None or not declaring.is_definition or _has_mistake(subject):
+                    unfinished.add(occurrence.token.start)
+        uses: list[_Origin] = []
+        for offset, targets in by_offset.items():
+            use = self._origin(part, offset)
+            if use != _WRITTEN_BY_EDIT:
+                uses.append(use)
+                self.found[use] = targets
+                if offset in unfinished:
+                    self.unfinished.add(use)
+        return uses
+
+    def _origin(self, part: Part, offset: int) -> _Origin:
+        if self._copy is None:
+            return part.document.path, part.document.position(part.chunk, offset)
+        position, is_kept = self._copy.origin(part, offset)
+        return (part.document.path, position) if is_kept else _WRITTEN_BY_EDIT
+
+
+def _offset(declaring: Item, subject: Subject) -> int:
+    """Gives where the subject's name is declared, in the chunk of the item that declares it."""
+    meaning = subject.meaning
+    if isinstance(meaning, Local):
+        return meaning.start
+    if isinstance(meaning, Label) and meaning.definition is not None:
+        return meaning.definition.start
+    member = declaring.member(meaning.name) if isinstance(meaning, Member) else None
+    return (declaring.syntax if member is None else member).name.start
+
+
+def _has_mistake(subject: Subject) -> bool:
+    """Says whether the name is a label that is missing, or has a mistaken declaration, as `n` has in `retrun n;`."""
+    meaning = subject.meaning
+    if isinstance(meaning, Label):
+        return meaning.definition is None
+    return isinstance(meaning, Symbol) and is_flawed(meaning.type)
+
+
+def _interfaces(declarations: Declarations, parts: list[Part]) -> dict[str, list[Interface]]:
+    interfaces: dict[str, list[Interface]] = {}
+    for part in parts:
+        for item in part.items:
+            interfaces.setdefault(item.name, []).append(declarations.interface(item))
+    return interfaces
+
+
+def _is_sound(interface: Interface) -> bool:
+    return interface.sound if isinstance(interface, Layout) else not is_flawed(interface.type)
+
+
+def _location(origin: _Origin) -> Location:
+    path, (line, column) = origin
+    return Location(path, line, column, line, column)

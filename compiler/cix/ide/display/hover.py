@@ -67,7 +67,7 @@ def hover(snapshot: Snapshot, cursor: Cursor, inputs: Inputs | None = None) -> H
 
 def _name_hover(snapshot: Snapshot, subject: Subject, inputs: Inputs | None) -> Hover:
     unit, meaning = snapshot.unit, subject.meaning
-    item = declaring_item(unit, subject)
+    item = declaring_item(unit.declarations, subject)
     site = definition_site(snapshot, subject)
     documentation = "" if site is None else site.documentation()
     facts: list[str] = []

@@ -7,7 +7,6 @@ from typing import Final
 from cix.ide.completion.visible import Visible
 from cix.ide.core.probing import indent_at, probe, tokens_before
 from cix.ide.core.snapshot import Cursor, Snapshot
-from cix.ide.core.trials import mends
 from cix.semantics.intrinsics import INTRINSICS
 from cix.semantics.type_names import C_TYPES
 from cix.source.codes import Code
@@ -17,19 +16,20 @@ from cix.source.problems import Repair
 from cix.syntax.lexing.tokens import INTRINSIC, PRIMITIVE_TYPES, Token
 from cix.syntax.preprocessing.preprocessor import DIRECTIVES
 
-_MOST_TRIED: Final = 8
-_MOST_OFFERED: Final = 3
+_MOST_GUESSES: Final = 8
 
 
 def respellings(snapshot: Snapshot, cursor: Cursor, token: Token, code: Code) -> list[Repair]:
-    """The likeliest first. A missing name is reported once in an item, so each repair mends all of its uses there."""
+    """Guesses at the name, the likeliest first. It is reported once an item, so a repair mends all its uses there."""
     if code is Code.UNKNOWN_TYPE and token.text in C_TYPES:
         guesses = [C_TYPES[token.text]]
     else:
         guesses = closest(token.text, _alternatives(snapshot, cursor, token, code))
     uses = [token] if code is Code.UNKNOWN_MEMBER else unresolved_uses(snapshot, cursor, token, code)
-    repairs = [Repair(f"change to `{guess}`", [(use.start, use.end, guess) for use in uses]) for guess in guesses]
-    return [repair for repair in repairs[:_MOST_TRIED] if mends(snapshot, cursor.part, repair.edits)][:_MOST_OFFERED]
+    return [
+        Repair(f"change to `{guess}`", [(use.start, use.end, guess) for use in uses])
+        for guess in guesses[:_MOST_GUESSES]
+    ]
 
 
 def unresolved_uses(snapshot: Snapshot, cursor: Cursor, token: Token, code: Code) -> list[Token]:

@@ -6,21 +6,24 @@ from typing import Final
 
 from cix.ide.core.headers import headers_defining, include_edit
 from cix.ide.core.snapshot import Cursor, Snapshot
+from cix.ide.core.trials import mends, objection_to
 from cix.ide.fixes.misspellings import respellings
 from cix.ide.fixes.stubs import stub
 from cix.ide.fixes.unused import removal
-from cix.source.codes import Code
+from cix.source.codes import WARNINGS, Code
 from cix.source.diagnostics import Diagnostic, Fix
 from cix.source.locations import Location
 from cix.source.problems import Repair
 from cix.syntax.lexing.comments import token_index
 from cix.syntax.lexing.tokens import DIRECTIVE, INTRINSIC, NAME
+from cix.workspace.parts import Part
 from cix.workspace.repairs import lay_out
 
 _INCLUDABLE: Final = frozenset([Code.UNDEFINED_NAME, Code.UNKNOWN_TYPE, Code.MISSING_DEFINITION])
 _MISSPELLED: Final = frozenset([Code.UNDEFINED_NAME, Code.UNKNOWN_TYPE, Code.UNKNOWN_MEMBER, Code.UNDEFINED_LABEL])
 # The range may be the whole file, and no menu is that long.
 _MOST_DIAGNOSTICS: Final = 20
+_MOST_GUESSES_OFFERED: Final = 3
 
 
 def quick_fixes(snapshot: Snapshot, within: Location) -> list[tuple[Diagnostic, list[Fix]]]:
@@ -35,12 +38,13 @@ def quick_fixes(snapshot: Snapshot, within: Location) -> list[tuple[Diagnostic, 
 
 
 def _fixes(snapshot: Snapshot, diagnostic: Diagnostic) -> list[Fix]:
-    if diagnostic.fix is not None:
-        return [diagnostic.fix]
+    if diagnostic.code not in WARNINGS and diagnostic.fix is not None:
+        return [diagnostic.fix]  # It is no guess, and the errors that it uncovers were there before.
     cursor = snapshot.cursor(diagnostic.location.line, diagnostic.location.column)
-    fixes = _includes(snapshot, cursor) if diagnostic.code in _INCLUDABLE else []
-    laid_out = [lay_out(cursor.part, repair) for repair in _repairs(snapshot, cursor, diagnostic.code)]
-    return fixes + [fix for fix in laid_out if fix is not None]
+    fixes = [diagnostic.fix] if diagnostic.fix is not None else _searched(snapshot, cursor, diagnostic.code)
+    if diagnostic.code in WARNINGS:
+        return [fix for fix in fixes if objection_to(snapshot.workspace, fix.edits) is None]
+    return (_includes(snapshot, cursor) if diagnostic.code in _INCLUDABLE else []) + fixes
 
 
 def _includes(snapshot: Snapshot, cursor: Cursor) -> list[Fix]:
@@ -52,16 +56,30 @@ def _includes(snapshot: Snapshot, cursor: Cursor) -> list[Fix]:
     return [Fix(f"add `#include {header.spelling}`", [include_edit(snapshot, header)]) for header in headers]
 
 
-def _repairs(snapshot: Snapshot, cursor: Cursor, code: Code) -> list[Repair]:
-    token = cursor.token_under()
-    if token is None or any(name is token for name, _ in cursor.part.expansion.macro_names):
+def _searched(snapshot: Snapshot, cursor: Cursor, code: Code) -> list[Fix]:
+    token, part = cursor.token_under(), cursor.part
+    if token is None or any(name is token for name, _ in part.expansion.macro_names):
         return []
     if code is Code.UNUSED_VARIABLE:
-        return removal(snapshot, cursor)
-    repairs: list[Repair] = []
+        return _laid_out(part, removal(snapshot, cursor))
+    fixes: list[Fix] = []
     is_name = token.kind == NAME or token.kind == INTRINSIC
     if (is_name and code in _MISSPELLED) or (token.kind == DIRECTIVE and code is Code.INVALID_DIRECTIVE):
-        repairs += respellings(snapshot, cursor, token, code)
+        fixes += _working(snapshot, _laid_out(part, respellings(snapshot, cursor, token, code)))
     if token.kind == NAME and (code is Code.UNDEFINED_NAME or code is Code.MISSING_DEFINITION):
-        repairs += stub(snapshot, cursor, token)
-    return repairs
+        fixes += _working(snapshot, _laid_out(part, stub(snapshot, cursor, token)))
+    return fixes
+
+
+def _laid_out(part: Part, repairs: list[Repair]) -> list[Fix]:
+    fixes = [lay_out(part, repair) for repair in repairs]
+    return [fix for fix in fixes if fix is not None]
+
+
+def _working(snapshot: Snapshot, guesses: list[Fix]) -> list[Fix]:
+    """Picks the first few guesses that pass their trial."""
+    working: list[Fix] = []
+    for guess in guesses:
+        if len(working) < _MOST_GUESSES_OFFERED and mends(snapshot, guess.edits):
+            working.append(guess)
+    return working

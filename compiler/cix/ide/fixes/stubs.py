@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from cix.ide.core.bodies import body_of
 from cix.ide.core.probing import indent_at, probe, tokens_before
 from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.ide.core.spelling import parameter_names, spell_declaration, spell_type, written_name
-from cix.ide.core.trials import mends
 from cix.ide.fixes.misspellings import unresolved_uses
 from cix.semantics import typed
 from cix.semantics.symbols import Function
@@ -13,7 +13,7 @@ from cix.semantics.type_names import is_flawed
 from cix.semantics.types import INT, VOID, FunctionType, ScalarType, StructType, Type
 from cix.source.codes import Code
 from cix.source.problems import Repair
-from cix.syntax.lexing.comments import token_index
+from cix.syntax import tree
 from cix.syntax.lexing.tokens import NAME, Token
 from cix.workspace.repairs import indentation
 
@@ -32,7 +32,7 @@ def stub(snapshot: Snapshot, cursor: Cursor, name: Token) -> list[Repair]:
         signature = FunctionType(_result(snapshot, cursor, name), [argument.type for argument in arguments])
         names = [written_name(argument) for argument in arguments]
     is_sound = name.kind == NAME and not is_flawed(signature) and VOID not in signature.parameters
-    if not is_sound or not mends(snapshot, part, [], Function(name.text, name.text, signature)):
+    if not is_sound:
         return []
     names = _distinct(snapshot, names)
     parameters = [spell_declaration(type, each) for type, each in zip(signature.parameters, names, strict=True)]
@@ -47,22 +47,26 @@ def stub(snapshot: Snapshot, cursor: Cursor, name: Token) -> list[Repair]:
 
 
 def _arguments(snapshot: Snapshot, cursor: Cursor, name: Token) -> list[typed.Expression] | None:
-    """None unless the name is called."""
-    item, tokens = cursor.item(), cursor.part.chunk.tokens
-    following = token_index(tokens, name.end)
-    if item is None or following == len(tokens) or tokens[following].text != "(":
+    """Gives the arguments with which the name is called, or None if it is not."""
+    item = cursor.item()
+    if item is None:
         return None
-    path = snapshot.nodes_at(item, name.start)
+    body = body_of(snapshot.unit, item)
+    path = body.path_to(name.start, name.end)
     call = path[-2] if len(path) > 1 else None
-    return call.parts[1:] if isinstance(call, typed.Invalid) else None
+    if not isinstance(call, tree.Call) or call.callee is not path[-1]:
+        return None
+    arguments = [body.typed_of(argument) for argument in call.arguments]
+    return [argument for argument in arguments if isinstance(argument, typed.Expression)]
 
 
 def _result(snapshot: Snapshot, cursor: Cursor, name: Token) -> Type:
-    """What the first call whose value is used expects."""
+    """Gives the type that is expected of the first call whose value is used."""
     item = cursor.item()
     assert item is not None
+    body = body_of(snapshot.unit, item)
     for use in unresolved_uses(snapshot, cursor, name, Code.UNDEFINED_NAME):
-        path = snapshot.nodes_at(item, use.start)
+        path = [node for node in body.path_to(use.start, use.end) if not isinstance(node, tree.Parenthesized)]
         if len(path) < 3 or not _is_discarded(path[-2], path[-3]):
             there = Cursor(cursor.part, use.start)
             expected = probe(snapshot, tokens_before(snapshot, there), indent_at(there)).expected
@@ -70,8 +74,8 @@ def _result(snapshot: Snapshot, cursor: Cursor, name: Token) -> Type:
     return VOID
 
 
-def _is_discarded(call: typed.Node, parent: typed.Node) -> bool:
-    return isinstance(parent, typed.Evaluation) or (isinstance(parent, typed.For) and parent.iterator is call)
+def _is_discarded(call: tree.Node, parent: tree.Node) -> bool:
+    return isinstance(parent, tree.Evaluation) or (isinstance(parent, tree.Loop) and parent.iterator is call)
 
 
 def _distinct(snapshot: Snapshot, wishes: list[str]) -> list[str]:

@@ -2,75 +2,73 @@
 
 from __future__ import annotations
 
-from typing import Final
-
+from cix.ide.core.bodies import Body, body_of
 from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.semantics import typed
+from cix.semantics.effects import effects_of
 from cix.source.problems import Repair
-
-_PURE_INTRINSICS: Final = frozenset(["@sqrt", "@sin", "@cos", "@ln", "@pow"])
+from cix.syntax import tree
 
 
 def removal(snapshot: Snapshot, cursor: Cursor) -> list[Repair]:
-    """For the local whose name starts at the cursor."""
+    """Removes the local whose name starts at the cursor, if the text has room for what must stay."""
     item, text = cursor.item(), cursor.part.chunk.text
-    path = [] if item is None else snapshot.nodes_at(item, cursor.offset)
-    declaration = path.pop() if path else None
-    if not isinstance(declaration, typed.Declaration) or not text.startswith(declaration.local.name, cursor.offset):
+    if item is None:
         return []
-    holder = path[-1]
-    siblings = holder.declarations if isinstance(holder, typed.DeclarationList) else [declaration]
-    # The body of `if (x) int a;` is a block that starts where its declaration does.
-    while isinstance(path[-1], (typed.Block, typed.DeclarationList)) and path[-1].start == declaration.start:
-        path.pop()
-    effects = [text[value.start : value.end] for value in _effects(declaration.initializer)]
-    if any(effect.startswith("{") for effect in effects):
-        return []  # A list with a mistake in it is no statement.
-    stands_alone = isinstance(path[-1], typed.Block) or isinstance(path[-1], typed.Case)
+    body = body_of(snapshot.unit, item)
+    path = body.path_to(cursor.offset, cursor.offset + 1)
+    if len(path) < 3:
+        return []
+    holder, declaration, variable = path[-3], path[-2], path[-1]
+    if not isinstance(declaration, tree.Declaration) or not isinstance(variable, tree.Variable):
+        return []
+    values = _acting_values(body, variable.initializer)
+    if values is None:
+        return []
+    effects, siblings = [text[value.start : value.end] for value in values], declaration.variables
+    # The labels before an unbraced body make a block of it, which starts with the first of them.
+    stands_alone = isinstance(holder, tree.Case) or (isinstance(holder, tree.Block) and text[holder.start] == "{")
     if not stands_alone and len(effects) + len(siblings) - 1 > 1:
         return []  # There is room for one statement only.
-    title = f"remove `{declaration.local.name}`" + (", but keep its initialiser's effects" if effects else "")
+    title = f"remove `{variable.name.text}`" + (", but keep its initialiser's effects" if effects else "")
     if len(siblings) > 1:
-        return [Repair(title, [_among_others(text, siblings, declaration, effects)])]
+        return [Repair(title, [_among_others(text, siblings, variable, effects)])]
     rest = " ".join([f"{effect};" for effect in effects]) or ("" if stands_alone else ";")
     return [Repair(title, [(declaration.start, declaration.end, rest)])]
 
 
 def _among_others(
-    text: str, siblings: list[typed.Declaration], declaration: typed.Declaration, effects: list[str]
+    text: str, siblings: list[tree.Variable], variable: tree.Variable, effects: list[str]
 ) -> tuple[int, int, str]:
-    """Effects split the declaration in two, so that everything still happens in order."""
-    index = siblings.index(declaration)
-    type = text[declaration.start : siblings[0].local.start].rstrip()
+    """Takes one variable out of `int a, b;`. Effects split the declaration in two, so that all happens in order."""
+    index = siblings.index(variable)
+    type = text[variable.start : siblings[0].name.start].rstrip()
     statements = "; ".join(effects)
     if index == 0:
         if effects:
-            return declaration.start, siblings[1].local.start, f"{statements}; {type} "
-        return declaration.local.start, siblings[1].local.start, ""
+            return variable.start, siblings[1].name.start, f"{statements}; {type} "
+        return variable.name.start, siblings[1].name.start, ""
     start = siblings[index - 1].end
     if not effects:
-        return start, declaration.end, ""
+        return start, variable.end, ""
     if index + 1 == len(siblings):
-        return start, declaration.end, f"; {statements}"
-    return start, siblings[index + 1].local.start, f"; {statements}; {type} "
+        return start, variable.end, f"; {statements}"
+    return start, siblings[index + 1].name.start, f"; {statements}; {type} "
 
 
-def _effects(initializer: typed.Expression | None) -> list[typed.Expression]:
-    """The values in it that do something, in order."""
-    if isinstance(initializer, typed.BraceList):
-        return [effect for value in initializer.values for effect in _effects(value)]
-    return [initializer] if initializer is not None and _acts(initializer) else []
-
-
-def _acts(expression: typed.Expression) -> bool:
-    """Code with a mistake in it may have been meant to."""
-    pending: list[typed.Node] = [expression]
+def _acting_values(body: Body, initializer: tree.Expression | None) -> list[tree.Expression] | None:
+    """Lists the initialiser's values that have side effects, in order. Gives None for a list with a mistake in it."""
+    values: list[tree.Expression] = []
+    pending = [] if initializer is None else [initializer]
     while pending:
         node = pending.pop()
-        if isinstance(node, (typed.Call, typed.Assignment, typed.CompoundAssignment, typed.Increment, typed.Invalid)):
-            return True
-        if isinstance(node, typed.Intrinsic) and node.name not in _PURE_INTRINSICS:
-            return True
-        if not isinstance(node, (typed.FunctionLiteral, typed.SizeOf)):
-            pending += node.children()
-    return False
+        checked = body.typed_of(node)
+        if checked is None or (isinstance(node, tree.BraceList) and not isinstance(checked, typed.BraceList)):
+            return None
+        if isinstance(node, tree.BraceList):
+            pending += reversed(node.values)
+        elif isinstance(node, tree.Parenthesized):
+            pending.append(node.inner)
+        elif effects_of([checked]).has_side_effects():
+            values.append(node)
+    return values

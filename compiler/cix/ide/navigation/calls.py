@@ -52,7 +52,7 @@ def _function_item(snapshot: Snapshot, cursor: Cursor) -> Item | None:
     subject = subject_at(snapshot, cursor)
     if subject is None or not isinstance(subject.meaning, Function):
         return None
-    return declaring_item(snapshot.unit, subject)
+    return declaring_item(snapshot.unit.declarations, subject)
 
 
 def _grouped(calls: list[tuple[Item, Location]]) -> list[Calls]:

@@ -41,7 +41,7 @@ class Chunk:
         self.directives: Final = [token.text for token in tokens if token.kind == DIRECTIVE] if "#" in text else []
         # Whether cutting the text afresh from here gives the same chunks, whatever came before.
         self.is_anchor = is_anchor
-        # Where the chunk stands. Only its document reads or writes these.
+        # Where the chunk stands. Only its document, or the copy that it was made for, writes these.
         self.stored_line = 0
         self.is_shifted = False
         self.column = 0

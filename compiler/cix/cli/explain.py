@@ -27,7 +27,7 @@ the codes. A warning can be turned `off`, or into an `error`, under `[warnings]`
 
 @dataclass(frozen=True)
 class Explanation:
-    """`explanations.toml` says what the fields mean."""
+    """The explanation of one diagnostic code. `explanations.toml` says what the fields mean."""
 
     code: Code
     summary: str
@@ -43,7 +43,7 @@ class Explanation:
         return "warning" if self.code in WARNINGS else "error"
 
     def examples(self) -> list[tuple[str, str]]:
-        """Each with the words that lead to it."""
+        """Lists the examples, each with the words that lead to it."""
         lead = "For example"
         if self.file != _SOURCE_FILE:
             lead += f", in `{self.file}`"

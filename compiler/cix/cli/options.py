@@ -33,7 +33,10 @@ def add_source_options(parser: ArgumentParser) -> None:
 
 
 def settings_from(arguments: Namespace) -> Settings:
-    """Raises `FileError` for a hardware definition that cannot be read."""
+    """Makes the settings that the command line asks for.
+
+    Raises `FileError` for a hardware definition that cannot be read.
+    """
     hardware = None if arguments.hardware is None else os.path.abspath(arguments.hardware)
     if hardware is not None:
         read_bytes(hardware)

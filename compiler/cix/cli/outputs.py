@@ -28,7 +28,7 @@ _CIX_COMMENT: Final = "//"
 
 
 def refuse_overwriting(path: str, kind: str, inputs: Iterable[str | None]) -> None:
-    """Raises `UsageError` if writing a stage, or another `kind` of output, to `path` would destroy somebody's work."""
+    """Refuses, with `UsageError`, to write a stage or another `kind` of output over somebody's work."""
     if not os.path.isfile(path):
         return
     if _is_open_as(path, sys.stdin) or any(_is_same_file(path, input) for input in inputs):
@@ -41,7 +41,7 @@ def refuse_overwriting(path: str, kind: str, inputs: Iterable[str | None]) -> No
 
 
 def write_output(path: str, kind: str, content: bytes) -> None:
-    """Raises `FileError`, and then leaves the old file as it was."""
+    """Writes an output file all at once. If that fails, it raises `FileError` and leaves the old file as it was."""
     for stream in (sys.stdout, sys.stderr):
         # Such as /dev/stdout. Replacing the file behind it would lose what else is written there.
         if _is_open_as(path, stream):
@@ -71,7 +71,7 @@ def _precious_content(path: str, kind: str) -> str | None:
 
 
 def _start_of(path: str) -> str:
-    """An earlier tree may be too large to read whole."""
+    """Reads the start of a file, which may be too large to read whole."""
     with open(path, "rb") as file:
         return decode(file.read(4096))
 

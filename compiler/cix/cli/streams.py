@@ -9,10 +9,10 @@ from typing import TextIO
 
 
 class Stream(TextIOWrapper):
-    """Once it cannot be written, it remembers why and drops all that follows."""
+    """A standard stream that never raises. Once it cannot be written, it remembers why and drops all that follows."""
 
     def __init__(self, inherited: TextIO | None) -> None:
-        """A stream that was closed before the start is None."""
+        """Wraps a stream of the process. One that was closed before the start is None."""
         descriptor = os.open(os.devnull, os.O_WRONLY) if inherited is None else inherited.fileno()
         is_prompt = isinstance(inherited, TextIOWrapper) and (inherited.line_buffering or inherited.write_through)
         # Buffered even under PYTHONUNBUFFERED, since it is the buffer that carries on after a short write.

@@ -34,7 +34,7 @@ class Malformed(Exception):
 
 
 class Cursor:
-    """Spaces and tabs may stand between any two pieces. Line ends count."""
+    """A reader's position in a text. Spaces and tabs may stand between any two pieces. Line ends count."""
 
     def __init__(self, text: str) -> None:
         self.text: Final = text

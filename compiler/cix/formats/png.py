@@ -7,7 +7,7 @@ import zlib
 
 
 def encode_png(width: int, height: int, rgb: bytes) -> bytes:
-    """`rgb` has three bytes a pixel, row by row."""
+    """Encodes an image as PNG. `rgb` has three bytes a pixel, row by row."""
     stride = 3 * width
     # Each row starts with its filter, and 0 is none.
     rows = b"".join([b"\0" + rgb[start : start + stride] for start in range(0, stride * height, stride)])

@@ -21,7 +21,7 @@ def convert(value: int | float, type: NumberType) -> int | float:
 
 
 def binary(operator: str, left: int | float, right: int | float, type: NumberType) -> int | float | None:
-    """`left operator right`, for operands of `type`. None is an integer division by zero."""
+    """Folds `left operator right`, for operands of `type`. Gives None for an integer division by zero."""
     if operator in COMPARISONS:
         return 1 if compare(operator, left, right) else 0
     if isinstance(type, IntegerType):
@@ -45,7 +45,7 @@ def compare(operator: str, left: int | float, right: int | float) -> bool:
 
 
 def integer_binary(operator: str, left: int, right: int) -> int | None:
-    """The result before it wraps, or None for a division by zero."""
+    """Folds an operator on integers, without wrapping the result. Gives None for a division by zero."""
     if operator == "+":
         return left + right
     if operator == "-":

@@ -45,7 +45,7 @@ def check_call(context: Context, node: tree.Call) -> typed.Expression:
 
 
 def _unchecked(context: Context, node: tree.Call) -> list[typed.Expression]:
-    """The arguments on their own, where there are no parameters to hold them against."""
+    """Checks a call's arguments on their own, where there are no parameters to hold them against."""
     return [context.expression(argument, ERROR) for argument in node.arguments]
 
 

@@ -33,7 +33,10 @@ class Environment:
         """The struct type; or ERROR, if a declaration that did not parse may have meant one."""
 
     def is_struct(self, name: str) -> bool:
-        """Asked of every local's name. Unlike `struct`, it is not changed by a half-typed `int` at the top level."""
+        """Says whether the name is a struct's.
+
+        Asked of every local's name. Unlike `struct`, it is not changed by a half-typed `int` at the top level.
+        """
         return isinstance(self.struct(name), StructType)
 
     @abstractmethod
@@ -85,7 +88,7 @@ class Context:
     def statement(self, node: tree.Statement) -> typed.Statement: ...
 
     def pair(self, syntax: tree.Node, checked: typed.Node) -> None:
-        """Hears what became of a node that none of the three methods above checked. The editor's `Body` listens."""
+        """Hears what became of a body, a declarator or a brace list. Only the editor's `Body` listens."""
 
     # Reporting.
 
@@ -102,7 +105,10 @@ class Context:
             self.problems.append(Problem(code, start, end, message, note, repair))
 
     def report_name(self, code: Code, name: Token, message: str, note: Note | None = None) -> None:
-        """A name that is missing is one mistake, however often the item uses it."""
+        """Reports a missing name, unless that has been done.
+
+        A name that is missing is one mistake, however often the item uses it.
+        """
         if name.text in self.failed_names or any(name.text in mistakes.doubtful_names for mistakes in self._mistakes):
             return
         self.failed_names.add(name.text)
@@ -113,7 +119,7 @@ class Context:
         self.report(code, name.start, name.end, message, note)
 
     def report_unsupported(self, start: int, end: int, feature: str) -> None:
-        """Once for a statement: `float x = 1.5;` is one mistake."""
+        """Reports what the target lacks, once for a statement: `float x = 1.5;` is one mistake."""
         last = self.problems[-1] if self.problems else None
         if last is None or last.code is not Code.UNSUPPORTED_ON_TARGET or last.start < self.statement_start:
             self.report(Code.UNSUPPORTED_ON_TARGET, start, end, f"the target `{self.platform.name}` has no {feature}")
@@ -161,7 +167,7 @@ class Context:
                 self.frame.locals[local.name] = hidden
 
     def declare(self, name: Token, local: Local) -> Local | None:
-        """Gives the local of the same name that the innermost scope already has, if any."""
+        """Declares a local. Gives the local of the same name that the innermost scope already has, if any."""
         scope = self._scopes[-1]
         hidden = self.frame.locals.get(local.name)
         is_duplicate = hidden is not None and hidden.depth == len(self._scopes)

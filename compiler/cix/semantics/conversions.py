@@ -30,7 +30,7 @@ from cix.syntax import tree
 
 
 def convert(context: Context, value: typed.Expression, type: Type, note: Note | None = None) -> typed.Expression:
-    """The value in the type that an assignment, an argument or a `return` wants."""
+    """Converts a value to the type that an assignment, an argument or a `return` wants, or reports that it cannot."""
     source = value.type
     if source == type:
         return value
@@ -126,7 +126,10 @@ def warn_if_lossy(context: Context, value: typed.Expression, type: NumberType, n
 
 
 def warn_if_stored_lossily(context: Context, value: typed.Expression, type: NumberType, note: Note | None) -> None:
-    """`byte c = a + b` puts the result back in the type that its operands came from, so it is meant to wrap."""
+    """Warns if the value may lose part of itself on its way into the type.
+
+    `byte c = a + b` puts the result back in the type that its operands came from, so it is meant to wrap.
+    """
     if value.type is INT and isinstance(type, IntegerType) and _holds_small_operands(type, value):
         if type.bits > INT.bits:
             _warn_if_wrapped(context, value, type)
@@ -181,7 +184,10 @@ def _converts_as_address(value: typed.Expression, type: Type) -> bool:
 
 
 def _widened_beside(type: NumberType, other: NumberType) -> NumberType:
-    """A `byte` beside a `uint` goes straight to it. As an `int`, it would make `b * 0x01010101u` signed, unlike C."""
+    """Gives the type that an operand is widened to beside another.
+
+    A `byte` beside a `uint` goes straight to it. As an `int`, it would make `b * 0x01010101u` signed, unlike C.
+    """
     return other if is_small(type) and not is_small(other) and keeps_every_value(type, other) else widened(type)
 
 

@@ -17,7 +17,10 @@ Exit = typed.Return | typed.Break | typed.Continue | typed.Goto
 
 
 class Effects:
-    """The dictionaries are sets that keep the order of first mention. A member or an element counts as its variable."""
+    """What a piece of code may do.
+
+    The dictionaries are sets that keep the order of first mention. A member or an element counts as its variable.
+    """
 
     def __init__(self) -> None:
         self.reads: Final[dict[Variable, None]] = {}

@@ -14,7 +14,7 @@ _JUMPS: Final = (typed.Return, typed.Break, typed.Continue, typed.Goto)
 
 
 def reaches_end(context: Context, body: typed.Block) -> bool:
-    """Reports what it finds on the way."""
+    """Says whether control can reach the end of a body, by reachability analysis. Reports dead code and open cases."""
     flow = _Flow(context)
     flow.statements(body.statements)
     return flow.is_reachable
@@ -30,7 +30,10 @@ class _Flow:
         self.labels_passed = 0
 
     def statements(self, statements: list[typed.Statement], is_case: bool = False) -> None:
-        """Dead code is reported by the list in which it starts, as one span."""
+        """Follows control through a list of statements.
+
+        Dead code is reported by the list in which it starts, as one span.
+        """
         dead: list[typed.Statement] = []
         was_reachable = self.is_reachable
         for index, statement in enumerate(statements):
@@ -130,7 +133,7 @@ def _stops_program(statement: typed.Statement) -> bool:
 
 
 def _break_repair(case: typed.Case) -> Repair:
-    """A case that is one block gets its `break` inside the braces."""
+    """Makes the fix that ends a case with `break`. A case that is one block gets its `break` inside the braces."""
     title = "add `break;`"
     if not case.body:
         return Repair(title, [(case.end, case.end, "    break;")], case.start)

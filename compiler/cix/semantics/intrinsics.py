@@ -9,7 +9,10 @@ from cix.semantics.types import DOUBLE, INT, VOID, Type
 
 
 class Intrinsic:
-    """A parameter whose type is None takes several types, which its checker decides."""
+    """The signature of a function that is part of the language.
+
+    A parameter whose type is None takes several types, which its checker decides.
+    """
 
     def __init__(self, name: str, result: Type, parameters: dict[str, Type | None], needs: str, about: str) -> None:
         self.name: Final = name

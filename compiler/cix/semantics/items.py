@@ -35,7 +35,10 @@ class CheckedItem:
 
 
 def interface_of(item: tree.Item, link_name: str, environment: Environment) -> Interface:
-    """Reports nothing: `check_item` goes over the same ground."""
+    """Works out the symbol or the layout that other items see.
+
+    Reports nothing: `check_item` goes over the same ground.
+    """
     return _interface(_checker(environment, link_name), item)
 
 

@@ -21,7 +21,7 @@ class Range:
 
 
 def value_range(expression: typed.Expression) -> Range:
-    """For an expression of integer type."""
+    """Bounds the value of an integer expression, by interval arithmetic."""
     type = expression.type
     assert isinstance(type, IntegerType)
     if isinstance(expression, typed.Binary):

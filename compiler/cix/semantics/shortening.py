@@ -57,7 +57,10 @@ def _low_bits(node: typed.Expression, type: Type) -> typed.Expression | None:
 
 
 def _step(step: typed.Step, type: Type, is_left_exact: bool) -> typed.Step | None:
-    """`/`, `%` and `>>` bring high bits down, so they need operands that have `type` already."""
+    """Redoes one operator in a small type, if it can.
+
+    `/`, `%` and `>>` bring high bits down, so they need operands that have `type` already.
+    """
     if step.left_type is not INT or step.scale != 0:
         return None
     operator = step.operator

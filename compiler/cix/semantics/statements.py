@@ -32,7 +32,10 @@ def check_block(context: Context, node: tree.Block) -> typed.Statement:
 
 
 def _body(context: Context, node: tree.Statement) -> typed.Statement:
-    """A branch or a loop's body is a scope, with or without braces."""
+    """Checks the statement that an `if` or a loop governs.
+
+    A branch or a loop's body is a scope, with or without braces.
+    """
     if isinstance(node, tree.Declaration):
         return check_block(context, tree.Block([node], node.start, node.end))
     return context.statement(node)

@@ -97,7 +97,7 @@ def _lvalue_address(lvalue: typed.Expression) -> tuple[Base, int] | None:
 
 
 def _moved(address: tuple[Base, int] | None, count: int | float | None, scale: int) -> tuple[Base, int] | None:
-    """Only data has addresses inside it."""
+    """Adds a constant number of elements to a static address. Only data has addresses inside it."""
     if address is None or isinstance(address[0], Function) or not isinstance(count, int):
         return None
     return address[0], address[1] + count * scale

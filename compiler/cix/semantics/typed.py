@@ -71,7 +71,7 @@ class String(Expression):
 
 @mypyc_attr(acyclic=True)
 class SizeOf(Expression):
-    """Always constant; the operand, if there is one, is not evaluated."""
+    """A `sizeof`, which is always constant. Its operand, if there is one, is not evaluated."""
 
     def __init__(self, measured: Type, size: int, operand: Expression | None, start: int, end: int) -> None:
         super().__init__(INT, start, end)
@@ -165,7 +165,7 @@ class AddressOf(Expression):
 
 @mypyc_attr(acyclic=True)
 class Conversion(Expression):
-    """From one scalar type to another, or a cast of anything to `void`."""
+    """A conversion from one scalar type to another, or a cast of anything to `void`."""
 
     def __init__(self, operand: Expression, type: Type, is_cast: bool, start: int, end: int) -> None:
         super().__init__(type, start, end)
@@ -250,7 +250,7 @@ class Conditional(Expression):
 
 @mypyc_attr(acyclic=True)
 class Assignment(Expression):
-    """The target's address is evaluated first. The value has the target's type."""
+    """`target = value`. The target's address is evaluated first. The value has the target's type."""
 
     def __init__(self, target: Expression, value: Expression, start: int, end: int) -> None:
         super().__init__(target.type, start, end)
@@ -263,7 +263,7 @@ class Assignment(Expression):
 
 @mypyc_attr(acyclic=True)
 class CompoundAssignment(Expression):
-    """Reads the target, applies the step, converts the result to the target's type and stores it.
+    """`target op= value`. Reads the target, applies the step, converts the result to the target's type and stores it.
 
     The step's operator may also be `&&` or `||`, which short-circuit and give an `int`.
     """
@@ -293,7 +293,7 @@ class Increment(Expression):
 
 @mypyc_attr(acyclic=True)
 class Call(Expression):
-    """The arguments have the parameters' types. A direct call has a `FunctionName` as its callee."""
+    """A call. The arguments have the parameters' types. A direct call has a `FunctionName` as its callee."""
 
     def __init__(self, callee: Expression, arguments: list[Expression], type: Type, start: int, end: int) -> None:
         super().__init__(type, start, end)
@@ -306,8 +306,11 @@ class Call(Expression):
 
 @mypyc_attr(acyclic=True)
 class Intrinsic(Expression):
-    """`name` includes the `@`. `@out` takes any number or a string, `@assert` any scalar, and `@sqrt` any integer
-    or a `double`, whose type it keeps. The other mathematical ones take `double`s, and the screen's take `int`s."""
+    """A call of an intrinsic.
+
+    `name` includes the `@`. `@out` takes any number or a string, `@assert` any scalar, and `@sqrt` any integer or a
+    `double`, whose type it keeps. The other mathematical ones take `double`s, and the screen's take `int`s.
+    """
 
     def __init__(self, name: str, arguments: list[Expression], type: Type, start: int, end: int) -> None:
         super().__init__(type, start, end)
@@ -533,7 +536,7 @@ class Goto(Statement):
 
 @mypyc_attr(acyclic=True)
 class Label(Statement):
-    """A statement of its own. Its name is unique in its function."""
+    """A label, which is a statement of its own. Its name is unique in its function."""
 
     def __init__(self, name: str, start: int, end: int) -> None:
         super().__init__(start, end)
@@ -607,7 +610,10 @@ class FunctionDefinition(Node):
 
 @mypyc_attr(acyclic=True)
 class GlobalDefinition(Node):
-    """The initialiser is static: `cix.semantics.statics.static_values` gives what it stores."""
+    """A global or a `static` local.
+
+    The initialiser is static: `cix.semantics.statics.static_values` gives what it stores.
+    """
 
     def __init__(self, variable: Global, size: int, initializer: Expression | None, start: int, end: int) -> None:
         super().__init__(start, end)

@@ -41,6 +41,6 @@ def ending_of(path: str) -> str:
 
 
 def language_of(path: str, stated: str = CIX) -> str:
-    """An ending that we know wins over what an editor has `stated`."""
+    """Gives a file's language. An ending that we know wins over what an editor has `stated`."""
     by_ending = _BY_ENDING.get(ending_of(path))
     return by_ending or (stated if stated == CIX or stated in ASSEMBLY_LANGUAGES else OTHER)

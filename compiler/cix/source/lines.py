@@ -26,7 +26,7 @@ def line_start(text: str, offset: int) -> int:
 
 
 def width(text: str, encoding: str) -> int:
-    """In the units of a position encoding: "utf-8", "utf-16" or "utf-32"."""
+    """Measures a text in the units of a position encoding: "utf-8", "utf-16" or "utf-32"."""
     if encoding == "utf-8":
         return len(text.encode("utf-8", "replace"))
     return len(text.encode("utf-16-le", "replace")) // 2 if encoding == "utf-16" else len(text)
@@ -62,7 +62,10 @@ class LineIndex:
         return line, offset - self.starts[line]
 
     def offset(self, line: int, column: int) -> int:
-        """A position past the end of its line, or of the text, means that end."""
+        """Gives the offset of a line and a column.
+
+        A position past the end of its line, or of the text, means that end.
+        """
         if line >= len(self.starts):
             return len(self.text)
         return min(self.starts[line] + column, self.line_end(line))

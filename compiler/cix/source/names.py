@@ -64,7 +64,7 @@ class NameIndex:
             self._sorted[index : index if is_present else index + 1] = [name] if is_present else []
 
     def matching(self, query: Query, limit: int) -> list[str]:
-        """Up to that many, those that start with the query first."""
+        """Lists up to `limit` names that match the query, those that start with it first."""
         names = self._in_order()
         first = bisect_left(names, query.folded, key=_key)
         found = [name for name in names[first : first + limit] if query.is_prefix_of(name)]
@@ -80,7 +80,7 @@ class NameIndex:
         return found
 
     def resembling(self, name: str) -> list[str]:
-        """Those that the name may be a misspelling of: its neighbours, and those that share a third of it."""
+        """Lists the names that this one may be a misspelling of: its neighbours, and those that share a third of it."""
         names, lines = self._in_order(), self._as_lines()
         index = bisect_left(names, _key(name), key=_key)
         found = names[max(0, index - _MOST_LOOKALIKES // 2) : index + _MOST_LOOKALIKES // 2]

@@ -31,7 +31,7 @@ class NoteAtSymbol(Note):
 
 
 class NoteAtStruct(Note):
-    """The same for a struct, or one of its members."""
+    """A note on a struct, or one of its members, wherever that stands when it is shown."""
 
     def __init__(self, message: str, name: str, member: str = "") -> None:
         super().__init__(message)
@@ -40,7 +40,7 @@ class NoteAtStruct(Note):
 
 
 class NoteAtMacro(Note):
-    """The same for the definition of a macro that is in force after the problem's chunk."""
+    """A note on the definition of a macro that is in force after the problem's chunk."""
 
     def __init__(self, message: str, name: str) -> None:
         super().__init__(message)

@@ -14,7 +14,7 @@ Steps = Generator[None, None, Result]
 
 
 def finish(steps: Steps[Result]) -> Result:
-    """For a caller with nothing else to do."""
+    """Runs the steps to their end and gives the result, for a caller with nothing else to do."""
     try:
         while True:
             next(steps)

@@ -21,7 +21,7 @@ def meant_keyword(name: str) -> str | None:
 
 
 def meant_case(label: str) -> str | None:
-    """For a label among a switch's cases, such as `defualt` or `case2`."""
+    """Gives the `case` or `default` that a label in a switch, such as `defualt` or `case2`, may be meant as."""
     if is_slip_for(label, "default"):
         return "default"
     value = label.removeprefix("case")

@@ -149,7 +149,7 @@ class Cast(Expression):
 
 @mypyc_attr(acyclic=True)
 class SizeOf(Expression):
-    """`sizeof(x)` holds an expression even if `x` names a struct: only the checker can tell."""
+    """A `sizeof`. `sizeof(x)` holds an expression even if `x` names a struct: only the checker can tell."""
 
     def __init__(self, operand: TypeName | Expression, start: int, end: int) -> None:
         super().__init__(start, end)
@@ -176,7 +176,7 @@ class FunctionLiteral(Expression):
 
 @mypyc_attr(acyclic=True)
 class Parameter(Node):
-    """Only a prototype's parameters may go without a name."""
+    """A function's parameter. Only a prototype's parameters may go without a name."""
 
     def __init__(self, type: TypeName, name: Token | None, is_const: bool, start: int, end: int) -> None:
         super().__init__(start, end)
@@ -240,7 +240,7 @@ class Struct(Item):
 
 @mypyc_attr(acyclic=True)
 class Function(Item):
-    """As the first pass leaves it: `body` is the index of the body's `{` among the tokens, or -1 for a prototype."""
+    """A function after the first pass. `body` is the index of its `{` among the tokens, or -1 for a prototype."""
 
     def __init__(
         self,
@@ -298,7 +298,10 @@ class Evaluation(Statement):
 
 @mypyc_attr(acyclic=True)
 class Declaration(Statement):
-    """`x * y;` also has its reading as a `product`, which holds if `x` turns out to be a variable."""
+    """A statement that declares locals.
+
+    `x * y;` also has its reading as a `product`, which holds if `x` turns out to be a variable.
+    """
 
     def __init__(self, variables: list[Variable], product: Evaluation | None, start: int, end: int) -> None:
         super().__init__(start, end)
@@ -319,7 +322,10 @@ class If(Statement):
 
 @mypyc_attr(acyclic=True)
 class Loop(Statement):
-    """`keyword` is "while", "do" or "for". Only a `for` has an initialiser or an iterator, or lacks a condition."""
+    """Any loop.
+
+    `keyword` is "while", "do" or "for". Only a `for` has an initialiser or an iterator, or lacks a condition.
+    """
 
     def __init__(
         self,

@@ -8,7 +8,7 @@ from cix.workspace.parts import Item
 
 
 class Backlog:
-    """By file, so that the one on the screen can go first."""
+    """The items that are still to be checked, kept by file so that the one on the screen can go first."""
 
     def __init__(self) -> None:
         self.count = 0
@@ -31,11 +31,11 @@ class Backlog:
                 del self._by_path[item.path]
 
     def has(self, path: str | None) -> bool:
-        """Any item of that file; with None, of any file."""
+        """Says whether an item of that file is waiting; or, with None, one of any file."""
         return self.count > 0 if path is None else path in self._by_path
 
     def take(self, path: str | None) -> Item:
-        """One of those that `has` speaks of."""
+        """Removes and gives a waiting item of that file; or, with None, of any file."""
         path, items = self._by_path.popitem() if path is None else (path, self._by_path.pop(path))
         item = items.popitem()[0]
         if items:

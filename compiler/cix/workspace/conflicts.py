@@ -11,7 +11,10 @@ from cix.workspace.parts import Item
 
 
 def find_conflict(item: Item, winner: Item | None) -> Problem | None:
-    """`winner` is what the item's name stands for where the item stands."""
+    """Finds the item's clash with another declaration of its name.
+
+    `winner` is what the item's name stands for where the item stands.
+    """
     if winner is None or winner is item or item.is_doubtful:
         return None
     name = item.syntax.name

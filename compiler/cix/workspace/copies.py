@@ -22,7 +22,7 @@ from cix.workspace.unit import Unit
 
 
 class EditedCopy(ABC):
-    """Its parts are the *twins* of the unit's. Close it after use."""
+    """A unit after edits, whose parts are the *twins* of the original's. Close it after use."""
 
     def __init__(self, sources: Sources, declarations: Declarations) -> None:
         # For the macros, and the parts that define them.

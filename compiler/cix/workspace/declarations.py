@@ -54,14 +54,20 @@ class Declarations(NameTable):
         return layout if isinstance(layout, Layout) else None
 
     def checked(self, item: Item) -> CheckedItem:
-        """The same object for as long as it is valid, made of the chunk's own tokens."""
+        """Checks an item and keeps its trees, made of the chunk's own tokens.
+
+        Gives one object for as long as it is valid.
+        """
         if item.checked is None:
             item.part.chunk.keep_tokens()
             item.checked = self.checked_in_passing(item)
         return item.checked
 
     def checked_in_passing(self, item: Item) -> CheckedItem:
-        """Keeps only the problems and the look-ups. The trees would take more memory than all the rest."""
+        """Checks an item.
+
+        Keeps only the problems and the look-ups. The trees would take more memory than all the rest.
+        """
         if item.checked is not None:
             return item.checked
         lookups = _Lookups(self, item.path)
@@ -77,7 +83,7 @@ class Declarations(NameTable):
         return checked
 
     def environment(self, path: str) -> Environment:
-        """For checking code that is no part of the unit, as if it stood in that file."""
+        """Gives an environment for checking code that is no part of the unit, as if it stood in that file."""
         return _Lookups(self, path)
 
     def note_problems(self, part: Part) -> None:
@@ -85,7 +91,10 @@ class Declarations(NameTable):
         self.parts_with_problems[part] = None
 
     def update(self, removed: list[Item], added: list[Item], is_reordered: bool) -> None:
-        """`is_reordered` says that files are included in another order, so another item may come first."""
+        """Takes in removed and added items, and drops the results that they outdate.
+
+        `is_reordered` says that files are included in another order, so another item may come first.
+        """
         # Each name that may mean something else now, with what `reindex` says of it.
         touched = {item.name: 0 for item in removed}
         for item in removed:

@@ -30,7 +30,10 @@ class Damage:
 
 
 class Document:
-    """Positions are lines and columns from 0, in code points. One past the end of a line or the text means that end."""
+    """A file's text, as a list of chunks.
+
+    Positions are lines and columns from 0, in code points. One past the end of a line or the text means that end.
+    """
 
     def __init__(self, path: str, text: str) -> None:
         self.path: Final = path
@@ -46,14 +49,14 @@ class Document:
         self.damage: Damage | None = None
 
     def is_ascii(self) -> bool:
-        """If so, a column is the same number in every encoding."""
+        """Says whether the text is all ASCII, so that a column is the same number in every encoding."""
         return self._non_ascii_chunks == 0
 
     def text(self) -> str:
         return _joined(self.chunks)
 
     def line_ending(self) -> str:
-        """The file's first."""
+        """Gives the file's first line ending, or LF if it has none."""
         for chunk in self.chunks:
             ending = LINE_END.search(chunk.text)
             if ending is not None:

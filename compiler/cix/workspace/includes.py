@@ -23,7 +23,10 @@ class IncludeGraph:
         self.known: set[str] = set()
 
     def set_known(self, paths: set[str]) -> bool:
-        """The graph has these files, the open ones, and all that they include. Gives whether they are other ones."""
+        """Sets the files of the workspace.
+
+        The graph has these files, the open ones, and all that they include. Gives whether they are other ones.
+        """
         if paths == self.known:
             return False
         self.known = paths
@@ -34,7 +37,7 @@ class IncludeGraph:
         return self.known.union(self._files.open_sources(), self._edges())
 
     def forget(self, path: str) -> None:
-        """The file's includes may have changed, or whether it is open."""
+        """Forgets a file's includes, since they may have changed, or whether it is open."""
         self._includes.pop(path, None)
         self._forget_roots()
 

@@ -34,7 +34,10 @@ class NameTable:
         return self._structs.get(name)
 
     def reindex(self, name: str) -> int:
-        """After the name's items have changed. Gives the questions about its being a struct that have a new answer."""
+        """Indexes a name after its items have changed.
+
+        Gives the questions about its being a struct that have a new answer.
+        """
         items = self.by_name[name]
         self.struct_names.set_present(name, any(item.is_struct for item in items))
         self.value_names.set_present(name, any(not (item.is_struct or item.is_doubtful) for item in items))

@@ -61,11 +61,11 @@ class Part:
 
     @property
     def tokens(self) -> list[Token]:
-        """After the preprocessor."""
+        """The chunk's tokens after the preprocessor."""
         return self.expansion.tokens_of(self.chunk)
 
     def passing_tokens(self) -> list[Token]:
-        """The same, for a walk over a whole file: a skimmed body's are not kept."""
+        """Gives the preprocessed tokens without keeping a skimmed body's, for a walk over a whole file."""
         return self.chunk.passing_tokens() if self.expansion.substituted is None else self.expansion.substituted
 
     def outdate(self) -> None:

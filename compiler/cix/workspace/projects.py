@@ -42,7 +42,10 @@ class Projects:
         return self._by_folder[folder]
 
     def hardware(self, written: str | None) -> tuple[dict[str, HardwareCall], list[Diagnostic]]:
-        """A definition that cannot be read gives way to the built-in one, so that its calls are not all reported."""
+        """Reads a hardware definition, and gives its calls and its mistakes.
+
+        A definition that cannot be read gives way to the built-in one, so that its calls are not all reported.
+        """
         if written is None:
             return built_in_hardware(), []
         path = canonical(os.path.abspath(written))

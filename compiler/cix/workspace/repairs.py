@@ -11,7 +11,7 @@ from cix.workspace.parts import Part
 
 
 def lay_out(part: Part, repair: Repair) -> Fix | None:
-    """None if the repair would take a directive with it."""
+    """Turns a repair into a fix, with tidy spacing. Gives None if it would take a directive with it."""
     edits: list[TextEdit] = []
     for start, end, text in repair.edits:
         if _holds_directive(part, start, end):
@@ -26,7 +26,7 @@ def lay_out(part: Part, repair: Repair) -> Fix | None:
 
 
 def indentation(text: str, offset: int) -> str:
-    """Of the line that holds the offset."""
+    """Gives the indentation of the line that holds the offset."""
     line = text[line_start(text, offset) : offset]
     return line[: len(line) - len(line.lstrip(" \t"))]
 
@@ -49,7 +49,7 @@ def _with_spacing(part: Part, start: int, end: int) -> tuple[int, int]:
 
 
 def _as_next_statement(part: Part, offset: int, statement: str, previous: int) -> tuple[int, str]:
-    """On a line of its own, unless the statement before shares one with its label or its block's brace."""
+    """Places a new statement on a line of its own, unless the one before shares a line with its label or brace."""
     text, tokens, lines = part.chunk.text, part.chunk.tokens, part.chunk.lines()
     index = token_index(tokens, offset)
     line_end = lines.line_end(lines.line_at(offset))

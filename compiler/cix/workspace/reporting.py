@@ -24,7 +24,10 @@ _MISSING_NAMES: Final = frozenset([Code.UNDEFINED_NAME, Code.UNKNOWN_TYPE, Code.
 
 
 class Reporter:
-    """Visits only the parts that have problems, and gives the same objects again for those that have not moved."""
+    """Turns a unit's problems into diagnostics.
+
+    Visits only the parts that have problems, and gives the same objects again for those that have not moved.
+    """
 
     def __init__(self, sources: Sources, declarations: Declarations, levels: dict[str, str]) -> None:
         self._sources: Final = sources
@@ -95,7 +98,7 @@ class Reporter:
 
 
 def has_own_problems(part: Part) -> bool:
-    """Leaving its items aside."""
+    """Says whether the preprocessor or the first pass found a problem in the part, leaving its items aside."""
     return bool(part.expansion.problems or part.file_problems or (part.parsed and part.parsed.mistakes.problems))
 
 
@@ -107,7 +110,10 @@ def _own_problems(part: Part) -> list[Problem]:
 
 
 def _hides_text(part: Part) -> bool:
-    """Bodies have no say in this, so that a file's diagnostics are known before other files' bodies are checked."""
+    """Says whether a problem of the part keeps some text from being read.
+
+    Bodies have no say in this, so that a file's diagnostics are known before other files' bodies are checked.
+    """
     return any(problem.code in _HIDING for problem in _own_problems(part))
 
 
@@ -143,7 +149,10 @@ def _is_inside_macro(part: Part, problem: Problem) -> bool:
 
 
 def _macro_note(part: Part, problem: Problem) -> Note | None:
-    """A message about a macro's tokens names text that the reader cannot see at its place."""
+    """Makes a note that points at the macro in which a problem lies.
+
+    A message about a macro's tokens names text that the reader cannot see at its place.
+    """
     tokens = part.expansion.substituted or []
     index = token_index(tokens, problem.start)
     token = tokens[index] if index < len(tokens) else None

@@ -24,7 +24,7 @@ _DEEP_KEY: Final = rf"""(?m)^[ \t\[]*(?:(?:[\w-]+|"(?:[^"\\\n]|\\.)*"|'[^'\n]*')
 
 
 class Settings:
-    """What is None, or left out, is taken from the settings below these."""
+    """One layer of settings. What is None, or left out, is taken from the settings below these."""
 
     def __init__(
         self,
@@ -61,7 +61,7 @@ class Settings:
         return self.meaning() == other.meaning() and rest == (other.optimize, other.checked, other.warnings)
 
     def meaning(self) -> str:
-        """Equal for settings under which a program means the same."""
+        """Gives a key that is equal for settings under which a program means the same."""
         return repr((self.target, self.defines, self.include_folders, self.hardware))
 
 
@@ -105,7 +105,7 @@ def read_settings_file(path: str, text: str) -> tuple[Settings, list[Diagnostic]
 
 
 def _set(settings: Settings, key: str, value: object, folder: str) -> str:
-    """Gives what is wrong, or nothing."""
+    """Stores one setting. Gives what is wrong with it, or an empty string."""
     if key == "target":
         if not isinstance(value, str) or value not in PLATFORMS:
             return f"`target` must be one of {', '.join(PLATFORMS)}"
@@ -156,7 +156,7 @@ def _path(folder: str, written: str) -> str:
 
 
 def _key_location(path: str, lines: LineIndex, key: str) -> Location:
-    """The TOML reader keeps no positions, so look for where the key is written."""
+    """Finds where a key is written, since the TOML reader keeps no positions."""
     match = re.search(rf"""(?<![\w-]){re.escape(key)}(?=["']?\s*[=\].])""", lines.text)
     line, column = lines.position(0 if match is None else match.start())
     return Location(path, line, column, line, column + (0 if match is None else len(key)))

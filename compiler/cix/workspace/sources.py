@@ -78,11 +78,14 @@ class Sources:
             self._needs_walk = True
 
     def note_files_changed(self) -> None:
-        """A file has appeared or vanished, so an include may mean something else."""
+        """Has the includes resolved again, since a file has appeared or vanished."""
         self._needs_walk = True
 
     def update(self) -> Update:
-        """Call it until `is_current`: an update that passes the limit on large macros needs another, to count them."""
+        """Brings the parts up to date with the edits.
+
+        Call it until `is_current`: an update that passes the limit on large macros needs another, to count them.
+        """
         update = Update()
         # Which uses of macros lie beyond the program's limit depends on their order, so all are counted again.
         recounts = self.macros.is_overspent() or not self.documents

@@ -26,7 +26,10 @@ _FEW_ITEMS: Final = 30
 
 
 class Unit:
-    """Bodies are checked when they are asked for, or a few at a time by `check_some`."""
+    """One program, checked incrementally.
+
+    Bodies are checked when they are asked for, or a few at a time by `check_some`.
+    """
 
     def __init__(
         self,
@@ -92,11 +95,14 @@ class Unit:
         return self.declarations.checked(item)
 
     def checked_in_passing(self, item: Item) -> CheckedItem:
-        """For a walk over a whole file. Its tokens and locals may be other objects each time."""
+        """Checks an item without keeping its trees, for a walk over a whole file.
+
+        Its tokens and locals may be new each time.
+        """
         return self.declarations.checked_in_passing(item)
 
     def diagnostics(self) -> list[Diagnostic]:
-        """In source order, for every file of the unit."""
+        """Gives the diagnostics of every file of the unit, in source order."""
         if self._diagnostics is None:
             self.check_some(-1)
             self._diagnostics = self._setup_diagnostics + self._reporter.diagnostics()
@@ -110,7 +116,7 @@ class Unit:
         return self._by_file
 
     def diagnostics_in(self, path: str) -> list[Diagnostic]:
-        """Those of one file, for which no other file's bodies need checking."""
+        """Gives the diagnostics of one file, for which no other file's bodies need checking."""
         self.check_some(-1, path)
         if self.declarations.unchecked.count == 0:
             return self.diagnostics_by_file().get(path, [])
@@ -125,7 +131,7 @@ class Unit:
         return document if document in self.sources.documents else None
 
     def items(self) -> list[Item]:
-        """In source order."""
+        """Lists the unit's top-level items in source order."""
         return [item for part in self.sources.in_order() for item in part.items]
 
     def link_names(self) -> list[str]:
@@ -141,7 +147,7 @@ class Unit:
         return None
 
     def definitions(self, link_name: str) -> Definitions | None:
-        """The same object for as long as it is valid."""
+        """Gives what the name's item defines: the same object for as long as it is valid."""
         item = self.owner(link_name)
         return None if item is None else self.checked(item).definitions
 
@@ -153,7 +159,7 @@ class Unit:
         return self._files.line_text(location)
 
     def close(self) -> None:
-        """Parts and their items refer to each other, and the collector may be off."""
+        """Breaks the cycles between parts and their items, since the collector may be off."""
         for part in self.sources.parts.values():
             part.items = []
             part.outdate()

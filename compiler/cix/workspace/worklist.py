@@ -9,7 +9,10 @@ from cix.workspace.parts import Item
 
 
 class Worklist:
-    """An item waits for the first other that it lacks, so the cycles do not depend on where the work began."""
+    """The items whose interfaces are being worked out.
+
+    An item waits for the first other that it lacks, so the cycles do not depend on where the work began.
+    """
 
     def __init__(self) -> None:
         # Whether every name's first item has been admitted.
@@ -29,7 +32,7 @@ class Worklist:
             self._make_ready(item)
 
     def wait(self, item: Item, needed: Item) -> int:
-        """Gives the number of times that the item has waited."""
+        """Has an item wait for another, and gives the number of times that it has waited."""
         self.admit(needed)
         self._needs[item] = needed
         self._waiters.setdefault(needed, []).append(item)
@@ -47,7 +50,10 @@ class Worklist:
         return heappop(self._ready)[2] if self._ready else None
 
     def take_cycles(self) -> list[list[Item]]:
-        """When none is ready, all that still wait do so for one of these."""
+        """Removes and gives the cycles among the waiting items.
+
+        When none is ready, all that still wait do so for one of these.
+        """
         cycles: list[list[Item]] = []
         seen: set[Item] = set()
         for item in self._newcomers:

@@ -61,7 +61,10 @@ class Variable:
 
 @mypyc_attr(acyclic=True)
 class Operand:
-    """A DOUBLE has a `number`, and every other type a `payload`: for a BLOCK, its index in the list."""
+    """A block's operand.
+
+    A DOUBLE has a `number`, and every other type a `payload`: for a BLOCK, its index in the list.
+    """
 
     def __init__(self, type: int, payload: int = 0, variable: Variable | None = None, number: float = 0.0) -> None:
         self.type: Final = type
@@ -96,7 +99,7 @@ class Signature:
 
 
 class BlockProgram:
-    """START, code that sets the globals and calls the entry, END; then the functions."""
+    """A whole program of blocks: START, code that sets the globals and calls the entry, END; then the functions."""
 
     def __init__(self) -> None:
         self.blocks: Final[list[Block]] = []

@@ -33,7 +33,7 @@ _ZERO: Final = Constant(F64, 0.0)
 
 
 def lower_blocks(program: BlockProgram) -> Module:
-    """Origins are offsets in the file that was read. Raises `Malformed`."""
+    """Lowers a block program to the IR. Origins are offsets in the file that was read. Raises `Malformed`."""
     module = Module()
     names = _link_names(program)
     for variable in program.globals:
@@ -51,7 +51,10 @@ def lower_blocks(program: BlockProgram) -> Module:
 
 
 def _link_names(program: BlockProgram) -> dict[Signature | Variable, str]:
-    """In a tree, a function and a variable may share a name, and a name may look like a support routine's."""
+    """Gives each function and variable a unique link name.
+
+    In a tree, a function and a variable may share a name, and a name may look like a support routine's.
+    """
     names: dict[Signature | Variable, str] = {}
     taken = {ENTRY}
     items: list[Signature | Variable] = [*program.signatures.values(), *program.globals]
@@ -65,7 +68,7 @@ def _link_names(program: BlockProgram) -> dict[Signature | Variable, str]:
 
 
 class _Lowering:
-    """The blocks from `start` to before `end`: one function, or the start-up code."""
+    """Lowers the blocks from `start` to before `end`: one function, or the start-up code."""
 
     def __init__(self, program: BlockProgram, names: dict[Signature | Variable, str], start: int, end: int) -> None:
         self.program: Final = program
@@ -205,7 +208,10 @@ class _Lowering:
         return comparison.relation, comparison.operands
 
     def _carry_stack(self, target: int) -> None:
-        """The first way to a block decides how many values the stack holds there. Upstream's own code has none."""
+        """Carries the values on the stack over to a jump's target.
+
+        The first way to a block decides how many values the stack holds there. Upstream's own code has none.
+        """
         if not self.emitter.is_reachable:
             return
         if target not in self.carriers:
@@ -235,7 +241,7 @@ class _Lowering:
         return self.emitter.convert(self._read(operand), I32, self.origin)
 
     def _read(self, operand: Operand) -> Value:
-        """A value that no later block can change."""
+        """Reads an operand into a value that no later block can change."""
         if operand.type == blocks.DOUBLE:
             return Constant(F64, operand.number)
         if operand.type == blocks.STACK:

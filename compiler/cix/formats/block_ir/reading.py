@@ -23,7 +23,10 @@ _DOCUMENTED_KINDS: Final = {7: blocks.NONE, 8: blocks.SELECT, 9: blocks.ADD_INDE
 
 
 def read_blocks(text: str, documented: bool) -> BlockProgram:
-    """`documented` chooses the numbering of upstream's description over that of its tools. Raises `Malformed`."""
+    """Parses a block IR file.
+
+    `documented` chooses the numbering of upstream's description over that of its tools. Raises `Malformed`.
+    """
     cursor = Cursor(text)
     count = cursor.integer("the number of slots")
     cursor.end_line()
@@ -122,6 +125,6 @@ def _in_list_order(slots: list[tuple[Block, int]]) -> BlockProgram:
 
 
 def _count_globals_at_start(program: BlockProgram) -> None:
-    """The block that reserves them was read as an empty one."""
+    """Sets the number of cells that the globals take. The block that reserves them was read as an empty one."""
     counts = [block.first.payload for block in program.blocks if block.kind in (blocks.START, blocks.NONE)]
     program.blocks[0].first = Operand(blocks.INTEGER, max(counts))

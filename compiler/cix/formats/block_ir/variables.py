@@ -18,7 +18,7 @@ def infer_variables(program: BlockProgram) -> None:
 
 
 def _infer_globals(program: BlockProgram) -> None:
-    """An index may lead anywhere, so the globals are one array."""
+    """Infers the global variables. An index may lead anywhere, so the globals are one array."""
     start = program.blocks[0]
     size = start.first.payload
     variable = Variable("globals", 0, size, True, start.start, start.end)
@@ -46,7 +46,10 @@ def _parameter_counts(program: BlockProgram) -> dict[int, int]:
 
 
 def _infer_locals(function: list[Block], parameters: list[Operand]) -> None:
-    """The frame is one array from its first selected cell on. Each cell before that is a variable of its own."""
+    """Infers a function's local variables.
+
+    The frame is one array from its first selected cell on. Each cell before that is a variable of its own.
+    """
     begin = function[0]
     size = begin.first.payload
     selected = [block.first for block in function if block.kind == blocks.SELECT]

@@ -82,7 +82,7 @@ def post_order(root: Form) -> list[Form]:
 
 
 def parse_forms(text: str) -> list[Form]:
-    """`text` has a lone surrogate for each byte that is not UTF-8. Raises `Malformed`."""
+    """Parses S-expressions. `text` has a lone surrogate for each byte that is not UTF-8. Raises `Malformed`."""
     open_forms = [Form("file", [])]
     match = _PIECE.search(text)
     while match is not None:

@@ -78,12 +78,15 @@ def literal_type(value: int | float) -> NumberType:
 
 
 def promoted(type: Type) -> Type:
-    """As in C, whose `int` has two bytes here."""
+    """Applies the integer promotions as in C, whose `int` has two bytes here."""
     return SHORT if bits_of(type) == 8 else type
 
 
 def working_type(left: Type, left_literal: int | float | None, right: Type, right_literal: int | float | None) -> Type:
-    """A bare number takes the other operand's type if it fits. Otherwise the wider wins, and then the unsigned."""
+    """Gives the type in which an operator works.
+
+    A bare number takes the other operand's type if it fits. Otherwise the wider wins, and then the unsigned.
+    """
     left, right = promoted(left), promoted(right)
     if right_literal is None and _fits(left_literal, right):
         return right

@@ -13,7 +13,7 @@ MAX_DERIVATIVE_NODES: Final = 100_000
 
 
 def derivative(at: Node, expression: Node, variable: Node) -> Node:
-    """By the variable. Other variables and the elements of arrays are constants. Raises `Malformed`."""
+    """Differentiates symbolically. Other variables and the elements of arrays are constants. Raises `Malformed`."""
     if variable.operator != nodes.NAME:
         raise Malformed("a derivative is taken by a variable", variable.start, variable.end)
     known: dict[Node | None, Node] = {None: number(0.0)}

@@ -81,7 +81,7 @@ class Expressions:
         self.ascend()
 
     def call(self, name: str, arguments: list[Node], node: Node) -> None:
-        """Leaves the result in its register."""
+        """Translates a call, and leaves the result in its register."""
         callee = self.functions.get(name)
         if callee is None:
             raise self.error(f"there is no function `{name}`")
@@ -173,7 +173,10 @@ class Expressions:
         return cell
 
     def _increment(self, node: Node) -> None:
-        """A chain such as `++x--`, which leans to the right. Its value is the variable's after the prefixes."""
+        """Translates a chain such as `++x--`, which leans to the right.
+
+        Its value is the variable's after the prefixes.
+        """
         target = self.required(node, node.left, "a variable on its left")
         cell = self._cell(target, is_written=True)
         name = (target.left or target).name

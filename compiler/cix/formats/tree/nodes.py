@@ -72,7 +72,9 @@ BY_SYMBOL: Final = {
 
 
 class Node:
-    """Lists, runs of operators and `else if` chains lean to one side without limit: walk them in loops.
+    """A node of a tree file.
+
+    Lists, runs of operators and `else if` chains lean to one side without limit: walk them in loops.
 
     A subtree may have several parents. `weight` counts its nodes as if it had not.
     """

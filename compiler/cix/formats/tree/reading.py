@@ -27,8 +27,11 @@ _DOCUMENTED: Final = {
 
 
 def read_tree(text: str, documented: bool) -> Node | None:
-    """Derivatives are worked out on the way. `documented` chooses the numbering of upstream's description
-    over that of its tools. Raises `Malformed`."""
+    """Parses a tree file.
+
+    Derivatives are worked out on the way. `documented` chooses the numbering of upstream's description over that of its
+    tools. Raises `Malformed`.
+    """
     names = [line.strip(" \t") for line in split_lines(text.rstrip("\r\n"))[1:]]
     cursor = Cursor(text)
     # Each open node, without its children yet; and its left child, once that is read.

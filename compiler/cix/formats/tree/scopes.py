@@ -46,7 +46,7 @@ class Scopes:
         self.live_cells -= sum([binding.variable.size for binding in self._scopes.pop().values()])
 
     def cells_in_use(self) -> int:
-        """Of the frame; or, outside any function, of the globals."""
+        """Counts the cells that the frame uses; or, outside any function, those of the globals."""
         return self.global_cells if len(self._scopes) == 1 else self.live_cells
 
     def define(self, name: Node, size: int, is_array: bool, is_constant: bool) -> Binding:

@@ -19,7 +19,7 @@ _DEFINITIONS: Final = (nodes.VARIABLE, nodes.CONSTANT, nodes.ARRAY)
 
 
 def translate(root: Node | None) -> BlockProgram:
-    """Raises `Malformed`."""
+    """Translates a tree into block IR. Raises `Malformed`."""
     return _Translation().program(nodes.unlinked(nodes.COMMANDS, root))
 
 
@@ -191,7 +191,10 @@ class _Translation:
         self._define_label(end)
 
     def _loop(self, node: Node) -> None:
-        """A `while` may have an `else`, which runs when the condition fails, but not after a `break`."""
+        """Translates a loop.
+
+        A `while` may have an `else`, which runs when the condition fails, but not after a `break`.
+        """
         top, test, failed, end = [Operand(blocks.BLOCK) for _ in range(4)]
         is_while = node.operator == nodes.WHILE
         body, otherwise = _branches(node.right) if is_while else (node.right, None)
@@ -212,7 +215,7 @@ class _Translation:
         self._define_label(end)
 
     def _do_if(self, node: Node) -> None:
-        """As upstream means it: the body always runs, and a false condition then stops the program."""
+        """Translates a do-if as upstream means it: the body always runs, and a false condition then ends the run."""
         end = Operand(blocks.BLOCK)
         self._body(node.right)
         self._test(node, blocks.IF_NOT_ZERO, end)

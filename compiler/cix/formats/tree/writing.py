@@ -10,7 +10,7 @@ _NO_PLACE: Final = '{"", 0, 0, 0}'
 
 
 def tree_text(root: Node | None) -> str:
-    """A node that has no place in the source takes its parent's."""
+    """Writes a tree as text. A node that has no place in the source takes its parent's."""
     names: dict[str, int] = {}
     pieces: list[str] = []
     # What is left to write, last first: a node with its parent's place, or just text.

@@ -124,7 +124,10 @@ class Elements:
         return _entry(title, node, [self._statement(child) for child in node.children()])
 
     def _conditional_block(self, node: typed.If) -> Entry:
-        """The links of an `else if` chain stand side by side, since a long chain would run off the page."""
+        """Describes an `if`.
+
+        The links of an `else if` chain stand side by side, since a long chain would run off the page.
+        """
         parts = [self._whole(node.conditions[0]), self._statement(node.bodies[0])]
         for condition, body in zip(node.conditions[1:], node.bodies[1:], strict=True):
             link = [self._whole(condition), self._statement(body)]
@@ -168,7 +171,10 @@ class Elements:
         return [_entry("Function Argument", argument, [self._expression(argument)]) for argument in arguments]
 
     def _run(self, node: typed.Binary) -> Entry:
-        """Several operators of one precedence stand side by side, each applied to the value so far."""
+        """Describes a run of binary operators.
+
+        Several operators of one precedence stand side by side, each applied to the value so far.
+        """
         first, so_far = self._expression(node.first), node.steps[0].left_type
         if so_far != node.first.type:
             first = _entry(f"Conversion : {so_far}", node.first, [first])

@@ -59,6 +59,9 @@ def _basic_blocks(instructions: list[Instruction]) -> list[list[Instruction]]:
 
 
 def _label(lines: list[str]) -> str:
-    """Graphviz would read `&lt;` as an entity, and it limits the length of one string but not of a sum of them."""
+    """Quotes lines of text as a node's label.
+
+    Graphviz would read `&lt;` as an entity, and it limits the length of one string but not of a sum of them.
+    """
     escaped = [excerpt(line).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for line in lines]
     return " + ".join([f'"{line}\\l"' for line in escaped])

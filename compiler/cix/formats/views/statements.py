@@ -34,7 +34,10 @@ class _Matcher:
         return self._tokens[self._index].text if self._index < len(self._tokens) else ""
 
     def _statement(self, depth: int) -> Entry:
-        """It ends at a `;` or a block outside all its brackets, unless an `else` or a `do`'s `while` follows."""
+        """Reads one statement, by matching brackets.
+
+        It ends at a `;` or a block outside all its brackets, unless an `else` or a `do`'s `while` follows.
+        """
         own: list[Token] = []
         inner: list[Entry] = []
         header_end = -1

@@ -24,7 +24,10 @@ _SPECIAL_IN_SNIPPETS: Final = re.compile(r"[\\$}]")
 
 
 class Candidate:
-    """`kind` is variable, constant, function, member, struct, macro, keyword, snippet, label, file or folder."""
+    """Something that completion offers.
+
+    `kind` is variable, constant, function, member, struct, macro, keyword, snippet, label, file or folder.
+    """
 
     def __init__(self, name: str, kind: str, detail: str = "", type: Type | None = None) -> None:
         self.name: Final = name

@@ -61,7 +61,10 @@ class Completions:
 
 
 def complete(snapshot: Snapshot, cursor: Cursor, is_triggered: bool = False) -> Completions | None:
-    """`is_triggered` says that the editor asks only because of the punctuation before the cursor."""
+    """Lists what could be typed at the cursor.
+
+    `is_triggered` says that the editor asks only because of the punctuation before the cursor.
+    """
     text, offset = cursor.part.chunk.text, cursor.offset
     if is_in_comment(cursor):
         return None
@@ -98,7 +101,7 @@ def _word_span(cursor: Cursor) -> tuple[int, int] | None:
 
 
 def _candidates(visible: Visible) -> tuple[list[Candidate], Type | None]:
-    """The nearest first, and the type that is wanted."""
+    """Gives the candidates at the cursor, the nearest first, and the type that is wanted."""
     snapshot, cursor = visible.snapshot, visible.cursor
     if visible.query.text.startswith("#"):
         return [snippet_candidate(name, "keyword", _DIRECTIVE_SNIPPETS.get(name, "")) for name in DIRECTIVES], None
@@ -217,7 +220,7 @@ def _best(visible: Visible, candidates: list[Candidate], expected: Type | None, 
 
 
 def _rank(candidate: Candidate, query: Query, expected: Type | None) -> tuple[bool, bool, int]:
-    """Lower is better. Among equals the nearer stays first."""
+    """Gives a candidate's sort key. Lower is better. Among equals the nearer stays first."""
     is_loose = not query.is_prefix_of(candidate.name) and not query.is_prefix_of(candidate.name.removeprefix("@"))
     is_foreign = candidate.header != "" or candidate.name.startswith("HW_")
     return is_loose, is_foreign, _misfit(candidate, expected)

@@ -19,7 +19,10 @@ _MOST_PARENTHESES_TRIED: Final = 8
 
 
 class Signature:
-    """`active` is the index of the argument at the cursor, which may lie beyond the parameters."""
+    """A callee's signature, as signature help shows it.
+
+    `active` is the index of the argument at the cursor, which may lie beyond the parameters.
+    """
 
     def __init__(self, result: Type, name: str, parameters: list[str], documentation: str, active: int) -> None:
         opening = f"{spell_type(result)} {name}("
@@ -49,7 +52,7 @@ def signature_help(snapshot: Snapshot, cursor: Cursor) -> Signature | None:
 
 
 def _signature(snapshot: Snapshot, tokens: list[Token], active: int) -> Signature | None:
-    """Of the call that the last token opens, if it opens one."""
+    """Gives the signature of the call that the last token opens, if it opens one."""
     before = tokens[-2]
     intrinsic = INTRINSICS.get(before.text)
     if intrinsic is not None:

@@ -32,7 +32,7 @@ MOST_CANDIDATES: Final = 100
 
 
 class Visible:
-    """Each method gives the names that match the query, the nearest first."""
+    """The names that are in scope at a cursor. Each method gives the names that match the query, the nearest first."""
 
     def __init__(self, snapshot: Snapshot, cursor: Cursor, query: Query) -> None:
         self.snapshot: Final = snapshot
@@ -75,7 +75,7 @@ class Visible:
         return candidates
 
     def library(self, has_values: bool, has_types: bool) -> list[Candidate]:
-        """What is not included yet. Each candidate brings its `#include`."""
+        """Offers the library's names that are not included yet. Each candidate brings its `#include`."""
         candidates: list[Candidate] = []
         for header in library_headers(self.snapshot.unit.platform):
             items = [item for name, item in header.items.items() if self.query.matches(name)]
@@ -94,7 +94,7 @@ class Visible:
         return candidates
 
     def members(self, type: Type) -> list[Candidate]:
-        """Of a struct, or of what points at one."""
+        """Offers the members of a struct, or of the struct that a pointer points at."""
         struct = type.pointee if isinstance(type, PointerType) else type
         declarations = self.snapshot.unit.declarations
         item = declarations.struct(struct.spelling) if isinstance(struct, StructType) else None
@@ -110,7 +110,10 @@ class Visible:
         return candidates
 
     def labels(self) -> list[Candidate]:
-        """Read from the tokens, since an unfinished `goto` takes the label below it for its operand."""
+        """Offers the function's labels.
+
+        It reads tokens, since an unfinished `goto` takes the label below for its operand.
+        """
         tokens = self.cursor.part.tokens
         function = self._function_start(self.cursor.offset)
         candidates: list[Candidate] = []
@@ -152,7 +155,7 @@ class Visible:
         return names + [os.path.basename(path) for path in paths if is_source_name(path) and path != own]
 
     def _function_start(self, offset: int) -> int:
-        """Of the innermost function literal around the offset; -1 outside all of them."""
+        """Gives the start of the innermost function literal around the offset; -1 outside all of them."""
         start = -1
         for item in self.cursor.part.items:
             for function in self.snapshot.unit.checked(item).definitions.functions:
@@ -172,6 +175,6 @@ class Visible:
 
 
 def macro_time(cursor: Cursor) -> int:
-    """The time on the macro table's clock there."""
+    """Gives the time on the macro table's clock at the cursor."""
     ticks = [tick for name, tick in cursor.part.expansion.macro_names if name.end < cursor.offset]
     return cursor.part.stretch.time + (ticks[-1] if ticks else 0)

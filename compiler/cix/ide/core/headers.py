@@ -49,7 +49,7 @@ _libraries: Final[dict[str, list[Header]]] = {}
 
 
 def library_headers(platform: Platform) -> list[Header]:
-    """Those that work on the target. They are read once."""
+    """Lists the library's headers that work on the target. They are read once."""
     headers = _libraries.get(platform.name)
     if headers is None:
         workspace = Workspace(Settings(target=platform.name))
@@ -61,13 +61,16 @@ def library_headers(platform: Platform) -> list[Header]:
 
 
 def headers_defining(snapshot: Snapshot, name: str) -> list[Header]:
-    """The workspace's files first, then the library's."""
+    """Lists the headers that define a name: the workspace's files first, then the library's."""
     headers = _workspace_headers(snapshot, name) + library_headers(snapshot.unit.platform)
     return [each for each in headers if (name in each.items or name in each.macros) and each.fits(snapshot.unit)]
 
 
 def include_edit(snapshot: Snapshot, header: Header) -> TextEdit:
-    """After the includes that the file starts with; or else above its first item, but below a comment on the file."""
+    """Makes the edit that includes a header.
+
+    After the includes that the file starts with; or else above its first item, but below a comment on the file.
+    """
     document = snapshot.document
     ending = document.line_ending()
     line = f"#include {header.spelling}"

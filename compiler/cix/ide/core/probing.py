@@ -43,7 +43,7 @@ class Probe:
 
 
 def probe(snapshot: Snapshot, tokens: list[Token], indent: int = MID_LINE) -> Probe:
-    """For a name after these tokens, with that indent."""
+    """Finds what the checker knows at a name that would follow these tokens, with that indent."""
     end = tokens[-1].end if tokens else 0
     marker = Token(NAME, "\0", end + 1, end + 2, indent)
     opened = open_brackets(tokens)
@@ -66,7 +66,7 @@ def probe(snapshot: Snapshot, tokens: list[Token], indent: int = MID_LINE) -> Pr
 
 
 def probe_alone(snapshot: Snapshot, tokens: list[Token]) -> Probe:
-    """Where an earlier mistake in the statement hides the place: keeps only the operand that the tokens end in."""
+    """Probes with only the operand that the tokens end in, for when an earlier mistake in the statement hides it."""
     operand = len(tokens)
     if tokens and tokens[-1].text in (".", "->", "("):
         operand = _operand_start(tokens, operand - 1)
@@ -98,7 +98,7 @@ def open_brackets(tokens: list[Token]) -> list[int]:
 
 
 def indent_at(cursor: Cursor) -> int:
-    """The indent that a token would have there."""
+    """Gives the indent that a token would have at the cursor."""
     chunk = cursor.part.chunk
     start = line_start(chunk.text, cursor.offset)
     is_first = (start > 0 or chunk.starts_line) and not chunk.text[start : cursor.offset].strip()

@@ -58,7 +58,7 @@ class Cursor:
 
 class Snapshot:
     def __init__(self, workspace: Workspace, path: str, unit: Unit | None = None) -> None:
-        """Raises `FileError` for a file that is neither open nor readable."""
+        """Brings the file's unit up to date. Raises `FileError` for a file that is neither open nor readable."""
         self.workspace: Final = workspace
         self.unit: Final[Unit] = unit or workspace.unit(path)
         self.document: Final[Document] = workspace.files.documents[path]

@@ -35,7 +35,7 @@ def spell_variable(variable: Variable, item: Item | None) -> str:
 
 
 def parameter_names(unit: Unit, function: Function, item: Item | None) -> list[str]:
-    """Empty strings where there are none."""
+    """Lists the names of a function's parameters, with empty strings where there are none."""
     if function.hardware_call is not None:
         return [name for _, name in unit.declarations.hardware[function.name].parameters]
     if item is not None and isinstance(item.syntax, tree.Function):
@@ -46,7 +46,7 @@ def parameter_names(unit: Unit, function: Function, item: Item | None) -> list[s
 
 
 def written_name(value: typed.Expression) -> str:
-    """Of the variable or member that the value is, or is the address of; or else empty."""
+    """Gives the name of the variable or member that the value is, or is the address of; or else an empty string."""
     while isinstance(value, typed.Conversion) or isinstance(value, typed.AddressOf):
         value = value.operand if isinstance(value, typed.Conversion) else value.lvalue
     if isinstance(value, typed.MemberAccess):

@@ -55,7 +55,7 @@ def subject_at(snapshot: Snapshot, cursor: Cursor) -> Subject | None:
 
 
 def subject_of(unit: Unit, part: Part, token: Token) -> Subject | None:
-    """For one of the chunk's written tokens."""
+    """Resolves one of the chunk's written tokens to what it stands for."""
     for name, tick in part.expansion.macro_names:
         if name is token:
             macro = unit.sources.macros.lookup(token.text, part.stretch.time + tick)
@@ -69,7 +69,7 @@ def subject_of(unit: Unit, part: Part, token: Token) -> Subject | None:
 
 
 def _subject_in_macro_body(unit: Unit, part: Part, token: Token) -> Subject | None:
-    """A body means nothing until it is used, so take the name's meaning at the top level."""
+    """Resolves a name in a macro's body at the top level, since the body means nothing until it is used."""
     if not part.expansion.macro_names or part.items:
         return None
     macros = unit.sources.macros
@@ -126,7 +126,7 @@ def item_site(item: Item) -> Site:
 
 
 def item_documentation(unit: Unit, item: Item) -> str:
-    """The item's own, or else that of a prototype."""
+    """Gives the item's documentation, or else that of a prototype."""
     for other in [item, *unit.declarations.by_name.get(item.name, [])]:
         if other is item or not (other.is_definition or other.is_doubtful or item.is_struct):
             text = item_site(other).documentation()

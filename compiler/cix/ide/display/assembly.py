@@ -17,7 +17,10 @@ def hover(file: AssemblyFile, line: int, column: int) -> Hover | None:
 
 
 def definition(file: AssemblyFile, line: int, column: int) -> Location | None:
-    """Of two equal labels, the one assembler that accepts them takes the last."""
+    """Finds the label that the cursor names.
+
+    Of two equal labels, the one assembler that accepts them takes the last.
+    """
     name = _label_at(file, line, column)
     return next((file.locate(label) for label in reversed(file.inspection.labels) if label.text == name), None)
 
@@ -29,7 +32,10 @@ def references(file: AssemblyFile, line: int, column: int, with_declarations: bo
 
 
 def outline(file: AssemblyFile) -> list[Entry]:
-    """A label's extent is its block: up to the line of the last instruction before the next label."""
+    """Lists the file's labels.
+
+    A label's extent is its block: up to the line of the last instruction before the next label.
+    """
     labels, instructions = file.inspection.labels, [word for word, _, _ in file.inspection.instructions]
     entries: list[Entry] = []
     for label in reversed(labels):

@@ -36,7 +36,10 @@ _SEPARATORS: Final = frozenset(["(", ")", "[", "]", "{", "}", ";", ",", ":", "."
 
 
 class Hover:
-    """`code` is Cix. Each fact is a line of ours, with code in backquotes; the documentation is the user's text."""
+    """What a hover shows.
+
+    `code` is Cix. Each fact is a line of ours, with code in backquotes; the documentation is the user's text.
+    """
 
     def __init__(self, location: Location, code: str, facts: list[str], documentation: str = "") -> None:
         self.location: Final = location
@@ -46,7 +49,7 @@ class Hover:
 
 
 def hover(snapshot: Snapshot, cursor: Cursor, inputs: Inputs | None = None) -> Hover | None:
-    """With `inputs` to build from, it also says where a variable lives."""
+    """Describes what is at the cursor. With `inputs` to build from, it also says where a variable lives."""
     token = cursor.token_under()
     if token is None or token.kind != PUNCTUATION or token.text in _SEPARATORS:
         subject = subject_at(snapshot, cursor)
@@ -102,7 +105,7 @@ def _name_hover(snapshot: Snapshot, subject: Subject, inputs: Inputs | None) -> 
 
 
 def _macro_facts(snapshot: Snapshot, subject: Subject) -> list[str]:
-    """Where the macro's use is a whole expression, that expression's type and value."""
+    """Gives the type and value of a macro's use, if that is a whole expression."""
     token = subject.token
     item = Cursor(subject.part, token.start).item()
     for node in [] if item is None else snapshot.nodes_at(item, token.start):
@@ -147,7 +150,7 @@ def _expression_hover(snapshot: Snapshot, cursor: Cursor, token: Token) -> Hover
 
 
 def _parenthesized(snapshot: Snapshot, cursor: Cursor, outside: list[typed.Node]) -> list[typed.Node]:
-    """Parentheses leave no node, so look for the outermost expression just inside the one at the cursor."""
+    """Finds the outermost expression just inside the parenthesis at the cursor, which has no typed node."""
     tokens, item = cursor.part.chunk.tokens, cursor.item()
     index = token_index(tokens, cursor.offset)
     bracket = tokens[index].text

@@ -31,7 +31,10 @@ class Hint:
 
 
 def inlay_hints(snapshot: Snapshot, within: Location, kinds: list[str]) -> list[Hint]:
-    """Those of the kinds that stand in the range, in order. Only the nodes that meet the range are visited."""
+    """Lists the hints of these kinds that stand in the range, in order.
+
+    Only the nodes that meet the range are visited.
+    """
     document = snapshot.document
     parts = snapshot.parts(within)
     hints: list[Hint] = []
@@ -73,7 +76,7 @@ class _Collector:
         return sorted(self.found, key=lambda hint: hint[0])
 
     def is_from_macro(self, node: typed.Node) -> bool:
-        """Whether it has no text of its own. The conversion of a macro's whole value can still be shown."""
+        """Says whether a node has no text of its own. The conversion of a macro's whole value can still be shown."""
         if not self.part.expansion.macro_names or isinstance(node, typed.Conversion):
             return False
         tokens = self.part.chunk.tokens

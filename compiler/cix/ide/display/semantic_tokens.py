@@ -36,7 +36,10 @@ _GLOBAL: Final = 64
 
 
 def semantic_tokens(unit: Unit, part: Part) -> list[tuple[int, int, int, int]]:
-    """The start, end, type and modifiers of each, in order. None overlaps another or holds a line break."""
+    """Classifies a chunk's tokens for colouring.
+
+    The start, end, type and modifiers of each, in order. None overlaps another or holds a line break.
+    """
     tokens: dict[int, tuple[int, int, int, int]] = {}
     for item in part.items:
         for occurrence in [] if item.is_doubtful else unit.checked_in_passing(item).occurrences:
@@ -85,7 +88,10 @@ def _modifiers(unit: Unit, occurrence: Occurrence, item: Item) -> int:
 
 
 def _linkage(unit: Unit, name: str, link_name: str | None, user: Item) -> int:
-    """Both what is `static` and what belongs to the library link under another name."""
+    """Gives the modifiers that mark a name as `static` or as the library's.
+
+    Both what is `static` and what belongs to the library link under another name.
+    """
     if link_name == name:
         return 0
     # Checking an item does not look its own name up, so the colour must not depend on what else has that name.

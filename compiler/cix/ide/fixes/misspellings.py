@@ -52,7 +52,7 @@ def unresolved_uses(snapshot: Snapshot, cursor: Cursor, token: Token, code: Code
 
 
 def _alternatives(snapshot: Snapshot, cursor: Cursor, token: Token, code: Code) -> list[str]:
-    """The nearest first."""
+    """Lists the names that could stand in the token's place, the nearest first."""
     declarations, name = snapshot.unit.declarations, token.text
     visible = Visible(snapshot, cursor, Query(""))
     if code is Code.INVALID_DIRECTIVE:

@@ -48,7 +48,10 @@ def _fixes(snapshot: Snapshot, diagnostic: Diagnostic) -> list[Fix]:
 
 
 def _includes(snapshot: Snapshot, cursor: Cursor) -> list[Fix]:
-    """The missing name may also come out of a macro."""
+    """Offers an `#include` for each header that defines the missing name.
+
+    The missing name may also come out of a macro.
+    """
     tokens = cursor.part.tokens
     first, end = token_index(tokens, cursor.offset), token_index(tokens, cursor.offset + 1)
     names = [token.text for token in tokens[first:end] if token.kind == NAME]

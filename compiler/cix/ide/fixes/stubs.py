@@ -19,7 +19,10 @@ from cix.workspace.repairs import indentation
 
 
 def stub(snapshot: Snapshot, cursor: Cursor, name: Token) -> list[Repair]:
-    """It has the signature of the prototype, or else the one that the calls suggest, and stands below the caller."""
+    """Defines a missing function.
+
+    It has the signature of the prototype, or else the one that the calls suggest, and stands below the caller.
+    """
     unit, part = snapshot.unit, cursor.part
     prototype = unit.declarations.value(name.text, snapshot.document.path)
     declared = None if prototype is None else unit.declarations.interface(prototype)
@@ -79,7 +82,7 @@ def _is_discarded(call: tree.Node, parent: tree.Node) -> bool:
 
 
 def _distinct(snapshot: Snapshot, wishes: list[str]) -> list[str]:
-    """Names that clash with no other, and with no type or macro."""
+    """Turns the wishes into names that clash with no other, and with no type or macro."""
     unit = snapshot.unit
     names: list[str] = []
     for wish in wishes:

@@ -56,7 +56,10 @@ def _function_item(snapshot: Snapshot, cursor: Cursor) -> Item | None:
 
 
 def _grouped(calls: list[tuple[Item, Location]]) -> list[Calls]:
-    """Two programs that share a file each have an item for a function in it, so go by the place of the name."""
+    """Groups calls by the function at their other end.
+
+    Two programs that share a file each have an item for a function in it, so go by the place of the name.
+    """
     groups: dict[Location, Calls] = {}
     for item, location in sorted(calls, key=lambda call: call[1].key()):
         name = item.name_location()

@@ -26,7 +26,7 @@ _WORD_START: Final = re.compile(r"(?<![A-Za-z0-9])[A-Za-z0-9]|(?<=[a-z0-9])[A-Z]
 
 
 class Entry:
-    """`location` is that of the name, and `extent` that of the whole declaration."""
+    """A declaration in an outline. `location` is that of the name, and `extent` that of the whole declaration."""
 
     def __init__(self, name: str, kind: str, detail: str, location: Location, extent: Location) -> None:
         self.name: Final = name
@@ -48,7 +48,10 @@ def item_entry(item: Item) -> Entry:
 
 
 def find_symbols(units: list[Unit], query: str) -> list[Entry]:
-    """The best matches first. The query's letters must appear in the name in order, in either case."""
+    """Searches the units' top-level names.
+
+    The best matches first. The query's letters must appear in the name in order, in either case.
+    """
     letters = "".join(query.lower().split())
     pattern = re.compile("".join([f"[^{re.escape(letter)}]*{re.escape(letter)}" for letter in letters]))
     holders: dict[str, list[Part]] = {}
@@ -68,7 +71,7 @@ def find_symbols(units: list[Unit], query: str) -> list[Entry]:
 
 
 def _declared_names(unit: Unit) -> list[tuple[str, Part]]:
-    """A prototype counts only where nothing defines its name."""
+    """Lists the unit's top-level names, each with its part. A prototype counts only where nothing defines its name."""
     names: list[tuple[str, Part]] = []
     for items in unit.declarations.by_name.values():
         for item in items:

@@ -48,7 +48,10 @@ def highlights(snapshot: Snapshot, cursor: Cursor) -> list[tuple[Location, int]]
 
 
 def mentions(snapshot: Snapshot, cursor: Cursor) -> list[Mention]:
-    """A file that several programs include ties them together: a name in it is followed into each of them."""
+    """Finds every mention of the name at the cursor.
+
+    A file that several programs include ties them together: a name in it is followed into each of them.
+    """
     name = cursor.name()
     if name is None:
         return []
@@ -73,7 +76,10 @@ def mentions(snapshot: Snapshot, cursor: Cursor) -> list[Mention]:
 
 
 def subjects_at(unit: Unit, cursor: Cursor) -> list[Subject]:
-    """A name in a macro's body stands for whatever it does at each of the macro's uses."""
+    """Resolves the name at the cursor.
+
+    A name in a macro's body stands for whatever it does at each of the macro's uses.
+    """
     part, name = cursor.part, cursor.name()
     if name is None:
         return []
@@ -93,7 +99,7 @@ def subjects_at(unit: Unit, cursor: Cursor) -> list[Subject]:
 
 
 def parts_mentioning(unit: Unit, name: str) -> list[Part]:
-    """All that hold the name, before or after substitution, and maybe a few more."""
+    """Lists the parts that hold the name, before or after substitution, and maybe a few more."""
     parts = unit.sources.parts.values()
     found = [part for part in parts if name in part.chunk.text or name in part.expansion.inner_names]
     return sorted(found, key=lambda part: part.order())
@@ -116,7 +122,7 @@ def _mentions_in(unit: Unit, subject: Subject) -> list[Mention]:
 
 
 def _identity(meaning: Referent) -> object:
-    """Equal for a definition, its prototypes and its uses."""
+    """Gives a key that is equal for a definition, its prototypes and its uses."""
     if isinstance(meaning, (Function, Global)):
         return meaning.link_name
     if isinstance(meaning, Member):
@@ -184,7 +190,10 @@ def _mentions_in_unused_macros(unit: Unit, name: str, identity: object) -> list[
 
 
 def _macro_mentions(unit: Unit, name: str) -> list[Mention]:
-    """All the macros of one name count as one, in inactive branches too: they are its versions."""
+    """Finds every mention of a macro.
+
+    All the macros of one name count as one, in inactive branches too: they are its versions.
+    """
     found: list[Mention] = []
     for part in parts_mentioning(unit, name):
         uses = {token for token, _ in part.expansion.macro_names}

@@ -19,7 +19,10 @@ BRANCH: Final = "region"
 
 
 class Fold:
-    """The first line stays in view. So does the line of a closing bracket or an `#endif`, which is not part of it."""
+    """A folding range.
+
+    The first line stays in view. So does the line of a closing bracket or an `#endif`, which is not part of it.
+    """
 
     def __init__(self, first_line: int, last_line: int, kind: str = "") -> None:
         self.first_line: Final = first_line
@@ -28,7 +31,7 @@ class Fold:
 
 
 def folds(part: Part) -> list[Fold]:
-    """The brackets and comments of one chunk."""
+    """Lists the folding ranges of one chunk's brackets and comments."""
     tokens = part.chunk.passing_tokens()
     found = _comment_folds(part, tokens)
     for opening, closing in Brackets(tokens).pairs:
@@ -37,7 +40,7 @@ def folds(part: Part) -> list[Fold]:
 
 
 def directive_folds(snapshot: Snapshot) -> list[Fold]:
-    """The branches of conditionals and the runs of includes, which span chunks."""
+    """Lists the folding ranges of conditionals' branches and of runs of includes, which span chunks."""
     found: list[Fold] = []
     branches: list[int] = []
     for part in _parts_with_directives(snapshot):
@@ -63,7 +66,7 @@ def include_links(snapshot: Snapshot) -> list[tuple[Location, str]]:
 
 
 def selection_ranges(snapshot: Snapshot, cursor: Cursor) -> list[Location]:
-    """From the innermost outwards, each holding the one before."""
+    """Lists the ranges that a selection grows through, from the innermost outwards, each holding the one before."""
     part, item = cursor.part, cursor.item()
     token = cursor.token_under() or cursor.token_before()
     start, end = (cursor.offset, cursor.offset) if token is None else (token.start, token.end)
@@ -124,7 +127,7 @@ def _extend_run(found: list[Fold], fold: Fold) -> None:
 
 
 def _worth_folding(found: list[Fold]) -> list[Fold]:
-    """An editor shows one fold on a line: the longest."""
+    """Keeps the longest fold that starts on each line, since an editor shows only one."""
     ordered = sorted(found, key=lambda fold: (fold.first_line, fold.last_line))
     return list({fold.first_line: fold for fold in ordered if fold.last_line > fold.first_line}.values())
 

@@ -12,7 +12,10 @@ from cix.workspace.workspace import Workspace
 
 
 def include_edits(workspace: Workspace, paths: list[str], moves: dict[str, str]) -> list[TextEdit]:
-    """Edits to the files at `paths`, to be made before the moves. Inactive includes are mended too."""
+    """Mends the includes that moving files would break.
+
+    Edits to the files at `paths`, to be made before the moves. Inactive includes are mended too.
+    """
     edits: list[TextEdit] = []
     for path in paths:
         try:

@@ -21,7 +21,7 @@ from cix.workspace.unit import Unit
 
 
 class RenameRefused(Exception):
-    """The message is the reason, for the user."""
+    """A rename cannot be made. The message is the reason, for the user."""
 
 
 def prepare_rename(snapshot: Snapshot, cursor: Cursor) -> tuple[Location, str]:
@@ -32,7 +32,10 @@ def prepare_rename(snapshot: Snapshot, cursor: Cursor) -> tuple[Location, str]:
 def rename(
     snapshot: Snapshot, cursor: Cursor, new: str, doubt_about: Callable[[str], str | None] | None = None
 ) -> list[TextEdit]:
-    """Raises `RenameRefused`. `doubt_about` says why some of a file's includers may be unknown, if they may."""
+    """Gives the edits that rename what is at the cursor.
+
+    Raises `RenameRefused`. `doubt_about` says why some of a file's includers may be unknown, if they may.
+    """
     _, old, found = _renameable(snapshot, cursor)
     if new == old:
         return []
@@ -92,7 +95,7 @@ def _unread_include(unit: Unit) -> str | None:
 
 
 def _parts_at_risk(unit: Unit, old: str, new: str, found: list[Mention]) -> list[Part]:
-    """Those that hold one of the two names; or, for a local that no macro spells, its function alone."""
+    """Lists the parts that hold one of the two names; or, for a local that no macro spells, its function alone."""
     if _is_confined(found):
         parts = [mention.item.part for mention in found if mention.unit is unit and mention.item is not None]
     else:

@@ -116,7 +116,7 @@ class _Run:
         self.anchors: Final = [MARGIN]
 
     def add(self, tokens: list[Token]) -> None:
-        """Those of a chunk that the layout has taken."""
+        """Takes in the tokens of a chunk that the layout has marked."""
         for token in tokens:
             self.tokens.append(token)
             self.gaps.append(self.gap_before(len(self.gaps)))
@@ -188,7 +188,7 @@ class _Run:
         return gap
 
     def ends_definition(self, index: int) -> bool:
-        """A `;` may follow the `}`."""
+        """Says whether a definition ends at this token. A `;` may follow the `}`."""
         if self.tokens[index].text == ";" and index > 0:
             index -= 1
         return self.tokens[index].start in self.layout.apart_after
@@ -222,7 +222,7 @@ class _Run:
                 return
 
     def wrap_cost(self, index: int) -> int:
-        """Negative where no line may end."""
+        """Gives the cost of breaking the line at this token, which is negative where no line may end."""
         token = self.tokens[index]
         if self.tokens[index - 1].text in (",", ";") and token.text not in ("}", ")", ";"):
             return _AFTER_SEPARATOR_COST
@@ -230,7 +230,7 @@ class _Run:
 
 
 def _would_merge(left: Token, right: Token) -> bool:
-    """As `- -x` would, or the `> >` that close two types."""
+    """Says whether two tokens would read as one without a space, as `- -x` would, or the `> >` that close two types."""
     if left.kind == NUMBER:
         return right.text == "." or (left.text[-1] in "eE" and right.text[0] in "+-")
     is_risky = left.kind == PUNCTUATION and right.kind == PUNCTUATION and left.text[-1] in "+-&|<>=!*/%^"

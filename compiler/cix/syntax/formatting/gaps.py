@@ -102,7 +102,10 @@ class GapWriter:
         return counts
 
     def _start_line(self, start: int, end: int, count: int, indent: str) -> None:
-        """The line ends and the indentation are replaced apart, so that a range may take one without the other."""
+        """Starts a new line.
+
+        The line ends and the indentation are replaced apart, so that a range may take one without the other.
+        """
         first = LINE_END.search(self._text, start, end)
         if first is None:
             self._replace(start, end, self._line_end * count + indent)

@@ -63,7 +63,10 @@ class Layout:
 
 
 class _Marker:
-    """Each method marks one node, and leaves those inside it in `pending`."""
+    """Works out the layout from the syntax tree.
+
+    Each method marks one node, and leaves those inside it in `pending`.
+    """
 
     def __init__(self, layout: Layout, tokens: list[Token]) -> None:
         self.layout: Final = layout
@@ -103,7 +106,7 @@ class _Marker:
         self.layout.apart_after.add(item.end - 1)
 
     def enclose(self, contents: list[tree.Node], end: int, anchor: int, kind: int) -> None:
-        """Statements or members, and the `}` after them that ends at `end`."""
+        """Lays out statements or members, and the `}` after them that ends at `end`."""
         self.place(end - 1, kind if contents else JOIN, anchor, 0)
         self.sequence(contents, anchor, 1, kind)
 
@@ -161,7 +164,7 @@ class _Marker:
             self.sequence([*body.statements], owner, 1, BREAK)
 
     def after_body(self, body: tree.Statement, owner: int) -> Token:
-        """The `else`, or the `while` of a `do`."""
+        """Places and gives the keyword after a body: the `else`, or the `while` of a `do`."""
         keyword = self.after(body.end)
         self.place(keyword.start, JOIN if self.after(body.start).text == "{" else BREAK, owner, 0)
         return keyword
@@ -219,7 +222,7 @@ class _Marker:
             assert_never(node)
 
     def brace_list(self, node: tree.BraceList) -> None:
-        """The `}` has a line of its own if the values start on a new one."""
+        """Lays out a brace list. The `}` has a line of its own if the values start on a new one."""
         self.pending.extend(node.values)
         self.layout.tight_after.add(node.start)
         self.layout.tight_before.add(node.end - 1)
@@ -227,7 +230,7 @@ class _Marker:
         self.place(node.end - 1, BREAK if is_opened else JOIN, node.start, 0)
 
     def function_literal(self, node: tree.FunctionLiteral) -> None:
-        """One with a single simple statement may stay on its line."""
+        """Lays out a function literal. One with a single simple statement may stay on its line."""
         self.pending.extend(node.parameters)
         if self.after(node.start + 1).text == "|":
             self.layout.tight_after.add(node.start)

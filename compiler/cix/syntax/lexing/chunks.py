@@ -49,12 +49,12 @@ class Chunk:
 
     @property
     def tokens(self) -> list[Token]:
-        """All of them; from now on, always the same objects."""
+        """All the chunk's tokens, a skimmed body's too. From now on they are always the same objects."""
         self.keep_tokens()
         return self.known_tokens
 
     def passing_tokens(self) -> list[Token]:
-        """For a walk over a whole file, which should not leave every body's tokens in memory."""
+        """Gives all the tokens without keeping a skimmed body's, for a walk over a whole file."""
         return fill_in(self.text, self.known_tokens) if self.is_skimmed else self.known_tokens
 
     def keep_tokens(self) -> None:
@@ -63,7 +63,7 @@ class Chunk:
             self.is_skimmed = False
 
     def may_mention(self, vocabulary: Vocabulary) -> bool:
-        """False only if none of the names is one of its tokens."""
+        """Says whether one of the names may be among the chunk's tokens. A no is certain."""
         if not vocabulary.occurs_in(self.text, 0):
             return False
         for token in self.known_tokens:
@@ -79,11 +79,14 @@ class Chunk:
 
 
 class _CannotSkim(Exception):
-    """What a skipped body hides could start a chunk, if the item around it does not stand in the first column."""
+    """Skimming failed.
+
+    What a skipped body hides could start a chunk, if the item around it does not stand in the first column.
+    """
 
 
 def split(text: str) -> list[Chunk]:
-    """Always at least one chunk; their texts add up to `text`."""
+    """Lexes a text and cuts it into chunks: always at least one, and their texts add up to `text`."""
     try:
         return cut(text, skim(text))
     except _CannotSkim:
@@ -91,7 +94,7 @@ def split(text: str) -> list[Chunk]:
 
 
 def cut(text: str, tokens: list[Token]) -> list[Chunk]:
-    """Whether the tokens are skimmed changes nothing but the cost."""
+    """Cuts a lexed text into chunks. Whether the tokens are skimmed changes nothing but the cost."""
     chunks: list[Chunk] = []
     first = start = 0
     is_anchor = True

@@ -77,7 +77,7 @@ def lex(text: str) -> list[Token]:
 
 
 def skim(text: str) -> list[Token]:
-    """Like `lex`, but each block that is laid out as a function's body becomes a `SkippedBody`.
+    """Lexes a text, but makes one `SkippedBody` of each block that is laid out as a function's body.
 
     What it hides has braces that match, and no directive and no token in the first column.
     """
@@ -85,7 +85,7 @@ def skim(text: str) -> list[Token]:
 
 
 def fill_in(text: str, skimmed: list[Token]) -> list[Token]:
-    """The same tokens, and among them those that the skipped bodies hide."""
+    """Lexes the skipped bodies, and gives their tokens in place among the skimmed ones."""
     tokens: list[Token] = []
     for index, token in enumerate(skimmed):
         tokens.append(token)
@@ -271,7 +271,10 @@ def _symbol_or_literal(text: str, start: int, indent: int) -> Token:
 
 
 def _number_end(text: str, start: int) -> int:
-    """Takes all that looks like part of the number, so that `12ab` is one bad literal and not two tokens."""
+    """Finds where a number ends.
+
+    Takes all that looks like part of the number, so that `12ab` is one bad literal and not two tokens.
+    """
     end = name_end(text, start)
     while end < len(text):
         code = ord(text[end])
@@ -285,7 +288,7 @@ def _number_end(text: str, start: int) -> int:
 
 
 def _quoted(text: str, start: int, indent: int) -> Token:
-    """A string or a character. One that is left open is INVALID, and ends with its line."""
+    """Lexes a string or a character. One that is left open is INVALID, and ends with its line."""
     quote = ord(text[start])
     end = start + 1
     is_escaped = False

@@ -11,7 +11,10 @@ _FEW_NAMES: Final = 4
 
 
 class Vocabulary:
-    """Rules most words out by their first letter and their length, before a string is made of them."""
+    """A set of names that a text can be searched for quickly.
+
+    Rules most words out by their first letter and their length, before a string is made of them.
+    """
 
     def __init__(self) -> None:
         self.names: Final[set[str]] = set()
@@ -23,7 +26,10 @@ class Vocabulary:
         self._lengths[ord(name[0]) & 127] |= 1 << (len(name) & 31)
 
     def occurs_in(self, text: str, start: int) -> bool:
-        """From `start` on. It may also say so of a word in a comment or a string, or of a part of a word."""
+        """Says whether a name may occur from `start` on.
+
+        A word in a comment or a string may count, or a part of a word.
+        """
         if len(self.names) <= _FEW_NAMES:
             return any(text.find(name, start) >= 0 for name in self.names)
         length = len(text)

@@ -140,7 +140,7 @@ class Cursor:
         self.fail(Problem(code, token.start, token.end, message))
 
     def refuse_c(self, message: str) -> None:
-        """The next token belongs to something that C has and Cix lacks."""
+        """Reports that the next token belongs to something that C has and Cix lacks."""
         self.refuse(Code.UNSUPPORTED_C, self.token, message)
 
     def fail(self, problem: Problem | None) -> None:
@@ -150,7 +150,7 @@ class Cursor:
         self.token = self.end_token
 
     def report(self, problem: Problem) -> None:
-        """For a mistake that leaves no doubt about how to go on."""
+        """Reports a mistake without entering panic mode, since it leaves no doubt about how to go on."""
         if not self.in_panic:
             self.mistakes.problems.append(problem)
 
@@ -176,7 +176,7 @@ class Cursor:
         self.has_given_up = True
 
     def recover(self, first: int, resume: int) -> None:
-        """Ends the panic: the tokens from `first` are broken, and parsing goes on at `resume`."""
+        """Ends panic-mode recovery: the tokens from `first` are broken, and parsing goes on at `resume`."""
         if self.has_given_up:
             resume = self.limit
         else:

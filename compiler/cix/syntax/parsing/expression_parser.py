@@ -145,7 +145,7 @@ class ExpressionParser(TypeParser):
         return operand
 
     def expressions_until(self, closer: str) -> list[tree.Expression]:
-        """A brace list may hold brace lists, and end with a comma."""
+        """Parses expressions between commas. A brace list may hold brace lists, and end with a comma."""
         is_list = closer == "}"
         values: list[tree.Expression] = []
         self.enter()
@@ -193,7 +193,10 @@ class ExpressionParser(TypeParser):
         return tree.BraceList(values, start, self.previous_end)
 
     def at_function_literal(self) -> bool:
-        """Whether the `{` opens one. `{ a * b | c }` is a list: only what follows the `|` can tell."""
+        """Says whether the `{` opens a function literal.
+
+        `{ a * b | c }` is a list: only what follows the `|` can tell.
+        """
         bar = self.index + 1
         while is_in_type(self.at(bar)):
             bar += 1

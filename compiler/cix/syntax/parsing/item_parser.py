@@ -20,7 +20,10 @@ _NO_MISTAKES: Final = Mistakes()
 
 
 class ParsedChunk:
-    """If the tokens are those of a `skimmed` chunk, its body is lexed each time that it is parsed."""
+    """A chunk's items, as the first pass leaves them.
+
+    If the tokens are those of a `skimmed` chunk, its body is lexed each time that it is parsed.
+    """
 
     def __init__(self, tokens: list[Token], skimmed: Chunk | None = None) -> None:
         mended, brace_problem = mend_braces(tokens)
@@ -44,7 +47,10 @@ class ParsedChunk:
 
 
 def parse_items(chunk: Chunk, expansion: Expansion) -> ParsedChunk:
-    """Leaves a chunk skimmed if it is one sound function, since then the first pass has no use for what is hidden."""
+    """Runs the first pass on a chunk.
+
+    Leaves a chunk skimmed if it is one sound function, since then the first pass has no use for what is hidden.
+    """
     if chunk.is_skimmed and expansion.substituted is None:
         parsed = ParsedChunk(chunk.known_tokens, chunk)
         only = parsed.items[0] if len(parsed.items) == 1 and not parsed.mistakes.problems else None
@@ -54,7 +60,7 @@ def parse_items(chunk: Chunk, expansion: Expansion) -> ParsedChunk:
 
 
 def _cause(tokens: list[Token], brace_problem: Problem) -> Problem:
-    """A string or a comment that is left open may have hidden the brace."""
+    """Finds the likely cause of unmatched braces. A string or a comment that is left open may have hidden the brace."""
     for token in tokens:
         if token.kind == INVALID and token.text.startswith(('"', "'", "/*")):
             return explain_invalid(token)
@@ -79,7 +85,10 @@ class _ItemParser(BodyParser):
         return items
 
     def skip_item(self, first: int) -> None:
-        """Indented lines are the rest of the broken item, such as a body that has lost its `{`."""
+        """Recovers after a broken top-level item.
+
+        Indented lines are the rest of the broken item, such as a body that has lost its `{`.
+        """
         margin = self.margin(first)
         self.skip_statement(first)
         while self.token.kind != END and (self.token.indent > margin or not self.at_item()):

@@ -78,7 +78,7 @@ class TypeParser(Cursor):
         return (token.text == "unsigned" or token.text == "signed") and following.kind <= KEYWORD
 
     def c_type(self) -> None:
-        """`unsigned int`, `long long` and the like."""
+        """Reports a type of C's, such as `unsigned int` or `long long`."""
         start = self.token.start
         words: list[str] = []
         while self.token.text in _C_TYPE_WORDS:

@@ -13,7 +13,7 @@ from cix.syntax.lexing.vocabulary import Vocabulary
 
 
 class Macro:
-    """`chunk` holds its `#define`, unless it is predefined or comes from the settings."""
+    """A macro's definition. `chunk` holds its `#define`, unless it is predefined or comes from the settings."""
 
     def __init__(self, name: Token, body: list[Token], path: str, chunk: Chunk | None) -> None:
         self.name: Final = name

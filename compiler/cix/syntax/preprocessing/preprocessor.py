@@ -82,7 +82,10 @@ def is_inert(chunk: Chunk) -> bool:
 
 
 def preprocess(chunk: Chunk, path: str, macros: MacroTable, time: int, conditional: Conditional | None) -> Expansion:
-    """A chunk that is not inert adds to the table, and so must be preprocessed when the table's clock is at `time`."""
+    """Obeys a chunk's directives and expands its macros.
+
+    A chunk that is not inert adds to the table, and so must be preprocessed when the table's clock is at `time`.
+    """
     if not chunk.directives and not is_active(conditional):
         hidden = Expansion([], conditional)
         hidden.inactive_spans.append((0, len(chunk.text)))
@@ -95,7 +98,7 @@ def preprocess(chunk: Chunk, path: str, macros: MacroTable, time: int, condition
 def preprocess_on_trial(
     chunk: Chunk, path: str, macros: MacroTable, time: int, conditional: Conditional | None
 ) -> Expansion:
-    """For an inert chunk that is no part of the program, and so has no share in the limit on large macros."""
+    """Preprocesses an inert chunk that is no part of the program, and so has no share in the limit on large macros."""
     spent = macros.spent_tokens
     if not macros.is_overspent():
         macros.spent_tokens = 0  # Below the limit, the count depends on past edits.
@@ -158,7 +161,7 @@ class _Preprocessor:
         return self.macros.lookup(name, self.start_time + self.tick)
 
     def expand(self, use: Token, macro: Macro) -> None:
-        """Keeps its own stack, since macros can name one another to any depth."""
+        """Expands one use of a macro. Keeps its own stack, since macros can name one another to any depth."""
         self.result.macro_names.append((use, self.tick))
         output = self.output
         first = len(output)

@@ -38,7 +38,7 @@ def _stated(forms: list[Form]) -> str:
 
 
 def _shown(items: list[Form], layout: str) -> str:
-    """Forms that only one writer has decide; failing those, the layout does."""
+    """Tells which compiler wrote the items. Forms that only one writer has decide; failing those, the layout does."""
     is_cix = is_ccc = False
     doubt: Form | None = None
     global_pointers = _pointers(items, "g", "")
@@ -71,7 +71,10 @@ def _shown(items: list[Form], layout: str) -> str:
 
 
 def _layout(items: list[Form], text: str) -> str:
-    """Both writers head each function with a comment. Cix then gives each statement a line, and ccc the whole body."""
+    """Tells which compiler's layout the text has.
+
+    Both writers head each function with a comment. Cix then gives each statement a line, and ccc the whole body.
+    """
     functions = [item for item in items if item.is_a("f")]
     if len(_HEADING.findall(text)) < len(functions):
         return ""

@@ -103,7 +103,7 @@ class Expressions:
         return typed.Dereference(convert(self.value(address), POINTER), type, access.start, access.end)
 
     def _run(self, form: Form) -> typed.Expression:
-        """A run of operators nests to the left, and is followed in a loop."""
+        """Reads a run of binary operators. A run of operators nests to the left, and is followed in a loop."""
         spine: list[Form] = []
         while _continues_run(form):
             spine.append(form)
@@ -217,7 +217,7 @@ def _as_scalar(value: typed.Expression) -> typed.Expression:
 
 
 def _type_without_prototype(argument: typed.Expression) -> Type:
-    """What C would pass."""
+    """Gives the type in which C would pass the argument to a function without a prototype."""
     is_small = (
         isinstance(argument, typed.Number) and isinstance(argument.constant, int) and SHORT.holds(argument.constant)
     )

@@ -26,7 +26,7 @@ _INTEGERS_ONLY: Final = _SHIFTS | frozenset(["&", "|", "^"])
 
 
 def convert(value: typed.Expression, type: Type) -> typed.Expression:
-    """To a scalar; or, from an address, to the struct that lies there."""
+    """Converts a value to a scalar; or an address to the struct that lies there."""
     source = value.type
     if source == type:
         return value
@@ -42,7 +42,10 @@ def convert(value: typed.Expression, type: Type) -> typed.Expression:
 
 
 def resize(head: str, value: typed.Expression, type: Type) -> typed.Expression:
-    """`N`, `W` or `X`. The last two take their operand as unsigned and as signed, whatever it was."""
+    """Reads a change of width.
+
+    `N`, `W` or `X`. The last two take their operand as unsigned and as signed, whatever it was.
+    """
     source = value.type
     if head != "N" and isinstance(source, IntegerType) and bits_of(type) > source.bits:
         signed = WIDTHS[width_of(source)]
@@ -74,7 +77,10 @@ def step(operator: str, left: typed.Expression, right: typed.Expression, form: F
 
 
 def extend_run(left: typed.Expression, next: typed.Step, form: Form) -> typed.Expression:
-    """`left` and one more operator. The run stays flat, so conversions within it become steps that change nothing."""
+    """Adds one more operator to `left`.
+
+    The run stays flat, so conversions within it become steps that change nothing.
+    """
     conversions: list[Type] = []
     inner = left
     while isinstance(inner, typed.Conversion):

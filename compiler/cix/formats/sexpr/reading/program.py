@@ -20,7 +20,7 @@ _HARDWARE_CALL: Final = re.compile(r'"[A-Za-z0-9_]+::[A-Za-z0-9_]+"')
 
 
 def read_program(text: str) -> typed.Definitions:
-    """Offsets in the result are those of the text. Raises `Malformed`."""
+    """Reads an S-expression file into typed trees. Offsets in the result are those of the text. Raises `Malformed`."""
     allow_full_nesting()
     return _Reader(in_cix_dialect(parse_forms(text), text)).read()
 

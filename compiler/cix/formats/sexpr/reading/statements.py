@@ -16,7 +16,10 @@ from cix.semantics.types import INT, VOID, IntegerType, ScalarType, Type
 
 
 class _Switch:
-    """As in C, a label may stand anywhere in the body and control falls through it. So each case is a `goto`."""
+    """A `switch` that is being read.
+
+    As in C, a label may stand anywhere in the body and control falls through it. So each case is a `goto`.
+    """
 
     def __init__(self, type: Type) -> None:
         self.type: Final = type

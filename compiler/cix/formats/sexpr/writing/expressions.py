@@ -192,5 +192,8 @@ class Expressions:
 
 
 def _type_as_read(lvalue: typed.Expression) -> Type:
-    """A variable has its declared type. Any other place has only a width, which reads as signed."""
+    """Gives the type that a reader of the file will see in an lvalue.
+
+    A variable has its declared type. Any other place has only a width, which reads as signed.
+    """
     return format_type(lvalue.type) if isinstance(lvalue, typed.VariableName) else WIDTHS[width_of(lvalue.type)]

@@ -15,10 +15,13 @@ _NOT_IN_NAMES: Final = re.compile(r"[^A-Za-z0-9_]")
 
 
 class Names:
-    """Names go without their `$`. Where two would be alike, the later gets a suffix such as `.1`."""
+    """Gives each symbol its name in the file.
+
+    Names go without their `$`. Where two would be alike, the later gets a suffix such as `.1`.
+    """
 
     def __init__(self, items: list[tuple[str, Definitions]]) -> None:
-        """Each item comes with the name of its file, less the ending."""
+        """Names what the items define. Each item comes with the name of its file, less the ending."""
         self.literals: Final[dict[bytes, str]] = {}
         self.hardware: Final[dict[str, Function]] = {}
         self._top_level: Final[dict[str, str]] = {}

@@ -18,7 +18,10 @@ from cix.source.steps import Steps
 
 
 class Writer:
-    """`lines` has a character for each byte of the file, and `origins` the source of each line."""
+    """Writes a program as S-expressions.
+
+    `lines` has a character for each byte of the file, and `origins` the source of each line.
+    """
 
     def __init__(self, names: Names) -> None:
         self.lines: Final[list[str]] = []
@@ -116,7 +119,7 @@ class Writer:
         self._close()
 
     def _among_others(self, node: typed.Statement, depth: int) -> None:
-        """In a block, where it may become any number of statements."""
+        """Writes a statement of a block, where it may become any number of statements."""
         if isinstance(node, typed.Declaration):
             self._declaration(node, depth)
         elif isinstance(node, typed.DeclarationList):

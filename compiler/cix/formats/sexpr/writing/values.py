@@ -49,19 +49,19 @@ def format_type(type: Type) -> Type:
 
 
 def sized(value: Value, type: Type) -> Value:
-    """As wide as the value is in Cix, with either sign."""
+    """Makes a value as wide as it is in Cix, with either sign."""
     if value.literal is not None or bits_of(value.type) == bits_of(type):
         return value
     return _resized("N", value, type)
 
 
 def exact(value: Value, type: Type) -> Value:
-    """Of the type that it has in Cix, unless it is a bare number."""
+    """Gives a value the type that it has in Cix, unless it is a bare number."""
     return value if value.literal is not None else pinned(value, type)
 
 
 def pinned(value: Value, type: Type) -> Value:
-    """Of the type that it has in Cix, whatever stands beside it."""
+    """Gives a value the type that it has in Cix, whatever stands beside it."""
     type = format_type(type)
     if value.type == type and value.literal is None:
         return value
@@ -73,7 +73,7 @@ def pinned(value: Value, type: Type) -> Value:
 
 
 def as_number(value: Value, type: Type) -> Value:
-    """An address that Cix has cast to an integer must not be taken for pointer arithmetic."""
+    """Keeps an address that Cix has cast to an integer from being taken for pointer arithmetic."""
     return pinned(value, type) if value.type == POINTER else value
 
 
@@ -104,7 +104,7 @@ def balanced(left: Value, right: Value, type: Type, is_modular: bool) -> tuple[V
 
 
 def operation(operator: str, left: Value, right: Value, type: Type) -> Value:
-    """Any binary operator but pointer arithmetic, working in `type`."""
+    """Writes any binary operator but pointer arithmetic, working in `type`."""
     if operator == "<<" or operator == ">>":
         left = left if left.literal is not None and left.type == type else pinned(left, type)
         return apply(BINARY[operator], [left, right], promoted(type))

@@ -19,7 +19,7 @@ _FUNCTIONS: Final = {"@sqrt": nodes.SQRT, "@sin": nodes.SIN, "@cos": nodes.COS, 
 
 
 def value(writer: Writer, expression: typed.Expression) -> Node:
-    """Of a `void` expression, this is 0 or a call."""
+    """Translates an expression for its value. That of a `void` expression is 0 or a call."""
     if isinstance(expression, typed.String):
         raise writer.refuse("strings", expression.start, expression.end)
     if expression.type != VOID:

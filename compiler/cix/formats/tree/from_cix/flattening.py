@@ -78,7 +78,7 @@ class _Flattener:
         return writer.close_list(outer)
 
     def _cut(self, command: Node, loop: dict[int, _Block] | None) -> None:
-        """`loop` says where `break` and `continue` lead."""
+        """Cuts a command into basic blocks. `loop` says where `break` and `continue` lead."""
         operator = command.operator
         if operator == nodes.IF:
             self._cut_if(command, loop)

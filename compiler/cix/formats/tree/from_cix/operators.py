@@ -24,7 +24,7 @@ _HELPERS: Final = {
 
 
 def binary(writer: Writer, operator: str, type: Type, left: Node, right: Node) -> Node:
-    """`type` is the left operand's."""
+    """Writes a binary operator. `type` is the left operand's."""
     if not isinstance(type, IntegerType):
         if operator in COMPARISONS:
             left, right = writer.helper("compare", [left, right]), nodes.number(0.0)
@@ -41,7 +41,7 @@ def binary(writer: Writer, operator: str, type: Type, left: Node, right: Node) -
 
 
 def unary(writer: Writer, operator: str, type: Type, operand: Node) -> Node:
-    """`+`, `-` or `~`."""
+    """Writes a unary `+`, `-` or `~`."""
     if operator == "+":
         return operand
     negated = Node(nodes.NEGATE, None, operand)
@@ -59,7 +59,7 @@ def converted(writer: Writer, value: Node, source: Type, type: Type) -> Node:
 
 
 def truth(writer: Writer, value: Node, type: Type) -> Node:
-    """1 or 0."""
+    """Turns a value into 1 if it is true, and otherwise 0."""
     if nodes.GREATER <= value.operator <= nodes.LESS_EQUAL:
         return value
     return binary(writer, "!=", type, value, nodes.number(0.0))

@@ -16,7 +16,9 @@ from cix.source.steps import Steps
 
 
 def tree_of(items: list[typed.Definitions], debug_at: DebugAt, limits_scopes: bool) -> Steps[Node | None]:
-    """The items must be free of errors, and checked for the double SPU. Raises `CannotHold`.
+    """Translates a program into one tree.
+
+    The items must be free of errors, and checked for the double SPU. Raises `CannotHold`.
 
     A tree that upstream's back end is to translate needs `limits_scopes`.
     """

@@ -28,7 +28,10 @@ class _Loop:
 
 
 class _Switch:
-    """`continue` leaves a switch's own loop with a flag set, which is made when it is first needed."""
+    """A `switch` that is being written.
+
+    `continue` leaves a switch's own loop with a flag set, which is made when it is first needed.
+    """
 
     def __init__(self, commands: list[Node]) -> None:
         self.commands: Final = commands
@@ -139,7 +142,7 @@ class Statements:
         writer.add_if(is_open, self.body(otherwise), [])
 
     def _loop(self, first_test: typed.Expression | None, body: typed.Statement, loop: _Loop) -> None:
-        """Upstream's do-while skips its test at a `continue`, so every loop is a `while`."""
+        """Writes a loop. Upstream's do-while skips its test at a `continue`, so every loop is a `while`."""
         writer = self.writer
         outer = writer.open_list()
         tested = number(1.0) if first_test is None else condition(writer, first_test)
@@ -176,7 +179,10 @@ class Statements:
         writer.add(nodes.BREAK)
 
     def _switch(self, switch: typed.Switch) -> None:
-        """A loop that runs once, for `break` to leave. No case's end can be reached, so none needs an `else`."""
+        """Writes a switch as a loop that runs once, for `break` to leave.
+
+        No case's end is reached, so none needs an `else`.
+        """
         writer = self.writer
         subject = writer.settled(value(writer, switch.subject))
         state = _Switch(writer.commands)

@@ -43,7 +43,10 @@ class TopLevel:
 
 
 class Writer:
-    """A tree's variable is in scope in its own initialiser, so no name here hides another."""
+    """Collects the commands and the variables of one function.
+
+    A tree's variable is in scope in its own initialiser, so no name here hides another.
+    """
 
     def __init__(self, top_level: TopLevel, owner: str) -> None:
         self.top_level: Final = top_level
@@ -68,7 +71,7 @@ class Writer:
         self.commands.append(Node(operator, left, right))
 
     def add_if(self, condition: Node, body: list[Node], otherwise: list[Node]) -> None:
-        """Upstream refuses an empty body, and mistranslates one that is not a list."""
+        """Adds an `if`. Upstream refuses an empty body, and mistranslates one that is not a list."""
         if body and otherwise:
             branches = Node(nodes.ELSE, nodes.linked(nodes.COMMANDS, body), nodes.linked(nodes.COMMANDS, otherwise))
             self.add(nodes.IF, condition, branches)
@@ -110,7 +113,10 @@ class Writer:
         return self.top_level.helpers.call(name, self.safe_arguments(arguments))
 
     def safe_arguments(self, arguments: list[Node]) -> list[Node]:
-        """Upstream lets a call in a later argument overwrite the earlier ones."""
+        """Moves arguments into temporaries where a call could spoil them.
+
+        Upstream lets a call in a later argument overwrite the earlier ones.
+        """
         acting = [index for index, argument in enumerate(arguments) if argument.acts and index > 0]
         count = acting[-1] + 1 if acting else 0
         return [self.settled(argument) for argument in arguments[:count]] + arguments[count:]
@@ -123,7 +129,7 @@ class Writer:
         return CannotHold(construct, Origin(self.owner, start, end))
 
     def require_numbers(self, type: Type, start: int, end: int) -> None:
-        """A number, or an array of them."""
+        """Refuses any type but a number, or an array of them."""
         type = type.element if isinstance(type, ArrayType) else type
         if not isinstance(type, NumberType):
             kind = "function pointers" if isinstance(type, FunctionType) else "pointers"

@@ -23,7 +23,7 @@ class Addresses:
         self._inference: Final = inference
 
     def sum(self, form: Form, operands: list[Form]) -> Form:
-        """A sum or a difference with a pointer in it, whose `operands` are translated."""
+        """Translates a sum or a difference with a pointer in it, whose `operands` are translated already."""
         inference = self._inference
         base = inference.bases[form]
         is_first = base is form.operands[0]
@@ -54,7 +54,7 @@ class Addresses:
         return self._inference.target(base) is not self._inference.target(form)
 
     def _index(self, form: Form, pointer: Form, count: Form) -> Form:
-        """`p[n]` and `a[n]`; but also `a + n`, which differs only in that `n` is not scaled."""
+        """Translates `p[n]` and `a[n]`; but also `a + n`, which differs only in that `n` is not scaled."""
         base, distance = form.operands
         named, element = self._inference.meanings[base], self._inference.target(form)
         size, factor, offset = element.size(), factor_of(distance), integer_of(distance)

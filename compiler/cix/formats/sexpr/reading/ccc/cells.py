@@ -67,7 +67,7 @@ class Cell:
             self.part(POINTEE).is_target = True
 
     def size(self) -> int:
-        """Zero if it is unknown, or if the uses disagree."""
+        """Gives the cell's size in bytes: zero if it is unknown, or if the uses disagree."""
         sizes = self.sizes | self.struct_sizes or (set() if self.is_scalar else self.strides)
         return next(iter(sizes)) if len(sizes) == 1 else 0
 

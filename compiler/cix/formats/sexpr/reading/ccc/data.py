@@ -16,7 +16,7 @@ _UNKNOWN_LAYOUT: Final = "ccc does not say how these values are laid out, and th
 
 
 def sole_width(cell: Cell) -> str:
-    """Empty if it is unknown, or if the uses disagree."""
+    """Gives the one width with which the cell is used: empty if it is unknown, or if the uses disagree."""
     if len(cell.widths) > 1 or len(cell.sizes) != 1:
         return ""
     return next(iter(cell.widths)) if cell.widths else _WIDTHS[next(iter(cell.sizes))]
@@ -38,7 +38,7 @@ def type_of(variable: Object) -> str:
 
 
 def size_of(variable: Object) -> int:
-    """At least the bytes that it takes."""
+    """Gives a size for the variable that is at least the bytes that it takes."""
     if variable.is_string:
         return len(variable.spelling.content or b"") + 1
     cell = variable.cell.root()
@@ -68,7 +68,10 @@ def placed(variable: Object, initializer: Form) -> list[tuple[int, str, Form]]:
 
 
 def _members(cell: Cell, start: int, size: int, values: list[Form], form: Form) -> list[tuple[int, str, Form]]:
-    """A member that is never used leaves a gap. The number of values must settle how many each gap takes."""
+    """Places the values of a struct's initialiser at its members.
+
+    A member that is never used leaves a gap. The number of values must settle how many each gap takes.
+    """
     used = [(offset, sole_width(member)) for offset, member in cell.members() if member.sizes]
     if cell.is_scalar or not all(width for _, width in used) or any(member.members() for _, member in cell.members()):
         raise form.mistake(_UNKNOWN_LAYOUT)
@@ -94,7 +97,7 @@ def _members(cell: Cell, start: int, size: int, values: list[Form], form: Form) 
 
 
 def _element_size(cell: Cell) -> int:
-    """Where it is not known, one that is large enough."""
+    """Gives the size of an array's element; or, where that is not known, one that is large enough."""
     known = max(cell.sizes | cell.struct_sizes, default=0)
     if known and not cell.members():
         return known

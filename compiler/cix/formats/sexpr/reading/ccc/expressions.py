@@ -41,7 +41,7 @@ class Expressions:
         self._needed: Final[dict[Form, int]] = {}
 
     def translate(self, root: Form, is_main: bool = False) -> Form:
-        """Takes statements too."""
+        """Translates an expression or a statement into Cix's dialect."""
         forms = post_order(root)
         for form in forms[::-1]:
             self._note_places(form)
@@ -158,7 +158,10 @@ class Expressions:
         return self._signed(form.built(form.head, operands, width), cell, form)
 
     def _width(self, form: Form, head: str, cell: Cell) -> str:
-        """Upstream gives a store the width of its address, and an increment none."""
+        """Works out the true width of an access.
+
+        Upstream gives a store the width of its address, and an increment none.
+        """
         address, known = form.operands[0], data.sole_width(cell)
         is_blind = self._inference.is_blind(form)
         if form.width.startswith("_") or (form.width and not is_blind and (head == "M" or is_increment(form))):
@@ -227,7 +230,10 @@ class Expressions:
         return self._filled(named, form)
 
     def _filled(self, array: Object, form: Form) -> Form:
-        """A local array's initialiser is written as a copy from its list."""
+        """Translates the initialiser of a local array.
+
+        A local array's initialiser is written as a copy from its list.
+        """
         stores = [
             store(form.operands[0], offset, width, self._translated[value])
             for offset, width, value in data.placed(array, form.operands[1])
@@ -294,7 +300,7 @@ def store(variable: Form, offset: int, width: str, value: Form) -> Form:
 
 
 def parameter_list(form: Form, parameters: list[str]) -> Form:
-    """The last comes first, and stands as the head."""
+    """Writes a function's list of parameters. The last comes first, and stands as the head."""
     atoms = [form.atom(each) for each in parameters[::-1]]
     return form.built(atoms[0].head if atoms else "", atoms[1:])
 
@@ -312,7 +318,10 @@ def _choice(holds: Form, value: Form, cause: str) -> Form:
 
 
 def _sole_or_unread(cell: Cell, form: Form, is_store: bool) -> str:
-    """A store that nothing reads back needs only to stay inside its destination, as one byte does."""
+    """Chooses the width of an access to a cell.
+
+    A store that nothing reads back needs only to stay inside its destination, as one byte does.
+    """
     width = data.sole_width(cell) or ("b" if is_store and not cell.sizes else "")
     if not width:
         raise form.mistake(_NO_WIDTH)

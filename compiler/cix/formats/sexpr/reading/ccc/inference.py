@@ -68,12 +68,18 @@ class Inference:
         return self._written.get(form, "")
 
     def is_index(self, form: Form) -> bool:
-        """Upstream writes `p[i]` as it does `a[i]`, with the address of `p` where its value belongs."""
+        """Says whether the form indexes an array or a pointer.
+
+        Upstream writes `p[i]` as it does `a[i]`, with the address of `p` where its value belongs.
+        """
         named = self.meanings.get(form.operands[0]) if is_sum(form) else None
         return named is not None and (named.is_array or (named.is_pointer and form.head == "+"))
 
     def is_blind(self, access: Form) -> bool:
-        """`*a` and `*(a + n)` have the width of the whole array, which says nothing of an element."""
+        """Says whether an access hides the width of what it reaches.
+
+        `*a` and `*(a + n)` have the width of the whole array, which says nothing of an element.
+        """
         address = access.operands[0]
         named = self.meanings.get(address.operands[0] if is_sum(address) else address)
         if named is None or not named.is_array or named.is_string or access.width not in SIZES or access.width == "p":
@@ -81,7 +87,10 @@ class Inference:
         return address.is_atom or not is_multiple(address.operands[1], SIZES[access.width])
 
     def is_member_store(self, form: Form) -> bool:
-        """`v.n = x` is written as a copy of all of `v`'s size, from the address of `x` if it has one."""
+        """Says whether the form assigns a member.
+
+        `v.n = x` is written as a copy of all of `v`'s size, from the address of `x` if it has one.
+        """
         if not form.is_a("Y") or not is_sum(form.take(2, 2)[0]):
             return False
         named = self.meanings.get(form.operands[0].operands[0])
@@ -153,7 +162,10 @@ class Inference:
                 self._operation(form, head_of(form))
 
     def _mend_call(self, call: Form) -> None:
-        """`(*f)(...)` reads the function, and a struct argument is read as if it were a number."""
+        """Corrects how a call is written.
+
+        `(*f)(...)` reads the function, and a struct argument is read as if it were a number.
+        """
         if not call.operands:
             return
         callee = call.operands[0]
@@ -238,7 +250,10 @@ class Inference:
             self.target(target).struct_sizes.add(size_in(form, form.width))
 
     def _solve(self) -> None:
-        """A sum says nothing until one of its operands is known to be a pointer."""
+        """Unifies what the pending forms say about types, by iterating to a fixed point.
+
+        A sum says nothing until one of its operands is known to be a pointer.
+        """
         for _ in range(_MAX_ROUNDS):
             sums, offsets = len(self._sums), len(self._offsets)
             self._sums = [form for form in self._sums if not self._follow(form)]
@@ -275,7 +290,10 @@ class Inference:
         return True
 
     def _step_within_array(self, form: Form) -> bool:
-        """`p + 1` looks like `&p->member`, until `p` is seen to point at a number."""
+        """Takes a sum as a step through an array if it is one, and says whether it is.
+
+        `p + 1` looks like `&p->member`, until `p` is seen to point at a number.
+        """
         cell = self.target(self.bases[form])
         is_step = cell.is_scalar and not cell.struct_sizes
         if is_step:
@@ -300,11 +318,11 @@ def near_type(meaning: Object) -> str:
 
 
 def factor_of(distance: Form) -> int | None:
-    """The constant by which it is multiplied, if it is a product."""
+    """Gives the constant by which a distance is multiplied, if it is a product."""
     return integer_of(distance.operands[-1]) if distance.is_a("*") and distance.operands else None
 
 
 def is_multiple(distance: Form, size: int) -> bool:
-    """Whether it is written as a multiple of the size."""
+    """Says whether a distance is written as a multiple of the size."""
     number = factor_of(distance) if distance.is_a("*") else integer_of(distance)
     return size == 1 or (number is not None and number % size == 0)

@@ -32,7 +32,7 @@ class Object:
 
 
 class Outline:
-    """Changes the statements of the items in place."""
+    """What a file from ccc declares. Changes the statements of the items in place."""
 
     def __init__(self, items: list[Form]) -> None:
         self.functions: Final[dict[Form, Object]] = {}
@@ -116,7 +116,10 @@ class Outline:
         return found
 
     def _static(self, symbol: str, scope: dict[str, list[Object]], function: str) -> Object | None:
-        """A static local or function is declared by its plain name, and used with its file's name before that."""
+        """Finds the static object that a symbol names.
+
+        A static local or function is declared by its plain name, and used with its file's name before that.
+        """
         match = _STATIC_LOCAL.fullmatch(symbol)
         for ending in _endings(match.group(1)) if match else []:
             declared = scope.get("$" + ending.removeprefix(f"{function[1:]}_"))
@@ -126,7 +129,7 @@ class Outline:
         return self._function([f"_{symbol[1:]}", *_endings(symbol)])
 
     def _function(self, names: list[str]) -> Object | None:
-        """The first of these that is a function."""
+        """Gives the first function that has one of these names."""
         candidates = [self._top_level.get(f"${name}") for name in names]
         return next((each for each in candidates if each is not None and each.parameters is not None), None)
 
@@ -137,7 +140,7 @@ def _endings(name: str) -> list[str]:
 
 
 def _parameters(item: Form) -> list[Object]:
-    """The header gives a type only if it has a name. The `d` forms give the others."""
+    """Reads a function's parameters. The header gives a type only if it has a name. The `d` forms give the others."""
     declared: dict[str, Form] = {}
     for form in item.operands[3:-1]:
         if not form.is_a("d"):

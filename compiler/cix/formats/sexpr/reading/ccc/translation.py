@@ -15,7 +15,10 @@ _STARTED: Final = "$_main.started"
 
 
 def translate(items: list[Form], is_verbatim: bool) -> list[Form]:
-    """A file that `is_verbatim` is laid out as the first pass left it, so no width in it was put right by hand."""
+    """Translates the items of a file from ccc into Cix's dialect.
+
+    A file that `is_verbatim` is laid out as the first pass left it, so no width in it was put right by hand.
+    """
     return _Translation(Outline(items), is_verbatim).items()
 
 

@@ -165,7 +165,8 @@ class Emulator(Machine):
 
     def _run_steps(self, steps: i64) -> None:
         processor = self.processor
-        eip = processor.eip
+        # A switch of context ends the slice, so the code stays the same throughout.
+        eip, code = processor.eip, processor.code
         address: u64 = 0
         done: i64 = 0
         operation = Operation()
@@ -175,10 +176,10 @@ class Emulator(Machine):
             while done < steps and not slice.is_over:
                 address = eip.value
                 expected = operation.successor
-                if expected is not None and expected.address == address and not expected.is_stale:
+                if expected is not None and expected.address == address and expected.is_cached:
                     operation = expected
                 else:
-                    cached = self._cached(address, operation)
+                    cached = code.after(operation, address)
                     if cached is not None:
                         operation = cached
                     elif done > 0 and int(address) in self.breakpoints:
@@ -191,13 +192,6 @@ class Emulator(Machine):
         finally:
             self.steps += done
             self.last_pc = address
-
-    def _cached(self, address: u64, previous: Operation) -> Operation | None:
-        code = self.processor.code
-        operation = code.at(address)
-        if operation is not None and previous.address < address and code.at(previous.address) is previous:
-            previous.successor = operation
-        return operation
 
     def _decode(self, address: int) -> Operation:
         operation = decode(self.processor, self._devices, address)

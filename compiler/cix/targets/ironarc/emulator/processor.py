@@ -57,8 +57,8 @@ class Operation:
         self.length = 0
         # What ran after it last time, which saves a look-up. It lies at a higher address, so these form no cycle.
         self.successor: Operation | None = None
-        # One of its bytes has been written since, or it has been given a breakpoint.
-        self.is_stale = False
+        # It is in the `CodeCache`, which it leaves when one of its bytes is written or it is given a breakpoint.
+        self.is_cached = False
 
     def run(self, processor: Processor) -> None:
         """Does the instruction's work. This one does nothing, as do all unassigned opcodes."""
@@ -89,20 +89,25 @@ class CodeCache(CodeObserver):
     def __init__(self) -> None:
         self._operations: Final[list[Operation | None]] = []
 
-    def at(self, address: u64) -> Operation | None:
-        return self._operations[i64(address)] if address < u64(len(self._operations)) else None
+    def after(self, previous: Operation, address: u64) -> Operation | None:
+        """The instruction at an address, which becomes the `successor` of the one that led there if it can."""
+        operation = self._operations[i64(address)] if address < u64(len(self._operations)) else None
+        if operation is not None and previous.address < address and previous.is_cached:
+            previous.successor = operation
+        return operation
 
     def add(self, operation: Operation) -> None:
         address = int(operation.address)
         if address >= len(self._operations):
             self._operations.extend([None] * (address + 1 - len(self._operations)))
         self._operations[address] = operation
+        operation.is_cached = True
 
     def forget(self, start: int, size: int) -> None:
         for address in range(max(start - _LONGEST_INSTRUCTION, 0), min(start + size, len(self._operations))):
             operation = self._operations[address]
             if operation is not None and address + operation.length > start:
-                operation.is_stale = True
+                operation.is_cached = False
                 self._operations[address] = None
 
 

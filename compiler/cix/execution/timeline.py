@@ -13,9 +13,8 @@ from cix.targets.machine import BREAKPOINT, BUDGET, WATCHPOINT, Console, Machine
 # The reason for a stop at step 0, when running backwards.
 START: Final = "start"
 DEFAULT_BUDGET: Final = 128 << 20
-# Running backwards searches stretches that double from the first length to the last.
+# Running backwards searches a short stretch first, since a stop in a hot loop is near, and dear to search past.
 _FIRST_STRETCH: Final = 1 << 12
-_LONGEST_STRETCH: Final = 1 << 22
 
 
 class Timeline:
@@ -100,12 +99,14 @@ class Timeline:
         end = self.step
         earliest, length = max(end - steps, 0), _FIRST_STRETCH
         while end > earliest:
-            start = max(end - length, earliest)
+            start = max(end - length, 0)
+            # Getting to the start replays from a checkpoint anyway, so a long stretch may as well begin there.
+            start = max(start if length < INTERVAL else self.checkpoints.latest(start).step, earliest)
             found = self._last_stop(start, end, accepts)
             if found is not None:
                 self.seek(found[0])
                 return found[1]
-            end, length = start, min(2 * length, _LONGEST_STRETCH)
+            end, length = start, min(2 * length, INTERVAL)
         self.seek(earliest)
         return Stop(BUDGET if earliest else START, [])
 

@@ -25,7 +25,7 @@ FLOAT: Final = "float"
 END_OF_INPUT: Final = "end_of_input"
 OTHER: Final = "other"
 
-_PAGE_CELLS: Final = 64
+_PAGE_CELLS: Final = 128
 _PAGE_SIZE: Final = 8 * _PAGE_CELLS
 _PAGE: Final = struct.Struct(f"<{_PAGE_CELLS}Q")
 
@@ -128,16 +128,16 @@ class Memory:
     def mark_code(self, start: int, size: int) -> None:
         """From now on, the observer hears of writes to these bytes."""
         for index in range(start // 8, min((start + size + 7) // 8, len(self._cells))):
-            if self._cells[index] is self._untouched:
-                self._page(index // _PAGE_CELLS)
+            self._first_cell(index // _PAGE_CELLS)
             cell = self._cells[index]
             cell.holds_code = cell.is_guarded = True
 
     def guard(self) -> None:
         """Sends the next store to each page down the slow path."""
         for page in self._open_pages:
-            for cell in self._page(page):
-                cell.is_guarded = True
+            first = self._first_cell(page)
+            for index in range(first, first + _PAGE_CELLS):
+                self._cells[index].is_guarded = True
         self._open_pages.clear()
 
     def save(self) -> Pages:
@@ -174,33 +174,37 @@ class Memory:
             self._slice.is_over = True
         return cell
 
-    def _open(self, page: int) -> None:
+    def _open(self, page: i64) -> None:
         """Marks a page dirty. One with a watchpoint is unguarded cell by cell, and any other at once."""
         self._open_pages.add(page)
         self._journal.dirty.add(page)
-        cells = self._page(page)
+        first = self._first_cell(page)
         if not self._watchpoints.overlap(page * _PAGE_SIZE, (page + 1) * _PAGE_SIZE):
-            for cell in cells:
+            for index in range(first, first + _PAGE_CELLS):
+                cell = self._cells[index]
                 cell.is_guarded = cell.holds_code
 
-    def _page(self, page: int) -> list[Cell]:
-        """The cells of a page, which are made when they are first wanted."""
+    def _first_cell(self, page: i64) -> i64:
+        """The index at which a page's cells start. They are made when they are first wanted."""
         first = page * _PAGE_CELLS
         if self._cells[first] is self._untouched:
             for index in range(first, first + _PAGE_CELLS):
                 self._cells[index] = Cell()
-        return self._cells[first : first + _PAGE_CELLS]
+        return first
 
     def _read_page(self, page: int) -> bytes:
-        return _PAGE.pack(*[cell.bits for cell in self._page(page)])
+        first = self._first_cell(page)
+        return _PAGE.pack(*[self._cells[index].bits for index in range(first, first + _PAGE_CELLS)])
 
     def _write_page(self, page: int, content: bytes | None) -> None:
-        address = page * _PAGE_SIZE
-        values: list[u64] = list(_PAGE.unpack(content or bytes(_PAGE_SIZE)))
-        for index, cell in enumerate(self._page(page)):
-            if cell.holds_code and cell.bits != values[index]:
-                self._code.forget(address + 8 * index, 8)
-            cell.bits = values[index]
+        index = self._first_cell(page)
+        values: tuple[u64, ...] = _PAGE.unpack(content or bytes(_PAGE_SIZE))
+        for bits in values:
+            cell = self._cells[index]
+            if cell.holds_code and cell.bits != bits:
+                self._code.forget(8 * index, 8)
+            cell.bits = bits
+            index += 1
 
     def _check_block(self, address: int, length: int) -> None:
         if address + length > int(self.size):

@@ -21,6 +21,10 @@ def compiled(target, source, optimize=True):
     return catalog.assemble(PLATFORMS[target], emit_text(source, "asm", target, optimize))
 
 
+def frame_lines(machine):
+    return [machine.image.line_at(frame.pc) for frame in machine.frames()]
+
+
 def visible_state(machine, extent=8192):
     """All that a debugger can see of a machine, with the two ends of its memory."""
     top = len(getattr(machine, "memory", ()))

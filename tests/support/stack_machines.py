@@ -58,7 +58,7 @@ def run_function(target, main):
         codes += [_support(target).code(name) for name in code.functions if all(name != each.name for each in codes)]
     listing = backend.link(codes, [], main.name, lambda origin: "")
     run = run_assembly(target, listing.text())
-    run.cause = listing.lines[run.machine.active_lines()[0]].trap or run.cause
+    run.cause = listing.lines[run.machine.image.line_at(run.machine.pc)].trap or run.cause
     return run
 
 

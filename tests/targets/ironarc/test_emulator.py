@@ -5,7 +5,7 @@ from cix.source.errors import InputError
 from cix.targets import catalog
 from cix.targets.ironarc.target import assemble
 from cix.targets.machine import MemoryConsole
-from tests.support.machines import load
+from tests.support.machines import frame_lines, load
 
 START = "globals: 700\nmain:\nmov QWORD eax ebp\nmov QWORD eax esp\n"
 
@@ -76,12 +76,12 @@ def test_a_failure_has_a_cause_and_a_line(code, cause, line):
     machine = finished(code + " | end", memory=4096)
     assert machine.status in ("error", "fault")
     assert cause in machine.cause
-    assert machine.active_lines() == [line]
+    assert frame_lines(machine) == [line]
 
 
-def test_active_lines_go_outwards_through_the_calls():
+def test_frames_go_outwards_through_the_calls():
     machine = finished("call outer | end | outer: | call inner | ret | inner: | modl BYTE 1 0 eax | ret")
-    assert machine.active_lines() == [10, 7, 4]
+    assert frame_lines(machine) == [10, 7, 4]
 
 
 def test_devices_that_a_program_names_are_attached():

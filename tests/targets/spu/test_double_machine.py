@@ -6,7 +6,7 @@ from cix.source.errors import InputError
 from cix.targets.machine import MemoryConsole
 from cix.targets.spu_double.assembler import assemble
 from cix.targets.spu_double.emulator import EMPTY_STACK, NOT_A_NUMBER
-from tests.support.machines import load
+from tests.support.machines import frame_lines, load
 from tests.support.reference import vectors
 from tests.support.stack_machines import run_assembly
 
@@ -73,10 +73,10 @@ def test_jf_jumps_on_fridays():
     assert (run("jf end, push 1, out, end:, hlt").output == "") == (time.localtime().tm_wday == 4)
 
 
-def test_the_active_lines_hold_only_calls_that_are_open():
+def test_the_frames_hold_only_calls_that_are_open():
     machine = load("call a\ncall b\na:\npop rhx\njmp rhx\nb:\ncall a\npush -nan", MemoryConsole(), target="spu-double")
     machine.run(100)
-    assert machine.active_lines() == [7, 1]
+    assert frame_lines(machine) == [7, 1]
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ from cix.source.errors import InputError
 from cix.targets.machine import MemoryConsole
 from cix.targets.spu.assembler import assemble
 from cix.targets.spu.instructions import MNEMONICS, OUT
-from tests.support.machines import load
+from tests.support.machines import frame_lines, load
 from tests.support.reference import vectors
 from tests.support.stack_machines import RecordingConsole, run_assembly
 
@@ -58,10 +58,10 @@ def test_a_short_stack_is_reported_and_the_program_goes_on():
     assert run.notices[-1] == "line 2: the stack has too few values\n"
 
 
-def test_the_active_lines_lead_from_the_fault_outwards():
+def test_the_frames_lead_from_the_fault_outwards():
     machine = load("CALL a\n: a\nCALL b\n: b PUSH 0 PUSH 0\nDIV", MemoryConsole(), target="spu")
     machine.run(100)
-    assert (machine.active_lines(), machine.steps) == ([4, 2, 0], 5)
+    assert (frame_lines(machine), machine.steps) == ([4, 2, 0], 5)
 
 
 @pytest.mark.parametrize(

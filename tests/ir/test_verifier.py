@@ -3,10 +3,10 @@
 import pytest
 
 from cix.ir import verifier
-from cix.ir.instructions import Function, Instruction, Op, Origin, Relation
+from cix.ir.instructions import Function, Global, Instruction, Op, Origin, Relation
 from cix.ir.passes import pipeline
 from cix.ir.values import BYTE_POINTER, F32, F64, I32, I64, U8, Constant, GlobalAddress, Register, Slot, SlotAddress
-from cix.ir.verifier import SIGNATURES, InvalidIR, verify
+from cix.ir.verifier import SIGNATURES, InvalidIR, verify, verify_global
 from tests.support.programs import open_source
 
 HERE = Origin("f", 0, 0)
@@ -90,6 +90,12 @@ def test_a_register_may_be_assigned_on_each_path_apart():
     del function.instructions[4]
     with pytest.raises(InvalidIR, match="read before"):
         verify(function, "a pass")
+
+
+@pytest.mark.parametrize("offset, value, fault", [(0, N, "only a function has"), (4, ONE, "outside its size of 4")])
+def test_a_broken_global_is_rejected(offset, value, fault):
+    with pytest.raises(InvalidIR, match=fault):
+        verify_global(Global("g", 4, [(offset, value)], HERE))
 
 
 def test_every_operation_has_a_signature():

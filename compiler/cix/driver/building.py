@@ -121,6 +121,8 @@ class Builder:
                 continue
             item = live[name] = self._item(name)
             if isinstance(item, Global):
+                if verifier.IS_ENABLED:
+                    verifier.verify_global(item)
                 wanted += _names_among([value for _, value in item.values])
             elif generates:
                 code = self._code(item)

@@ -1,4 +1,4 @@
-"""The IR verifier: checks that a function keeps the promises of `instructions.py` and `values.py`.
+"""The IR verifier: checks that functions and globals keep the promises of `instructions.py` and `values.py`.
 
 With `CIX_VERIFY_IR=1`, as in the tests, it runs after lowering and after each pass of the optimiser.
 """
@@ -10,7 +10,7 @@ from typing import Final
 
 from cix.ir.analysis.cfg import Graph
 from cix.ir.analysis.liveness import Liveness
-from cix.ir.instructions import Function, Instruction, Op, Relation
+from cix.ir.instructions import Function, Global, Instruction, Op, Relation
 from cix.ir.values import (
     BYTE_POINTER,
     CELL_POINTER,
@@ -132,6 +132,15 @@ def verify(function: Function, after: str) -> None:
         position = verifier.position
         at = "" if position < 0 else f", instruction {position} ({function.instructions[position].op.value})"
         raise InvalidIR(f"after {after}, in `{function.name}`{at}: {fault}") from None
+
+
+def verify_global(variable: Global) -> None:
+    """Raises `InvalidIR` unless the global starts with constants and static addresses alone, all inside it."""
+    for offset, value in variable.values:
+        if isinstance(value, (Register, SlotAddress)):
+            raise InvalidIR(f"`{variable.name}` starts with a value that only a function has")
+        if not 0 <= offset < variable.size:
+            raise InvalidIR(f"`{variable.name}` has a value at {offset}, outside its size of {variable.size}")
 
 
 class _Verifier:

@@ -1,6 +1,6 @@
 import * as path from "node:path";
 import * as vscode from "vscode";
-import type { Problem } from "./server";
+import type { Problem } from "./results";
 
 export function messageOf(error: unknown): string {
   return inert(error instanceof Error ? error.message : String(error));

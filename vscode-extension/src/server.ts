@@ -4,33 +4,14 @@ import {
   LanguageClient,
   type LanguageClientOptions,
   type Position,
-  type Range,
   type StaticFeature,
 } from "vscode-languageclient/node";
 import type { Installer } from "./installer";
 import { findInstallation, type Installation, type Program } from "./locating";
 import { messageOf } from "./messages";
+import type { Emitted, Settings } from "./results";
 
 export const LANGUAGES = ["cix", "ironarc-asm", "spu-asm"];
-
-export interface Problem {
-  uri: string;
-  range: Range;
-  message: string;
-}
-
-export interface Emitted {
-  target: string;
-  /** Null if there are errors. */
-  text: string | null;
-  sourceMap: { line: number; uri: string; range: Range }[];
-  errors: Problem[];
-}
-
-export interface Settings {
-  target: string;
-  optimize: 0 | 1;
-}
 
 /** The language server's process: starting it, and the commands that it offers. */
 export class Server implements vscode.Disposable {

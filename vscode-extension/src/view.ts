@@ -1,6 +1,7 @@
 import * as vscode from "vscode";
 import { describeProblem, messageOf } from "./messages";
-import type { Emitted, Server } from "./server";
+import type { Emitted } from "./results";
+import type { Server } from "./server";
 import { languageOf } from "./stages";
 
 /** One stage of one source file, as the server last gave it. Lines count from 0. */

@@ -1,12 +1,13 @@
 PYTHON ?= python3
 EXTENSION := vscode-extension
 
-# Two environments: the source as it stands, and a copy compiled by mypyc.
+# Three environments: the source as it stands, a copy compiled by mypyc, and the source with its oldest dependencies.
 DEVELOPMENT := .venv
 COMPILED := .venv-compiled
+OLDEST := .venv-oldest
 SOURCES := $(shell find compiler server -name '*.py' -o -name '*.cix' -o -name '*.toml')
 
-.PHONY: demo bench fuzz test test-compiled test-editors compiled vsix lint lint-extension clean
+.PHONY: demo bench fuzz test test-compiled test-oldest test-editors compiled vsix lint lint-extension clean
 
 demo: $(DEVELOPMENT)/installed
 	@$(DEVELOPMENT)/bin/python examples/demo.py
@@ -17,6 +18,10 @@ test: $(DEVELOPMENT)/installed
 test-compiled: compiled
 	$(COMPILED)/bin/cix --version | grep compiled
 	$(COMPILED)/bin/pytest -n auto $(ARGS)
+
+# The tests that reach a dependency: the server's, which also run programs, and those of files' encodings.
+test-oldest: $(OLDEST)/installed
+	$(OLDEST)/bin/pytest -n auto tests/server tests/cli/test_ordinary_files.py $(ARGS)
 
 test-editors: vsix
 	$(PYTHON) tests/editors/install.py
@@ -54,7 +59,7 @@ lint-extension: $(EXTENSION)/node_modules/installed
 	cd $(EXTENSION) && npm run --silent lint
 
 clean:
-	rm -rf $(DEVELOPMENT) $(COMPILED) build dist $(EXTENSION)/dist $(EXTENSION)/node_modules $(EXTENSION)/cix.vsix
+	rm -rf $(DEVELOPMENT) $(COMPILED) $(OLDEST) build dist $(EXTENSION)/dist $(EXTENSION)/node_modules $(EXTENSION)/cix.vsix
 
 $(DEVELOPMENT)/installed: pyproject.toml
 	$(PYTHON) -m venv $(DEVELOPMENT)
@@ -67,6 +72,12 @@ $(COMPILED)/installed: pyproject.toml setup.py $(SOURCES)
 	$(COMPILED)/bin/pip wheel --quiet --no-deps --wheel-dir dist .
 	$(COMPILED)/bin/pip uninstall --quiet --yes cix
 	$(COMPILED)/bin/pip install --quiet "$$(echo dist/*.whl)[test]"
+	touch $@
+
+$(OLDEST)/installed: pyproject.toml .ci/lowest-versions
+	$(PYTHON) -m venv $(OLDEST)
+	$(OLDEST)/bin/python .ci/lowest-versions > $(OLDEST)/constraints.txt
+	$(OLDEST)/bin/pip install --quiet --constraint $(OLDEST)/constraints.txt --editable '.[test]'
 	touch $@
 
 $(DEVELOPMENT)/editors: $(DEVELOPMENT)/installed

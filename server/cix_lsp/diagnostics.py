@@ -47,26 +47,22 @@ class Ledger:
         """Starts to bring every file up to date, giving up the last attempt. Call it after any change."""
         if self._job is not None:
             self._job.cancel()
-        started = self._server.queue.start(self._refresh_open_files())
-        if not started.has_ended:
-            self._job = started
+        self._job = self._server.queue.start(self._refresh())
 
-    def _refresh_open_files(self) -> Steps[None]:
-        """Shows the open files' diagnostics, the file edited last first, and then queues the other files'."""
+    def _refresh(self) -> Steps[None]:
+        """Shows the open files' diagnostics, the file edited last first, and then the other files'."""
         server = self._server
         self._first_pass.report(0, len(server.folders.files))
         done: set[str] = set()
         for path in list(reversed(server.files.buffers)):
-            if done:
-                yield
             diagnostics = yield from self._own_diagnostics(path)
             if diagnostics is not None:
                 self._show(path, diagnostics)
                 done.add(path)
-        self._job = server.queue.add(self._refresh_other_files(done), Priority.BACKGROUND)
-
-    def _refresh_other_files(self, done: set[str]) -> Steps[None]:
-        server = self._server
+                if len(done) == 1:  # Requests usually follow an edit at once.
+                    server.queue.end_slice()
+            yield
+        server.queue.set_priority(Priority.BACKGROUND)
         roots, others = yield from self._check_programs(done)
         for path in (others.keys() | self._shown.keys()) - done:
             self._show(path, others.get(path, []))

@@ -32,7 +32,7 @@ class Priority(Enum):
 class Job:
     def __init__(self, steps: Steps[None], priority: Priority) -> None:
         self.steps: Final = steps
-        self.patience: Final[float] = priority.value
+        self.priority = priority
         self.has_ended = False
 
     def cancel(self) -> None:
@@ -47,6 +47,7 @@ class WorkQueue:
         self.slice_seconds: Final = slice_seconds
         self._long_slice_seconds: Final = long_slice_seconds
         self._slice_end = 0.0
+        self._running: Job | None = None
         # A heap. The count keeps equal deadlines in order, since some systems' clocks are coarse.
         self._waiting: Final[list[tuple[float, int, Job]]] = []
         self._count = 0
@@ -55,7 +56,7 @@ class WorkQueue:
         return not self._waiting
 
     def add(self, steps: Steps[None], priority: Priority) -> Job:
-        """Queues a job. Another job may call this, to go on at a lower priority."""
+        """Queues a job, whose first slice waits its turn."""
         job = Job(steps, priority)
         self._wait(job)
         return job
@@ -86,7 +87,17 @@ class WorkQueue:
         """Lets the running job go on for longer, so that small work answers for just the text that was asked about."""
         self._slice_end = time.monotonic() + self._long_slice_seconds
 
+    def end_slice(self) -> None:
+        """Has the running job paused at its next `yield`."""
+        self._slice_end = 0.0
+
+    def set_priority(self, priority: Priority) -> None:
+        """Changes the running job's priority, for work whose later stages are less urgent."""
+        assert self._running is not None
+        self._running.priority = priority
+
     def _run(self, job: Job) -> None:
+        self._running = job
         self._slice_end = time.monotonic() + self.slice_seconds
         try:
             for _ in job.steps:
@@ -95,8 +106,10 @@ class WorkQueue:
                     return
         except Exception:
             logger.exception("background work failed")
+        finally:
+            self._running = None
         job.has_ended = True
 
     def _wait(self, job: Job) -> None:
         self._count += 1
-        heappush(self._waiting, (time.monotonic() + job.patience, self._count, job))
+        heappush(self._waiting, (time.monotonic() + job.priority.value, self._count, job))

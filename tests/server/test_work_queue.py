@@ -79,6 +79,20 @@ def test_a_job_may_lengthen_its_slice(clock, queue):
     assert len(clock.log) == 13
 
 
+def test_a_job_may_step_back_after_its_urgent_part(clock, queue):
+    def diagnose():
+        clock.log.append("urgent ")
+        queue.set_priority(Priority.IDLE)
+        queue.end_slice()
+        yield
+        clock.log.append(" deep")
+
+    queue.start(diagnose())
+    queue.add(clock.job("b", 5), Priority.BACKGROUND)
+    drain(queue)
+    assert "".join(clock.log) == "urgent bbbbb deep"
+
+
 def test_a_fault_ends_one_job_and_is_logged(clock, queue, caplog):
     faulty = queue.add((1 // 0 for _ in "x"), Priority.FOREGROUND)
     queue.add(clock.job("a", 2), Priority.FOREGROUND)

@@ -142,7 +142,10 @@ class Ledger:
             del self._shown[path]
 
     def _encode_changed(self, shown: _Shown, new: list[Diagnostic]) -> list[Encoded]:
-        """The compiler gives the same object again for an unchanged diagnostic, and most edits change one short run."""
+        """Encodes a file's diagnostics, reusing the text of those that are shown already.
+
+        The compiler gives the same object again for an unchanged diagnostic, and most edits change one short run.
+        """
         old = shown.diagnostics
         start, old_end, new_end = 0, len(old), len(new)
         while start < old_end and start < new_end and old[start] is new[start]:
@@ -169,7 +172,10 @@ def _are_equal(old: list[Encoded], new: list[Encoded]) -> bool:
 
 
 def _within_limit(diagnostics: list[Diagnostic]) -> list[Diagnostic]:
-    """Every keystroke sends a file's whole list again. Errors go first, and one more entry counts what is left out."""
+    """Cuts a flood of diagnostics short, since every keystroke sends a file's whole list again.
+
+    Errors go first, and one more entry counts what is left out.
+    """
     if len(diagnostics) <= _MAX_SHOWN:
         return diagnostics
     ranked = [each for severity in (ERROR, WARNING) for each in diagnostics if each.severity == severity]
@@ -180,7 +186,7 @@ def _within_limit(diagnostics: list[Diagnostic]) -> list[Diagnostic]:
 
 
 def _tolerate(error: Exception, path: str) -> None:
-    """A fault of ours in one file, or its vanishing, must not cost the others their diagnostics."""
+    """Logs a failure to check one file, unless it has only vanished. The others still get their diagnostics."""
     if not isinstance(error, FileError):
         logger.error("cannot check %s", path, exc_info=error)
 

@@ -89,7 +89,7 @@ class Folders:
         return [*self._folders.values(), *self._nearby.values()]
 
     def _cover_open_files(self, others: Sequence[str] = ()) -> bool:
-        """Keeps just the searches that these and the open files need. Gives whether the source files have changed."""
+        """Keeps just the searches that the open files and `others` need. Gives whether the source files changed."""
         earlier, self._nearby = self._nearby, {}
         for path in sorted(self._workspace.files.open_sources().union(others)):
             self._cover(path, earlier)

@@ -24,7 +24,7 @@ class Positions:
         return self.to_compiler(path, position.line, position.character)
 
     def to_compiler(self, path: str, line: int, character: int) -> tuple[int, int]:
-        """A position inside a character means the start of that character."""
+        """Converts a client's position to code points. One inside a character means the start of that character."""
         text = self._line_to_convert(path, line)
         if text is None:
             return line, character

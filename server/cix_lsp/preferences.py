@@ -38,7 +38,7 @@ class Preferences:
             self._pushed = {}
 
     def compiler_settings(self, folder: str) -> tuple[Settings, list[str]]:
-        """What the layers come to, and what is wrong in them. Paths start from `folder`."""
+        """Merges the layers, and lists what is wrong in them. Paths start from `folder`."""
         settings = Settings()
         messages: list[str] = []
         for layer in self._layers():
@@ -55,12 +55,15 @@ class Preferences:
         return {kind: value for table in tables for kind, value in table.items() if isinstance(value, bool)}
 
     def _layers(self) -> list[Json]:
-        """Lowest first. A push announces a change, so the pulled layer may be behind it until it is asked for again."""
+        """The layers of settings, lowest first.
+
+        A push announces a change, so the pulled layer may be behind it until it is asked for again.
+        """
         return [self._initial, self._pulled, self._pushed]
 
 
 def _own_settings(sent: object) -> Json | None:
-    """Editors send the settings either under `cix` or bare. None if there are none of either kind."""
+    """Picks out our settings, which editors send either under `cix` or bare. None if there are none."""
     if not isinstance(sent, dict):
         return None
     if SECTION in sent:

@@ -6,7 +6,7 @@ import os
 
 
 def is_running(process: int) -> bool:
-    """False where we cannot tell. On Windows the probe would end the process, so only a closed input counts there."""
+    """Whether the process is known to be running. Always False on Windows, where the probe would end it."""
     if os.name != "posix" or process <= 0:
         return False
     try:

@@ -23,13 +23,19 @@ logger = logging.getLogger(__name__)
 
 
 def connect(input: int, output: int) -> Connection:
-    """Windows cannot poll a pipe, and a terminal that is made non-blocking stays so for the shell."""
+    """Makes a polled connection where that is possible, and otherwise one with a reading thread.
+
+    Windows cannot poll a pipe, and a terminal that is made non-blocking stays so for the shell.
+    """
     can_poll = os.name == "posix" and not os.isatty(output)
     return PolledConnection(input, output) if can_poll else ThreadedConnection(input, output)
 
 
 class Connection:
-    """Each kind goes on reading while a write waits, since a client may finish its own writing before it reads."""
+    """Reads and writes framed messages.
+
+    Each kind goes on reading while a write waits, since a client may finish its own writing before it reads.
+    """
 
     def __init__(self, input: int, output: int) -> None:
         self.is_closed = False
@@ -68,7 +74,7 @@ class Connection:
 
 
 class PolledConnection(Connection):
-    """Needs no thread. Waking one more for each message would take longer than most answers."""
+    """Polls with `select`, since waking a thread for each message would take longer than most answers."""
 
     def __init__(self, input: int, output: int) -> None:
         super().__init__(input, output)

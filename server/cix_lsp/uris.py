@@ -21,7 +21,7 @@ class Uris:
         self._spellings: Final[dict[str, str]] = {}
 
     def path(self, uri: str) -> str:
-        """A buffer with no file behind it, such as `untitled:1`, goes by its URI."""
+        """The canonical path of a URI. A buffer with no file behind it, such as `untitled:1`, goes by its URI."""
         path = self._paths.get(uri)
         if path is not None:
             return path
@@ -60,7 +60,10 @@ class Uris:
 
 
 def file_path(uri: str, on_windows: bool) -> str:
-    """Of a `file:` URI. Unlike pygls's, this knows `localhost`, and keeps the bytes of a name that is not UTF-8."""
+    """The path in a `file:` URI.
+
+    Unlike pygls's function, this knows `localhost`, and keeps the bytes of a name that is not UTF-8.
+    """
     parts = urlsplit(uri)
     host, path = unquote(parts.netloc), unquote(parts.path, errors="surrogateescape")
     if host.lower() not in ("", "localhost"):

@@ -22,5 +22,5 @@ def code_actions(server: CixServer, params: lsp.CodeActionParams) -> list[Json]:
 
 
 def _is_wanted(kind: str, context: lsp.CodeActionContext) -> bool:
-    """Asking for a kind, such as `source`, asks for the kinds below it too."""
+    """Whether the client asks for this kind of action, or for one above it, such as `source`."""
     return not context.only or any(f"{kind}.".startswith(f"{wanted}.") for wanted in context.only)

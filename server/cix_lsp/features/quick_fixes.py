@@ -16,7 +16,7 @@ QUICK_FIX: Final = lsp.CodeActionKind.QuickFix.value
 
 
 def quick_fix_actions(server: CixServer, params: lsp.CodeActionParams) -> list[Json]:
-    """A client that takes only commands gets none."""
+    """Lists the quick fixes in the range. A client that takes only commands gets none."""
     if not server.supports("text_document.code_action.code_action_literal_support"):
         return []
     actions = _actions(server, params)

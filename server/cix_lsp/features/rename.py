@@ -47,7 +47,10 @@ def handle_rename(server: CixServer, params: lsp.RenameParams) -> Steps[object]:
 
 
 def handle_moves(server: CixServer, params: lsp.RenameFilesParams) -> Json | None:
-    """A move cannot be refused, so where includes may be missed, the user is told."""
+    """Gives the edits that keep includes right when files move.
+
+    A move cannot be refused, so where includes may be missed, the user is told.
+    """
     moves = {server.uris.path(file.old_uri): server.uris.path(file.new_uri) for file in params.files}
 
     def steps() -> Steps[Json | None]:
@@ -78,7 +81,10 @@ def _at_current_name(
 
 
 def _mention_unreadable(server: CixServer) -> None:
-    """Nothing known leads to these, but one might hold another program that shares an edited file."""
+    """Warns of the files and folders that could not be read.
+
+    Nothing known leads to these, but one might hold another program that shares an edited file.
+    """
     paths = server.folders.unreadable()
     if paths:
         more = f" and {len(paths) - 1:,} more" if len(paths) > 1 else ""

@@ -74,7 +74,7 @@ def _flat(server: CixServer, capability: str, entry: Entry) -> Json:
 
 
 def _kind(server: CixServer, capability: str, entry: Entry) -> int:
-    """`Struct` is the only kind of ours that the first version of the protocol lacks."""
+    """The entry's symbol kind. `Struct` becomes `Class` for a client that knows only the protocol's first kinds."""
     kind = _KINDS[entry.kind]
     if kind is lsp.SymbolKind.Struct and kind not in server.supports(f"{capability}.symbol_kind.value_set", []):
         return lsp.SymbolKind.Class.value

@@ -50,7 +50,7 @@ def run_program(server: CixServer, argument: Json) -> Steps[Json]:
 
 
 def run_and_show(server: CixServer, argument: Json) -> Steps[Json]:
-    """For a client with no plugin of ours: the end of the output, and how the run ended, appear as a message."""
+    """Runs the program, and shows its outcome and last output as a message, for a client with no plugin of ours."""
     result = yield from run_program(server, argument)
     output, errors = result["stdout"].rstrip("\n"), result["errors"]
     if len(output) > _MOST_SHOWN_CHARACTERS:

@@ -27,14 +27,20 @@ EMIT_ASSEMBLY: Final = "source.emitAssembly"
 
 
 def assembly_actions(server: CixServer, uri: str) -> list[Json]:
-    """A bare command, which every client can read: lsprotocol's misreads a code action that holds one."""
+    """Offers "Emit assembly" to a client with no view for it.
+
+    It is a bare command, which every client can read: lsprotocol's misreads a code action that holds one.
+    """
     if server.client_has_command("cix.showAssembly") or not os.path.isabs(server.uris.path(uri)):
         return []
     return [{"title": "Emit assembly", "command": "cix.writeAssembly", "arguments": [{"uri": uri}]}]
 
 
 def write_beside_source(server: CixServer, argument: Json) -> Steps[Json]:
-    """Some clients only log a command's failure, so a refusal is also shown as a message."""
+    """Writes the program's assembly beside its source, and shows the file.
+
+    Some clients only log a command's failure, so a refusal is also shown as a message.
+    """
     try:
         path = yield from _write(server, argument)
     except (RequestFailed, FileError, UsageError) as error:

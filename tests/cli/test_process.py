@@ -102,6 +102,12 @@ def test_an_endless_run_that_nobody_reads_still_writes_its_report(closed_pipe):
     assert json.loads(Path("out").read_text())["status"] == "interrupted"
 
 
+def test_output_that_has_nowhere_to_go_is_a_failure():
+    closed = {"stdout": None, "preexec_fn": lambda: os.close(1)}
+    assert call("cix build good.cix", **closed).returncode == 2
+    assert call("cix build good.cix -o out", **closed).returncode == 0
+
+
 def test_an_endless_trace_ends_too(closed_pipe):
     assert impatient("run endless.cix --trace", stdout=subprocess.DEVNULL, stderr=closed_pipe) == 141
 

@@ -18,7 +18,7 @@ def start(program: str, command: Callable[[list[str]], int], argv: list[str] | N
         return guarded(program, lambda: command(argv))
     # The trees hold no cycles, so the collector would only pause.
     gc.disable()
-    sys.stdout = output = Stream(sys.stdout)
+    sys.stdout = output = Stream(sys.stdout, is_needed=True)
     sys.stderr = errors = Stream(sys.stderr)
     try:
         status = guarded(program, lambda: command(sys.argv[1:]))

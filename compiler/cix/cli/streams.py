@@ -11,9 +11,10 @@ from typing import TextIO
 class Stream(TextIOWrapper):
     """A standard stream that never raises. Once it cannot be written, it remembers why and drops all that follows."""
 
-    def __init__(self, inherited: TextIO | None) -> None:
-        """Wraps a stream of the process. One that was closed before the start is None."""
-        descriptor = os.open(os.devnull, os.O_WRONLY) if inherited is None else inherited.fileno()
+    def __init__(self, inherited: TextIO | None, is_needed: bool = False) -> None:
+        """Wraps a stream of the process. One that was closed at the start is None, and fails if it `is_needed`."""
+        mode = os.O_RDONLY if is_needed else os.O_WRONLY
+        descriptor = os.open(os.devnull, mode) if inherited is None else inherited.fileno()
         is_prompt = isinstance(inherited, TextIOWrapper) and (inherited.line_buffering or inherited.write_through)
         # Buffered even under PYTHONUNBUFFERED, since it is the buffer that carries on after a short write.
         buffer = open(descriptor, "wb", closefd=False)  # noqa: SIM115

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from cix.driver.checking import check_file
 from cix.driver.errors import BuildError, UsageError
 from cix.driver.inputs import Inputs
-from cix.driver.running import Run
 from cix.driver.stages import STAGES, Request, emit
+from cix.execution.running import Run
 from cix.source.diagnostics import Diagnostic, from_input_error
 from cix.source.errors import InputError
 from cix.source.files import FileError

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from cix.driver.running import Run
+from cix.execution.running import Run
 from cix.source.errors import InputError
 from tests.support.reference import reference_file, vectors
 from tests.support.stack_machines import RecordingConsole

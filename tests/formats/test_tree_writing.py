@@ -5,8 +5,8 @@ import re
 import pytest
 
 from cix.driver.errors import BuildError
-from cix.driver.running import Run
 from cix.driver.stages import Request, emit
+from cix.execution.running import Run
 from cix.formats.tree import nodes
 from cix.formats.tree.reading import read_tree
 from cix.semantics import arithmetic

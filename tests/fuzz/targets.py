@@ -11,8 +11,8 @@ from pathlib import Path
 
 from cix.driver.errors import BuildError
 from cix.driver.inputs import Inputs
-from cix.driver.running import Run
 from cix.driver.stages import Request, emit
+from cix.execution.running import Run
 from cix.semantics.hardware import built_in_hardware
 from cix.source.diagnostics import from_input_error
 from cix.source.encodings import decode

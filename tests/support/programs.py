@@ -3,10 +3,10 @@
 import os
 from dataclasses import dataclass
 
-from cix.driver.failures import Failure
 from cix.driver.inputs import Inputs
-from cix.driver.running import Run
 from cix.driver.stages import Request, emit
+from cix.execution.backtraces import Failure
+from cix.execution.running import Run
 from cix.targets.machine import MemoryConsole
 from cix.workspace.settings import Settings
 from cix.workspace.workspace import Workspace

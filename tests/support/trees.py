@@ -3,7 +3,7 @@
 import re
 
 from cix.driver.inputs import Inputs
-from cix.driver.running import Run
+from cix.execution.running import Run
 from cix.targets.machine import MemoryConsole
 from cix.workspace.settings import Settings
 from cix.workspace.workspace import Workspace

@@ -17,9 +17,9 @@ from cix.cli.outputs import write_output
 from cix.cli.status import OUTPUT_UNREAD
 from cix.cli.streams import Stream
 from cix.driver.errors import UsageError
-from cix.driver.failures import Failure
 from cix.driver.inputs import Input
-from cix.driver.running import INTERRUPTED, Run
+from cix.execution.backtraces import Failure
+from cix.execution.running import INTERRUPTED, Run
 from cix.source.files import read_bytes
 from cix.source.interrupts import Unwinding
 from cix.source.rendering import display_path, harmless, render_location
@@ -60,7 +60,7 @@ def _run(input: Input, arguments: Namespace, frames: FrameFolder | None) -> int:
     running = Run(input, console, arguments.max_steps, arguments.memory, storage)
     advance = partial(running.advance, _SLICE)
     if arguments.trace:
-        from cix.driver.tracing import Tracer
+        from cix.execution.tracing import Tracer
 
         advance = partial(Tracer(input, running, console.notice).advance, _TRACED_SLICE)
     if frames is not None:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Final
 
 from cix.driver.errors import BuildError
-from cix.driver.places import Places
 from cix.driver.programs import Program, support_program
+from cix.driver.source_map import Places
 from cix.ir import verifier
 from cix.ir.instructions import SUPPORT_PREFIX, Function, Global
 from cix.ir.passes.pipeline import inlinable_body, optimize

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cix.driver.places import Places
+from cix.driver.source_map import Places
 from cix.driver.stages import Output, Request
 from cix.ir.instructions import Function, Global
 from cix.ir.printing import function_lines, global_lines

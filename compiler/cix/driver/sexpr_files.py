@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 
 from cix.driver.inputs import Input, Inputs, fixed_platform
-from cix.driver.places import Places
 from cix.driver.programs import FileProgram
+from cix.driver.source_map import Places
 from cix.driver.stages import Output, Request
 from cix.formats.cursor import Malformed
 from cix.formats.sexpr.reading.program import read_program

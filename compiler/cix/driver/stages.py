@@ -9,7 +9,7 @@ from typing import Final
 from cix.driver.building import Builder
 from cix.driver.errors import BuildError, UsageError
 from cix.driver.inputs import Input
-from cix.driver.places import Places
+from cix.driver.source_map import Places
 from cix.ir.instructions import Origin
 from cix.source.locations import Location
 from cix.source.steps import Steps, finish

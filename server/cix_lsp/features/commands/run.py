@@ -24,7 +24,7 @@ from cix_lsp.positions import Json
 from cix_lsp.server import CixServer
 
 if TYPE_CHECKING:
-    from cix.driver.running import Run
+    from cix.execution.running import Run
 
 _DEFAULT_MAX_STEPS: Final = 100_000_000
 _MAX_OUTPUT_CHARACTERS: Final = 1 << 20
@@ -32,7 +32,7 @@ _MOST_SHOWN_CHARACTERS: Final = 1_000
 
 
 def run_program(server: CixServer, argument: Json) -> Steps[Json]:
-    from cix.driver.running import Run
+    from cix.execution.running import Run
 
     path = path_in(server, argument)
     max_steps = field(argument, "maxSteps", int)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Final
 
 from cix.driver.errors import UsageError
-from cix.driver.failures import CallSites, Failure
 from cix.driver.inputs import Input
+from cix.execution.backtraces import CallSites, Failure
 from cix.semantics.platform import Platform
 from cix.source.errors import InputError
 from cix.source.problems import quoted

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from cix.driver.inputs import Inputs
-from cix.driver.running import Run
+from cix.execution.running import Run
 from cix.source.languages import language_of
 from cix.targets.machine import MemoryConsole
 from cix.workspace.settings import Settings

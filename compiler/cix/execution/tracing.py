@@ -11,8 +11,8 @@ from typing import Final
 
 from cix.driver.errors import UsageError
 from cix.driver.inputs import Input
-from cix.driver.running import Run
-from cix.driver.watching import Watch
+from cix.execution.running import Run
+from cix.execution.watching import Watch
 from cix.ir.instructions import Origin
 from cix.semantics import typed
 from cix.semantics.symbols import Local

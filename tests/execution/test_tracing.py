@@ -2,8 +2,8 @@ import re
 
 import pytest
 
-from cix.driver.running import Run
-from cix.driver.tracing import Tracer
+from cix.execution.running import Run
+from cix.execution.tracing import Tracer
 from cix.targets.machine import MemoryConsole
 from tests.support.programs import TARGETS, open_source, run
 

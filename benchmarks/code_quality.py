@@ -39,7 +39,7 @@ def measure(assembly: str) -> Measurement:
     machine.run(MAX_STEPS)
     if machine.status != HALTED:
         sys.exit(f"a program did not halt: {machine.cause or machine.status}")
-    code_start = int.from_bytes(image[HEADER_SIZE - 8 : HEADER_SIZE], "little")
+    code_start = int.from_bytes(image.content[HEADER_SIZE - 8 : HEADER_SIZE], "little")
     return Measurement(machine.result(), machine.steps, len(image.content) - code_start)
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from cix.driver.checking import check_file
 from cix.driver.errors import BuildError, UsageError
+from cix.driver.executable import link
 from cix.driver.inputs import Inputs
 from cix.driver.stages import STAGES, Request, emit
 from cix.execution.running import Run
@@ -85,7 +86,7 @@ def run(
         raise ValueError("`max_steps` must be a count of steps")
     console = MemoryConsole(stdin)
     with _Session(path, text, settings) as session:
-        running = Run(Inputs(session.workspace).open(session.path, session.settings), console, max_steps)
+        running = Run(link(Inputs(session.workspace).open(session.path, session.settings)), console, max_steps)
         running.finish()
         failure = running.failure()
     error = None if failure is None else "\n".join([failure.cause, *failure.chain(str)])

@@ -107,11 +107,11 @@ def test_source_text_stays_inside_its_comment():
     assert all(line.isprintable() for line in text.split("\n"))
 
 
-def test_a_function_has_its_size_and_its_variables_places():
+def test_a_function_has_its_size_and_its_variables_homes():
     source = "int f(int n) { int m = n; return m; }"
-    code = open_source(source, optimize=False).builder.code("f")
-    assert code.instruction_count > 0
-    assert set(code.places) == {source.index("n)"), source.index("m =")}
+    builder = open_source(source, optimize=False).builder
+    assert builder.code("f").instruction_count > 0
+    assert set(builder.homes("f")) == {source.index("n)"), source.index("m =")}
 
 
 def errors_of(source, kind="asm", target="ironarc"):

@@ -2,8 +2,10 @@ import os
 
 import pytest
 
+from cix.driver.executable import link
 from cix.driver.inputs import Inputs
 from cix.execution.running import Run
+from cix.execution.tracing import Tracer
 from cix.source.languages import language_of
 from cix.targets.machine import MemoryConsole
 from cix.workspace.settings import Settings
@@ -27,9 +29,10 @@ void main() {
 def test_a_failure_names_its_cause_and_every_call_inlined_or_not(target, optimize):
     outcome = run(DIVIDES, target, optimize)
     assert (outcome.values, outcome.exit_code, outcome.failure.cause) == (["1"], 70, "division by zero")
-    assert outcome.failure.chain(os.path.basename) == [
-        "in `divide` at main.cix:2:35",
-        "called from a function literal in `main` at main.cix:6:33",
+    chain = outcome.failure.chain(os.path.basename)
+    assert [line.partition(", with f = ")[0] for line in chain] == [
+        "in `divide` at main.cix:2:35, with n = 7",
+        "called from a function literal in `main` at main.cix:6:33, with n = 7",
         "called from `apply` at main.cix:3:42",
         "called from `main` at main.cix:6:10",
     ]
@@ -70,7 +73,7 @@ def test_the_step_limit_is_exact(target):
 
 
 def test_a_run_proceeds_in_slices_and_can_be_given_up():
-    running = Run(open_source("void main() {\n while (true) {} }"), MemoryConsole())
+    running = Run(link(open_source("void main() {\n while (true) {} }")), MemoryConsole())
     assert running.advance(100)
     assert running.failure() is None
     running.stop("interrupted", "interrupted")
@@ -78,22 +81,49 @@ def test_a_run_proceeds_in_slices_and_can_be_given_up():
     assert (running.machine.steps, running.exit_code(), running.failure().calls[0].location.line) == (100, 130, 1)
 
 
-def test_a_detached_run_outlives_edits():
+def test_a_run_outlives_edits_and_its_workspace():
     workspace = Workspace()
     workspace.open(PATH, DIVIDES)
-    running = Run(Inputs(workspace).open(PATH, Settings()), MemoryConsole())
-    running.detach()
-    workspace.open(PATH, "")
+    executable = link(Inputs(workspace).open(PATH, Settings(optimize=False)))
+    workspace.open(PATH, "\n\n" + DIVIDES.replace("zero", "nought"))
     workspace.unit(PATH)
-    running.finish()
+    workspace.keep_only(set())
+    running, trace = Run(executable, MemoryConsole()), []
+    assert not Tracer(running, trace.append).advance(10_000)
     assert [call.location.line for call in running.failure().calls] == [1, 5, 2, 5]
+    assert trace[-1].split(maxsplit=1) == ["main.cix:2:", "static int divide(int n) { return n / zero; }\n"]
+
+
+@pytest.mark.parametrize("optimize", [False, True])
+def test_a_failure_in_the_library_leads_with_the_users_line(optimize):
+    source = "#include <std/io.cix>\nvoid main() {\n print((byte*)4000000000); }"
+    failure = run(source, optimize=optimize).failure
+    assert (failure.location.path, failure.location.line) == (PATH, 2)
+    assert failure.chain(os.path.basename)[0].startswith("in `string_length` at <std/string.cix>:")
+
+
+@everywhere
+def test_outer_calls_show_their_arguments_and_no_stale_ones(target, optimize):
+    source = """struct Point { int x; int y; }
+        int zero;
+        int down(Point at, int n, int total) {
+            for (int i = 0; i < n; i++) { total += i; }
+            if (n == 0) { return at.x / zero; }
+            at.x++;
+            @out(down(at, n - 1, total));
+            return total;
+        }
+        void main() { Point at = {1, 2}; down(at, 3, 10); }"""
+    inner, outer, _ = run(source, target, optimize).failure.chain(os.path.basename)
+    assert inner.endswith((", with at = {4, 2}, n = 0, total = 14", "n = 0, total = ?"))
+    assert outer.endswith(" (3 times), last with at = {4, 2}, n = 1, total = 14")
 
 
 def steps_in_a_slice_with_no_time(name, text, target):
     workspace = Workspace(Settings(target=target))
     path = os.path.join(os.path.dirname(PATH), name)
     workspace.open_as(language_of(path), path, text)
-    running = Run(Inputs(workspace).open(path, Settings()), MemoryConsole())
+    running = Run(link(Inputs(workspace).open(path, Settings())), MemoryConsole())
     assert running.advance(20)
     assert running.advance(1000, seconds=0)
     return running.machine.steps - 20

@@ -2,17 +2,19 @@ import re
 
 import pytest
 
+from cix.driver.executable import link
 from cix.execution.running import Run
 from cix.execution.tracing import Tracer
 from cix.targets.machine import MemoryConsole
+from cix.version import is_compiled
 from tests.support.programs import TARGETS, open_source, run
 
 
 def trace(source, target="ironarc"):
     """Each line's number, with the call that it starts or the changes that it made."""
     input, lines = open_source(source, target, optimize=False), []
-    running = Run(input, MemoryConsole())
-    assert not Tracer(input, running, lines.append).advance(100_000)
+    running = Run(link(input), MemoryConsole())
+    assert not Tracer(running, lines.append).advance(100_000)
     assert running.machine.steps == run(source, target, optimize=False).steps
     return [re.sub(r"main.cix:(\d+): +(?:(?=->)|.*\| |.*)", r"\1 ", line).strip() for line in lines]
 
@@ -47,7 +49,7 @@ def test_lines_calls_and_changes(target):
         "14",
         "3 -> move(p = ADDRESS, by = {-1, 2, 0})",
         "4 calls = 1",
-        "5",
+        "5 p->y[1] = 4294967294",
         "6",
         "14 point.y[1] = 4294967294",
         *["15 n = 5, i = 1", "15 n = 10, i = 2", "15"],
@@ -78,3 +80,62 @@ def test_large_values_are_abridged_and_floats_are_shown():
         "5 third = 0.333333343",
         "6",
     ]
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_the_library_is_stepped_over_and_the_heap_is_named_as_in_the_source(target):
+    source = """#include <std/memory.cix>
+        struct Node { int value; Node* next; int more[5]; }
+        Node made(int value) { Node node = {value}; return node; }
+        void main() {
+            Node* a = malloc(sizeof(Node));
+            a->value = 5;
+            a->next = malloc(sizeof(Node));
+            a->next->value += a->value++;
+            *a->next = made(8);
+            *a = *a->next;
+            a->more[a->value - 7] = 3; free(a);
+        }"""
+    lines = [re.sub(r"(a|next) = \w+", r"\1 = ADDRESS", line).replace("0x0", "0") for line in trace(source, target)]
+    assert lines == [
+        "4 -> main()",
+        "5 a = ADDRESS",
+        "6 a->value = 5",
+        "7 a->next = ADDRESS",
+        "8 a->value = 6, a->next->value = 5",
+        "9",
+        "3 -> made(value = 8)",
+        "3 node = {8, 0, 0, 0, 0, 0, 0}",
+        "9 *a->next = {8, 0, 0, 0, 0, 0, 0}",
+        "10 *a = {8, 0, 0, 0, 0, 0, 0}",
+        "11 a->more[a->value - 7] = 3",
+        "12",
+    ]
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_what_the_library_changes_shows_on_the_line_that_called_it(target):
+    source = """#include <std/memory.cix>
+        int from[2] = {1, 2};
+        int next() { static int count; return ++count; }
+        void main() {
+            int to[2];
+            memory_copy(to, from, sizeof(to));
+            from[0] = next() + next();
+        }"""
+    assert trace(source, target)[2:] == [
+        "6 to[0] = 1, to[1] = 2",
+        *["7", "3 -> next()", "3 count = 1", "3 -> next()", "3 count = 2", "7 from[0] = 3"],
+        "8",
+    ]
+
+
+def test_a_line_reads_no_more_of_a_large_global_than_was_written():
+    source = "int large[100000]; void main() { for (int i = 0; i < 50; i++) { large[i * 999] = i + 1; } }"
+    running, sizes = Run(link(open_source(source, optimize=False)), MemoryConsole()), []
+    if is_compiled():
+        pytest.skip("compiled methods cannot be replaced")
+    read = running.machine.read
+    running.machine.read = lambda address, size: (sizes.append(size), read(address, size))[1]
+    assert not Tracer(running, lambda line: None).advance(100_000)
+    assert 400_000 < sum(sizes) < 420_000

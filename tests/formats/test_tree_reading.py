@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from cix.driver.executable import link
 from cix.execution.running import Run
 from cix.source.errors import InputError
 from tests.support.reference import reference_file, vectors
@@ -87,7 +88,7 @@ def test_a_false_do_if_stops_the_program_after_its_body(path):
 def test_the_first_global_is_the_screen(path):
     console = RecordingConsole()
     content = program("(6 (11 screen #1) #255) (73 - #30) (72 - -)", "(4 (15 screen #36000) -) (2 other #1)")
-    Run(open_file(path, content), console).finish()
+    Run(link(open_file(path, content)), console).finish()
     assert console.frames[0][2][:9] == bytes([0, 0, 0, 0, 0, 255, 0, 0, 0])
 
 
@@ -173,4 +174,4 @@ def test_a_frame_rate_must_fit_an_integer(path):
 
 def test_a_failure_names_a_function_in_full(path):
     outcome = run_file(path, program("(16 a.b -)", "(5 (15 a.b -) (71 - (23 #0 #0)))"), optimize=False)
-    assert [call.function for call in outcome.failure.calls[:2]] == ["`a.b`", "`main`"]
+    assert [call.function.title for call in outcome.failure.calls[:2]] == ["`a.b`", "`main`"]

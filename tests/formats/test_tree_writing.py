@@ -5,6 +5,7 @@ import re
 import pytest
 
 from cix.driver.errors import BuildError
+from cix.driver.executable import link
 from cix.driver.stages import Request, emit
 from cix.execution.running import Run
 from cix.formats.tree import nodes
@@ -120,7 +121,7 @@ def test_a_program_still_draws(tmp_path):
     text = "int rgb = 0x010203; void main() { @fps(30); @pixel(1, 0, rgb); @pixel(200, 0, rgb); @show(); }"
     for kind, name in ENDINGS.items():
         console = RecordingConsole()
-        Run(open_file(tmp_path / name, written(text, kind)), console).finish()
+        Run(link(open_file(tmp_path / name, written(text, kind))), console).finish()
         assert console.frames[0][2][: 200 * 180 * 3].rstrip(b"\0") == bytes([0, 0, 0, 1, 2, 3])
 
 

@@ -10,7 +10,8 @@ from functools import cache, partial
 from pathlib import Path
 
 from cix.driver.errors import BuildError
-from cix.driver.inputs import Inputs
+from cix.driver.executable import link
+from cix.driver.inputs import Inputs, SourceInput
 from cix.driver.stages import Request, emit
 from cix.execution.running import Run
 from cix.semantics.hardware import built_in_hardware
@@ -84,11 +85,12 @@ def _check(path, settings):
 def _build_and_run(path, settings, is_direct=False):
     workspace = Workspace(settings)
     try:
-        input = Inputs(workspace).open(path, settings)
-        input.is_direct = is_direct
-        if input.unit is not None:
+        inputs = Inputs(workspace)
+        inputs.direct_mode = is_direct
+        input = inputs.open(path, settings)
+        if isinstance(input, SourceInput):
             _show(input.unit.diagnostics(), workspace)
-        running = Run(input, MemoryConsole("3\n-4.5\nword\n"), _MAX_STEPS)
+        running = Run(link(input), MemoryConsole("3\n-4.5\nword\n"), _MAX_STEPS)
     except BuildError as error:
         assert error.diagnostics
         _show(error.diagnostics, workspace)

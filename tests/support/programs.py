@@ -3,6 +3,7 @@
 import os
 from dataclasses import dataclass
 
+from cix.driver.executable import link
 from cix.driver.inputs import Inputs
 from cix.driver.stages import Request, emit
 from cix.execution.backtraces import Failure
@@ -43,7 +44,7 @@ def emit_text(text, kind, target="ironarc", optimize=True, checked=False, functi
 def run(text, target="ironarc", optimize=True, checked=False, stdin="", max_steps=20_000_000, memory=None):
     """Raises `BuildError`, whose message lists the diagnostics, if the program has errors."""
     console = MemoryConsole(stdin)
-    running = Run(open_source(text, target, optimize, checked), console, max_steps, memory)
+    running = Run(link(open_source(text, target, optimize, checked)), console, max_steps, memory)
     running.finish()
     return Outcome(console.output(), running.status, running.exit_code(), running.machine.steps, running.failure())
 

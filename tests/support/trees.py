@@ -2,6 +2,7 @@
 
 import re
 
+from cix.driver.executable import link
 from cix.driver.inputs import Inputs
 from cix.execution.running import Run
 from cix.targets.machine import MemoryConsole
@@ -61,6 +62,6 @@ def open_file(path, content, documented=False, optimize=True):
 
 def run_file(path, content, stdin="", documented=False, optimize=True):
     console = MemoryConsole(stdin)
-    running = Run(open_file(path, content, documented, optimize), console, 50_000_000)
+    running = Run(link(open_file(path, content, documented, optimize)), console, 50_000_000)
     running.finish()
     return Outcome(console.output(), running.status, running.exit_code(), running.machine.steps, running.failure())

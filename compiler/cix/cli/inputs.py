@@ -11,7 +11,7 @@ from cix.cli.options import add_source_options, settings_from, show_diagnostics
 from cix.cli.outputs import refuse_overwriting
 from cix.cli.status import PROGRAM_HAS_ERRORS
 from cix.driver.errors import BuildError, UsageError
-from cix.driver.inputs import Input, Inputs
+from cix.driver.inputs import Input, Inputs, SourceInput
 from cix.source.diagnostics import ERROR, Diagnostic, from_input_error
 from cix.source.errors import InputError
 from cix.source.languages import IRONARC_ASSEMBLY, IRONARC_EXECUTABLE, PROGRAM_ENDINGS, language_of
@@ -58,12 +58,12 @@ def with_input(
         inputs = [*named, *workspace.files.watched_paths()]
         for output, kind in outputs.items():
             refuse_overwriting(output, kind, inputs)
-        if input.unit is not None:
+        if isinstance(input, SourceInput):
             input.unit.keeps_trees = True
             show(input.unit.diagnostics())
         status = command(input)
         # The early stages can be written for a program with errors.
-        return PROGRAM_HAS_ERRORS if input.unit is not None and input.unit.has_errors() else status
+        return PROGRAM_HAS_ERRORS if isinstance(input, SourceInput) and input.unit.has_errors() else status
     except BuildError as error:
         show(error.diagnostics)
     except InputError as error:
@@ -81,6 +81,5 @@ def _open(arguments: Namespace, path: str, workspace: Workspace, language: str |
     settings.checked = arguments.checked or None
     inputs = Inputs(workspace)
     inputs.documented_numbering = arguments.numbering == "documented"
-    input = inputs.open(path, settings, language)
-    input.is_direct = arguments.direct
-    return input
+    inputs.direct_mode = arguments.direct
+    return inputs.open(path, settings, language)

@@ -17,7 +17,8 @@ from cix.cli.outputs import write_output
 from cix.cli.status import OUTPUT_UNREAD
 from cix.cli.streams import Stream
 from cix.driver.errors import UsageError
-from cix.driver.inputs import Input
+from cix.driver.executable import Executable, link
+from cix.driver.inputs import Input, SourceInput
 from cix.execution.backtraces import Failure
 from cix.execution.running import INTERRUPTED, Run
 from cix.source.files import read_bytes
@@ -55,14 +56,16 @@ def run(arguments: Namespace) -> int:
 def _run(input: Input, arguments: Namespace, frames: FrameFolder | None) -> int:
     if frames is not None and not input.platform.has_screen:
         raise UsageError(f"`--frames` needs a screen, which the target `{input.platform.name}` lacks")
+    if arguments.trace and not isinstance(input, SourceInput):
+        raise UsageError("only Cix source can be traced")
     storage = None if arguments.storage is None else read_bytes(arguments.storage)
     console = ProcessConsole(frames)
-    running = Run(input, console, arguments.max_steps, arguments.memory, storage)
+    running = Run(link(input), console, arguments.max_steps, arguments.memory, storage)
     advance = partial(running.advance, _SLICE)
     if arguments.trace:
         from cix.execution.tracing import Tracer
 
-        advance = partial(Tracer(input, running, console.notice).advance, _TRACED_SLICE)
+        advance = partial(Tracer(running, console.notice).advance, _TRACED_SLICE)
     if frames is not None:
         frames.prepare()
     writes_files = frames is not None or arguments.report is not None
@@ -78,7 +81,7 @@ def _run(input: Input, arguments: Namespace, frames: FrameFolder | None) -> int:
     sys.stdout.flush()
     failure = running.failure()
     if failure is not None and (writes_files or not is_cut_short):
-        _show_failure(failure, input)
+        _show_failure(failure, running.executable)
     if arguments.report is not None:
         import json
 
@@ -106,14 +109,12 @@ def _dropped_writes() -> int:
     return sum(stream.dropped_writes for stream in (sys.stdout, sys.stderr) if isinstance(stream, Stream))
 
 
-def _show_failure(failure: Failure, input: Input) -> None:
-    if not failure.calls:
-        print(harmless(f"{display_path(input.path)}: run-time error: {failure.cause}"), file=sys.stderr)
+def _show_failure(failure: Failure, executable: Executable) -> None:
+    location, line_text = failure.location, executable.debug.line_text
+    if location is None:
+        print(harmless(f"{display_path(executable.path)}: run-time error: {failure.cause}"), file=sys.stderr)
         return
-    location = failure.calls[0].location
-    sys.stderr.write(
-        render_location(location, "run-time error", failure.cause, input.line_text, uses_color(sys.stderr))
-    )
+    sys.stderr.write(render_location(location, "run-time error", failure.cause, line_text, uses_color(sys.stderr)))
     for line in failure.chain(display_path):
         print("  " + harmless(line), file=sys.stderr)
 

@@ -7,7 +7,7 @@ from typing import Final
 
 from cix.driver.errors import BuildError
 from cix.driver.programs import Program, support_program
-from cix.driver.source_map import Places
+from cix.driver.source_map import SourceMap
 from cix.ir import verifier
 from cix.ir.instructions import SUPPORT_PREFIX, Function, Global
 from cix.ir.passes.pipeline import inlinable_body, optimize
@@ -18,7 +18,9 @@ from cix.source.diagnostics import Diagnostic
 from cix.source.interrupts import allow_interrupts
 from cix.targets import catalog
 from cix.targets.backend import Backend, CannotGenerate, Code
+from cix.targets.debug.functions import CompiledFunction
 from cix.targets.listing import Listing
+from cix.targets.storage import Home
 
 
 class _Built:
@@ -29,6 +31,7 @@ class _Built:
         self.looked_up: Final[dict[str, Function | Global | None]] = {}
         self.final = lowered
         self.code: Code | None = None
+        self.compiled: CompiledFunction | None = None
 
 
 class Builder:
@@ -43,23 +46,28 @@ class Builder:
         self._inlinable: Final[dict[str, tuple[Function, Function | None]]] = {}
         self._backend: Backend | None = None
 
-    def link(self, needs_entry: bool = False, places: Places | None = None) -> Listing:
+    def link(self, needs_entry: bool = False, source_map: SourceMap | None = None) -> Listing:
         """The whole program's assembly."""
+        return self.link_items(self.live_items(needs_entry), source_map or SourceMap(self.program))
+
+    def live_items(self, needs_entry: bool) -> list[Function | Global]:
+        """Generates code for all that the program needs, and gives those items as they were lowered."""
         self._refuse_errors()
-        has_entry = self._has_entry()
-        if needs_entry and not has_entry:
+        if needs_entry and not self._has_entry():
             message = "there is no `main` function to start the program with"
             raise BuildError([Diagnostic(DiagnosticCode.MISSING_MAIN, self.program.start(), message)])
-        codes: list[Code] = []
-        globals: list[Global] = []
         try:
-            for item in self._live_items(generates=True):
-                if isinstance(item, Global):
-                    globals.append(item)
-                else:
-                    codes.append(self._code(item))
-            describe = (places or Places(self.program)).describe
-            return self._target().link(codes, globals, self.program.entry if has_entry else None, describe)
+            return self._live_items(generates=True)
+        except CannotGenerate as error:
+            raise BuildError([self._unsupported(error)]) from None
+
+    def link_items(self, items: list[Function | Global], source_map: SourceMap) -> Listing:
+        """Joins the `live_items` into one program's assembly."""
+        codes = [self._code(item) for item in items if isinstance(item, Function)]
+        globals = [item for item in items if isinstance(item, Global)]
+        entry = self.program.entry if self._has_entry() else None
+        try:
+            return self._target().link(codes, globals, entry, source_map.describe)
         except CannotGenerate as error:
             raise BuildError([self._unsupported(error)]) from None
 
@@ -75,16 +83,40 @@ class Builder:
     def show(self, name: str) -> Listing:
         """One function's assembly, to read. Its cost does not depend on the rest of the program."""
         code = self.code(name)
-        return Listing([]) if code is None else self._target().show(code, Places(self.program).describe)
+        return Listing([]) if code is None else self._target().show(code, SourceMap(self.program).describe)
 
     def code(self, name: str) -> Code | None:
-        """None if no function has the name."""
+        """One function's code, or None if no function has the name."""
         self._refuse_errors()
         item = self.program.find(name)
         try:
             return self._code(item) if isinstance(item, Function) else None
         except CannotGenerate as error:
             raise BuildError([self._unsupported(error)]) from None
+
+    def compiled(self, function: Function) -> CompiledFunction:
+        """What the debug information of one of the program's functions, or of a support routine, is made from."""
+        built = self._owner_of(function.name)._build(function)
+        if built.compiled is None:
+            built.compiled = CompiledFunction(function, built.final, self._target(), self.program.platform)
+        return built.compiled
+
+    def homes(self, name: str) -> dict[int, Home]:
+        """Where one function keeps its variables, by the offsets of their declarations. It links nothing."""
+        self._refuse_errors()
+        item = self.program.find(name)
+        if not isinstance(item, Function):
+            return {}
+        if self._build(item).compiled is None:
+            self.generated_count += 1
+        try:
+            return self.compiled(item).map().storage.by_declaration()
+        except CannotGenerate as error:
+            raise BuildError([self._unsupported(error)]) from None
+
+    def spell(self, home: Home) -> str:
+        """Names a register or a cell of the frame as the target's assembly does."""
+        return self._target().spell(home)
 
     def intermediate(self, name: str | None = None) -> list[Function | Global]:
         """The IR that the code generator is given: of the named item, or else of all that is live."""
@@ -102,7 +134,7 @@ class Builder:
         return isinstance(self.program.find(self.program.entry), Function)
 
     def _live_items(self, generates: bool) -> list[Function | Global]:
-        """In source order, then what else they need. Only generated code shows which support routines it calls."""
+        """The live items in source order, then what else they need. Only generated code shows its support routines."""
         names = self.program.names()
         live: dict[str, Function | Global] = {}
         for _ in self._search(names, live, generates):
@@ -113,7 +145,7 @@ class Builder:
     def _search(
         self, names: list[str], live: dict[str, Function | Global], generates: bool
     ) -> Iterator[Function | Global]:
-        """Fills `live`, an item a step."""
+        """Fills `live` with all that the program needs, and yields each item as it is found."""
         wanted = [self.program.entry] if self.optimizes and self._has_entry() else names.copy()
         # The list grows as the search goes on.
         for name in wanted:

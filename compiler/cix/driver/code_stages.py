@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cix.driver.source_map import Places
+from cix.driver.source_map import SourceMap
 from cix.driver.stages import Output, Request
 from cix.ir.instructions import Function, Global
 from cix.ir.printing import function_lines, global_lines
@@ -13,16 +13,16 @@ from cix.targets.listing import Line, Listing
 
 def write_assembly(request: Request) -> Steps[Output]:
     builder = request.builder()
-    places = Places(builder.program)
+    sources = SourceMap(builder.program)
     if request.function is not None:
-        return _output(builder.show(request.function), places)
+        return _output(builder.show(request.function), sources)
     if request.short_steps:
         for item in builder.prepare():
-            places.learn(item)
+            sources.fragment(item.origin.owner)
             yield
-    listing = builder.link(places=places)
+    listing = builder.link(source_map=sources)
     yield
-    return _output(listing, places)
+    return _output(listing, sources)
 
 
 def write_ir(request: Request) -> Steps[Output]:
@@ -32,7 +32,7 @@ def write_ir(request: Request) -> Steps[Output]:
             yield
     items = builder.intermediate(request.function)
     lines = yield from (_flow_graphs(items) if request.dot else _ir_lines(items))
-    return _output(Listing(lines), Places(builder.program))
+    return _output(Listing(lines), SourceMap(builder.program))
 
 
 def _ir_lines(items: list[Function | Global]) -> Steps[list[Line]]:
@@ -56,7 +56,7 @@ def _flow_graphs(items: list[Function | Global]) -> Steps[list[Line]]:
     return [*lines, Line(CLOSING)]
 
 
-def _output(listing: Listing, places: Places) -> Output:
+def _output(listing: Listing, sources: SourceMap) -> Output:
     output = Output(listing.text())
-    output.places, output.origins = places, [line.origin for line in listing.lines]
+    output.sources, output.origins = sources, [line.origin for line in listing.lines]
     return output

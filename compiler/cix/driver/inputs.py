@@ -12,8 +12,6 @@ from cix.driver.errors import BuildError, UsageError
 from cix.driver.programs import FileProgram, UnitProgram
 from cix.semantics.platform import PLATFORMS, Platform
 from cix.source import languages
-from cix.source.lines import split_lines
-from cix.source.locations import Location
 from cix.workspace.settings import Settings
 from cix.workspace.unit import Unit
 from cix.workspace.workspace import Workspace
@@ -31,27 +29,51 @@ _READERS: Final = {
 _MAX_BUILDERS: Final = 8
 
 
-class Input:
-    """A file, as far along as it already is: it has a builder, or assembly, or an executable image."""
+class CompiledInput:
+    """A file that goes through the builder."""
 
-    def __init__(self, path: str, platform: Platform) -> None:
+    def __init__(self, builder: Builder) -> None:
+        self.path: Final[str] = builder.program.path
+        self.platform: Final[Platform] = builder.program.platform
+        self.builder: Final = builder
+
+
+class SourceInput(CompiledInput):
+    """Cix source."""
+
+    def __init__(self, unit: Unit, builder: Builder) -> None:
+        super().__init__(builder)
+        self.unit: Final = unit
+
+
+class ForeignInput(CompiledInput):
+    """Another compiler's file, read into IR. `has_exit_code` if the result of its `main` is the exit status."""
+
+    def __init__(self, builder: Builder, has_exit_code: bool) -> None:
+        super().__init__(builder)
+        self.has_exit_code: Final = has_exit_code
+
+
+class AssemblyInput:
+    """Assembly text. `is_direct` if IronArc's assembler is to read it in direct mode."""
+
+    def __init__(self, path: str, platform: Platform, text: str, is_direct: bool = False) -> None:
         self.path: Final = path
         self.platform: Final = platform
-        # Cix source has this as well as a builder.
-        self.unit: Unit | None = None
-        self.builder: Builder | None = None
-        self.assembly: str | None = None
-        self.image: bytes | None = None
-        # Whether IronArc's assembler is to read it in direct mode.
-        self.is_direct = False
-        # Whether the result of `main` is the exit status.
-        self.has_exit_code = False
+        self.text: Final = text
+        self.is_direct: Final = is_direct
 
-    def line_text(self, location: Location) -> str:
-        if self.builder is not None:
-            return self.builder.program.line_text(location)
-        lines = split_lines(self.assembly or "")
-        return lines[location.line] if location.line < len(lines) else ""
+
+class BinaryInput:
+    """An executable file."""
+
+    def __init__(self, path: str, platform: Platform, content: bytes) -> None:
+        self.path: Final = path
+        self.platform: Final = platform
+        self.content: Final = content
+
+
+Input = SourceInput | ForeignInput | AssemblyInput | BinaryInput
 
 
 class Inputs:
@@ -61,10 +83,12 @@ class Inputs:
         self.workspace: Final = workspace
         # Whether tree and block IR files are numbered as upstream describes them, rather than as its tools do.
         self.documented_numbering = False
+        # Whether IronArc's assembly is read in direct mode.
+        self.direct_mode = False
         self._builders: Final[dict[tuple[Unit, bool, bool], Builder]] = {}
 
     def open(self, path: str, settings: Settings, language: str | None = None) -> Input:
-        """Raises `UsageError`, `FileError`, `BuildError` for its settings or, for a malformed file, `InputError`.
+        """Reads a file. Raises `UsageError`, `FileError`, `BuildError` for its settings, or `InputError`.
 
         Without a `language`, the ending decides. A buffer that is open as Cix needs no ending.
         """
@@ -79,7 +103,7 @@ class Inputs:
         return read(self, path, settings)
 
     def builder_for(self, unit: Unit, settings: Settings | None = None) -> Builder:
-        """At the level, and with the checks, that the settings choose."""
+        """The unit's builder at the level, and with the checks, that the settings choose."""
         chosen = self.chosen(unit.root, settings or Settings())
         optimizes, checked = chosen.optimize is True, chosen.checked is True
         key = (unit, optimizes, checked)
@@ -100,11 +124,7 @@ class Inputs:
 
 def read_source(inputs: Inputs, path: str, settings: Settings) -> Input:
     unit = inputs.workspace.unit(path, settings)
-    source = Input(path, unit.platform)
-    source.unit = unit
-    source.builder = inputs.builder_for(unit, settings)
-    source.has_exit_code = True
-    return source
+    return SourceInput(unit, inputs.builder_for(unit, settings))
 
 
 def read_spu_assembly(inputs: Inputs, path: str, settings: Settings) -> Input:
@@ -114,13 +134,11 @@ def read_spu_assembly(inputs: Inputs, path: str, settings: Settings) -> Input:
         platform = PLATFORMS[str(inputs.chosen(path, settings).target)]
     if platform.is_register_machine:
         raise UsageError("an .asm file is SPU assembly: say which with `--target spu` or `--target spu-double`")
-    source = Input(path, platform)
-    source.assembly = inputs.workspace.files.plain_text(path)
-    return source
+    return AssemblyInput(path, platform, inputs.workspace.files.plain_text(path))
 
 
 def fixed_platform(path: str, settings: Settings, platform: Platform) -> Platform:
-    """For a kind of file that only one target can run."""
+    """Gives the one target that can run this kind of file. Raises `UsageError` if the settings name another."""
     if settings.target is not None and settings.target != platform.name:
         ending = os.path.splitext(path)[1]
         raise UsageError(f"{ending} files are for the target `{platform.name}`, not `{settings.target}`")
@@ -128,7 +146,7 @@ def fixed_platform(path: str, settings: Settings, platform: Platform) -> Platfor
 
 
 def _refuse_bad_settings(workspace: Workspace, path: str, settings: Settings) -> None:
-    """For a file that has no unit to report them."""
+    """Raises for mistakes in the settings of a file that has no unit to report them."""
     if settings.checked:
         raise UsageError("only Cix source can be checked as it runs: other files have lost their bounds and signs")
     mistakes = workspace.settings_mistakes(path)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from cix.driver.errors import UsageError
-from cix.driver.inputs import Input, Inputs, fixed_platform
+from cix.driver.inputs import AssemblyInput, BinaryInput, Input, Inputs, fixed_platform
 from cix.driver.stages import Output, Request
 from cix.semantics.platform import IRONARC
 from cix.source.files import read_bytes
@@ -13,23 +13,20 @@ from cix.workspace.settings import Settings
 
 
 def read_assembly(inputs: Inputs, path: str, settings: Settings) -> Input:
-    source = Input(path, fixed_platform(path, settings, IRONARC))
-    source.assembly = inputs.workspace.files.plain_text(path)
-    return source
+    platform = fixed_platform(path, settings, IRONARC)
+    return AssemblyInput(path, platform, inputs.workspace.files.plain_text(path), inputs.direct_mode)
 
 
 def read_executable(inputs: Inputs, path: str, settings: Settings) -> Input:
-    source = Input(path, fixed_platform(path, settings, IRONARC))
-    source.image = read_bytes(path)
-    return source
+    return BinaryInput(path, fixed_platform(path, settings, IRONARC), read_bytes(path))
 
 
 def write_executable(request: Request) -> Steps[Output]:
     input = request.input
     if input.platform is not IRONARC:
         raise UsageError(f"only IronArc has an executable format; for `{input.platform.name}`, emit `asm`")
-    if input.assembly is not None:
-        return Output(data=target.assemble(input.assembly, input.is_direct).content)
+    if isinstance(input, AssemblyInput):
+        return Output(data=target.assemble(input.text, input.is_direct).content)
     listing = request.builder().link(needs_entry=True)
     yield
     return Output(data=target.assemble(listing.text()).content)

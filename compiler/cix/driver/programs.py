@@ -12,7 +12,9 @@ from cix.ir.lowering.items import lower
 from cix.semantics.hardware import built_in_hardware
 from cix.semantics.platform import Platform
 from cix.semantics.typed import Definitions
+from cix.semantics.types import Layout
 from cix.source.diagnostics import ERROR, Diagnostic
+from cix.source.fragments import Fragment
 from cix.source.lines import LineIndex
 from cix.source.locations import Location
 from cix.targets.catalog import support_folder
@@ -24,7 +26,7 @@ _LITERAL: Final = re.compile(r"\.literal\.\d+$")
 
 
 class Program:
-    """A function or a global is the same object for as long as it is valid, so caches can go by identity."""
+    """Gives IR by name. A function or a global is the same object for as long as it is valid, for caches' sake."""
 
     def __init__(self, path: str, platform: Platform, entry: str = "main") -> None:
         self.path: Final = path
@@ -40,18 +42,35 @@ class Program:
     def find(self, name: str) -> Function | Global | None: ...
 
     @abstractmethod
-    def locate(self, origin: Origin) -> Location | None:
-        """None for code that the compiler added."""
+    def fragment(self, owner: str) -> Fragment | None:
+        """The text that the offsets of a function's or a global's origins count in. None for support code."""
 
     @abstractmethod
     def line_text(self, location: Location) -> str: ...
 
+    @abstractmethod
+    def text(self, path: str) -> str:
+        """The whole of one of the program's files."""
+
+    @abstractmethod
+    def layouts(self) -> dict[str, Layout]:
+        """The layout of every struct, by its name."""
+
+    def locate(self, origin: Origin) -> Location | None:
+        """The source of an instruction. None for support code."""
+        fragment = self.fragment(origin.owner)
+        return None if fragment is None else fragment.location(origin.start, origin.end)
+
+    def function_name(self, link_name: str) -> str:
+        """A function's name in the source."""
+        return link_name
+
     def function_title(self, link_name: str) -> str:
-        """What a message calls it."""
+        """What a message calls a function."""
         return f"`{link_name}`"
 
     def errors(self) -> list[Diagnostic]:
-        """While there are any, nothing may be looked up."""
+        """The program's errors. While there are any, nothing may be looked up."""
         return []
 
     def forget_deleted(self) -> None:
@@ -83,17 +102,29 @@ class UnitProgram(Program):
         module = self._module(definitions)
         return module.functions.get(name) or module.globals.get(name)
 
-    def locate(self, origin: Origin) -> Location | None:
-        if origin.owner.startswith(SUPPORT_PREFIX):
+    def fragment(self, owner: str) -> Fragment | None:
+        item = None if owner.startswith(SUPPORT_PREFIX) else self.unit.owner(owner)
+        if item is None:
             return None
-        return self.unit.locate(origin.owner, origin.start, origin.end)
+        document, chunk = item.part.document, item.part.chunk
+        return Fragment(document.path, document.line_of(chunk), chunk.column, chunk.lines())
 
     def line_text(self, location: Location) -> str:
         return self.unit.line_text(location)
 
+    def text(self, path: str) -> str:
+        document = self.unit.document(path)
+        return "" if document is None else document.text()
+
+    def layouts(self) -> dict[str, Layout]:
+        found = {item.name: self.unit.declarations.layout(item.name) for item in self.unit.items() if item.is_struct}
+        return {name: layout for name, layout in found.items() if layout is not None}
+
+    def function_name(self, link_name: str) -> str:
+        return "literal" if _LITERAL.search(link_name) else _item_name(link_name)
+
     def function_title(self, link_name: str) -> str:
-        """A link name may go on with a file's name, if it is static, and with `.literal.N`."""
-        name = link_name.partition(":")[0].partition(".")[0]
+        name = _item_name(link_name)
         return f"a function literal in `{name}`" if _LITERAL.search(link_name) else f"`{name}`"
 
     def errors(self) -> list[Diagnostic]:
@@ -120,10 +151,13 @@ class UnitProgram(Program):
 class FileProgram(Program):
     """A file of another format, lowered as a whole. Its origins are offsets in its text."""
 
-    def __init__(self, path: str, platform: Platform, entry: str, text: str, module: Module) -> None:
+    def __init__(
+        self, path: str, platform: Platform, entry: str, text: str, module: Module, layouts: dict[str, Layout]
+    ) -> None:
         super().__init__(path, platform, entry)
         self._module: Final = module
-        self._lines: Final = LineIndex(text)
+        self._layouts: Final = layouts
+        self._whole: Final = Fragment(path, 0, 0, LineIndex(text))
 
     def names(self) -> list[str]:
         return [*self._module.globals, *self._module.functions]
@@ -131,13 +165,22 @@ class FileProgram(Program):
     def find(self, name: str) -> Function | Global | None:
         return self._module.functions.get(name) or self._module.globals.get(name)
 
-    def locate(self, origin: Origin) -> Location | None:
-        if self.find(origin.owner) is None:
-            return None
-        return Location(self.path, *self._lines.position(origin.start), *self._lines.position(origin.end))
+    def fragment(self, owner: str) -> Fragment | None:
+        return None if self.find(owner) is None else self._whole
 
     def line_text(self, location: Location) -> str:
-        return self._lines.line_text(location.line)
+        return self._whole.lines.line_text(location.line)
+
+    def text(self, path: str) -> str:
+        return self._whole.lines.text
+
+    def layouts(self) -> dict[str, Layout]:
+        return self._layouts
+
+
+def _item_name(link_name: str) -> str:
+    """The name of a top-level item. Its link names go on with a file's name, if it is static, and `.literal.N`."""
+    return link_name.partition(":")[0].partition(".")[0]
 
 
 def support_program(platform: Platform) -> Program:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 
-from cix.driver.inputs import Input, Inputs, fixed_platform
+from cix.driver.inputs import ForeignInput, Input, Inputs, fixed_platform
 from cix.driver.programs import FileProgram
-from cix.driver.source_map import Places
+from cix.driver.source_map import SourceMap
 from cix.driver.stages import Output, Request
 from cix.formats.cursor import Malformed
 from cix.formats.sexpr.reading.program import read_program
@@ -19,15 +19,15 @@ from cix.workspace.settings import Settings
 
 
 def read_sexpr_file(inputs: Inputs, path: str, settings: Settings) -> Input:
-    source = Input(path, fixed_platform(path, settings, IRONARC))
+    platform = fixed_platform(path, settings, IRONARC)
     text = inputs.workspace.files.plain_text(path)
     try:
-        module = lower(read_program(text), IRONARC)
+        definitions = read_program(text)
+        module = lower(definitions, platform)
     except Malformed as error:
         raise error.located(text) from None
-    source.builder = inputs.file_builder(FileProgram(path, IRONARC, "main", text, module), settings)
-    source.has_exit_code = True
-    return source
+    program = FileProgram(path, platform, "main", text, module, definitions.layouts)
+    return ForeignInput(inputs.file_builder(program, settings), has_exit_code=True)
 
 
 def write_sexpr(request: Request) -> Steps[Output]:
@@ -40,5 +40,5 @@ def write_sexpr(request: Request) -> Steps[Output]:
     yield from writer.write([item for _, item in items if request.function in (None, item.link_name)])
     text = "".join([line + "\n" for line in writer.lines])
     output = Output(text, text.encode("latin-1"))
-    output.places, output.origins = Places(request.builder().program), writer.origins
+    output.sources, output.origins = SourceMap(request.builder().program), writer.origins
     return output

@@ -1,4 +1,4 @@
-"""Where generated code came from: its place in the source, and the comment that quotes that line."""
+"""Finds where generated code came from: its location, and the comment that quotes that line."""
 
 from __future__ import annotations
 
@@ -6,42 +6,40 @@ import os
 from typing import Final
 
 from cix.driver.programs import Program
-from cix.ir.instructions import Function, Global, Origin
+from cix.ir.instructions import Origin
+from cix.source.fragments import Fragment
 from cix.source.lines import excerpt
 from cix.source.locations import Location
 
 
-class Places:
-    """Valid until the program is edited. Finding places is most of a link's cost, so `learn` can do it beforehand."""
+class SourceMap:
+    """Valid until the program is edited. It asks the program once for each function's or global's fragment."""
 
     def __init__(self, program: Program) -> None:
         self._program: Final = program
-        self._learned: Final[dict[Origin, tuple[Location | None, str]]] = {}
+        self._fragments: Final[dict[str, Fragment | None]] = {}
         # Origins come in runs on one line.
-        self._last_quoted: Location | None = None
-        self._last_comment = ""
+        self._quoted_path = ""
+        self._quoted_line = -1
+        self._comment = ""
 
-    def learn(self, item: Function | Global) -> None:
-        inner = [instruction.origin for instruction in item.instructions] if isinstance(item, Function) else []
-        for origin in [item.origin, *inner]:
-            if origin not in self._learned:
-                location = self._program.locate(origin)
-                self._learned[origin] = (location, self._comment(location))
+    def fragment(self, owner: str) -> Fragment | None:
+        if owner not in self._fragments:
+            self._fragments[owner] = self._program.fragment(owner)
+        return self._fragments[owner]
 
     def locate(self, origin: Origin) -> Location | None:
-        learned = self._learned.get(origin)
-        return self._program.locate(origin) if learned is None else learned[0]
+        fragment = self.fragment(origin.owner)
+        return None if fragment is None else fragment.location(origin.start, origin.end)
 
     def describe(self, origin: Origin) -> str:
-        learned = self._learned.get(origin)
-        return self._comment(self._program.locate(origin)) if learned is None else learned[1]
-
-    def _comment(self, location: Location | None) -> str:
-        if location is None:
+        """The comment that quotes the origin's line, or "" for support code."""
+        fragment = self.fragment(origin.owner)
+        if fragment is None:
             return ""
-        last = self._last_quoted
-        if last is None or last.line != location.line or last.path != location.path:
-            text = excerpt(self._program.line_text(location))
-            self._last_quoted = location
-            self._last_comment = f"{excerpt(os.path.basename(location.path))}:{location.line + 1}: {text}"
-        return self._last_comment
+        path, line = fragment.path, fragment.line + fragment.lines.line_at(origin.start)
+        if line != self._quoted_line or path != self._quoted_path:
+            text = excerpt(self._program.line_text(Location(path, line, 0, line, 0)))
+            self._quoted_path, self._quoted_line = path, line
+            self._comment = f"{excerpt(os.path.basename(path))}:{line + 1}: {text}"
+        return self._comment

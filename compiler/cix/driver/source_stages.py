@@ -40,7 +40,7 @@ def write_tokens(request: Request) -> Steps[Output]:
     lines: list[tuple[Part | None, Entry]] = []
     for part, tokens in _tokens(request):
         for token in tokens:
-            lines.append((part, _placed(part, describe_token(token), token.start, token.end)))
+            lines.append((part, _located(part, describe_token(token), token.start, token.end)))
         yield
     return _View(lines)
 
@@ -58,7 +58,7 @@ def write_postfix(request: Request) -> Steps[Output]:
     lines: list[tuple[Part | None, Entry]] = []
     for item in _items(request):
         for entry in _postfix(request.unit(), item).expressions:
-            lines.append((item.part, _placed(item.part, entry.text, entry.start, entry.end)))
+            lines.append((item.part, _located(item.part, entry.text, entry.start, entry.end)))
         yield
     return _View(lines)
 
@@ -70,7 +70,7 @@ def write_ast(request: Request) -> Steps[Output]:
 
 
 def ast_as_data(request: Request) -> dict[str, object]:
-    """The same tree, ready for JSON."""
+    """The tree of the `ast` stage, ready for JSON."""
     unit = request.sound_unit()
     return {"element": "Program", "children": [_as_data(item.part, _elements(unit, item)) for item in _items(request)]}
 
@@ -120,10 +120,10 @@ def _own_tokens(item: Item) -> list[Token]:
     return [token for token in item.part.tokens if item.syntax.start <= token.start < item.syntax.end]
 
 
-def _placed(part: Part, text: str, start: int, end: int) -> Entry:
+def _located(part: Part, text: str, start: int, end: int) -> Entry:
     location = part.location(start, end)
-    place = f"{os.path.basename(location.path)}:{location.line + 1}:{location.column + 1}"
-    return Entry(harmless(f"{place:<19} {text}"), start, end)
+    label = f"{os.path.basename(location.path)}:{location.line + 1}:{location.column + 1}"
+    return Entry(harmless(f"{label:<19} {text}"), start, end)
 
 
 def _postfix(unit: Unit, item: Item) -> Postfix:
@@ -144,24 +144,23 @@ def _elements(unit: Unit, item: Item) -> Entry:
 
 
 def _scopes(builder: Builder) -> Scopes:
-    """Kept out of the generator: compiled, a closure there would hold the very locals that hold it."""
+    """Makes the writer of scopes, outside the generator: compiled, a closure there would make a cycle."""
 
-    def places_in(function: str) -> dict[int, str]:
-        code = builder.code(function)
-        return {} if code is None else code.places
+    def homes_in(function: str) -> dict[int, str]:
+        return {declared: builder.spell(home) for declared, home in builder.homes(function).items()}
 
     # One function's scopes need the program linked only if it has a `static` local.
     link = cache(builder.link)
-    return Scopes(builder.program.platform, places_in, lambda name: link().addresses.get(name))
+    return Scopes(builder.program.platform, homes_in, lambda name: link().addresses.get(name))
 
 
 def _as_data(part: Part, entry: Entry) -> dict[str, object]:
-    place = part.location(entry.start, entry.end)
+    location = part.location(entry.start, entry.end)
     return {
         "element": entry.text,
-        "file": os.path.basename(place.path),
-        "line": place.line + 1,
-        "column": place.column + 1,
+        "file": os.path.basename(location.path),
+        "line": location.line + 1,
+        "column": location.column + 1,
         "children": [_as_data(part, child) for child in entry.children],
     }
 

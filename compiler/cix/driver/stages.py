@@ -8,8 +8,8 @@ from typing import Final
 
 from cix.driver.building import Builder
 from cix.driver.errors import BuildError, UsageError
-from cix.driver.inputs import Input
-from cix.driver.source_map import Places
+from cix.driver.inputs import CompiledInput, Input, SourceInput
+from cix.driver.source_map import SourceMap
 from cix.ir.instructions import Origin
 from cix.source.locations import Location
 from cix.source.steps import Steps, finish
@@ -39,7 +39,7 @@ STAGES: Final = {
     "statements": Stage("cix.driver.source_stages:write_statements", "statements nested by their brackets"),
     "postfix": Stage("cix.driver.source_stages:write_postfix", "each expression in postfix form"),
     "ast": Stage("cix.driver.source_stages:write_ast", "the tree, with types", has_graph=True),
-    "scopes": Stage("cix.driver.source_stages:write_scopes", "scopes, and variables' places", has_graph=True),
+    "scopes": Stage("cix.driver.source_stages:write_scopes", "scopes, and variables' storage", has_graph=True),
     "sexpr": Stage("cix.driver.sexpr_files:write_sexpr", "the S-expressions of cm68/ccc", target="ironarc"),
     "tree": Stage("cix.driver.tree_files:write_tree", "a tree file of ralex2304/Lang", target="spu-double"),
     "block-ir": Stage("cix.driver.tree_files:write_blocks", "its block IR file", target="spu-double"),
@@ -60,54 +60,54 @@ class Request:
         self.short_steps: Final = short_steps
 
     def unit(self) -> Unit:
-        if self.input.unit is None:
+        if not isinstance(self.input, SourceInput):
             raise UsageError(f"`{self.kind}` can be made only from Cix source")
         return self.input.unit
 
     def sound_unit(self) -> Unit:
-        """Raises `BuildError` if it has errors."""
+        """The unit. Raises `BuildError` if it has errors."""
         unit, errors = self.unit(), self.builder().program.errors()
         if errors:
             raise BuildError(errors)
         return unit
 
     def builder(self) -> Builder:
-        if self.input.builder is None:
+        if not isinstance(self.input, CompiledInput):
             raise UsageError(f"`{self.kind}` cannot be made from assembly or from an executable")
         return self.input.builder
 
 
 class Output:
-    """A stage's `text`, or else its `data`. `origins` says, line by line, where it came from, for `places` to find."""
+    """A stage's `text`, or else its `data`. `origins` says, line by line, where it came from, for `sources` to find."""
 
     def __init__(self, text: str = "", data: bytes | None = None) -> None:
         self.text: Final = text
         self.data: Final = data
-        self.places: Places | None = None
+        self.sources: SourceMap | None = None
         self.origins: list[Origin | None] = []
 
     def content(self) -> bytes:
         return self.text.encode("utf-8", "surrogateescape") if self.data is None else self.data
 
     def source_map(self) -> Iterator[tuple[int, Location]]:
-        """Each line that came from the source, counted from 0, and its place. Read it before the source is edited."""
+        """Each line that came from the source, counted from 0, and its location. Read it before the next edit."""
         last: Origin | None = None
         location: Location | None = None
         for line, origin in enumerate(self.origins):
             if origin is not last:
                 last = origin
-                location = None if origin is None or self.places is None else self.places.locate(origin)
+                location = None if origin is None or self.sources is None else self.sources.locate(origin)
             if location is not None:
                 yield line, location
 
 
 def emit(request: Request) -> Output:
-    """Raises `BuildError`, `UsageError` or, for an input that is malformed assembly, `InputError`."""
+    """Writes a stage. Raises `BuildError`, `UsageError` or, for malformed assembly, `InputError`."""
     return finish(emit_in_steps(request))
 
 
 def emit_in_steps(request: Request) -> Steps[Output]:
-    """The same, an item a step. After an edit, start again."""
+    """Writes a stage, yielding after each top-level item. After an edit, start again."""
     stage = STAGES.get(request.kind)
     if stage is None:
         raise UsageError(f"there is no stage `{request.kind}`: expected one of {', '.join(STAGES)}")
@@ -115,7 +115,7 @@ def emit_in_steps(request: Request) -> Steps[Output]:
         kinds = ", ".join([kind for kind, other in STAGES.items() if other.has_graph])
         raise UsageError(f"`{request.kind}` cannot be drawn as a graph: expected one of {kinds}")
     target = request.input.platform.name
-    if request.input.unit is not None and stage.target is not None and target != stage.target:
+    if isinstance(request.input, SourceInput) and stage.target is not None and target != stage.target:
         raise UsageError(f"`{request.kind}` is for the target `{stage.target}`, not `{target}`")
     write: Callable[[Request], Steps[Output]] = resolve_name(stage.writer)
     return write(request)

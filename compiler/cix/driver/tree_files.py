@@ -6,7 +6,7 @@ import os
 from typing import Final
 
 from cix.driver.errors import BuildError
-from cix.driver.inputs import Input, Inputs, fixed_platform
+from cix.driver.inputs import ForeignInput, Input, Inputs, fixed_platform
 from cix.driver.programs import FileProgram
 from cix.driver.stages import Output, Request
 from cix.formats.block_ir.blocks import BlockProgram
@@ -38,12 +38,12 @@ class BlockFile(FileProgram):
     """A tree file or a block IR file that has been read."""
 
     def __init__(self, path: str, text: str, blocks: BlockProgram) -> None:
-        super().__init__(path, SPU_DOUBLE, ENTRY, text, lower_blocks(blocks))
+        super().__init__(path, SPU_DOUBLE, ENTRY, text, lower_blocks(blocks), {})
         self.blocks: Final = blocks
 
 
 class _DebugParts:
-    """Writes places in Cix source as the formats' debug parts."""
+    """Writes locations in Cix source as the formats' debug parts."""
 
     def __init__(self, unit: Unit) -> None:
         self._unit: Final = unit
@@ -90,15 +90,14 @@ def write_blocks(request: Request) -> Steps[Output]:
 
 
 def _read(inputs: Inputs, path: str, settings: Settings, is_tree: bool) -> Input:
-    source = Input(path, fixed_platform(path, settings, SPU_DOUBLE))
+    fixed_platform(path, settings, SPU_DOUBLE)
     buffer, documented = inputs.workspace.files.plain_buffer(path), inputs.documented_numbering
     text = decode(read_bytes(path), _ENCODING, "replace") if buffer is None else buffer.text
     try:
         blocks = translate(read_tree(text, documented)) if is_tree else read_blocks(text, documented)
-        source.builder = inputs.file_builder(BlockFile(path, text, blocks), settings)
+        return ForeignInput(inputs.file_builder(BlockFile(path, text, blocks), settings), has_exit_code=False)
     except Malformed as error:
         raise error.located(text) from None
-    return source
 
 
 def _tree_of(request: Request, limits_scopes: bool) -> Steps[Node | None]:

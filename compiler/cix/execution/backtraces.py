@@ -5,90 +5,79 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
-from cix.driver.inputs import Input
-from cix.ir.instructions import Origin
+from cix.execution.values import Values
 from cix.source.locations import Location
-from cix.targets.listing import Listing
+from cix.targets.debug.info import Author, DebugInfo, Site
+from cix.targets.machine import Frame, Machine
+from cix.workspace.files import portable_name
 
 # A longer chain loses its middle.
 _INNERMOST_SHOWN: Final = 12
 _OUTERMOST_SHOWN: Final = 4
+_GONE: Final = "?"
 
 
 class Call:
-    """Where one function had got to. It stands for `count` open calls in a row, all at that place."""
+    """Where one function had got to. It stands for `count` open calls in a row, all at that location."""
 
-    def __init__(self, function: str, location: Location, count: int = 1) -> None:
-        # Such as "`main`". Empty in a program that was written in assembly.
-        self.function: Final = function
-        self.location: Final = location
-        self.count = count
+    def __init__(self, site: Site) -> None:
+        self.function: Final = site.function
+        self.location: Final = site.location
+        self.count = 1
+        # Such as `n = 3`, for each parameter of the innermost of those calls.
+        self.arguments: list[str] = []
         # How many further calls are left out before the next one in the chain.
         self.omitted_after = 0
 
+    def describe(self, show_path: Callable[[str], str]) -> str:
+        location, title = self.location, self.function.title
+        path = portable_name(location.path, "") if self.function.author is Author.LIBRARY else show_path(location.path)
+        text = f"{title}{' at ' if title else ''}{path}:{location.line + 1}:{location.column + 1}"
+        if self.count > 1:
+            text += f" ({self.count:,} times)"
+        if self.arguments:
+            text += f", {'last with' if self.count > 1 else 'with'} {', '.join(self.arguments)}"
+        return text
+
 
 class Failure:
-    def __init__(self, cause: str, calls: list[Call]) -> None:
+    def __init__(self, cause: str, calls: list[Call], location: Location | None) -> None:
         self.cause: Final = cause
         # From the innermost outwards, inlined calls included. Empty if the program has no source.
         self.calls: Final = calls
+        # The innermost location in the user's own code, which a report leads with.
+        self.location: Final = location
 
     def chain(self, show_path: Callable[[str], str]) -> list[str]:
-        """A line of text for each call."""
+        """A line of text for each call. `show_path` names the user's files."""
         lines: list[str] = []
         for call in self.calls:
-            place = f"{show_path(call.location.path)}:{call.location.line + 1}:{call.location.column + 1}"
-            where = f"{call.function} at {place}" if call.function else place
-            repeats = f" ({call.count:,} times)" if call.count > 1 else ""
-            lines.append(f"{'called from' if lines else 'in'} {where}{repeats}")
+            lines.append(f"{'called from' if lines else 'in'} {call.describe(show_path)}")
             if call.omitted_after:
                 lines.append(f"... {call.omitted_after:,} more calls ...")
         return lines
 
 
-class CallSites:
-    """Maps the lines of a program's assembly to places in its source."""
-
-    def __init__(self, input: Input, listing: Listing | None) -> None:
-        self._input: Final = input
-        self._listing: Final = listing
-        self._locations: Final[dict[Origin, Location | None]] = {}
-
-    def locate_all(self) -> None:
-        for line in [] if self._listing is None else self._listing.lines:
-            self._calls_at(line.origin)
-
-    def failure(self, cause: str, lines: list[int]) -> Failure:
-        """`lines` are the machine's `active_lines`."""
-        by_line = {line: self._calls_on(line) for line in set(lines)}
-        calls: list[Call] = []
-        for line in lines:
-            for function, location in by_line[line]:
-                if calls and (calls[-1].location is location or calls[-1].location == location):
-                    calls[-1].count += 1
-                else:
-                    calls.append(Call(function, location))
-        if len(calls) > _INNERMOST_SHOWN + _OUTERMOST_SHOWN + 1:
-            omitted = calls[_INNERMOST_SHOWN:-_OUTERMOST_SHOWN]
-            calls[_INNERMOST_SHOWN - 1].omitted_after = sum([call.count for call in omitted])
-            calls = calls[:_INNERMOST_SHOWN] + calls[-_OUTERMOST_SHOWN:]
-        return Failure(cause, calls)
-
-    def _calls_on(self, line: int) -> list[tuple[str, Location]]:
-        if self._listing is not None:
-            return self._calls_at(self._listing.lines[line].origin)
-        text = self._input.line_text(Location(self._input.path, line, 0, line, 0))
-        return [("", Location(self._input.path, line, len(text) - len(text.lstrip()), line, len(text.rstrip())))]
-
-    def _calls_at(self, origin: Origin | None) -> list[tuple[str, Location]]:
-        """Several if the code was inlined, and none for a support routine."""
-        calls: list[tuple[str, Location]] = []
-        builder = self._input.builder
-        while origin is not None and builder is not None:
-            if origin not in self._locations:
-                self._locations[origin] = builder.program.locate(origin)
-            location = self._locations[origin]
-            if location is not None:
-                calls.append((builder.program.function_title(origin.owner), location))
-            origin = origin.call
-        return calls
+def backtrace(cause: str, machine: Machine, debug: DebugInfo) -> Failure:
+    """Describes where the machine stands. Support code is left out."""
+    calls: list[Call] = []
+    # For each of those: its frame, and which of the sites at the frame's pc it is.
+    frames: dict[Call, tuple[Frame, int]] = {}
+    for frame in machine.frames():
+        for index, site in enumerate(debug.row(frame.pc).sites):
+            if calls and (calls[-1].location is site.location or calls[-1].location == site.location):
+                calls[-1].count += 1
+            else:
+                calls.append(Call(site))
+                frames[calls[-1]] = (frame, index)
+    own = [call for call in calls if call.function.author is Author.USER] or calls
+    if len(calls) > _INNERMOST_SHOWN + _OUTERMOST_SHOWN + 1:
+        omitted = calls[_INNERMOST_SHOWN:-_OUTERMOST_SHOWN]
+        calls[_INNERMOST_SHOWN - 1].omitted_after = sum([call.count for call in omitted])
+        calls = calls[:_INNERMOST_SHOWN] + calls[-_OUTERMOST_SHOWN:]
+    values = Values(machine, debug)
+    for call in calls:
+        frame, index = frames[call]
+        parameters = [variable for variable in debug.variables(frame.pc, index) if variable.is_parameter]
+        call.arguments = [f"{each.name} = {values.show(each, frame) or _GONE}" for each in parameters]
+    return Failure(cause, calls, own[0].location if own else None)

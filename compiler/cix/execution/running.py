@@ -1,19 +1,18 @@
-"""Runs an input on its machine. A run proceeds in slices, so that its caller can do other work, or give it up."""
+"""Runs an executable on its machine. A run proceeds in slices, so that its caller can do other work, or give it up."""
 
 from __future__ import annotations
 
 from typing import Final
 
 from cix.driver.errors import UsageError
-from cix.driver.inputs import Input
-from cix.execution.backtraces import CallSites, Failure
+from cix.driver.executable import Executable
+from cix.execution.backtraces import Failure, backtrace
 from cix.semantics.platform import Platform
 from cix.source.errors import InputError
 from cix.source.problems import quoted
 from cix.targets import catalog
-from cix.targets.image import Image
-from cix.targets.listing import Listing
-from cix.targets.machine import BAD_DOUBLE_INPUT, BAD_INT_INPUT, HALTED, RUNNING, Console
+from cix.targets.debug.compiled import CompiledInfo
+from cix.targets.machine import BAD_DOUBLE_INPUT, BAD_INT_INPUT, HALTED, RUNNING, Console, Stop
 
 STEP_LIMIT: Final = "step_limit"
 INTERRUPTED: Final = "interrupted"
@@ -23,23 +22,23 @@ _SLICE: Final = 1 << 20
 
 
 class Run:
-    """Making one builds and loads the input, and raises what `stages.emit` does."""
+    """One run of an executable. Making one loads it, and raises `UsageError` or `InputError` if that cannot be done."""
 
     def __init__(
         self,
-        input: Input,
+        executable: Executable,
         console: Console,
         max_steps: int | None = None,
         memory: int | None = None,
         storage: bytes | None = None,
     ) -> None:
-        self.listing: Final[Listing | None] = None if input.builder is None else input.builder.link(needs_entry=True)
+        self.executable: Final = executable
         self._console: Final = _RunConsole(console)
-        _check_devices(input.platform, memory, storage)
+        _check_devices(executable.image.platform, memory, storage)
         try:
-            self.machine: Final = catalog.load(_image(input, self.listing), self._console, memory, storage)
+            self.machine: Final = catalog.load(executable.image, self._console, memory, storage)
         except InputError as error:
-            if self.listing is None or memory is None:
+            if not isinstance(executable.debug, CompiledInfo) or memory is None:
                 raise
             # Nothing but too little memory keeps a compiled program from loading.
             raise UsageError(error.message) from None
@@ -47,22 +46,20 @@ class Run:
         self.status = RUNNING
         self._stop_cause = ""
         self._max_steps: Final = max_steps
-        self._has_exit_code: Final = input.has_exit_code
-        self._sites: Final = CallSites(input, self.listing)
-
-    def detach(self) -> None:
-        """Call this before the source changes, if the run is to go on after that."""
-        self._sites.locate_all()
 
     def advance(self, steps: int, seconds: float | None = None) -> bool:
         """Runs that many more steps at most, and for about that long at most. Returns whether there is more to do."""
-        if self.status != RUNNING:
-            return False
+        if self.status == RUNNING:
+            self.resume(steps, seconds)
+        return self.status == RUNNING
+
+    def resume(self, steps: int, seconds: float | None = None) -> Stop:
+        """Runs the machine, within the step limit, until it stops for any reason. The run must not have ended."""
         machine, limit = self.machine, self._max_steps
-        machine.run(steps if limit is None else min(steps, limit - machine.steps), seconds)
+        stop = machine.run(steps if limit is None else min(steps, limit - machine.steps), seconds)
         is_spent = machine.status == RUNNING and limit is not None and machine.steps >= limit
         self.status = STEP_LIMIT if is_spent else machine.status
-        return self.status == RUNNING
+        return stop
 
     def finish(self) -> None:
         while self.advance(_SLICE):
@@ -75,14 +72,14 @@ class Run:
 
     def exit_code(self) -> int:
         if self.status == HALTED:
-            return self.machine.result() & 0xFF if self._has_exit_code else 0
+            return self.machine.result() & 0xFF if self.executable.has_exit_code else 0
         return _INTERRUPTED_EXIT_CODE if self.status == INTERRUPTED else _FAILURE_EXIT_CODE
 
     def failure(self) -> Failure | None:
         """Why and where the program stopped, unless it is still running or came to its end."""
         if self.status == RUNNING or self.status == HALTED:
             return None
-        lines = self.machine.active_lines()
+        debug = self.executable.debug
         if self.status == STEP_LIMIT:
             cause = f"the program has not ended within the limit of {self.machine.steps:,} steps"
         elif self._stop_cause:
@@ -90,9 +87,8 @@ class Run:
         elif self.machine.cause in (BAD_INT_INPUT, BAD_DOUBLE_INPUT) and self._console.line is not None:
             cause = f"{self.machine.cause}: {_shown(self._console.line)}"
         else:
-            trap = self.listing.lines[lines[0]].trap if self.listing is not None and lines else ""
-            cause = trap or self.machine.cause
-        return self._sites.failure(cause, lines)
+            cause = debug.row(self.machine.pc).trap or self.machine.cause
+        return backtrace(cause, self.machine, debug)
 
     def report(self) -> dict[str, object]:
         return {"status": self.status, "steps": self.machine.steps, **self.machine.details()}
@@ -142,11 +138,3 @@ def _check_devices(platform: Platform, memory: int | None, storage: bytes | None
         raise UsageError(f"only IronArc has a storage device, and the target is `{platform.name}`")
     if memory is not None and not 0 < memory <= platform.max_memory:
         raise UsageError(f"the memory must have from 1 to {platform.max_memory:,} {platform.size_unit}s")
-
-
-def _image(input: Input, listing: Listing | None) -> Image:
-    if listing is not None:
-        return catalog.assemble(input.platform, listing.text(), reads=None if input.unit is None else listing.reads())
-    if input.image is not None:
-        return catalog.read_executable(input.platform, input.image)
-    return catalog.assemble(input.platform, input.assembly or "", input.is_direct)

@@ -1,106 +1,89 @@
-"""Reads a variable out of a machine's memory, and says how it has changed."""
+"""Says how variables have changed, at a cost that goes by what was written to them."""
 
 from __future__ import annotations
 
-import struct
+from bisect import bisect_left, bisect_right
 from typing import Final
 
-from cix.semantics.platform import Platform
-from cix.semantics.types import VOID_POINTER, ArrayType, FloatingType, IntegerType, Layout, ScalarType, Type
-from cix.targets.machine import Machine, Memory
+from cix.execution.values import MAX_PARTS_SHOWN, Values
+from cix.semantics.types import Type
+from cix.targets.machine import Memory
 
-_MAX_PARTS_SHOWN: Final = 8
+# Memory is remembered in pieces of this many bytes or cells, so that one change copies no more than that.
+_PIECE: Final = 256
 
 
 class Watch:
-    """It says nothing until `start` or `announce`. With `is_by_address`, a pointer to the variable is at `address`."""
+    """One variable, and what it held when its changes were last taken. `depth` is that of its call, or -1."""
 
-    def __init__(
-        self,
-        machine: Machine,
-        platform: Platform,
-        layouts: dict[str, Layout],
-        name: str,
-        type: Type,
-        address: int,
-        is_by_address: bool,
-    ) -> None:
-        self._machine: Final = machine
-        self._platform: Final = platform
-        self._layouts: Final = layouts
+    def __init__(self, values: Values, name: str, type: Type, address: int, depth: int) -> None:
+        self.start: Final = address
+        self.end: Final[int] = address + values.size_of(type)
+        self.depth: Final = depth
+        self._values: Final = values
         self._name: Final = name
         self._type: Final = type
-        self._size: Final[int] = self._size_of(type)
-        if is_by_address:
-            address = int(_number(machine.read(address, platform.size_of(VOID_POINTER)), VOID_POINTER))
-        self._address: Final = address
-        self._seen: Memory | None = None
-        self._is_announced = False
+        self._seen: Final[list[Memory]] = [self._read(at) for at in range(address, self.end, _PIECE)]
+        self._written: Final[set[int]] = set()
 
-    def start(self) -> None:
-        self._seen = self._machine.read(self._address, self._size)
+    def whole(self) -> str:
+        return f"{self._name} = {self._values.show_at(self.start, self._type)}"
 
-    def announce(self) -> None:
-        """Makes the whole value the next change."""
-        self._is_announced = True
+    def note_write(self, written: range) -> None:
+        first, last = max(written.start, self.start) - self.start, min(written.stop, self.end) - 1 - self.start
+        self._written.update(range(first // _PIECE, last // _PIECE + 1))
 
-    def changes(self) -> list[str]:
-        """Such as `points[2].x = 7`, for each part that differs from the last time."""
-        before = None if self._is_announced else self._seen
-        if before is None and not self._is_announced:
-            return []
-        now = self._seen = self._machine.read(self._address, self._size)
-        self._is_announced = False
-        if now == before:
-            return []
-        parts = self._parts(now, before)
-        more = ["..."] if len(parts) > _MAX_PARTS_SHOWN else []
-        if before is not None or isinstance(self._type, ScalarType):
-            return [f"{name} = {value}" for name, value in parts[:_MAX_PARTS_SHOWN]] + more
-        values = ", ".join([value for _, value in parts[:_MAX_PARTS_SHOWN]] + more)
-        return [f"{self._name} = {{{values}}}"]
+    def take_changes(self) -> list[str]:
+        """Such as `points[2].x = 7`, for the first few scalars that differ from the last time."""
+        changes: dict[str, str] = {}
+        for piece in sorted(self._written):
+            before, now = self._seen[piece], self._read(self.start + piece * _PIECE)
+            self._seen[piece] = now
+            at = _next_difference(before, now, 0)
+            while at < len(now) and len(changes) <= MAX_PARTS_SHOWN:
+                offset = piece * _PIECE + at
+                part = self._values.parts(self._name, self._type, offset, offset + 1, 1)[0]
+                changes[part.name] = self._values.show_at(self.start + part.offset, part.type)
+                at = _next_difference(before, now, part.offset + self._values.size_of(part.type) - piece * _PIECE)
+        self._written.clear()
+        shown = [f"{name} = {value}" for name, value in changes.items()]
+        return shown if len(shown) <= MAX_PARTS_SHOWN else [*shown[:MAX_PARTS_SHOWN], "..."]
 
-    def _parts(self, now: Memory, before: Memory | None) -> list[tuple[str, str]]:
-        """The first few scalars that differ, by name."""
-        parts: list[tuple[str, str]] = []
-        # A name, a type, an offset and, for a stretch of an array, the index that it starts at.
-        pending = [(self._name, self._type, 0, 0)]
-        while pending and len(parts) <= _MAX_PARTS_SHOWN:
-            name, type, offset, first = pending.pop()
-            end = offset + self._size_of(type)
-            if before is not None and now[offset:end] == before[offset:end]:
-                continue
-            if isinstance(type, ScalarType):
-                parts.append((name, self._format(_number(now[offset:end], type), type)))
-            elif not isinstance(type, ArrayType):
-                members = reversed(list(self._layouts[type.spelling].members.values()))
-                pending += [(f"{name}.{member.name}", member.type, offset + member.offset, 0) for member in members]
-            elif type.length == 1:
-                pending.append((f"{name}[{first}]", type.element, offset, 0))
-            else:
-                # By halves, so that one change in a large array is found quickly.
-                lower, upper = ArrayType(type.element, type.length // 2), ArrayType(type.element, -(-type.length // 2))
-                pending.append((name, upper, offset + self._size_of(lower), first + lower.length))
-                pending.append((name, lower, offset, first))
-        return parts
-
-    def _size_of(self, type: Type) -> int:
-        return self._platform.object_size(type, self._layouts)
-
-    def _format(self, value: int | float, type: ScalarType) -> str:
-        if isinstance(value, float):
-            return f"{value:.9g}" if isinstance(type, FloatingType) and type.bits == 32 else repr(value)
-        return str(value) if isinstance(type, IntegerType) or not self._platform.is_byte_addressed else hex(value)
+    def _read(self, address: int) -> Memory:
+        return self._values.machine.read(address, min(_PIECE, self.end - address))
 
 
-def _number(content: Memory, type: ScalarType) -> int | float:
-    if isinstance(content, bytes):
-        if isinstance(type, FloatingType):
-            value: float = struct.unpack("<f" if type.bits == 32 else "<d", content)[0]
-            return value
-        whole = int.from_bytes(content, "little")
-    elif isinstance(type, FloatingType) or not content[0].is_integer():
-        return content[0]
-    else:
-        whole = int(content[0])
-    return type.wrap(whole) if isinstance(type, IntegerType) else whole
+class Watches:
+    """The watched variables by address. No two overlap."""
+
+    def __init__(self) -> None:
+        self._starts: Final[list[int]] = []
+        self._watches: Final[list[Watch]] = []
+
+    def add(self, watch: Watch) -> None:
+        index = bisect_right(self._starts, watch.start)
+        self._starts.insert(index, watch.start)
+        self._watches.insert(index, watch)
+
+    def remove(self, watch: Watch) -> None:
+        index = self._watches.index(watch, bisect_left(self._starts, watch.start))
+        del self._starts[index], self._watches[index]
+
+    def touched_by(self, written: range) -> list[Watch]:
+        first = max(bisect_right(self._starts, written.start) - 1, 0)
+        near = self._watches[first : bisect_left(self._starts, written.stop)]
+        return [watch for watch in near if watch.end > written.start]
+
+
+def _next_difference(before: Memory, now: Memory, start: int) -> int:
+    """The first index from `start` on at which the two differ, by binary search; or else their length."""
+    low, high = start, len(now)
+    if before[low:] == now[low:]:
+        return high
+    while high - low > 1:
+        middle = (low + high) >> 1
+        if before[low:middle] == now[low:middle]:
+            low = middle
+        else:
+            high = middle
+    return low

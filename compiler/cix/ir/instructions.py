@@ -11,8 +11,10 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
+from cix.ir.statements import Binding, Statement
 from cix.ir.values import Register, Slot, Value
-from cix.semantics.types import NumberType
+from cix.semantics.symbols import Variable
+from cix.semantics.types import NumberType, Type
 
 # Starts the name of all that the compiler adds to a program, so that it collides with nothing and has no source line.
 SUPPORT_PREFIX: Final = "@"
@@ -109,14 +111,45 @@ class Relation(Enum):
 class Origin:
     """The source of an instruction: a span in the chunk that defines the function or global called `owner`.
 
+    It is part of a `statement`, unless it is a prologue's or the optimiser has moved it out of its statement.
     Code that was inlined also has the origin of the `call` that it replaced.
     """
 
-    def __init__(self, owner: str, start: int, end: int, call: Origin | None = None) -> None:
+    def __init__(
+        self, owner: str, start: int, end: int, statement: Statement | None = None, call: Origin | None = None
+    ) -> None:
         self.owner: Final = owner
         self.start: Final = start
         self.end: Final = end
+        self.statement: Final = statement
         self.call: Final = call
+        # Whether the instruction assigns its result on behalf of a later statement.
+        self.is_early = False
+
+    def copy(self, call: Origin | None) -> Origin:
+        """The same source, as part of that inlined call."""
+        copy = Origin(self.owner, self.start, self.end, self.statement, call)
+        copy.is_early = self.is_early
+        return copy
+
+    def moved(self) -> Origin:
+        """The same source, for code that no longer runs when its statement does."""
+        return Origin(self.owner, self.start, self.end, None, None if self.call is None else self.call.moved())
+
+    def is_within(self, statement: Statement | None) -> bool:
+        """Whether the code is part of the statement, or of a call that was inlined into it."""
+        return self.statement is statement or (self.call is not None and self.call.is_within(statement))
+
+
+@mypyc_attr(acyclic=True)
+class Assignment(Origin):
+    """The origin of an assignment to memory, which also knows the span and the type of its target."""
+
+    def __init__(self, whole: Origin, target_start: int, target_end: int, type: Type) -> None:
+        super().__init__(whole.owner, whole.start, whole.end, whole.statement, whole.call)
+        self.target_start: Final = target_start
+        self.target_end: Final = target_end
+        self.type: Final = type
 
 
 _NO_LABELS: Final[list[int]] = []
@@ -163,10 +196,28 @@ class Instruction:
         )
 
 
+class InlinedCall:
+    """How the values of a function, as it was `lowered`, appear in a caller that it was inlined into."""
+
+    def __init__(
+        self,
+        lowered: Function,
+        arguments: dict[Register, Value],
+        registers: dict[Register, Register],
+        slots: dict[Slot, Slot],
+    ) -> None:
+        self.lowered: Final = lowered
+        self.arguments: Final = arguments
+        self.registers: Final = registers
+        self.slots: Final = slots
+
+
 class Function:
-    """A struct argument is the address of a copy that the callee owns. A struct result is written
-    to an address that is passed before all other arguments. Control never runs off the end, and on every
-    path a register is assigned before it is read."""
+    """One function's IR. Control never runs off its end, and on every path a register is assigned before it is read.
+
+    A struct argument is the address of a copy that the callee owns. A struct result is written to an address that is
+    passed before all other arguments.
+    """
 
     def __init__(self, name: str, result_type: NumberType | None, origin: Origin) -> None:
         self.name: Final = name
@@ -178,6 +229,14 @@ class Function:
         self.register_count = 0
         self.slot_count = 0
         self.label_count = 0
+        # The rest is for debug information. `scope` is the last parameter of the source, which links to the others.
+        self.scope: Binding | None = None
+        # What this is a rewritten copy of, as it was lowered.
+        self.lowered: Function | None = None
+        # By the origin of the call.
+        self.inlined: dict[Origin, InlinedCall] = {}
+        # The assignments that loop rotation has made a second time.
+        self.repeated: list[tuple[Origin, Register]] = []
 
     def without_code(self) -> Function:
         """A function with the same parameters, slots and numbering, for a rewritten copy of the instructions."""
@@ -185,6 +244,7 @@ class Function:
         empty.parameters, empty.slots = self.parameters, self.slots.copy()
         empty.register_count, empty.slot_count = self.register_count, self.slot_count
         empty.label_count = self.label_count
+        empty.lowered, empty.inlined, empty.repeated = self.lowered or self, self.inlined.copy(), self.repeated.copy()
         return empty
 
     def new_register(self, type: NumberType, name: str = "", declared: int = -1) -> Register:
@@ -204,7 +264,7 @@ class Function:
 class Global:
     """Zeroed memory, but for `values`: constants or addresses other than a slot's, each at its offset.
 
-    An `address` other than -1 fixes its place. Tree files need that: they draw by writing to the first cells.
+    An `address` other than -1 fixes where it lies. Tree files need that: they draw by writing to the first cells.
     """
 
     def __init__(
@@ -215,6 +275,8 @@ class Global:
         self.values: Final = values
         self.origin: Final = origin
         self.address: Final = address
+        # The top-level variable of the source that it is, if any.
+        self.variable: Variable | None = None
 
 
 class Module:

@@ -10,12 +10,15 @@ from abc import abstractmethod
 from collections.abc import Callable
 from typing import Final
 
-from cix.ir.instructions import Function, Global, Origin
+from cix.ir.instructions import SUPPORT_PREFIX, Function, Global, Origin
 from cix.targets.listing import Listing
+from cix.targets.storage import Home, StorageMap
 
 # Gives the comment that shows an origin's source line, such as `main.cix:3: x = 1;`, or "" for support routines.
 # It holds no line break or other control character. A listing shows it whenever it changes.
 Describe = Callable[[Origin], str]
+# The name of the code that the machine starts in, which calls the entry function.
+START_UP: Final = SUPPORT_PREFIX + "start"
 
 
 class CannotGenerate(Exception):
@@ -36,19 +39,25 @@ class Code:
         self.functions: Final = functions
         self.globals: Final = globals
         self.instruction_count: Final = instruction_count
-        # Where each variable lives, in the assembly's own words, by the offset of its declaration.
-        self.places: Final[dict[int, str]] = {}
 
 
 class Backend:
     @abstractmethod
     def generate(self, function: Function, optimize: bool) -> Code:
-        """Leaves `function` as it is. Raises `CannotGenerate`."""
+        """Generates a function's code, and leaves `function` as it is. Raises `CannotGenerate`."""
+
+    @abstractmethod
+    def storage_map(self, function: Function, optimize: bool) -> StorageMap:
+        """Says how `generate` lays the function out. It does that work again, so that a build need keep none of it."""
+
+    @abstractmethod
+    def spell(self, home: Home) -> str:
+        """Names a register or a cell of the frame as the assembly does."""
 
     @abstractmethod
     def link(self, functions: list[Code], globals: list[Global], entry: str | None, describe: Describe) -> Listing:
-        """A whole program that runs `entry`, or just halts if there is none. Raises `CannotGenerate`."""
+        """Links a program that runs `entry`, or just halts if there is none. Raises `CannotGenerate`."""
 
     @abstractmethod
     def show(self, code: Code, describe: Describe) -> Listing:
-        """One function on its own, to read rather than to assemble, at a cost that depends on it alone."""
+        """Lists one function on its own, to read rather than to assemble, at a cost that depends on it alone."""

@@ -28,11 +28,18 @@ class Read(Line):
         self.wants_int: Final = wants_int
 
 
+@mypyc_attr(acyclic=True)
+class Inserted(Line):
+    """A line that the link step has put among those of a function's code."""
+
+
 class Listing:
     def __init__(self, lines: list[Line], addresses: dict[str, int] | None = None) -> None:
         self.lines: Final = lines
         # Where each global lies, once the program is linked.
         self.addresses: Final = addresses or {}
+        # The first line of each function and routine, in order. Each goes on until the next.
+        self.starts: Final[dict[str, int]] = {}
 
     def reads(self) -> dict[int, bool]:
         """The number of each line that is a `Read`, and whether it wants an int."""

@@ -235,6 +235,10 @@ class Machine:
     def registers(self) -> dict[str, int | float]:
         """The value of each register, by its name in the assembly."""
 
+    def frame_registers(self, frame: Frame) -> dict[str, int | float]:
+        """The registers that hold variables, as they are in one of the `frames`."""
+        return self.registers()
+
     @abstractmethod
     def set_register(self, name: str, value: int | float) -> None:
         """Raises `ValueError` if there is no such register, or it cannot be given that value."""
@@ -254,19 +258,6 @@ class Machine:
     @abstractmethod
     def write(self, address: int, content: Memory) -> None:
         """Changes the memory, unseen by watchpoints. Raises `ValueError` if it cannot hold that content there."""
-
-    def active_lines(self) -> list[int]:
-        """The line of the assembly that each frame is on, if it is on one."""
-        lines = [self.image.line_at(frame.pc) for frame in self.frames()]
-        return [line for line in lines if line >= 0]
-
-    def next_line(self) -> int:
-        return self.image.line_at(self.pc)
-
-    def address_of(self, place: str) -> int:
-        """The address of one of the `Code.places` of the function that is running, if that was not optimised."""
-        offset = place.removeprefix("*ebp") if place.startswith("*") else place.strip("[]").partition("+")[2]
-        return self.frames(1)[0].base + int(offset or "0")
 
     def details(self) -> dict[str, object]:
         """What a report on the run has besides the status and the steps."""

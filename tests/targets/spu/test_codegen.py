@@ -61,8 +61,8 @@ def test_comments_show_source_lines_and_variables(target):
     assembly = emit_text(text, "asm", target, optimize=False)
     assert "; main.cix:3: total += amount;\n" in assembly
     assert re.search(r"; amount\n(.*\n)*.*; total\n", assembly)
-    places = open_source(text, target).builder.code("add").places
-    assert [place.lower() for place in places.values()] == ["[rbx + 1]"]
+    builder = open_source(text, target).builder
+    assert [builder.spell(home).lower() for home in builder.homes("add").values()] == ["[rbx + 1]"]
 
 
 @on_both
@@ -91,7 +91,7 @@ def test_endless_recursion_stops_before_it_harms_the_globals(target):
     text = "int g[3]; void f(int n) { @assert(g[2] == 0); f(n); } void main() { f(7); }"
     failure = run(text, target, optimize=False).failure
     assert failure.cause == "stack overflow: the frames have filled the memory"
-    assert "main" in failure.calls[-1].function
+    assert "main" in failure.calls[-1].function.title
     assert failure.calls[-2].count > 19_000
 
 

@@ -9,6 +9,7 @@ from cix.formats.block_ir.blocks import Block, BlockProgram, Operand, Signature,
 from cix.formats.cursor import Malformed
 from cix.ir.instructions import SUPPORT_PREFIX, Function, Global, Instruction, Module, Op, Origin, Relation
 from cix.ir.lowering.emitter import Emitter
+from cix.ir.statements import Binding, Statement
 from cix.ir.values import (
     CELL_POINTER,
     F64,
@@ -22,6 +23,9 @@ from cix.ir.values import (
     Value,
     number,
 )
+from cix.semantics import symbols
+from cix.semantics.symbols import Local
+from cix.semantics.types import DOUBLE, ArrayType, Type
 from cix.source.limits import MAX_NESTING
 
 # The function that sets the globals and calls the program's own entry.
@@ -41,6 +45,7 @@ def lower_blocks(program: BlockProgram) -> Module:
         module.globals[name] = Global(
             name, variable.size, [], Origin(name, variable.start, variable.end), variable.cell
         )
+        module.globals[name].variable = symbols.Global(variable.name, name, _type_of(variable), False, None)
     starts = [0, *program.signatures]
     for start, end in zip(starts, [*starts[1:], len(program.blocks)], strict=True):
         while program.blocks[end - 1].kind == blocks.NONE:
@@ -65,6 +70,10 @@ def _link_names(program: BlockProgram) -> dict[Signature | Variable, str]:
         taken.add(name)
         names[item] = name
     return names
+
+
+def _type_of(variable: Variable) -> Type:
+    return ArrayType(DOUBLE, variable.size) if variable.is_array else DOUBLE
 
 
 class _Lowering:
@@ -107,14 +116,32 @@ class _Lowering:
         for parameter in self.program.signatures[self.start].parameters if self.start else []:
             self.function.parameters.append(self.function.new_register(F64))
             self._write(parameter, self.function.parameters[-1])
+        statements: list[Statement] = []
         for index in range(self.start + 1, self.end):
             self.block = self.program.blocks[index]
-            self.origin = Origin(self.function.name, self.block.start, self.block.end)
+            statements.append(Statement(self.block.start, self.block.end, None))
+            self.origin = Origin(self.function.name, self.block.start, self.block.end, statements[-1])
             if index in self.labels:
                 self._arrive(index)
             self._lower_block(self.block)
         self.function.instructions = self.clearing + self.function.instructions
+        scope = self._scope()
+        for statement in statements:
+            statement.scope = scope
         return self.function
+
+    def _scope(self) -> Binding | None:
+        """All the function's variables, since the format has no scopes inside a function."""
+        parameters = self.program.signatures[self.start].parameters if self.start else []
+        values: dict[Variable, Value] = {**self.scalars}
+        for variable, slot in self.arrays.items():
+            values[variable] = SlotAddress(CELL_POINTER, slot)
+        scope: Binding | None = None
+        for variable, value in values.items():
+            local = Local(variable.name, _type_of(variable), False, variable.size, variable.start, variable.end)
+            local.is_parameter = any(parameter.variable is variable for parameter in parameters)
+            scope = Binding(local, value, variable in self.arrays, scope)
+        return scope
 
     def _lower_block(self, block: Block) -> None:
         kind = block.kind

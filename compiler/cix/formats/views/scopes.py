@@ -1,4 +1,4 @@
-"""The tree of scopes, with the place that each variable has on the target."""
+"""The tree of scopes, with the storage that the target gives each variable."""
 
 from __future__ import annotations
 
@@ -14,13 +14,13 @@ _GONE: Final = "no place of its own"
 
 
 class Scopes:
-    """`places_in` gives the `Code.places` of a function, and `address_of` a global's address if it is linked."""
+    """Describes scopes. `homes_in` spells a function's homes by declaration; `address_of` finds a linked global."""
 
     def __init__(
-        self, platform: Platform, places_in: Callable[[str], dict[int, str]], address_of: Callable[[str], int | None]
+        self, platform: Platform, homes_in: Callable[[str], dict[int, str]], address_of: Callable[[str], int | None]
     ) -> None:
         self._platform: Final = platform
-        self._places_in: Final = places_in
+        self._homes_in: Final = homes_in
         self._address_of: Final = address_of
 
     def describe(self, node: typed.Node, definitions: typed.Definitions) -> Entry:
@@ -31,21 +31,21 @@ class Scopes:
         assert isinstance(node, typed.FunctionDefinition)
         return self._scope(node.scope, {each.scope: each for each in definitions.functions}, {})
 
-    def _scope(self, scope: Scope, functions: dict[Scope, typed.FunctionDefinition], places: dict[int, str]) -> Entry:
+    def _scope(self, scope: Scope, functions: dict[Scope, typed.FunctionDefinition], homes: dict[int, str]) -> Entry:
         title = f"{scope.kind} scope"
         if scope in functions:
             function = functions[scope].function
             title = f"function {function.signature.result} {function.name}"
-            places = self._places_in(function.link_name)
-        parts = [self._local(local, places) for local in scope.locals]
-        parts += [self._scope(child, functions, places) for child in scope.children]
+            homes = self._homes_in(function.link_name)
+        parts = [self._local(local, homes) for local in scope.locals]
+        parts += [self._scope(child, functions, homes) for child in scope.children]
         return Entry(title, scope.start, scope.end, sorted(parts, key=_start))
 
-    def _local(self, local: Local, places: dict[int, str]) -> Entry:
-        kind, place = "parameter" if local.is_parameter else "variable", places.get(local.start, _GONE)
+    def _local(self, local: Local, homes: dict[int, str]) -> Entry:
+        kind, storage = "parameter" if local.is_parameter else "variable", homes.get(local.start, _GONE)
         if local.link_name is not None:
-            kind, place = "static", self._address(local.link_name)
-        return Entry(f"{kind} {local.type} {local.name}, size {local.size}: {place}", local.start, local.end)
+            kind, storage = "static", self._address(local.link_name)
+        return Entry(f"{kind} {local.type} {local.name}, size {local.size}: {storage}", local.start, local.end)
 
     def _address(self, link_name: str) -> str:
         address = self._address_of(link_name)

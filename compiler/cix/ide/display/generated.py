@@ -11,13 +11,14 @@ from cix.driver.inputs import Inputs
 from cix.ide.core.subjects import Subject
 from cix.semantics.symbols import Global, Local
 from cix.syntax import tree
-from cix.targets.backend import Code
+from cix.targets.storage import InRegister
 from cix.workspace.parts import Item, Part
 from cix.workspace.unit import Unit
 
 # Hover must stay quick, so it generates code for no more than this, and waits for no long check.
 _MOST_TOKENS: Final = 10_000
 _MOST_UNCHECKED_ITEMS: Final = 200
+_NO_STORAGE: Final = "Needs no place of its own in the generated code"
 
 
 def defined_functions(part: Part) -> list[Item]:
@@ -25,8 +26,11 @@ def defined_functions(part: Part) -> list[Item]:
 
 
 def instruction_count(inputs: Inputs, unit: Unit, link_name: str) -> int | None:
-    """None while the program has errors."""
-    code = _code(inputs.builder_for(unit), link_name)
+    """How many instructions a function compiles to, or None while the program has errors."""
+    try:
+        code = inputs.builder_for(unit).code(link_name)
+    except BuildError:
+        return None
     return None if code is None else code.instruction_count
 
 
@@ -37,27 +41,29 @@ def where_it_lives(inputs: Inputs, unit: Unit, subject: Subject) -> str:
         return ""
     builder = inputs.builder_for(unit)
     if variable.link_name is not None:
-        return _static_place(builder, unit, variable.link_name)
+        return _static_storage(builder, unit, variable.link_name)
     if item is None or not isinstance(variable, Local) or len(item.part.tokens) > _MOST_TOKENS:
         return ""
     # The innermost: the variable may belong to a function literal.
     around = [each for each in unit.checked(item).definitions.functions if each.start <= variable.start < each.end]
-    code = _code(builder, max(around, key=lambda each: each.start).function.link_name) if around else None
-    if code is None:
+    if not around:
         return ""
-    place = code.places.get(variable.start)
-    if place is None:
-        return "Needs no place of its own in the generated code"
-    return f"Lives in the register `{place}`" if place.isalpha() else f"Lives in the frame, at `{place}`"
+    try:
+        home = builder.homes(max(around, key=lambda each: each.start).function.link_name).get(variable.start)
+    except BuildError:
+        return ""
+    if home is None:
+        return _NO_STORAGE
+    return f"Lives in the {'register' if isinstance(home, InRegister) else 'frame, at'} `{builder.spell(home)}`"
 
 
-def _static_place(builder: Builder, unit: Unit, link_name: str) -> str:
+def _static_storage(builder: Builder, unit: Unit, link_name: str) -> str:
     addresses = _addresses(builder, unit.revision) if _is_small(unit) else None
     if addresses is None:
         return "Lives at a fixed address"
     address = addresses.get(link_name)
     if address is None:
-        return "Needs no place of its own in the generated code"
+        return _NO_STORAGE
     return (
         f"Lives at the address `{address:#x}`" if unit.platform.is_byte_addressed else f"Lives in the cell `{address}`"
     )
@@ -65,7 +71,7 @@ def _static_place(builder: Builder, unit: Unit, link_name: str) -> str:
 
 @lru_cache(maxsize=1)
 def _addresses(builder: Builder, revision: int) -> dict[str, int] | None:
-    """Only linking the whole program gives addresses. They hold for that revision of it."""
+    """The globals' addresses, which only linking the whole program gives. They hold for that revision of it."""
     try:
         return builder.link().addresses
     except BuildError:
@@ -79,10 +85,3 @@ def _is_small(unit: Unit) -> bool:
         if tokens > _MOST_TOKENS:
             return False
     return True
-
-
-def _code(builder: Builder, link_name: str) -> Code | None:
-    try:
-        return builder.code(link_name)
-    except BuildError:
-        return None

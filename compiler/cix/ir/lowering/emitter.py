@@ -6,6 +6,7 @@ from typing import Final
 
 from cix.ir import relations
 from cix.ir.instructions import Function, Instruction, Op, Origin, Relation
+from cix.ir.statements import Statement
 from cix.ir.values import I32, Constant, Register, Value, moved, number
 from cix.semantics.types import NumberType
 
@@ -14,6 +15,8 @@ class Emitter:
     def __init__(self, function: Function) -> None:
         self.function: Final = function
         self.is_reachable = True
+        # The statement that is being lowered.
+        self.statement: Statement | None = None
         self._instructions: Final = function.instructions
         self._used_labels: Final[set[int]] = set()
         # Where each variable's register was last assigned.
@@ -57,7 +60,7 @@ class Emitter:
         self._assigned_at[register.number] = len(self._instructions)
 
     def last_origin(self) -> Origin:
-        """For the jumps and labels between statements, which belong to no line of their own."""
+        """The latest instruction's origin, for a jump or a label between statements, which has no source of its own."""
         return self._instructions[-1].origin if self._instructions else self.function.origin
 
     def mark(self) -> int:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final, assert_never
 
 from cix.ir import relations
-from cix.ir.instructions import Instruction, Op, Origin, Relation
+from cix.ir.instructions import Assignment, Instruction, Op, Origin, Relation
 from cix.ir.lowering import checks
 from cix.ir.lowering.context import Context
 from cix.ir.lowering.emitter import Emitter
@@ -46,7 +46,7 @@ class Expressions:
         self._shortens: Final = context.platform.is_byte_addressed and not context.checked
 
     def origin(self, node: typed.Node) -> Origin:
-        return Origin(self._owner, node.start, node.end)
+        return Origin(self._owner, node.start, node.end, self._code.statement)
 
     def value(self, node: typed.Expression) -> Value:
         """The result may be a variable's own register: see `Emitter.as_it_was`."""
@@ -63,7 +63,7 @@ class Expressions:
         if isinstance(node, typed.Assignment):
             return self._assignment(node)
         if isinstance(node, typed.Call):
-            return self._call(node, self._destination(node.type))
+            return self._call(node, self._destination(node.type), self.origin(node))
         if isinstance(node, typed.AddressOf):
             lvalue = self._lvalue(node.lvalue, is_accessed=isinstance(node.lvalue.type, ArrayType))
             return self._code.add_offset(lvalue.base, lvalue.offset, self.origin(node))
@@ -76,7 +76,7 @@ class Expressions:
         if isinstance(node, typed.Logical):
             return self._logical(node)
         if isinstance(node, typed.Conditional):
-            return self._conditional(node, self._destination(node.type))
+            return self._conditional(node, self._destination(node.type), self.origin(node))
         if isinstance(node, typed.Intrinsic):
             return self._intrinsic(node)
         if isinstance(node, typed.String):
@@ -105,14 +105,17 @@ class Expressions:
             checks.check_pointer(self._code, pointer, self.origin(node))
         return pointer
 
-    def struct_into(self, node: typed.Expression, destination: Value) -> None:
-        """Nothing is written until all is evaluated, so the expression may read the destination."""
+    def struct_into(self, node: typed.Expression, destination: Value, assignment: Origin | None = None) -> None:
+        """Puts a struct at an address. Nothing is written until all is evaluated, so `node` may read what is there."""
+        origin = self.origin(node)
+        if isinstance(assignment, Assignment):
+            origin = Assignment(origin, assignment.target_start, assignment.target_end, assignment.type)
         if isinstance(node, typed.Call):
-            self._call(node, destination)
+            self._call(node, destination, origin)
         elif isinstance(node, typed.Conditional):
-            self._conditional(node, destination)
+            self._conditional(node, destination, origin)
         else:
-            self._code.copy_block(destination, self.value(node), self._context.size_of(node.type), self.origin(node))
+            self._code.copy_block(destination, self.value(node), self._context.size_of(node.type), origin)
 
     def jump_if(self, node: typed.Expression, truth: bool, label: int) -> None:
         """Jumps if the condition's truth is `truth`, and goes on otherwise."""
@@ -199,21 +202,27 @@ class Expressions:
 
     # Assignments.
 
-    def _assignment(self, node: typed.Assignment) -> Value:
+    def _assigning(self, node: typed.Expression, target: typed.Expression) -> Origin:
         origin = self.origin(node)
+        if isinstance(target, typed.VariableName):
+            return origin
+        return Assignment(origin, target.start, target.end, target.type)
+
+    def _assignment(self, node: typed.Assignment) -> Value:
+        origin = self._assigning(node, node.target)
         lvalue = self._lvalue(node.target)
         if isinstance(node.type, StructType):
             address = self._code.add_offset(lvalue.base, lvalue.offset, origin)
             if isinstance(address, Register) and address.name:
                 address = self._code.compute(Op.COPY, address.type, [address], origin)
-            self.struct_into(node.value, address)
+            self.struct_into(node.value, address, origin)
             return address
         mark = self._code.mark()
         value = self.value(node.value)
         return self.write(self._lvalue_as_it_was(lvalue, mark, origin), value, origin)
 
     def _compound_assignment(self, node: typed.CompoundAssignment) -> Value:
-        origin = self.origin(node)
+        origin = self._assigning(node, node.target)
         step = node.step
         lvalue = self._lvalue(node.target)
         mark = self._code.mark()
@@ -230,7 +239,7 @@ class Expressions:
         return self.write(self._lvalue_as_it_was(lvalue, mark, origin), new, origin)
 
     def _increment(self, node: typed.Increment, wants_old_value: bool) -> Value:
-        origin = self.origin(node)
+        origin = self._assigning(node, node.target)
         lvalue = self._lvalue(node.target)
         old = self._read(lvalue, node.target)
         mark = self._code.mark()
@@ -252,7 +261,7 @@ class Expressions:
         for index in range(step_count):
             step = node.steps[index]
             # A later operator of a long run may stand on another line than the run's start.
-            origin = Origin(self._owner, step.at if index else node.start, step.operand.end)
+            origin = Origin(self._owner, step.at if index else node.start, step.operand.end, self._code.statement)
             left, right = self._operands(value, step, origin)
             value = self._operators.binary(step, left, right, origin)
         return value
@@ -288,37 +297,38 @@ class Expressions:
         code.define_label(end, origin)
         return result
 
-    def _conditional(self, node: typed.Conditional, destination: Value | None) -> Value:
+    def _conditional(self, node: typed.Conditional, destination: Value | None, origin: Origin) -> Value:
         result, end = self._new_result(node.type), self._code.function.new_label()
-        self._choice(node, result, destination, end)
-        self._code.define_label(end, self.origin(node))
+        self._choice(node, result, destination, end, origin)
+        self._code.define_label(end, origin)
         return result or destination or _NOTHING
 
-    def _choice(self, node: typed.Conditional, result: Register | None, destination: Value | None, end: int) -> None:
+    def _choice(
+        self, node: typed.Conditional, result: Register | None, destination: Value | None, end: int, origin: Origin
+    ) -> None:
         otherwise = self._code.function.new_label()
         self.jump_if(node.condition, False, otherwise)
-        self._alternative(node.if_true, result, destination, end)
+        self._alternative(node.if_true, result, destination, end, origin)
         self._code.jump(end, self.origin(node.if_true))
         self._code.define_label(otherwise, self.origin(node))
-        self._alternative(node.if_false, result, destination, end)
+        self._alternative(node.if_false, result, destination, end, origin)
 
     def _alternative(
-        self, node: typed.Expression, result: Register | None, destination: Value | None, end: int
+        self, node: typed.Expression, result: Register | None, destination: Value | None, end: int, origin: Origin
     ) -> None:
         """A chain of `?:` shares one result and one end, or else each value would be copied through every level."""
         if isinstance(node, typed.Conditional) and node.constant is None:
-            self._choice(node, result, destination, end)
+            self._choice(node, result, destination, end, origin)
         elif result is not None:
             self._code.assign(result, self.value(node), self.origin(node))
         elif destination is not None:
-            self.struct_into(node, destination)
+            self.struct_into(node, destination, origin)
         else:
             self.effect(node)
 
     # Calls.
 
-    def _call(self, node: typed.Call, destination: Value | None) -> Value:
-        origin = self.origin(node)
+    def _call(self, node: typed.Call, destination: Value | None, origin: Origin) -> Value:
         result = self._new_result(node.type)
         callee = node.callee
         if isinstance(callee, typed.FunctionName) and callee.function.hardware_call is not None:

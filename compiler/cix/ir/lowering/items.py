@@ -31,7 +31,10 @@ def _lower_global(context: Context, definition: typed.GlobalDefinition) -> Globa
     origin = Origin(name, definition.start, definition.end)
     parts = [] if definition.initializer is None else static_values(definition.initializer)
     values = [(part.offset, _static_value(context, part, origin)) for part in parts]
-    return Global(name, definition.size, values, origin)
+    stored = Global(name, definition.size, values, origin)
+    if not definition.variable.link_name.startswith(context.definitions.link_name + "."):
+        stored.variable = definition.variable
+    return stored
 
 
 def _static_value(context: Context, part: StaticValue, origin: Origin) -> Value:

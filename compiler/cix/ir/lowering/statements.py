@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Final, assert_never
 
-from cix.ir.instructions import Function, Instruction, Op, Origin, Relation
+from cix.ir.instructions import Assignment, Function, Instruction, Op, Origin, Relation
 from cix.ir.lowering.context import Context
 from cix.ir.lowering.emitter import Emitter
 from cix.ir.lowering.expressions import Expressions
 from cix.ir.lowering.frame import Frame, Lvalue
+from cix.ir.statements import Binding, Statement
 from cix.ir.values import U8, U16, U32, U64, Constant, Register, StringAddress, Value, zero
 from cix.semantics import typed
 from cix.semantics.symbols import Local
@@ -39,6 +40,7 @@ class _Statements:
         self._declared: Final[list[Local]] = []
         # How many of those stand before a label, so that a `goto` may pass their declarations by.
         self._skippable_count = 0
+        self._scope: Binding | None = None
 
     def lower(self, definition: typed.FunctionDefinition) -> None:
         function = self._function
@@ -47,9 +49,14 @@ class _Statements:
             function.parameters.append(self._result_address)
         for parameter in definition.parameters:
             function.parameters.append(self._parameter(parameter))
-        self._statement(definition.body)
+            self._bind(parameter)
+        function.scope = self._scope
+        # The body's variables are still in scope at its closing brace.
+        for statement in definition.body.statements:
+            self._statement(statement)
         results: list[Value] = [] if function.result_type is None else [zero(function.result_type)]
-        closing_brace = Origin(function.name, max(definition.start, definition.end - 1), definition.end)
+        start, end = max(definition.start, definition.end - 1), definition.end
+        closing_brace = Origin(function.name, start, end, Statement(start, end, self._scope))
         self._code.emit(Instruction(Op.RETURN, None, results, closing_brace))
         self._clear_skippable_locals()
 
@@ -79,16 +86,23 @@ class _Statements:
     def _statement(self, node: typed.Statement) -> None:
         self._frame.release_temporaries()
         node = node.variant()
+        scope = self._scope
         if isinstance(node, typed.Evaluation):
+            self._begin(node)
             self._expressions.effect(node.expression)
         elif isinstance(node, typed.Declaration):
+            declaring = self._code.statement = Statement(node.start, node.end, scope)
             self._declaration(node)
+            self._bind(node.local)
+            declaring.declares = self._scope
+            return
         elif isinstance(node, typed.Block):
             for statement in node.statements:
                 self._statement(statement)
         elif isinstance(node, typed.If):
             self._if(node)
         elif isinstance(node, typed.Return):
+            self._begin(node)
             self._return(node)
         elif isinstance(node, typed.For):
             if node.initializer is not None:
@@ -101,19 +115,35 @@ class _Statements:
         elif isinstance(node, typed.Switch):
             self._switch(node)
         elif isinstance(node, typed.Break):
-            self._code.jump(self._break_labels[-1], self._origin(node))
+            self._code.jump(self._break_labels[-1], self._begin(node))
         elif isinstance(node, typed.Continue):
-            self._code.jump(self._continue_labels[-1], self._origin(node))
+            self._code.jump(self._continue_labels[-1], self._begin(node))
         elif isinstance(node, typed.Goto):
-            self._code.jump(self._named_label(node.label), self._origin(node))
+            self._code.jump(self._named_label(node.label), self._begin(node))
         elif isinstance(node, typed.Label):
             self._skippable_count = len(self._declared)
             self._code.define_entry(self._named_label(node.name), self._origin(node))
         elif isinstance(node, typed.DeclarationList):
             for declaration in node.declarations:
                 self._statement(declaration)
+            return
         else:
             assert_never(node)
+        self._scope = scope
+
+    def _begin(self, node: typed.Node) -> Origin:
+        """Marks that a statement starts with the next instruction, and gives its origin."""
+        self._code.statement = Statement(node.start, node.end, self._scope)
+        return self._origin(node)
+
+    def _implicit_jump(self, label: int, near: Origin) -> None:
+        """Emits a jump that joins two statements, and is listed under the source line of `near`."""
+        statement = Statement(near.start, near.end, self._scope, is_implicit=True)
+        self._code.jump(label, Origin(near.owner, near.start, near.end, statement))
+
+    def _bind(self, local: Local) -> None:
+        lvalue = self._frame.lvalue_of(local)
+        self._scope = Binding(local, lvalue.base, lvalue.register is None, self._scope)
 
     def _origin(self, node: typed.Node) -> Origin:
         return self._expressions.origin(node)
@@ -169,21 +199,24 @@ class _Statements:
     def _return(self, node: typed.Return) -> None:
         results: list[Value] = []
         if node.value is not None and self._result_address is not None:
-            self._expressions.struct_into(node.value, self._result_address)
+            result = Assignment(self._origin(node), node.start, node.start, node.value.type)
+            self._expressions.struct_into(node.value, self._result_address, result)
         elif node.value is not None:
             results.append(self._expressions.value(node.value))
         self._code.emit(Instruction(Op.RETURN, None, results, self._origin(node)))
 
     def _if(self, node: typed.If) -> None:
-        end = self._function.new_label()
+        end, scope = self._function.new_label(), self._scope
         for index, condition in enumerate(node.conditions):
             is_last = node.otherwise is None and index + 1 == len(node.conditions)
             otherwise = end if is_last else self._function.new_label()
             self._frame.release_temporaries()
+            self._begin(condition)
             self._expressions.jump_if(condition, False, otherwise)
             self._statement(node.bodies[index])
+            self._scope = scope
             if not is_last:
-                self._code.jump(end, self._code.last_origin())
+                self._implicit_jump(end, self._code.last_origin())
                 self._code.define_label(otherwise, self._code.last_origin())
         if node.otherwise is not None:
             self._statement(node.otherwise)
@@ -196,15 +229,21 @@ class _Statements:
         body: typed.Statement,
         iterator: typed.Expression | None,
     ) -> None:
-        origin = self._origin(condition or node)
+        origin = self._begin(condition or node)
         top, end = self._function.new_label(), self._function.new_label()
         self._code.define_entry(top, origin)
+        mark = self._code.mark()
         if condition is not None:
             self._expressions.jump_if(condition, False, end)
+        has_test = self._code.mark() > mark
         self._loop_body(body, end, self._origin(iterator) if iterator is not None else origin)
         if iterator is not None:
+            self._begin(iterator)
             self._expressions.effect(iterator)
-        self._code.jump(top, origin)
+        if has_test:
+            self._implicit_jump(top, origin)
+        else:
+            self._code.jump(top, origin)  # Nothing else would show a round of `while (true) {}`.
         self._code.define_label(end, origin)
 
     def _do_while(self, node: typed.DoWhile) -> None:
@@ -212,13 +251,16 @@ class _Statements:
         top, end = self._function.new_label(), self._function.new_label()
         self._code.define_entry(top, self._origin(node))
         self._loop_body(node.body, end, origin)
+        self._begin(node.condition)
         self._expressions.jump_if(node.condition, True, top)
         self._code.define_label(end, origin)
 
     def _loop_body(self, body: typed.Statement, end: int, next_origin: Origin) -> None:
         self._break_labels.append(end)
         self._continue_labels.append(self._function.new_label())
+        scope = self._scope
         self._statement(body)
+        self._scope = scope
         self._break_labels.pop()
         self._code.define_label(self._continue_labels.pop(), next_origin)
 
@@ -228,7 +270,7 @@ class _Statements:
         default = entries[-1] if node.cases and node.cases[-1].is_default else end
         labels = [label for case in node.cases for label in case.labels]
         targets = [entries[index] for index, case in enumerate(node.cases) for _ in case.labels]
-        origin = self._origin(node.subject)
+        origin, scope = self._begin(node.subject), self._scope
         if isinstance(node.subject.type, IntegerType):
             operands = [self._expressions.value(value) for value in [node.subject, *labels]]
             self._code.emit(Instruction(Op.SWITCH, None, operands, origin, [default, *targets]))
@@ -243,6 +285,7 @@ class _Statements:
             self._code.define_label(entry, self._origin(case))
             for statement in case.body:
                 self._statement(statement)
+            self._scope = scope
         self._code.define_label(self._break_labels.pop(), self._code.last_origin())
 
     def _jump_if_text(self, string: Value, content: bytes, target: int, origin: Origin) -> None:

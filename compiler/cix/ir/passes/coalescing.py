@@ -28,6 +28,9 @@ def coalesce_copies(function: Function) -> None:
             continue
         for maker in makers:
             maker.result = result
+            if instruction.origin.is_early or not maker.origin.is_within(instruction.origin.statement):
+                maker.origin = maker.origin.copy(maker.origin.call)
+                maker.origin.is_early = True
         assignments[result.number] += len(makers) - 1
         # The copy may itself be on record as an arrival.
         instruction.result = None

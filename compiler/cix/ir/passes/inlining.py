@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Final
 
 from cix.ir.analysis.usage import size_of
-from cix.ir.instructions import Function, Instruction, Op, Origin
+from cix.ir.instructions import Function, InlinedCall, Instruction, Op
 from cix.ir.values import FunctionAddress, Register, Slot, SlotAddress, Value
 
 FindBody = Callable[[str], Function | None]
@@ -69,15 +69,16 @@ class _Inliner:
         first_label = function.label_count
         function.label_count += body.label_count
         end = [function.new_label()]
-        for parameter, argument in zip(body.parameters, call.operands[1:], strict=True):
+        arguments = dict(zip(body.parameters, call.operands[1:], strict=True))
+        function.inlined[call.origin] = InlinedCall(body.lowered or body, arguments, registers, self._slots)
+        for parameter, argument in arguments.items():
             self.add(Instruction(Op.COPY, self._register(parameter, registers), [argument], call.origin))
         for original in body.instructions:
             instruction = original.copy()
-            origin = instruction.origin = Origin(
-                original.origin.owner, original.origin.start, original.origin.end, call.origin
-            )
+            origin = instruction.origin = original.origin.copy(call.origin)
             instruction.operands = [self._operand(operand, registers) for operand in original.operands]
             if original.op is Op.RETURN:
+                origin.is_early = call.origin.is_early
                 if call.result is not None:
                     self.add(Instruction(Op.COPY, call.result, instruction.operands, origin))
                 instruction = Instruction(Op.JUMP, None, [], origin, end)

@@ -25,6 +25,7 @@ def hoist_invariants(function: Function, platform: Platform) -> None:
                 is_movable = runs_every_round and result is not None and assignments[result.number] == 1
                 if is_movable and _is_invariant(instruction, varying) and is_harmless(instruction, platform):
                     varying.remove(result)
+                    instruction.origin = instruction.origin.moved()
                     hoisted.append(instruction)
                 else:
                     kept.append(instruction)

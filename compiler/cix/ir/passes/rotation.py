@@ -74,6 +74,7 @@ def _copy_test(function: Function, test: list[Instruction], reads: list[int]) ->
         result = copy.result
         if result is None:
             continue
+        function.repeated.append((copy.origin, result))
         if sum([later.operands.count(result) for later in test[index + 1 :]]) == reads[result.number]:
             copy.result = function.new_register(result.type)
         renamed[result] = copy.result

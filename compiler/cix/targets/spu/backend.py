@@ -11,15 +11,19 @@ from cix.targets.spu.instructions import MEMORY_CELLS
 from cix.targets.spu.routines import CALL_POINTER, CALL_POINTER_CASE, ROUTINES
 from cix.targets.stack.code import Reference, instruction_text, label_of
 from cix.targets.stack.linking import Layout, StackBackend
+from cix.targets.storage import StorageMap
 
 
 class IntegerBackend(StackBackend):
     def __init__(self) -> None:
         # One cell is always free, for RAX to point at.
-        super().__init__(memory_cells=MEMORY_CELLS - 1, screen_cells=0)
+        super().__init__(memory_cells=MEMORY_CELLS - 1, screen_cells=0, frame_register="RBX")
 
     def generate(self, function: Function, optimize: bool) -> Code:
         return IntegerGenerator(function, optimize).generate(self.memory_cells)
+
+    def storage_map(self, function: Function, optimize: bool) -> StorageMap:
+        return IntegerGenerator(function, optimize).storage_map(self.memory_cells)
 
     def start_up(self, globals: list[Global], entry: str | None, layout: Layout) -> list[Line]:
         lines = _plain(["PUSH 1", "POPR RAX", "PUSH 0", "POPR RBX", "PUSH 0", "POPR RCX"])

@@ -111,9 +111,6 @@ class IntegerGenerator(Generator):
         self._select_pointee(offset)
         self.emit_all(["PUSHM [RAX]", "POPM [RCX]"])
 
-    def place(self, offset: int) -> str:
-        return f"[RBX + {offset}]"
-
     def compute(self, instruction: Instruction) -> None:
         op = instruction.op
         if op is Op.OUT:

@@ -11,14 +11,18 @@ from cix.targets.spu_double.instructions import MEMORY_CELLS, SCREEN_SIDE
 from cix.targets.spu_double.routines import ROUTINES, SCREEN_ROWS
 from cix.targets.stack.code import Reference, instruction_text, label_of
 from cix.targets.stack.linking import Layout, StackBackend
+from cix.targets.storage import StorageMap
 
 
 class DoubleBackend(StackBackend):
     def __init__(self) -> None:
-        super().__init__(memory_cells=MEMORY_CELLS, screen_cells=SCREEN_SIDE * SCREEN_ROWS)
+        super().__init__(memory_cells=MEMORY_CELLS, screen_cells=SCREEN_SIDE * SCREEN_ROWS, frame_register="rbx")
 
     def generate(self, function: Function, optimize: bool) -> Code:
         return DoubleGenerator(function, optimize).generate(self.memory_cells)
+
+    def storage_map(self, function: Function, optimize: bool) -> StorageMap:
+        return DoubleGenerator(function, optimize).storage_map(self.memory_cells)
 
     def start_up(self, globals: list[Global], entry: str | None, layout: Layout) -> list[Line]:
         lines = [

@@ -113,9 +113,6 @@ class DoubleGenerator(Generator):
     def store_through_pointer_below(self, offset: int) -> None:
         self.emit_all(["pop rax", "pop rcx", "push rax", "pop " + _pointee(offset)])
 
-    def place(self, offset: int) -> str:
-        return f"[rbx + {offset}]"
-
     def compute(self, instruction: Instruction) -> None:
         op, result = instruction.op, instruction.result
         if result is None:

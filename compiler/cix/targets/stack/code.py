@@ -48,15 +48,15 @@ def instruction_text(instruction: str, comment: str = "") -> str:
     return f"    {instruction.ljust(_COMMENT_COLUMN - 5)} ; {comment}" if comment else "    " + instruction
 
 
-def label_of(name: str, place: str = "") -> str:
-    """The label of a function, or of a place inside it.
+def label_of(name: str, inner: str = "") -> str:
+    """The label of a function, or of a point inside it.
 
     Only its last character is a `$`. So it is no mnemonic or register, and no prefix of another label,
     which upstream's assembler for the integer SPU would confuse with it.
     """
     if not name.isidentifier():
         name = readable_label(name, ".") or "".join([_escaped(each, index == 0) for index, each in enumerate(name)])
-    return f"{name}#{place}$" if place else name + "$"
+    return f"{name}#{inner}$" if inner else name + "$"
 
 
 def described(name: str, offset: int = 0) -> str:

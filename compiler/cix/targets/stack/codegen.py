@@ -17,6 +17,7 @@ from cix.targets.stack.code import Reference, StackCode, described, instruction_
 from cix.targets.stack.frames import lay_out
 from cix.targets.stack.legalize import legalize
 from cix.targets.stack.scheduling import has_address_below, schedule
+from cix.targets.storage import InFrame, StorageMap
 
 
 class Generator:
@@ -33,7 +34,7 @@ class Generator:
         self._globals: Final[dict[str, None]] = {}
         self._routines: Final[dict[str, None]] = {}
         self._label_names: Final[dict[int, str]] = {}
-        self._places: Final[dict[int, str]] = {}
+        self._line_starts: Final[list[int]] = []
 
     def generate(self, memory_cells: int) -> StackCode:
         function = self.function
@@ -45,10 +46,9 @@ class Generator:
         self.enter()
         for parameter in reversed(function.parameters):
             self._pop_into(parameter)
-        for slot in function.slots:
-            self._note_place(slot.declared, self.frame.slots[slot.number])
         for index, instruction in enumerate(function.instructions):
             self.origin = instruction.origin
+            self._line_starts.append(len(self.lines))
             for value in reversed(self.plan.pushes[index]):
                 self.push(value)
             self._translate(instruction, index)
@@ -56,9 +56,25 @@ class Generator:
             if result is not None and not self.plan.stays_on_stack[result.number]:
                 self._pop_into(result)
         functions, globals, routines = list(self._functions), list(self._globals), list(self._routines)
-        code = StackCode(function.name, functions, globals, self.lines, routines, self.draws)
-        code.places.update(self._places)
-        return code
+        return StackCode(function.name, functions, globals, self.lines, routines, self.draws)
+
+    def storage_map(self, memory_cells: int) -> StorageMap:
+        """Generates the code, and says how it is laid out."""
+        self.generate(memory_cells)
+        function, cells = self.function, self.frame.registers
+        storage = StorageMap(function, [*self._line_starts, len(self.lines)])
+        for parameter in function.parameters:
+            storage.homes[parameter] = storage.arrivals[parameter] = InFrame(cells[parameter.number])
+        for instruction in function.instructions:
+            if instruction.result is not None and cells[instruction.result.number]:
+                storage.homes[instruction.result] = InFrame(cells[instruction.result.number])
+        for position, instruction in enumerate(function.instructions):
+            # A result is popped last, but maybe by a routine, whose caller is still on that line after the write.
+            if instruction.result in storage.homes:
+                storage.after_write.add(storage.line_starts[position + 1] - 1)
+        for slot in function.slots:
+            storage.slots[slot] = InFrame(self.frame.slots[slot.number])
+        return storage
 
     # What the machines' generators call.
 
@@ -149,25 +165,21 @@ class Generator:
 
     @abstractmethod
     def access_frame(self, store: bool, offset: int, comment: str) -> None:
-        """Pops into a cell, or pushes it. So do the next two."""
+        """Pops the stack into a cell of the frame if `store`, or else pushes the cell."""
 
     @abstractmethod
     def access_global(self, store: bool, address: GlobalAddress) -> None: ...
 
     @abstractmethod
     def access_pointee(self, store: bool, offset: int) -> None:
-        """First pops the pointer."""
+        """Pops a pointer, then stores to or pushes the cell at that offset from it."""
 
     @abstractmethod
     def store_through_pointer_below(self, offset: int) -> None: ...
 
     @abstractmethod
-    def place(self, offset: int) -> str:
-        """How a reader of the assembly would name a cell of the frame."""
-
-    @abstractmethod
     def compute(self, instruction: Instruction) -> None:
-        """Arithmetic, conversions, input and output."""
+        """Translates arithmetic, a conversion, input or output."""
 
     def _translate(self, instruction: Instruction, index: int) -> None:
         op = instruction.op
@@ -238,11 +250,6 @@ class Generator:
             self.drop()
             return
         self.access_frame(True, offset, described(register.name))
-        self._note_place(register.declared, offset)
-
-    def _note_place(self, declared: int, offset: int) -> None:
-        if declared >= 0 and declared not in self._places:
-            self._places[declared] = self.place(offset)
 
 
 def integer_constant(instruction: Instruction) -> int | None:

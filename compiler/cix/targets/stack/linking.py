@@ -6,10 +6,11 @@ import re
 from abc import abstractmethod
 from typing import Final
 
-from cix.ir.instructions import Global, Origin
-from cix.targets.backend import Backend, CannotGenerate, Code, Describe
-from cix.targets.listing import Line, Listing
+from cix.ir.instructions import SUPPORT_PREFIX, Global, Origin
+from cix.targets.backend import START_UP, Backend, CannotGenerate, Code, Describe
+from cix.targets.listing import Inserted, Line, Listing
 from cix.targets.stack.code import Reference, StackCode, instruction_text
+from cix.targets.storage import Home, InFrame
 
 _ROUTINE_LABEL: Final = re.compile(r" @(\w+)\$")
 
@@ -33,7 +34,8 @@ class Layout:
 
 
 class StackBackend(Backend):
-    def __init__(self, memory_cells: int, screen_cells: int) -> None:
+    def __init__(self, memory_cells: int, screen_cells: int, frame_register: str) -> None:
+        self._frame_register: Final = frame_register
         self.memory_cells: Final = memory_cells
         self.screen_cells: Final = screen_cells
 
@@ -41,25 +43,32 @@ class StackBackend(Backend):
         codes = [code for code in functions if isinstance(code, StackCode)]
         layout = self._lay_out(globals, any(code.draws for code in codes))
         lines: list[Line] = []
+        listing = Listing(lines, layout.addresses)
+        listing.starts[START_UP] = 0
         _append(lines, [layout.resolve(line) for line in self.start_up(globals, entry, layout)], describe)
         for code in codes:
             lines.append(Line(""))
+            listing.starts[code.name] = len(lines)
             _append(lines, [layout.resolve(line) for line in code.lines], describe)
         # The list grows as routines turn out to call others.
         routines = list(dict.fromkeys([name for code in codes for name in code.routines]))
         for name in routines:
             source = self.routine(name, layout)
+            listing.starts[SUPPORT_PREFIX + name] = len(lines)
             lines.extend([_routine_line(text) for text in source.rstrip().split("\n")])
             for called in _ROUTINE_LABEL.findall(source):
                 if called not in routines:
                     routines.append(called)
-        return Listing(lines, layout.addresses)
+        return listing
 
     def show(self, code: Code, describe: Describe) -> Listing:
         assert isinstance(code, StackCode)
         lines: list[Line] = []
         _append(lines, code.lines, describe)
         return Listing(lines)
+
+    def spell(self, home: Home) -> str:
+        return f"[{self._frame_register} + {home.offset}]" if isinstance(home, InFrame) else home.name
 
     @abstractmethod
     def start_up(self, globals: list[Global], entry: str | None, layout: Layout) -> list[Line]:
@@ -96,7 +105,7 @@ def _append(listing: list[Line], lines: list[Line], describe: Describe) -> None:
             origin = line.origin
             comment = describe(origin)
             if comment and comment != shown:
-                listing.append(Line(("    ; " if line.text.startswith(" ") else "; ") + comment, origin))
+                listing.append(Inserted(("    ; " if line.text.startswith(" ") else "; ") + comment, origin))
                 shown = comment
         listing.append(line)
 

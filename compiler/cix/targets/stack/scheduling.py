@@ -16,7 +16,7 @@ from cix.ir.analysis.usage import count_assignments, count_reads
 from cix.ir.instructions import Function, Instruction, Op
 from cix.ir.values import F64, Constant, FunctionAddress, GlobalAddress, Register, SlotAddress, Value
 
-# Nothing may be left on the stack where control can come from, or go to, another place.
+# Nothing may be left on the stack where control can come from, or go to, other code.
 _BOUNDARIES: Final = (Op.LABEL, Op.JUMP, Op.BRANCH, Op.RETURN, Op.TRAP)
 # These have better code for some constant right operands, so they push such an operand themselves.
 _TAKE_CONSTANTS: Final = (Op.BRANCH, Op.COMPARE, Op.DIVIDE, Op.REMAINDER, Op.AND, Op.SHIFT_RIGHT)

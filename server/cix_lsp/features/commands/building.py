@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from cix.driver.errors import BuildError
-from cix.driver.inputs import Input
+from cix.driver.inputs import Input, SourceInput
 from cix.source.diagnostics import from_input_error
 from cix.source.errors import InputError
 from cix.source.files import printable
@@ -22,7 +22,7 @@ def build_in_slices(
 ) -> Steps[Result]:
     """Checks the input and does the work on it, beginning again after an edit, so that the work never sees one."""
     input = server.inputs.open(path, settings)
-    if input.unit is None:  # A file of another format cannot tell whether it has changed.
+    if not isinstance(input, SourceInput):  # A file of another format cannot tell whether it has changed.
         return finish(work(input))
     server.queue.lengthen_slice()
     newest = partial(server.inputs.open, path, settings)
@@ -35,10 +35,10 @@ def build_errors(server: CixServer, path: str, error: BuildError | InputError) -
 
 
 def _state(input: Input) -> object:
-    return input.builder, None if input.unit is None else input.unit.revision
+    return (input.builder, input.unit.revision) if isinstance(input, SourceInput) else None
 
 
 def _after_checking(input: Input, work: Callable[[Input], Steps[Result]]) -> Steps[Result]:
-    if input.unit is not None:
+    if isinstance(input, SourceInput):
         yield from check_in_steps(input.unit)
     return (yield from work(input))

@@ -8,7 +8,7 @@ from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcInvalidParams
 
 from cix.driver.errors import BuildError
-from cix.driver.inputs import Input
+from cix.driver.inputs import Input, SourceInput
 from cix.driver.stages import STAGES, Output, Request, emit, emit_in_steps
 from cix.ide.core.snapshot import Snapshot
 from cix.source.errors import InputError
@@ -73,7 +73,7 @@ def _function_at(server: CixServer, input: Input, argument: Json) -> str | None:
     line, character = field(position, "line", int), field(position, "character", int)
     if line is None or character is None or not (0 <= line < 1 << 31 and 0 <= character < 1 << 31):
         raise JsonRpcInvalidParams("`position` must have a `line` and a `character`")
-    if input.unit is None:
+    if not isinstance(input, SourceInput):
         return None
     snapshot = Snapshot(server.workspace, input.path, input.unit)
     item = server.cursor(snapshot, lsp.Position(line, character)).function()

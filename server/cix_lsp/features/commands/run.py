@@ -10,7 +10,7 @@ from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcInvalidParams
 
 from cix.driver.errors import BuildError
-from cix.driver.inputs import Input
+from cix.driver.inputs import CompiledInput, Input
 from cix.source.errors import InputError
 from cix.source.files import printable
 from cix.source.locations import Location
@@ -32,6 +32,7 @@ _MOST_SHOWN_CHARACTERS: Final = 1_000
 
 
 def run_program(server: CixServer, argument: Json) -> Steps[Json]:
+    from cix.driver.executable import link
     from cix.execution.running import Run
 
     path = path_in(server, argument)
@@ -41,11 +42,10 @@ def run_program(server: CixServer, argument: Json) -> Steps[Json]:
     console = MemoryConsole(field(argument, "stdin", str) or "")
     try:
         input = yield from build_in_slices(server, path, settings_in(argument), _with_code)
-        running = Run(input, console, _DEFAULT_MAX_STEPS if max_steps is None else max_steps)
+        running = Run(link(input), console, _DEFAULT_MAX_STEPS if max_steps is None else max_steps)
     except (BuildError, InputError) as error:
         errors = build_errors(server, path, error)
         return {"status": "build_error", "stdout": "", "exitCode": 1, "steps": 0, "errors": errors, "frame": None}
-    running.detach()
     return (yield from _run_in_slices(server, path, running, console))
 
 
@@ -68,7 +68,7 @@ def run_and_show(server: CixServer, argument: Json) -> Steps[Json]:
 
 
 def _with_code(input: Input) -> Steps[Input]:
-    for _ in () if input.builder is None else input.builder.prepare():
+    for _ in input.builder.prepare() if isinstance(input, CompiledInput) else ():
         yield
     return input
 
@@ -84,7 +84,7 @@ def _run_in_slices(server: CixServer, path: str, running: Run, console: MemoryCo
     failure, frame = running.failure(), running.last_frame()
     errors: list[Json] = []
     if failure is not None:
-        location = failure.calls[0].location if failure.calls else Location(path, 0, 0, 0, 0)
+        location = failure.location or Location(path, 0, 0, 0, 0)
         message = "\n".join([failure.cause, *failure.chain(os.path.basename)])
         errors.append({**server.location(location), "message": printable(message)})
     return {

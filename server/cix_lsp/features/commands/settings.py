@@ -5,6 +5,7 @@ from __future__ import annotations
 from pygls.exceptions import JsonRpcInvalidParams
 
 from cix.driver.errors import BuildError
+from cix.driver.inputs import CompiledInput
 from cix.source.errors import InputError
 from cix_lsp.features.commands.arguments import path_in, settings_in
 from cix_lsp.positions import Json
@@ -17,4 +18,7 @@ def chosen_settings(server: CixServer, argument: Json) -> Json:
         input = server.inputs.open(path_in(server, argument), settings_in(argument))
     except (BuildError, InputError) as error:
         raise JsonRpcInvalidParams(str(error)) from None
-    return {"target": input.platform.name, "optimize": int(input.builder is not None and input.builder.optimizes)}
+    return {
+        "target": input.platform.name,
+        "optimize": int(isinstance(input, CompiledInput) and input.builder.optimizes),
+    }

@@ -1,7 +1,7 @@
 """Writes one function's assembly.
 
 The caller puts the arguments just above its own frame and points esp at them, so the callee finds them at
-ebp. The callee leaves its result in the same place. Neither needs a prologue or an epilogue for that.
+ebp. The callee leaves its result at the same address. Neither needs a prologue or an epilogue for that.
 """
 
 from __future__ import annotations
@@ -21,21 +21,27 @@ from cix.targets.ironarc.codegen.induction import improve_loops
 from cix.targets.ironarc.codegen.lifetimes import Lifetimes, Loops
 from cix.targets.ironarc.codegen.operands import EAX, EBP, EBX, ESP, Number, Operand, function_label, pointed_to
 from cix.targets.ironarc.codegen.regalloc import Allocation
-from cix.targets.ironarc.codegen.writer import IronArcCode, Writer
+from cix.targets.ironarc.codegen.writer import IronArcCode, RecordingWriter, Writer
 from cix.targets.ironarc.conventions import TRAP_CODE, UNCLAIMED_FRAME
+from cix.targets.storage import InFrame, StorageMap
 
-_RETURN_PLACE: Final = pointed_to(EBP, 0)
+_RESULT_CELL: Final = pointed_to(EBP, 0)
 # These are declared with a result, but push none. A handler always goes into slot 1.
 _MISSING_RESULTS: Final = {"system::gethardwaredevicecount": 0, "system::registerinterrupthandler": 1}
 
 
 def emit_function(function: Function, optimize: bool) -> IronArcCode:
-    """`function` has been through `select`."""
-    return _Emitter(function, optimize).emit_function()
+    """Writes the assembly of a function that has been through `legalize`."""
+    return _Emitter(function, optimize, records=False).emit_function()
+
+
+def storage_map(function: Function, optimize: bool) -> StorageMap:
+    """Says how `emit_function` lays the function out."""
+    return _Emitter(function, optimize, records=True).storage_map()
 
 
 class _Emitter:
-    def __init__(self, function: Function, optimize: bool) -> None:
+    def __init__(self, function: Function, optimize: bool, records: bool) -> None:
         in_flags = improve_loops(function) if optimize else []
         loops = Loops(function)
         lifetimes = Lifetimes(function, loops)
@@ -44,7 +50,9 @@ class _Emitter:
         if allocation.frame_size > MAX_OBJECT_SIZE:
             message = f"the local variables take {allocation.frame_size} bytes, but may take at most {MAX_OBJECT_SIZE}"
             raise CannotGenerate(message, function.origin)
-        writer = Writer(function.name, function_label(function.name), function.origin, function.label_count)
+        name, label, origin = function.name, function_label(function.name), function.origin
+        count = function.label_count
+        writer = RecordingWriter(name, label, origin, count) if records else Writer(name, label, origin, count)
         conditions = Conditions(writer, optimize)
 
         self._function: Final = function
@@ -59,34 +67,55 @@ class _Emitter:
         self._branches: Final = Branches(function, loops, writer, conditions, optimize)
         # Whether esp is known to be just above the frame. After a call it is there or higher.
         self._stack_is_set = allocation.frame_size == 0
+        self._line_starts: Final[list[int]] = []
 
     def emit_function(self) -> IronArcCode:
         function = self._function
-        places = self._describe_variables()
+        self._list_variables()
         self._enter()
         for position in range(len(function.instructions)):
+            self._line_starts.append(len(self._writer.lines))
             self._translate(position)
-        code = self._writer.finish(0 if function.result_type is None else function.result_type.bits >> 3)
-        code.places.update(places)
-        return code
+        return self._writer.finish(0 if function.result_type is None else function.result_type.bits >> 3)
 
-    def _describe_variables(self) -> dict[int, str]:
-        """Lists them in comments, and returns the places of those that are this function's own."""
+    def storage_map(self) -> StorageMap:
+        function, allocation = self._function, self._allocation
+        line_count = len(self.emit_function().lines)
+        storage = StorageMap(function, [*self._line_starts, line_count])
+        writer = self._writer
+        assert isinstance(writer, RecordingWriter)
+        for position, instruction in enumerate(function.instructions):
+            written = None if instruction.result is None else allocation.homes[instruction.result.number]
+            if written is not None:
+                start, end = storage.line_starts[position], storage.line_starts[position + 1]
+                storage.after_write.update(writer.lines_after_write(written, start, end))
+        for lifetime in self._lifetimes.all:
+            register = lifetime.register
+            kind = self._folds.kinds[register.number]
+            home = InFrame(0) if kind == folding.RETURNED else allocation.home_of(register)
+            if home is not None:
+                storage.homes[register] = home
+                if kind != folding.KEPT or self._is_unused(register):
+                    storage.unkept.add(register)
+        for parameter, offset in zip(function.parameters, allocation.parameter_offsets, strict=False):
+            storage.arrivals[parameter] = InFrame(offset)
+        for slot in function.slots:
+            storage.slots[slot] = InFrame(allocation.slot_offsets[slot.number])
+        return storage
+
+    def _list_variables(self) -> None:
+        """Writes a comment for each variable that says where it lives."""
         allocation = self._allocation
         variables = [
-            (lifetime.register.name, lifetime.register.declared, allocation.homes[lifetime.register.number])
+            (lifetime.register.name, allocation.homes[lifetime.register.number])
             for lifetime in self._lifetimes.all
             if lifetime.register.name and not self._is_unused(lifetime.register)
         ]
         for slot in self._function.slots:
-            variables.append((slot.name, slot.declared, pointed_to(EBP, allocation.slot_offsets[slot.number])))
-        places: dict[int, str] = {}
-        for name, declared, place in variables:
-            if name and place is not None:
-                self._writer.comment(f"{name}: {place.text}")
-                if declared >= 0:
-                    places[declared] = place.text
-        return places
+            variables.append((slot.name, pointed_to(EBP, allocation.slot_offsets[slot.number])))
+        for name, home in variables:
+            if name and home is not None:
+                self._writer.comment(f"{name}: {home.text}")
 
     def _is_unused(self, register: Register) -> bool:
         return self._optimize and self._lifetimes.of(register).uses == 0
@@ -128,7 +157,7 @@ class _Emitter:
                 operands.move(stored, operands.memory(values[0], instruction.amount, EBX))
         elif op is Op.RETURN:
             if values:
-                operands.move(values[0], _RETURN_PLACE)
+                operands.move(values[0], _RESULT_CELL)
             writer.emit("ret", 0)
         elif op is Op.SWITCH:
             self._branches.switch(instruction, operands.operand(values[0]))
@@ -192,7 +221,7 @@ class _Emitter:
         if kind == folding.ARGUMENT:
             self._addressing.bind(result, self._above_frame(self._folds.argument_offsets[result.number]))
         elif kind == folding.RETURNED:
-            self._addressing.bind(result, _RETURN_PLACE)
+            self._addressing.bind(result, _RESULT_CELL)
         elif kind == folding.STORED:
             store = self._function.instructions[position + 1]
             return self._addressing.memory(store.operands[0], store.amount, EBX)

@@ -1,4 +1,4 @@
-"""Finds the temporaries that need no place of their own, since an operand of another instruction can stand for them.
+"""Finds the temporaries that need no storage of their own, since an operand of another instruction can stand for them.
 
 `a[i] = b[i] + 1`, on global arrays of bytes, is eight instructions of the IR and one of the machine.
 """

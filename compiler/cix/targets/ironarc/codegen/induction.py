@@ -97,7 +97,7 @@ class _Loop:
         self._lead_in: Final = function.instructions[max(start - _LEAD_IN, 0) : start]
         self._reads: Final = reads
         self._linear: Final = LinearValues(body, assignments)
-        self._origin: Final[Origin] = body[-1].origin
+        self._origin: Final[Origin] = body[-1].origin.moved()
         self._label_after: Final[int] = after.labels[0] if after is not None and after.op is Op.LABEL else -1
         inside = {instruction.labels[0] for instruction in body if instruction.op is Op.LABEL}
         self._exits: Final = {label for instruction in body for label in instruction.labels} - inside
@@ -286,8 +286,10 @@ class _Loop:
             type = operand.type
             assert isinstance(type, IntegerType)
             result = self._function.new_register(_UNSIGNED[type.bits])
-            flip = Instruction(Op.XOR, result, [operand, Constant(type, type.minimum)], branch.origin)
-            (self._before if self._linear.is_invariant(operand) else kept).append(flip)
+            is_hoisted = self._linear.is_invariant(operand)
+            origin = branch.origin.moved() if is_hoisted else branch.origin
+            flip = Instruction(Op.XOR, result, [operand, Constant(type, type.minimum)], origin)
+            (self._before if is_hoisted else kept).append(flip)
             flipped.append(result)
         return [*kept, Instruction(Op.BRANCH, None, flipped, branch.origin, branch.labels, branch.relation)]
 

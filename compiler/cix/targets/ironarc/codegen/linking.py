@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Final
 
-from cix.ir.instructions import Global, Origin
+from cix.ir.instructions import SUPPORT_PREFIX, Global, Origin
 from cix.ir.values import Constant
-from cix.targets.backend import CannotGenerate, Describe
+from cix.targets.backend import START_UP, CannotGenerate, Describe
 from cix.targets.ironarc.codegen.addressing import literal
 from cix.targets.ironarc.codegen.folding import MAX_DISPLACEMENT
 from cix.targets.ironarc.codegen.legalize import bits_of
@@ -14,7 +14,7 @@ from cix.targets.ironarc.codegen.operands import EAX, EBP, ESP, ZERO, GlobalOper
 from cix.targets.ironarc.codegen.writer import INDENT, GlobalLine, IronArcCode, JumpLine, Writer, commented
 from cix.targets.ironarc.conventions import FIRST_SAFE_TARGET, LAST_SAFE_TARGET
 from cix.targets.ironarc.instruction_set import HEADER_SIZE, MAX_MEMORY, SMALLEST_EXECUTABLE
-from cix.targets.listing import Line, Listing
+from cix.targets.listing import Inserted, Line, Listing
 
 # Globals lie below the code as long as they fit in this much. The others lie past the end of the file,
 # where they neither swell it nor push the code up to addresses that short conditional jumps cannot have.
@@ -51,10 +51,12 @@ def link(functions: list[IronArcCode], globals: list[Global], entry: str | None,
     for variable in globals:
         shown = GlobalOperand("", variable.name, 0)
         lines.append(Line(f"# {shown.name}: {variable.size} bytes at {shown.resolve(addresses)}", variable.origin))
-    _write(_start(main, codes is not functions, stack_start - first_free), addresses, False, describe, lines)
-    for code, is_far in zip(codes, are_far, strict=True):
+    listing = Listing(lines, addresses)
+    start = _start(main, codes is not functions, stack_start - first_free)
+    for code, is_far in zip([start, *codes], [False, *are_far], strict=True):
+        listing.starts[code.name] = len(lines) + 1
         _write(code, addresses, is_far, describe, lines)
-    return Listing(lines, addresses)
+    return listing
 
 
 def show(code: IronArcCode, describe: Describe) -> Listing:
@@ -75,7 +77,7 @@ def _lay_out(sizes: dict[str, int], addresses: dict[str, int], start: int, limit
 
 def _start(main: IronArcCode | None, initializes: bool, gap: int) -> IronArcCode:
     """The machine starts with the first free address in eax. The stack begins `gap` bytes above that."""
-    writer = Writer("", "_start", None)
+    writer = Writer(START_UP, "_start", None)
     writer.emit("addl", 8, EAX, Number(gap), EBP)
     writer.move(8, EBP, ESP)
     if initializes:
@@ -96,7 +98,7 @@ def _start(main: IronArcCode | None, initializes: bool, gap: int) -> IronArcCode
 
 def _initializer(functions: list[IronArcCode], globals: list[Global]) -> IronArcCode:
     """An executable holds no data but UTF-8 strings, so all else is stored by instructions."""
-    writer = Writer("", _INITIALIZE, None)
+    writer = Writer(SUPPORT_PREFIX + "initialize", _INITIALIZE, None)
     for variable in globals:
         writer.origin = variable.origin
         _initialize(writer, variable)
@@ -145,13 +147,13 @@ def _write(
             described = origin
             previous, comment = comment, describe(origin)
             if comment and comment != previous:
-                lines.append(Line(f"{'' if line is code.lines[0] else INDENT}# {comment}", origin))
+                lines.append(Inserted(f"{'' if line is code.lines[0] else INDENT}# {comment}", origin))
         if addresses is not None and isinstance(line, GlobalLine):
             lines.append(line.resolve(addresses))
         elif is_far and isinstance(line, JumpLine):
             # If the jump is not taken, its operand and the last move run as three no-ops.
             lines.append(Line(f"{INDENT}mov QWORD {line.target} eax", origin))
-            lines.append(Line(commented(f"{INDENT}{line.mnemonic} eax", line.comment), origin))
-            lines.append(Line(f"{INDENT}mov QWORD eax eax", origin))
+            lines.append(Inserted(commented(f"{INDENT}{line.mnemonic} eax", line.comment), origin))
+            lines.append(Inserted(f"{INDENT}mov QWORD eax eax", origin))
         else:
             lines.append(line)

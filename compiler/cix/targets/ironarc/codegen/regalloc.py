@@ -13,6 +13,7 @@ from cix.targets.ironarc.codegen import folding
 from cix.targets.ironarc.codegen.folding import Folds
 from cix.targets.ironarc.codegen.lifetimes import Lifetime, Lifetimes
 from cix.targets.ironarc.codegen.operands import EBP, EFLAGS, Operand, pointed_to, register
+from cix.targets.storage import Home, InFrame, InRegister
 
 _REGISTERS: Final = ["ecx", "edx", "eex", "efx", "egx", "ehx"]
 _UNNAMED: Final = [register(name) for name in _REGISTERS]
@@ -35,7 +36,9 @@ class Allocation:
 
         self._function: Final = function
         self._folds: Final = folds
+        # By register number: the index of its machine register, or else the offset of its cell.
         self._chosen: Final = [-1] * function.register_count
+        self._cells: Final[dict[int, int]] = {}
         # For each machine register, a byte for each position from -1: whether it holds a value after that one.
         self._busy: Final = [bytearray(len(function.instructions) + 2) for _ in _REGISTERS]
 
@@ -49,6 +52,12 @@ class Allocation:
         for slot in function.slots:
             self.slot_offsets[slot.number] = self._reserve(slot.size, 8)
         self._reserve(0, 8)
+
+    def home_of(self, register: Register) -> Home | None:
+        """The general register or the cell that was given to the register, if any."""
+        if self._chosen[register.number] >= 0:
+            return InRegister(_REGISTERS[self._chosen[register.number]])
+        return InFrame(self._cells[register.number]) if register.number in self._cells else None
 
     def _wants_register(self, lifetime: Lifetime, optimize: bool) -> bool:
         if not self._needs_home(lifetime.register):
@@ -118,6 +127,7 @@ class Allocation:
         for parameter, offset in zip(self._function.parameters, self.parameter_offsets, strict=False):
             if self.homes[parameter.number] is None:
                 self.homes[parameter.number] = pointed_to(EBP, offset, parameter.name)
+                self._cells[parameter.number] = offset
         homeless = [lifetime for lifetime in lifetimes.all if self._needs_home(lifetime.register)]
         free: dict[int, list[int]] = {1: [], 2: [], 4: [], 8: []}
         released: dict[int, list[tuple[int, int]]] = {}
@@ -132,6 +142,7 @@ class Allocation:
             shares = optimize or not variable.name
             offset = free[size].pop() if shares and free[size] else self._reserve(size, size)
             self.homes[variable.number] = pointed_to(EBP, offset, variable.name)
+            self._cells[variable.number] = offset
             if shares:
                 released.setdefault(lifetime.end, []).append((size, offset))
 

@@ -182,5 +182,48 @@ class Writer:
         self._open_label = ""
 
 
+class RecordingWriter(Writer):
+    """Also keeps what it takes to tell which lines can follow a write to an operand."""
+
+    def __init__(self, name: str, label: str, origin: Origin | None, label_count: int) -> None:
+        super().__init__(name, label, origin, label_count)
+        # By line. An instruction writes its last operand, if it writes any.
+        self._last_operands: Final[dict[int, str]] = {}
+        self._labels_at: Final[dict[int, list[int]]] = {}
+        self._jumps_at: Final[dict[int, tuple[int, str]]] = {}
+
+    def emit(
+        self, mnemonic: str, size: int, a: Operand | None = None, b: Operand | None = None, c: Operand | None = None
+    ) -> None:
+        last = c or b or a
+        if last is not None:
+            self._last_operands[len(self.lines)] = last.text
+        super().emit(mnemonic, size, a, b, c)
+
+    def define_label(self, label: int, name: str = "") -> None:
+        self._labels_at.setdefault(len(self.lines), []).append(label)
+        super().define_label(label, name)
+
+    def jump(self, label: int, mnemonic: str = "jmp", comment: str = "") -> None:
+        self._jumps_at[len(self.lines)] = (label, mnemonic)
+        super().jump(label, mnemonic, comment)
+
+    def lines_after_write(self, operand: Operand, start: int, end: int) -> list[int]:
+        """Those lines of a stretch, in which all jumps lead forwards, that can run after it has written the operand."""
+        found: list[int] = []
+        targets: set[int] = set()
+        is_written = False
+        for line in range(start, end):
+            is_written = is_written or not targets.isdisjoint(self._labels_at.get(line, []))
+            if is_written:
+                found.append(line)
+            if is_written and line in self._jumps_at:
+                label, mnemonic = self._jumps_at[line]
+                targets.add(label)
+                is_written = mnemonic != "jmp"
+            is_written = is_written or self._last_operands.get(line) == operand.text
+        return found
+
+
 def commented(text: str, comment: str) -> str:
     return f"{text}{' ' * (_COMMENT_COLUMN - len(text))}  # {comment}" if comment else text

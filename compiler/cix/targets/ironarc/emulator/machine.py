@@ -17,7 +17,7 @@ from cix.targets.ironarc.disassembler import disassemble
 from cix.targets.ironarc.emulator.decoder import decode
 from cix.targets.ironarc.emulator.devices import DEBUGGER, DYNAMIC_TERMINAL, STORAGE, TERMINAL, Devices
 from cix.targets.ironarc.emulator.memory import MEMORY_RANGE, Fault
-from cix.targets.ironarc.emulator.processor import Operation, Processor
+from cix.targets.ironarc.emulator.processor import CallRecord, Operation, Processor
 from cix.targets.ironarc.emulator.state import ProcessorState
 from cix.targets.ironarc.instruction_set import HEADER_SIZE, MAX_MEMORY, REGISTERS, SMALLEST_EXECUTABLE
 from cix.targets.machine import FAULT, HALTED, RUNNING, Console, Frame, InputWanted, Instruction, Machine, Memory, State
@@ -38,6 +38,12 @@ class _EmulatorState(State):
         self.devices: Final = devices.save()
         self.fault: Final = fault
         self.is_cut_short: Final = is_cut_short
+
+
+class _CallerFrame(Frame):
+    def __init__(self, pc: int, saved: CallRecord) -> None:
+        super().__init__(pc, int(saved.ebp), int(saved.eip))
+        self.saved: Final = saved
 
 
 class Emulator(Machine):
@@ -126,8 +132,15 @@ class Emulator(Machine):
         frames = [Frame(self.pc, int(processor.ebp.value), self.pc)]
         depth = self.call_depth()
         for saved in reversed(processor.frames[0 if limit is None else max(depth + 1 - limit, 0) : depth]):
-            frames.append(Frame(self.image.start_of(int(saved.eip) - 1), int(saved.ebp), int(saved.eip)))
+            frames.append(_CallerFrame(self.image.start_of(int(saved.eip) - 1), saved))
         return frames
+
+    def frame_registers(self, frame: Frame) -> dict[str, int | float]:
+        if not isinstance(frame, _CallerFrame):
+            return self.registers()
+        saved = frame.saved
+        values = [saved.ecx, saved.edx, saved.eex, saved.efx, saved.egx, saved.ehx]
+        return {name: int(values[at]) for at, name in enumerate(["ecx", "edx", "eex", "efx", "egx", "ehx"])}
 
     def call_depth(self) -> int:
         return int(self.processor.depth)

@@ -1,0 +1,82 @@
+"""A built program as a value: the image that a machine loads, and the debug information that describes it."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.driver.building import Builder
+from cix.driver.inputs import AssemblyInput, BinaryInput, ForeignInput, Input, SourceInput
+from cix.driver.source_map import SourceMap
+from cix.ir.instructions import Function, Global
+from cix.targets import catalog
+from cix.targets.debug.compiled import CompiledInfo, Source
+from cix.targets.debug.functions import CompiledFunction
+from cix.targets.debug.info import AssemblyInfo, Author, DebugInfo, Subprogram, Variable
+from cix.targets.image import Image
+from cix.targets.storage import AtAddress
+from cix.workspace.files import STANDARD_LIBRARY
+
+
+class Executable:
+    """It refers to no unit, builder or workspace, so later edits cannot outdate it."""
+
+    def __init__(self, path: str, image: Image, debug: DebugInfo, has_exit_code: bool = False) -> None:
+        self.path: Final = path
+        self.image: Final = image
+        self.debug: Final = debug
+        # Whether the result of `main` is the exit status.
+        self.has_exit_code: Final = has_exit_code
+
+
+def link(input: Input) -> Executable:
+    """Builds the input as far as a machine needs. Raises `BuildError` or, for malformed assembly, `InputError`."""
+    if isinstance(input, BinaryInput):
+        image = catalog.read_executable(input.platform, input.content)
+        return Executable(input.path, image, AssemblyInfo(image, input.path, ""))
+    if isinstance(input, AssemblyInput):
+        image = catalog.assemble(input.platform, input.text, input.is_direct)
+        return Executable(input.path, image, AssemblyInfo(image, input.path, input.text))
+    has_exit_code = input.has_exit_code if isinstance(input, ForeignInput) else True
+    debug = _link_compiled(input.builder, follows_cix_input_rules=isinstance(input, SourceInput))
+    return Executable(input.path, debug.image, debug, has_exit_code)
+
+
+def _link_compiled(builder: Builder, follows_cix_input_rules: bool) -> DebugInfo:
+    program = builder.program
+    source_map = SourceMap(program)
+    items = builder.live_items(needs_entry=True)
+    listing = builder.link_items(items, source_map)
+    reads = listing.reads() if follows_cix_input_rules else None
+    image = catalog.assemble(program.platform, listing.text(), reads=reads)
+
+    compiled: dict[str, CompiledFunction] = {}
+    sources: dict[str, Source] = {}
+    for item in items:
+        if isinstance(item, Function):
+            function = compiled[item.name] = builder.compiled(item)
+            for each in [item, *[call.lowered for call in function.final.inlined.values()]]:
+                if each.name not in sources:
+                    _add_source(sources, each, builder, source_map)
+    texts = {path: program.text(path) for path in {source.fragment.path for source in sources.values()}}
+
+    debug = CompiledInfo(image, listing, compiled, sources, texts)
+    debug.layouts.update(program.layouts())
+    for item in items:
+        fragment = source_map.fragment(item.origin.owner)
+        if isinstance(item, Global) and item.variable is not None and fragment is not None:
+            variable = Variable(item.variable.name, item.variable.type, AtAddress(listing.addresses[item.name]))
+            debug.globals[_author(fragment.path)].append(variable)
+    return debug
+
+
+def _add_source(sources: dict[str, Source], function: Function, builder: Builder, source_map: SourceMap) -> None:
+    origin, program = function.origin, builder.program
+    fragment = source_map.fragment(origin.owner)
+    if fragment is not None:
+        name, title = program.function_name(function.name), program.function_title(function.name)
+        location = fragment.location(origin.start, origin.end)
+        sources[function.name] = Source(Subprogram(name, title, _author(fragment.path), location), fragment)
+
+
+def _author(path: str) -> Author:
+    return Author.LIBRARY if path.startswith(STANDARD_LIBRARY) else Author.USER

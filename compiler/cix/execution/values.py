@@ -1,0 +1,113 @@
+"""Reads the values of a program's variables out of its machine, and spells them."""
+
+from __future__ import annotations
+
+import struct
+from typing import Final
+
+from cix.semantics.types import VOID_POINTER, ArrayType, FloatingType, IntegerType, ScalarType, Type
+from cix.targets.debug.info import DebugInfo, Variable
+from cix.targets.machine import Frame, Machine, Memory
+from cix.targets.storage import AtAddress, Indirect, InFrame, InRegister, Known, Storage
+
+# A longer value, or list of changes, ends in "...".
+MAX_PARTS_SHOWN: Final = 8
+
+
+class Part:
+    """A scalar inside a larger value, such as `points[2].x`, at an offset from that value's start."""
+
+    def __init__(self, name: str, type: ScalarType, offset: int) -> None:
+        self.name: Final = name
+        self.type: Final = type
+        self.offset: Final = offset
+
+
+class Values:
+    def __init__(self, machine: Machine, debug: DebugInfo) -> None:
+        self.machine: Final = machine
+        self._platform: Final = debug.image.platform
+        self._layouts: Final = debug.layouts
+
+    def show(self, variable: Variable, frame: Frame) -> str | None:
+        """Spells the variable's value in that frame, or gives None if it is gone."""
+        type = variable.type
+        if isinstance(type, ScalarType):
+            number = self._scalar(variable.storage, type, frame)
+            return None if number is None else self.spell(number, type)
+        address = self.address(variable.storage, frame)
+        return None if address is None else self.show_at(address, type)
+
+    def show_at(self, address: int, type: Type) -> str:
+        """Spells the value at an address. A struct or an array shows its first few scalars, as in `{1, 2, ...}`."""
+        if isinstance(type, ScalarType):
+            return self.spell(self.read(address, type), type)
+        parts = self.parts("", type, 0, self.size_of(type), MAX_PARTS_SHOWN + 1)
+        shown = [self.show_at(address + part.offset, part.type) for part in parts[:MAX_PARTS_SHOWN]]
+        return "{" + ", ".join(shown + (["..."] if len(parts) > MAX_PARTS_SHOWN else [])) + "}"
+
+    def address(self, storage: Storage, frame: Frame) -> int | None:
+        """Where the storage lies in memory, or None if it is not in memory."""
+        if isinstance(storage, InFrame):
+            return frame.base + storage.offset
+        if isinstance(storage, AtAddress):
+            return storage.address
+        pointer = self._scalar(storage.pointer, VOID_POINTER, frame) if isinstance(storage, Indirect) else None
+        return None if pointer is None else int(pointer)
+
+    def read(self, address: int, type: ScalarType) -> int | float:
+        return _decoded(self.machine.read(address, self.size_of(type)), type)
+
+    def spell(self, number: int | float, type: ScalarType) -> str:
+        if isinstance(number, float):
+            return f"{number:.9g}" if isinstance(type, FloatingType) and type.bits == 32 else repr(number)
+        return hex(number) if self._platform.is_byte_addressed and not isinstance(type, IntegerType) else str(number)
+
+    def size_of(self, type: Type) -> int:
+        return self._platform.object_size(type, self._layouts)
+
+    def parts(self, name: str, type: Type, start: int, end: int, limit: int) -> list[Part]:
+        """The first `limit` scalars of a value that reach into the offsets from `start` to before `end`."""
+        parts: list[Part] = []
+        # A name, a type, an offset and, in an array, the first index that is still to be visited.
+        pending = [(name, type, 0, 0)]
+        while pending and len(parts) < limit:
+            name, type, offset, index = pending.pop()
+            if offset >= end or offset + self.size_of(type) <= start:
+                continue
+            if isinstance(type, ScalarType):
+                parts.append(Part(name, type, offset))
+            elif isinstance(type, ArrayType):
+                size = self.size_of(type.element)
+                index = max(index, (start - offset) // size) if size else type.length
+                if index < type.length and offset + index * size < end:
+                    pending.append((name, type, offset, index + 1))
+                    pending.append((f"{name}[{index}]", type.element, offset + index * size, 0))
+            else:
+                members = reversed(list(self._layouts[type.spelling].members.values()))
+                pending += [(f"{name}.{member.name}", member.type, offset + member.offset, 0) for member in members]
+        return parts
+
+    def _scalar(self, storage: Storage, type: ScalarType, frame: Frame) -> int | float | None:
+        if isinstance(storage, Known):
+            return storage.value
+        if isinstance(storage, InRegister):
+            content = self.machine.frame_registers(frame).get(storage.name)
+            if content is None:
+                return None
+            return _decoded(int(content).to_bytes(8, "little")[: self.size_of(type)], type)
+        address = self.address(storage, frame)
+        return None if address is None else self.read(address, type)
+
+
+def _decoded(content: Memory, type: ScalarType) -> int | float:
+    if isinstance(content, bytes):
+        if isinstance(type, FloatingType):
+            value: float = struct.unpack("<f" if type.bits == 32 else "<d", content)[0]
+            return value
+        whole = int.from_bytes(content, "little")
+    elif isinstance(type, FloatingType) or not content[0].is_integer():
+        return content[0]
+    else:
+        whole = int(content[0])
+    return type.wrap(whole) if isinstance(type, IntegerType) else whole

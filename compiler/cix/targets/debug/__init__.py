@@ -1,0 +1,1 @@
+"""Debug information: what each address of a linked program is in the source, and where its variables are."""

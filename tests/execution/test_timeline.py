@@ -6,6 +6,7 @@ from functools import cache
 import pytest
 
 from cix.execution.checkpoints import INTERVAL
+from cix.execution.recording import Recording
 from cix.execution.timeline import START, Timeline
 from cix.targets import catalog
 from cix.targets.machine import BREAKPOINT, BUDGET, FAULT, HALTED, INPUT_WANTED, WATCHPOINT
@@ -80,6 +81,22 @@ def test_slices_and_stops_change_nothing(name):
             machine.snapshot()
         machine.run(min(chance.choice([1, 2, 7, 300]), MOST_STEPS - machine.steps))
     assert (visible_state(machine), console.shown) == (visible_state(expected), expected_console.shown)
+
+
+@pytest.mark.parametrize("name", HAND_WRITTEN)
+def test_a_snapshot_holds_all_that_the_future_depends_on(name):
+    recording = Recording(SlowConsole(INPUT))
+    machine = loader(name)(recording)
+    history = []
+    while machine.status == "running" and machine.steps < 110:
+        history.append((machine.snapshot(), recording.mark.copy(), visible_state(machine, 1024)))
+        machine.run(1)
+    for step in random.Random(name).choices(range(len(history)), k=150):
+        machine.restore(history[step][0])
+        recording.mark = history[step][1].copy()
+        for _, _, state in history[step : step + 5]:
+            assert visible_state(machine, 1024) == state
+            machine.run(1)
 
 
 @pytest.mark.parametrize("name", PROGRAMS)

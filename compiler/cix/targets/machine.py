@@ -241,7 +241,7 @@ class Machine:
 
     @abstractmethod
     def set_register(self, name: str, value: int | float) -> None:
-        """Raises `ValueError` if there is no such register, or it cannot be given that value."""
+        """Changes a register. Raises `ValueError` if there is no such register, or it cannot be given that value."""
 
     def stack(self) -> list[int | float]:
         """A stack processor's data stack, from the bottom up. IronArc has none outside its memory."""

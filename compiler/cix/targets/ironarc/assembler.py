@@ -218,7 +218,7 @@ def _string_filler(number: int) -> bytes:
 
 
 def _resolve(instruction: _Encoded, labels: dict[str, int], strings: list[int]) -> bytes:
-    """Like upstream, overwrites the leftmost bytes that look like the filler, even if they start too early."""
+    """Fills in labels and strings. Like upstream, it overwrites the leftmost bytes that look like each filler."""
     code = instruction.code
     for word, filler in instruction.labels:
         if word.text not in labels:

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Final
 
 from cix.targets.ironarc.instruction_set import (
-    FORMS,
+    FORMS_BY_OPCODE,
     LITERAL_OPERAND,
     MEMORY_OPERAND,
     OFFSET_BIT,
@@ -22,7 +22,6 @@ from cix.targets.ironarc.instruction_set import (
 )
 from cix.targets.machine import Instruction
 
-_BY_OPCODE: Final = {form.opcode: form for form in FORMS.values()}
 _SIZE_NAMES: Final = {size: name for name, size in SIZES.items()}
 _HARDWARE_CALL: Final = re.compile(rb"\w+::\w+")
 _LONGEST_NAME: Final = 100
@@ -50,7 +49,7 @@ class _Reader:
 
     def instruction(self) -> str:
         opcode = self._take(2)
-        form = _BY_OPCODE.get(opcode)
+        form = FORMS_BY_OPCODE.get(opcode)
         if form is None:
             return f"nop # 0x{opcode:04X}"
         flags = self._take(1) if form.has_flags else 0

@@ -118,3 +118,4 @@ def _forms() -> list[Form]:
 
 
 FORMS: Final = {form.mnemonic: form for form in _forms()}
+FORMS_BY_OPCODE: Final = {form.opcode: form for form in FORMS.values()}

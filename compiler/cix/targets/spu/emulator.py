@@ -46,7 +46,7 @@ _SHORT_STACK: Final = "the stack has too few values"
 
 
 class IntegerSpu(StackMachine[int]):
-    """A position is a pc."""
+    """The integer SPU's emulator, in which a position is the same as a pc."""
 
     def __init__(self, image: IntegerImage, console: Console, memory_cells: int) -> None:
         # Operands number the registers from 1.
@@ -59,7 +59,7 @@ class IntegerSpu(StackMachine[int]):
 
     @property
     def pc(self) -> int:
-        """Halting at the end of the code counts as the work of the last instruction."""
+        """The position, except that a halt at the end of the code counts as the last instruction's."""
         is_past_end = self.status == HALTED and self.position == self.image.end
         return self.image.start_of(self.position - 1) if is_past_end else self.position
 
@@ -75,7 +75,7 @@ class IntegerSpu(StackMachine[int]):
             self.words[pc] = TRAP if is_set else self._program.words[pc] if pc < self.image.end else HLT
 
     def cell(self, value: int | float) -> int:
-        """Cells are signed, so an unsigned value wraps."""
+        """A value as a signed cell holds it, so an unsigned one wraps."""
         if not _MINIMUM <= value < 1 << 32 or value % 1:
             raise ValueError(f"{value} is not a whole number of 32 bits")
         return ((int(value) - _MINIMUM) & 0xFFFFFFFF) + _MINIMUM

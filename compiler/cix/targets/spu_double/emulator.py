@@ -64,7 +64,7 @@ _FRIDAY: Final = 4
 
 
 class DoubleSpu(StackMachine[float]):
-    """A position is the index of an operation."""
+    """The double SPU's emulator, in which a position is the index of an operation."""
 
     def __init__(self, image: DoubleImage, console: Console, memory_cells: int) -> None:
         numbers = {name: number for number, name in enumerate(REGISTERS)}
@@ -108,7 +108,7 @@ class DoubleSpu(StackMachine[float]):
         return float(value)
 
     def pc_at(self, position: int) -> int:
-        """Running past the last instruction counts as a failure of that instruction."""
+        """An operation's address. Running past the last instruction counts as a failure of that instruction."""
         return self.operations[position if self.status == RUNNING else min(position, len(self.operations) - 2)].address
 
     def pc_after_call(self, position: int) -> int:

@@ -23,7 +23,7 @@ class NoInput(Exception):
 
 
 class Keyboard:
-    """A read that `InputWanted` interrupts goes on where it was when it is called again."""
+    """Reads numbers from the console. A read that `InputWanted` interrupts goes on when it is called again."""
 
     def __init__(self, console: Console) -> None:
         self._console: Final = console

@@ -26,7 +26,7 @@ Cell = TypeVar("Cell", bound=int | float)
 
 
 class StackState(State):
-    """The lists of cells are packed as `StackMachine.pack` does it."""
+    """A stack processor's share of a snapshot. Its lists of cells are packed into bytes."""
 
     def __init__(
         self, memory: Pages, position: int, calls: list[int], bases: bytes, registers: bytes, stack: bytes
@@ -42,7 +42,7 @@ class StackState(State):
 
 
 class StackMachine(Machine, Generic[Cell]):
-    """An instruction that stops the machine counts as a step, and `position` stays on it.
+    """A stack processor. An instruction that stops it counts as a step, and `position` stays on it.
 
     `format` is a cell's code in `struct`. `register_numbers` gives each register's index in `register_file`.
     """
@@ -166,9 +166,9 @@ class StackMachine(Machine, Generic[Cell]):
             self._journal.save(self._read_page),
             self.position,
             self.open_calls.copy(),
-            self.pack(self.bases),
-            self.pack(self.register_file),
-            self.pack(self.cells[: self.depth]),
+            self._pack(self.bases),
+            self._pack(self.register_file),
+            self._pack(self.cells[: self.depth]),
         )
 
     def restore_state(self, state: State) -> None:
@@ -183,14 +183,14 @@ class StackMachine(Machine, Generic[Cell]):
         self.depth = len(stack)
         self.cells[: self.depth] = stack
 
-    def pack(self, cells: list[Cell]) -> bytes:
+    def _pack(self, cells: list[Cell]) -> bytes:
         return struct.pack(f"{len(cells)}{self._format}", *cells)
 
     def _unpack(self, packed: bytes) -> list[Cell]:
         return list(struct.unpack(f"{len(packed) // struct.calcsize(self._format)}{self._format}", packed))
 
     def _read_page(self, page: int) -> bytes:
-        return self.pack(self.memory[page << PAGE_BITS : page + 1 << PAGE_BITS])
+        return self._pack(self.memory[page << PAGE_BITS : page + 1 << PAGE_BITS])
 
     def _write_page(self, page: int, content: bytes | None) -> None:
         start, end = page << PAGE_BITS, min(page + 1 << PAGE_BITS, len(self.memory))

@@ -19,7 +19,7 @@ from cix.targets.ironarc.emulator.operands import (
 )
 from cix.targets.ironarc.emulator.processor import Operand, Operation, Processor
 from cix.targets.ironarc.instruction_set import (
-    FORMS,
+    FORMS_BY_OPCODE,
     LITERAL_OPERAND,
     MEMORY_OPERAND,
     OFFSET_BIT,
@@ -28,7 +28,6 @@ from cix.targets.ironarc.instruction_set import (
     Form,
 )
 
-_BY_OPCODE: Final = {form.opcode: form for form in FORMS.values()}
 _ALL_BITS: Final = (1 << 64) - 1
 _ADDRESS_BITS: Final = (1 << 63) - 1
 # The flags that each conditional jump tests.
@@ -53,7 +52,7 @@ _UNARY: Final = {"inc": ("add", 1), "dec": ("sub", 1), "bwnot": ("bwxor", _ALL_B
 
 
 def decode(processor: Processor, devices: Devices, address: int) -> Operation:
-    """Raises `Fault` for an instruction that the machine cannot even read."""
+    """Decodes one instruction. Raises `Fault` if the machine cannot even read it."""
     decoder = _Decoder(processor, address)
     operation = decoder.operation(devices)
     operation.address = address
@@ -71,7 +70,7 @@ class _Decoder:
         self.flags = 0
 
     def operation(self, devices: Devices) -> Operation:
-        form = _BY_OPCODE.get(self.take(2))
+        form = FORMS_BY_OPCODE.get(self.take(2))
         if form is None or form.mnemonic in ("nop", "stackargs", "jmpa"):
             return Operation()
         name = form.mnemonic
@@ -149,7 +148,7 @@ class _Decoder:
         return ThroughMemory(number & _ADDRESS_BITS, size) if number >> 63 else Absolute(number, size)
 
     def address(self, index: int) -> Operand:
-        """An operand whose value is the address: it has one indirection fewer."""
+        """Reads an operand whose value is an address, and so has one indirection fewer."""
         kind = self.kind(index)
         if kind == REGISTER_OPERAND:
             return self.register(8, True)
@@ -170,7 +169,7 @@ class _Decoder:
         return ContextNumber() if register is self.processor.ecc else register
 
     def raw_number(self) -> int:
-        """`hwcall` does not evaluate its operand: a register gives its own number."""
+        """Reads the operand of `hwcall`, which is not evaluated: a register gives its own number."""
         kind = self.kind(0)
         if kind != REGISTER_OPERAND:
             return self.take(8) & (_ADDRESS_BITS if kind == MEMORY_OPERAND else _ALL_BITS)

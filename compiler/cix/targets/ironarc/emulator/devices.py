@@ -164,7 +164,7 @@ class DynamicTerminal(Terminal):
 
 class Debugger(Device):
     def call(self, processor: Processor, method: str) -> None:
-        """`Break` does nothing unless the host itself is being debugged."""
+        """Does nothing, like the real `Break` unless its host is being debugged."""
 
 
 class Stream:

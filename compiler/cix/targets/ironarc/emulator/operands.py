@@ -25,7 +25,7 @@ class Literal(Operand):
 
 
 class Absolute(Operand):
-    """`mem:0x14`"""
+    """The memory at a fixed address: `mem:0x14`."""
 
     def __init__(self, address: u64, size: u64) -> None:
         self.address: Final = address
@@ -39,7 +39,7 @@ class Absolute(Operand):
 
 
 class ThroughMemory(Operand):
-    """`*0x0000000000000014`"""
+    """The memory that a pointer at a fixed address leads to: `*0x0000000000000014`."""
 
     def __init__(self, address: u64, size: u64) -> None:
         self.address: Final = address
@@ -53,7 +53,7 @@ class ThroughMemory(Operand):
 
 
 class ThroughRegister(Operand):
-    """`*ebp+8`"""
+    """The memory at a register plus an offset: `*ebp+8`."""
 
     def __init__(self, base: Register, offset: u64, size: u64) -> None:
         self.base: Final = base
@@ -68,7 +68,7 @@ class ThroughRegister(Operand):
 
 
 class RegisterPlusOffset(Operand):
-    """An encoding that has no spelling, and works only as an address."""
+    """A register plus an offset, with no indirection. It has no spelling, and works only as an address."""
 
     def __init__(self, base: Register, offset: u64, is_address: bool) -> None:
         self.base: Final = base
@@ -83,7 +83,7 @@ class RegisterPlusOffset(Operand):
 
 
 class ContextNumber(Operand):
-    """`ecc`"""
+    """The register `ecc`, which can only be read."""
 
     def read(self, processor: Processor) -> u64:
         return processor.ecc.value

@@ -175,7 +175,7 @@ class ContextOperation(Operation):
 
 
 class Arithmetic(Sized):
-    """A long form. The unary ones are binary ones with a fixed `b`."""
+    """An arithmetic instruction in its long form. A unary one is a binary one with a fixed `b`."""
 
     def __init__(self, size: u64, a: Operand, b: Operand, result: Operand) -> None:
         super().__init__(size)

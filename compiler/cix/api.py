@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from cix.driver.checking import check_file
 from cix.driver.errors import BuildError, UsageError
@@ -16,6 +16,7 @@ from cix.source.diagnostics import Diagnostic, from_input_error
 from cix.source.errors import InputError
 from cix.source.files import FileError
 from cix.source.languages import IRONARC_EXECUTABLE, language_of
+from cix.source.locations import Location
 from cix.targets.machine import MemoryConsole
 from cix.workspace.files import canonical
 from cix.workspace.settings import Settings, read_settings
@@ -23,6 +24,18 @@ from cix.workspace.workspace import Workspace
 
 Path = str | os.PathLike[str]
 Setting = str | int | bool | Sequence[str] | Mapping[str, str | int | bool]
+
+
+@dataclass(frozen=True)
+class Note:
+    """Another place that explains a diagnostic, such as a step on the path to the fault."""
+
+    file: str
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+    message: str
 
 
 @dataclass(frozen=True)
@@ -37,6 +50,8 @@ class Message:
     severity: str
     code: str
     message: str
+    # Left out of comparisons, so that a message made from the other fields equals the one that was reported.
+    notes: tuple[Note, ...] = field(default=(), compare=False)
 
     def __str__(self) -> str:
         return f"{self.file}:{self.line}:{self.column}: {self.severity}: {self.message} [{self.code}]"
@@ -134,6 +149,9 @@ def _as_toml(value: Setting) -> object:
 
 
 def _message(diagnostic: Diagnostic) -> Message:
-    location = diagnostic.location
-    span = location.line + 1, location.column + 1, location.end_line + 1, location.end_column + 1
-    return Message(location.path, *span, diagnostic.severity, diagnostic.code.value, diagnostic.message)
+    notes = tuple(Note(*_span(note.location), note.message) for note in diagnostic.notes)
+    return Message(*_span(diagnostic.location), diagnostic.severity, diagnostic.code.value, diagnostic.message, notes)
+
+
+def _span(location: Location) -> tuple[str, int, int, int, int]:
+    return location.path, location.line + 1, location.column + 1, location.end_line + 1, location.end_column + 1

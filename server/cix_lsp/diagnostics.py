@@ -203,7 +203,8 @@ def translate(server: CixServer, diagnostic: Diagnostic) -> Json:
     accepted = server.supports("text_document.publish_diagnostics", None)
     if diagnostic.code in UNNECESSARY and (accepted is None or accepted.tag_support):
         translated["tags"] = [lsp.DiagnosticTag.Unnecessary.value]
-    note = diagnostic.note
-    if note is not None and (accepted is None or accepted.related_information):
-        translated["relatedInformation"] = [{"location": server.location(note.location), "message": note.message}]
+    if diagnostic.notes and (accepted is None or accepted.related_information):
+        translated["relatedInformation"] = [
+            {"location": server.location(note.location), "message": note.message} for note in diagnostic.notes
+        ]
     return translated

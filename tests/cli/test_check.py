@@ -41,8 +41,10 @@ def test_short_and_json(check):
     message = "expected `int`, found `byte*`"
     assert check(WRONG, "a.cix", "--format", "short") == (1, f"a.cix:3:7: error: {message} [type-mismatch]\n")
     place = {"file": "a.cix", "line": 3, "column": 7, "end_line": 3, "end_column": 10}
+    note = {**place, "line": 1, "column": 11, "end_line": 1, "end_column": 16}
+    note["message"] = "the parameter is declared here"
     assert json.loads(check(WRONG, "a.cix", "--format", "json")[1]) == [
-        {**place, "severity": "error", "code": "type-mismatch", "message": message}
+        {**place, "severity": "error", "code": "type-mismatch", "message": message, "notes": [note]}
     ]
     assert check({"b.cix": ""}, "b.cix", "--format", "json") == (0, "[]\n")
 

@@ -20,7 +20,7 @@ STRIDE = 1 if os.environ.get("CIX_FULL_SWEEP") == "1" else 97
 
 def answers(snapshot, cursor):
     for diagnostic in snapshot.unit.diagnostics():
-        yield "diagnostics", [diagnostic.location, diagnostic.note and diagnostic.note.location]
+        yield "diagnostics", [diagnostic.location, *[note.location for note in diagnostic.notes]]
     for name, feature in FEATURES.items():
         yield name, feature(snapshot, cursor)
 

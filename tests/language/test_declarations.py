@@ -125,7 +125,7 @@ def test_structs_are_packed(target, offsets, size):
 def test_a_note_points_at_the_declaration(source, noted):
     project = Project(source)
     [diagnostic] = project.unit.diagnostics()
-    assert (diagnostic.note.location.line, project.text_at(diagnostic.note.location)) == (0, noted)
+    assert (diagnostic.notes[0].location.line, project.text_at(diagnostic.notes[0].location)) == (0, noted)
 
 
 @pytest.mark.parametrize("name", ["hardware_20210302.json", "hardware_20210923.json"])

@@ -102,7 +102,7 @@ def test_mistakes(source, code):
 
 def test_a_second_definition_points_at_the_first():
     [diagnostic] = check("#define A 1\n#define «A» 2", "macro-redefined")
-    assert diagnostic.note.location.key()[1:] == (0, 8, 0, 9)
+    assert diagnostic.notes[0].location.key()[1:] == (0, 8, 0, 9)
 
 
 def test_including_a_folder_is_an_error(tmp_path):

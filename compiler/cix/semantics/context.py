@@ -101,8 +101,23 @@ class Context:
     def report(
         self, code: Code, start: int, end: int, message: str, note: Note | None = None, repair: Repair | None = None
     ) -> None:
-        if not any(mistakes.covers(start, end) for mistakes in self._mistakes):
-            self.problems.append(Problem(code, start, end, message, note, repair))
+        self._add(Problem(code, start, end, message, None if note is None else [note], repair))
+
+    def warn(
+        self,
+        code: Code,
+        start: int,
+        end: int,
+        message: str,
+        notes: list[Note] | None = None,
+        repair: Repair | None = None,
+    ) -> None:
+        """Reports what a lint found, with notes that show the path to it."""
+        self._add(Problem(code, start, end, message, notes, repair))
+
+    def _add(self, problem: Problem) -> None:
+        if not any(mistakes.covers(problem.start, problem.end) for mistakes in self._mistakes):
+            self.problems.append(problem)
 
     def report_name(self, code: Code, name: Token, message: str, note: Note | None = None) -> None:
         """Reports a missing name, unless that has been done.

@@ -2,22 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Final
-
 from cix.semantics import typed
 from cix.semantics.context import Context, Frame
 from cix.semantics.flow import reaches_end
-from cix.semantics.symbols import Function, Local, Scope
+from cix.semantics.lints.bodies import lint_body
+from cix.semantics.symbols import Function, Local
 from cix.semantics.type_names import value_type
 from cix.semantics.types import ERROR, VOID, FunctionType, Type
 from cix.semantics.variables import declare_local
 from cix.source.codes import Code
 from cix.source.problems import Note
 from cix.syntax import tree
-from cix.syntax.spelling import is_slip_for
-
-# With more undefined names than this, any local that seems unused may be what one of them meant.
-_MOST_SLIPS: Final = 50
 
 
 def signature_of(context: Context, result: Type, parameters: list[tree.Parameter]) -> FunctionType:
@@ -53,12 +48,11 @@ def check_function_body(
     block = typed.Block([context.statement(statement) for statement in body.statements], body.start, body.end)
     context.close_scope()
     _check_labels(context)
-    if context.is_whole:
-        if len(context.failed_names) <= _MOST_SLIPS:
-            _report_unused(context, scope)
-        _check_flow(context, function, block)
-    context.frame = outer
     definition = typed.FunctionDefinition(function, arguments, block, scope, node.start, node.end)
+    if context.is_whole:
+        _check_flow(context, function, block)
+        lint_body(context, definition)
+    context.frame = outer
     context.definitions.functions.append(definition)
     context.pair(body, block)
     return definition
@@ -77,13 +71,3 @@ def _check_flow(context: Context, function: Function, body: typed.Block) -> None
     if reaches_end(context, body) and not may_end and context.is_whole:
         message = f"this end can be reached, but the function must return `{result}`"
         context.report(Code.MISSING_RETURN, max(body.start, body.end - 1), body.end, message, context.frame.result_note)
-
-
-def _report_unused(context: Context, scope: Scope) -> None:
-    for local in scope.locals:
-        is_unused = not local.is_used and not local.is_parameter and local.type is not ERROR
-        if is_unused and not any(is_slip_for(name, local.name) for name in context.failed_names):
-            context.report(Code.UNUSED_VARIABLE, local.start, local.end, f"`{local.name}` is never used")
-    for child in scope.children:
-        if child.kind != "literal":
-            _report_unused(context, child)

@@ -13,7 +13,7 @@ WARNING: Final = "warning"
 
 
 class Remark:
-    """A second place that explains a diagnostic, such as the declaration involved."""
+    """Another place that explains a diagnostic, such as the declaration involved."""
 
     def __init__(self, location: Location, message: str) -> None:
         self.location: Final = location
@@ -39,19 +39,19 @@ class Diagnostic:
         location: Location,
         message: str,
         severity: str = ERROR,
-        note: Remark | None = None,
+        notes: list[Remark] | None = None,
         fix: Fix | None = None,
     ) -> None:
         self.code: Final = code
         self.location: Final = location
         self.message: Final = message
         self.severity: Final = severity
-        self.note: Final = note
+        self.notes: Final[list[Remark]] = notes or []
         self.fix: Final = fix
 
     def __repr__(self) -> str:
-        note = "" if self.note is None else f" ({self.note.location}: {self.note.message})"
-        return f"{self.location}: {self.severity}: {self.message} [{self.code.value}]{note}"
+        notes = "".join([f" ({note.location}: {note.message})" for note in self.notes])
+        return f"{self.location}: {self.severity}: {self.message} [{self.code.value}]{notes}"
 
 
 def from_input_error(path: str, error: InputError, code: Code = Code.INVALID_INPUT) -> Diagnostic:

@@ -61,13 +61,19 @@ class Repair:
 
 class Problem:
     def __init__(
-        self, code: Code, start: int, end: int, message: str, note: Note | None = None, repair: Repair | None = None
+        self,
+        code: Code,
+        start: int,
+        end: int,
+        message: str,
+        notes: list[Note] | None = None,
+        repair: Repair | None = None,
     ) -> None:
         self.code: Final = code
         self.start: Final = start
         self.end: Final = end
         self.message: Final = message
-        self.note: Final = note
+        self.notes: Final[list[Note]] = notes or []
         self.repair: Final = repair
 
 

@@ -37,18 +37,28 @@ def render_json(diagnostics: list[Diagnostic], show_path: Callable[[str], str] =
 
     records = [
         {
-            "file": show_path(diagnostic.location.path),
-            "line": diagnostic.location.line + 1,
-            "column": diagnostic.location.column + 1,
-            "end_line": diagnostic.location.end_line + 1,
-            "end_column": diagnostic.location.end_column + 1,
+            **_span_fields(diagnostic.location, show_path),
             "severity": diagnostic.severity,
             "code": diagnostic.code.value,
             "message": printable(diagnostic.message),
+            "notes": [
+                {**_span_fields(note.location, show_path), "message": printable(note.message)}
+                for note in diagnostic.notes
+            ],
         }
         for diagnostic in diagnostics
     ]
     return json.dumps(records, indent=2) + "\n"
+
+
+def _span_fields(location: Location, show_path: Callable[[str], str]) -> dict[str, object]:
+    return {
+        "file": show_path(location.path),
+        "line": location.line + 1,
+        "column": location.column + 1,
+        "end_line": location.end_line + 1,
+        "end_column": location.end_column + 1,
+    }
 
 
 def render_text(
@@ -57,12 +67,11 @@ def render_text(
     color: bool = False,
     show_path: Callable[[str], str] = display_path,
 ) -> str:
-    """The message, the source line with carets under the place, then the note and the fix."""
+    """The message, the source line with carets under the place, then the notes and the fix."""
     style = _RED if diagnostic.severity == ERROR else _YELLOW
     message = f"{diagnostic.message} [{diagnostic.code.value}]"
     text = render_location(diagnostic.location, diagnostic.severity, message, line_text, color, show_path, style)
-    if diagnostic.note is not None:
-        note = diagnostic.note
+    for note in diagnostic.notes:
         text += render_location(note.location, "note", note.message, line_text, color, show_path, _BLUE)
     if diagnostic.fix is not None:
         text += f"      {_paint('= help:', _BLUE, color)} {harmless(diagnostic.fix.title)}\n"

@@ -21,13 +21,13 @@ def find_conflict(item: Item, winner: Item | None) -> Problem | None:
     if item.is_definition:
         message = "the other definition is here"
         note: Note = NoteAtStruct(message, item.name) if item.is_struct else NoteAtSymbol(message, item.name)
-        return Problem(Code.DUPLICATE_DEFINITION, name.start, name.end, f"`{item.name}` is already defined", note)
+        return Problem(Code.DUPLICATE_DEFINITION, name.start, name.end, f"`{item.name}` is already defined", [note])
     declared, defined = item.interface, winner.interface
     if not isinstance(declared, Symbol) or not isinstance(defined, Symbol) or _agree(declared, defined):
         return None
     message = f"`{item.name}` is declared as {_describe(declared)}, but is {_describe(defined)}"
     note = NoteAtSymbol("it is defined here" if winner.is_definition else "it is first declared here", item.name)
-    return Problem(Code.CONFLICTING_DECLARATION, name.start, name.end, message, note)
+    return Problem(Code.CONFLICTING_DECLARATION, name.start, name.end, message, [note])
 
 
 def report_cycle(cycle: list[Item]) -> Item:

@@ -33,9 +33,11 @@ class Stretch:
 class Report:
     """A chunk's problems as last shown, with where it and the notes that lie elsewhere stood then."""
 
-    def __init__(self, position: tuple[int, int], hides_text: bool) -> None:
+    def __init__(self, position: tuple[int, int], hides_text: bool, sharers: list[Chunk]) -> None:
         self.position: Final = position
         self.hides_text: Final = hides_text
+        # The chunks that shared a line with it, whose comments may allow its warnings.
+        self.sharers: Final = sharers
         self.diagnostics: Final[list[Diagnostic]] = []
         self.distant_notes: Final[list[tuple[Note, Location | None]]] = []
 

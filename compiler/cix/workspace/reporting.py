@@ -11,6 +11,7 @@ from cix.source.problems import Note, NoteAtMacro, NoteAtStruct, NoteAtSymbol, N
 from cix.syntax import tree
 from cix.syntax.lexing.comments import token_index
 from cix.syntax.lexing.tokens import ExpandedToken
+from cix.workspace.allowances import allowances, line_sharers
 from cix.workspace.declarations import Declarations
 from cix.workspace.parts import Part, Report
 from cix.workspace.repairs import lay_out
@@ -41,9 +42,9 @@ class Reporter:
         for part in sorted(parts_with_problems, key=_source_order):
             position = (part.document.line_of(part.chunk), part.chunk.column)
             report = part.report
-            if report is None or report.position != position or self._has_moved_note(part, report):
+            if report is None or report.position != position or self._is_outdated(part, report):
                 report = part.report = self._diagnose(part, position)
-            if not report.diagnostics:
+            if not report.diagnostics and not report.sharers:
                 del parts_with_problems[part]
             diagnostics += report.diagnostics
             is_text_hidden = is_text_hidden or report.hides_text
@@ -52,24 +53,28 @@ class Reporter:
         return diagnostics
 
     def _diagnose(self, part: Part, part_position: tuple[int, int]) -> Report:
-        report = Report(part_position, _hides_text(part))
+        report = Report(part_position, _hides_text(part), line_sharers(part))
+        allowed = allowances(part, report.sharers)
         for problem in problems_of(part):
             severity = self._levels.get(problem.code.value, WARNING) if problem.code in WARNINGS else ERROR
-            if severity == "off":
+            place = part.location(problem.start, problem.end)
+            if severity == "off" or (problem.code in WARNINGS and (place.line, problem.code.value) in allowed):
                 continue
-            note, remark = problem.note or _macro_note(part, problem), None
-            if note is not None:
+            remarks: list[Remark] = []
+            for note in problem.notes or _macro_notes(part, problem):
                 location = self._note_location(part, note)
-                remark = None if location is None else Remark(location, note.message)
+                if location is not None:
+                    remarks.append(Remark(location, note.message))
                 if not isinstance(note, NoteHere):
                     report.distant_notes.append((note, location))
-            location = part.location(problem.start, problem.end)
             report.diagnostics.append(
-                Diagnostic(problem.code, location, problem.message, severity, remark, _fix(part, problem))
+                Diagnostic(problem.code, place, problem.message, severity, remarks, _fix(part, problem))
             )
         return report
 
-    def _has_moved_note(self, part: Part, report: Report) -> bool:
+    def _is_outdated(self, part: Part, report: Report) -> bool:
+        if report.sharers and report.sharers != line_sharers(part):
+            return True
         for note, location in report.distant_notes:
             if self._note_location(part, note) != location:
                 return True
@@ -148,7 +153,7 @@ def _is_inside_macro(part: Part, problem: Problem) -> bool:
     )
 
 
-def _macro_note(part: Part, problem: Problem) -> Note | None:
+def _macro_notes(part: Part, problem: Problem) -> list[Note]:
     """Makes a note that points at the macro in which a problem lies.
 
     A message about a macro's tokens names text that the reader cannot see at its place.
@@ -157,9 +162,9 @@ def _macro_note(part: Part, problem: Problem) -> Note | None:
     index = token_index(tokens, problem.start)
     token = tokens[index] if index < len(tokens) else None
     if not isinstance(token, ExpandedToken) or (token.start, token.end) != (problem.start, problem.end):
-        return None
+        return []
     name = part.chunk.text[token.start : token.end]
-    return NoteAtMacro(f"`{name}` is a macro, defined here", name)
+    return [NoteAtMacro(f"`{name}` is a macro, defined here", name)]
 
 
 def _source_order(part: Part) -> int:

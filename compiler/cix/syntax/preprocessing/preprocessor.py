@@ -271,7 +271,7 @@ class _Preprocessor:
         elif earlier.spelling() != macro.spelling() and _POISON not in body:
             message = f"{quoted(name.text)} is already defined differently; `#undefine` it first"
             note = NoteAtMacro("the first definition is here", name.text)
-            self.result.problems.append(Problem(Code.MACRO_REDEFINED, name.start, name.end, message, note))
+            self.result.problems.append(Problem(Code.MACRO_REDEFINED, name.start, name.end, message, [note]))
         self.result.macro_names.append((name, self.tick))
 
     def is_sound(self, name: Token, body: list[Token]) -> bool:

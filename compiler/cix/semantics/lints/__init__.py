@@ -1,0 +1,1 @@
+"""Warnings about code that compiles but is probably wrong, a module for each family."""

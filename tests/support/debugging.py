@@ -18,9 +18,9 @@ from tests.support.random_programs import generate
 def wrong_values(source, target):
     """A line for each value that only the optimised program shows, and how many values were compared."""
     plain, optimized = [_Record(link(open_source(source, target, optimize))) for optimize in (False, True)]
-    # Code that is hoisted out of a loop may run when its line does not. Only parameters show there.
-    unexpected = optimized.within_lines - plain.within_lines
-    mistakes = [f"within a line: {each}" for each in sorted(unexpected) if each[1:] not in plain.arguments]
+    # Hoisted code runs when its line does not. Only parameters show there, so they are compared whatever the line.
+    possible = plain.within_lines | {(0, name, value) for _, name, value in plain.within_lines}
+    mistakes = [f"within a line: {each}" for each in sorted(optimized.within_lines - possible)]
     # The optimised program starts some of the same statements, in the same order.
     expected = iter(plain.statements)
     for statement, values in optimized.statements:
@@ -39,7 +39,7 @@ class _Record:
     """What shows at each of the user's instructions. Pointers are left out, since addresses differ by level."""
 
     def __init__(self, executable):
-        self.statements, self.within_lines, self.arguments = [], set(), set()
+        self.statements, self.within_lines = [], set()
         running, debug = Run(executable, MemoryConsole(), 5_000_000), executable.debug
         machine, self._debug, self._variables = running.machine, debug, {}
         self._values = Values(machine, debug)
@@ -48,16 +48,13 @@ class _Record:
             for depth, frame in enumerate(machine.frames(2)):
                 for index, site in reversed(list(enumerate(debug.row(frame.pc).sites))):
                     values = self._shown(frame, index)
-                    self.within_lines |= {(site.location.line + 1, *each) for each in values.items()}
+                    has_locals = not all(each.is_parameter for each in self._variables[frame.pc, index])
+                    self.within_lines |= {
+                        (site.location.line + 1 if has_locals else 0, *each) for each in values.items()
+                    }
                     if site.statement is not None and depth == 0:
                         self.statements.append((site.statement, values))
-                        if frame.pc == self._first_statement(frame.pc):
-                            self.arguments |= values.items()
         assert running.status == "halted"
-
-    def _first_statement(self, pc):
-        debug = self._debug
-        return next(each for each in debug.instructions(debug.function_at(pc)) if debug.row(each).starts_statement)
 
     def _shown(self, frame, site):
         if (frame.pc, site) not in self._variables:

@@ -21,7 +21,7 @@ _LIKELY_ON_THE_DOUBLE_SPU: Final = re.compile(r"[a-z]|\S:")
 
 class AssemblyFile:
     def __init__(self, workspace: Workspace, path: str, language: str) -> None:
-        """Raises `FileError`."""
+        """Reads and inspects the file. Raises `FileError`."""
         settings = workspace.settings_for(path)
         target = "spu-double" if ending_of(path) == DOUBLE_SPU_ENDING else str(settings.target)
         self.path: Final = path
@@ -43,12 +43,12 @@ class AssemblyFile:
 
 @lru_cache(maxsize=16)
 def _inspect(text: str, language: str, target: str) -> Inspection:
-    """An edit to any file brings every open one up to date, so a text is inspected only once."""
+    """Inspects a text once, although an edit to any file brings every open one up to date."""
     return catalog.inspect(IRONARC if language == IRONARC_ASSEMBLY else _which_spu(text, target), text)
 
 
 def _which_spu(text: str, target: str) -> Platform:
-    """The target, if that is one; or else the one whose assembly the text looks like."""
+    """The target, if that is an SPU; or else the SPU whose assembly the text looks like."""
     if PLATFORMS[target] is not IRONARC:
         return PLATFORMS[target]
     code = _COMMENT.sub("", text)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from cix.driver.errors import BuildError
 from cix.driver.programs import Program, support_program
@@ -18,9 +18,11 @@ from cix.source.diagnostics import Diagnostic
 from cix.source.interrupts import allow_interrupts
 from cix.targets import catalog
 from cix.targets.backend import Backend, CannotGenerate, Code
-from cix.targets.debug.functions import CompiledFunction
 from cix.targets.listing import Listing
 from cix.targets.storage import Home
+
+if TYPE_CHECKING:
+    from cix.targets.debug.functions import CompiledFunction
 
 
 class _Built:
@@ -96,6 +98,8 @@ class Builder:
 
     def compiled(self, function: Function) -> CompiledFunction:
         """What the debug information of one of the program's functions, or of a support routine, is made from."""
+        from cix.targets.debug.functions import CompiledFunction
+
         built = self._owner_of(function.name)._build(function)
         if built.compiled is None:
             built.compiled = CompiledFunction(function, built.final, self._target(), self.program.platform)

@@ -10,7 +10,7 @@ from cix.workspace.workspace import Workspace
 
 
 def check_file(workspace: Workspace, path: str) -> list[Diagnostic]:
-    """For Cix, those of the file's whole unit. Raises `FileError` or `UsageError`."""
+    """A file's diagnostics; for Cix, those of its whole unit. Raises `FileError` or `UsageError`."""
     language = language_of(path)
     if language == CIX:
         return workspace.unit(path).diagnostics()

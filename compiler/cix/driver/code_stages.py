@@ -18,7 +18,7 @@ def write_assembly(request: Request) -> Steps[Output]:
         return _output(builder.show(request.function), sources)
     if request.short_steps:
         for item in builder.prepare():
-            sources.fragment(item.origin.owner)
+            sources.prepare(item)
             yield
     listing = builder.link(source_map=sources)
     yield

@@ -101,7 +101,7 @@ class Tracer:
         if row.target is not None:
             self._is_delegating = row.target.is_delegated
             self._watch_all()
-        if row.starts_return:
+        if row.starts_return and self._calls:
             self._leave()
 
     def _start_statement(self, pc: int, row: Row, location: Location) -> None:

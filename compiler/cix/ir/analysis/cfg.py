@@ -34,7 +34,7 @@ class Block:
         self.successors: Final[list[int]] = []
         # Only those that can be reached, in reverse postorder.
         self.predecessors: Final[list[int]] = []
-        # The place in reverse postorder, and in the order of the search for it; or -1 if the block cannot be reached.
+        # The index in reverse postorder, and in the order of the search for it; or -1 if the block cannot be reached.
         self.rank = -1
         self.found = -1
         self.dominator = -1
@@ -53,7 +53,7 @@ class Graph:
     def __init__(self, function: Function) -> None:
         self.function: Final = function
         self.blocks: Final = _split(function)
-        # The blocks as a depth-first search finds them, and for each the place here of the one that led to it.
+        # The blocks as a depth-first search finds them, and for each the index here of the one that led to it.
         self._found: Final[list[Block]] = []
         self._parents: Final[list[int]] = []
         self.reverse_postorder: Final[list[Block]] = []

@@ -121,7 +121,7 @@ def _remove_needless_jumps(function: Function) -> bool:
     """Removes jumps to the next instruction, and turns a branch over a jump around. Works from the end."""
     has_removed_branch = False
     kept: list[Instruction] = []
-    # A run of labels counts as one place. This is how many other instructions follow each label.
+    # A run of labels counts as one position. This is how many other instructions follow each label.
     positions = [-1] * function.label_count
     count = 0
     for instruction in reversed(function.instructions):

@@ -1,6 +1,6 @@
 """Integer operators. The machine's are unsigned, so signed division, shifts and widening are built from them.
 
-Every sequence writes its result last, since the result's place may also be an operand's.
+Every sequence writes its result last, since the result's home may also be an operand's.
 """
 
 from __future__ import annotations

@@ -22,7 +22,7 @@ _MAX_FOLLOWED: Final = 1024
 @mypyc_attr(acyclic=True)
 class Lifetime:
     """A register holds a value from the instruction at `start`, which may write it, to the one at `end`,
-    which may read it. Holes are ignored. An instruction's result may take the place of an operand that ends there."""
+    which may read it. Holes are ignored. An instruction's result may take the home of an operand that ends there."""
 
     def __init__(self, register: Register, position: int, stretch: int) -> None:
         self.register: Final = register

@@ -97,10 +97,11 @@ def test_optimised_variables_are_there_where_they_can_be_known(target):
     "body",
     [
         "int x = g + 1; @out(x); x = g * 3; @out(7); @out(g + 1);",  # A dropped store, and the old value used again.
-        "int x = g; @out(x + x); int t = g * g; h = 1; x = t; @out(x + x);",  # Assigned early.
+        "int x; int t = (x = g) * g; h = 1; x = t; @out(x + x);",  # Assigned early.
         "int k = 0; int n = g; for (int i = 0; i < 3; i++) { @out(i); k = n * n; @out(k); }",  # Hoisted.
-        "int x = g; @out(x + x); x = g > 9 && h; if (x) { @out(x); } else { @out(2); }",  # Dropped on one path.
-        "int x = 9, i = 0; while ((x = i) < 3) { @out(8); i++; } @out(x);",  # Dropped in one copy of a test.
+        "int x = g; @out(x + x); x = g > 9 ? h : 0; if (x) { @out(x); } else { @out(2); }",  # Dropped on one path.
+        # Dropped in one copy of a rotated test.
+        "int x = g, i = 0; @out(x + x); while ((x = i * 2) < 5) { @out(8); i++; } @out(x);",
         "int i; for (i = 0; i < 4; i++) { h = 2; a[i] = 1; } @out(i);",  # A counter that a pointer replaces.
     ],
 )

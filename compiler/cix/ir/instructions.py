@@ -127,13 +127,13 @@ class Origin:
         self.is_early = False
 
     def copy(self, call: Origin | None) -> Origin:
-        """The same source, as part of that inlined call."""
+        """Copies the origin, as part of that inlined call."""
         copy = Origin(self.owner, self.start, self.end, self.statement, call)
         copy.is_early = self.is_early
         return copy
 
     def moved(self) -> Origin:
-        """The same source, for code that no longer runs when its statement does."""
+        """Copies the origin for code that no longer runs when its statement does."""
         return Origin(self.owner, self.start, self.end, None, None if self.call is None else self.call.moved())
 
     def is_within(self, statement: Statement | None) -> bool:

@@ -26,7 +26,7 @@ def opposite(relation: Relation, type: NumberType) -> Relation | None:
 
 
 def mirrored(relation: Relation) -> Relation:
-    """The same test with its operands exchanged."""
+    """The relation that makes the same test with the operands exchanged."""
     return _MIRRORED[relation]
 
 

@@ -335,7 +335,7 @@ def _identity(value: Value) -> str:
 
 
 def _as_less_than(test: Instruction, counter: Register) -> tuple[Relation, Linear]:
-    """The same test as `counter < bound`, or as `counter >= bound`."""
+    """Restates a loop's test as `counter < bound`, or as `counter >= bound`."""
     relation, bound = test.relation, test.operands[1]
     if bound is counter:
         relation, bound = relations.mirrored(relation), test.operands[0]

@@ -183,7 +183,7 @@ class Writer:
 
 
 class RecordingWriter(Writer):
-    """Also keeps what it takes to tell which lines can follow a write to an operand."""
+    """A writer that keeps what it takes to tell which lines can follow a write to an operand."""
 
     def __init__(self, name: str, label: str, origin: Origin | None, label_count: int) -> None:
         super().__init__(name, label, origin, label_count)

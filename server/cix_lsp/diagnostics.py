@@ -12,6 +12,8 @@ from cix.source.diagnostics import ERROR, WARNING, Diagnostic
 from cix.source.files import FileError, printable
 from cix.source.languages import ASSEMBLY_LANGUAGES, CIX
 from cix.source.steps import Steps
+from cix.workspace.files import STANDARD_LIBRARY
+from cix.workspace.unit import Unit
 from cix_lsp.encoded import Encoded, array, encode, record
 from cix_lsp.pacing import check_in_steps
 from cix_lsp.positions import Json
@@ -40,6 +42,8 @@ class Ledger:
     def __init__(self, server: CixServer) -> None:
         self._server: Final = server
         self._shown: Final[dict[str, _Shown]] = {}
+        # The open files that have been shown with the warnings of their analysis.
+        self._analysed: Final[set[str]] = set()
         self._first_pass: Final = Progress(server, "cix-first-pass", "Checking Cix files")
         self._job: Job | None = None
 
@@ -53,6 +57,7 @@ class Ledger:
         """Shows the open files' diagnostics, the file edited last first, and then the other files'."""
         server = self._server
         self._first_pass.report(0, len(server.folders.files))
+        self._analysed.intersection_update(server.files.buffers)
         done: set[str] = set()
         for path in list(reversed(server.files.buffers)):
             diagnostics = yield from self._own_diagnostics(path)
@@ -72,15 +77,22 @@ class Ledger:
         server.has_changed |= server.workspace.tidy(roots)
 
     def _own_diagnostics(self, path: str) -> Steps[list[Diagnostic] | None]:
-        """An open file's diagnostics, which wait for no other file's bodies. None if it cannot be checked."""
+        """Gives an open file's quick diagnostics, or None if it cannot be checked.
+
+        The first wait for no other file's bodies. Later ones wait for the analysis of what was edited, or its warnings
+        would go and come back. None wait for callers, whose warnings stay as they are until the background's turn.
+        """
         language = self._server.language(path)
         if language in ASSEMBLY_LANGUAGES:
             return self._assembly_diagnostics(path)
         try:
             if language == CIX:
                 unit = self._server.workspace.unit(path)
-                yield from check_in_steps(unit, path)
-                return unit.diagnostics_in(path)
+                if path in self._analysed or _stands_alone(unit):
+                    yield from check_in_steps(unit, path)
+                while not unit.check_some(1, path):
+                    yield
+                return unit.quick_diagnostics_in(path)
         except Exception as error:
             _tolerate(error, path)
         return None
@@ -105,15 +117,21 @@ class Ledger:
                     if unit.root not in roots:
                         met = unit.diagnostics_by_file() | met
                         roots.add(unit.root)
-                    if path not in done:
+                    if path not in done or (index < 0 and self._is_behind(path, unit.diagnostics_in(path))):
                         self._show(path, unit.diagnostics_in(path))
                         done.add(path)
+                    if index < 0:
+                        self._analysed.add(path)
                 elif language in ASSEMBLY_LANGUAGES and (mistakes := server.workspace.settings_mistakes(path)):
                     met.setdefault(mistakes[0].location.path, mistakes)
             except Exception as error:
                 _tolerate(error, path)
             yield
         return roots, met
+
+    def _is_behind(self, path: str, diagnostics: list[Diagnostic]) -> bool:
+        shown = self._shown.get(path)
+        return shown is None or shown.diagnostics is not diagnostics
 
     def _assembly_diagnostics(self, path: str) -> list[Diagnostic]:
         try:
@@ -165,6 +183,11 @@ class Ledger:
         params: dict[str, object] = {"uri": uri} if version is None else {"uri": uri, "version": version}
         params["diagnostics"] = array(encoded)
         self._server.outbox.notify(lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, record(params))
+
+
+def _stands_alone(unit: Unit) -> bool:
+    """Whether the program is one file and the standard library, which is quick to analyse."""
+    return sum(not document.path.startswith(STANDARD_LIBRARY) for document in unit.sources.documents) <= 1
 
 
 def _are_equal(old: list[Encoded], new: list[Encoded]) -> bool:

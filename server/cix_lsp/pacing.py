@@ -53,8 +53,11 @@ def check_newest(server: CixServer, units: Callable[[], list[Unit]]) -> Steps[No
 
 
 def check_in_steps(unit: Unit, path: str | None = None) -> Steps[None]:
-    """Checks the bodies of one file of the unit, or of all, yielding after each. The unit must not change meanwhile."""
-    while not unit.check_some(1, path):
+    """Checks and analyses the bodies of one file of the unit, or of all, yielding after each.
+
+    The unit must not change meanwhile.
+    """
+    while not unit.analyse_some(1, path):
         yield
 
 

@@ -87,6 +87,6 @@ def test_a_files_diagnostics_do_not_wait_for_the_bodies_that_it_includes(tmp_pat
     workspace = Workspace()
     path = workspace.open(str(tmp_path / "main.cix"), '#include "many.cix"\nint main() { return f1(nothing); }\n').path
     unit = workspace.unit(path)
-    early = [repr(each) for each in unit.diagnostics_in(path)]
+    early = [repr(each) for each in unit.quick_diagnostics_in(path)]
     assert len(early) == 1 and unit.declarations.checks == 1
     assert early == [repr(each) for each in unit.diagnostics_by_file()[path]]

@@ -59,7 +59,7 @@ def with_input(
         for output, kind in outputs.items():
             refuse_overwriting(output, kind, inputs)
         if isinstance(input, SourceInput):
-            input.unit.keeps_trees = True
+            input.unit.declarations.keeps_trees = True
             show(input.unit.diagnostics())
         status = command(input)
         # The early stages can be written for a program with errors.

@@ -14,7 +14,7 @@ from cix.semantics.symbols import Function, Global, Symbol, Unknown
 from cix.semantics.type_names import resolve_type, value_type, warn_if_named_like_a_type
 from cix.semantics.types import ERROR, INT, VOID, IntegerType, Layout, Member, StructType, Type
 from cix.semantics.variables import declared_type, report_too_large, require_static
-from cix.source.codes import Code
+from cix.source.codes import WARNINGS, Code
 from cix.source.limits import MAX_OBJECT_SIZE
 from cix.source.problems import NoteHere, Problem
 from cix.syntax import tree
@@ -30,6 +30,8 @@ class CheckedItem:
         self.problems: Final[list[Problem]] = context.problems
         self.occurrences: Final[list[Occurrence]] = context.occurrences
         self.definitions: Final = context.definitions
+        # Whether it parsed cleanly and has no error of its own, so that its trees are worth analysing.
+        self.is_sound: Final = context.is_whole and all(problem.code in WARNINGS for problem in context.problems)
         # Every typed tree of the item.
         self.roots: Final[list[typed.Node]] = [*context.lengths] if root is None else [*context.lengths, root]
 

@@ -1,4 +1,4 @@
-"""The items of a unit that are waiting to be checked."""
+"""The items of a unit that are waiting to be checked, or to be analysed."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from cix.workspace.parts import Item
 
 
 class Backlog:
-    """The items that are still to be checked, kept by file so that the one on the screen can go first."""
+    """The items that are waiting, kept by file so that the one on the screen can go first."""
 
     def __init__(self) -> None:
         self.count = 0
@@ -30,6 +30,10 @@ class Backlog:
             if not items:
                 del self._by_path[item.path]
 
+    def __contains__(self, item: Item) -> bool:
+        items = self._by_path.get(item.path)
+        return items is not None and item in items
+
     def has(self, path: str | None) -> bool:
         """Says whether an item of that file is waiting; or, with None, one of any file."""
         return self.count > 0 if path is None else path in self._by_path
@@ -41,6 +45,12 @@ class Backlog:
         if items:
             self._by_path[path] = items
         self.count -= 1
+        return item
+
+    def peek(self, path: str | None) -> Item:
+        """Gives the item that `take` would, and leaves it waiting."""
+        item = self.take(path)
+        self.add(item)
         return item
 
     def items(self) -> list[Item]:

@@ -20,11 +20,13 @@ from cix.workspace.backlog import Backlog
 from cix.workspace.conflicts import find_conflict, report_cycle
 from cix.workspace.lookups import IS_STRUCT, LAYOUT, STRUCT, SYMBOL, Users
 from cix.workspace.name_table import NO_ITEMS, NameTable
-from cix.workspace.parts import Item, Part
+from cix.workspace.parts import NO_PROBLEMS, Item, Part
 from cix.workspace.worklist import Worklist
 
 # An interface starts again after each wait. After so many, all the others are worked out first.
 _MOST_WAITS: Final = 16
+# So few unchecked items are a small program or the result of an edit. Their trees will be asked for next.
+_FEW_ITEMS: Final = 30
 
 
 class Declarations(NameTable):
@@ -34,6 +36,10 @@ class Declarations(NameTable):
         self.hardware: Final = hardware
         self.body_users: Final = Users()
         self.unchecked: Final = Backlog()
+        # The unchecked items, and those that `Analyses` has not seen since their check.
+        self.unanalysed: Final = Backlog()
+        # Set for a unit that will be built whole, whose bodies would otherwise be checked twice.
+        self.keeps_trees = False
         # The parts that may have something to report.
         self.parts_with_problems: Final[dict[Part, None]] = {}
         # Counts the checks whose problems were recorded, so that tests can tell what an edit has cost.
@@ -82,6 +88,11 @@ class Declarations(NameTable):
                 self.note_problems(item.part)
         return checked
 
+    def checked_in_turn(self, item: Item) -> CheckedItem:
+        """Checks an item as one of many, and keeps its trees only if they are likely to be asked for."""
+        is_wanted = self.keeps_trees or (item.problems is None and self.unchecked.count <= _FEW_ITEMS)
+        return self.checked(item) if is_wanted else self.checked_in_passing(item)
+
     def environment(self, path: str) -> Environment:
         """Gives an environment for checking code that is no part of the unit, as if it stood in that file."""
         return _Lookups(self, path)
@@ -101,10 +112,12 @@ class Declarations(NameTable):
             self._drop_interface(item)
             self._drop_checked(item)
             self.unchecked.discard(item)
+            self.unanalysed.discard(item)
             self.by_name[item.name].remove(item)
         for item in added:
             self.by_name.setdefault(item.name, []).append(item)
             self.unchecked.add(item)
+            self.unanalysed.add(item)
             touched[item.name] = 0
         if is_reordered:
             for name, items in self.by_name.items():
@@ -185,8 +198,10 @@ class Declarations(NameTable):
     def _drop_checked(self, item: Item) -> None:
         self.body_users.remove(item, item.body_lookups)
         item.problems = item.checked = None
+        item.findings = NO_PROBLEMS
         item.part.outdate()
         self.unchecked.add(item)
+        self.unanalysed.add(item)
 
     def _publish(self, name: str) -> None:
         """Records the name's new meaning, drops the checked forms that it outdates, and looks for conflicts."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.semantics.items import CheckedItem, Interface, is_definition
+from cix.semantics.summaries import Summary
 from cix.source.diagnostics import Diagnostic
 from cix.source.locations import Location
 from cix.source.problems import Note, Problem
@@ -16,8 +17,10 @@ from cix.syntax.preprocessing.preprocessor import Conditional, Expansion
 from cix.workspace.document import Document
 from cix.workspace.files import STANDARD_LIBRARY
 
-# Shared by all items, so it is replaced and never added to.
+# Shared by all items, so each is replaced and never added to.
 _NOTHING_ASKED: Final[dict[str, int]] = {}
+NO_PROBLEMS: Final[list[Problem]] = []
+NO_CYCLE: Final[frozenset[str]] = frozenset()
 
 
 class Stretch:
@@ -96,6 +99,7 @@ class Item:
         self.is_struct: Final = isinstance(syntax, tree.Struct)
         self.is_doubtful: Final = isinstance(syntax, tree.Doubtful)
         self.is_definition: Final = is_definition(syntax)
+        self.is_function: Final[bool] = self.is_definition and isinstance(syntax, tree.Function)
         self.is_static: Final = syntax.modifiers & tree.STATIC != 0
         # The standard library gives way to a program's own names, and goes on using its own.
         self.is_standard: Final[bool] = self.path.startswith(STANDARD_LIBRARY)
@@ -113,6 +117,13 @@ class Item:
         self.cycle: Problem | None = None
         self.is_in_cycle = False
         self.conflict: Problem | None = None
+        # What `Analyses` has made of it: its summary, and the warnings that needed its callees' summaries.
+        self.was_analysed = False
+        self.summary: Summary | None = None
+        self.findings = NO_PROBLEMS
+        # The link names of the functions that it is mutually recursive with, and about how many calls deep it goes.
+        self.call_cycle = NO_CYCLE
+        self.height = 0
         self._members: dict[str, tree.Variable] | None = None
 
     def member(self, name: str) -> tree.Variable | None:

@@ -127,6 +127,7 @@ def problems_of(part: Part) -> list[Problem]:
     for item in part.items:
         problems += [problem for problem in (item.conflict, item.cycle) if problem is not None]
         problems += item.problems or []
+        problems += item.findings
     # The variables of one declaration, or the tokens of one macro, can each report the same thing.
     distinct = {(problem.start, problem.end, problem.message): problem for problem in problems}
     return [distinct[key] for key in sorted(distinct)]

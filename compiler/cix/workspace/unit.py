@@ -12,6 +12,7 @@ from cix.semantics.typed import Definitions
 from cix.source.diagnostics import ERROR, Diagnostic
 from cix.source.locations import Location
 from cix.syntax import tree
+from cix.workspace.analyses import Analyses
 from cix.workspace.declarations import Declarations
 from cix.workspace.document import Document
 from cix.workspace.files import Files
@@ -21,14 +22,12 @@ from cix.workspace.settings import Settings
 from cix.workspace.sources import Sources, Update
 
 _SOURCE_NAME: Final = re.compile(r"\w*")
-# So few unchecked items are a small program or the result of an edit. Their trees will be asked for next.
-_FEW_ITEMS: Final = 30
 
 
 class Unit:
     """One program, checked incrementally.
 
-    Bodies are checked when they are asked for, or a few at a time by `check_some`.
+    Bodies are checked when they are asked for, or a few at a time by `check_some` and `analyse_some`.
     """
 
     def __init__(
@@ -45,16 +44,16 @@ class Unit:
         defines = {self.platform.macro: "1"} | settings.defines
         self.sources: Final = Sources(files, root, defines, settings.include_folders)
         self.declarations: Final = Declarations(self.platform, hardware if self.platform.has_hardware_calls else {})
+        self.analyses: Final = Analyses(self.declarations)
         # Counts the updates, so that others can tell whether what they made of the unit still holds.
         self.revision = 0
         # Counts the updates that change the names of parameters, which no checked body depends on.
         self.parameters_revision = 0
-        # Set for a unit that will be built whole, whose bodies would otherwise be checked twice.
-        self.keeps_trees = False
         self._files: Final = files
         self._reporter: Final = Reporter(self.sources, self.declarations, settings.warnings)
         self._setup_diagnostics: Final = setup_diagnostics
-        self._diagnostics: list[Diagnostic] | None = None
+        self._reported_at = -1
+        self._diagnostics: list[Diagnostic] = []
         self._by_file: dict[str, list[Diagnostic]] | None = None
 
     def refresh(self) -> None:
@@ -69,27 +68,29 @@ class Unit:
             part.outdate()
             if has_own_problems(part):
                 self.declarations.note_problems(part)
+        self.analyses.update(update.removed_items, update.added_items, update.is_reordered)
         self.declarations.update(update.removed_items, update.added_items, update.is_reordered)
         self.revision += 1
         if update.removed_items and _parameters(update.removed_items) != _parameters(update.added_items):
             self.parameters_revision += 1
-        self._diagnostics = self._by_file = None
 
     def check_some(self, count: int, path: str | None = None) -> bool:
         """Checks up to that many items, of one file or of all, and says whether all of those are now checked."""
         unchecked = self.declarations.unchecked
         while count != 0 and unchecked.has(path):
-            item = unchecked.take(path)
-            try:
-                if self.keeps_trees or unchecked.count < _FEW_ITEMS:
-                    self.checked(item)
-                else:
-                    self.checked_in_passing(item)
-            except BaseException:
-                unchecked.add(item)  # Or it would pass for free of errors.
-                raise
+            self.declarations.checked_in_turn(unchecked.peek(path))
             count -= 1
         return not unchecked.has(path)
+
+    def analyse_some(self, count: int, path: str | None = None) -> bool:
+        """Takes up to that many steps of checking and analysis, and says whether none is left.
+
+        With a path, that is only the work on the file's new or outdated bodies, and on those that they call.
+        """
+        while count != 0 and not self.analyses.is_done(path):
+            self.analyses.step(path)
+            count -= 1
+        return self.analyses.is_done(path)
 
     def checked(self, item: Item) -> CheckedItem:
         return self.declarations.checked(item)
@@ -103,27 +104,42 @@ class Unit:
 
     def diagnostics(self) -> list[Diagnostic]:
         """Gives the diagnostics of every file of the unit, in source order."""
-        if self._diagnostics is None:
-            self.check_some(-1)
-            self._diagnostics = self._setup_diagnostics + self._reporter.diagnostics()
-        return self._diagnostics
+        self.analyse_some(-1)
+        return self._known_diagnostics()
 
     def diagnostics_by_file(self) -> dict[str, list[Diagnostic]]:
-        if self._by_file is None:
-            self._by_file = {}
-            for diagnostic in self.diagnostics():
-                self._by_file.setdefault(diagnostic.location.path, []).append(diagnostic)
-        return self._by_file
+        self.analyse_some(-1)
+        return self._known_by_file()
 
     def diagnostics_in(self, path: str) -> list[Diagnostic]:
-        """Gives the diagnostics of one file, for which no other file's bodies need checking."""
+        return self.diagnostics_by_file().get(path, [])
+
+    def quick_diagnostics_in(self, path: str) -> list[Diagnostic]:
+        """Gives the diagnostics of one file, for which no other file's bodies need checking.
+
+        The warnings that rest on summaries are those of each item's last analysis, if it has had one.
+        """
         self.check_some(-1, path)
-        if self.declarations.unchecked.count == 0:
-            return self.diagnostics_by_file().get(path, [])
-        return [each for each in self._setup_diagnostics + self._reporter.diagnostics() if each.location.path == path]
+        return self._known_by_file().get(path, [])
 
     def has_errors(self) -> bool:
-        return any(diagnostic.severity == ERROR for diagnostic in self.diagnostics())
+        self.check_some(-1)
+        return any(diagnostic.severity == ERROR for diagnostic in self._known_diagnostics())
+
+    def _known_diagnostics(self) -> list[Diagnostic]:
+        progress = self.revision + self.declarations.checks + self.analyses.count
+        if progress != self._reported_at:
+            self._diagnostics = self._setup_diagnostics + self._reporter.diagnostics()
+            self._by_file, self._reported_at = None, progress
+        return self._diagnostics
+
+    def _known_by_file(self) -> dict[str, list[Diagnostic]]:
+        diagnostics = self._known_diagnostics()
+        if self._by_file is None:
+            self._by_file = {}
+            for diagnostic in diagnostics:
+                self._by_file.setdefault(diagnostic.location.path, []).append(diagnostic)
+        return self._by_file
 
     def document(self, path: str) -> Document | None:
         """The file, if it is one of the unit's."""
@@ -160,6 +176,7 @@ class Unit:
 
     def close(self) -> None:
         """Breaks the cycles between parts and their items, since the collector may be off."""
+        self.analyses.abandon_search()
         for part in self.sources.parts.values():
             part.items = []
             part.outdate()

@@ -35,6 +35,7 @@ COMPILED_SERVER_MODULES = [
     *["diagnostics", "progress", "encoded", "chunk_replies"],
     *["changes", "positions", "uris", "markup", "token_stream"],
     *["features/documents", "features/navigation", "features/hover", "features/completion"],
+    "features/inlay_hints",
 ]
 # pygls and lsprotocol count as untyped, so that compiled code never refuses a value that a newer client sends.
 # `make lint` checks the same code against their types.

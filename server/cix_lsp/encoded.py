@@ -38,7 +38,10 @@ class Template:
 
 def encode(value: object) -> Encoded:
     """Encodes plain data and lsprotocol's objects. What is encoded already stays as it is."""
-    return value if isinstance(value, Encoded) else Encoded(_ENCODER.encode(value))
+    if isinstance(value, Encoded):
+        return value
+    # Every message has such a number, for which the encoder would take long to set itself up.
+    return Encoded(str(value) if type(value) is int else _ENCODER.encode(value))
 
 
 def run(values: object) -> Encoded:
@@ -51,8 +54,8 @@ def array(parts: Iterable[Encoded]) -> Encoded:
 
 
 def record(members: dict[str, object]) -> Encoded:
-    """A JSON object, some of whose values are encoded already."""
-    pairs = [f"{_ENCODER.encode(name)}:{encode(value).text}" for name, value in members.items()]
+    """A JSON object, some of whose values are encoded already. The names are our own, and need no escapes."""
+    pairs = [f'"{name}":{encode(value).text}' for name, value in members.items()]
     return Encoded("{" + ",".join(pairs) + "}")
 
 

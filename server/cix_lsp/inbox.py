@@ -10,7 +10,6 @@ import json
 import logging
 from typing import Any, Final
 
-from lsprotocol import types as lsp
 from pygls.exceptions import (
     JsonRpcException,
     JsonRpcInternalError,
@@ -27,6 +26,8 @@ from cix_lsp.outbox import Outbox
 from cix_lsp.protocol import Pygls, is_request
 
 Message = dict[str, Any]
+
+_DECODER: Final = json.JSONDecoder()
 
 logger = logging.getLogger(__name__)
 
@@ -66,7 +67,7 @@ class Inbox:
 
     def _decode(self, body: bytes) -> Message | None:
         try:
-            message = json.loads(body.decode("utf-8", "replace"))
+            message = _parse(body.decode("utf-8", "replace"))
         except (ValueError, RecursionError):
             self._outbox.refuse(None, JsonRpcParseError("this message is not JSON").to_response_error())
             return None
@@ -132,11 +133,20 @@ class Inbox:
             self._protocol.handle_message(burst)
 
 
+def _parse(text: str) -> object:
+    """Decodes JSON as `json.loads` does, but without its searches for spaces, which take a third of its time."""
+    text = text.strip(" \t\r\n")
+    value, end = _DECODER.raw_decode(text)
+    if end < len(text):
+        raise ValueError("more follows the value")
+    return value
+
+
 def _is_response(message: Message) -> bool:
     return message.get("method") is None and ("result" in message or "error" in message)
 
 
 def _cancelled_id(message: Message) -> object:
-    parameters = message.get("params") if message.get("method") == lsp.CANCEL_REQUEST else None
+    parameters = message.get("params") if message.get("method") == "$/cancelRequest" else None
     id = parameters.get("id") if isinstance(parameters, dict) else None
     return id if isinstance(id, (int, str)) else None

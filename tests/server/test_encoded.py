@@ -9,8 +9,8 @@ AWKWARD = '100%d %% "line":7, \\ \ud800 😀'
 
 def test_parts_join_into_arrays_and_objects():
     items = array([run([]), run([1, AWKWARD]), encode({}), run([]), encode([])])
-    joined = record({AWKWARD: items, "plain": None, "none": array([])})
-    assert json.loads(joined.text) == {AWKWARD: [1, AWKWARD, {}, []], "plain": None, "none": []}
+    joined = record({"items": items, "plain": True, "id": -1, "none": array([])})
+    assert json.loads(joined.text) == {"items": [1, AWKWARD, {}, []], "plain": True, "id": -1, "none": []}
     assert json.loads(fill_hole(json.dumps([AWKWARD, HOLE]).encode(), items)) == [AWKWARD, [1, AWKWARD, {}, []]]
 
 

@@ -53,7 +53,8 @@ def _hints(refresher: Refresher, server: CixServer, range: lsp.Range, snapshot: 
     parts: list[Encoded] = []
     for start, end in zip(starts, ends, strict=True):
         hints = inlay_hints(snapshot, Location(document.path, *start, *end), kinds)
-        parts.append(run([_translate(server, hint) for hint in hints]))
+        if hints:
+            parts.append(run([_translate(server, hint) for hint in hints]))
         yield
     return array(parts)
 

@@ -23,6 +23,7 @@ def make_converter() -> Converter:
         if isinstance(kind, EnumType):
             converter.register_structure_hook(kind, _member_or_value)
     converter.register_structure_hook(lsp.DidChangeTextDocumentParams, lambda params, kind: read_changes(params))
+    converter.register_unstructure_hook(lsp.ResponseErrorMessage, _failure_with_id)
     return converter
 
 
@@ -48,6 +49,11 @@ def _reason(error: BaseException, expected: type | None) -> str:
     if isinstance(error, KeyError):
         return "is missing"
     return f"is wrong: {str(error).rstrip('.')}" if isinstance(error, ValueError) else "has the wrong type"
+
+
+def _failure_with_id(failure: lsp.ResponseErrorMessage) -> dict[str, object]:
+    """The JSON data of an error response. lsprotocol would leave out an id that is null, which JSON-RPC requires."""
+    return {"jsonrpc": "2.0", "id": failure.id, "error": failure.error}
 
 
 def _member_or_value(value: object, enumeration: type[Enum]) -> object:

@@ -115,6 +115,8 @@ def test_every_request_gets_an_answer():
             (7, {}, -32600),
         ]:
             assert wire.request(method, params)["error"]["code"] == code, (method, params)
+        wire.write(frame({"id": None, "method": "cix/unknown"}))
+        assert wire.reply(None)["error"]["code"] == -32601
         assert is_well(wire)
 
 

@@ -87,6 +87,10 @@ class Recording(Console):
         """All that the program has printed, up to the mark."""
         return self._output[: self.mark.output_bytes].decode()
 
+    def latest_line(self) -> str | None:
+        """The last line that the program has read, up to the mark."""
+        return next((line for line in reversed(self._lines[: self.mark.lines]) if line is not None), None)
+
     def typed_lines(self) -> list[str]:
         """Every line that the real console has given, also those past the mark."""
         return [line for line in self._lines if line is not None]

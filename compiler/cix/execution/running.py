@@ -12,7 +12,8 @@ from cix.source.errors import InputError
 from cix.source.problems import quoted
 from cix.targets import catalog
 from cix.targets.debug.compiled import CompiledInfo
-from cix.targets.machine import BAD_DOUBLE_INPUT, BAD_INT_INPUT, HALTED, RUNNING, Console, Stop
+from cix.targets.debug.info import DebugInfo
+from cix.targets.machine import BAD_DOUBLE_INPUT, BAD_INT_INPUT, HALTED, RUNNING, Console, Machine, Stop
 
 STEP_LIMIT: Final = "step_limit"
 INTERRUPTED: Final = "interrupted"
@@ -34,14 +35,7 @@ class Run:
     ) -> None:
         self.executable: Final = executable
         self._console: Final = _RunConsole(console)
-        _check_devices(executable.image.platform, memory, storage)
-        try:
-            self.machine: Final = catalog.load(executable.image, self._console, memory, storage)
-        except InputError as error:
-            if not isinstance(executable.debug, CompiledInfo) or memory is None:
-                raise
-            # Nothing but too little memory keeps a compiled program from loading.
-            raise UsageError(error.message) from None
+        self.machine: Final[Machine] = load(executable, self._console, memory, storage)
         # The machine's status, STEP_LIMIT, or the one given to `stop`.
         self.status = RUNNING
         self._stop_cause = ""
@@ -71,9 +65,7 @@ class Run:
             self.status, self._stop_cause = status, cause
 
     def exit_code(self) -> int:
-        if self.status == HALTED:
-            return self.machine.result() & 0xFF if self.executable.has_exit_code else 0
-        return _INTERRUPTED_EXIT_CODE if self.status == INTERRUPTED else _FAILURE_EXIT_CODE
+        return _INTERRUPTED_EXIT_CODE if self.status == INTERRUPTED else exit_code(self.executable, self.machine)
 
     def failure(self) -> Failure | None:
         """Why and where the program stopped, unless it is still running or came to its end."""
@@ -82,12 +74,8 @@ class Run:
         debug = self.executable.debug
         if self.status == STEP_LIMIT:
             cause = f"the program has not ended within the limit of {self.machine.steps:,} steps"
-        elif self._stop_cause:
-            cause = self._stop_cause
-        elif self.machine.cause in (BAD_INT_INPUT, BAD_DOUBLE_INPUT) and self._console.line is not None:
-            cause = f"{self.machine.cause}: {_shown(self._console.line)}"
         else:
-            cause = debug.row(self.machine.pc).trap or self.machine.cause
+            cause = self._stop_cause or fault_cause(self.machine, debug, self._console.line)
         return backtrace(cause, self.machine, debug)
 
     def report(self) -> dict[str, object]:
@@ -99,6 +87,32 @@ class Run:
 
         frame = self._console.frame
         return None if frame is None else encode_png(frame[0], frame[1], frame[2])
+
+
+def load(executable: Executable, console: Console, memory: int | None, storage: bytes | None) -> Machine:
+    """Makes the machine for a run. Raises `UsageError` or `InputError` if that cannot be done."""
+    _check_devices(executable.image.platform, memory, storage)
+    try:
+        return catalog.load(executable.image, console, memory, storage)
+    except InputError as error:
+        if not isinstance(executable.debug, CompiledInfo) or memory is None:
+            raise
+        # Nothing but too little memory keeps a compiled program from loading.
+        raise UsageError(error.message) from None
+
+
+def exit_code(executable: Executable, machine: Machine) -> int:
+    """The exit status of a program that has stopped for good."""
+    if machine.status != HALTED:
+        return _FAILURE_EXIT_CODE
+    return machine.result() & 0xFF if executable.has_exit_code else 0
+
+
+def fault_cause(machine: Machine, debug: DebugInfo, line: str | None) -> str:
+    """Says why the machine has failed. `line` is the latest line of input that it read."""
+    if machine.cause in (BAD_INT_INPUT, BAD_DOUBLE_INPUT) and line is not None:
+        return f"{machine.cause}: {_shown(line)}"
+    return debug.row(machine.pc).trap or machine.cause
 
 
 class _RunConsole(Console):

@@ -33,7 +33,7 @@ ALWAYS_INTERPRETED = {"__init__.py", "interrupts.py"}
 COMPILED_SERVER_MODULES = [
     *["transport", "inbox", "outbox", "executor", "server", "loop", "watching", "work_queue", "pacing"],
     *["diagnostics", "progress", "encoded", "chunk_replies"],
-    *["changes", "positions", "uris", "markup", "token_stream"],
+    *["changes", "positions", "uris", "file_uris", "markup", "token_stream"],
     *["features/documents", "features/navigation", "features/hover", "features/completion"],
     "features/inlay_hints",
 ]

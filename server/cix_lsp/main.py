@@ -12,7 +12,7 @@ def main() -> None:
     import logging
     from argparse import ArgumentParser
 
-    from cix_lsp.transport import connect
+    from cix_lsp.transport import connect_standard_streams
 
     parser = ArgumentParser(prog="cix-lsp", description="The Cix language server.")
     parser.add_argument("--stdio", action="store_true", help="talk over standard input and output, as it always does")
@@ -25,9 +25,7 @@ def main() -> None:
         return
     gc.disable()  # The loop collects when it is idle.
     logging.basicConfig(level=logging.WARNING, format="%(levelname)s %(name)s: %(message)s")
-    # The protocol gets standard output to itself: anything else that is written there joins the log.
-    connection = connect(sys.stdin.fileno(), os.dup(sys.stdout.fileno()))
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    connection = connect_standard_streams()
 
     from cix_lsp.features import register_features
     from cix_lsp.loop import serve

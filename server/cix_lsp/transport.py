@@ -1,4 +1,4 @@
-"""The protocol's frames, on two file descriptors."""
+"""The frames of the language server's protocol and of the debug adapter's, on two file descriptors."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import logging
 import os
 import re
 import select
+import sys
 import threading
 import time
 from queue import Empty, SimpleQueue
@@ -20,6 +21,13 @@ _READ_BYTES: Final = 1 << 16
 _REFILL_SECONDS: Final = 0.002
 
 logger = logging.getLogger(__name__)
+
+
+def connect_standard_streams() -> Connection:
+    """Gives the protocol standard output to itself: anything else that is written there goes to standard error."""
+    connection = connect(sys.stdin.fileno(), os.dup(sys.stdout.fileno()))
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    return connection
 
 
 def connect(input: int, output: int) -> Connection:

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import os
-import re
 from typing import Final
-from urllib.parse import quote, unquote, urlsplit
+from urllib.parse import quote
 
 from pygls.uris import from_fs_path
 
 from cix.workspace.files import canonical
-
-_DRIVE: Final = re.compile(r"/[A-Za-z]:")
+from cix_lsp.file_uris import file_path
 
 
 class Uris:
@@ -57,18 +55,3 @@ class Uris:
         # A closed file may go on showing diagnostics, so an unusual spelling has to stay.
         if path is not None and self._spellings.pop(path, uri) != self.uri(path):
             self._spellings[path] = uri
-
-
-def file_path(uri: str, on_windows: bool) -> str:
-    """The path in a `file:` URI.
-
-    Unlike pygls's function, this knows `localhost`, and keeps the bytes of a name that is not UTF-8.
-    """
-    parts = urlsplit(uri)
-    host, path = unquote(parts.netloc), unquote(parts.path, errors="surrogateescape")
-    if host.lower() not in ("", "localhost"):
-        path = f"//{host}{path}"
-    elif on_windows and _DRIVE.match(path):
-        # Clients differ in the drive letter's case, and `C:` alone would mean that drive's current folder.
-        path = path[1:3].upper() + (path[3:] or "/")
-    return path.replace("/", "\\") if on_windows else path

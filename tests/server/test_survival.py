@@ -6,7 +6,8 @@ import sys
 
 import pytest
 
-from cix_lsp.uris import Uris, file_path
+from cix_lsp.file_uris import file_path
+from cix_lsp.uris import Uris
 from tests.support.editor import SERVER_COMMAND, start_editor
 from tests.support.wire import Wire, frame
 

@@ -10,6 +10,7 @@ from cix.ide.display.formatting import format_typed
 from cix.ide.display.generated import defined_functions, instruction_count
 from cix.ide.display.hover import hover
 from cix.ide.display.inlay_hints import DEFAULTS, inlay_hints
+from cix.ide.display.inline_values import inline_values
 from cix.ide.display.semantic_tokens import semantic_tokens
 from cix.ide.fixes.quick_fixes import quick_fixes
 from cix.ide.navigation.calls import incoming_calls, outgoing_calls
@@ -113,6 +114,7 @@ FEATURES = {
     "quick fixes": _quick_fixes,
     "semantic tokens": _semantic_tokens,
     "inlay hints": _inlay_hints,
+    "inline values": inline_values,
     "completion": _completion,
     "signature help": _signature_help,
     "hover": _hover,

@@ -12,6 +12,7 @@ from cix_lsp.features import (
     formatting,
     hover,
     inlay_hints,
+    inline_values,
     lenses,
     navigation,
     rename,
@@ -43,5 +44,6 @@ def register_features(server: CixServer) -> None:
         signature_help,
         semantic_tokens,
         inlay_hints,
+        inline_values,
     ):
         module.register(server)

@@ -1,4 +1,4 @@
-"""Code lenses: each function's instruction count, which opens its assembly, and "Run" on `main`."""
+"""Code lenses: each function's instruction count, which opens its assembly, and "Run" and "Debug" on `main`."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ from cix_lsp.server import CixServer
 # A client with a plugin of ours has the first command of each pair, and the server has the second.
 _ASSEMBLY: Final = ("cix.showAssembly", "cix.writeAssembly")
 _RUN: Final = ("cix.runInTerminal", "cix.runAndShow")
+_DEBUG: Final = "cix.debug"
 
 
 def register(server: CixServer) -> None:
@@ -96,6 +97,9 @@ def _unresolved(server: CixServer, part: Part) -> list[Json]:
         uri, range = server.uris.uri(item.path), server.positions.range(item.name_location())
         if item.name == "main":
             lenses.append({"range": range, "command": _command(server, "Run", _RUN, uri, range["start"])})
+            if server.client_has_command(_DEBUG):
+                debug = {"title": "Debug", "command": _DEBUG, "arguments": [{"uri": uri}]}
+                lenses.append({"range": range, "command": debug})
         lenses.append({"range": range, "data": {"uri": uri, "name": item.link_name}})
     return lenses
 

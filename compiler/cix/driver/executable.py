@@ -61,6 +61,7 @@ def _link_compiled(builder: Builder, follows_cix_input_rules: bool) -> DebugInfo
 
     debug = CompiledInfo(image, listing, compiled, sources, texts)
     debug.layouts.update(program.layouts())
+    program.add_names(debug.names)
     for item in items:
         fragment = source_map.fragment(item.origin.owner)
         if isinstance(item, Global) and item.variable is not None and fragment is not None:
@@ -76,6 +77,7 @@ def _add_source(sources: dict[str, Source], function: Function, builder: Builder
         name, title = program.function_name(function.name), program.function_title(function.name)
         location = fragment.location(origin.start, origin.end)
         sources[function.name] = Source(Subprogram(name, title, _author(fragment.path), location), fragment)
+        program.describe(function.name, sources[function.name].function)
 
 
 def _author(path: str) -> Author:

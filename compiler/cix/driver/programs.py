@@ -11,6 +11,7 @@ from cix.ir.instructions import SUPPORT_PREFIX, Function, Global, Module, Origin
 from cix.ir.lowering.items import lower
 from cix.semantics.hardware import built_in_hardware
 from cix.semantics.platform import Platform
+from cix.semantics.symbols import Symbol
 from cix.semantics.typed import Definitions
 from cix.semantics.types import Layout
 from cix.source.diagnostics import ERROR, Diagnostic
@@ -18,6 +19,8 @@ from cix.source.fragments import Fragment
 from cix.source.lines import LineIndex
 from cix.source.locations import Location
 from cix.targets.catalog import support_folder
+from cix.targets.debug.info import Subprogram
+from cix.targets.debug.names import Declared, Names
 from cix.workspace.files import LIBRARY, Files
 from cix.workspace.settings import Settings
 from cix.workspace.unit import Unit
@@ -55,6 +58,16 @@ class Program:
     @abstractmethod
     def layouts(self) -> dict[str, Layout]:
         """The layout of every struct, by its name."""
+
+    def add_names(self, names: Names) -> None:
+        """Lists the top-level names of the source, and its macros."""
+        for name in self.names():
+            item = self.find(name)
+            if isinstance(item, Global) and item.variable is not None:
+                names.declared.append(Declared(item.variable, self.path, False, False))
+
+    def describe(self, link_name: str, function: Subprogram) -> None:
+        """Fills in what only the source knows of a function."""
 
     def locate(self, origin: Origin) -> Location | None:
         """The source of an instruction. None for support code."""
@@ -119,6 +132,21 @@ class UnitProgram(Program):
     def layouts(self) -> dict[str, Layout]:
         found = {item.name: self.unit.declarations.layout(item.name) for item in self.unit.items() if item.is_struct}
         return {name: layout for name, layout in found.items() if layout is not None}
+
+    def add_names(self, names: Names) -> None:
+        for item in self.unit.items():
+            symbol = self.unit.declarations.interface(item) if item.is_definition else None
+            if isinstance(symbol, Symbol):
+                names.declared.append(Declared(symbol, item.path, item.is_static, item.is_standard))
+        names.macros.copy_from(self.unit.sources.macros)
+
+    def describe(self, link_name: str, function: Subprogram) -> None:
+        item = self.unit.owner(link_name)
+        if item is not None:
+            function.macro_time = item.part.stretch_after.time
+            for definition in self.unit.checked(item).definitions.functions:
+                if definition.function.link_name == link_name:
+                    function.result = definition.function.signature.result
 
     def function_name(self, link_name: str) -> str:
         return "literal" if _LITERAL.search(link_name) else _item_name(link_name)

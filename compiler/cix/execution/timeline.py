@@ -8,7 +8,7 @@ from typing import Final
 
 from cix.execution.checkpoints import INTERVAL, Checkpoint, Checkpoints
 from cix.execution.recording import Picture, Recording
-from cix.targets.machine import BREAKPOINT, BUDGET, WATCHPOINT, Console, Machine, Memory, Stop
+from cix.targets.machine import BREAKPOINT, BUDGET, WATCHPOINT, Console, Frame, Machine, Memory, Stop
 
 # The reason for a stop at step 0, when running backwards.
 START: Final = "start"
@@ -120,9 +120,9 @@ class Timeline:
         self.machine.write(address, content)
         self._branch()
 
-    def set_register(self, name: str, value: int | float) -> None:
-        """Changes a register as `Machine.set_register` does, and starts a new future from the current step."""
-        self.machine.set_register(name, value)
+    def set_register(self, name: str, value: int | float, frame: Frame | None = None) -> None:
+        """Changes a register, by default the innermost frame's, and starts a new future from the current step."""
+        self.machine.set_frame_register(frame or self.machine.frames(1)[0], name, value)
         self._branch()
 
     def _approach(self, step: int, seconds: float | None) -> Stop:

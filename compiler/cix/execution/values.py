@@ -26,6 +26,7 @@ class Part:
 class Values:
     def __init__(self, machine: Machine, debug: DebugInfo) -> None:
         self.machine: Final = machine
+        self.debug: Final = debug
         self._platform: Final = debug.image.platform
         self._layouts: Final = debug.layouts
 
@@ -33,7 +34,7 @@ class Values:
         """Spells the variable's value in that frame, or gives None if it is gone."""
         type = variable.type
         if isinstance(type, ScalarType):
-            number = self._scalar(variable.storage, type, frame)
+            number = self.scalar(variable.storage, type, frame)
             return None if number is None else self.spell(number, type)
         address = self.address(variable.storage, frame)
         return None if address is None else self.show_at(address, type)
@@ -52,11 +53,24 @@ class Values:
             return frame.base + storage.offset
         if isinstance(storage, AtAddress):
             return storage.address
-        pointer = self._scalar(storage.pointer, VOID_POINTER, frame) if isinstance(storage, Indirect) else None
+        pointer = self.scalar(storage.pointer, VOID_POINTER, frame) if isinstance(storage, Indirect) else None
         return None if pointer is None else int(pointer)
 
     def read(self, address: int, type: ScalarType) -> int | float:
-        return _decoded(self.machine.read(address, self.size_of(type)), type)
+        return decoded(self.machine.read(address, self.size_of(type)), type)
+
+    def encoded(self, number: int | float, type: ScalarType) -> Memory:
+        """The bytes, or the cell, that hold a scalar."""
+        if not self._platform.is_byte_addressed:
+            return [float(number)]
+        if isinstance(type, FloatingType):
+            return struct.pack("<f" if type.bits == 32 else "<d", number)
+        size = self.size_of(type)
+        return (int(number) % (1 << 8 * size)).to_bytes(size, "little")
+
+    def holds(self, address: int, size: int) -> bool:
+        """Whether all those bytes or cells lie in the memory."""
+        return 0 <= address <= self.machine.memory_size() - size
 
     def spell(self, number: int | float, type: ScalarType) -> str:
         if isinstance(number, float):
@@ -88,19 +102,22 @@ class Values:
                 pending += [(f"{name}.{member.name}", member.type, offset + member.offset, 0) for member in members]
         return parts
 
-    def _scalar(self, storage: Storage, type: ScalarType, frame: Frame) -> int | float | None:
+    def scalar(self, storage: Storage, type: ScalarType, frame: Frame) -> int | float | None:
+        """Reads a scalar in that frame, or gives None if it is gone."""
         if isinstance(storage, Known):
             return storage.value
         if isinstance(storage, InRegister):
             content = self.machine.frame_registers(frame).get(storage.name)
             if content is None:
                 return None
-            return _decoded(int(content).to_bytes(8, "little")[: self.size_of(type)], type)
+            if not self._platform.is_byte_addressed:
+                return decoded([float(content)], type)
+            return decoded(int(content).to_bytes(8, "little")[: self.size_of(type)], type)
         address = self.address(storage, frame)
         return None if address is None else self.read(address, type)
 
 
-def _decoded(content: Memory, type: ScalarType) -> int | float:
+def decoded(content: Memory, type: ScalarType) -> int | float:
     if isinstance(content, bytes):
         if isinstance(type, FloatingType):
             value: float = struct.unpack("<f" if type.bits == 32 else "<d", content)[0]

@@ -10,6 +10,7 @@ from cix.semantics.types import IntegerType, NumberType
 
 COMPARISONS: Final = frozenset(["==", "!=", "<", "<=", ">", ">="])
 SHIFTS: Final = frozenset(["<<", ">>"])
+MATHEMATICAL: Final = frozenset(["@sqrt", "@sin", "@cos", "@ln", "@pow"])
 
 
 def convert(value: int | float, type: NumberType) -> int | float:
@@ -68,6 +69,28 @@ def integer_binary(operator: str, left: int, right: int) -> int | None:
     if (left < 0) != (right < 0):
         quotient = -quotient
     return quotient if operator == "/" else left - quotient * right
+
+
+def mathematical(name: str, x: float, y: float) -> float:
+    """One of the `MATHEMATICAL` intrinsics, as C's library computes it: where Python raises, an infinity or a NaN."""
+    if name == "@pow":
+        return _power(x, y)
+    if name == "@sqrt":
+        return math.nan if x < 0.0 else math.sqrt(x)
+    if name == "@ln":
+        return math.log(x) if x > 0.0 else -math.inf if x == 0.0 else math.nan
+    if math.isinf(x):
+        return math.nan
+    return math.sin(x) if name == "@sin" else math.cos(x)
+
+
+def _power(base: float, exponent: float) -> float:
+    try:
+        return math.pow(base, exponent)
+    except (OverflowError, ValueError):
+        if base < 0.0 and exponent % 1.0 != 0.0:
+            return math.nan
+        return math.copysign(math.inf, base) if exponent % 2.0 == 1.0 else math.inf
 
 
 def _floating_binary(operator: str, left: float, right: float) -> float:

@@ -40,6 +40,8 @@ class Listing:
         self.addresses: Final = addresses or {}
         # The first line of each function and routine, in order. Each goes on until the next.
         self.starts: Final[dict[str, int]] = {}
+        # What a pointer to each function holds, on a machine where that is not its pc.
+        self.function_numbers: dict[str, int] | None = None
 
     def reads(self) -> dict[int, bool]:
         """The number of each line that is a `Read`, and whether it wants an int."""

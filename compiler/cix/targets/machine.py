@@ -243,6 +243,10 @@ class Machine:
     def set_register(self, name: str, value: int | float) -> None:
         """Changes a register. Raises `ValueError` if there is no such register, or it cannot be given that value."""
 
+    def set_frame_register(self, frame: Frame, name: str, value: int | float) -> None:
+        """Changes one of the `frame_registers`, as `set_register` does."""
+        self.set_register(name, value)
+
     def stack(self) -> list[int | float]:
         """A stack processor's data stack, from the bottom up. IronArc has none outside its memory."""
         return []
@@ -250,6 +254,10 @@ class Machine:
     @abstractmethod
     def disassemble(self, pc: int, count: int) -> list[Instruction]:
         """That many instructions from `pc` on, or as many as there are."""
+
+    @abstractmethod
+    def memory_size(self) -> int:
+        """How many bytes or cells the memory has."""
 
     @abstractmethod
     def read(self, address: int, size: int) -> Memory:
@@ -262,6 +270,24 @@ class Machine:
     def details(self) -> dict[str, object]:
         """What a report on the run has besides the status and the steps."""
         return {}
+
+    # Calls of a compiled program's functions from outside. The program itself cannot go on afterwards.
+
+    def abandon(self, frame_size: int) -> None:
+        """Gives the run up, also one that has ended, but keeps its frames. The innermost takes that much room."""
+        self.status, self.cause = RUNNING, ""
+
+    @abstractmethod
+    def reserve(self, size: int) -> int:
+        """Takes room in the memory next to the frames, where no later call will write, and gives its address."""
+
+    @abstractmethod
+    def begin_call(self, pc: int, arguments: list[Memory]) -> int:
+        """Enters the function at `pc`, and gives the pc that it will return to, which lies in the start-up code."""
+
+    @abstractmethod
+    def returned(self, base: int, size: int) -> Memory:
+        """The scalar that a compiled function has just returned. Its frame had that base."""
 
     # What each target supplies for the methods above.
 

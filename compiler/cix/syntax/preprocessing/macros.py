@@ -48,6 +48,16 @@ class MacroTable:
         self.vocabulary.add(name.text)
         self.changes.add((name.text, chunk, name.start))
 
+    def copy_from(self, other: MacroTable) -> None:
+        """Fills an empty table with another's history, but not with the chunks that it came from."""
+        self.clock = other.clock
+        for name, versions in other.history.items():
+            self.vocabulary.add(name)
+            self.history[name] = [
+                (time, None if macro is None else Macro(macro.name, macro.body, macro.path, None))
+                for time, macro in versions
+            ]
+
     def is_overspent(self) -> bool:
         return self.spent_tokens > MAX_PROGRAM_MACRO_TOKENS
 

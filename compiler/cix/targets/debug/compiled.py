@@ -7,13 +7,13 @@ from typing import Final
 
 from cix.ir.instructions import Assignment, Op
 from cix.ir.statements import Binding
-from cix.semantics.types import StructType
+from cix.semantics.types import VOID_POINTER, StructType
 from cix.source.fragments import Fragment
 from cix.targets.debug.functions import CompiledFunction, FunctionMap
 from cix.targets.debug.info import Author, DebugInfo, Extent, Row, Site, Subprogram, Target, Variable
 from cix.targets.image import Image
 from cix.targets.listing import Inserted, Listing
-from cix.targets.storage import Storage
+from cix.targets.storage import InFrame, Storage
 
 
 class Source:
@@ -42,6 +42,12 @@ class CompiledInfo(DebugInfo):
         self._names: Final = list(listing.starts)
         self._first_lines: Final = list(listing.starts.values())
         self._code_lines: Final[dict[str, list[int]]] = {}
+        self.names.addresses.update(listing.addresses)
+        numbers = listing.function_numbers
+        for name, extent in zip(self._names, self.functions, strict=True):
+            self.names.entries[name] = extent.start
+            # Where pointers are numbers, a function that the program never points at gets a negative one.
+            self.names.pointers[name] = extent.start if numbers is None else numbers.get(name, -1 - extent.start)
 
     def describe(self, pc: int, line: int) -> Row:
         listed = self._listing.lines[line]
@@ -66,6 +72,16 @@ class CompiledInfo(DebugInfo):
             names.add(binding.local.name)
         variables.reverse()
         return variables
+
+    def frame_size(self, pc: int) -> int:
+        line = self.image.line_at(pc)
+        found = None if line < 0 else self._find(line)
+        if found is None:
+            return 0
+        storage, word = found[0].storage, self.image.platform.size_of(VOID_POINTER)
+        homes = [*storage.homes.values(), *storage.arrivals.values()]
+        ends = [home.offset + word for home in homes if isinstance(home, InFrame)]
+        return max([0, *ends, *[home.offset + slot.size for slot, home in storage.slots.items()]])
 
     def _find(self, line: int) -> tuple[FunctionMap, int] | None:
         """The function that a line of the listing lies in, and which line of its code that is."""
@@ -114,7 +130,9 @@ class CompiledInfo(DebugInfo):
 
 def _variable(binding: Binding, storage: Storage, is_shadowed: bool) -> Variable:
     local = binding.local
-    return Variable(local.name, local.type, storage, local.is_parameter, is_shadowed)
+    variable = Variable(local.name, local.type, storage, local.is_parameter, is_shadowed)
+    variable.is_const = local.is_const
+    return variable
 
 
 def _extents(image: Image, listing: Listing, sources: dict[str, Source]) -> list[Extent]:

@@ -7,9 +7,10 @@ from bisect import bisect_right
 from enum import Enum
 from typing import Final
 
-from cix.semantics.types import Layout, Type
+from cix.semantics.types import VOID, Layout, Type
 from cix.source.lines import LineIndex
 from cix.source.locations import Location
+from cix.targets.debug.names import Names
 from cix.targets.image import Image
 from cix.targets.storage import Storage
 
@@ -31,6 +32,9 @@ class Subprogram:
         self.title: Final = title
         self.author: Final = author
         self.location: Final = location
+        self.result: Type = VOID
+        # The time on the clock of the program's macros at which it ends.
+        self.macro_time = 0
 
 
 class Extent:
@@ -61,6 +65,7 @@ class Variable:
         self.is_parameter: Final = is_parameter
         # Whether a later variable of the same name hides it.
         self.is_shadowed: Final = is_shadowed
+        self.is_const = False
 
 
 class Target:
@@ -105,6 +110,7 @@ class DebugInfo:
         # The top-level variables that were linked, and the layout of every struct by its name.
         self.globals: Final[dict[Author, list[Variable]]] = {Author.USER: [], Author.LIBRARY: []}
         self.layouts: Final[dict[str, Layout]] = {}
+        self.names: Final = Names()
         self._texts: Final = texts
         self._lines: Final[dict[str, LineIndex]] = {}
         self._starts: Final = [extent.start for extent in functions]
@@ -125,6 +131,12 @@ class DebugInfo:
         index = bisect_right(self._starts, pc) - 1
         return self.functions[index] if index >= 0 and pc < self.functions[index].end else None
 
+    def function_of(self, pointer: int) -> Subprogram | None:
+        """The function that a function pointer with this value leads to."""
+        entry = self.names.entry_of(pointer)
+        extent = None if entry is None else self.function_at(entry)
+        return None if extent is None else extent.function
+
     def instructions(self, extent: Extent) -> list[int]:
         pcs = self.image.pcs
         return pcs[bisect_right(pcs, extent.start - 1) : bisect_right(pcs, extent.end - 1)]
@@ -142,6 +154,10 @@ class DebugInfo:
     def variables(self, pc: int, site: int = 0) -> list[Variable]:
         """The locals in scope before the instruction runs, in order of declaration, for one of its row's `sites`."""
         return []
+
+    def frame_size(self, pc: int) -> int:
+        """How far from its base the frame of the function that holds `pc` may have values."""
+        return 0
 
     def line_text(self, location: Location) -> str:
         """The source line as it was when the program was built."""

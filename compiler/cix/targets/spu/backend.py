@@ -18,6 +18,7 @@ class IntegerBackend(StackBackend):
     def __init__(self) -> None:
         # One cell is always free, for RAX to point at.
         super().__init__(memory_cells=MEMORY_CELLS - 1, screen_cells=0, frame_register="RBX")
+        self.numbers_functions = True
 
     def generate(self, function: Function, optimize: bool) -> Code:
         return IntegerGenerator(function, optimize).generate(self.memory_cells)

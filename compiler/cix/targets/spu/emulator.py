@@ -80,6 +80,14 @@ class IntegerSpu(StackMachine[int]):
             raise ValueError(f"{value} is not a whole number of 32 bits")
         return ((int(value) - _MINIMUM) & 0xFFFFFFFF) + _MINIMUM
 
+    def reserve(self, size: int) -> int:
+        address = int(self.registers()["RAX"])
+        self.set_register("RAX", address + size)
+        return address
+
+    def enter(self, pc: int) -> None:
+        self.position = pc
+
     def pc_at(self, position: int) -> int:
         return position
 

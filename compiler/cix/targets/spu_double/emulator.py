@@ -8,12 +8,14 @@ from typing import Final
 
 from mypy_extensions import i64
 
+from cix.semantics.arithmetic import mathematical
 from cix.targets.machine import HALTED, RUNNING, Console, Instruction, State
 from cix.targets.spu_double.assembler import DoubleImage, Operation
 from cix.targets.spu_double.disassembler import disassemble
 from cix.targets.spu_double.instructions import (
     ADD,
     CALL,
+    COS,
     DIV,
     DMP,
     END_OF_CODE,
@@ -61,6 +63,7 @@ EMPTY_STACK: Final = "the stack has too few values"
 # The number of rbx.
 _BASE: Final = 1
 _FRIDAY: Final = 4
+_INTRINSICS: Final = {SQRT: "@sqrt", LN: "@ln", SIN: "@sin", COS: "@cos"}
 
 
 class DoubleSpu(StackMachine[float]):
@@ -106,6 +109,14 @@ class DoubleSpu(StackMachine[float]):
         if math.isnan(value):
             raise ValueError("this machine cannot hold a NaN")
         return float(value)
+
+    def reserve(self, size: int) -> int:
+        self.register_file[_BASE] -= size
+        return int(self.register_file[_BASE])
+
+    def enter(self, pc: int) -> None:
+        self.push(self.pc_after_call(0))
+        self.position = self.positions[pc]
 
     def pc_at(self, position: int) -> int:
         """An operation's address. Running past the last instruction counts as a failure of that instruction."""
@@ -160,7 +171,7 @@ class DoubleSpu(StackMachine[float]):
                 elif opcode == MUL:
                     value = left * right
                 else:
-                    value = _quotient(left, right) if opcode == DIV else _power(left, right)
+                    value = _quotient(left, right) if opcode == DIV else mathematical("@pow", left, right)
             elif opcode == POP:
                 depth -= 1
                 registers[operation.register] = cells[depth]
@@ -192,7 +203,7 @@ class DoubleSpu(StackMachine[float]):
                 continue
             elif opcode >= SQRT:
                 depth -= 1
-                value = _function(opcode, cells[depth])
+                value = mathematical(_INTRINSICS[opcode], cells[depth], 0.0)
             elif opcode == TRAP:
                 done -= 1
                 break
@@ -273,22 +284,3 @@ def _jumps(opcode: int, left: float, right: float) -> bool:
 
 def _quotient(left: float, right: float) -> float:
     return left / right if right != 0.0 else left * math.copysign(math.inf, right)
-
-
-def _power(base: float, exponent: float) -> float:
-    try:
-        return math.pow(base, exponent)
-    except (OverflowError, ValueError):
-        if base < 0.0 and exponent % 1.0 != 0.0:
-            return math.nan
-        return math.copysign(math.inf, base) if exponent % 2.0 == 1.0 else math.inf
-
-
-def _function(opcode: int, argument: float) -> float:
-    if opcode == SQRT:
-        return math.nan if argument < 0.0 else math.sqrt(argument)
-    if opcode == LN:
-        return math.log(argument) if argument > 0.0 else -math.inf if argument == 0.0 else math.nan
-    if math.isinf(argument):
-        return math.nan
-    return math.sin(argument) if opcode == SIN else math.cos(argument)

@@ -38,6 +38,8 @@ class StackBackend(Backend):
         self._frame_register: Final = frame_register
         self.memory_cells: Final = memory_cells
         self.screen_cells: Final = screen_cells
+        # Whether a pointer to a function is one of the `function_numbers`.
+        self.numbers_functions = False
 
     def link(self, functions: list[Code], globals: list[Global], entry: str | None, describe: Describe) -> Listing:
         codes = [code for code in functions if isinstance(code, StackCode)]
@@ -45,6 +47,7 @@ class StackBackend(Backend):
         lines: list[Line] = []
         listing = Listing(lines, layout.addresses)
         listing.starts[START_UP] = 0
+        listing.function_numbers = layout.function_numbers if self.numbers_functions else None
         _append(lines, [layout.resolve(line) for line in self.start_up(globals, entry, layout)], describe)
         for code in codes:
             lines.append(Line(""))

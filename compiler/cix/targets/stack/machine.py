@@ -139,6 +139,9 @@ class StackMachine(Machine, Generic[Cell]):
     def stack(self) -> list[int | float]:
         return list(self.cells[: self.depth])
 
+    def memory_size(self) -> int:
+        return len(self.memory)
+
     def read(self, address: int, size: int) -> Memory:
         start, end = max(address, 0), min(address + size, len(self.memory))
         cells = [0.0] * (start - address) + [float(cell) for cell in self.memory[start:end]] if start < end else []
@@ -152,6 +155,21 @@ class StackMachine(Machine, Generic[Cell]):
             raise ValueError(outside_memory(str(address if address < 0 else max(address, size)), size))
         self.memory[address:end] = [self.cell(value) for value in content]
         self._journal.dirty.update(range(address >> PAGE_BITS, (end - 1 >> PAGE_BITS) + 1))
+
+    def begin_call(self, pc: int, arguments: list[Memory]) -> int:
+        for argument in arguments:
+            self.push(argument[0])
+        self.open_calls.append(0)
+        self.bases.append(self.register_file[self._base_register])
+        self.enter(pc)
+        return self.pc_after_call(0)
+
+    def returned(self, base: int, size: int) -> Memory:
+        return [float(self.cells[self.depth - 1]) if self.depth else 0.0]
+
+    def push(self, value: int | float) -> None:
+        self.cells[self.depth : self.depth + 1] = [self.cell(value)]
+        self.depth += 1
 
     def update_breakpoint(self, pc: int) -> None:
         self.set_trap(pc, pc in self.breakpoints)
@@ -211,6 +229,10 @@ class StackMachine(Machine, Generic[Cell]):
     @abstractmethod
     def cell(self, value: int | float) -> Cell:
         """A value as a cell holds it. Raises `ValueError` if none can."""
+
+    @abstractmethod
+    def enter(self, pc: int) -> None:
+        """Goes to a function, as a call at position 0 would."""
 
     @abstractmethod
     def pc_at(self, position: int) -> int: ...

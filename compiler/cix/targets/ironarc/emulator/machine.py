@@ -28,6 +28,7 @@ DEFAULT_MEMORY: Final = 1 << 20
 
 # Code this far past the end of the executable is decoded each time it runs: the cache takes 8 bytes an address.
 _CACHED_BEYOND_IMAGE: Final = 1 << 20
+_SAVED_BY_CALLS: Final = ("eax", "ebx", "ecx", "edx", "eex", "efx", "egx", "ehx", "ebp", "eip", "eflags")
 
 
 class _EmulatorState(State):
@@ -41,9 +42,10 @@ class _EmulatorState(State):
 
 
 class _CallerFrame(Frame):
-    def __init__(self, pc: int, saved: CallRecord) -> None:
+    def __init__(self, pc: int, saved: CallRecord, level: int) -> None:
         super().__init__(pc, int(saved.ebp), int(saved.eip))
-        self.saved: Final = saved
+        # The index of its record, which holds in a restored machine too.
+        self.level: Final = level
 
 
 class Emulator(Machine):
@@ -105,9 +107,7 @@ class Emulator(Machine):
             raise ValueError(f"there is no register `{name}`")
         if name == "ecc":
             raise ValueError("the register ecc cannot be written")
-        if not -(1 << 63) <= value < 1 << 64 or value % 1:
-            raise ValueError(f"{value} is not a whole number of 64 bits")
-        self.processor.registers[REGISTERS.index(name)].value = int(value) % (1 << 64)
+        self.processor.registers[REGISTERS.index(name)].value = _register_content(value)
 
     def steps_begun(self) -> int:
         return self.steps + 1 if self._is_cut_short else self.steps
@@ -131,19 +131,28 @@ class Emulator(Machine):
         processor = self.processor
         frames = [Frame(self.pc, int(processor.ebp.value), self.pc)]
         depth = self.call_depth()
-        for saved in reversed(processor.frames[0 if limit is None else max(depth + 1 - limit, 0) : depth]):
-            frames.append(_CallerFrame(self.image.start_of(int(saved.eip) - 1), saved))
+        for level in range(depth - 1, -1 if limit is None else max(depth - limit, -1), -1):
+            saved = processor.frames[level]
+            frames.append(_CallerFrame(self.image.start_of(int(saved.eip) - 1), saved, level))
         return frames
 
     def frame_registers(self, frame: Frame) -> dict[str, int | float]:
         if not isinstance(frame, _CallerFrame):
             return self.registers()
-        saved = frame.saved
-        values = [saved.ecx, saved.edx, saved.eex, saved.efx, saved.egx, saved.ehx]
-        return {name: int(values[at]) for at, name in enumerate(["ecx", "edx", "eex", "efx", "egx", "ehx"])}
+        saved = self.processor.frames[frame.level]
+        return {name: getattr(saved, name) for name in _SAVED_BY_CALLS}
+
+    def set_frame_register(self, frame: Frame, name: str, value: int | float) -> None:
+        if isinstance(frame, _CallerFrame) and name in _SAVED_BY_CALLS:
+            setattr(self.processor.frames[frame.level], name, _register_content(value))
+        else:
+            self.set_register(name, value)
 
     def call_depth(self) -> int:
         return int(self.processor.depth)
+
+    def memory_size(self) -> int:
+        return int(self.processor.memory.size)
 
     def read(self, address: int, size: int) -> bytes:
         memory = self.processor.memory
@@ -158,6 +167,33 @@ class Emulator(Machine):
             raise ValueError(f"{len(content)} bytes at {address:#x} reach outside the machine's memory")
         memory.write_block(address, content)
         self.watchpoints.hits.clear()
+
+    def abandon(self, frame_size: int) -> None:
+        super().abandon(frame_size)
+        self.processor.stopped = self.processor.failed = self._is_cut_short = False
+        self.reserve(frame_size)
+
+    def reserve(self, size: int) -> int:
+        address = int(self.processor.ebp.value)
+        self.set_register("ebp", address + size + -(address + size) % 8)
+        return address
+
+    def begin_call(self, pc: int, arguments: list[Memory]) -> int:
+        processor, packed = self.processor, b""
+        for argument in arguments:
+            assert isinstance(argument, bytes)
+            packed += bytes(-len(packed) % len(argument)) + argument
+        self.write(int(processor.ebp.value), packed)
+        processor.esp.value = processor.ebp.value
+        processor.eip.value = self.image.pcs[0]
+        try:
+            processor.call(pc)
+        except Fault as fault:
+            raise ValueError(fault.cause) from None
+        return self.image.pcs[0]
+
+    def returned(self, base: int, size: int) -> Memory:
+        return self.read(base, size)
 
     def update_breakpoint(self, pc: int) -> None:
         for context in self.processor.contexts.values():
@@ -222,6 +258,12 @@ class Emulator(Machine):
         bottom = int(processor.frames[0].ebp if processor.depth else processor.ebp.value)
         what = "out of memory: the program's globals need" if bottom >= size else "stack overflow: the stack needs"
         return f"{what} more than the machine's {size} bytes of memory"
+
+
+def _register_content(value: int | float) -> int:
+    if not -(1 << 63) <= value < 1 << 64 or value % 1:
+        raise ValueError(f"{value} is not a whole number of 64 bits")
+    return int(value) % (1 << 64)
 
 
 def _loaded(image: bytes, memory: int, address: int, watchpoints: Watchpoints) -> Processor:

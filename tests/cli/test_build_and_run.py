@@ -83,7 +83,7 @@ def test_diagnostics_go_to_standard_error_once(cix):
 
 
 def test_a_run_time_error_shows_its_line_and_its_calls(cix):
-    source = "int zero;\nint f() { return 1 / zero; }\nvoid main() { @out(5); f(); }\n"
+    source = "int zero;\nint f() { return 1 / zero; }\nvoid main() { @out(5); @out(f()); }\n"
     assert cix("run a.cix", a_cix=source) == (
         70,
         "5\n",
@@ -91,7 +91,7 @@ def test_a_run_time_error_shows_its_line_and_its_calls(cix):
         "    2 | int f() { return 1 / zero; }\n"
         "      |                  ^^^^^^^^\n"
         "  in `f` at a.cix:2:18\n"
-        "  called from `main` at a.cix:3:24\n",
+        "  called from `main` at a.cix:3:29\n",
     )
 
 

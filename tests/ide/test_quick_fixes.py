@@ -11,6 +11,8 @@ from cix.source.locations import Location
 from tests.support.projects import Project
 
 SHAPES = "struct Point { int x; int height; }\nint f() { return 1; }\nint* at() { return 0; }\n"
+# The programs here are too short to use what they compute.
+TERSE = {"unread-variable": "off", "unused-result": "off", "endless-loop": "off"}
 
 
 def messages(project, severity=None):
@@ -19,11 +21,11 @@ def messages(project, severity=None):
 
 def outcomes(source):
     """The text of the file after each fix for the first diagnostic."""
-    project = Project(source)
+    project = Project(source, warnings=TERSE)
     diagnostic, fixes = quick_fixes(project.snapshot(), Location(project.path, 0, 0, 999, 0))[0]
     texts = []
     for fix in fixes:
-        fixed = Project(source)
+        fixed = Project(source, warnings=TERSE)
         fixed.apply(fix.edits)
         assert messages(fixed).count(diagnostic.message) < messages(project).count(diagnostic.message), fixed.text()
         assert set(messages(fixed, ERROR)) <= set(messages(project, ERROR)), fixed.text()
@@ -95,7 +97,6 @@ def in_function(body):
         "‹int unused = f(),›f(); int› m; m++;",
         "int m‹, unused =›;› f(); m++;",
         "for (‹int unused = 0››; count; ) { }",
-        "if (count) ‹int unused››;",
     ],
 )
 def test_in_a_body(body):

@@ -17,8 +17,8 @@ from tests.support.reference import reference_file
         'int n[4]; int* p = &n[2]; int* q = n + 1; byte* s = "a"; void* v = (void*)16;',
         "@funcptr<int> f = {| return 1; };",
         "const int N = 2; const byte M = N * 3; int a[M + sizeof(a0)]; int a0[N];",
-        "int x; void f(int x) { { long x = 1; @out(x); } for (int x = 0; x < 1; x++) { int x = 2; @out(x); } }",
-        "struct S { int a; } void f(int x, int y) { x * y; S * p; S** q = &p; S[2] r; r[0] = **q; }",
+        "int x; void f() { { long x = 1; @out(x); } for (int x = 0; x < 1; x++) { @out(x); } }",
+        "struct S { int a; } S f() { S * p; S** q = &p; S[2] r; r[0] = **q; return r[0]; }",
         "struct N { N* next; } void f() { N* n = (N*)sizeof(*n); N ring = {&ring}; }",
         "struct P { int x; } P P(int x) { P p = {x}; return p; }",
         "const int A = 1, B = 2; struct S { int a, b, c[2]; } S s = {A, A | B, {1, 2}}; S t[] = {{A * B | A, A, {1}}};",
@@ -27,7 +27,7 @@ from tests.support.reference import reference_file
         "#define IF if\n#define ELSE else\nvoid f(int a, int b) { IF (a < b) {} ELSE IF (a > b) {} }",
         "int inline; struct auto { int a; } auto register; int f() { auto volatile = {inline}; return volatile.a; }",
         "int union; int f(int typedef) { return union + typedef; }",
-        "void f() { static int calls = 1; const int n = 2; int a[n]; a[0] = calls; }",
+        "void f() { static int calls = 1; const int n = 2; int a[n]; @out(a[calls]); }",
         'void main() { HW_TerminalDevice_WriteLine("hi"); HW_System_RegisterErrorHandler(1, main); }',
         "int main() { int i; for (i = 0; i < 3; i++;) {} for (;;) { break; } }",
     ],
@@ -68,8 +68,8 @@ def test_accepted(source):
         ("long «a»[200000000];", "limit-exceeded"),
         ("int «main»(int argc) { return argc; }", "invalid-main"),
         ("long «main»() { return 0; }", "invalid-main"),
-        ("struct a { int x; } void f() { a «a»; a.x = 1; }", "shadowed-type"),
-        ("struct S { int x; } void f(int «S», int y) { S * y; }", "shadowed-type"),
+        ("struct a { int x; } void f() { a «a»; @out(a.x); }", "shadowed-type"),
+        ("void f(int x, int y) { «x * y»; }", "no-effect"),
         ("void f(int x) { «x» y; y = 1; }", "unknown-type"),
         ("void f() { «x» * y; y = 0; }", "unknown-type"),
         ("void f() { { int a; a = 1; } «a» = 2; }", "undefined-name"),
@@ -180,3 +180,7 @@ def test_static_initialisers_hold_strings_and_addresses_inside_other_statics():
         }
     """
     assert [run(source, optimize=level).values for level in (False, True)] == [["2", "4", "2", "105"]] * 2
+
+
+def test_a_variable_that_hides_a_type_makes_a_product_of_a_declaration():
+    check("struct S { int x; } void f(int «S», int y) { «S * y»; }", "shadowed-type", "no-effect")

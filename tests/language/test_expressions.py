@@ -96,12 +96,12 @@ def test_strings_hold_utf_8_and_escapes():
         "b += 1; b <<= l; f *= 0.5; i &&= p; p += b",
         "i = b + 1; i = -s; i = b / b; i = (b & 1) + (b & 1); i = -b; i = b + b; i = s * s * 2; us = b << 8 | b",
         "b = b + b; b = b + 1; b = b << 1; b = b << i; b = -b; b = ~b; s = s * b - sb; b = i ? b - 1 : b; b += b * b",
-        "u = b << 24 | b << 16; b = b + (i & 0xFF); b = 'a' - 'b'; u + b; u < us",
+        "u = b << 24 | b << 16; b = b + (i & 0xFF); b = 'a' - 'b'; @out(u + b); @out(u < us)",
         "l = i + i; l = s * s; l = (long)i * i; l = (long)(i * i); l = i * i % 10; l = u * u; d = i * i; l = b << 8",
         "f = @sqrt(i); d = @sqrt(l)",
-        'v = p; p = v; p = 0; fp = 0; v = id; p == v; p != 0; p < a; fp == id; "a" == 0',
+        'v = p; p = v; p = 0; fp = 0; v = id; @out((p == v) + (p != 0) + (p < a) + (fp == id) + ("a" == 0))',
         "fp = { int n | return n; }; curried = { int n | return { int m | return m; }; }",
-        "int bits[] = { K * K | 1 }; bits[0]",
+        "int bits[] = { K * K | 1 }; @out(bits[0])",
     ],
 )
 def test_no_warning(statement):
@@ -132,7 +132,7 @@ def test_no_warning(statement):
                 "«i» + u",
                 "u < «i»",
                 "«i» * f",
-                "id(«l»)",
+                "i = id(«l»)",
             ]
         ],
         ("l = «i * i»", "narrow-arithmetic"),

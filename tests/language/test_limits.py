@@ -5,6 +5,7 @@ import gc
 import pytest
 
 from cix.driver.stages import STAGES
+from cix.source.diagnostics import ERROR
 from cix.source.limits import MAX_CHAIN_LENGTH, MAX_FILE_BYTES, MAX_INCLUDE_DEPTH, MAX_NESTING, MAX_PROGRAM_MACRO_TOKENS
 from cix.version import is_compiled
 from tests.support.features import FEATURES
@@ -52,7 +53,8 @@ def use_every_feature(source):
     for column in (4, len(snapshot.document.line_text(line)) // 2):
         for feature in FEATURES.values():
             feature(snapshot, snapshot.cursor(line, column))
-    return project.unit.diagnostics()
+    # Programs like these earn warnings, such as of a test that is repeated thousands of times.
+    return [diagnostic for diagnostic in project.unit.diagnostics() if diagnostic.severity == ERROR]
 
 
 @pytest.mark.parametrize("kind", NESTINGS)

@@ -19,7 +19,7 @@ def check_body(body, *codes):
         'switch (s) { case "a": return 1; case "b": break; } return 0;',
         "again: n--; if (n) goto again; return 0;",
         "goto inside; while (n) { inside: n--; } return 0;",
-        "if (0) { n = 1; } return 0;;",
+        "if (0) { n = 1; } return n;;",
         "if (n) return 1; @assert(0);",
         "if (n) return 1; else @assert(false);",
         "switch (n) { case 1: @assert(0); case 2: @assert(0); break; default: return 1; }",

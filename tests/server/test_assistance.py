@@ -99,4 +99,4 @@ async def test_quick_fixes(tmp_path):
         assert (change.text_document.uri, change.text_document.version) == (uri, 1)
         (edit,) = change.edits
         editor.change(uri, *span(edit.range), edit.new_text)
-        await editor.diagnostics(uri)
+        await editor.diagnostics(uri, "endless-recursion")

@@ -82,6 +82,7 @@ int weigh{m}(Cell{m}* cell);
 
 // Follows the chain.
 int weigh{n}(Cell{n}* cell) {{
+    if (!cell) return 0;
     int sum = cell->value;
     for (int i = 0; i < WIDTH{m}; i++) {{
         sum += stock{m}[i];
@@ -148,6 +149,10 @@ _PIECES = [
     "\nvoid HW_Debugger_Break() {}\n",
     " + sizeof(Box)",
     "// note\n",
+    "    ",
+    "// cix: allow(unused-variable, unused-function, no-effect)\n",
+    "twice(1);",
+    "if (1)\n",
 ]
 
 

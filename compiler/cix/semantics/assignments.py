@@ -8,7 +8,7 @@ from cix.semantics.context import Context, declaration_note
 from cix.semantics.conversions import convert, may_change, warn_if_stored_lossily
 from cix.semantics.occurrences import WRITES
 from cix.semantics.operators import check_condition, make_step, refuse_operand
-from cix.semantics.symbols import Variable
+from cix.semantics.symbols import Local
 from cix.semantics.types import ERROR, INT, VOID, ArrayType, IntegerType, NumberType, PointerType
 from cix.source.codes import Code
 from cix.source.problems import Note, NoteAtStruct, Repair
@@ -79,7 +79,7 @@ def _check_target(context: Context, node: tree.Expression, is_postfix: bool) -> 
         message = f"this stores through the pointer, into the `{type.pointee}` that it points at"
         context.report(Code.IMPLICIT_DEREFERENCE, node.start, node.end, message, None, repair)
         return typed.Dereference(target, type.pointee, node.start, node.end)
-    variable = _enclosing_variable(target)
+    variable = typed.enclosing_variable(target)
     note = None
     if typed.outermost_lvalue(target) is None:
         message = "this is a value, and cannot be assigned to"
@@ -92,20 +92,11 @@ def _check_target(context: Context, node: tree.Expression, is_postfix: bool) -> 
     else:
         if isinstance(target, (typed.VariableName, typed.MemberAccess)):
             context.set_role(target, WRITES)
+        if isinstance(variable, Local):
+            variable.last_change = node.start
         return target
     context.report(Code.NOT_ASSIGNABLE, node.start, node.end, message, note)
     return typed.Invalid([target], node.start, node.end)
-
-
-def _enclosing_variable(target: typed.Expression) -> Variable | None:
-    """The variable that the target is a part of, unless a pointer leads to it."""
-    root = typed.outermost_lvalue(target)
-    while isinstance(root, (typed.Element, typed.Dereference)):
-        pointer = root.pointer
-        if not isinstance(pointer, typed.AddressOf):
-            return None
-        root = typed.outermost_lvalue(pointer.lvalue)
-    return root.variable if isinstance(root, typed.VariableName) else None
 
 
 def _target_note(target: typed.Expression) -> Note | None:

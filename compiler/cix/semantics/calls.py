@@ -6,6 +6,7 @@ from cix.semantics import typed
 from cix.semantics.context import Context, declaration_note
 from cix.semantics.conversions import convert
 from cix.semantics.intrinsics import INTRINSICS, Intrinsic
+from cix.semantics.lints.arguments import note_call
 from cix.semantics.occurrences import CALLS
 from cix.semantics.operators import check_condition
 from cix.semantics.types import DOUBLE, ERROR, STRING, FunctionType, IntegerType, NumberType, Type
@@ -39,9 +40,14 @@ def check_call(context: Context, node: tree.Call) -> typed.Expression:
         argument = context.expression(node.arguments[index], parameter)
         if argument.type != parameter:
             note = None if function is None else NoteAtSymbol("the parameter is declared here", function.name, index)
-            argument = convert(context, argument, parameter, note)
+            argument = convert(context, argument, parameter, note, is_stored=False)
         arguments.append(argument)
-    return typed.Call(callee, arguments, signature.result, node.start, node.end)
+    call = typed.Call(callee, arguments, signature.result, node.start, node.end)
+    if function is not None and function.link_name == context.definitions.link_name:
+        context.frame.calls_itself = True
+    elif function is not None and len(arguments) > 1:
+        note_call(context, call)
+    return call
 
 
 def _unchecked(context: Context, node: tree.Call) -> list[typed.Expression]:
@@ -80,7 +86,7 @@ def _intrinsic_argument(
     argument = context.expression(node)
     given = argument.type
     if type is not None:
-        return convert(context, argument, type)
+        return convert(context, argument, type, is_stored=False)
     if intrinsic.name == "@sqrt":
         return argument if isinstance(given, IntegerType) else convert(context, argument, DOUBLE)
     is_string = given == STRING and context.platform.has_strings

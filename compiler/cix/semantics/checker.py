@@ -24,6 +24,7 @@ from cix.semantics.operators import check_binary, check_conditional, check_unary
 from cix.semantics.statements import (
     check_block,
     check_declaration,
+    check_for_effect,
     check_if,
     check_jump,
     check_label,
@@ -93,7 +94,7 @@ class Checker(Context):
         self.statement_start = node.start
         node = node.variant()
         if isinstance(node, tree.Evaluation):
-            return typed.Evaluation(self.expression(node.expression), node.start, node.end)
+            return typed.Evaluation(check_for_effect(self, node.expression), node.start, node.end)
         if isinstance(node, tree.Declaration):
             return check_declaration(self, node)
         if isinstance(node, tree.Block):

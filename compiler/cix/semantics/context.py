@@ -10,7 +10,7 @@ from cix.semantics.occurrences import DECLARES, Label, Occurrence, Referent
 from cix.semantics.platform import Platform
 from cix.semantics.symbols import Local, Scope, Symbol
 from cix.semantics.types import ArrayType, Layout, ScalarType, StructType, Type
-from cix.source.codes import Code
+from cix.source.codes import WARNINGS, Code
 from cix.source.problems import Note, NoteAtSymbol, NoteHere, Problem, Repair
 from cix.syntax import tree
 from cix.syntax.lexing.tokens import Token
@@ -19,7 +19,7 @@ from cix.syntax.spelling import meant_keyword
 
 
 class Environment:
-    """The rest of the program. An item's result depends on its own tokens, these answers and nothing else."""
+    """The rest of the program. An item's result depends on its own text, these answers and nothing else."""
 
     def __init__(self, platform: Platform) -> None:
         self.platform: Final = platform
@@ -42,6 +42,10 @@ class Environment:
     @abstractmethod
     def layout(self, name: str) -> Layout: ...
 
+    def parameter_names(self, name: str) -> list[str]:
+        """The names of a top-level function's parameters, which are no part of its symbol. Empty if unknown."""
+        return []
+
 
 class Frame:
     """What belongs to one function or function literal."""
@@ -55,6 +59,15 @@ class Frame:
         self.labels: Final[dict[str, Label]] = {}
         self.loops = 0
         self.switches = 0
+        # What the lints gather as the checker passes, to judge at the end of the body.
+        self.hidden_by: Final[dict[Local, Local]] = {}
+        self.stores: Final[dict[Local, list[typed.Expression]]] = {}
+        self.named_calls: Final[list[tuple[typed.Call, list[str]]]] = []
+        # By its start, each loop that may not change its condition: that, and all that the loop repeats.
+        self.idle_loops: Final[dict[int, tuple[typed.Expression, list[typed.Node]]]] = {}
+        self.calls_itself = False
+        # The locals that a message has already dealt with.
+        self.blamed: Final[set[Local]] = set()
 
 
 class Context:
@@ -62,11 +75,15 @@ class Context:
         self.environment: Final = environment
         self.platform: Final = environment.platform
         self.frame = frame
+        # The chunk's text, for the lints that read layout and spelling.
+        self.text = ""
         self.definitions: Final = typed.Definitions(link_name)
         self.problems: Final[list[Problem]] = []
         self.occurrences: Final[list[Occurrence]] = []
         # Checked expressions that have no place in the typed tree, such as arrays' lengths.
         self.lengths: Final[list[typed.Expression]] = []
+        # The calls whose results are dropped, to be judged when their callees are summarised.
+        self.dropped_calls: Final[list[typed.Call]] = []
         # Whether the item parsed cleanly. If not, nothing is said about its flow or about what it leaves unused.
         self.is_whole = True
         # The names that could not be used. Each may be a slip for a local that now seems unused.
@@ -112,8 +129,23 @@ class Context:
         notes: list[Note] | None = None,
         repair: Repair | None = None,
     ) -> None:
-        """Reports what a lint found, with notes that show the path to it."""
-        self._add(Problem(code, start, end, message, notes, repair))
+        """Reports what a lint found, with notes that show the path to it. Half-typed code is left alone."""
+        if self.is_whole:
+            self._add(Problem(code, start, end, message, notes, repair))
+
+    def has_errors(self) -> bool:
+        return any(problem.code not in WARNINGS for problem in self.problems)
+
+    def has_reported_since(self, start: int) -> bool:
+        """Says whether there is a message about the node, just checked, that starts there."""
+        return len(self.problems) > 0 and self.problems[-1].start >= start
+
+    def retract(self, codes: frozenset[Code], start: int) -> None:
+        """Takes back the messages with these codes about the node, just checked, that starts there."""
+        problems, first = self.problems, len(self.problems)
+        while first > 0 and problems[first - 1].start >= start:
+            first -= 1
+        problems[first:] = [problem for problem in problems[first:] if problem.code not in codes]
 
     def _add(self, problem: Problem) -> None:
         if not any(mistakes.covers(problem.start, problem.end) for mistakes in self._mistakes):

@@ -6,6 +6,7 @@ import math
 
 from cix.semantics import arithmetic, typed
 from cix.semantics.context import Context
+from cix.semantics.lints.numbers import OVERFLOWS, lint_made_floating
 from cix.semantics.ranges import value_range
 from cix.semantics.type_names import is_flawed, resolve_type
 from cix.semantics.types import (
@@ -29,12 +30,16 @@ from cix.source.problems import Note, Repair
 from cix.syntax import tree
 
 
-def convert(context: Context, value: typed.Expression, type: Type, note: Note | None = None) -> typed.Expression:
+def convert(
+    context: Context, value: typed.Expression, type: Type, note: Note | None = None, is_stored: bool = True
+) -> typed.Expression:
     """Converts a value to the type that an assignment, an argument or a `return` wants, or reports that it cannot."""
     source = value.type
     if source == type:
         return value
     if isinstance(source, NumberType) and isinstance(type, NumberType):
+        if isinstance(type, FloatingType):
+            lint_made_floating(context, value, type, is_stored)
         warn_if_stored_lossily(context, value, type, note)
         return converted(context, value, type)
     if _converts_as_address(value, type):
@@ -118,6 +123,8 @@ def warn_if_lossy(context: Context, value: typed.Expression, type: NumberType, n
     source = value.type
     if source == type or not isinstance(source, NumberType):
         return
+    if context.has_reported_since(value.start) and context.problems[-1].code is Code.INTEGER_DIVISION:
+        return
     if may_change(value, type):
         message = _loss_message(value, type)
         context.report(Code.LOSSY_CONVERSION, value.start, value.end, message, note, _cast_repair(value, type))
@@ -141,6 +148,7 @@ def _warn_if_wrapped(context: Context, value: typed.Expression, type: IntegerTyp
     if isinstance(value, typed.Binary) and value_range(value).may_wrap:
         message = f"this is computed in `int`, and may wrap before it becomes `{type}`"
         repair = Repair(f"compute it in `{type}`", _widening_edits(value, type))
+        context.retract(OVERFLOWS, value.start)
         context.report(Code.NARROW_ARITHMETIC, value.start, value.end, message, None, repair)
 
 

@@ -11,7 +11,7 @@ from cix.semantics import typed
 from cix.semantics.symbols import Function, Local, Variable
 from cix.semantics.types import ArrayType, IntegerType, PointerType
 
-_PURE_INTRINSICS: Final = frozenset(["@sqrt", "@sin", "@cos", "@ln", "@pow"])
+PURE_INTRINSICS: Final = frozenset(["@sqrt", "@sin", "@cos", "@ln", "@pow"])
 
 Exit = typed.Return | typed.Break | typed.Continue | typed.Goto
 
@@ -35,6 +35,8 @@ class Effects:
         self.calls_pointer = False
         # Input, output, the screen, or `@assert`.
         self.interacts = False
+        # It holds an `@assert(0)`.
+        self.stops = False
         # It follows a pointer, indexes, or divides by an integer that may be zero.
         self.may_fault = False
         self.has_errors = False
@@ -62,6 +64,10 @@ def effects_of(nodes: list[typed.Node]) -> Effects:
         jump for jump in effects.exits if not (isinstance(jump, typed.Goto) and jump.label in effects.labels)
     ]
     return effects
+
+
+def stops_program(value: typed.Expression) -> bool:
+    return isinstance(value, typed.Intrinsic) and value.name == "@assert" and value.arguments[0].constant == 0
 
 
 class _Walker:
@@ -140,7 +146,8 @@ class _Walker:
                 effects.calls_pointer = True
         elif isinstance(node, typed.Intrinsic):
             self._children(node)
-            effects.interacts = effects.interacts or node.name not in _PURE_INTRINSICS
+            effects.interacts = effects.interacts or node.name not in PURE_INTRINSICS
+            effects.stops = effects.stops or stops_program(node)
             # `@out` reads the bytes of a string.
             is_text = node.name == "@out" and any(isinstance(each.type, PointerType) for each in node.arguments)
             effects.reads_memory = effects.reads_memory or is_text

@@ -6,6 +6,7 @@ from typing import Final, assert_never
 
 from cix.semantics import typed
 from cix.semantics.context import Context
+from cix.semantics.effects import stops_program
 from cix.source.codes import Code
 from cix.source.problems import Repair
 from cix.syntax.spelling import meant_case
@@ -128,8 +129,7 @@ class _Flow:
 
 
 def _stops_program(statement: typed.Statement) -> bool:
-    call = statement.expression if isinstance(statement, typed.Evaluation) else None
-    return isinstance(call, typed.Intrinsic) and call.name == "@assert" and call.arguments[0].constant == 0
+    return isinstance(statement, typed.Evaluation) and stops_program(statement.expression)
 
 
 def _break_repair(case: typed.Case) -> Repair:

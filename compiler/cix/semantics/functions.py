@@ -6,6 +6,7 @@ from cix.semantics import typed
 from cix.semantics.context import Context, Frame
 from cix.semantics.flow import reaches_end
 from cix.semantics.lints.bodies import lint_body
+from cix.semantics.lints.layout import lint_layout
 from cix.semantics.symbols import Function, Local
 from cix.semantics.type_names import value_type
 from cix.semantics.types import ERROR, VOID, FunctionType, Type
@@ -46,6 +47,7 @@ def check_function_body(
             arguments.append(declare_local(context, parameter.name, signature.parameters[index], parameter.is_const))
             arguments[-1].is_parameter = True
     block = typed.Block([context.statement(statement) for statement in body.statements], body.start, body.end)
+    lint_layout(context, body.statements)
     context.close_scope()
     _check_labels(context)
     definition = typed.FunctionDefinition(function, arguments, block, scope, node.start, node.end)

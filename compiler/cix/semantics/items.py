@@ -14,7 +14,7 @@ from cix.semantics.symbols import Function, Global, Symbol, Unknown
 from cix.semantics.type_names import resolve_type, value_type, warn_if_named_like_a_type
 from cix.semantics.types import ERROR, INT, VOID, IntegerType, Layout, Member, StructType, Type
 from cix.semantics.variables import declared_type, report_too_large, require_static
-from cix.source.codes import WARNINGS, Code
+from cix.source.codes import Code
 from cix.source.limits import MAX_OBJECT_SIZE
 from cix.source.problems import NoteHere, Problem
 from cix.syntax import tree
@@ -30,8 +30,9 @@ class CheckedItem:
         self.problems: Final[list[Problem]] = context.problems
         self.occurrences: Final[list[Occurrence]] = context.occurrences
         self.definitions: Final = context.definitions
+        self.dropped_calls: Final = context.dropped_calls
         # Whether it parsed cleanly and has no error of its own, so that its trees are worth analysing.
-        self.is_sound: Final = context.is_whole and all(problem.code in WARNINGS for problem in context.problems)
+        self.is_sound: Final = context.is_whole and not context.has_errors()
         # Every typed tree of the item.
         self.roots: Final[list[typed.Node]] = [*context.lengths] if root is None else [*context.lengths, root]
 
@@ -54,6 +55,7 @@ def check_item(item: tree.Item, chunk: ParsedChunk, link_name: str, environment:
 
 
 def check_item_in(context: Context, item: tree.Item, chunk: ParsedChunk) -> CheckedItem:
+    context.text = chunk.text
     context.excuse(chunk.mistakes)
     if isinstance(item, tree.Function):
         return _check_function(context, item, chunk)
@@ -105,6 +107,8 @@ def _check_function(context: Context, item: tree.Function, chunk: ParsedChunk) -
         return CheckedItem(context, function, None)
     body, mistakes = chunk.body(item)
     context.excuse(mistakes)
+    for name in mistakes.doubtful_names:
+        context.environment.symbol(name)  # A function that a broken statement names is not unused.
     note = NoteHere("the result type is declared here", item.result.start, item.result.end)
     definition = check_function_body(context, function, item, item.parameters, body, note)
     if chunk.is_mended:

@@ -7,6 +7,7 @@ import re
 
 from cix.semantics import arithmetic, typed
 from cix.semantics.context import Context
+from cix.semantics.lints.numbers import lint_leading_zero
 from cix.semantics.types import BYTE, DOUBLE, INT, UINT, ULONG, FloatingType, IntegerType
 from cix.source.codes import Code
 from cix.source.problems import Problem, quoted
@@ -20,7 +21,7 @@ def check_literal(context: Context, token: Token) -> typed.Expression:
         return typed.Number(1 if text == "true" else 0, INT, token.start, token.end)
     if token.kind != NUMBER:
         return _quoted(context, token)
-    if len(text) < 10 and text.isdigit():
+    if len(text) < 10 and text.isdigit() and (text[0] != "0" or len(text) == 1):
         return typed.Number(int(text), INT, token.start, token.end)
     match = INTEGER.fullmatch(text)
     if match is not None:
@@ -66,6 +67,8 @@ def _integer(context: Context, token: Token, match: re.Match[str]) -> typed.Expr
     for type in candidates:
         is_allowed = not type.signed if "u" in suffix else is_hex or type is not UINT
         if is_allowed and type.holds(value):
+            if not is_hex and token.text[0] == "0":
+                lint_leading_zero(context, token, digits)
             return typed.Number(value, type, token.start, token.end)
     if ULONG.holds(value):
         context.report_unsupported(token.start, token.end, "integers of more than 32 bits")

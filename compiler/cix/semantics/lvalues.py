@@ -43,11 +43,11 @@ def check_name(context: Context, name: Token) -> typed.Expression:
 def _lookup(context: Context, name: Token) -> Symbol | None:
     local = context.frame.locals.get(name.text)
     if local is not None:
-        local.is_used = True
+        local.uses += 1
         return local
     local = context.frame.outer_locals.get(name.text)
     if local is not None:
-        local.is_used = True
+        local.uses += 1
         message = f"a function literal cannot use `{name.text}`, a local of the function around it"
         context.report_name(Code.CAPTURED_LOCAL, name, message, declaration_note(local))
         return local

@@ -8,7 +8,17 @@ from typing import Final
 from cix.semantics import arithmetic, typed
 from cix.semantics.arithmetic import COMPARISONS, SHIFTS
 from cix.semantics.context import Context
-from cix.semantics.conversions import common_type, converted, converted_constant, is_address, is_null, warn_if_lossy
+from cix.semantics.conversions import common_type, converted, converted_constant, is_address, warn_if_lossy
+from cix.semantics.lints.comparisons import lint_comparison, lint_logical, warn_if_text_is_compared
+from cix.semantics.lints.numbers import (
+    excuse_if_never_run,
+    lint_divisor,
+    lint_exact_value,
+    lint_folded,
+    lint_made_floating,
+    lint_shift,
+)
+from cix.semantics.lints.slips import lint_condition, lint_grouping
 from cix.semantics.type_names import is_flawed
 from cix.semantics.types import (
     ERROR,
@@ -35,6 +45,7 @@ _INTEGERS_ONLY: Final = SHIFTS | frozenset(["&", "|", "^"])
 def check_condition(context: Context, node: tree.Expression) -> typed.Expression:
     condition = context.expression(node)
     if isinstance(condition.type, ScalarType) or condition.type is ERROR:
+        lint_condition(context, node, condition)
         return condition
     context.report(
         Code.TYPE_MISMATCH, node.start, node.end, f"expected a number or a pointer, found `{condition.type}`"
@@ -59,6 +70,8 @@ def check_unary(context: Context, node: tree.Prefix) -> typed.Expression:
     if constant is not None:
         exact = ~int(constant) if operator == "~" else -constant if operator == "-" else constant
         result.constant = arithmetic.convert(exact, type)
+        if isinstance(exact, int):
+            lint_exact_value(context, exact, result)
     return result
 
 
@@ -93,21 +106,23 @@ def check_binary(context: Context, node: tree.Binary) -> typed.Expression:
         if isinstance(common, NumberType) and step.scale == 0 and step.operator not in SHIFTS:
             warn_if_lossy(context, so_far, common)
             warn_if_lossy(context, right, common)
-        elif step.operator in COMPARISONS and _compares_text(so_far, right):
-            message = f"`{operator.text}` compares the strings' addresses, not their text"
-            context.report(Code.STRING_COMPARISON, node.start, node.operands[index].end, message)
+        elif step.operator in COMPARISONS:
+            warn_if_text_is_compared(context, operator.text, so_far, right, node.start, node.operands[index].end)
         if not steps and isinstance(first, typed.Intrinsic) and isinstance(common, FloatingType):
             first = converted(context, first, common)  # It may be a `@sqrt`, whose meaning depends on this.
-        constant = None if so_far.constant is None else _fold(context, so_far.constant, step)
+        left = so_far.constant
         steps.append(step)
         so_far = typed.Binary(first, steps, step.type, node.start, node.operands[index].end)
-        so_far.constant = constant
+        if left is not None:
+            so_far.constant = _fold(context, left, step)
+            if isinstance(left, int):
+                lint_folded(context, left, step, so_far)
+    assert isinstance(so_far, typed.Binary)
+    if len(steps) == 1 and steps[0].operator in COMPARISONS:
+        lint_comparison(context, so_far)
+    else:
+        lint_grouping(context, node, so_far)
     return so_far
-
-
-def _compares_text(left: typed.Expression, right: typed.Expression) -> bool:
-    has_string = isinstance(left, typed.String) or isinstance(right, typed.String)
-    return has_string and not is_null(left) and not is_null(right)
 
 
 def make_step(
@@ -142,11 +157,15 @@ def _number_step(
         return None
     if operator in SHIFTS:
         type = INT if is_small(left.type) else left.type
+        lint_shift(context, operator, type, right)
         return typed.Step(operator, type, right, type, 0, token.start)
     common = common_type(left, right)
     assert common is not None
-    if is_integers and right.constant is not None and right.constant == 0 and operator in "/%":
-        context.report(Code.DIVISION_BY_ZERO, right.start, right.end, "this divides by zero, which stops the program")
+    if is_integers and operator in "/%":
+        lint_divisor(context, right)
+    elif isinstance(common, FloatingType):
+        lint_made_floating(context, left, common, False)
+        lint_made_floating(context, right, common, False)
     result = INT if operator in COMPARISONS else common
     return typed.Step(operator, common, converted(context, right, common), result, 0, token.start)
 
@@ -196,10 +215,14 @@ def _fold(context: Context, left: int | float, step: typed.Step) -> int | float 
 
 def _logical(context: Context, node: tree.Binary) -> typed.Expression:
     operator = node.operators[0].text
-    operands = [check_condition(context, operand) for operand in node.operands]
+    operands: list[typed.Expression] = []
+    for written in node.operands:
+        operands.append(check_condition(context, written))
+        excuse_if_never_run(context, operands[0], operator == "&&", operands[-1])
     if any(operand.type is ERROR for operand in operands):
         return typed.Invalid(operands, node.start, node.end)
     result = typed.Logical(operator, operands, node.start, node.end)
+    lint_logical(context, result)
     decisive = 1 if operator == "||" else 0
     for operand in operands:
         if operand.constant is None:
@@ -214,7 +237,9 @@ def _logical(context: Context, node: tree.Binary) -> typed.Expression:
 def check_conditional(context: Context, node: tree.Conditional, expected: Type | None) -> typed.Expression:
     condition = check_condition(context, node.condition)
     if_true = context.expression(node.if_true, expected)
+    excuse_if_never_run(context, condition, True, if_true)
     if_false = context.expression(node.if_false, expected)
+    excuse_if_never_run(context, condition, False, if_false)
     parts = [condition, if_true, if_false]
     if any(is_flawed(part.type) for part in parts):
         return typed.Invalid(parts, node.start, node.end)

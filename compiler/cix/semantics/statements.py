@@ -5,6 +5,12 @@ from __future__ import annotations
 from cix.semantics import typed
 from cix.semantics.context import Context
 from cix.semantics.conversions import common_type, convert, converted, converted_constant
+from cix.semantics.lints.comparisons import lint_chain
+from cix.semantics.lints.layout import lint_layout, warn_of_declaration_as_body
+from cix.semantics.lints.loops import note_loop
+from cix.semantics.lints.names import note_store
+from cix.semantics.lints.numbers import excuse_if_never_run
+from cix.semantics.lints.slips import lint_dropped_value
 from cix.semantics.lvalues import names_a_variable
 from cix.semantics.occurrences import DECLARES, READS, Label
 from cix.semantics.operators import check_condition
@@ -24,9 +30,18 @@ def check_declaration(context: Context, node: tree.Declaration) -> typed.Stateme
     return check_local_declaration(context, node)
 
 
-def check_block(context: Context, node: tree.Block) -> typed.Statement:
+def check_for_effect(context: Context, node: tree.Expression) -> typed.Expression:
+    """Checks an expression whose value is dropped."""
+    value = context.expression(node)
+    lint_dropped_value(context, node, value)
+    note_store(context, value)
+    return value
+
+
+def check_block(context: Context, node: tree.Block) -> typed.Block:
     context.open_scope("block", node.start, node.end)
     statements = [context.statement(statement) for statement in node.statements]
+    lint_layout(context, node.statements)
     context.close_scope()
     return typed.Block(statements, node.start, node.end)
 
@@ -37,7 +52,9 @@ def _body(context: Context, node: tree.Statement) -> typed.Statement:
     A branch or a loop's body is a scope, with or without braces.
     """
     if isinstance(node, tree.Declaration):
-        return check_block(context, tree.Block([node], node.start, node.end))
+        block = check_block(context, tree.Block([node], node.start, node.end))
+        warn_of_declaration_as_body(context, block.statements[0])
+        return block
     return context.statement(node)
 
 
@@ -47,7 +64,13 @@ def check_if(context: Context, node: tree.If) -> typed.Statement:
     for index, condition in enumerate(node.conditions):
         conditions.append(check_condition(context, condition))
         bodies.append(_body(context, node.bodies[index]))
-    otherwise = None if node.otherwise is None else _body(context, node.otherwise)
+        excuse_if_never_run(context, conditions[-1], True, bodies[-1])
+    otherwise = None
+    if node.otherwise is not None:
+        otherwise = _body(context, node.otherwise)
+        excuse_if_never_run(context, conditions[-1], False, otherwise)
+    if len(conditions) > 1:
+        lint_chain(context, conditions)
     return typed.If(conditions, bodies, otherwise, node.start, node.end)
 
 
@@ -55,21 +78,30 @@ def check_loop(context: Context, node: tree.Loop) -> typed.Statement:
     if node.keyword == "for":
         return _for(context, node)
     assert node.condition is not None
+    loop: typed.Statement
     if node.keyword == "do":
         body = _loop_body(context, node)
-        return typed.DoWhile(body, check_condition(context, node.condition), node.start, node.end)
-    condition = check_condition(context, node.condition)
-    return typed.While(condition, _loop_body(context, node), node.start, node.end)
+        condition = check_condition(context, node.condition)
+        loop = typed.DoWhile(body, condition, node.start, node.end)
+    else:
+        condition = check_condition(context, node.condition)
+        body = _loop_body(context, node)
+        loop = typed.While(condition, body, node.start, node.end)
+    note_loop(context, loop, condition, [body])
+    return loop
 
 
 def _for(context: Context, node: tree.Loop) -> typed.Statement:
     context.open_scope("for", node.start, node.end)
     initializer = None if node.initializer is None else context.statement(node.initializer)
     condition = None if node.condition is None else check_condition(context, node.condition)
-    iterator = None if node.iterator is None else context.expression(node.iterator)
+    iterator = None if node.iterator is None else check_for_effect(context, node.iterator)
     body = _loop_body(context, node)
     context.close_scope()
-    return typed.For(initializer, condition, iterator, body, node.start, node.end)
+    loop = typed.For(initializer, condition, iterator, body, node.start, node.end)
+    if condition is not None:
+        note_loop(context, loop, condition, [body] if iterator is None else [iterator, body])
+    return loop
 
 
 def _loop_body(context: Context, node: tree.Loop) -> typed.Statement:
@@ -96,6 +128,7 @@ def check_switch(context: Context, node: tree.Switch) -> typed.Statement:
         labels = [_case_label(context, value, subject, type, seen) for value in values]
         context.open_scope("case", case.start, case.end)
         body = [context.statement(statement) for statement in case.body]
+        lint_layout(context, case.body)
         context.close_scope()
         cases.append(typed.Case(labels, len(labels) < len(case.labels), body, case.start, case.end))
     context.frame.switches -= 1

@@ -13,12 +13,14 @@ from cix.semantics.symbols import Function
 
 
 class Summary:
-    def __init__(self, only_computes: bool = False) -> None:
+    def __init__(self, only_computes: bool = False, always_calls: frozenset[str] = frozenset()) -> None:
         # It writes nothing outside its frame, and does no input or output.
         self.only_computes: Final = only_computes
+        # The link names of the functions of its own cycle that it calls on every path.
+        self.always_calls: Final = always_calls
 
     def _facts(self) -> tuple[object, ...]:
-        return (self.only_computes,)
+        return (self.only_computes, self.always_calls)
 
     def __eq__(self, other: object) -> bool:
         return self is other or (isinstance(other, Summary) and self._facts() == other._facts())

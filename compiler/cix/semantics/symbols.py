@@ -53,7 +53,9 @@ class Local(Variable):
         # How many scopes are open around it.
         self.depth = 0
         self.is_parameter = False
-        self.is_used = False
+        # How often it is named, and where the last expression so far that changes it starts.
+        self.uses = 0
+        self.last_change = -1
         self.is_address_taken = False
         # Set for a `static` local, which lives among the globals under this name.
         self.link_name: str | None = None

@@ -93,7 +93,7 @@ def _primitive(context: Context, name: Token) -> Type:
 def _struct(context: Context, name: Token) -> Type:
     local = context.frame.locals.get(name.text)
     if local is not None:
-        local.is_used = True
+        local.uses += 1
         message = f"{quoted(name.text)} is a variable here, not a type"
         context.report_name(Code.UNKNOWN_TYPE, name, message, declaration_note(local))
         return ERROR

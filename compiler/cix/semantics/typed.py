@@ -389,7 +389,7 @@ class Declaration(Statement):
         self.local: Final = local
         self.initializer: Final = initializer
         # Whether the initialiser names the local, which must then be zero while it runs.
-        self.names_itself: Final = local.is_used
+        self.names_itself: Final = local.uses > 0
 
     def children(self) -> list[Node]:
         return _present([self.initializer])
@@ -645,6 +645,17 @@ def outermost_lvalue(expression: Expression) -> Expression | None:
         expression = expression.struct
     is_lvalue = isinstance(expression, (VariableName, Dereference, Element))
     return expression if is_lvalue else None
+
+
+def enclosing_variable(target: Expression) -> Variable | None:
+    """The variable that the target is a part of, unless a pointer leads to it."""
+    root = outermost_lvalue(target)
+    while isinstance(root, (Element, Dereference)):
+        pointer = root.pointer
+        if not isinstance(pointer, AddressOf):
+            return None
+        root = outermost_lvalue(pointer.lvalue)
+    return root.variable if isinstance(root, VariableName) else None
 
 
 def binds_loosely(expression: Expression) -> bool:

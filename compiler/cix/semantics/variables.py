@@ -5,6 +5,7 @@ from __future__ import annotations
 from cix.semantics import typed
 from cix.semantics.context import Context, declaration_note
 from cix.semantics.initializers import check_initializer
+from cix.semantics.lints.names import lint_initializer
 from cix.semantics.statics import first_dynamic_part
 from cix.semantics.symbols import Global, Local, Variable
 from cix.semantics.type_names import value_type, warn_if_named_like_a_type
@@ -14,7 +15,7 @@ from cix.source.limits import MAX_OBJECT_SIZE
 from cix.source.problems import Problem
 from cix.syntax import tree
 from cix.syntax.lexing.literals import decode_quoted
-from cix.syntax.lexing.tokens import STRING, Token
+from cix.syntax.lexing.tokens import STRING, ExpandedToken, Token
 
 
 def check_local_declaration(context: Context, node: tree.Declaration) -> typed.Statement:
@@ -37,6 +38,8 @@ def _local(context: Context, node: tree.Variable, base: Type, end: int) -> typed
         initializer = check_initializer(context, node.initializer, type, None)
         if is_static:
             initializer = require_static(context, initializer)
+        if local.uses > 0:
+            lint_initializer(context, local, initializer)
         if local.is_const and isinstance(type, IntegerType) and isinstance(initializer.constant, int):
             local.constant = initializer.constant
     if link_name is not None:
@@ -51,11 +54,14 @@ def _local(context: Context, node: tree.Variable, base: Type, end: int) -> typed
 
 def declare_local(context: Context, name: Token, type: Type, is_const: bool) -> Local:
     local = Local(name.text, type, is_const, context.size_of(type), name.start, name.end)
+    hidden = context.frame.locals.get(name.text)
     earlier = context.declare(name, local)
     if earlier is None:
+        if hidden is not None and not isinstance(name, ExpandedToken):
+            context.frame.hidden_by[local] = hidden
         warn_if_named_like_a_type(context, name)
         return local
-    earlier.is_used = local.is_used = True
+    context.frame.blamed.update([earlier, local])
     if type is not ERROR:
         message = f"`{name.text}` is already declared in this scope"
         context.report(Code.DUPLICATE_DEFINITION, name.start, name.end, message, declaration_note(earlier))

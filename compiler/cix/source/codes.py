@@ -70,6 +70,32 @@ class Code(Enum):
     SHADOWED_TYPE = "shadowed-type"
     UNREACHABLE_CODE = "unreachable-code"
     UNUSED_VARIABLE = "unused-variable"
+    # Warnings: slips.
+    ASSIGNMENT_AS_CONDITION = "assignment-as-condition"
+    ADDRESS_AS_CONDITION = "address-as-condition"
+    NO_EFFECT = "no-effect"
+    UNUSED_RESULT = "unused-result"
+    EMPTY_BODY = "empty-body"
+    MISLEADING_INDENTATION = "misleading-indentation"
+    MISLEADING_PRECEDENCE = "misleading-precedence"
+    CHAINED_COMPARISON = "chained-comparison"
+    DECLARATION_AS_BODY = "declaration-as-body"
+    SWAPPED_ARGUMENTS = "swapped-arguments"
+    # Warnings: logic.
+    CONSTANT_COMPARISON = "constant-comparison"
+    REPEATED_CONDITION = "repeated-condition"
+    ENDLESS_LOOP = "endless-loop"
+    ENDLESS_RECURSION = "endless-recursion"
+    SHADOWED_VARIABLE = "shadowed-variable"
+    UNREAD_VARIABLE = "unread-variable"
+    SELF_INITIALIZATION = "self-initialization"
+    UNUSED_FUNCTION = "unused-function"
+    UNUSED_LABEL = "unused-label"
+    # Warnings: numbers.
+    CONSTANT_OVERFLOW = "constant-overflow"
+    SHIFT_OUT_OF_RANGE = "shift-out-of-range"
+    INTEGER_DIVISION = "integer-division"
+    LEADING_ZERO = "leading-zero"
     # Warnings about assembly: the traps of the real machines.
     UNSAFE_JUMP = "unsafe-jump"
     FLOAT_INSTRUCTION = "float-instruction"
@@ -84,7 +110,7 @@ class Code(Enum):
 
 
 # Editors fade the code that these point at.
-UNNECESSARY: Final = frozenset([Code.UNREACHABLE_CODE, Code.UNUSED_VARIABLE])
+UNNECESSARY: Final = frozenset([Code.UNREACHABLE_CODE, Code.UNUSED_VARIABLE, Code.UNUSED_FUNCTION, Code.UNUSED_LABEL])
 
 WARNINGS: Final = UNNECESSARY | frozenset(
     [
@@ -94,6 +120,27 @@ WARNINGS: Final = UNNECESSARY | frozenset(
         Code.STRING_COMPARISON,
         Code.DIVISION_BY_ZERO,
         Code.SHADOWED_TYPE,
+        Code.ASSIGNMENT_AS_CONDITION,
+        Code.ADDRESS_AS_CONDITION,
+        Code.NO_EFFECT,
+        Code.UNUSED_RESULT,
+        Code.EMPTY_BODY,
+        Code.MISLEADING_INDENTATION,
+        Code.MISLEADING_PRECEDENCE,
+        Code.CHAINED_COMPARISON,
+        Code.DECLARATION_AS_BODY,
+        Code.SWAPPED_ARGUMENTS,
+        Code.CONSTANT_COMPARISON,
+        Code.REPEATED_CONDITION,
+        Code.ENDLESS_LOOP,
+        Code.ENDLESS_RECURSION,
+        Code.SHADOWED_VARIABLE,
+        Code.UNREAD_VARIABLE,
+        Code.SELF_INITIALIZATION,
+        Code.CONSTANT_OVERFLOW,
+        Code.SHIFT_OUT_OF_RANGE,
+        Code.INTEGER_DIVISION,
+        Code.LEADING_ZERO,
         Code.UNSAFE_JUMP,
         Code.FLOAT_INSTRUCTION,
         Code.BROKEN_INSTRUCTION,

@@ -18,9 +18,10 @@ from cix.semantics.symbols import Symbol
 from cix.semantics.types import ERROR, Layout, StructType, Type
 from cix.workspace.backlog import Backlog
 from cix.workspace.conflicts import find_conflict, report_cycle
-from cix.workspace.lookups import IS_STRUCT, LAYOUT, STRUCT, SYMBOL, Users
+from cix.workspace.lookups import IS_STRUCT, LAYOUT, PARAMETERS, STRUCT, SYMBOL, Users
 from cix.workspace.name_table import NO_ITEMS, NameTable
 from cix.workspace.parts import NO_PROBLEMS, Item, Part
+from cix.workspace.unused import StaticFunctions
 from cix.workspace.worklist import Worklist
 
 # An interface starts again after each wait. After so many, all the others are worked out first.
@@ -45,6 +46,7 @@ class Declarations(NameTable):
         # Counts the checks whose problems were recorded, so that tests can tell what an edit has cost.
         self.checks = 0
         self._interface_users: Final = Users()
+        self._static_functions: Final = StaticFunctions(self.body_users, self.by_name)
         # Of each name whose interfaces have been worked out.
         self._meanings: Final[dict[str, _Meaning]] = {}
 
@@ -82,6 +84,7 @@ class Declarations(NameTable):
             item.problems = checked.problems
             item.body_lookups = lookups.asked
             self.body_users.add(item, lookups.asked)
+            self._static_functions.note_lookups(item)
             self.unchecked.discard(item)
             self.checks += 1
             if checked.problems:
@@ -100,6 +103,13 @@ class Declarations(NameTable):
     def note_problems(self, part: Part) -> None:
         part.report = None
         self.parts_with_problems[part] = None
+
+    def review_static_functions(self) -> None:
+        """Brings the warnings about unused `static` functions up to date, in the files whose bodies are all checked."""
+        for path in self._static_functions.doubted_files():
+            if not self.unchecked.has(path):
+                for item in self._static_functions.review(path):
+                    self.note_problems(item.part)
 
     def update(self, removed: list[Item], added: list[Item], is_reordered: bool) -> None:
         """Takes in removed and added items, and drops the results that they outdate.
@@ -125,6 +135,7 @@ class Declarations(NameTable):
                     touched[name] = 0
         for name in touched:
             touched[name] = questions = self.reindex(name)
+            self._static_functions.note_name(name)
             for user in self.body_users.asking(name, questions):
                 self._drop_checked(user)
         self._drop_dependent_interfaces(touched)
@@ -196,6 +207,7 @@ class Declarations(NameTable):
         item.is_in_cycle = False
 
     def _drop_checked(self, item: Item) -> None:
+        self._static_functions.note_lookups(item)
         self.body_users.remove(item, item.body_lookups)
         item.problems = item.checked = None
         item.findings = NO_PROBLEMS
@@ -216,6 +228,7 @@ class Declarations(NameTable):
             conflict = find_conflict(item, self.struct(name) if item.is_struct else self.value(name, item.path))
             if conflict is not None or item.conflict is not None:
                 item.conflict = conflict
+                self._static_functions.note_name(name)
                 self.note_problems(item.part)
 
 
@@ -226,14 +239,17 @@ class _Meaning:
         self.layout: Final[Interface | None] = next((item.interface for item in items if item.is_struct), None)
         # The symbols that can win, each with the file that it is private to.
         self.symbols: Final[list[tuple[str, Interface | None]]] = []
+        self.parameters: Final[list[list[str]]] = []
         is_decided = False
         for item in items:
             if not item.is_struct and (item.is_standard or not is_decided):
                 self.symbols.append((item.path if item.is_static else "", item.interface))
+                self.parameters.append(item.parameter_names())
                 is_decided = is_decided or not item.is_static
 
     def differences(self, other: _Meaning) -> int:
-        return (0 if self.symbols == other.symbols else SYMBOL) | (0 if self.layout == other.layout else LAYOUT)
+        changed = (0 if self.symbols == other.symbols else SYMBOL) | (0 if self.layout == other.layout else LAYOUT)
+        return changed | (0 if self.parameters == other.parameters else PARAMETERS)
 
 
 _NO_MEANING: Final = _Meaning([])
@@ -281,6 +297,11 @@ class _Lookups(Environment):
         layout = self._interface(item)
         assert isinstance(layout, Layout)
         return layout
+
+    def parameter_names(self, name: str) -> list[str]:
+        self.asked[name] = self.asked.get(name, 0) | PARAMETERS
+        item = self.declarations.value(name, self.path)
+        return [] if item is None else item.parameter_names()
 
     def _interface(self, item: Item) -> Interface:
         if item.interface is None and not self.may_resolve:

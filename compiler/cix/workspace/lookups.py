@@ -11,6 +11,7 @@ SYMBOL: Final = 1
 STRUCT: Final = 2
 LAYOUT: Final = 4
 IS_STRUCT: Final = 8
+PARAMETERS: Final = 16
 
 
 class Users:
@@ -33,6 +34,11 @@ class Users:
             if not users:
                 del self._by_name[name]
         lookups.clear()
+
+    def is_named_in(self, name: str, path: str) -> bool:
+        """Says whether an item of that file, and of another name, asked for the name's symbol."""
+        users = self._by_name.get(name, {})
+        return any(asked & SYMBOL and item.path == path and item.name != name for item, asked in users.items())
 
     def asking(self, name: str, questions: int) -> list[Item]:
         users = self._by_name.get(name)

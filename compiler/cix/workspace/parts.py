@@ -124,6 +124,8 @@ class Item:
         # The link names of the functions that it is mutually recursive with, and about how many calls deep it goes.
         self.call_cycle = NO_CYCLE
         self.height = 0
+        # The warning about a `static` function that nothing uses.
+        self.disuse: Problem | None = None
         self._members: dict[str, tree.Variable] | None = None
 
     def member(self, name: str) -> tree.Variable | None:
@@ -132,6 +134,11 @@ class Item:
             members = self.syntax.members if isinstance(self.syntax, tree.Struct) else []
             self._members = {member.name.text: member for member in reversed(members)}
         return self._members.get(name)
+
+    def parameter_names(self) -> list[str]:
+        """A function's, with an empty one for each parameter that has none."""
+        parameters = self.syntax.parameters if isinstance(self.syntax, tree.Function) else []
+        return ["" if parameter.name is None else parameter.name.text for parameter in parameters]
 
     def order(self) -> tuple[int, int, int, int]:
         stretch, line, column = self.part.order()

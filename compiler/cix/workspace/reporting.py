@@ -17,11 +17,13 @@ from cix.workspace.parts import Part, Report
 from cix.workspace.repairs import lay_out
 from cix.workspace.sources import Sources
 
-# Each of these hides text that may declare names, so that no name can be called missing.
+# Each of these hides text that may declare names, or use them, so that no name can be called missing or unused.
 _HIDING: Final = frozenset(
     [Code.INCLUDE_NOT_FOUND, Code.UNREADABLE_FILE, Code.UNTERMINATED_COMMENT, Code.INVALID_DIRECTIVE]
 )
-_MISSING_NAMES: Final = frozenset([Code.UNDEFINED_NAME, Code.UNKNOWN_TYPE, Code.MISSING_DEFINITION])
+_MISSING_NAMES: Final = frozenset(
+    [Code.UNDEFINED_NAME, Code.UNKNOWN_TYPE, Code.MISSING_DEFINITION, Code.UNUSED_FUNCTION]
+)
 
 
 class Reporter:
@@ -36,6 +38,7 @@ class Reporter:
         self._levels: Final = levels
 
     def diagnostics(self) -> list[Diagnostic]:
+        self._declarations.review_static_functions()
         parts_with_problems = self._declarations.parts_with_problems
         diagnostics: list[Diagnostic] = []
         is_text_hidden = False
@@ -125,7 +128,7 @@ def _hides_text(part: Part) -> bool:
 def problems_of(part: Part) -> list[Problem]:
     problems = _own_problems(part)
     for item in part.items:
-        problems += [problem for problem in (item.conflict, item.cycle) if problem is not None]
+        problems += [problem for problem in (item.conflict, item.cycle, item.disuse) if problem is not None]
         problems += item.problems or []
         problems += item.findings
     # The variables of one declaration, or the tokens of one macro, can each report the same thing.

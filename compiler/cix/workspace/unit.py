@@ -11,7 +11,6 @@ from cix.semantics.platform import PLATFORMS
 from cix.semantics.typed import Definitions
 from cix.source.diagnostics import ERROR, Diagnostic
 from cix.source.locations import Location
-from cix.syntax import tree
 from cix.workspace.analyses import Analyses
 from cix.workspace.declarations import Declarations
 from cix.workspace.document import Document
@@ -47,7 +46,7 @@ class Unit:
         self.analyses: Final = Analyses(self.declarations)
         # Counts the updates, so that others can tell whether what they made of the unit still holds.
         self.revision = 0
-        # Counts the updates that change the names of parameters, which no checked body depends on.
+        # Counts the updates that change the names of parameters, which few checked bodies depend on.
         self.parameters_revision = 0
         self._files: Final = files
         self._reporter: Final = Reporter(self.sources, self.declarations, settings.warnings)
@@ -183,5 +182,4 @@ class Unit:
 
 
 def _parameters(items: list[Item]) -> list[str]:
-    functions = [item.syntax for item in items if isinstance(item.syntax, tree.Function)]
-    return [each.name.text for function in functions for each in function.parameters if each.name is not None]
+    return [name for item in items for name in item.parameter_names()]

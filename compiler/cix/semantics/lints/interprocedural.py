@@ -5,6 +5,8 @@ from __future__ import annotations
 from cix.semantics import typed
 from cix.semantics.effects import effects_of
 from cix.semantics.items import CheckedItem
+from cix.semantics.lints.recursion import certain_calls, endless_cycle
+from cix.semantics.lints.slips import unused_results
 from cix.semantics.summaries import OPAQUE, Callees, Summary
 from cix.semantics.symbols import Local
 from cix.source.problems import Problem
@@ -15,11 +17,21 @@ def summarize(checked: CheckedItem, callees: Callees, problems: list[Problem]) -
     definition = checked.roots[-1] if checked.roots else None
     if not checked.is_sound or not isinstance(definition, typed.FunctionDefinition):
         return OPAQUE
-    return Summary(only_computes=_only_computes(definition, callees))
+    is_mutual = len(callees.cycle) > 1
+    always_calls = callees.cycle.intersection(certain_calls(definition.body)) if is_mutual else OPAQUE.always_calls
+    return Summary(only_computes=_only_computes(definition, callees), always_calls=always_calls)
 
 
 def lint_calls(checked: CheckedItem, callees: Callees, problems: list[Problem]) -> None:
     """Adds the problems that no summary rests on. By now, every function in the item's cycle has its summary."""
+    definition = checked.roots[-1] if checked.roots else None
+    if not checked.is_sound:
+        return
+    problems += unused_results(checked.dropped_calls, callees)
+    if len(callees.cycle) > 1 and isinstance(definition, typed.FunctionDefinition):
+        cycle = endless_cycle(definition, callees)
+        if cycle is not None:
+            problems.append(cycle)
 
 
 def _only_computes(definition: typed.FunctionDefinition, callees: Callees) -> bool:

@@ -25,9 +25,10 @@ class ParsedChunk:
     If the tokens are those of a `skimmed` chunk, its body is lexed each time that it is parsed.
     """
 
-    def __init__(self, tokens: list[Token], skimmed: Chunk | None = None) -> None:
+    def __init__(self, tokens: list[Token], text: str = "", skimmed: Chunk | None = None) -> None:
         mended, brace_problem = mend_braces(tokens)
         parser = _ItemParser(mended, 0, len(mended))
+        self.text: Final = text
         self._tokens: Final = mended
         self._skimmed: Final = skimmed
         self.items: Final = parser.items()
@@ -52,11 +53,11 @@ def parse_items(chunk: Chunk, expansion: Expansion) -> ParsedChunk:
     Leaves a chunk skimmed if it is one sound function, since then the first pass has no use for what is hidden.
     """
     if chunk.is_skimmed and expansion.substituted is None:
-        parsed = ParsedChunk(chunk.known_tokens, chunk)
+        parsed = ParsedChunk(chunk.known_tokens, chunk.text, chunk)
         only = parsed.items[0] if len(parsed.items) == 1 and not parsed.mistakes.problems else None
         if isinstance(only, tree.Function) and only.body == len(chunk.known_tokens) - 2:
             return parsed
-    return ParsedChunk(expansion.tokens_of(chunk))
+    return ParsedChunk(expansion.tokens_of(chunk), chunk.text)
 
 
 def _cause(tokens: list[Token], brace_problem: Problem) -> Problem:

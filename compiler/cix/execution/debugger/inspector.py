@@ -1,16 +1,19 @@
-"""Looks into a stopped program, and changes it: scopes, expressions and assignments."""
+"""Looks into a stopped program, and changes it: scopes, expressions, assignments, memory and code."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from typing import Final
 
+from cix.execution.debugger.disassembly import Listed, disassemble
 from cix.execution.debugger.evaluation.checking import check
+from cix.execution.debugger.evaluation.completion import Completion, complete
 from cix.execution.debugger.evaluation.environment import Bound, FrameEnvironment
 from cix.execution.debugger.evaluation.errors import EvaluationError
 from cix.execution.debugger.evaluation.expressions import Expression
 from cix.execution.debugger.evaluation.interpreter import Change
 from cix.execution.debugger.evaluation.sandbox import Copy, Sandbox
+from cix.execution.debugger.memory import MemoryView
 from cix.execution.debugger.scopes import Scope, scopes_of
 from cix.execution.debugger.variables import Moment, Value
 from cix.execution.timeline import Timeline
@@ -33,6 +36,7 @@ class Inspector:
     def __init__(self, debug: DebugInfo, timeline: Timeline, load: Callable[[Console], Machine]) -> None:
         self.values: Final = Values(timeline.machine, debug)
         self.sandbox: Final = Sandbox(self.values, load)
+        self.memory: Final = MemoryView(timeline)
         self._timeline: Final = timeline
         self._live: Final = Moment(self.values)
 
@@ -66,6 +70,14 @@ class Inspector:
         variable = typed.VariableName(Bound(target.name, target.type, target.storage, False), 0, 0)
         self._commit(Expression(text, typed.Assignment(variable, value, 0, len(text)), self._live, self.sandbox), frame)
         return target.reread()
+
+    def complete(self, typed: str, pc: int, site: int = 0) -> list[Completion]:
+        """Gives the names that can end an expression, of which `typed` stands before the cursor."""
+        return complete(typed, self._environment(pc, site))
+
+    def disassemble(self, pc: int, skipped: int, count: int) -> list[Listed]:
+        """Gives exactly `count` entries, from `skipped` instructions after the one at `pc`, or before it."""
+        return disassemble(self.values.debug, self.values.machine, pc, skipped, count)
 
     def returned(self, function: Subprogram, base: int) -> Value | None:
         """What a function gave, for `scopes`; None if it is `void`. Ask just after the instruction that returned.

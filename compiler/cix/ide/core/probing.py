@@ -16,13 +16,11 @@ from cix.semantics.items import check_item_in
 from cix.semantics.types import ERROR, FunctionType, Type
 from cix.source.lines import line_start
 from cix.syntax import tree
-from cix.syntax.lexing.brackets import PARTNERS, Brackets, bracket_change
+from cix.syntax.lexing.brackets import PARTNERS, STATEMENT_BOUNDS, Brackets, operand_start
 from cix.syntax.lexing.chunks import directive_end
 from cix.syntax.lexing.comments import comments_between, token_index
 from cix.syntax.lexing.tokens import DIRECTIVE, INTRINSIC, MID_LINE, NAME, PUNCTUATION, Token
 from cix.syntax.parsing.item_parser import ParsedChunk
-
-_STATEMENT_BOUNDS: Final = frozenset([";", "{", "}"])
 
 
 class Probe:
@@ -69,9 +67,9 @@ def probe_alone(snapshot: Snapshot, tokens: list[Token]) -> Probe:
     """Probes with only the operand that the tokens end in, for when an earlier mistake in the statement hides it."""
     operand = len(tokens)
     if tokens and tokens[-1].text in (".", "->", "("):
-        operand = _operand_start(tokens, operand - 1)
+        operand = operand_start(tokens, operand - 1)
     statement = operand
-    while statement > 0 and tokens[statement - 1].text not in _STATEMENT_BOUNDS:
+    while statement > 0 and tokens[statement - 1].text not in STATEMENT_BOUNDS:
         statement -= 1
     return probe(snapshot, tokens[:statement] + tokens[operand:])
 
@@ -125,22 +123,6 @@ def _without_directives(tokens: list[Token], index: int, end: int) -> list[Token
             kept.append(tokens[index])
             index += 1
     return kept
-
-
-def _operand_start(tokens: list[Token], end: int) -> int:
-    """Where the run of names, members, calls and subscripts that stops before `end` starts."""
-    depth = 0
-    while end > 0 and tokens[end - 1].text not in _STATEMENT_BOUNDS:
-        token = tokens[end - 1]
-        depth -= bracket_change(token)
-        if depth == 0 and token.kind == NAME:
-            if end < 2 or tokens[end - 2].text not in (".", "->"):
-                return end - 1
-            end -= 1
-        elif depth < 0 or (depth == 0 and token.text not in PARTNERS):
-            break
-        end -= 1
-    return end
 
 
 class _Reached(Exception):

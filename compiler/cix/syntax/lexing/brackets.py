@@ -6,9 +6,10 @@ from typing import Final
 
 from cix.source.codes import Code
 from cix.source.problems import Problem
-from cix.syntax.lexing.tokens import MID_LINE, PUNCTUATION, Token
+from cix.syntax.lexing.tokens import MID_LINE, NAME, PUNCTUATION, Token
 
 PARTNERS: Final = {"(": ")", "[": "]", "{": "}"}
+STATEMENT_BOUNDS: Final = frozenset([";", "{", "}"])
 _CLOSERS: Final = frozenset([")", "]", "}"])
 _BEFORE_STATEMENT: Final = frozenset([";", "{", "}", ":", ")", "else", "do"])
 
@@ -17,6 +18,22 @@ def bracket_change(token: Token) -> int:
     if token.kind != PUNCTUATION:
         return 0
     return 1 if token.text in PARTNERS else -1 if token.text in _CLOSERS else 0
+
+
+def operand_start(tokens: list[Token], end: int) -> int:
+    """Where the run of names, members, calls and subscripts that stops before `end` starts."""
+    depth = 0
+    while end > 0 and tokens[end - 1].text not in STATEMENT_BOUNDS:
+        token = tokens[end - 1]
+        depth -= bracket_change(token)
+        if depth == 0 and token.kind == NAME:
+            if end < 2 or tokens[end - 2].text not in (".", "->"):
+                return end - 1
+            end -= 1
+        elif depth < 0 or (depth == 0 and token.text not in PARTNERS):
+            break
+        end -= 1
+    return end
 
 
 class Brackets:

@@ -6,6 +6,7 @@ from cix.execution.debugger.evaluation.errors import EvaluationError
 from tests.support.inspecting import Stopped, built
 from tests.support.machines import visible_state
 from tests.support.programs import TARGETS
+from tests.support.random_expressions import wrong_expressions
 
 PROGRAM = """
 #define TWICE_N (2 * n)
@@ -28,6 +29,7 @@ int probe(int n, Node* list, Point p, @funcptr<int, int> f) {
     Node* none = list->next->next;
     @out(0); // stop
     %s
+    counter = fib(counter) + 1;
     return zero + (none == 0) + p.x + f(n) + n + list->value;
 }
 int main() {
@@ -75,6 +77,28 @@ def test_an_expression_gives_what_the_program_prints(target, optimize):
         is_signed = target != "ironarc" and printed[each] < 0 and number >= 1 << 31
         wanted = pytest.approx(printed[each], rel=1e-5) if isinstance(number, float) else printed[each]
         assert number - (1 << 32 if is_signed else 0) == wanted, each
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_random_expressions_give_what_the_program_prints(target):
+    assert [wrong for seed in range(4) for wrong in wrong_expressions(target, seed)] == []
+
+
+@pytest.mark.parametrize("optimize", [False, True])
+@pytest.mark.parametrize("target", TARGETS)
+def test_a_call_at_any_instruction_spares_every_frame(target, optimize):
+    program = stopped(target, optimize)
+    machine, inspector, compared = program.machine, program.inspector, 0
+    while machine.call_depth() > 1:
+        for frame, site in program.frames()[:2]:
+            for variable in program.debug.variables(frame.pc, site):
+                value = inspector.evaluate(variable.name, frame, site)
+                if value.addresses or value.number is not None:
+                    after_call = inspector.evaluate(f"fib(3) == 2 ? {variable.name} : {variable.name}", frame, site)
+                    assert after_call.text == value.text
+                    compared += 1
+        program.timeline.run(7)
+    assert compared > 5
 
 
 @pytest.mark.parametrize("checked", [False, True])

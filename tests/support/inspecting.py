@@ -42,11 +42,14 @@ class Stopped:
             pass
         return [float(line) for line in self.timeline.output().split()]
 
-    def frame(self, level=0):
-        """A frame and a site, counting inlined calls."""
+    def frames(self):
+        """A frame and a site for each open call with source, inlined or not."""
         frames = self.machine.frames()
         found = [(frame, site) for frame in frames for site in range(len(self.debug.row(frame.pc).sites))]
-        return found[level] if found else (frames[0], 0)
+        return found or [(frames[0], 0)]
+
+    def frame(self, level=0):
+        return self.frames()[level]
 
     def value(self, text, level=0):
         return self.inspector.evaluate(text, *self.frame(level))

@@ -62,6 +62,7 @@ def _link_compiled(builder: Builder, follows_cix_input_rules: bool) -> DebugInfo
     debug = CompiledInfo(image, listing, compiled, sources, texts)
     debug.layouts.update(program.layouts())
     program.add_names(debug.names)
+    debug.is_optimized = builder.optimizes
     for item in items:
         fragment = source_map.fragment(item.origin.owner)
         if isinstance(item, Global) and item.variable is not None and fragment is not None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import struct
 from typing import Final
 
@@ -27,6 +28,8 @@ class Values:
     def __init__(self, machine: Machine, debug: DebugInfo) -> None:
         self.machine: Final = machine
         self.debug: Final = debug
+        # Plain code lacks a variable only while its function is being entered or left.
+        self.gone_reason: Final = "optimised away" if debug.is_optimized else "not available"
         self._platform: Final = debug.image.platform
         self._layouts: Final = debug.layouts
 
@@ -123,8 +126,8 @@ def decoded(content: Memory, type: ScalarType) -> int | float:
             value: float = struct.unpack("<f" if type.bits == 32 else "<d", content)[0]
             return value
         whole = int.from_bytes(content, "little")
-    elif isinstance(type, FloatingType) or not content[0].is_integer():
+    elif isinstance(type, FloatingType) or not (content[0].is_integer() or math.isinf(content[0])):
         return content[0]
     else:
-        whole = int(content[0])
+        whole = 0 if math.isinf(content[0]) else int(content[0])
     return type.wrap(whole) if isinstance(type, IntegerType) else whole

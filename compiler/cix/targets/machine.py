@@ -273,8 +273,8 @@ class Machine:
 
     # Calls of a compiled program's functions from outside. The program itself cannot go on afterwards.
 
-    def abandon(self, frame_size: int) -> None:
-        """Gives the run up, also one that has ended, but keeps its frames. The innermost takes that much room."""
+    def abandon(self, frames_end: int) -> None:
+        """Gives the run up, also one that has ended. Where frames grow upwards, it keeps all below `frames_end`."""
         self.status, self.cause = RUNNING, ""
 
     @abstractmethod

@@ -21,7 +21,6 @@ from cix.semantics.types import (
 from cix.targets.machine import Frame
 from cix.targets.storage import GONE, AtAddress, Indirect, InFrame, InRegister, Storage
 
-GONE_TEXT: Final = "<optimised away>"
 # A line shows this many scalars of a struct or an array, and this many bytes of a string.
 _SCALARS_SHOWN: Final = 12
 _BYTES_SHOWN: Final = 500
@@ -74,9 +73,9 @@ class Value:
     @property
     def printed(self) -> str:
         """The text for a log: a string's own characters, and a `byte` as a bare number."""
-        content = self._string()
-        if content is not None:
-            return content.decode(errors="replace")
+        length = self._string_length()
+        if length is not None:
+            return self._characters(length)
         return str(self.number) if self.type == BYTE and self.number is not None else self.text
 
     @property
@@ -137,7 +136,9 @@ class Value:
 
     def reread(self) -> Value:
         """The same lvalue, with what it holds now."""
-        return Value(self.type, self.storage, self.frame, self.moment, self.name, self.expression)
+        value = Value(self.type, self.storage, self.frame, self.moment, self.name, self.expression)
+        value.is_const = self.is_const
+        return value
 
     def _child(self, type: Type, address: int, name: str, expression: str) -> Value:
         child = Value(type, AtAddress(address), self.frame, self.moment, name, expression if self.expression else "")
@@ -156,8 +157,8 @@ class Value:
             return None
         if not values.holds(int(self.number), values.size_of(type.pointee)):
             return None
-        content = self._string()
-        return ArrayType(BYTE, _LENGTH_SIZE + len(content)) if content else type.pointee
+        length = self._string_length()
+        return ArrayType(BYTE, _LENGTH_SIZE + length) if length else type.pointee
 
     def _text(self, budget: list[int]) -> str:
         """Spells the value. `budget` holds how many more parts the line may show, which also bounds the nesting."""
@@ -167,10 +168,10 @@ class Value:
         if self.number is not None:
             return self._scalar_text(self.number)
         if not isinstance(self.storage, AtAddress):
-            return GONE_TEXT
-        content = self._string()
-        if content is not None:
-            return _quoted(content)
+            return f"<{self.moment.values().gone_reason}>"
+        length = self._string_length()
+        if length is not None:
+            return self._quoted(length)
         parts: list[str] = []
         for child in self.children(0, _SCALARS_SHOWN):
             if budget[0] <= 0:
@@ -196,11 +197,11 @@ class Value:
             return function.name if function.title == f"`{function.name}`" else function.title
         if not values.holds(int(number), 1):
             return f"{text} (outside the memory)"
-        content = self._string()
-        return text if content is None else f"{text} {_quoted(content)}"
+        length = self._string_length()
+        return text if length is None else f"{text} {self._quoted(length)}"
 
-    def _string(self) -> bytes | None:
-        """The text, if this is a `byte*` or an array of bytes that starts with a length that it has room for."""
+    def _string_length(self) -> int | None:
+        """The length that a `byte*` or an array of bytes starts with, if it has room for a string so long."""
         type, values, address = self.type, self.moment.values(), self.memory_address
         if address is None or not values.debug.image.platform.has_strings:
             return None
@@ -211,22 +212,22 @@ class Value:
         else:
             return None
         length = int(values.read(address, UINT))
-        if not least <= length <= room - _LENGTH_SIZE:
-            return None
-        content = values.machine.read(address + _LENGTH_SIZE, length)
+        return length if least <= length <= room - _LENGTH_SIZE else None
+
+    def _characters(self, length: int) -> str:
+        content = self.moment.values().machine.read((self.memory_address or 0) + _LENGTH_SIZE, length)
         assert isinstance(content, bytes)
-        return content
+        return content.decode(errors="replace")
+
+    def _quoted(self, length: int) -> str:
+        text = _escaped(self._characters(min(length, _BYTES_SHOWN)), '"')
+        return f'"{text}"' if length <= _BYTES_SHOWN else f'"{text}"... ({length:,} bytes)'
 
 
 def _operand(expression: str) -> str:
     """The expression as it can stand before `[`, `.` or `->`."""
     is_plain = all(each.isalnum() or each in "_$.[]" for each in expression.replace("->", "."))
     return expression if is_plain else f"({expression})"
-
-
-def _quoted(content: bytes) -> str:
-    text = _escaped(content[:_BYTES_SHOWN].decode(errors="replace"), '"')
-    return f'"{text}"' if len(content) <= _BYTES_SHOWN else f'"{text}"... ({len(content):,} bytes)'
 
 
 def _escaped(text: str, quote: str) -> str:

@@ -111,6 +111,7 @@ class DebugInfo:
         self.globals: Final[dict[Author, list[Variable]]] = {Author.USER: [], Author.LIBRARY: []}
         self.layouts: Final[dict[str, Layout]] = {}
         self.names: Final = Names()
+        self.is_optimized = False
         self._texts: Final = texts
         self._lines: Final[dict[str, LineIndex]] = {}
         self._starts: Final = [extent.start for extent in functions]

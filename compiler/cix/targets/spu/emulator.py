@@ -80,6 +80,10 @@ class IntegerSpu(StackMachine[int]):
             raise ValueError(f"{value} is not a whole number of 32 bits")
         return ((int(value) - _MINIMUM) & 0xFFFFFFFF) + _MINIMUM
 
+    def abandon(self, frames_end: int) -> None:
+        super().abandon(frames_end)
+        self.set_register("RAX", max(self.registers()["RAX"], frames_end))
+
     def reserve(self, size: int) -> int:
         address = int(self.registers()["RAX"])
         self.set_register("RAX", address + size)

@@ -157,7 +157,7 @@ class Interpreter:
 
     def _store(self, storage: Storage, value: int | float, target: typed.Expression) -> int | float:
         if not isinstance(storage, (AtAddress, InRegister)):
-            raise EvaluationError(f"{self._quoted(target)} cannot be changed: it is optimised away here")
+            raise EvaluationError(f"{self._quoted(target)} cannot be changed: it is {self._values.gone_reason} here")
         type, machine = target.type, self._sandbox().values().machine
         change = Change(
             storage, type, self._passed(value, type) if isinstance(type, ScalarType) else self._at(value, type)
@@ -266,7 +266,7 @@ class Interpreter:
         return quoted(self._text[node.start : node.end])
 
     def _gone(self, node: typed.Expression) -> EvaluationError:
-        return EvaluationError(f"{self._quoted(node)} is optimised away here")
+        return EvaluationError(f"{self._quoted(node)} is {self._values.gone_reason} here")
 
 
 def _is_stored(node: typed.Expression) -> bool:

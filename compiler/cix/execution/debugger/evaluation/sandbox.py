@@ -102,6 +102,7 @@ class Copy(Moment):
         if not self._is_abandoned:
             if machine.status == RUNNING and machine.call_depth() == 0:
                 raise EvaluationError("this needs the program's stack, and `main` is not running")
-            machine.abandon(values.debug.frame_size(machine.pc))
+            # The innermost may be a routine that has no frame, and is freeing its caller's.
+            machine.abandon(max([frame.base + values.debug.frame_size(frame.pc) for frame in machine.frames(2)]))
             self._is_abandoned = True
         return machine

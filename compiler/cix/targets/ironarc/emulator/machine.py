@@ -139,14 +139,18 @@ class Emulator(Machine):
     def frame_registers(self, frame: Frame) -> dict[str, int | float]:
         if not isinstance(frame, _CallerFrame):
             return self.registers()
+        if frame.level >= len(self.processor.frames):
+            return {}
         saved = self.processor.frames[frame.level]
         return {name: getattr(saved, name) for name in _SAVED_BY_CALLS}
 
     def set_frame_register(self, frame: Frame, name: str, value: int | float) -> None:
-        if isinstance(frame, _CallerFrame) and name in _SAVED_BY_CALLS:
+        if not isinstance(frame, _CallerFrame):
+            self.set_register(name, value)
+        elif name in self.frame_registers(frame):
             setattr(self.processor.frames[frame.level], name, _register_content(value))
         else:
-            self.set_register(name, value)
+            raise ValueError(f"the register {name} is not kept for this frame")
 
     def call_depth(self) -> int:
         return int(self.processor.depth)
@@ -168,10 +172,10 @@ class Emulator(Machine):
         memory.write_block(address, content)
         self.watchpoints.hits.clear()
 
-    def abandon(self, frame_size: int) -> None:
-        super().abandon(frame_size)
+    def abandon(self, frames_end: int) -> None:
+        super().abandon(frames_end)
         self.processor.stopped = self.processor.failed = self._is_cut_short = False
-        self.reserve(frame_size)
+        self.reserve(frames_end - int(self.processor.ebp.value))
 
     def reserve(self, size: int) -> int:
         address = int(self.processor.ebp.value)

@@ -69,3 +69,8 @@ def test_settings_may_be_any_sequence_or_mapping(tmp_path):
     (tmp_path / "b.cix").write_text("int b = N;")
     defines = MappingProxyType({"N": 1})
     assert api.check("a.cix", text='#include "b.cix"', include=(str(tmp_path),), defines=defines) == []
+
+
+def test_a_message_has_its_notes():
+    [message] = api.check("a.cix", text="void f() {\n    int n;\n    n = 1;\n    n = 2;\n}")
+    assert [(note.line, note.column) for note in message.notes] == [(3, 5), (4, 5)]

@@ -24,6 +24,8 @@ WARNED = {
         "@out(«n < m && m < n»);",
         "@out(«p && !p»);",
         "@out(«n == 1 || 2»);",
+        "if (n >= 50) tick(); else if («n >= 90») tick();",
+        "if (n < m) tick(); else if (n > m) tick(); else if («m != n») tick();",
     ],
     "repeated-condition": [
         "if (n == 1) tick(); else if (m) tick(); else if («n==1») tick();",
@@ -70,6 +72,8 @@ def test_warned(code, body):
         "@out(n != 1 && n != 2); @out(n < 0 || n > 9); @out(n >= 1 && n <= 1); @out(n == 1 && m == 2);",
         "@out(n >= LOW && n < LOW); @out(n == 1 && (n = count()) && n == 2); @out(n || 1); @out(n || LIMIT);",
         "@out(ticks == 1 && count() && ticks == 2); @out(n < 0 && (uint)n > 9);",
+        "if (n >= 90) tick(); else if (n >= 50) tick(); else if (n < 50) tick();",
+        "if (n >= LOW) tick(); else if (n >= LIMIT) tick();\n@out(n == LIMIT && n < 9);",
         "#define TOP 255\nif (n == LIMIT) tick(); else if (n == TOP) tick();",
         "if (count()) tick(); else if (count()) tick(); if (n) tick(); else if (n++) tick(); else if (n) tick();",
         "while (n) { if (m) break; } while (n) return; while (n) goto out; out: while (n) @assert(0);",
@@ -95,7 +99,7 @@ def test_a_long_that_only_this_target_narrows_decides_nothing():
 def test_notes_show_each_test_of_a_contradiction():
     project = Project(in_function("@out(n > 0 && m && n < 2 && n != 1);"))
     [diagnostic] = project.unit.diagnostics()
-    assert [project.text_at(note.location) for note in diagnostic.notes] == ["n > 0", "n < 2", "n != 1"]
+    assert [project.text_at(note.location) for note in diagnostic.notes] == ["n != 1", "n > 0", "n < 2"]
 
 
 def test_an_assigned_parameter_is_a_copy():
@@ -172,6 +176,14 @@ def test_a_static_function_is_used_only_from_its_own_file():
     )
 
 
-@pytest.mark.parametrize("use", ["void g() { if helper(); }", "helper();", "/* void g() { helper(); }"])
-def test_broken_text_may_use_a_static_function(use):
+@pytest.mark.parametrize(
+    "use",
+    [
+        "void g() {\n#ifdef DEBUG\nhelper();\n#endif\n}",
+        "void g() { if helper(); }",
+        "helper();",
+        "/* void g() { helper(); }",
+    ],
+)
+def test_text_that_is_not_checked_may_use_a_static_function(use):
     assert "unused-function" not in Project(f"static void helper() {{}}\n{use}\n").codes()

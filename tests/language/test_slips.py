@@ -35,6 +35,7 @@ WARNED = {
         "if (n > 5)«;»\n    tick();",
         "if (n)«;» { tick(); }",
         "if (n)«;»",
+        "if (n)«;»\n    return;\ntick();\ntick();",
         "if (n) tick(); else«;»\n{ tick(); }",
         "for (n = 0; n < 3; n++)«;»\n    tick();",
         "while (n < 3)«;»\n{ n++; }",

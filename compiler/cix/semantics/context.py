@@ -17,6 +17,8 @@ from cix.syntax.lexing.tokens import Token
 from cix.syntax.parsing.cursor import Mistakes
 from cix.syntax.spelling import meant_keyword
 
+_NO_WORDS: Final[frozenset[str]] = frozenset()
+
 
 class Environment:
     """The rest of the program. An item's result depends on its own text, these answers and nothing else."""
@@ -46,6 +48,9 @@ class Environment:
         """The names of a top-level function's parameters, which are no part of its symbol. Empty if unknown."""
         return []
 
+    def mention(self, name: str) -> None:
+        """Hears of a name in text that is broken or switched off, which keeps a function from being called unused."""
+
 
 class Frame:
     """What belongs to one function or function literal."""
@@ -66,7 +71,8 @@ class Frame:
         # By its start, each loop that may not change its condition: that, and all that the loop repeats.
         self.idle_loops: Final[dict[int, tuple[typed.Expression, list[typed.Node]]]] = {}
         self.calls_itself = False
-        # The locals that a message has already dealt with.
+        # The locals, and the starts of the statements, that a message has already dealt with.
+        self.blamed_statements: Final[set[int]] = set()
         self.blamed: Final[set[Local]] = set()
 
 
@@ -77,6 +83,8 @@ class Context:
         self.frame = frame
         # The chunk's text, for the lints that read layout and spelling.
         self.text = ""
+        # The words under its `#ifdef`s, which another build may put to use.
+        self.conditional_words = _NO_WORDS
         self.definitions: Final = typed.Definitions(link_name)
         self.problems: Final[list[Problem]] = []
         self.occurrences: Final[list[Occurrence]] = []
@@ -86,6 +94,7 @@ class Context:
         self.dropped_calls: Final[list[typed.Call]] = []
         # Whether the item parsed cleanly. If not, nothing is said about its flow or about what it leaves unused.
         self.is_whole = True
+        self.has_errors = False
         # The names that could not be used. Each may be a slip for a local that now seems unused.
         self.failed_names: Final[set[str]] = set()
         self.statement_start = 0
@@ -133,9 +142,6 @@ class Context:
         if self.is_whole:
             self._add(Problem(code, start, end, message, notes, repair))
 
-    def has_errors(self) -> bool:
-        return any(problem.code not in WARNINGS for problem in self.problems)
-
     def has_reported_since(self, start: int) -> bool:
         """Says whether there is a message about the node, just checked, that starts there."""
         return len(self.problems) > 0 and self.problems[-1].start >= start
@@ -150,6 +156,7 @@ class Context:
     def _add(self, problem: Problem) -> None:
         if not any(mistakes.covers(problem.start, problem.end) for mistakes in self._mistakes):
             self.problems.append(problem)
+            self.has_errors = self.has_errors or problem.code not in WARNINGS
 
     def report_name(self, code: Code, name: Token, message: str, note: Note | None = None) -> None:
         """Reports a missing name, unless that has been done.

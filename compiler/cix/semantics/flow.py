@@ -43,7 +43,9 @@ class _Flow:
             is_dead = was_reachable and not self.is_reachable and not is_spare
             labels_before = self.labels_passed
             self.statement(statement)
-            was_reachable = was_reachable or self.is_reachable
+            # What is dead only because a jump has strayed out of its `if` has been reported as that.
+            is_stray = statement.start in self.context.frame.blamed_statements
+            was_reachable = self.is_reachable or (was_reachable and not is_stray)
             if self.labels_passed > labels_before:
                 self.report_dead(dead, True, is_case)
             elif is_dead and not (isinstance(statement, typed.Block) and not statement.statements):
@@ -62,6 +64,7 @@ class _Flow:
             elif before_label and any(isinstance(each, (typed.Declaration, typed.DeclarationList)) for each in dead):
                 repair = None  # The code after a label can still use what is declared here.
             self.context.report(Code.UNREACHABLE_CODE, start, end, message, None, repair)
+            self.context.frame.blamed_statements.add(start)
             dead.clear()
 
     def statement(self, statement: typed.Statement) -> None:

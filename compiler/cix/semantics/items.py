@@ -9,6 +9,7 @@ from cix.semantics.checker import Checker
 from cix.semantics.context import Context, Environment, Frame
 from cix.semantics.functions import check_function_body, signature_of
 from cix.semantics.initializers import check_initializer
+from cix.semantics.lints.written import conditional_words
 from cix.semantics.occurrences import DECLARES, Occurrence
 from cix.semantics.symbols import Function, Global, Symbol, Unknown
 from cix.semantics.type_names import resolve_type, value_type, warn_if_named_like_a_type
@@ -32,7 +33,7 @@ class CheckedItem:
         self.definitions: Final = context.definitions
         self.dropped_calls: Final = context.dropped_calls
         # Whether it parsed cleanly and has no error of its own, so that its trees are worth analysing.
-        self.is_sound: Final = context.is_whole and not context.has_errors()
+        self.is_sound: Final = context.is_whole and not context.has_errors
         # Every typed tree of the item.
         self.roots: Final[list[typed.Node]] = [*context.lengths] if root is None else [*context.lengths, root]
 
@@ -56,6 +57,9 @@ def check_item(item: tree.Item, chunk: ParsedChunk, link_name: str, environment:
 
 def check_item_in(context: Context, item: tree.Item, chunk: ParsedChunk) -> CheckedItem:
     context.text = chunk.text
+    context.conditional_words = conditional_words(chunk.text)
+    for name in context.conditional_words:
+        context.environment.mention(name)
     context.excuse(chunk.mistakes)
     if isinstance(item, tree.Function):
         return _check_function(context, item, chunk)
@@ -108,7 +112,7 @@ def _check_function(context: Context, item: tree.Function, chunk: ParsedChunk) -
     body, mistakes = chunk.body(item)
     context.excuse(mistakes)
     for name in mistakes.doubtful_names:
-        context.environment.symbol(name)  # A function that a broken statement names is not unused.
+        context.environment.mention(name)
     note = NoteHere("the result type is declared here", item.result.start, item.result.end)
     definition = check_function_body(context, function, item, item.parameters, body, note)
     if chunk.is_mended:

@@ -18,7 +18,7 @@ from cix.semantics.symbols import Symbol
 from cix.semantics.types import ERROR, Layout, StructType, Type
 from cix.workspace.backlog import Backlog
 from cix.workspace.conflicts import find_conflict, report_cycle
-from cix.workspace.lookups import IS_STRUCT, LAYOUT, PARAMETERS, STRUCT, SYMBOL, Users
+from cix.workspace.lookups import IS_STRUCT, LAYOUT, MENTION, PARAMETERS, STRUCT, SYMBOL, Users
 from cix.workspace.name_table import NO_ITEMS, NameTable
 from cix.workspace.parts import NO_PROBLEMS, Item, Part
 from cix.workspace.unused import StaticFunctions
@@ -297,6 +297,9 @@ class _Lookups(Environment):
         layout = self._interface(item)
         assert isinstance(layout, Layout)
         return layout
+
+    def mention(self, name: str) -> None:
+        self.asked[name] = self.asked.get(name, 0) | MENTION
 
     def parameter_names(self, name: str) -> list[str]:
         self.asked[name] = self.asked.get(name, 0) | PARAMETERS

@@ -12,6 +12,8 @@ STRUCT: Final = 2
 LAYOUT: Final = 4
 IS_STRUCT: Final = 8
 PARAMETERS: Final = 16
+# No question: the name stands in text that was not checked.
+MENTION: Final = 32
 
 
 class Users:
@@ -36,9 +38,12 @@ class Users:
         lookups.clear()
 
     def is_named_in(self, name: str, path: str) -> bool:
-        """Says whether an item of that file, and of another name, asked for the name's symbol."""
+        """Says whether an item of that file, and of another name, asked for the name's symbol or mentions it."""
         users = self._by_name.get(name, {})
-        return any(asked & SYMBOL and item.path == path and item.name != name for item, asked in users.items())
+        for item, asked in users.items():
+            if asked & (SYMBOL | MENTION) and item.path == path and item.name != name:
+                return True
+        return False
 
     def asking(self, name: str, questions: int) -> list[Item]:
         users = self._by_name.get(name)

@@ -14,7 +14,7 @@ def lint_body(context: Context, definition: typed.FunctionDefinition) -> None:
     """Looks over a function or a function literal that parsed cleanly, while its frame is still the context's."""
     frame = context.frame
     warn_of_locals(context, definition.scope)
-    if frame.labels:
+    if frame.labels and not context.has_errors:
         warn_of_unused_labels(context)
     if frame.named_calls:
         warn_of_swapped_arguments(context)

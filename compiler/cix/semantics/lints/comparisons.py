@@ -17,6 +17,7 @@ from cix.source.problems import Note, NoteHere
 _MIRRORED: Final = {"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _NEGATED: Final = {"==": "!=", "!=": "==", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 _BEYOND_ANY_TYPE: Final = 1 << 65
+_MOST_NOTES: Final = 4
 
 
 def lint_comparison(context: Context, comparison: typed.Binary) -> None:
@@ -95,10 +96,12 @@ def _warn(
 class _Test:
     """A condition as `subject operator bound`. `a < b` is taken as the difference of the two, against zero."""
 
-    def __init__(self, subject: str, operator: str, bound: int) -> None:
+    def __init__(self, subject: str, operator: str, bound: int, is_named: bool = False) -> None:
         self.subject: Final = subject
         self.operator: Final = operator
         self.bound: Final = bound
+        # Whether the bound has a name, and so may be another in another build.
+        self.is_named: Final = is_named
 
 
 class _Possible:
@@ -110,15 +113,29 @@ class _Possible:
         self.holes: Final[set[int]] = set()
         self.tests: Final[list[typed.Expression]] = []
 
-    def narrow(self, operator: str, bound: int) -> bool:
-        """Keeps the values that pass the test, and says whether any is left."""
+    def admits(self, operator: str, bound: int) -> bool:
+        """Says whether some value may pass the test."""
+        low, high = self._ends(operator, bound)
+        return low < high or (low == high and low not in self.holes and (operator != "!=" or low != bound))
+
+    def narrow(self, operator: str, bound: int, test: typed.Expression) -> None:
+        """Keeps the values that pass."""
+        self.low, self.high = self._ends(operator, bound)
         if operator == "!=":
             self.holes.add(bound)
+        self.tests.append(test)
+
+    def notes(self, outcome: bool) -> list[Note]:
+        message = f"it is reached only if this is {'true' if outcome else 'false'}"
+        return [NoteHere(message, test.start, test.end) for test in self.tests[-_MOST_NOTES:]]
+
+    def _ends(self, operator: str, bound: int) -> tuple[int, int]:
+        low, high = self.low, self.high
         if operator in ("==", ">=", ">"):
-            self.low = max(self.low, bound + 1 if operator == ">" else bound)
+            low = max(low, bound + 1 if operator == ">" else bound)
         if operator in ("==", "<=", "<"):
-            self.high = min(self.high, bound - 1 if operator == "<" else bound)
-        return self.low < self.high or (self.low == self.high and self.low not in self.holes)
+            high = min(high, bound - 1 if operator == "<" else bound)
+        return low, high
 
 
 def lint_logical(context: Context, run: typed.Logical) -> None:
@@ -146,23 +163,23 @@ def lint_logical(context: Context, run: typed.Logical) -> None:
         test = _as_test(context, operand, key)
         if test is None:
             continue
-        possible = subjects.setdefault(test.subject, _Possible())
-        possible.tests.append(operand)
-        if not possible.narrow(_NEGATED[test.operator] if is_or else test.operator, test.bound):
-            *earlier, last = possible.tests
-            notes: list[Note] = [
-                NoteHere(f"where this is {'false' if is_or else 'true'}", each.start, each.end) for each in earlier[-4:]
-            ]
-            notes.append(NoteHere(f"this is {'true' if is_or else 'false'}", last.start, last.end))
+        operator = _NEGATED[test.operator] if is_or else test.operator
+        # The range between named limits may be empty in one build. But no build lets a value equal two others.
+        if test.is_named and operator != "==":
+            continue
+        possible = subjects.setdefault(f"{test.is_named} {test.subject}", _Possible())
+        if not possible.admits(operator, test.bound):
+            note = NoteHere(f"this test is always {'true' if is_or else 'false'}", operand.start, operand.end)
             reason = "every value passes one of the tests" if is_or else "no value passes all the tests"
-            _warn(context, run, is_or, reason, notes)
+            _warn(context, run, is_or, reason, [note, *possible.notes(not is_or)])
             return
+        possible.narrow(operator, test.bound, operand)
 
 
 def _as_test(context: Context, condition: typed.Expression, key: str) -> _Test | None:
     if isinstance(condition, typed.Unary) and condition.operator == "!":
         inner = _as_test(context, condition.operand, fingerprint(context, condition.operand) or "")
-        return None if inner is None else _Test(inner.subject, _NEGATED[inner.operator], inner.bound)
+        return None if inner is None else _Test(inner.subject, _NEGATED[inner.operator], inner.bound, inner.is_named)
     if not isinstance(condition, typed.Binary) or condition.steps[0].operator not in COMPARISONS:
         type = condition.type
         return _Test(f"{widened(type) if isinstance(type, NumberType) else type} {key}", "!=", 0)
@@ -174,11 +191,8 @@ def _as_test(context: Context, condition: typed.Expression, key: str) -> _Test |
         left, operator, right = right, _MIRRORED[operator], left
     subject, bound = fingerprint(context, left) or "", right.constant
     if isinstance(bound, int):
-        # The range between two named limits may be empty in one build. Two names for values are meant to differ.
-        is_settled = operator in ("==", "!=") or not is_configurable(context, right)
-        if not is_settled or isinstance(unconverted(right), typed.SizeOf):
-            return None
-        return _Test(f"{common} {subject}", operator, common.wrap(bound) if isinstance(common, IntegerType) else bound)
+        bound = common.wrap(bound) if isinstance(common, IntegerType) else bound
+        return _Test(f"{common} {subject}", operator, bound, is_configurable(context, right))
     other = fingerprint(context, right) or ""
     if other < subject:
         subject, operator, other = other, _MIRRORED[operator], subject
@@ -186,24 +200,34 @@ def _as_test(context: Context, condition: typed.Expression, key: str) -> _Test |
 
 
 def lint_chain(context: Context, conditions: list[typed.Expression]) -> None:
-    """Looks for a condition of an `else if` chain that an earlier one has already taken."""
+    """Looks for a condition of an `else if` chain whose cases the earlier ones have already taken."""
     seen: dict[str, typed.Expression] = {}
+    subjects: dict[str, _Possible] = {}
     for condition in conditions:
-        if condition.constant is not None:
-            continue
-        is_choice = isinstance(condition, typed.Logical) and condition.operator == "||"
-        choices = condition.operands if isinstance(condition, typed.Logical) and is_choice else [condition]
-        keys = [fingerprint(context, choice) for choice in choices]
-        if None in keys:
-            seen.clear()
-            continue
-        tests = {key: choices[index] for index, key in enumerate(keys) if key and choices[index].constant is None}
-        repeated = [key for key in tests if key in seen]
-        if repeated:
-            message = "an earlier branch has taken every case in which this is true"
-            _warn_of_repeat(context, tests[repeated[0]], seen[repeated[0]], message)
-        for key, test in tests.items():
-            seen.setdefault(key, test)
+        choices = [condition]
+        if isinstance(condition, typed.Logical) and condition.operator == "||":
+            choices = condition.operands
+        for choice in choices:
+            if choice.constant is not None:
+                continue
+            key = fingerprint(context, choice)
+            if key is None:
+                seen.clear()
+                subjects.clear()
+                continue
+            earlier = seen.setdefault(key, choice)
+            test = _as_test(context, choice, key)
+            if earlier.start < condition.start:
+                _warn_of_repeat(
+                    context, choice, earlier, "an earlier branch has taken every case in which this is true"
+                )
+            elif test is not None and not test.is_named:
+                possible = subjects.setdefault(test.subject, _Possible())
+                is_after_branch = len(possible.tests) > 0 and possible.tests[0].start < condition.start
+                if is_after_branch and not possible.admits(test.operator, test.bound):
+                    _warn(context, choice, False, "an earlier branch has taken those values", possible.notes(False))
+                else:
+                    possible.narrow(_NEGATED[test.operator], test.bound, choice)
 
 
 def _warn_of_repeat(context: Context, test: typed.Expression, earlier: typed.Expression, message: str) -> None:

@@ -24,6 +24,8 @@ def lint_layout(context: Context, statements: list[tree.Statement]) -> None:
             if _warn_of_empty_body(context, statement, following) or (
                 following is not None and _warn_of_indentation(context, statement, following)
             ):
+                if following is not None:
+                    context.frame.blamed_statements.add(following.start)
                 # What seems to be the rest of a loop's body may well change its condition.
                 for guard, _ in _open_bodies(statement):
                     context.frame.idle_loops.pop(guard.start, None)

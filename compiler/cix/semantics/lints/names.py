@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from typing import Final
 
 from cix.semantics import typed
@@ -17,7 +16,6 @@ from cix.syntax.spelling import is_slip_for
 # With more undefined names than this, any local that seems unused may be what one of them meant.
 _MOST_SLIPS: Final = 50
 _MOST_STORES_SHOWN: Final = 3
-_WORD: Final = re.compile(r"\w+")
 
 
 def lint_initializer(context: Context, local: Local, initializer: typed.Expression) -> None:
@@ -54,6 +52,7 @@ def warn_of_locals(context: Context, scope: Scope) -> None:
     frame.blamed.update(frame.hidden_by, frame.hidden_by.values())
     if len(context.failed_names) <= _MOST_SLIPS:
         _warn_of_unused(context, scope)
+    if not context.has_errors:
         _warn_of_unread(context)
 
 
@@ -73,14 +72,9 @@ def _warn_of_unused(context: Context, scope: Scope) -> None:
 
 
 def _warn_of_unread(context: Context) -> None:
-    stores = context.frame.stores
-    unread = [local for local in stores if local.uses == len(stores[local]) and _may_be_blamed(context, local)]
-    if not unread or context.has_errors():
-        return
-    conditional = _conditional_words(context)
-    for local in unread:
-        if local.name not in conditional:
-            shown = stores[local][:_MOST_STORES_SHOWN]
+    for local, stores in context.frame.stores.items():
+        if local.uses == len(stores) and local.name not in context.conditional_words and _may_be_blamed(context, local):
+            shown = stores[:_MOST_STORES_SHOWN]
             notes: list[Note] = [NoteHere("it is assigned here", store.start, store.end) for store in shown]
             message = f"`{local.name}` is assigned, but never read"
             message += "; the caller does not see a change to a parameter" if local.is_parameter else ""
@@ -88,22 +82,12 @@ def _warn_of_unread(context: Context) -> None:
 
 
 def warn_of_unused_labels(context: Context) -> None:
-    labels = context.frame.labels.values()
-    unused = [label.definition for label in labels if label.first_use is None and label.definition is not None]
-    if not unused or context.has_errors():
-        return
-    conditional = _conditional_words(context)
-    # Dead code, such as a misspelled `default:`, has been reported.
-    dead = {problem.start for problem in context.problems if problem.code is Code.UNREACHABLE_CODE}
-    for name in unused:
-        if name.text not in conditional and name.start not in dead:
+    for label in context.frame.labels.values():
+        name = label.definition
+        if name is None or label.first_use is not None or name.text in context.conditional_words:
+            continue
+        # Dead code, such as a misspelled `default:`, has been reported.
+        if name.start not in context.frame.blamed_statements:
             is_plain = context.text.startswith(f"{name.text}:", name.start)
             repair = Repair("remove the label", [(name.start, name.end + 1, "")]) if is_plain else None
             context.warn(Code.UNUSED_LABEL, name.start, name.end, f"no `goto` leads to `{name.text}`", None, repair)
-
-
-def _conditional_words(context: Context) -> set[str]:
-    """The words under the item's `#ifdef`s, which another build may put to use."""
-    text = context.text
-    start, end = text.find("#if"), text.rfind("#endif")
-    return set(_WORD.findall(text, start, end)) if 0 <= start < end else set()

@@ -11,7 +11,7 @@ int before() { return after(1) + count; }
 %s
 int count = 3;
 int after(int n) {
-    return n + before();
+    return n ? before() : 0;
 }
 """
 
@@ -125,7 +125,7 @@ def test_other_statements_of_a_broken_body_are_still_checked():
     [
         ("void f(int x) { if (x) {} «esle» { x++; } }", "else"),
         ("void f(int x) { if (x) x++; «els» x--; }", "else"),
-        ("void f(int x) { if (x) {} «elif» (x) {} }", "else if"),
+        ("void f(int x) { if (x) {} «elif» (!x) {} }", "else if"),
         ("void f(int x) {\n    «whlie» (x)\n    {\n        break;\n    }\n}", "while"),
         ("int f() { «returm» 1; }", "return"),
         ("«strcut» P { int x; }\nint f(P p) { return p.x; }", "struct"),

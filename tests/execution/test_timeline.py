@@ -8,6 +8,7 @@ import pytest
 from cix.execution.checkpoints import INTERVAL
 from cix.execution.recording import Recording
 from cix.execution.timeline import START, Timeline
+from cix.source.steps import finish
 from cix.targets import catalog
 from cix.targets.machine import BREAKPOINT, BUDGET, FAULT, HALTED, INPUT_WANTED, WATCHPOINT
 from tests.support.machines import SlowConsole, assembled, compiled, visible_state
@@ -114,7 +115,7 @@ def test_any_moves_reach_the_state_of_a_fresh_run(name):
         elif move < 0.8:
             timeline.run(min(step, last - timeline.step))
         else:
-            timeline.run_backward(min(step, 300))
+            finish(timeline.run_backward(lambda stop: True))
         expected, expected_console = fresh(name, timeline.step)
         assert visible_state(timeline.machine) == visible_state(expected)
         assert timeline.output() == "".join(expected_console.all("output"))
@@ -149,16 +150,16 @@ def test_running_backwards_finds_the_latest_stop(target):
     count = counter(timeline)
     timeline.set_watchpoints([range(100, 101)])
     for back in (1, 2):
-        stop = timeline.run_backward(100_000)
+        stop = finish(timeline.run_backward(lambda stop: True))
         assert (stop.reason, stop.writes, stop.writer_pc) == (WATCHPOINT, [range(100, 101)], image.labels["store"])
         assert (timeline.machine.pc, counter(timeline)) == (image.labels["store"], count - back)
     timeline.set_watchpoints([])
     timeline.set_breakpoints([image.labels["back"]])
-    assert timeline.run_backward(100_000, lambda stop: counter(timeline) in (5, 9)).reason == BREAKPOINT
+    assert finish(timeline.run_backward(lambda stop: counter(timeline) in (5, 9))).reason == BREAKPOINT
     assert (timeline.machine.pc, counter(timeline)) == (image.labels["back"], 9)
-    assert (timeline.run_backward(100_000).reason, counter(timeline)) == (BREAKPOINT, 8)
+    assert (finish(timeline.run_backward(lambda stop: True)).reason, counter(timeline)) == (BREAKPOINT, 8)
     timeline.set_breakpoints([])
-    assert [timeline.run_backward(steps).reason for steps in (3, 100_000, 1)] == [BUDGET, START, START]
+    assert [finish(timeline.run_backward(lambda stop: True)).reason for _ in range(2)] == [START, START]
     assert (timeline.step, timeline.end) == (0, 12_000)
 
 

@@ -8,13 +8,17 @@ from typing import Final
 
 from cix.execution.checkpoints import INTERVAL, Checkpoint, Checkpoints
 from cix.execution.recording import Picture, Recording
+from cix.source.steps import Steps
 from cix.targets.machine import BREAKPOINT, BUDGET, WATCHPOINT, Console, Frame, Machine, Memory, Stop
 
 # The reason for a stop at step 0, when running backwards.
 START: Final = "start"
 DEFAULT_BUDGET: Final = 128 << 20
 # Running backwards searches a short stretch first, since a stop in a hot loop is near, and dear to search past.
-_FIRST_STRETCH: Final = 1 << 12
+_FIRST_STRETCH: Final = 1 << 8
+_FOOTHOLD: Final = 1 << 12
+# About how long work that is done in slices goes on between two yields.
+SLICE_SECONDS: Final = 0.005
 
 
 class Timeline:
@@ -30,6 +34,10 @@ class Timeline:
         self.checkpoints: Final = Checkpoints(budget)
         # The furthest step that the run has reached.
         self.end = 0
+        # While it runs backwards: the step from which on it has found no stop.
+        self.searched_from = 0
+        # The step of each change that was made to the machine, in the order of making.
+        self.changes: Final[list[int]] = []
         self._watched: list[range] = []
         self._save(is_origin=True)
 
@@ -90,25 +98,37 @@ class Timeline:
             self.machine.set_breakpoints(breakpoints)
             self.machine.set_watchpoints(self._watched)
 
-    def run_backward(self, steps: int, accepts: Callable[[Stop], bool] | None = None) -> Stop:
-        """Goes back to the latest breakpoint, or to just before the latest watched write, by that many steps at most.
+    def seeking(self, step: int) -> Steps[None]:
+        """Goes to a step that the run has reached before, in slices."""
+        while self.step != step:
+            self.seek(step, SLICE_SECONDS)
+            yield
 
-        With no such stop, the reason is START or BUDGET. `accepts` is a condition: it is shown stops in no fixed
-        order, each with the machine as a forward run would leave it, and the ones that it refuses are passed over.
+    def run_backward(self, accepts: Callable[[Stop], bool]) -> Steps[Stop]:
+        """Goes back to the latest breakpoint, or to just before the latest watched write, or else to the START.
+
+        `accepts` is a condition. It is shown stops in no fixed order, each with the machine as a forward run would
+        leave it, and the last one that it accepts is where the run ends up. To give up, go to `searched_from`.
         """
-        end = self.step
-        earliest, length = max(end - steps, 0), _FIRST_STRETCH
-        while end > earliest:
+        end = self.searched_from = self.step
+        length = _FIRST_STRETCH
+        # The short stretches would otherwise each replay from a distant checkpoint.
+        foothold = (end // _FOOTHOLD - 1) * _FOOTHOLD
+        if foothold - self.checkpoints.latest(end).step > 2 * _FOOTHOLD:
+            yield from self.seeking(foothold)
+            self.checkpoint()
+        while end > 0:
             start = max(end - length, 0)
             # Getting to the start replays from a checkpoint anyway, so a long stretch may as well begin there.
-            start = max(start if length < INTERVAL else self.checkpoints.latest(start).step, earliest)
-            found = self._last_stop(start, end, accepts)
+            start = start if length < INTERVAL else self.checkpoints.latest(start).step
+            found = yield from self._last_stop(start, end, accepts)
             if found is not None:
-                self.seek(found[0])
+                yield from self.seeking(found[0])
                 return found[1]
-            end, length = start, min(2 * length, INTERVAL)
-        self.seek(earliest)
-        return Stop(BUDGET if earliest else START, [])
+            end = self.searched_from = start
+            length = min(4 * length, INTERVAL)
+        yield from self.seeking(0)
+        return Stop(START, [])
 
     def checkpoint(self) -> None:
         """Saves the current step, unless it is saved already, so that coming back to it is quick."""
@@ -127,31 +147,35 @@ class Timeline:
 
     def _approach(self, step: int, seconds: float | None) -> Stop:
         """Runs to a step. Where checkpoints are far apart, it leaves one close by, for the steps back that follow."""
-        if seconds is None and step - self.checkpoints.latest(step).step > 2 * INTERVAL and self.step < step - INTERVAL:
-            self.run(step - INTERVAL - self.step)
+        if step - self.checkpoints.latest(step).step > 2 * INTERVAL and self.step < step - INTERVAL:
+            stop = self.run(step - INTERVAL - self.step, seconds)
+            if self.step < step - INTERVAL:
+                return stop
             if self.step - self.checkpoints.latest(self.step).step > INTERVAL:
                 self.checkpoint()
         return self.run(step - self.step, seconds)
 
-    def _last_stop(self, start: int, end: int, accepts: Callable[[Stop], bool] | None) -> tuple[int, Stop] | None:
+    def _last_stop(self, start: int, end: int, accepts: Callable[[Stop], bool]) -> Steps[tuple[int, Stop] | None]:
         """Replays a stretch, and gives the last step before its end at which running backwards would stop."""
         found: tuple[int, Stop] | None = None
-        self.seek(start)
+        yield from self.seeking(start)
         while self.step < end:
             if self.machine.is_at_breakpoint():
                 arrival = Stop(BREAKPOINT, [], at_breakpoint=True)
-                if accepts is None or accepts(arrival):
+                if accepts(arrival):
                     found = (self.step, arrival)
-            stop = self.run(end - self.step)
+            stop = self.run(end - self.step, SLICE_SECONDS)
             if stop.writes:
                 write = Stop(WATCHPOINT, stop.writes, stop.writer_pc)
-                if accepts is None or accepts(write):
+                if accepts(write):
                     was_at_breakpoint = found is not None and found[0] == self.step - 1
                     found = (self.step - 1, Stop(WATCHPOINT, stop.writes, stop.writer_pc, was_at_breakpoint))
+            yield
         return found
 
     def _branch(self) -> None:
         self.end = self.step
+        self.changes.append(self.step)
         self.recording.drop_future()
         self.checkpoints.drop_from(self.step)
         self._save(is_origin=True)

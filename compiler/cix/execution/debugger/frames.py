@@ -44,3 +44,11 @@ def stack_frames(machine: Machine, debug: DebugInfo, top_site: int = 0, limit: i
 def frame_at(machine: Machine, depth: int) -> Frame:
     """The machine's frame that has that many open calls outside it."""
     return machine.frames(machine.call_depth() - depth + 1)[-1]
+
+
+def is_open(call: StackFrame, machine: Machine, debug: DebugInfo) -> bool:
+    """Whether a call that was seen at another moment is open now, or one of the same function in its place."""
+    if machine.call_depth() < call.depth:
+        return False
+    frame = frame_at(machine, call.depth)
+    return frame.base == call.frame.base and debug.function_at(frame.pc) is debug.function_at(call.frame.pc)

@@ -6,69 +6,66 @@ free to pause, to set breakpoints and to give input. Frames and values are to be
 
 from __future__ import annotations
 
+import time
+from functools import partial
 from typing import Final
 
 from cix.driver.executable import Executable
-from cix.execution.backtraces import backtrace
-from cix.execution.debugger.breakpoints import (
-    Breakpoint,
-    DataBreakpoint,
-    FunctionBreakpoint,
-    InstructionBreakpoint,
-    LineBreakpoint,
-)
+from cix.execution.debugger.breakpoints import DataBreakpoint, FunctionBreakpoint, InstructionBreakpoint, LineBreakpoint
+from cix.execution.debugger.evaluation.errors import EvaluationError
 from cix.execution.debugger.frames import StackFrame, stack_frames
+from cix.execution.debugger.inspector import Inspector
+from cix.execution.debugger.lines import Lines
 from cix.execution.debugger.moves import DebugError, Move, Reason, Stopped
+from cix.execution.debugger.resuming import Interrupted, Resumer
+from cix.execution.debugger.reversing import Reverser
+from cix.execution.debugger.scopes import Scope
+from cix.execution.debugger.stepping import Stepper
 from cix.execution.debugger.terminal import Output, Terminal
-from cix.execution.debugger.watched import Watched
+from cix.execution.debugger.triggers import Triggers
+from cix.execution.debugger.variables import Value
+from cix.execution.debugger.visibility import StepTarget, Visibility
+from cix.execution.debugger.watched import Watched, watched_memory
 from cix.execution.recording import Picture
-from cix.execution.running import exit_code, fault_cause, load
+from cix.execution.running import load
 from cix.execution.timeline import Timeline
-from cix.execution.values import Values
-from cix.semantics.types import Type
-from cix.source.locations import Location
-from cix.targets.machine import BREAKPOINT, FAULT, HALTED, INPUT_WANTED, RUNNING
-from cix.targets.storage import Storage
-
-
-class StepTarget:
-    """A call that the current line is still to make."""
-
-    def __init__(self, label: str, location: Location) -> None:
-        self.label: Final = label
-        self.location: Final = location
-
-
-class Returned:
-    """What a call gave back during the latest step."""
-
-    def __init__(self, function: str, type: Type, storage: Storage) -> None:
-        self.function: Final = function
-        self.type: Final = type
-        self.storage: Final = storage
+from cix.source.steps import Steps
+from cix.targets.machine import RUNNING
+from cix.targets.storage import InRegister
 
 
 class Session:
     """Making one loads the program, and raises `UsageError` or `InputError` as `Run` does.
 
     With `stdin`, that is all the input. Without it, the program waits for `give_input`.
-    Change the machine only through `timeline`, which starts a new future from there.
+    Change the program through `inspector` or `timeline`, which starts a new future from there.
     """
 
     def __init__(
         self, executable: Executable, stdin: str | None = None, memory: int | None = None, storage: bytes | None = None
     ) -> None:
+        debug, terminal = executable.debug, Terminal()
+        make_machine = partial(load, executable, memory=memory, storage=storage)
+        timeline = Timeline(make_machine, terminal)
+        inspector, lines = Inspector(debug, timeline, make_machine), Lines(debug)
+        triggers = Triggers(timeline, inspector, lines, terminal)
+        visibility = Visibility(timeline.machine, debug, lines, triggers)
+        resumer = Resumer(executable, timeline, triggers)
+        stepper = Stepper(inspector, visibility, resumer)
+
         self.executable: Final = executable
-        self._options: Final = (stdin, memory, storage)
-        self._terminal: Final = Terminal()
-        self.timeline: Final = Timeline(lambda console: load(executable, console, memory, storage), self._terminal)
-        self.values: Final = Values(self.timeline.machine, executable.debug)
+        self.timeline: Final = timeline
+        self.inspector: Final = inspector
         # How the latest move ended. None before the first, and during one.
         self.stopped: Stopped | None = None
-        self.returned: Returned | None = None
-        self._is_moving = self._is_pausing = self._wants_input = False
-        self._pcs: Final[dict[str, list[int]]] = {}
-        self._count = 0
+        self._options: Final = (stdin, memory, storage)
+        self._terminal: Final = terminal
+        self._triggers: Final = triggers
+        self._visibility: Final = visibility
+        self._resumer: Final = resumer
+        self._stepper: Final = stepper
+        self._reverser: Final = Reverser(timeline, inspector.values, visibility, resumer, stepper)
+        self._move: Steps[Stopped] | None = None
         if stdin is not None:
             self.give_input(stdin)
             self.end_input()
@@ -84,89 +81,151 @@ class Session:
     # Breakpoints. Each call replaces all of its kind, or of its file.
 
     def set_line_breakpoints(self, path: str, breakpoints: list[LineBreakpoint]) -> None:
-        debug = self.executable.debug
-        self._pcs[path] = []
-        for each in breakpoints:
-            pcs = debug.addresses(path, each.line)
-            self._place(each, pcs)
-            self._pcs[path] += pcs[:1]
-        self.timeline.set_breakpoints([pc for pcs in self._pcs.values() for pc in pcs])
+        self._triggers.set_lines(path, breakpoints)
 
     def set_function_breakpoints(self, breakpoints: list[FunctionBreakpoint]) -> None:
-        for each in breakpoints:
-            self._place(each, [])
+        self._triggers.set_functions(breakpoints)
 
     def set_instruction_breakpoints(self, breakpoints: list[InstructionBreakpoint]) -> None:
-        for each in breakpoints:
-            self._place(each, [])
+        self._triggers.set_instructions(breakpoints)
 
     def set_data_breakpoints(self, breakpoints: list[DataBreakpoint]) -> None:
-        for each in breakpoints:
-            self._place(each, [])
+        self._triggers.set_data(breakpoints)
 
     def watch(self, expression: str, frame: StackFrame) -> Watched:
         """What a data breakpoint on the expression would watch. Raises `DebugError` if there can be none."""
-        raise DebugError(f"`{expression}` cannot be watched")
-
-    def _place(self, breakpoint: Breakpoint, pcs: list[int]) -> None:
-        self._count += 1
-        breakpoint.id = self._count
-        breakpoint.location = self.executable.debug.row(pcs[0]).location if pcs else None
-        breakpoint.problem = "" if pcs else "there is no code here"
+        return watched_memory(expression.strip(), self._evaluate(expression, frame), frame, self.inspector.values)
 
     # Moving.
 
     @property
     def is_moving(self) -> bool:
-        return self._is_moving
+        return self._move is not None
 
     @property
     def is_waiting_for_input(self) -> bool:
         """Whether `advance` can get no further until there is a line of input, the end of it, or a pause."""
-        return self._is_moving and self._wants_input and not self._is_pausing and not self._terminal.has_line()
+        return self._resumer.wants_input and not self._terminal.has_line()
 
     def start(self, move: Move, by_instruction: bool = False, target: StepTarget | None = None) -> None:
         """Begins a move. `target` is one of `step_targets`, for `Move.IN`. Raises `DebugError` during another move."""
-        if self._is_moving:
-            raise DebugError("the program is running")
-        self._is_moving, self._is_pausing, self.stopped = True, False, None
+        self._require_stopped()
+        site, by_instruction = self._top_site(), by_instruction or not self._visibility.has_source
+        if move is Move.REVERSE:
+            self._begin(self._reverser.to_breakpoint())
+        elif move is Move.BACK or move is Move.BACK_IN:
+            reverser, enters = self._reverser, move is Move.BACK_IN
+            self._begin(reverser.by_instruction(enters) if by_instruction else reverser.by_line(site, enters))
+        else:
+            self._begin(self._forward(move, by_instruction, target, site, self.stopped is None))
 
     def start_to_last_write(self, expression: str, frame: StackFrame) -> None:
         """Begins a move back to just before the expression was last written. Raises `DebugError` if it cannot."""
-        self.watch(expression, frame)
+        name, value, site = expression.strip(), self._evaluate(expression, frame), self._top_site()
+        if isinstance(value.storage, InRegister):
+            self._begin(self._reverser.to_register_write(name, value.storage.name, frame, site))
+        else:
+            self._begin(self._reverser.to_memory_write(watched_memory(name, value, frame, self.inspector.values), site))
 
     def advance(self, seconds: float = 0.02) -> Stopped | None:
         """Goes on with the move for about that long. Gives its end, or None if there is more to do."""
-        machine, debug = self.timeline.machine, self.executable.debug
-        had_ended = machine.status != RUNNING
-        reason = "" if self._is_pausing else self.timeline.run(1 << 60, seconds).reason
-        self._wants_input = reason == INPUT_WANTED
-        if reason in (HALTED, FAULT):
-            cause = fault_cause(machine, debug, self.timeline.recording.latest_line())
-            self.stopped = Stopped(Reason.EXITED if had_ended or reason == HALTED else Reason.EXCEPTION, cause)
-            self.stopped.failure = backtrace(cause, machine, debug) if reason == FAULT else None
-            self.stopped.exit_code = exit_code(self.executable, machine)
-        elif reason == BREAKPOINT or self._is_pausing:
-            self.stopped = Stopped(Reason.BREAKPOINT if reason else Reason.PAUSE)
-        self._is_moving = self.stopped is None
+        deadline = time.perf_counter() + seconds
+        try:
+            while self._move is not None:
+                next(self._move)
+                if self.is_waiting_for_input or time.perf_counter() >= deadline:
+                    break
+        except StopIteration as end:
+            self.stopped, self._move = end.value, None
+        except Interrupted as interruption:
+            self.stopped, self._move = interruption.stopped, None
         return self.stopped
 
     def pause(self) -> None:
         """Cuts the move short, if there is one. Keep calling `advance`, which soon gives the stop."""
-        self._is_pausing = self._is_moving
+        if self._move is not None:
+            self._resumer.wants_input = False
+            self._move = self._pausing()
+
+    def _begin(self, move: Steps[Stopped]) -> None:
+        self._move, self.stopped, self._stepper.returned, self._resumer.is_quiet = move, None, None, False
+
+    def _forward(
+        self, move: Move, by_instruction: bool, target: StepTarget | None, site: int, is_first: bool
+    ) -> Steps[Stopped]:
+        resumer, stepper = self._resumer, self._stepper
+        if self.timeline.machine.status != RUNNING:
+            return resumer.ending(Reason.EXITED)
+        # Resuming passes over the breakpoints at the pc, but the user has not been shown all of them yet.
+        if is_first:
+            yield from resumer.fire_here(None)
+        elif site > 0:
+            is_entering = move is Move.IN and not by_instruction and stepper.enters_inlined(site, target)
+            yield from resumer.fire_here(range(site - 1 if is_entering else 0, site))
+            if is_entering:
+                return Stopped(Reason.STEP, site=site - 1)
+        if move is Move.ENTRY:
+            site = yield from stepper.to_first_line()
+            return Stopped(Reason.ENTRY, site=site)
+        if move is Move.CONTINUE:
+            return (yield from resumer.run_on())
+        if move is Move.OUT:
+            return (yield from stepper.out(site))
+        if by_instruction:
+            return (yield from stepper.by_instruction(move is Move.IN))
+        return (yield from stepper.by_line(site, move is Move.IN, target))
+
+    def _pausing(self) -> Steps[Stopped]:
+        yield from self._resumer.settle()
+        if (
+            self._visibility.has_source
+            and self.timeline.machine.status == RUNNING
+            and self._visibility.frame(0) is None
+        ):
+            # The start-up code has no line to show.
+            return Stopped(Reason.PAUSE, site=(yield from self._stepper.to_first_line()))
+        return Stopped(Reason.PAUSE)
+
+    def _require_stopped(self) -> None:
+        if self._move is not None:
+            raise DebugError("the program is running")
 
     # Looking.
 
+    @property
+    def returned(self) -> Value | None:
+        """What the last call to return during the latest step gave back."""
+        return self._stepper.returned
+
     def frames(self, limit: int | None = None) -> list[StackFrame]:
         """The open calls from the innermost outwards, or the first `limit` of them. There is always one."""
-        site = 0 if self.stopped is None else self.stopped.site
-        return stack_frames(self.timeline.machine, self.executable.debug, site, limit)
+        return stack_frames(self.timeline.machine, self.executable.debug, self._top_site(), limit)
+
+    def scopes(self, frame: StackFrame) -> list[Scope]:
+        """The frame's values. The top frame has the `returned` one too."""
+        top = self.frames(1)[0]
+        is_top = frame.depth == top.depth and frame.site == top.site
+        return self.inspector.scopes(frame.frame, frame.site, self.returned if is_top else None)
 
     def step_targets(self) -> list[StepTarget]:
         """The calls that the top frame's line can step into."""
-        return []
+        return self._visibility.targets(self.frames(1)[0])
+
+    def _top_site(self) -> int:
+        return 0 if self.stopped is None else self.stopped.site
+
+    def _evaluate(self, expression: str, frame: StackFrame) -> Value:
+        self._require_stopped()
+        try:
+            return self.inspector.evaluate(expression, frame.frame, frame.site)
+        except EvaluationError as error:
+            raise DebugError(error.message) from None
 
     # Input and output.
+
+    @property
+    def takes_input(self) -> bool:
+        return not self._terminal.is_closed
 
     def give_input(self, text: str) -> None:
         """Adds to the input. The program can read a line once its LF is there."""

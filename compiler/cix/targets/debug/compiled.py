@@ -7,6 +7,7 @@ from typing import Final
 
 from cix.ir.instructions import Assignment, Op
 from cix.ir.statements import Binding
+from cix.ir.values import FunctionAddress
 from cix.semantics.types import VOID_POINTER, StructType
 from cix.source.fragments import Fragment
 from cix.targets.debug.functions import CompiledFunction, FunctionMap
@@ -83,6 +84,20 @@ class CompiledInfo(DebugInfo):
         ends = [home.offset + word for home in homes if isinstance(home, InFrame)]
         return max([0, *ends, *[home.offset + slot.size for slot, home in storage.slots.items()]])
 
+    def next_statements(self, pc: int) -> list[int]:
+        found = self._find(self.image.line_at(pc))
+        return [] if found is None else [self._pc_near(pc, line) for line in found[0].next_starts(found[1])]
+
+    def assignments(self, pc: int, register: str) -> list[range]:
+        found = self._find(self.image.line_at(pc))
+        stretches = [] if found is None else found[0].assignments(register)
+        return [range(self._pc_near(pc, lines.start), self._pc_near(pc, lines.stop)) for lines in stretches]
+
+    def _pc_near(self, pc: int, line: int) -> int:
+        """Where a line of code starts, in the function that holds `pc`."""
+        name = self._names[bisect_right(self._first_lines, self.image.line_at(pc)) - 1]
+        return self.image.pc_of(self._code_lines[name][line])
+
     def _find(self, line: int) -> tuple[FunctionMap, int] | None:
         """The function that a line of the listing lies in, and which line of its code that is."""
         index = bisect_right(self._first_lines, line) - 1
@@ -108,6 +123,11 @@ class CompiledInfo(DebugInfo):
                 sites.insert(0, Site(source.function, source.fragment.location(origin.start, origin.end), start))
         row = Row(sites)
         instruction, origin = function.instruction(line), origins[-1]
+        if instruction is not None and instruction.op is Op.CALL:
+            callee = instruction.operands[0]
+            called = self._sources.get(callee.name) if isinstance(callee, FunctionAddress) else None
+            row.is_call = called is not None or not isinstance(callee, FunctionAddress)
+            row.callee = None if called is None else called.function
         if instruction is None or not is_first:
             return row
         row.starts_return = instruction.op is Op.RETURN and function.is_first_line(line)

@@ -50,6 +50,9 @@ class FunctionMap:
         self.starts: Final[dict[int, int]] = {}
         # Those of them where a loop of one statement goes round, which may be in the midst of that statement.
         self._rounds: Final[set[int]] = set()
+        self._labels: Final[dict[int, int]] = {
+            each.labels[0]: position for position, each in enumerate(self._instructions) if each.op is Op.LABEL
+        }
         self._find_starts()
 
     def origins(self, line: int) -> list[Origin]:
@@ -67,6 +70,30 @@ class FunctionMap:
 
     def is_last_line(self, line: int) -> bool:
         return self._position(line + 1) != self._position(line)
+
+    def next_starts(self, line: int) -> list[int]:
+        """The first of the `starts` on each path that leads on from the line's instruction of the IR."""
+        line_starts, found = self.storage.line_starts, []
+        pending, seen = self._successors(self._position(line)), set[int]()
+        while pending:
+            position = pending.pop()
+            if position not in seen:
+                seen.add(position)
+                if line_starts[position] in self.starts and self._position(line_starts[position]) == position:
+                    found.append(line_starts[position])
+                else:
+                    pending += self._successors(position)
+        return found
+
+    def assignments(self, register: str) -> list[range]:
+        """The lines of each instruction of the IR whose result goes to that register of the machine."""
+        line_starts, found = self.storage.line_starts, []
+        for position, instruction in enumerate(self._instructions):
+            result = instruction.result
+            home = None if result is None or result in self.storage.unkept else self.storage.homes.get(result)
+            if isinstance(home, InRegister) and home.name == register:
+                found.append(range(line_starts[position], line_starts[position + 1]))
+        return [lines for lines in found if lines]
 
     def home(self, binding: Binding) -> Storage:
         """Where a variable that a statement declares is kept from then on, if that is the same throughout."""
@@ -91,6 +118,13 @@ class FunctionMap:
     def _position(self, line: int) -> int:
         """The instruction that the line belongs to, or -1 for the prologue."""
         return bisect_right(self.storage.line_starts, line) - 1
+
+    def _successors(self, position: int) -> list[int]:
+        if position < 0:
+            return [0]
+        instruction = self._instructions[position]
+        jumps = [] if instruction.op is Op.LABEL else [self._labels[label] for label in instruction.labels]
+        return jumps if instruction.ends_flow() else [*jumps, position + 1]
 
     def _find_starts(self) -> None:
         """Finds the first line of each run of a statement's code. The optimiser may have made several runs of one."""

@@ -98,6 +98,9 @@ class Row:
         self.declares: Variable | None = None
         # Set, in code that is not optimised, on an instruction that makes an assignment to memory.
         self.target: Target | None = None
+        # Whether it is part of making a call, and the function, unless that is called through a pointer.
+        self.is_call = False
+        self.callee: Subprogram | None = None
 
 
 class DebugInfo:
@@ -159,6 +162,14 @@ class DebugInfo:
     def frame_size(self, pc: int) -> int:
         """How far from its base the frame of the function that holds `pc` may have values."""
         return 0
+
+    def next_statements(self, pc: int) -> list[int]:
+        """Where the next statement of the same function's code can start, as far as that is known."""
+        return []
+
+    def assignments(self, pc: int, register: str) -> list[range]:
+        """The stretches of code, in the function that holds `pc`, that each put a value of its own in the register."""
+        return []
 
     def line_text(self, location: Location) -> str:
         """The source line as it was when the program was built."""

@@ -1,0 +1,157 @@
+"""Moves backwards: by line, by instruction, to a breakpoint, and to the last write of a value."""
+
+from __future__ import annotations
+
+from typing import Final
+
+from cix.execution.debugger.frames import StackFrame, frame_at, stack_frames
+from cix.execution.debugger.moves import DebugError, Reason, Stopped
+from cix.execution.debugger.resuming import AtDepths, Goal, Resumer
+from cix.execution.debugger.stepping import Stepper
+from cix.execution.debugger.visibility import Visibility
+from cix.execution.debugger.watched import Watched
+from cix.execution.timeline import START, Timeline
+from cix.execution.values import Values
+from cix.source.problems import quoted
+from cix.source.steps import Steps
+from cix.targets.machine import RUNNING, Stop
+
+
+class _Write(AtDepths):
+    """What a search for a last write stops at: a write, or the call before which its variable did not exist."""
+
+    def __init__(self, values: Values, watched: Watched, depths: set[tuple[int, int]]) -> None:
+        super().__init__(values.machine, depths)
+        self._values: Final = values
+        self._watched: Final = watched
+
+    def accepts(self, stop: Stop) -> bool:
+        if not stop.writes:
+            return self.is_reached()
+        values, owner = self._values, self._watched.owner
+        if owner is not None:
+            # A prologue may leave the writing to a support routine.
+            top = stack_frames(values.machine, values.debug, 0, 1)[0]
+            pc = stop.writer_pc if values.machine.call_depth() == top.depth else top.frame.pc
+            if top.depth == owner.depth and _is_in_prologue(values, pc):
+                return False
+        return self._watched.is_written_by(stop, values)
+
+
+class Reverser:
+    """Each move may raise `Interrupted`, but for those to a last write, which pass the user's breakpoints by."""
+
+    def __init__(
+        self, timeline: Timeline, values: Values, visibility: Visibility, resumer: Resumer, stepper: Stepper
+    ) -> None:
+        self._timeline: Final = timeline
+        self._values: Final = values
+        self._machine: Final = values.machine
+        self._debug: Final = values.debug
+        self._visibility: Final = visibility
+        self._resumer: Final = resumer
+        self._stepper: Final = stepper
+
+    def to_breakpoint(self) -> Steps[Stopped]:
+        yield from self._resumer.backward(Goal(set()))
+        return (yield from self._to_start())
+
+    def by_line(self, top_site: int, enters: bool) -> Steps[Stopped]:
+        """Goes to where a line last began, in this call or in one outside it; or in any, if it `enters` calls."""
+        machine, visibility = self._machine, self._visibility
+        frame = visibility.frame(top_site)
+        if frame is not None and frame.depth == machine.call_depth() and machine.status == RUNNING:
+            # The line of an inlined call may begin at the same pc as its body.
+            site = visibility.line_starts(machine.pc, frame).get(machine.pc, 0)
+            if site > frame.site:
+                return Stopped(Reason.STEP, site=site)
+        if frame is None or enters:
+            starts: dict[int, int] = {}
+            for entry in visibility.entries(only_shown=True):
+                starts.update(visibility.line_starts(entry))
+            if (yield from self._resumer.backward(Goal(set(starts)))):
+                return Stopped(Reason.STEP, site=starts[machine.pc])
+            return (yield from self._to_start())
+        while frame is not None:
+            starts = visibility.line_starts(frame.frame.pc, frame)
+            depths = {(pc, frame.depth) for pc in starts} | self._call_of(frame.depth)
+            if not (yield from self._resumer.backward(AtDepths(machine, depths))):
+                break
+            if machine.call_depth() < frame.depth:
+                frame = visibility.frame(0)
+                is_on_top = frame is not None and frame.depth == machine.call_depth()
+                starts = visibility.line_starts(machine.pc, frame) if is_on_top else {}
+            if machine.pc in starts:
+                return Stopped(Reason.STEP, site=starts[machine.pc])
+        return (yield from self._to_start())
+
+    def by_instruction(self, enters: bool) -> Steps[Stopped]:
+        """Goes to the instruction that ran last. That is the whole of a call, unless it `enters` calls."""
+        machine, timeline, visibility = self._machine, self._timeline, self._visibility
+        top = stack_frames(machine, self._debug, 0, 1)[0]
+        enters = enters or visibility.is_support(top.frame.pc)
+        while timeline.step > 0:
+            yield from self._resumer.go_to(timeline.step - 1)
+            shown = stack_frames(machine, self._debug, 0, 1)[0].depth
+            depth = shown if enters else min(shown, top.depth)
+            if machine.call_depth() > depth:
+                yield from self._resumer.backward(AtDepths(machine, self._call_of(depth + 1)))
+            if not visibility.is_support(machine.pc) and self._debug.image.start_of(machine.pc) == machine.pc:
+                return Stopped(Reason.STEP)
+        return (yield from self._to_start())
+
+    def to_memory_write(self, watched: Watched, top_site: int) -> Steps[Stopped]:
+        owner = watched.owner
+        goal = _Write(self._values, watched, set() if owner is None else self._call_of(owner.depth))
+        return self._to_write(watched, goal, 0, top_site)
+
+    def to_register_write(self, name: str, register: str, frame: StackFrame, top_site: int) -> Steps[Stopped]:
+        """Debug information says which instructions give a variable's register its value. Raises `DebugError`."""
+        pc, variables = frame.frame.pc, self._debug.variables(frame.frame.pc, frame.site)
+        named = [each for each in variables if each.name == name.partition("$")[0]]
+        if not named:
+            raise DebugError(f"{quoted(name)} is a register, and only the writes of memory and of variables are found")
+        stretches = self._debug.assignments(pc, register)
+        watched = Watched(name, range(0), frame)
+        watched.owner, watched.is_parameter = frame, named[-1].is_parameter and frame.level == 0
+        depths = {(stretch.start, frame.depth) for stretch in stretches} | self._call_of(frame.depth)
+        # An assignment that has begun, but not ended, has written nothing yet.
+        has_begun = frame.depth < self._machine.call_depth() or self._machine.status != RUNNING
+        is_amid = any(pc in stretch and (has_begun or pc > stretch.start) for stretch in stretches)
+        return self._to_write(watched, _Write(self._values, watched, depths), 1 if is_amid else 0, top_site)
+
+    def _to_write(self, watched: Watched, goal: _Write, passed_over: int, top_site: int) -> Steps[Stopped]:
+        timeline, origin, name = self._timeline, self._timeline.step, quoted(watched.name)
+        timeline.set_breakpoints(goal.pcs)
+        timeline.set_watchpoints([watched.addresses])
+        for _ in range(passed_over):
+            yield from self._resumer.search(goal.accepts)
+        stop = yield from self._resumer.search(goal.accepts)
+        owner = watched.owner
+        is_at_call = owner is not None and self._machine.call_depth() < owner.depth
+        if stop.reason != START and not is_at_call:
+            return Stopped(Reason.LAST_WRITE, f"{name} is about to be written")
+        if is_at_call and watched.is_parameter and not self._visibility.is_support(self._machine.pc):
+            return Stopped(Reason.LAST_WRITE, f"{name} gets its value from this call")
+        yield from self._resumer.go_to(origin)
+        since = "the program started" if owner is None else f"{quoted(owner.name)} was called"
+        return Stopped(Reason.NO_WRITE, f"{name} has not been written since {since}", top_site)
+
+    def _to_start(self) -> Steps[Stopped]:
+        yield from self._resumer.go_to(0)
+        self._resumer.is_quiet = True
+        site = yield from self._stepper.to_first_line()
+        return Stopped(Reason.START, "this is the start of the run", site)
+
+    def _call_of(self, depth: int) -> set[tuple[int, int]]:
+        """The pc and the depth of the instruction that made the call at that depth, if one did."""
+        return {(frame_at(self._machine, depth - 1).pc, depth - 1)} if depth else set()
+
+
+def _is_in_prologue(values: Values, pc: int) -> bool:
+    """Whether the instruction comes before its function's first statement, and so only puts arguments in place."""
+    debug = values.debug
+    extent = debug.function_at(pc)
+    return extent is not None and not any(
+        debug.row(each).starts_statement for each in debug.instructions(extent) if each <= pc
+    )

@@ -3,6 +3,7 @@
 import pytest
 
 from cix.semantics.types import Layout
+from cix.workspace.settings import Settings
 from cix.workspace.workspace import Workspace
 from tests.support.features import FEATURES
 from tests.support.garbage import leaving_no_cycle
@@ -71,3 +72,24 @@ def test_a_closed_file_is_freed_with_what_only_it_included(tmp_path):
     workspace.tidy({one})
     assert sorted(workspace.files.documents) == [one, str(tmp_path / "shared.cix")]
     assert workspace.unit(two).link_names() == ["shared", "own"]
+
+
+def test_only_the_last_few_units_with_other_settings_are_kept():
+    project = Project("int n;")
+    workspace = project.workspace
+
+    def unit(number):
+        return workspace.unit_of_root(project.path, Settings(defines={f"D{number}": "1"}))
+
+    units = [unit(number) for number in range(20)]
+    assert unit(0) is units[0]
+    generation = workspace.generation
+    workspace.tidy({project.path})
+    assert workspace.generation > generation
+    assert [unit(number) is units[number] for number in (0, 1, 19)] == [True, False, True]
+
+
+def test_settings_can_undefine_what_the_source_or_a_lower_layer_defines():
+    project = Project("#define A\n#ifndef A\nint a;\n#endif\n#ifndef B\nint b;\n#endif", defines={"B": "1"})
+    assert project.unit.link_names() == []
+    assert project.workspace.unit(project.path, Settings(undefined=["A", "B"])).link_names() == ["a", "b"]

@@ -47,6 +47,8 @@ class Document:
         # Goes up whenever what was made of one of its chunks is outdated, by an edit in any file.
         self.revision = 0
         self.damage: Damage | None = None
+        # What others have made of the text. Each looks after its own entry, and keeps no reference to the document.
+        self.derived: Final[dict[object, object]] = {}
 
     def is_ascii(self) -> bool:
         """Says whether the text is all ASCII, so that a column is the same number in every encoding."""

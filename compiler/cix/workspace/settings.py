@@ -35,6 +35,7 @@ class Settings:
         optimize: bool | None = None,
         checked: bool | None = None,
         warnings: dict[str, str] | None = None,
+        undefined: list[str] | None = None,
     ) -> None:
         self.target = target
         self.defines: Final[dict[str, str]] = dict(defines or {})
@@ -44,16 +45,19 @@ class Settings:
         self.checked = checked
         # The level of a warning, by its code.
         self.warnings: Final[dict[str, str]] = dict(warnings or {})
+        # The macros that conditions take as undefined, though a layer below or the source defines them.
+        self.undefined: Final[list[str]] = sorted(undefined or [])
 
     def over(self, below: Settings) -> Settings:
         return Settings(
             self.target or below.target,
-            below.defines | self.defines,
+            {name: text for name, text in (below.defines | self.defines).items() if name not in self.undefined},
             list(dict.fromkeys(self.include_folders + below.include_folders)),
             self.hardware or below.hardware,
             below.optimize if self.optimize is None else self.optimize,
             below.checked if self.checked is None else self.checked,
             below.warnings | self.warnings,
+            self.undefined,
         )
 
     def equals(self, other: Settings) -> bool:
@@ -62,7 +66,7 @@ class Settings:
 
     def meaning(self) -> str:
         """Gives a key that is equal for settings under which a program means the same."""
-        return repr((self.target, self.defines, self.include_folders, self.hardware))
+        return repr((self.target, self.defines, self.undefined, self.include_folders, self.hardware))
 
 
 DEFAULTS: Final = Settings(target="ironarc", optimize=True, checked=False)

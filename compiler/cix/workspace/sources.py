@@ -40,7 +40,9 @@ class Update:
 
 
 class Sources:
-    def __init__(self, files: Files, root: Document, defines: dict[str, str], include_folders: list[str]) -> None:
+    def __init__(
+        self, files: Files, root: Document, defines: dict[str, str], include_folders: list[str], undefined: list[str]
+    ) -> None:
         self.root: Final = root
         # The files in the order of their first inclusion, each with the stretch that it starts in.
         self.documents: dict[Document, Stretch] = {}
@@ -52,6 +54,7 @@ class Sources:
             Macro(Token(NAME, name, 0, 0), lex(" " + text), "", None) for name, text in defines.items()
         ]
         self._include_folders: Final = include_folders
+        self._undefined: Final = undefined
         self._includes: list[Chunk] = []
         self._stretch_count = 0
         self._needs_walk = True
@@ -124,6 +127,7 @@ class Sources:
         self.parts.clear()
         self.documents, self.macros, self._includes, self._stretch_count = {}, MacroTable(), [], 0
         self.macros.spent_tokens = 0 if recounts else old_macros.spent_tokens
+        self.macros.denied.update(self._undefined)
         for macro in self._predefined:
             self.macros.change(macro.name, macro, None)
         inert_parts: list[Part] = []

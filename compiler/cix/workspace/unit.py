@@ -41,7 +41,7 @@ class Unit:
         self.settings: Final = settings
         self.platform: Final = PLATFORMS[str(settings.target)]
         defines = {self.platform.macro: "1"} | settings.defines
-        self.sources: Final = Sources(files, root, defines, settings.include_folders)
+        self.sources: Final = Sources(files, root, defines, settings.include_folders, settings.undefined)
         self.declarations: Final = Declarations(self.platform, hardware if self.platform.has_hardware_calls else {})
         self.analyses: Final = Analyses(self.declarations)
         # Counts the updates, so that others can tell whether what they made of the unit still holds.

@@ -21,6 +21,8 @@ from cix.workspace.unit import Unit
 
 # How many paths may be watched to no purpose, besides one for each that is needed.
 _SPARE_PATHS: Final = 200
+# How many units with other settings than the usual ones are kept between requests.
+_SPARE_UNITS: Final = 8
 
 
 class Workspace:
@@ -29,6 +31,8 @@ class Workspace:
         self.files: Final = Files()
         # Counts the edits that may have moved an untouched chunk's columns in UTF-8 or UTF-16, but not in code points.
         self.width_changes = 0
+        # Goes up whenever a document or a unit that was given out may have changed or been freed.
+        self.generation = 0
         self._settings = settings or Settings()
         self._projects: Final = Projects(self.files)
         self._graph: Final = IncludeGraph(self.files, self._include_folders)
@@ -55,6 +59,10 @@ class Workspace:
         units = [self.unit_of_root(root) for root in self._graph.roots(path)]
         return [unit for unit in units if unit.document(path) is not None] or [self.unit_of_root(path)]
 
+    def possible_roots(self, path: str) -> list[str]:
+        """The roots of the programs that include the file, if only in an inactive branch. Makes no unit."""
+        return self._graph.roots(path)
+
     def unit_of_root(self, path: str, settings: Settings | None = None) -> Unit:
         """The unit that starts at this file, whoever includes it. Raises `FileError`."""
         if settings is not None:
@@ -69,6 +77,8 @@ class Workspace:
             hardware, diagnostics = self._projects.hardware(chosen.hardware)
             diagnostics = self.settings_mistakes(path) + diagnostics
             unit = self._units[key] = Unit(self.files, self.files.document(path), chosen, hardware, diagnostics)
+        elif settings is not None:
+            self._units[key] = self._units.pop(key)  # The last to be used is the last to be freed.
         try:
             unit.refresh()
         except BaseException:
@@ -108,7 +118,9 @@ class Workspace:
 
     def set_known(self, paths: list[str]) -> bool:
         """The files, besides the open ones, among which a file's root is looked for. Gives whether they changed."""
-        return self._graph.set_known(set(paths))
+        has_changed = self._graph.set_known(set(paths))
+        self.generation += has_changed
+        return has_changed
 
     def open(self, path: str, text: str) -> Document:
         """Opens a file as Cix source, or replaces its text. From now on this text, and not the disk, is the file."""
@@ -182,8 +194,16 @@ class Workspace:
 
     def keep_only(self, roots: set[str]) -> None:
         """Frees the units of all other roots."""
-        for key in [key for key in self._units if key[0] not in roots]:
+        self._free([key for key in self._units if key[0] not in roots])
+
+    def free_spare_units(self) -> None:
+        """Frees all but the last few units that were made for other settings than the usual ones."""
+        self._free([key for key in self._units if key[1]][:-_SPARE_UNITS])
+
+    def _free(self, keys: list[tuple[str, str]]) -> None:
+        for key in keys:
             self._units.pop(key).close()
+            self.generation += 1
 
     def tidy(self, roots: set[str]) -> bool:
         """Frees all that these roots, which are up to date, do not need. If True, ask for their units again soon.
@@ -194,6 +214,7 @@ class Workspace:
         self.files.forget_previews()
         count = len(self._units)
         self.keep_only(roots)
+        self.free_spare_units()
         if self._needed_paths is None:
             self._needed_paths = self.files.watched_count()
         has_doubled = self.files.watched_count() > 2 * self._needed_paths + _SPARE_PATHS
@@ -212,8 +233,10 @@ class Workspace:
         used = {document.path for unit in self._units.values() for document in unit.sources.documents}
         for path in self.files.documents.keys() - used - self.files.open_sources():
             del self.files.documents[path]
+            self.generation += 1
 
     def _note_change(self, document: Document, change: Change) -> None:
+        self.generation += 1
         for unit in self._units.values():
             unit.sources.note_change(document, change)
         chunks = change.removed + change.added
@@ -223,6 +246,7 @@ class Workspace:
             self.width_changes += 1
 
     def _note_files_changed(self) -> None:
+        self.generation += 1
         for unit in self._units.values():
             unit.sources.note_files_changed()
         self.files.forget_includes()

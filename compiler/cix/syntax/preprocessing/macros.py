@@ -36,6 +36,8 @@ class MacroTable:
         # The tokens that large uses of macros have given. None is ever given back, so it may be too high.
         self.spent_tokens = 0
         self.history: Final[dict[str, list[tuple[int, Macro | None]]]] = {}
+        # The names that conditions take as undefined, so that the branches which a `#define` hides can be read.
+        self.denied: Final[set[str]] = set()
         self.names: Final = NameIndex()
         self.vocabulary: Final = Vocabulary()
         # Which chunk changed which name: two tables differ only in the names where these do.

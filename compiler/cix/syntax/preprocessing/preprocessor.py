@@ -54,7 +54,12 @@ class Expansion:
         # The names that were looked up inside macros' bodies.
         self.inner_names: Final[list[str]] = []
         self.inactive_spans: Final[list[tuple[int, int]]] = []
+        # Whether each condition that was evaluated held, by the offset of its directive.
+        self.outcomes: Final[dict[int, bool]] = {}
         self.include: Token | None = None
+
+    def is_inactive(self, offset: int) -> bool:
+        return any(start <= offset < end for start, end in self.inactive_spans)
 
     def tokens_of(self, chunk: Chunk) -> list[Token]:
         return chunk.tokens if self.substituted is None else self.substituted
@@ -160,6 +165,9 @@ class _Preprocessor:
     def lookup(self, name: str) -> Macro | None:
         return self.macros.lookup(name, self.start_time + self.tick)
 
+    def is_defined(self, name: str) -> bool:
+        return self.lookup(name) is not None and name not in self.macros.denied
+
     def expand(self, use: Token, macro: Macro) -> None:
         """Expands one use of a macro. Keeps its own stack, since macros can name one another to any depth."""
         self.result.macro_names.append((use, self.tick))
@@ -225,7 +233,8 @@ class _Preprocessor:
             holds = not operands or operands[0].text != "0"
         elif holds:
             name = self.only_name(directive, operands)
-            holds = name is None or (self.lookup(name.text) is not None) == (directive.text == "#ifdef")
+            holds = name is None or self.is_defined(name.text) == (directive.text == "#ifdef")
+            self.result.outcomes[directive.start] = holds
         self.result.conditional = Conditional(outer, self.chunk, directive, holds, self.depth, False)
 
     def continue_conditional(self, directive: Token, operands: list[Token]) -> None:

@@ -38,6 +38,25 @@ def test_the_readmes_program_and_commands(monkeypatch):
     assert [main(words[1:]) for words in commands if words[0] == "cix"] == [0, 0, 0]
 
 
+def without_values(report):
+    """Drops what depends on the optimiser or on the library's text: arguments, depths and places in the library."""
+    return re.sub(r"( \(\S+ times\))?, (last )?with .*|(?<=\.cix>):\d+:\d+", "", report)
+
+
+@pytest.mark.parametrize(
+    ("program", "session"),
+    list(zip(blocks("docs/memory-checks.md", "c"), blocks("docs/memory-checks.md", "console"), strict=True)),
+    ids=lambda text: text.split()[3] if text.startswith("$") else "",
+)
+def test_each_memory_error_reads_as_the_manual_shows(program, session, tmp_path, monkeypatch, capsys):
+    command, _, shown = session.partition("\n")
+    words = command.split()[2:]
+    monkeypatch.chdir(tmp_path)
+    Path(words[1]).write_text(program, encoding="utf-8")
+    assert main(words) == (70 if "run-time error" in shown else 0)
+    assert without_values(capsys.readouterr().err).endswith(without_values(shown))
+
+
 def test_the_example_settings_are_valid():
     [example] = blocks("docs/settings.md", "toml")
     settings, mistakes = read_settings(tomllib.loads(example), str(ROOT))

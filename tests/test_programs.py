@@ -24,12 +24,15 @@ def targets_of(text):
     return " ".join(stated(text, "// targets:")).split() or TARGETS
 
 
-@pytest.mark.parametrize("optimize", [False, True], ids=["O0", "O1"])
+@pytest.mark.parametrize(
+    ("optimize", "checked"), [(False, False), (True, False), (True, None)], ids=["O0", "O1", "memory-checks"]
+)
 @pytest.mark.parametrize(
     ("name", "target"), [(name, target) for name, text in PROGRAMS.items() for target in targets_of(text)]
 )
-def test_program(name, target, optimize):
+def test_program(name, target, optimize, checked):
     text = PROGRAMS[name]
-    outcome = run(text, target, optimize, stdin="".join(line + "\n" for line in stated(text, "// input:")))
+    outcome = run(text, target, optimize, checked, stdin="".join(line + "\n" for line in stated(text, "// input:")))
     assert outcome.values == stated(text, "//>")
     assert [str(outcome.exit_code)] == (stated(text, "// exit:") or ["0"])
+    assert outcome.findings == []

@@ -59,13 +59,17 @@ class Message:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`error` says why and where the program stopped, unless `status` is "halted"."""
+    """`error` says why and where the program stopped, unless `status` is "halted".
+
+    `warnings` are the memory checker's findings, such as leaks.
+    """
 
     status: str
     stdout: str
     exit_code: int
     steps: int
     error: str | None
+    warnings: tuple[str, ...] = field(default=(), compare=False)
 
 
 class CompileError(Exception):
@@ -105,7 +109,8 @@ def run(
         running.finish()
         failure = running.failure()
     error = None if failure is None else "\n".join([failure.cause, *failure.chain(str)])
-    return Outcome(running.status, console.output(), running.exit_code(), running.machine.steps, error)
+    warnings = tuple(finding.describe(str) for finding in running.findings())
+    return Outcome(running.status, console.output(), running.exit_code(), running.machine.steps, error, warnings)
 
 
 class _Session:

@@ -39,6 +39,15 @@ def test_run_exits_with_the_low_byte_of_the_result(cix):
     assert cix("run a.cix --target spu-double") == (3, "42.000000\n", "")
 
 
+def test_a_run_checks_memory_unless_a_flag_or_the_project_says_not_to(cix):
+    source = "int* p; int main() { p[40] = 5; return p[40]; }"
+    assert cix("run a.cix", a_cix=source)[0] == 70
+    assert cix("run a.cix --unchecked") == (5, "", "")
+    assert cix("build a.cix") == cix("build a.cix --unchecked") != cix("build a.cix --checked")
+    assert cix("run a.cix", cix_toml="checked = false") == (5, "", "")
+    assert cix("run a.cix --checked")[0] == 70
+
+
 def test_what_is_built_can_be_run(cix):
     assert cix("build a.cix -o a.iasm", a_cix=ANSWER) == (0, "", "")
     assert cix("build a.cix")[1] == Path("a.iasm").read_text(encoding="utf-8")

@@ -58,12 +58,12 @@ def stopped(target="ironarc", optimize=False, checked=False):
     return Stopped(built(PROGRAM % "", target, optimize, checked), stdin="1\n")
 
 
-@pytest.mark.parametrize("optimize", [False, True])
+@pytest.mark.parametrize(("optimize", "checked"), [(False, False), (True, False), (False, None)])
 @pytest.mark.parametrize("target", TARGETS)
-def test_an_expression_gives_what_the_program_prints(target, optimize):
+def test_an_expression_gives_what_the_program_prints(target, optimize, checked):
     listed = EVERYWHERE + ("" if target == "spu" else FLOATING)
     expressions = [each.strip() for each in listed.strip().replace("\n", ";").split(";")]
-    program = Stopped(built(PROGRAM % " ".join([f"@out({each});" for each in expressions]), target, optimize))
+    program = Stopped(built(PROGRAM % " ".join([f"@out({each});" for each in expressions]), target, optimize, checked))
     found = {}
     for each in expressions:
         try:

@@ -5,6 +5,7 @@ from functools import cache
 
 import pytest
 
+from cix.driver.executable import link
 from cix.execution.checkpoints import INTERVAL
 from cix.execution.recording import Recording
 from cix.execution.timeline import START, Timeline
@@ -12,7 +13,7 @@ from cix.source.steps import finish
 from cix.targets import catalog
 from cix.targets.machine import BREAKPOINT, BUDGET, FAULT, HALTED, INPUT_WANTED, WATCHPOINT
 from tests.support.machines import SlowConsole, assembled, compiled, visible_state
-from tests.support.programs import TARGETS
+from tests.support.programs import TARGETS, open_source
 from tests.support.random_programs import generate
 
 INPUT = "3 4\nnot a number\n5\né😀 and more\n6\n"
@@ -45,7 +46,27 @@ HAND_WRITTEN = {
     "spu-double asks the day": "again: | jf friday | push rax + 1 | pop rax | jmp again | friday: | push rax | out"
     " | call drop | drop: | pop rbx | push rax | push 40 | jb again | push -1 | sqrt",
 }
-PROGRAMS = [*HAND_WRITTEN, *[f"{target} {seed}" for target in TARGETS for seed in (1, 2)]]
+# Objects of every kind come and go, there is a finding on the way, and the memory checker stops it in the end.
+CHECKED = """
+#include <std/memory.cix>
+struct Node { Node* next; int row[2]; }
+int total; int* counter = &total;
+void add(int* to, int* from) { *to += *from; }
+void main() {
+    Node* list = 0; Node* stale;
+    for (int i = 0; i < 4; i++) {
+        Node* node = malloc(sizeof(Node));
+        node->next = list; list = node;
+        if (i == 2 && node->row[1]) i++;
+        int local = i;
+        add(node->row, &local); add(counter, (int*)(long)&local);
+        if (i % 2) { stale = list; list = list->next; free(stale); }
+        list = realloc(list, sizeof(Node) + i);
+    }
+    stale->next = 0;
+}"""
+CHECKED_RUNS = [f"{target} checked" for target in TARGETS]
+PROGRAMS = [*HAND_WRITTEN, *CHECKED_RUNS, *[f"{target} {seed}" for target in TARGETS for seed in (1, 2)]]
 
 
 @cache
@@ -53,6 +74,8 @@ def loader(name):
     target, _, seed = name.partition(" ")
     if name in HAND_WRITTEN:
         image = assembled(target, HAND_WRITTEN[name])
+    elif name in CHECKED_RUNS:
+        image = link(open_source(CHECKED, target, checked=None)).image
     else:
         image = compiled(target, generate(int(seed), has_64_bits=target == "ironarc").cix, optimize=seed == "1")
     return lambda console: catalog.load(image, console, None, STORAGE if target == "ironarc" else None)
@@ -98,6 +121,20 @@ def test_a_snapshot_holds_all_that_the_future_depends_on(name):
         for _, _, state in history[step : step + 5]:
             assert visible_state(machine, 1024) == state
             machine.run(1)
+
+
+@pytest.mark.parametrize("name", CHECKED_RUNS)
+def test_a_snapshot_holds_the_memory_checkers_state(name):
+    machine, snapshots = fresh(name, 0)[0], []
+    while machine.status == "running":
+        snapshots.append(machine.snapshot())
+        machine.run(97)
+    expected = visible_state(fresh(name, 2 * MOST_STEPS)[0])
+    assert machine.cause.startswith("use after free") and len(machine.checker.progress.findings) == 1
+    for snapshot in random.Random(name).choices(snapshots, k=10):
+        machine.restore(snapshot)
+        machine.run(2 * MOST_STEPS)
+        assert visible_state(machine) == expected
 
 
 @pytest.mark.parametrize("name", PROGRAMS)

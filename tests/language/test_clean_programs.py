@@ -47,7 +47,7 @@ def test_test_programs():
 
 
 def test_the_manuals_programs():
-    pages = [page for page in PAGES if page.name != "diagnostics.md"]
+    pages = [page for page in PAGES if page.name not in ("diagnostics.md", "memory-checks.md")]
     programs = [block for page in pages for block in blocks(page, "c")]
     assert programs
     assert [str(message) for text in programs for message in warnings("page.cix", text=text)] == []

@@ -79,6 +79,7 @@ async def test_running():
                 "exitCode": 3,
                 "steps": True,
                 "errors": [],
+                "warnings": [],
                 "frame": None,
             }
         starved = await editor.command("cix.run", uri=URI)
@@ -89,6 +90,18 @@ async def test_running():
         editor.open("untitled:loud", f'void main() {{ while (1) @out("{"x" * 5000}"); }}')
         loud = await editor.command("cix.run", uri="untitled:loud")
         assert (loud["status"], len(loud["stdout"])) == ("output_limit", 1 << 20)
+
+
+async def test_a_run_checks_memory_unless_told_not_to():
+    async with start_editor() as editor:
+        editor.open(URI, "#include <std/memory.cix>\nint main() {\n*(int*)malloc(8) = 1;\nreturn *(int*)@in(); }")
+        [error] = (await editor.command("cix.run", uri=URI, stdin="0\n"))["errors"]
+        assert error["message"].startswith("use of a null pointer") and error["range"]["start"]["line"] == 3
+        result = await editor.command("cix.runAndShow", uri=URI, stdin="100\n")
+        [warning] = result["warnings"]
+        assert warning["message"].startswith("leak") and warning["range"]["start"]["line"] == 2
+        result = await editor.command("cix.run", uri=URI, stdin="0\n", checked=False)
+        assert (result["status"], result["warnings"]) == ("halted", [])
 
 
 async def test_bad_arguments_are_refused_with_the_reason():

@@ -1,15 +1,18 @@
 """Compares what random programs print at -O0, at -O1 and, as C, from gcc.
 
+Each also runs with the memory checks, which must raise no alarm, and with a planted fault, which they must catch.
+
 For a long run: `python -m tests.support.differential TARGET FIRST_SEED COUNT`. A count of 1 also prints the program.
 """
 
+import re
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 from tests.support.programs import run
-from tests.support.random_programs import C_PRELUDE, generate
+from tests.support.random_programs import C_PRELUDE, generate, generate_with_fault
 
 _PROGRAMS_PER_GCC_CALL = 100
 _SEPARATOR = "next"
@@ -20,6 +23,27 @@ def disagreements(target, seeds):
     programs = {seed: generate(seed, has_64_bits=target == "ironarc") for seed in seeds}
     expected = _run_as_c(programs)
     return [f"seed {seed}: {line}" for seed in seeds for line in _compare(programs[seed].cix, target, expected[seed])]
+
+
+def memory_disagreements(target, seeds):
+    """A line for each false alarm of the memory checks, each change that they make, and each fault that they miss."""
+    return [f"seed {seed}: {line}" for seed in seeds for line in _compare_memory_checks(seed, target)]
+
+
+def _compare_memory_checks(seed, target):
+    has_64_bits = target == "ironarc"
+    faulty, line, cause = generate_with_fault(seed, has_64_bits)
+    sound = generate(seed, has_64_bits).cix
+    if not has_64_bits:  # A `long` that wraps is an error there, and an `int` is as wide.
+        sound, faulty = [re.sub(r"\blong\b", "int", source) for source in (sound, faulty)]
+    expected = run(sound, target).output
+    for optimize in (False, True):
+        outcome = run(sound, target, optimize, checked=None)
+        if (outcome.output, outcome.exit_code, outcome.findings) != (expected, 0, []):
+            yield f"-O{optimize:d} with memory checks gives {_ending(outcome)}, but without them {expected.split()}"
+        failure = run(faulty, target, optimize, checked=None).failure
+        if failure is None or failure.location.line != line or not failure.cause.startswith(cause):
+            yield f"-O{optimize:d} misses `{cause}` on line {line + 1}: {failure and failure.describe(str)}"
 
 
 def _compare(source, target, expected):
@@ -54,7 +78,7 @@ def main(target, first, count):
     failures = 0
     for start in range(first, first + count, _PROGRAMS_PER_GCC_CALL):
         end = min(start + _PROGRAMS_PER_GCC_CALL, first + count)
-        for line in disagreements(target, range(start, end)):
+        for line in disagreements(target, range(start, end)) + memory_disagreements(target, range(start, end)):
             failures += 1
             print(line)
         print(f"{end - first} programs on {target}: {failures} disagreements", file=sys.stderr, flush=True)

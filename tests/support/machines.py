@@ -33,6 +33,15 @@ def visible_state(machine, extent=8192):
         [(frame.pc, frame.base, frame.resume_pc) for frame in machine.frames()],
         (machine.registers(), machine.stack(), bytes(getattr(machine, "storage", b""))),
         (machine.read(0, extent), machine.read(machine.frames(1)[0].base - 256, 512), machine.read(top - 256, 256)),
+        machine.checker and _checker_state(machine.checker),
+    )
+
+
+def _checker_state(checker):
+    objects = [each for each in checker.pointers.table.slots if each.tag >= 0]
+    return (
+        [(each.tag, each.start, each.end, each.is_live, bytes(each.unwritten or b"")) for each in objects],
+        [finding.message for finding in checker.progress.findings],
     )
 
 

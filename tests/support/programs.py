@@ -1,7 +1,7 @@
 """Builds and runs Cix source text."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from cix.driver.executable import link
 from cix.driver.inputs import Inputs
@@ -23,6 +23,7 @@ class Outcome:
     exit_code: int
     steps: int
     failure: Failure | None
+    findings: list[Failure] = field(default_factory=list)
 
     @property
     def values(self):
@@ -42,11 +43,15 @@ def emit_text(text, kind, target="ironarc", optimize=True, checked=False, functi
 
 
 def run(text, target="ironarc", optimize=True, checked=False, stdin="", max_steps=20_000_000, memory=None):
-    """Raises `BuildError`, whose message lists the diagnostics, if the program has errors."""
+    """Raises `BuildError`, whose message lists the diagnostics, if the program has errors.
+
+    `checked` is the setting, so None checks memory alone, as `cix run` does.
+    """
     console = MemoryConsole(stdin)
     running = Run(link(open_source(text, target, optimize, checked)), console, max_steps, memory)
     running.finish()
-    return Outcome(console.output(), running.status, running.exit_code(), running.machine.steps, running.failure())
+    ending = (running.status, running.exit_code(), running.machine.steps)
+    return Outcome(console.output(), *ending, running.failure(), running.findings())
 
 
 def _plain(line):

@@ -24,6 +24,7 @@ _C_NAMES = {8: "char", 16: "short", 32: "int", 64: "long long"}
 _COMPARISONS = ["==", "!=", "<", "<=", ">", ">="]
 # Roughly how many statements a function may run.
 _MAX_COST = 250
+_FAULT = "// The fault."
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,14 @@ class Function:
 def generate(seed, has_64_bits=True):
     """The C defines `p<seed>_main` in place of `main`, so that many programs can share a file."""
     return _Generator(seed, has_64_bits).program()
+
+
+def generate_with_fault(seed, has_64_bits=True):
+    """Cix source with one bad access, which every run reaches; its line, from 0; and how its message starts."""
+    generator = _Generator(seed, has_64_bits)
+    generator.plants = True
+    source = generator.program().cix + "#include <std/memory.cix>\n"
+    return source, source[: source.index(_FAULT)].count("\n"), generator.fault
 
 
 def _declarator(name, type):
@@ -305,6 +314,9 @@ class _Generator(_Expressions):
         self.function = None
         # The statements that leave what is around the current one.
         self.exits = []
+        self.plants = False
+        self.fault = ""
+        self.helpers = []
 
     def program(self):
         items = [self.struct() for _ in range(self.random.randint(1, 2))]
@@ -313,7 +325,8 @@ class _Generator(_Expressions):
             items.append(both("{} = {};", _declarator(self.globals[-1].name, type), self.initializer(type, True)))
         items.append(both(f"int {self.prefix}fuel = 3;\n{{}} {self.prefix}sum;", self.uint.name))
         items += [self.definition() for _ in range(self.random.randint(2, 5))]
-        return joined("\n", [*items, self.main()])
+        main = self.main()
+        return joined("\n", [*items, *self.helpers, main])
 
     def name(self, kind):
         self.names += 1
@@ -357,10 +370,51 @@ class _Generator(_Expressions):
     def main(self):
         self.function, self.variables, self.cost = None, self.globals.copy(), 0
         body = [self.statement(3) for _ in range(self.random.randint(3, 7))]
+        body += [self.planted()] if self.plants else []
         body += [both("{};", self.call_of(both(function.name), function, 1)) for function in self.functions]
         body += [self.summing(variable) for variable in self.variables]
         body.append(self.printing(both(self.prefix + "sum")))
         return both("void {}() {{\n{}\n}}\n", Text("main", self.prefix + "main"), joined("\n", body))
+
+    def planted(self):
+        """A pointer that is bad in some way, passed through calls, stores and copies, and then followed."""
+        type, length = self.integer_type().name.cix, self.random.randint(1, 6)
+        outside = self.random.choice(
+            [-1, length, length, length + self.random.randrange(40), -self.random.randint(2, 9)]
+        )
+        inside, size = self.random.randrange(length), f"{length} * sizeof({type})"
+        self.helpers += [
+            Text(line, "")
+            for line in [
+                f"struct Holder {{ byte before; {type} row[{length}]; {type} after[50]; {type}* kept; }};",
+                f"{type} below[50]; {type} row[{length}]; {type} above[50]; Holder holder;",
+                f"{type}* same({type}* p, int n) {{ return n ? same(p + 1, n - 1) - 1 : p; }}",
+                f"{type}* escaped() {{ {type} gone[{length}]; return same(gone, 0); }}",
+                f"{type}* copied({type}* p) {{ Holder a; Holder b; a.kept = p; memory_copy(&b, &a, sizeof(a));"
+                " return b.kept; }",
+                f"{type}* stored({type}* p) {{ holder.kept = p; Holder copy = holder; return copy.kept; }}",
+            ]
+        ]
+        churn = f"for (int i = 0; i < {self.random.randrange(9)}; i++) free(malloc({size})); malloc({size});"
+        start, index, self.fault = self.random.choice(
+            [
+                ("p = row;", outside, "out of bounds"),
+                (f"{type} a[50]; {type} b[{length}]; {type} c[50]; p = a; p = c; p = b;", outside, "out of bounds"),
+                (f"malloc(64); p = malloc({size}); malloc(64);", outside, "out of bounds"),
+                ("p = holder.row;", outside, "out of bounds"),
+                ("Holder* h = malloc(sizeof(Holder)); p = h->row;", outside, "out of bounds"),
+                (f"p = malloc({size}); free(p); {churn}", inside, "use after free"),
+                (f"p = malloc({size}); realloc(p, 100 + {size}); {churn}", inside, "use after free"),
+                ("p = escaped();", inside, "dangling pointer"),
+                (f"for (;;) {{ {type} gone[{length}]; p = gone; break; }}", inside, "dangling pointer"),
+                ("p = 0;", self.random.randrange(3000), "use of a null pointer"),
+            ]
+        )
+        pointer = "p"
+        for _ in range(self.random.randrange(4)):
+            pointer = self.random.choice(["same({}, 0)", "same({}, 2)", "copied({})", "stored({})"]).format(pointer)
+        access = self.random.choice(["{} = 1;", "{}++;", type + " unused = {};"]).format(f"{pointer}[{index}]")
+        return Text(f"{{ {type}* p; {start}\n{access} {_FAULT}\n}}", "")
 
     def summing(self, variable=None):
         part = both("({}){}", self.uint.name, self.place(None, 0, False, variable and [variable])[0])

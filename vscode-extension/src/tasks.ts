@@ -54,10 +54,11 @@ function settingFlags(): string[] {
   const target = settings.get("target", "");
   const hardware = settings.get("hardware", "");
   const optimize = settings.get<number | null>("optimize", null);
+  const checked = settings.get<boolean | null>("checked", null);
   return [
     ...(target ? [`--target=${target}`] : []),
     ...(optimize === null ? [] : [`-O${Number(optimize)}`]),
-    ...(settings.get("checked") ? ["--checked"] : []),
+    ...(checked === null ? [] : [checked ? "--checked" : "--unchecked"]),
     ...(hardware ? [`--hardware=${resolve(hardware)}`] : []),
     ...settings.get<string[]>("include", []).map((folder) => `-I${resolve(folder)}`),
     ...defines.flatMap(([name, value]) => (value === false ? [] : `-D${name}=${value === true ? 1 : value}`)),

@@ -24,7 +24,13 @@ def add_input_options(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help=f"its ending says what it is: {', '.join(PROGRAM_ENDINGS)}")
     add_source_options(parser)
     parser.add_argument("-O", dest="level", choices=["0", "1"], help="whether to optimise (default: 1)")
-    parser.add_argument("--checked", action="store_true", help="stop at a bad index, a null pointer or an overflow")
+    checks = parser.add_mutually_exclusive_group()
+    checks.add_argument(
+        "--checked", action="store_true", default=None, help="compile in checks of indices, nulls and overflows"
+    )
+    checks.add_argument(
+        "--unchecked", action="store_false", dest="checked", default=None, help="no checks: run what `cix build` emits"
+    )
     parser.add_argument("--direct", action="store_true", help="assemble an .iasm file in direct mode")
     parser.add_argument(
         "--numbering",
@@ -78,7 +84,7 @@ def _open(arguments: Namespace, path: str, workspace: Workspace, language: str |
         raise UsageError("`--direct` is a mode of IronArc's assembler, so it needs an .iasm file")
     settings = settings_from(arguments)
     settings.optimize = None if arguments.level is None else arguments.level == "1"
-    settings.checked = arguments.checked or None
+    settings.checked = arguments.checked
     inputs = Inputs(workspace)
     inputs.documented_numbering = arguments.numbering == "documented"
     inputs.direct_mode = arguments.direct

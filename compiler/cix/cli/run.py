@@ -79,6 +79,8 @@ def _run(input: Input, arguments: Namespace, frames: FrameFolder | None) -> int:
     if is_cut_short:
         running.stop(INTERRUPTED, "what the program prints can no longer be delivered")
     sys.stdout.flush()
+    for finding in running.findings():
+        _show_failure(finding, running.executable, "run-time warning")
     failure = running.failure()
     if failure is not None and (writes_files or not is_cut_short):
         _show_failure(failure, running.executable)
@@ -109,12 +111,12 @@ def _dropped_writes() -> int:
     return sum(stream.dropped_writes for stream in (sys.stdout, sys.stderr) if isinstance(stream, Stream))
 
 
-def _show_failure(failure: Failure, executable: Executable) -> None:
+def _show_failure(failure: Failure, executable: Executable, kind: str = "run-time error") -> None:
     location, line_text = failure.location, executable.debug.line_text
     if location is None:
-        print(harmless(f"{display_path(executable.path)}: run-time error: {failure.cause}"), file=sys.stderr)
+        print(harmless(f"{display_path(executable.path)}: {kind}: {failure.cause}"), file=sys.stderr)
         return
-    sys.stderr.write(render_location(location, "run-time error", failure.cause, line_text, uses_color(sys.stderr)))
+    sys.stderr.write(render_location(location, kind, failure.cause, line_text, uses_color(sys.stderr)))
     for line in failure.chain(display_path):
         print("  " + harmless(line), file=sys.stderr)
 

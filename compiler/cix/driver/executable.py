@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.driver.building import Builder
+from cix.driver.check_plans import plan_checks
 from cix.driver.inputs import AssemblyInput, BinaryInput, ForeignInput, Input, SourceInput
 from cix.driver.source_map import SourceMap
 from cix.ir.instructions import Function, Global
@@ -37,7 +38,7 @@ def link(input: Input) -> Executable:
         image = catalog.assemble(input.platform, input.text, input.is_direct)
         return Executable(input.path, image, AssemblyInfo(image, input.path, input.text))
     has_exit_code = input.has_exit_code if isinstance(input, ForeignInput) else True
-    debug = _link_compiled(input.builder, follows_cix_input_rules=isinstance(input, SourceInput))
+    debug = _link_compiled(input.run_builder, follows_cix_input_rules=isinstance(input, SourceInput))
     return Executable(input.path, debug.image, debug, has_exit_code)
 
 
@@ -48,6 +49,8 @@ def _link_compiled(builder: Builder, follows_cix_input_rules: bool) -> DebugInfo
     listing = builder.link_items(items, source_map)
     reads = listing.reads() if follows_cix_input_rules else None
     image = catalog.assemble(program.platform, listing.text(), reads=reads)
+    if program.checks_memory:
+        image.plan = plan_checks(items, listing, image, source_map)
 
     compiled: dict[str, CompiledFunction] = {}
     sources: dict[str, Source] = {}
@@ -60,6 +63,7 @@ def _link_compiled(builder: Builder, follows_cix_input_rules: bool) -> DebugInfo
     texts = {path: program.text(path) for path in {source.fragment.path for source in sources.values()}}
 
     debug = CompiledInfo(image, listing, compiled, sources, texts)
+    debug.globals_size = sum([item.size for item in items if isinstance(item, Global)])
     debug.layouts.update(program.layouts())
     program.add_names(debug.names)
     debug.is_optimized = builder.optimizes

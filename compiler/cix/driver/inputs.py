@@ -26,7 +26,7 @@ _READERS: Final = {
     languages.TREE: "cix.driver.tree_files:read_tree_file",
     languages.BLOCK_IR: "cix.driver.tree_files:read_block_file",
 }
-_MAX_BUILDERS: Final = 8
+_MAX_BUILDERS: Final = 16
 
 
 class CompiledInput:
@@ -36,13 +36,16 @@ class CompiledInput:
         self.path: Final[str] = builder.program.path
         self.platform: Final[Platform] = builder.program.platform
         self.builder: Final = builder
+        # What builds it for a run, with any memory checks.
+        self.run_builder = builder
 
 
 class SourceInput(CompiledInput):
     """Cix source."""
 
-    def __init__(self, unit: Unit, builder: Builder) -> None:
+    def __init__(self, unit: Unit, builder: Builder, run_builder: Builder) -> None:
         super().__init__(builder)
+        self.run_builder = run_builder
         self.unit: Final = unit
 
 
@@ -85,7 +88,7 @@ class Inputs:
         self.documented_numbering = False
         # Whether IronArc's assembly is read in direct mode.
         self.direct_mode = False
-        self._builders: Final[dict[tuple[Unit, bool, bool], Builder]] = {}
+        self._builders: Final[dict[tuple[Unit, bool, bool, bool], Builder]] = {}
 
     def open(self, path: str, settings: Settings, language: str | None = None) -> Input:
         """Reads a file. Raises `UsageError`, `FileError`, `BuildError` for its settings, or `InputError`.
@@ -102,12 +105,13 @@ class Inputs:
         read: Callable[[Inputs, str, Settings], Input] = resolve_name(_READERS[language])
         return read(self, path, settings)
 
-    def builder_for(self, unit: Unit, settings: Settings | None = None) -> Builder:
+    def builder_for(self, unit: Unit, settings: Settings | None = None, is_for_run: bool = False) -> Builder:
         """The unit's builder at the level, and with the checks, that the settings choose."""
         chosen = self.chosen(unit.root, settings or Settings())
         optimizes, checked = chosen.optimize is True, chosen.checked is True
-        key = (unit, optimizes, checked)
-        builder = self._builders.pop(key, None) or Builder(UnitProgram(unit, checked), optimizes)
+        checks_memory = is_for_run and chosen.checked is not False
+        key = (unit, optimizes, checked, checks_memory)
+        builder = self._builders.pop(key, None) or Builder(UnitProgram(unit, checked, "", checks_memory), optimizes)
         self._builders[key] = builder
         if len(self._builders) > _MAX_BUILDERS:
             del self._builders[next(iter(self._builders))]
@@ -124,7 +128,7 @@ class Inputs:
 
 def read_source(inputs: Inputs, path: str, settings: Settings) -> Input:
     unit = inputs.workspace.unit(path, settings)
-    return SourceInput(unit, inputs.builder_for(unit, settings))
+    return SourceInput(unit, inputs.builder_for(unit, settings), inputs.builder_for(unit, settings, is_for_run=True))
 
 
 def read_spu_assembly(inputs: Inputs, path: str, settings: Settings) -> Input:

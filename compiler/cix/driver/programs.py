@@ -21,7 +21,7 @@ from cix.source.locations import Location
 from cix.targets.catalog import support_folder
 from cix.targets.debug.info import Subprogram
 from cix.targets.debug.names import Declared, Names
-from cix.workspace.files import LIBRARY, Files
+from cix.workspace.files import LIBRARY, STANDARD_LIBRARY, Files
 from cix.workspace.settings import Settings
 from cix.workspace.unit import Unit
 
@@ -36,6 +36,8 @@ class Program:
         self.platform: Final = platform
         # The function that the machine starts with.
         self.entry: Final = entry
+        # Whether its code has memory checks, which only our emulators can run.
+        self.checks_memory = False
 
     @abstractmethod
     def names(self) -> list[str]:
@@ -97,9 +99,10 @@ class Program:
 class UnitProgram(Program):
     """Lowers a unit's items as they are asked for, and again when they have changed."""
 
-    def __init__(self, unit: Unit, checked: bool, prefix: str = "") -> None:
+    def __init__(self, unit: Unit, checked: bool, prefix: str = "", checks_memory: bool = False) -> None:
         super().__init__(unit.root, unit.platform)
         self.unit: Final = unit
+        self.checks_memory = checks_memory
         self._checked: Final = checked
         self._prefix: Final = prefix
         self._lowered: Final[dict[str, tuple[Definitions, Module]]] = {}
@@ -168,7 +171,9 @@ class UnitProgram(Program):
         cached = self._lowered.get(definitions.link_name)
         if cached is not None and cached[0] is definitions:
             return cached[1]
-        module = lower(definitions, self.platform, self._checked, self._prefix)
+        owner = self.unit.owner(definitions.link_name) if self.checks_memory else None
+        is_library = owner is not None and owner.part.document.path.startswith(STANDARD_LIBRARY)
+        module = lower(definitions, self.platform, self._checked, self._prefix, self.checks_memory, is_library)
         self._lowered[definitions.link_name] = (definitions, module)
         for name, function in module.functions.items():
             if function.origin.owner != name:

@@ -7,9 +7,11 @@ from typing import Final
 
 from cix.execution.values import Values
 from cix.source.locations import Location
+from cix.source.problems import counted
+from cix.targets.checking.wording import Note
 from cix.targets.debug.info import Author, DebugInfo, Site
 from cix.targets.machine import Frame, Machine
-from cix.workspace.files import portable_name
+from cix.workspace.files import STANDARD_LIBRARY, portable_name
 
 # A longer chain loses its middle.
 _INNERMOST_SHOWN: Final = 12
@@ -30,9 +32,8 @@ class Call:
         self.omitted_after = 0
 
     def describe(self, show_path: Callable[[str], str]) -> str:
-        location, title = self.location, self.function.title
-        path = portable_name(location.path, "") if self.function.author is Author.LIBRARY else show_path(location.path)
-        text = f"{title}{' at ' if title else ''}{path}:{location.line + 1}:{location.column + 1}"
+        title = self.function.title
+        text = f"{title}{' at ' if title else ''}{_place(self.location, show_path)}"
         if self.count > 1:
             text += f" ({self.count:,} times)"
         if self.arguments:
@@ -47,15 +48,30 @@ class Failure:
         self.calls: Final = calls
         # The innermost location in the user's own code, which a report leads with.
         self.location: Final = location
+        self.notes: Final[list[Note]] = []
+
+    def describe(self, show_path: Callable[[str], str]) -> str:
+        """The location and the cause, and the `chain` on further lines."""
+        where = "" if self.location is None else f"{_place(self.location, show_path)}: "
+        return "\n".join([where + self.cause, *self.chain(show_path)])
 
     def chain(self, show_path: Callable[[str], str]) -> list[str]:
-        """A line of text for each call. `show_path` names the user's files."""
+        """A line of text for each call, and then for each note. `show_path` names the user's files."""
         lines: list[str] = []
         for call in self.calls:
             lines.append(f"{'called from' if lines else 'in'} {call.describe(show_path)}")
             if call.omitted_after:
                 lines.append(f"... {call.omitted_after:,} more calls ...")
+        for note in self.notes:
+            lines.append(
+                f"note: {note.text}{'' if note.location is None else ' at ' + _place(note.location, show_path)}"
+            )
         return lines
+
+
+def _place(location: Location, show_path: Callable[[str], str]) -> str:
+    path = portable_name(location.path, "") if location.path.startswith(STANDARD_LIBRARY) else show_path(location.path)
+    return f"{path}:{location.line + 1}:{location.column + 1}"
 
 
 def backtrace(cause: str, machine: Machine, debug: DebugInfo) -> Failure:
@@ -80,4 +96,25 @@ def backtrace(cause: str, machine: Machine, debug: DebugInfo) -> Failure:
         frame, index = frames[call]
         parameters = [variable for variable in debug.variables(frame.pc, index) if variable.is_parameter]
         call.arguments = [f"{each.name} = {values.show(each, frame) or _GONE}" for each in parameters]
-    return Failure(cause, calls, own[0].location if own else None)
+    failure = Failure(cause, calls, own[0].location if own else None)
+    violation = None if machine.checker is None else machine.checker.progress.violation
+    if violation is not None:
+        failure.notes.extend(violation.notes)
+    elif cause.startswith("stack overflow") and debug.globals_size is not None:
+        platform = debug.image.platform
+        advice = "give the machine more with `--memory`"
+        if not platform.is_byte_addressed:
+            advice = "on this target, compiled code uses no more with a larger `--memory`"
+        taken = counted(debug.globals_size, platform.size_unit)
+        failure.notes.append(Note(f"the globals take {taken} of the memory; {advice}"))
+    return failure
+
+
+def findings(machine: Machine, debug: DebugInfo) -> list[Failure]:
+    """The memory checker's findings, which stop nothing: leaks, and decisions on what was never written."""
+    found: list[Failure] = []
+    for report in [] if machine.checker is None else machine.checker.progress.findings:
+        sites = [site for pc in report.pcs for site in debug.row(pc).sites if site.function.author is Author.USER]
+        found.append(Failure(report.message, [], report.location or (sites[0].location if sites else None)))
+        found[-1].notes.extend(report.notes)
+    return found

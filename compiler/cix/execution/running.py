@@ -6,7 +6,7 @@ from typing import Final
 
 from cix.driver.errors import UsageError
 from cix.driver.executable import Executable
-from cix.execution.backtraces import Failure, backtrace
+from cix.execution.backtraces import Failure, backtrace, findings
 from cix.semantics.platform import Platform
 from cix.source.errors import InputError
 from cix.source.problems import quoted
@@ -77,6 +77,10 @@ class Run:
         else:
             cause = self._stop_cause or fault_cause(self.machine, debug, self._console.line)
         return backtrace(cause, self.machine, debug)
+
+    def findings(self) -> list[Failure]:
+        """The mistakes that did not stop the program."""
+        return findings(self.machine, self.executable.debug)
 
     def report(self) -> dict[str, object]:
         return {"status": self.status, "steps": self.machine.steps, **self.machine.details()}

@@ -6,7 +6,7 @@ import math
 import struct
 from typing import Final
 
-from cix.semantics.types import VOID_POINTER, ArrayType, FloatingType, IntegerType, ScalarType, Type
+from cix.semantics.types import VOID_POINTER, ArrayType, FloatingType, IntegerType, PointerType, ScalarType, Type
 from cix.targets.debug.info import DebugInfo, Variable
 from cix.targets.machine import Frame, Machine, Memory
 from cix.targets.storage import AtAddress, Indirect, InFrame, InRegister, Known, Storage
@@ -60,10 +60,13 @@ class Values:
         return None if pointer is None else int(pointer)
 
     def read(self, address: int, type: ScalarType) -> int | float:
-        return decoded(self.machine.read(address, self.size_of(type)), type)
+        return self.bare(decoded(self.machine.read(address, self.size_of(type)), type), type)
 
     def encoded(self, number: int | float, type: ScalarType) -> Memory:
-        """The bytes, or the cell, that hold a scalar."""
+        """The bytes, or the cell, that hold a scalar. To the memory checker, such a pointer is made from an integer."""
+        checker = self.machine.checker
+        if checker is not None and isinstance(type, PointerType) and 0 < number < int(checker.pointers.half):
+            number = checker.pointers.from_integer(int(number))
         if not self._platform.is_byte_addressed:
             return [float(number)]
         if isinstance(type, FloatingType):
@@ -107,6 +110,11 @@ class Values:
 
     def scalar(self, storage: Storage, type: ScalarType, frame: Frame) -> int | float | None:
         """Reads a scalar in that frame, or gives None if it is gone."""
+        number = self.held(storage, type, frame)
+        return None if number is None else self.bare(number, type)
+
+    def held(self, storage: Storage, type: ScalarType, frame: Frame) -> int | float | None:
+        """Reads a scalar as the machine holds it: in a run that checks memory, a pointer has its tag."""
         if isinstance(storage, Known):
             return storage.value
         if isinstance(storage, InRegister):
@@ -117,7 +125,14 @@ class Values:
                 return decoded([float(content)], type)
             return decoded(int(content).to_bytes(8, "little")[: self.size_of(type)], type)
         address = self.address(storage, frame)
-        return None if address is None else self.read(address, type)
+        return None if address is None else decoded(self.machine.read(address, self.size_of(type)), type)
+
+    def bare(self, number: int | float, type: Type) -> int | float:
+        """A scalar without the tag that a pointer has in a run that checks memory."""
+        checker = self.machine.checker
+        if checker is None or not isinstance(type, PointerType) or not 0 < number < 1 << 63:
+            return number
+        return checker.pointers.address(int(number))
 
 
 def decoded(content: Memory, type: ScalarType) -> int | float:

@@ -11,6 +11,7 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
+from cix.ir.memory_checks import Check
 from cix.ir.statements import Binding, Statement
 from cix.ir.values import Register, Slot, Value
 from cix.semantics.symbols import Variable
@@ -57,6 +58,7 @@ class Op(Enum):
     CALL = "call"  # Calls `a` with the other operands. It has a result exactly when the callee returns one.
     RETURN = "return"  # With `a`, if the function has a result.
     TRAP = "trap"  # Stops the program with an error, whose cause is `text`.
+    CHECK = "check"  # Has the emulator's memory checker do `check`. Only a build that is made for running has it.
 
     HARDWARE = "hardware"  # Calls `text`, a `Device::Method`, with the operands in declared order.
     OUT = "out"  # Prints the number `a` and a line break.
@@ -177,6 +179,7 @@ class Instruction:
         self.relation = relation
         self.amount = amount
         self.text = text
+        self.check: Check | None = None
         # What the optimiser proved about an integer instruction. A code generator may use it, or ignore it.
         # No operand is negative or has its top bit set, so signed and unsigned code agree.
         self.is_nonnegative = False
@@ -191,9 +194,11 @@ class Instruction:
     def copy(self) -> Instruction:
         """Forgets what was proved, since that holds only where the original stands."""
         operands = self.operands.copy()
-        return Instruction(
+        copy = Instruction(
             self.op, self.result, operands, self.origin, self.labels, self.relation, self.amount, self.text
         )
+        copy.check = self.check
+        return copy
 
 
 class InlinedCall:
@@ -277,6 +282,7 @@ class Global:
         self.address: Final = address
         # The top-level variable of the source that it is, if any.
         self.variable: Variable | None = None
+        self.is_literal = False
 
 
 class Module:

@@ -76,6 +76,8 @@ def _action(instruction: Instruction) -> str:
         return f"call {operands[0]}({', '.join(operands[1:])})"
     if op is Op.HARDWARE:
         return f"hardware {instruction.text}({', '.join(operands)})"
+    if instruction.check is not None:
+        return f"check {instruction.check.kind.value}({', '.join(operands)})"
     if op is Op.TRAP:
         operands.append(quoted_bytes(instruction.text.encode()))
     if op is Op.COPY_BLOCK or op is Op.ZERO_BLOCK:

@@ -108,6 +108,7 @@ SIGNATURES: Final = {
     Op.CALL: _Signature(_ANY, [_ADDRESS], rest=_ANY),
     Op.RETURN: _Signature(None, [], rest=_ANY),
     Op.TRAP: _Signature(None, []),
+    Op.CHECK: _Signature(_INTEGER, [], rest=_INTEGER),
     Op.HARDWARE: _Signature(_ANY, [], rest=_ANY),
     Op.OUT: _Signature(None, [_ANY]),
     Op.OUT_STRING: _Signature(None, [_ADDRESS]),
@@ -116,7 +117,7 @@ SIGNATURES: Final = {
     Op.SHOW: _Signature(None, []),
     Op.FPS: _Signature(None, [_I32]),
 }
-_MAY_LACK_RESULT: Final = frozenset([Op.CALL, Op.HARDWARE])
+_MAY_LACK_RESULT: Final = frozenset([Op.CALL, Op.HARDWARE, Op.CHECK])
 _NEAR_RELATIONS: Final = frozenset([relation for relation in Relation if relation.value.startswith("~")])
 _WITH_MORE_RULES: Final = frozenset(
     [Op.COMPARE, Op.BRANCH, Op.SWITCH, Op.RETURN, Op.COPY_BLOCK, Op.ZERO_BLOCK, Op.TRAP, Op.HARDWARE]

@@ -170,7 +170,7 @@ def _layout(context: Context, item: tree.Struct) -> Layout:
         if node.type is not written:
             written, base = node.type, value_type(context, node.type, "a member")
         type = declared_type(context, node, base)
-        member = Member(item.name.text, name.text, type, size, context.size_of(type))
+        member = Member(item.name.text, name.text, type, size, context.size_of(type), node is item.members[-1])
         context.record(name, member, DECLARES)
         first = names.setdefault(name.text, name)
         if members.setdefault(name.text, member) is member:

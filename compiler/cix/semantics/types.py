@@ -104,12 +104,13 @@ def widened(type: NumberType) -> NumberType:
 
 
 class Member:
-    def __init__(self, owner: str, name: str, type: Type, offset: int, size: int) -> None:
+    def __init__(self, owner: str, name: str, type: Type, offset: int, size: int, is_last: bool) -> None:
         self.owner: Final = owner
         self.name: Final = name
         self.type: Final = type
         self.offset: Final = offset
         self.size: Final = size
+        self.is_last: Final = is_last
 
     def __eq__(self, other: object) -> bool:
         return (

@@ -6,6 +6,7 @@ from bisect import bisect_left, bisect_right
 from typing import Final
 
 from cix.semantics.platform import Platform
+from cix.targets.checking.plan import CheckPlan
 
 
 class Image:
@@ -27,6 +28,12 @@ class Image:
         self.names: Final = {pc: name for name, pc in labels.items()}
         # The lines that read a number by Cix's rules, and whether each wants an int. See `Listing.reads`.
         self.reads: Final[dict[int, bool]] = {}
+        # Set in a build that checks memory.
+        self.plan: CheckPlan | None = None
+
+    def read_only(self) -> list[tuple[int, int]]:
+        """The start and the end of each part of the memory that a compiled program must not write."""
+        return []
 
     def line_at(self, pc: int) -> int:
         """The line of the instruction that holds `pc`, or -1."""

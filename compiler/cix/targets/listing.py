@@ -7,6 +7,7 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from cix.ir.instructions import Origin
+from cix.ir.memory_checks import Check
 
 
 @mypyc_attr(acyclic=True)
@@ -17,6 +18,8 @@ class Line:
         self.text: Final = text
         self.origin: Final = origin
         self.trap: Final = trap
+        # What our emulator runs in place of the instruction.
+        self.check: Check | None = None
 
 
 @mypyc_attr(acyclic=True)

@@ -14,6 +14,9 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from cix.source.interrupts import allow_interrupts
+from cix.targets.checking.audit import settle
+from cix.targets.checking.checker import Checker, CheckerState
+from cix.targets.checking.wording import Violation
 from cix.targets.image import Image
 from cix.targets.pages import NO_PAGES, Pages
 from cix.targets.watchpoints import Watchpoints
@@ -135,11 +138,12 @@ class Snapshot:
         self.steps: Final = steps
         self.last_pc: Final = last_pc
         self.state: Final = state
+        self.checker: CheckerState | None = None
 
     def size_beyond(self, other: Snapshot | None) -> int:
         """About how many bytes keeping this snapshot takes, where `other` is kept anyway."""
         theirs = [] if other is None else other.state.memories
-        size = self.state.size
+        size = self.state.size + (0 if self.checker is None else self.checker.size)
         for index, pages in enumerate(self.state.memories):
             size += pages.size_beyond(theirs[index] if index < len(theirs) else NO_PAGES)
         return size
@@ -158,6 +162,7 @@ class Machine:
         self.watchpoints: Final = Watchpoints()
         # The instruction that hit a watchpoint or, on IronArc, that ended the program.
         self.last_pc = 0
+        self.checker: Final = None if image.plan is None else Checker(image.plan, image.platform)
 
     def run(self, steps: int, seconds: float | None = None) -> Stop:
         """Runs until something stops the program, for that many more steps at most, and for about that long at most.
@@ -173,6 +178,10 @@ class Machine:
                 self.execute(min(_SLICE, end - self.steps))
             except InputWanted:
                 return Stop(INPUT_WANTED, [])
+            checker = self.checker
+            if checker is not None and checker.due is not None:
+                due, checker.due = checker.due, None
+                settle(checker, due, self)
             allow_interrupts()
             at_breakpoint = self.is_at_breakpoint()
             if at_breakpoint or self.watchpoints.hits:
@@ -185,6 +194,12 @@ class Machine:
         else:
             reason = HALTED if self.status == HALTED else FAULT
         return Stop(reason, writes, self.last_pc if writes else -1, at_breakpoint)
+
+    def fail(self, violation: Violation) -> None:
+        """Stops at a failed memory check, with everything as it was before that instruction."""
+        assert self.checker is not None
+        self.status, self.cause = FAULT, violation.report.message
+        self.checker.progress.violation = violation.report
 
     def steps_begun(self) -> int:
         """The `steps`, and one more if a fault has cut short an instruction that they do not count."""
@@ -206,13 +221,18 @@ class Machine:
 
     def snapshot(self) -> Snapshot:
         """Saves the machine, at a cost that goes by its stacks and by the pages written since the last snapshot."""
-        return Snapshot(self.status, self.cause, self.steps, self.last_pc, self.save_state())
+        snapshot = Snapshot(self.status, self.cause, self.steps, self.last_pc, self.save_state())
+        if self.checker is not None:
+            snapshot.checker = self.checker.save()
+        return snapshot
 
     def restore(self, snapshot: Snapshot) -> None:
         """Goes to a snapshot of this machine, or of another with the same image, memory size and storage."""
         self.status, self.cause = snapshot.status, snapshot.cause
         self.steps, self.last_pc = snapshot.steps, snapshot.last_pc
         self.restore_state(snapshot.state)
+        if self.checker is not None and snapshot.checker is not None:
+            self.checker.restore(snapshot.checker)
 
     @abstractmethod
     def result(self) -> int:

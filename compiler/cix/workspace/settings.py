@@ -69,7 +69,7 @@ class Settings:
         return repr((self.target, self.defines, self.undefined, self.include_folders, self.hardware))
 
 
-DEFAULTS: Final = Settings(target="ironarc", optimize=True, checked=False)
+DEFAULTS: Final = Settings(target="ironarc", optimize=True)
 
 
 def read_settings(table: dict[str, object], folder: str) -> tuple[Settings, list[tuple[str, str]]]:

@@ -16,13 +16,14 @@ from cix.execution.debugger.evaluation.sandbox import Copy, Sandbox
 from cix.execution.debugger.memory import MemoryView
 from cix.execution.debugger.scopes import Scope, scopes_of
 from cix.execution.debugger.variables import Moment, Value
+from cix.execution.pointees import knows, pointee
 from cix.execution.timeline import Timeline
 from cix.execution.values import Values, decoded
 from cix.semantics import typed
 from cix.semantics.types import VOID_POINTER, ArrayType, PointerType, ScalarType, StructType
 from cix.source.problems import quoted
 from cix.targets.debug.info import DebugInfo, Subprogram
-from cix.targets.machine import Console, Frame, Machine
+from cix.targets.machine import Console, Frame, Machine, Memory
 from cix.targets.storage import AtAddress, InRegister, Known
 
 
@@ -105,24 +106,34 @@ class Inspector:
         """Tries an expression on a copy, and then makes all of its assignments, or none."""
         copy = self.sandbox.copy()
         value, changes = expression.run_on(copy, frame)
-        for change in changes:
-            self._refuse_dangling(change, copy)
-        for change in changes:
+        for change in [self._carried_over(change, copy) for change in changes]:
             if isinstance(change.storage, InRegister):
                 self._timeline.set_register(change.storage.name, change.register_content(), frame)
             else:
                 self._timeline.write(change.storage.address, change.content)
         return value, len(changes) > 0
 
-    def _refuse_dangling(self, change: Change, copy: Copy) -> None:
-        """Keeps pointers to what only the copy has out of the program."""
-        size = len(change.content)
-        for part in self.values.parts("", change.type, 0, size, size):
+    def _carried_over(self, change: Change, copy: Copy) -> Change:
+        """The change as the program can take it. Pointers to what only the copy has are refused."""
+        values, content = self.values, change.content
+        for part in values.parts("", change.type, 0, len(content), len(content)):
             if isinstance(part.type, PointerType):
-                content = change.content[part.offset : part.offset + self.values.size_of(part.type)]
-                address = int(decoded(content, part.type))
-                if any(address in reserved for reserved in copy.reserved):
+                pointer = decoded(content[part.offset : part.offset + values.size_of(part.type)], part.type)
+                address = int(copy.values().bare(pointer, part.type))
+                there = pointee(copy.values().machine, pointer)
+                is_new = there is not None and not knows(values.machine, int(pointer))
+                if any(address in reserved for reserved in copy.reserved) or (is_new and there and there.is_block):
                     raise EvaluationError("the program cannot be given a pointer to what only this expression has made")
+                if is_new:  # A global, whose tag the program has yet to choose.
+                    content = _spliced(content, part.offset, values.encoded(address, part.type))
+        return Change(change.storage, change.type, content)
+
+
+def _spliced(content: Memory, offset: int, piece: Memory) -> Memory:
+    if isinstance(content, bytes):
+        assert isinstance(piece, bytes)
+        return content[:offset] + piece + content[offset + len(piece) :]
+    return [*content[:offset], *piece, *content[offset + len(piece) :]]
 
 
 def _why_fixed(value: Value) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from cix.execution.pointees import pointee
 from cix.execution.values import Values
 from cix.semantics.types import (
     BYTE,
@@ -61,10 +62,10 @@ class Value:
         # What evaluates to it in its frame. Empty if nothing does.
         self.expression: Final = expression
         self.is_const = False
+        held = values.held(storage, type, frame) if isinstance(type, ScalarType) else None
         # None for a struct, an array, or a scalar that is gone.
-        self.number: Final[int | float | None] = (
-            values.scalar(storage, type, frame) if isinstance(type, ScalarType) else None
-        )
+        self.number: Final[int | float | None] = None if held is None else values.bare(held, type)
+        self._pointee: Final = pointee(values.machine, held) if held and isinstance(type, PointerType) else None
 
     @property
     def text(self) -> str:
@@ -155,8 +156,12 @@ class Value:
             return type if isinstance(self.storage, AtAddress) else None
         if not isinstance(type, PointerType) or not self.number or type.pointee == VOID:
             return None
-        if not values.holds(int(self.number), values.size_of(type.pointee)):
+        size, known = values.size_of(type.pointee), self._pointee
+        if not values.holds(int(self.number), size) or (known is not None and known.trouble):
             return None
+        room = known.room if known is not None and known.is_block and known.is_at_start else 0
+        if 0 < size < room and room % size == 0:
+            return ArrayType(type.pointee, room // size)
         length = self._string_length()
         return ArrayType(BYTE, _LENGTH_SIZE + length) if length else type.pointee
 
@@ -195,10 +200,14 @@ class Value:
             if function is None:
                 return f"{text} (no function)"
             return function.name if function.title == f"`{function.name}`" else function.title
+        if self._pointee is not None and self._pointee.trouble:
+            return f"{text} ({self._pointee.trouble})"
         if not values.holds(int(number), 1):
             return f"{text} (outside the memory)"
         length = self._string_length()
-        return text if length is None else f"{text} {self._quoted(length)}"
+        if length is not None:
+            return f"{text} {self._quoted(length)}"
+        return f"{text} ({self.indexed_count:,} elements)" if self.indexed_count else text
 
     def _string_length(self) -> int | None:
         """The length that a `byte*` or an array of bytes starts with, if it has room for a string so long."""
@@ -208,7 +217,7 @@ class Value:
         if isinstance(type, ArrayType) and type.element == BYTE:
             least, room = 1, type.length
         elif type == STRING and self.number:
-            least, room = 0, values.machine.memory_size() - address
+            least, room = 0, values.machine.memory_size() - address if self._pointee is None else self._pointee.room
         else:
             return None
         length = int(values.read(address, UINT))

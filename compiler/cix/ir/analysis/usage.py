@@ -59,7 +59,8 @@ def bulk_of(value: Value) -> int:
 def only_computes(instruction: Instruction) -> bool:
     """Whether the result depends on nothing but the operands and, for a load, memory."""
     op = instruction.op
-    return instruction.result is not None and op is not Op.CALL and op is not Op.HARDWARE and op is not Op.IN
+    has_effect = op is Op.CALL or op is Op.HARDWARE or op is Op.IN or op is Op.CHECK
+    return instruction.result is not None and not has_effect
 
 
 def is_harmless(instruction: Instruction, platform: Platform) -> bool:

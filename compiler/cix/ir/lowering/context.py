@@ -32,10 +32,20 @@ _UNSIGNED: Final = {8: U8, 16: U16, 32: U32, 64: U64}
 
 
 class Context:
-    def __init__(self, definitions: Definitions, platform: Platform, checked: bool, prefix: str) -> None:
+    def __init__(
+        self,
+        definitions: Definitions,
+        platform: Platform,
+        checked: bool,
+        prefix: str,
+        checks_memory: bool,
+        is_library: bool,
+    ) -> None:
         self.definitions: Final = definitions
         self.platform: Final = platform
         self.checked: Final = checked
+        self.checks_memory: Final = checks_memory
+        self.is_library: Final = is_library
         self.prefix: Final = prefix
         self.pointer: Final[IntegerType] = BYTE_POINTER if platform.is_byte_addressed else CELL_POINTER
         self.module: Final = Module()

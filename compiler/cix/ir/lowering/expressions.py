@@ -10,11 +10,13 @@ from cix.ir.lowering import checks
 from cix.ir.lowering.context import Context
 from cix.ir.lowering.emitter import Emitter
 from cix.ir.lowering.frame import Frame, Lvalue
+from cix.ir.lowering.memory import MemoryChecks
 from cix.ir.lowering.operators import Operators
+from cix.ir.memory_checks import Kind
 from cix.ir.values import I32, Constant, Register, StringAddress, Value, number, zero
 from cix.semantics import typed
 from cix.semantics.shortening import shortened
-from cix.semantics.types import VOID, ArrayType, NumberType, StructType, Type
+from cix.semantics.types import VOID, ArrayType, NumberType, PointerType, StructType, Type
 
 _INTRINSICS: Final = {
     "@out": Op.OUT,
@@ -36,12 +38,13 @@ _NOTHING: Final = _FALSE
 
 
 class Expressions:
-    def __init__(self, context: Context, code: Emitter, frame: Frame) -> None:
+    def __init__(self, context: Context, code: Emitter, frame: Frame, memory: MemoryChecks | None) -> None:
         self._context: Final = context
         self._code: Final = code
         self._owner: Final = code.function.name
         self._frame: Final = frame
-        self._operators: Final = Operators(context, code)
+        self._operators: Final = Operators(context, code, memory)
+        self._memory: Final = memory
         # A cell is as wide as an `int` anyway, and a check for overflow must see the whole result.
         self._shortens: Final = context.platform.is_byte_addressed and not context.checked
 
@@ -52,7 +55,10 @@ class Expressions:
         """The result may be a variable's own register: see `Emitter.as_it_was`."""
         constant = node.constant
         if constant is not None:
-            return number(self._context.value_type(node.type), constant)
+            known = number(self._context.value_type(node.type), constant)
+            if self._memory is not None and constant != 0 and isinstance(node.type, PointerType):
+                return self._memory.from_integer(known, self.origin(node))
+            return known
         node = (shortened(node) if self._shortens else node).variant()
         if isinstance(node, (typed.VariableName, typed.Element, typed.MemberAccess, typed.Dereference)):
             return self._read(self._lvalue(node), node)
@@ -65,7 +71,7 @@ class Expressions:
         if isinstance(node, typed.Call):
             return self._call(node, self._destination(node.type), self.origin(node))
         if isinstance(node, typed.AddressOf):
-            lvalue = self._lvalue(node.lvalue, is_accessed=isinstance(node.lvalue.type, ArrayType))
+            lvalue = self._lvalue(node.lvalue, is_accessed=isinstance(node.lvalue.type, ArrayType), escapes=True)
             return self._code.add_offset(lvalue.base, lvalue.offset, self.origin(node))
         if isinstance(node, typed.CompoundAssignment):
             return self._compound_assignment(node)
@@ -80,7 +86,8 @@ class Expressions:
         if isinstance(node, typed.Intrinsic):
             return self._intrinsic(node)
         if isinstance(node, typed.String):
-            return StringAddress(node.content)
+            string = StringAddress(node.content)
+            return string if self._memory is None else self._memory.literal(string, self.origin(node))
         if isinstance(node, typed.FunctionName):
             return self._context.function_address(node.function)
         if isinstance(node, typed.Trap):
@@ -104,6 +111,11 @@ class Expressions:
         if self._context.checked and not isinstance(node, typed.AddressOf):
             checks.check_pointer(self._code, pointer, self.origin(node))
         return pointer
+
+    def string(self, node: typed.Expression) -> Value:
+        """The address of a string that is about to be read."""
+        pointer = self.pointer(node)
+        return pointer if self._memory is None else self._memory.string(pointer, self.origin(node))
 
     def struct_into(self, node: typed.Expression, destination: Value, assignment: Origin | None = None) -> None:
         """Puts a struct at an address. Nothing is written until all is evaluated, so `node` may read what is there."""
@@ -134,6 +146,7 @@ class Expressions:
         ):
             relation = relations.BY_OPERATOR[node.steps[-1].operator]
             left, right = self._operands(self._binary(node, len(node.steps) - 1), node.steps[-1], origin)
+            left, right = self._operators.comparable(node.steps[-1], left, right, origin)
         else:
             relation, left = Relation.NOT_EQUAL, self.value(node)
             right = zero(left.type)
@@ -152,50 +165,74 @@ class Expressions:
 
     # Lvalues.
 
-    def _lvalue(self, node: typed.Expression, is_accessed: bool = True) -> Lvalue:
-        """`&*p` and `&a[n]` access nothing, so `p` may be null and `n` may be the array's length."""
-        if isinstance(node, typed.VariableName):
-            return self._frame.lvalue_of(node.variable)
-        if isinstance(node, typed.MemberAccess):
-            struct = self._lvalue(node.struct)
-            return Lvalue(struct.base, struct.offset + node.member.offset)
-        if isinstance(node, typed.Element):
-            return self._element(node, is_accessed)
-        if isinstance(node, typed.Dereference):
-            return Lvalue(self.pointer(node.pointer) if is_accessed else self.value(node.pointer))
-        return Lvalue(self.value(node))
+    def _lvalue(self, node: typed.Expression, is_accessed: bool = True, escapes: bool = False) -> Lvalue:
+        """`&*p` and `&a[n]` access nothing, so `p` may be null and `n` may be the array's length.
 
-    def _element(self, node: typed.Element, is_accessed: bool) -> Lvalue:
+        If its address `escapes` as a value, that is tagged for the memory checker.
+        """
+        tagger = self._memory if escapes else None
+        if isinstance(node, typed.VariableName):
+            variable = self._frame.lvalue_of(node.variable)
+            return variable if tagger is None else Lvalue(tagger.variable(node, variable.base))
+        if isinstance(node, typed.MemberAccess):
+            struct = self._lvalue(node.struct, escapes=escapes)
+            offset = struct.offset + node.member.offset
+            if tagger is not None and isinstance(node.type, ArrayType):
+                return Lvalue(tagger.member(node, self._code.add_offset(struct.base, offset, self.origin(node))))
+            return Lvalue(struct.base, offset, followed=None if struct.followed is None else node)
+        if isinstance(node, typed.Element):
+            return self._element(node, is_accessed, escapes)
+        if isinstance(node, typed.Dereference):
+            pointer = self.pointer(node.pointer) if is_accessed else self.value(node.pointer)
+            return Lvalue(pointer, followed=None if self._memory is None else node)
+        temporary = self.value(node)
+        return Lvalue(temporary if tagger is None else tagger.from_integer(temporary, self.origin(node)))
+
+    def _element(self, node: typed.Element, is_accessed: bool, escapes: bool) -> Lvalue:
         origin = self.origin(node)
         pointer = node.pointer
         array = pointer.lvalue if isinstance(pointer, typed.AddressOf) else None
+        if self._memory is not None and array is not None and not isinstance(array.type, ArrayType):
+            array = None
         if array is not None:
-            start = self._lvalue(array)
+            start = self._lvalue(array, escapes=escapes)
         else:
             start = Lvalue(self.pointer(pointer) if is_accessed else self.value(pointer))
+        is_followed = self._memory is not None and (array is None or start.followed is not None)
+        followed = node if is_followed else None
         mark = self._code.mark()
         index = self.value(node.index)
         base = self._code.as_it_was(start.base, mark, origin)
         if self._context.checked and array is not None and isinstance(array.type, ArrayType):
             length = array.type.length
             checks.check_index(self._code, index, length - 1 if is_accessed else length, length, origin)
+        if self._memory is not None and array is not None and not escapes:
+            index = self._memory.index(node, array, index)
         distance = self._operators.near_distance(index, node.scale)
         if distance is not None:
-            return Lvalue(base, start.offset + distance)
-        return Lvalue(self._operators.move_pointer(Op.ADD, base, index, node.scale, origin), start.offset)
+            return Lvalue(base, start.offset + distance, followed=followed)
+        moved = self._operators.move_pointer(Op.ADD, base, index, node.scale, origin)
+        return Lvalue(moved, start.offset, followed=followed)
+
+    def _accessed(self, kind: Kind, lvalue: Lvalue) -> Lvalue:
+        return lvalue if self._memory is None else self._memory.access(kind, lvalue)
 
     def _read(self, lvalue: Lvalue, node: typed.Expression) -> Value:
         if lvalue.register is not None:
             return lvalue.register
+        lvalue = self._accessed(Kind.READ, lvalue)
         type = self._context.result_type(node.type)
         if type is None:
             return self._code.add_offset(lvalue.base, lvalue.offset, self.origin(node))
-        return self._code.load(type, lvalue.base, lvalue.offset, self.origin(node))
+        loaded = self._code.load(type, lvalue.base, lvalue.offset, self.origin(node))
+        return loaded if self._memory is None else self._memory.loaded(node, loaded)
 
-    def _lvalue_as_it_was(self, lvalue: Lvalue, mark: int, origin: Origin) -> Lvalue:
+    def _lvalue_as_it_was(self, lvalue: Lvalue, mark: int, origin: Origin, kind: Kind = Kind.WRITE) -> Lvalue:
+        """Prepares a write to what `lvalue` was at `mark`."""
         if lvalue.register is not None:
             return lvalue
-        return Lvalue(self._code.as_it_was(lvalue.base, mark, origin), lvalue.offset)
+        base = self._code.as_it_was(lvalue.base, mark, origin)
+        return self._accessed(kind, Lvalue(base, lvalue.offset, followed=lvalue.followed))
 
     def _destination(self, type: Type) -> Value | None:
         return self._frame.temporary(type) if isinstance(type, StructType) else None
@@ -211,6 +248,14 @@ class Expressions:
     def _assignment(self, node: typed.Assignment) -> Value:
         origin = self._assigning(node, node.target)
         lvalue = self._lvalue(node.target)
+        if isinstance(node.type, StructType) and lvalue.followed is not None:
+            # The check follows the value, since a call in that may free the target.
+            mark = self._code.mark()
+            source = self.value(node.value)
+            lvalue = self._lvalue_as_it_was(lvalue, mark, origin)
+            address = self._code.add_offset(lvalue.base, lvalue.offset, origin)
+            self._code.copy_block(address, source, self._context.size_of(node.type), origin)
+            return address
         if isinstance(node.type, StructType):
             address = self._code.add_offset(lvalue.base, lvalue.offset, origin)
             if isinstance(address, Register) and address.name:
@@ -224,9 +269,11 @@ class Expressions:
     def _compound_assignment(self, node: typed.CompoundAssignment) -> Value:
         origin = self._assigning(node, node.target)
         step = node.step
+        kind = Kind.UPDATE if step.operator in ("+", "-", "*") else Kind.WRITE
         lvalue = self._lvalue(node.target)
+        reached = self._accessed(kind, lvalue)
         mark = self._code.mark()
-        old = self._read(lvalue, node.target)
+        old = self._read(reached, node.target)
         if step.operator == "&&" or step.operator == "||":
             decisive, decided = step.operator == "||", self._code.function.new_label()
             self._code.branch(Relation.NOT_EQUAL if decisive else Relation.EQUAL, old, zero(old.type), decided, origin)
@@ -236,11 +283,15 @@ class Expressions:
             left, right = self._operands(old, step, origin)
             new = self._operators.binary(step, left, right, origin)
         new = self._code.convert(new, old.type, origin)
-        return self.write(self._lvalue_as_it_was(lvalue, mark, origin), new, origin)
+        # A call may have freed the target, which is then checked again.
+        has_call = lvalue.followed is not None and any(
+            each.op is Op.CALL for each in self._code.function.instructions[mark:]
+        )
+        return self.write(self._lvalue_as_it_was(lvalue if has_call else reached, mark, origin, kind), new, origin)
 
     def _increment(self, node: typed.Increment, wants_old_value: bool) -> Value:
         origin = self._assigning(node, node.target)
-        lvalue = self._lvalue(node.target)
+        lvalue = self._accessed(Kind.UPDATE, self._lvalue(node.target))
         old = self._read(lvalue, node.target)
         mark = self._code.mark()
         op = Op.ADD if node.amount > 0 else Op.SUBTRACT
@@ -254,7 +305,10 @@ class Expressions:
         if node.type == VOID:
             self.effect(node.operand)
             return _NOTHING
-        return self._code.convert(self.value(node.operand), self._context.value_type(node.type), self.origin(node))
+        value = self.value(node.operand)
+        if self._memory is not None:
+            return self._memory.convert(value, node.operand.type, node.type, self.origin(node))
+        return self._code.convert(value, self._context.value_type(node.type), self.origin(node))
 
     def _binary(self, node: typed.Binary, step_count: int) -> Value:
         value = self.value(node.first)
@@ -338,6 +392,8 @@ class Expressions:
         operands = self._arguments([callee, *node.arguments], origin)
         if self._context.checked:
             checks.check_pointer(self._code, operands[0], origin)
+        if self._memory is not None:
+            operands[0] = self._memory.callee(node, operands[0])
         if destination is not None:
             operands.insert(1, destination)
         self._code.emit(Instruction(Op.CALL, result, operands, origin))

@@ -10,14 +10,21 @@ from cix.ir.instructions import Function
 from cix.ir.lowering.context import Context
 from cix.ir.values import Register, SlotAddress, Value
 from cix.semantics.symbols import Global, Local, Variable
+from cix.semantics.typed import Expression
 from cix.semantics.types import ScalarType, Type
 
 
 @mypyc_attr(acyclic=True)
 class Lvalue:
-    """Something that can be assigned: the memory at `base` plus `offset`, or else the register `base` itself."""
+    """Something that can be assigned: the memory at `base` plus `offset`, or else the register `base` itself.
 
-    def __init__(self, base: Value, offset: int = 0, in_memory: bool = True) -> None:
+    If `base` is a tagged pointer, which the memory checker has yet to see, `followed` is the expression.
+    """
+
+    def __init__(
+        self, base: Value, offset: int = 0, in_memory: bool = True, followed: Expression | None = None
+    ) -> None:
+        self.followed: Final = followed
         self.base: Final = base
         self.offset: Final = offset
         self.register: Final[Register | None] = base if isinstance(base, Register) and not in_memory else None

@@ -11,12 +11,20 @@ from cix.semantics.platform import Platform
 from cix.semantics.statics import StaticValue, static_values
 
 
-def lower(definitions: typed.Definitions, platform: Platform, checked: bool = False, prefix: str = "") -> Module:
+def lower(
+    definitions: typed.Definitions,
+    platform: Platform,
+    checked: bool = False,
+    prefix: str = "",
+    checks_memory: bool = False,
+    is_library: bool = False,
+) -> Module:
     """`checked` adds run-time checks, and `prefix` goes before every link name. The item must have no errors.
 
+    `checks_memory` adds the checks that only our emulators can run, which know parts of the standard library.
     The module also gets a wrapper for each hardware function whose address the item takes.
     """
-    context = Context(definitions, platform, checked, prefix)
+    context = Context(definitions, platform, checked, prefix, checks_memory, is_library)
     for function in definitions.functions:
         lowered = lower_function(context, function)
         context.module.functions[lowered.name] = lowered
@@ -51,4 +59,5 @@ def _static_value(context: Context, part: StaticValue, origin: Origin) -> Value:
     name, content = f"{origin.owner}.string.{part.offset}", len(base).to_bytes(4, "little") + base
     values: list[tuple[int, Value]] = [(offset, Constant(U8, byte)) for offset, byte in enumerate(content)]
     context.module.globals[name] = Global(name, len(content), values, origin)
+    context.module.globals[name].is_literal = True
     return GlobalAddress(context.pointer, name, int(part.number))

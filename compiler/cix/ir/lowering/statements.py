@@ -9,6 +9,7 @@ from cix.ir.lowering.context import Context
 from cix.ir.lowering.emitter import Emitter
 from cix.ir.lowering.expressions import Expressions
 from cix.ir.lowering.frame import Frame, Lvalue
+from cix.ir.lowering.memory import MemoryChecks
 from cix.ir.statements import Binding, Statement
 from cix.ir.values import U8, U16, U32, U64, Constant, Register, StringAddress, Value, zero
 from cix.semantics import typed
@@ -22,17 +23,19 @@ def lower_function(context: Context, definition: typed.FunctionDefinition) -> Fu
     result_type = context.result_type(definition.function.signature.result)
     name = context.prefix + definition.function.link_name
     function = Function(name, result_type, Origin(name, definition.start, definition.end))
-    _Statements(context, function).lower(definition)
+    _Statements(context, function, definition).lower(definition)
     return function
 
 
 class _Statements:
-    def __init__(self, context: Context, function: Function) -> None:
+    def __init__(self, context: Context, function: Function, definition: typed.FunctionDefinition) -> None:
         self._context: Final = context
         self._function: Final = function
         self._code: Final = Emitter(function)
         self._frame: Final = Frame(context, function)
-        self._expressions: Final = Expressions(context, self._code, self._frame)
+        memory = MemoryChecks(context, self._code, self._frame, definition) if context.checks_memory else None
+        self._memory: Final = memory
+        self._expressions: Final = Expressions(context, self._code, self._frame, memory)
         self._result_address: Register | None = None
         self._break_labels: Final[list[int]] = []
         self._continue_labels: Final[list[int]] = []
@@ -51,13 +54,17 @@ class _Statements:
             function.parameters.append(self._parameter(parameter))
             self._bind(parameter)
         function.scope = self._scope
+        if self._memory is not None:
+            self._memory.enter(definition.parameters)
         # The body's variables are still in scope at its closing brace.
         for statement in definition.body.statements:
             self._statement(statement)
         results: list[Value] = [] if function.result_type is None else [zero(function.result_type)]
         start, end = max(definition.start, definition.end - 1), definition.end
         closing_brace = Origin(function.name, start, end, Statement(start, end, self._scope))
-        self._code.emit(Instruction(Op.RETURN, None, results, closing_brace))
+        self._leave(results, closing_brace)
+        if self._memory is not None:
+            self._memory.finish()
         self._clear_skippable_locals()
 
     def _parameter(self, parameter: Local) -> Register:
@@ -97,17 +104,21 @@ class _Statements:
             declaring.declares = self._scope
             return
         elif isinstance(node, typed.Block):
+            self._open_block()
             for statement in node.statements:
                 self._statement(statement)
+            self._close_block(node)
         elif isinstance(node, typed.If):
             self._if(node)
         elif isinstance(node, typed.Return):
             self._begin(node)
             self._return(node)
         elif isinstance(node, typed.For):
+            self._open_block()
             if node.initializer is not None:
                 self._statement(node.initializer)
             self._loop(node, node.condition, node.body, node.iterator)
+            self._close_block(node)
         elif isinstance(node, typed.While):
             self._loop(node, node.condition, node.body, None)
         elif isinstance(node, typed.DoWhile):
@@ -115,14 +126,15 @@ class _Statements:
         elif isinstance(node, typed.Switch):
             self._switch(node)
         elif isinstance(node, typed.Break):
-            self._code.jump(self._break_labels[-1], self._begin(node))
+            self._jump_out(self._break_labels[-1], node)
         elif isinstance(node, typed.Continue):
-            self._code.jump(self._continue_labels[-1], self._begin(node))
+            self._jump_out(self._continue_labels[-1], node)
         elif isinstance(node, typed.Goto):
-            self._code.jump(self._named_label(node.label), self._begin(node))
+            self._jump_out(self._named_label(node.label), node)
         elif isinstance(node, typed.Label):
             self._skippable_count = len(self._declared)
             self._code.define_entry(self._named_label(node.name), self._origin(node))
+            self._note_target(self._named_label(node.name))
         elif isinstance(node, typed.DeclarationList):
             for declaration in node.declarations:
                 self._statement(declaration)
@@ -140,6 +152,35 @@ class _Statements:
         """Emits a jump that joins two statements, and is listed under the source line of `near`."""
         statement = Statement(near.start, near.end, self._scope, is_implicit=True)
         self._code.jump(label, Origin(near.owner, near.start, near.end, statement))
+
+    # The ends of scopes, which matter only to the memory checker.
+
+    def _open_block(self) -> None:
+        if self._memory is not None:
+            self._memory.open_block()
+
+    def _close_block(self, node: typed.Node) -> None:
+        if self._memory is not None:
+            start = max(node.start, node.end - 1)
+            statement = Statement(start, node.end, self._scope, is_implicit=True)
+            self._memory.close_block(Origin(self._function.name, start, node.end, statement))
+
+    def _note_target(self, label: int) -> None:
+        if self._memory is not None:
+            self._memory.note_target(label)
+
+    def _jump_out(self, label: int, node: typed.Statement) -> None:
+        origin = self._begin(node)
+        if self._memory is not None:
+            self._memory.leave_blocks(0, origin, label)
+        self._code.jump(label, origin)
+
+    def _leave(self, results: list[Value], origin: Origin) -> None:
+        if self._memory is not None:
+            results = self._memory.leave(results, self._scope, origin)
+        self._code.emit(Instruction(Op.RETURN, None, results, origin))
+
+    # Names.
 
     def _bind(self, local: Local) -> None:
         lvalue = self._frame.lvalue_of(local)
@@ -160,6 +201,8 @@ class _Statements:
         if local.link_name is not None:
             return
         self._declared.append(local)
+        if self._memory is not None:
+            self._memory.declare(local)
         origin = self._origin(node)
         initializer = node.initializer
         if initializer is None or node.names_itself or self._size_given(initializer) < local.size:
@@ -203,7 +246,7 @@ class _Statements:
             self._expressions.struct_into(node.value, self._result_address, result)
         elif node.value is not None:
             results.append(self._expressions.value(node.value))
-        self._code.emit(Instruction(Op.RETURN, None, results, self._origin(node)))
+        self._leave(results, self._origin(node))
 
     def _if(self, node: typed.If) -> None:
         end, scope = self._function.new_label(), self._scope
@@ -258,6 +301,8 @@ class _Statements:
     def _loop_body(self, body: typed.Statement, end: int, next_origin: Origin) -> None:
         self._break_labels.append(end)
         self._continue_labels.append(self._function.new_label())
+        self._note_target(end)
+        self._note_target(self._continue_labels[-1])
         scope = self._scope
         self._statement(body)
         self._scope = scope
@@ -275,16 +320,19 @@ class _Statements:
             operands = [self._expressions.value(value) for value in [node.subject, *labels]]
             self._code.emit(Instruction(Op.SWITCH, None, operands, origin, [default, *targets]))
         else:
-            subject = self._expressions.pointer(node.subject)
+            subject = self._expressions.string(node.subject)
             for label, target in zip(labels, targets, strict=True):
                 assert isinstance(label, typed.String)
                 self._jump_if_text(subject, label.content, target, origin)
             self._code.jump(default, origin)
         self._break_labels.append(end)
+        self._note_target(end)
         for case, entry in zip(node.cases, entries, strict=True):
             self._code.define_label(entry, self._origin(case))
+            self._open_block()
             for statement in case.body:
                 self._statement(statement)
+            self._close_block(case)
             self._scope = scope
         self._code.define_label(self._break_labels.pop(), self._code.last_origin())
 

@@ -41,7 +41,9 @@ def fold(instruction: Instruction, values: KnownValues) -> Instruction | None:
 
 
 def decided(comparison: Instruction, holds: bool) -> Instruction | None:
-    """What is left of a BRANCH or a COMPARE whose outcome is known."""
+    """What is left of a BRANCH or a COMPARE whose outcome is known, or of a CHECK of an index that holds."""
+    if comparison.op is Op.CHECK:
+        return _copy(comparison, comparison.operands[0])
     if comparison.op is Op.COMPARE:
         return _copy(comparison, Constant(I32, 1 if holds else 0))
     return Instruction(Op.JUMP, None, [], comparison.origin, comparison.labels) if holds else None

@@ -14,6 +14,7 @@ from cix.ir.analysis import intervals
 from cix.ir.analysis.cfg import Block, Graph, ScopedFacts
 from cix.ir.analysis.intervals import Interval
 from cix.ir.instructions import Function, Instruction, Op, Relation
+from cix.ir.memory_checks import Check, Kind
 from cix.ir.passes.folding import decided
 from cix.ir.values import BYTE_POINTER, CELL_POINTER, I8, I16, I32, I64, U8, U16, U32, U64, Constant, Register, Value
 from cix.semantics.types import IntegerType
@@ -160,6 +161,9 @@ class _Analysis:
     def _visit(self, position: int) -> None:
         instruction = self._instructions[position]
         op, result, operands = instruction.op, instruction.result, instruction.operands
+        if instruction.check is not None:
+            self._visit_check(position, instruction, instruction.check)
+            return
         exact = _TRUTH if op is Op.COMPARE else None
         is_arithmetic = op is Op.BRANCH or (result is not None and op is not Op.CALL and op is not Op.LOAD)
         if is_arithmetic and op is not Op.HARDWARE and operands and isinstance(operands[0].type, IntegerType):
@@ -176,6 +180,18 @@ class _Analysis:
             fits = exact is not None and _whole(result).contains(exact)
             instruction.never_wraps = fits and op is not Op.COPY and op is not Op.COMPARE
             self._facts.set(result, exact if fits else None)
+
+    def _visit_check(self, position: int, instruction: Instruction, check: Check) -> None:
+        """Finds the memory checks of indices that cannot fail."""
+        result = instruction.result
+        if result is None:
+            return
+        passed: Interval | None = None
+        if check.kind is Kind.INDEX and check.length > 0:
+            index, passed = self._interval(instruction.operands[0]), Interval(0, check.length - 1)
+            if passed.contains(index):
+                self.outcomes[position], passed = True, index
+        self._facts.set(result, passed)
 
     def _interval(self, value: Value) -> Interval:
         if isinstance(value, Constant):

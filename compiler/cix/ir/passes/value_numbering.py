@@ -74,7 +74,7 @@ class _Numbering:
             return self._load(instruction, result)
         if result is not None and only_computes(instruction):
             return self._computation(instruction, result)
-        if not instruction.labels:
+        if not instruction.labels and op is not Op.CHECK:
             self._forget_memory()
         if op is Op.STORE:
             value = instruction.operands[1]

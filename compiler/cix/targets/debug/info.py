@@ -115,6 +115,8 @@ class DebugInfo:
         self.layouts: Final[dict[str, Layout]] = {}
         self.names: Final = Names()
         self.is_optimized = False
+        # How much memory all the globals of a compiled program take.
+        self.globals_size: int | None = None
         self._texts: Final = texts
         self._lines: Final[dict[str, LineIndex]] = {}
         self._starts: Final = [extent.start for extent in functions]

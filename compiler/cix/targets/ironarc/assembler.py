@@ -12,6 +12,7 @@ from cix.source.errors import InputError
 from cix.source.limits import MAX_OBJECT_SIZE
 from cix.source.pasted import naming_pasted
 from cix.targets.image import Image
+from cix.targets.ironarc.conventions import ZEROS_ADDRESS, ZEROS_SIZE
 from cix.targets.ironarc.instruction_set import (
     FORMS,
     HEADER_SIZE,
@@ -41,6 +42,10 @@ class IronArcImage(Image):
     def __init__(self, content: bytes, pcs: list[int], lines: list[int], end: int, labels: dict[str, int]) -> None:
         super().__init__(IRONARC, pcs, lines, end, labels)
         self.content: Final = content
+
+    def read_only(self) -> list[tuple[int, int]]:
+        """The header and the zeros that clear blocks, and then the code and its strings."""
+        return [(0, ZEROS_ADDRESS + ZEROS_SIZE), (self.pcs[0], len(self.content))]
 
 
 def assemble(text: str, direct: bool = False) -> IronArcImage:

@@ -7,6 +7,8 @@ from typing import Final
 
 from mypy_extensions import i64
 
+from cix.ir.memory_checks import Check
+from cix.targets.checking.wording import Violation
 from cix.targets.machine import FAULT, HALTED, Console, Instruction
 from cix.targets.spu.assembler import IntegerImage
 from cix.targets.spu.disassembler import disassemble
@@ -36,7 +38,7 @@ from cix.targets.spu.instructions import (
     SUB,
     UNSET,
 )
-from cix.targets.stack.machine import PAGE_BITS, STACK_OVERFLOW, TRAP, StackMachine, outside_memory
+from cix.targets.stack.machine import CHECK, PAGE_BITS, STACK_OVERFLOW, TAGGED_LIMIT, TRAP, StackMachine, outside_memory
 
 _MINIMUM: Final = -(1 << 31)
 _MAXIMUM: Final = (1 << 31) - 1
@@ -51,11 +53,16 @@ class IntegerSpu(StackMachine[int]):
     def __init__(self, image: IntegerImage, console: Console, memory_cells: int) -> None:
         # Operands number the registers from 1.
         numbers = {name: number for number, name in enumerate(REGISTERS, 1)}
-        super().__init__(image, image.entry, "i", [0] * memory_cells, [UNSET] * (len(REGISTERS) + 1), numbers, _BASE)
+        format = "i" if image.plan is None else "q"
+        super().__init__(image, image.entry, format, [0] * memory_cells, [UNSET] * (len(REGISTERS) + 1), numbers, _BASE)
         self.console: Final = console
         self._program: Final = image
         # Reaching the end of the code halts.
         self.words: Final = [*image.words, HLT]
+        self._checks: Final[list[Check | None]] = [None] * len(self.words)
+        for pc, check in ({} if image.plan is None else image.plan.checks).items():
+            self.words[pc], self._checks[pc] = CHECK, check
+        self._untrapped: Final = self.words.copy()
 
     @property
     def pc(self) -> int:
@@ -72,10 +79,12 @@ class IntegerSpu(StackMachine[int]):
 
     def set_trap(self, pc: int, is_set: bool) -> None:
         if 0 <= pc <= self.image.end and self.image.start_of(pc) == pc:
-            self.words[pc] = TRAP if is_set else self._program.words[pc] if pc < self.image.end else HLT
+            self.words[pc] = TRAP if is_set else self._untrapped[pc]
 
     def cell(self, value: int | float) -> int:
-        """A value as a signed cell holds it, so an unsigned one wraps."""
+        """A value as a signed cell holds it, so an unsigned one wraps. In a checked run it may be a tagged pointer."""
+        if self.checker is not None and 1 << 32 <= value < TAGGED_LIMIT:
+            return int(value)
         if not _MINIMUM <= value < 1 << 32 or value % 1:
             raise ValueError(f"{value} is not a whole number of 32 bits")
         return ((int(value) - _MINIMUM) & 0xFFFFFFFF) + _MINIMUM
@@ -100,7 +109,7 @@ class IntegerSpu(StackMachine[int]):
 
     def interpret(self, steps: int) -> None:
         words, cells, registers, memory = self.words, self.cells, self.register_file, self.memory
-        calls, bases, is_guarded = self.open_calls, self.bases, self.is_guarded
+        calls, bases, is_guarded, checker = self.open_calls, self.bases, self.is_guarded, self.checker
         position: i64 = self.position
         depth: i64 = self.depth
         budget: i64 = steps
@@ -144,7 +153,10 @@ class IntegerSpu(StackMachine[int]):
                     break
                 else:
                     value = left // right if (left < 0) == (right < 0) else -(-left // right)
-                if not _MINIMUM <= value <= _MAXIMUM:
+                # Only a tagged pointer is wider than a cell to begin with, and it stays so when it is moved.
+                if not _MINIMUM <= value <= _MAXIMUM and not (
+                    opcode <= SUB and (left > _MAXIMUM or right > _MAXIMUM) and 0 < value < TAGGED_LIMIT
+                ):
                     value = ((value - _MINIMUM) & 0xFFFFFFFF) + _MINIMUM
                 depth -= 1
                 cells[depth - 1] = value
@@ -172,6 +184,14 @@ class IntegerSpu(StackMachine[int]):
                     continue
                 depth -= 2
                 position = words[position + 1] if _jumps(opcode, cells[depth + 1], cells[depth]) else position + 2
+            elif opcode == CHECK:
+                after: i64 = self._check(position, depth)
+                if after < 0:
+                    break
+                depth = after
+                position += 1
+                if checker is not None and checker.due is not None:
+                    break
             elif opcode == JMP:
                 position = words[position + 1]
             elif opcode == CALL:
@@ -195,6 +215,22 @@ class IntegerSpu(StackMachine[int]):
                 position += 1
         self.position, self.depth = position, depth
         self.steps += done
+
+    def _check(self, position: i64, depth: i64) -> i64:
+        """Runs a memory check, and gives the new depth, or -1 if it fails."""
+        check, checker, cells = self._checks[position], self.checker, self.cells
+        assert check is not None and checker is not None
+        count: i64 = check.operand_count
+        depth -= count
+        try:
+            result = checker.run(check, cells[depth] if count else 0, cells[depth + 1] if count > 1 else 0)
+        except Violation as violation:
+            self.fail(violation)
+            return -1
+        if not check.has_result:
+            return depth
+        cells[depth] = result
+        return depth + 1
 
     def _execute_rare(self, opcode: int, position: int, depth: int) -> int:
         """Runs a seldom used instruction without an operand, and gives the new depth. IN and MAIN do nothing."""

@@ -86,6 +86,9 @@ class DoubleGenerator(Generator):
     def trap(self, cause: str) -> None:
         self.emit_stop("push -nan", cause)
 
+    def placeholder(self) -> str:
+        return "dmp"
+
     def drop(self) -> None:
         self.emit("pop rax")
 

@@ -8,7 +8,9 @@ from typing import Final
 
 from mypy_extensions import i64
 
+from cix.ir.memory_checks import Check
 from cix.semantics.arithmetic import mathematical
+from cix.targets.checking.wording import Violation
 from cix.targets.machine import HALTED, RUNNING, Console, Instruction, State
 from cix.targets.spu_double.assembler import DoubleImage, Operation
 from cix.targets.spu_double.disassembler import disassemble
@@ -47,9 +49,11 @@ from cix.targets.spu_double.keyboard import Keyboard, NoInput
 from cix.targets.spu_double.numerals import numeral_for
 from cix.targets.spu_double.screen import show_screen
 from cix.targets.stack.machine import (
+    CHECK,
     PAGE_BITS,
     STACK_LIMIT,
     STACK_OVERFLOW,
+    TAGGED_LIMIT,
     TRAP,
     StackMachine,
     StackState,
@@ -77,6 +81,10 @@ class DoubleSpu(StackMachine[float]):
         self._program: Final = image
         self.operations: Final = image.operations.copy()
         self.positions: Final = {operation.address: index for index, operation in enumerate(image.operations)}
+        self._checks: Final[list[Check | None]] = [None] * len(self.operations)
+        for pc, check in ({} if image.plan is None else image.plan.checks).items():
+            self.operations[self.positions[pc]], self._checks[self.positions[pc]] = Operation(CHECK, pc), check
+        self._untrapped: Final = self.operations.copy()
 
     def disassemble(self, pc: int, count: int) -> list[Instruction]:
         return disassemble(self._program, pc, count)
@@ -103,7 +111,7 @@ class DoubleSpu(StackMachine[float]):
     def set_trap(self, pc: int, is_set: bool) -> None:
         position = self.positions.get(pc)
         if position is not None:
-            self.operations[position] = Operation(TRAP, pc) if is_set else self._program.operations[position]
+            self.operations[position] = Operation(TRAP, pc) if is_set else self._untrapped[position]
 
     def cell(self, value: int | float) -> float:
         if math.isnan(value):
@@ -127,7 +135,7 @@ class DoubleSpu(StackMachine[float]):
 
     def interpret(self, steps: int) -> None:
         operations, cells, registers, memory = self.operations, self.cells, self.register_file, self.memory
-        is_guarded, steps_before = self.is_guarded, self.steps
+        is_guarded, steps_before, checker = self.is_guarded, self.steps, self.checker
         position: i64 = self.position
         depth: i64 = self.depth
         budget: i64 = steps
@@ -158,6 +166,15 @@ class DoubleSpu(StackMachine[float]):
                         budget = done
                     position += 1
                     continue
+            elif opcode == CHECK:
+                after: i64 = self._check(position, depth)
+                if after < 0:
+                    break
+                depth = after
+                position += 1
+                if checker is not None and checker.due is not None:
+                    break
+                continue
             elif opcode >= POP and depth < (2 if opcode >= ADD else 1):
                 self.stop(RUNTIME_ERROR, EMPTY_STACK)
                 break
@@ -226,6 +243,23 @@ class DoubleSpu(StackMachine[float]):
         self.position, self.depth = position, depth
         self.steps = steps_before + int(done)
 
+    def _check(self, position: i64, depth: i64) -> i64:
+        """Runs a memory check, and gives the new depth, or -1 if it fails."""
+        check, checker, cells = self._checks[position], self.checker, self.cells
+        assert check is not None and checker is not None
+        count: i64 = check.operand_count
+        depth -= count
+        a, b = _operand(cells[depth]) if count else 0, _operand(cells[depth + 1]) if count > 1 else 0
+        try:
+            result = checker.run(check, a, b)
+        except Violation as violation:
+            self.fail(violation)
+            return -1
+        if not check.has_result:
+            return depth
+        cells[depth] = float(result)
+        return depth + 1
+
     def _position_at(self, address: float) -> int:
         """Where a computed jump leads, or -1 if nowhere. One that leads back to the latest call closes it."""
         position = -1 if math.isinf(address) else self.positions.get(int(address), -1)
@@ -262,6 +296,11 @@ class DoubleSpu(StackMachine[float]):
     def _read_number(self, position: int) -> float:
         wants_int = self.image.reads.get(self.image.lines[position])
         return self.keyboard.scan_number() if wants_int is None else self.keyboard.read_line_as_number(wants_int)
+
+
+def _operand(cell: float) -> i64:
+    """A cell as an integer or a pointer. Through a cast it may hold any double."""
+    return int(cell) if abs(cell) < TAGGED_LIMIT else TAGGED_LIMIT
 
 
 def _jumps(opcode: int, left: float, right: float) -> bool:

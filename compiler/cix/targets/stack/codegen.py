@@ -152,6 +152,10 @@ class Generator:
     def trap(self, cause: str) -> None: ...
 
     @abstractmethod
+    def placeholder(self) -> str:
+        """An instruction without operands, to stand where the emulator runs a memory check."""
+
+    @abstractmethod
     def drop(self) -> None: ...
 
     @abstractmethod
@@ -205,6 +209,9 @@ class Generator:
                 self.call_routine("call_pointer")
         elif op is Op.RETURN:
             self.leave()
+        elif op is Op.CHECK:
+            self.emit(self.placeholder())
+            self.lines[-1].check = instruction.check
         elif op is Op.TRAP:
             self.trap(instruction.text)
         else:

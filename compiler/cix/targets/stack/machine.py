@@ -20,6 +20,10 @@ STACK_LIMIT: Final = 1 << 20
 STACK_OVERFLOW: Final = f"stack overflow: a stack has outgrown its {STACK_LIMIT:,} cells"
 # The opcode that stands in for an instruction with a breakpoint.
 TRAP: Final = -1
+# The one that stands in for a memory check's placeholder.
+CHECK: Final = -2
+# No tagged pointer reaches this.
+TAGGED_LIMIT: Final = 1 << 54
 PAGE_BITS: Final = 7
 
 Cell = TypeVar("Cell", bound=int | float)

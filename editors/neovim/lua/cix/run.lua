@@ -20,8 +20,8 @@ local function flags(settings)
   if settings.optimize ~= nil then
     table.insert(words, (settings.optimize == 0 or settings.optimize == false) and '-O0' or '-O1')
   end
-  if settings.checked then
-    table.insert(words, '--checked')
+  if type(settings.checked) == 'boolean' then
+    table.insert(words, settings.checked and '--checked' or '--unchecked')
   end
   return words
 end

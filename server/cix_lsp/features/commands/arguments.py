@@ -27,7 +27,7 @@ def settings_in(argument: Json) -> Settings:
         raise JsonRpcInvalidParams(f"`target` must be one of {', '.join(PLATFORMS)}")
     if level not in (None, 0, 1):
         raise JsonRpcInvalidParams("`optimize` must be true or false, or 1 or 0")
-    return Settings(target, optimize=None if level is None else level == 1)
+    return Settings(target, optimize=None if level is None else level == 1, checked=field(argument, "checked", bool))
 
 
 def field(argument: Json, name: str, kind: type[Value]) -> Value | None:

@@ -24,11 +24,13 @@ from cix_lsp.positions import Json
 from cix_lsp.server import CixServer
 
 if TYPE_CHECKING:
+    from cix.execution.backtraces import Failure
     from cix.execution.running import Run
 
 _DEFAULT_MAX_STEPS: Final = 100_000_000
 _MAX_OUTPUT_CHARACTERS: Final = 1 << 20
 _MOST_SHOWN_CHARACTERS: Final = 1_000
+_MOST_SHOWN_WARNINGS: Final = 3
 
 
 def run_program(server: CixServer, argument: Json) -> Steps[Json]:
@@ -45,7 +47,8 @@ def run_program(server: CixServer, argument: Json) -> Steps[Json]:
         running = Run(link(input), console, _DEFAULT_MAX_STEPS if max_steps is None else max_steps)
     except (BuildError, InputError) as error:
         errors = build_errors(server, path, error)
-        return {"status": "build_error", "stdout": "", "exitCode": 1, "steps": 0, "errors": errors, "frame": None}
+        nothing: Json = {"stdout": "", "steps": 0, "warnings": [], "frame": None}
+        return {"status": "build_error", "exitCode": 1, "errors": errors, **nothing}
     return (yield from _run_in_slices(server, path, running, console))
 
 
@@ -62,13 +65,17 @@ def run_and_show(server: CixServer, argument: Json) -> Steps[Json]:
         outcome = f"{name} stopped: {errors[0]['message']}"
     else:
         outcome = f"{name} ended with status {result['exitCode']} after {counted(result['steps'], 'step')}."
-    kind = lsp.MessageType.Error if errors else lsp.MessageType.Info
+    warnings = result["warnings"]
+    for warning in warnings[:_MOST_SHOWN_WARNINGS]:
+        place = f"{os.path.basename(server.uris.path(warning['uri']))}:{warning['range']['start']['line'] + 1}"
+        outcome += f"\n{place}: {warning['message'].splitlines()[0]}"
+    kind = lsp.MessageType.Error if errors else lsp.MessageType.Warning if warnings else lsp.MessageType.Info
     server.pygls.tell(kind, f"{outcome}\n{output}".rstrip())
     return result
 
 
 def _with_code(input: Input) -> Steps[Input]:
-    for _ in input.builder.prepare() if isinstance(input, CompiledInput) else ():
+    for _ in input.run_builder.prepare() if isinstance(input, CompiledInput) else ():
         yield
     return input
 
@@ -82,16 +89,17 @@ def _run_in_slices(server: CixServer, path: str, running: Run, console: MemoryCo
             running.stop("output_limit", cause)
         yield
     failure, frame = running.failure(), running.last_frame()
-    errors: list[Json] = []
-    if failure is not None:
-        location = failure.location or Location(path, 0, 0, 0, 0)
-        message = "\n".join([failure.cause, *failure.chain(os.path.basename)])
-        errors.append({**server.location(location), "message": printable(message)})
     return {
         "status": running.status,
         "stdout": printable(console.output()[:_MAX_OUTPUT_CHARACTERS]),
         "exitCode": running.exit_code(),
         "steps": running.machine.steps,
-        "errors": errors,
+        "errors": [] if failure is None else [_placed(server, path, failure)],
+        "warnings": [_placed(server, path, finding) for finding in running.findings()],
         "frame": None if frame is None else base64.b64encode(frame).decode("ascii"),
     }
+
+
+def _placed(server: CixServer, path: str, failure: Failure) -> Json:
+    message = "\n".join([failure.cause, *failure.chain(os.path.basename)])
+    return {**server.location(failure.location or Location(path, 0, 0, 0, 0)), "message": printable(message)}

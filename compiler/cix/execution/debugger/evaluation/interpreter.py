@@ -1,4 +1,7 @@
-"""Works out a typed expression against a machine, from left to right. The value of a struct is its address."""
+"""Works out a typed expression against a machine, from left to right. The value of a struct is its address.
+
+In a run that checks memory, a pointer keeps its tag for as long as it is a pointer, as it does in the program.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +11,7 @@ from typing import Final, assert_never
 from cix.execution.debugger.evaluation.environment import Bound
 from cix.execution.debugger.evaluation.errors import EvaluationError
 from cix.execution.debugger.evaluation.sandbox import Copy
+from cix.execution.pointees import pointee
 from cix.execution.values import Values, decoded
 from cix.semantics import arithmetic, typed
 from cix.semantics.types import (
@@ -25,6 +29,9 @@ from cix.source.problems import quoted
 from cix.targets.debug.info import AssemblyInfo
 from cix.targets.machine import Frame, Memory
 from cix.targets.storage import GONE, AtAddress, Indirect, InFrame, InRegister, Known, Storage
+
+# A longer move could carry into a pointer's tag.
+_TAGGED_REACH: Final = 1 << 25
 
 
 class Change:
@@ -69,7 +76,7 @@ class Interpreter:
                 so_far = self._step(so_far, step)
             return so_far
         if isinstance(node, typed.Conversion):
-            return self._converted(self.value(node.operand), node.type)
+            return self._conversion(self.value(node.operand), node.operand.type, node.type)
         if isinstance(node, typed.Logical):
             decisive = node.operator == "||"
             for operand in node.operands:
@@ -79,7 +86,7 @@ class Interpreter:
         if isinstance(node, typed.Unary):
             return self._unary(node)
         if isinstance(node, typed.AddressOf):
-            return self._address(self._lvalue(node.lvalue, is_accessed=False), node.lvalue)
+            return self._pointer_to(node.lvalue, is_accessed=False)
         if isinstance(node, typed.Conditional):
             return self.value(node.if_true if self.value(node.condition) != 0 else node.if_false)
         if isinstance(node, typed.Assignment):
@@ -87,11 +94,11 @@ class Interpreter:
         if isinstance(node, typed.CompoundAssignment):
             storage = self._lvalue(node.target)
             new = self._step(self._read(storage, node.target), node.step)
-            return self._store(storage, self._converted(new, node.type), node.target)
+            return self._store(storage, self._conversion(new, node.step.type, node.type), node.target)
         if isinstance(node, typed.Increment):
             storage = self._lvalue(node.target)
             old = self._read(storage, node.target)
-            new = self._store(storage, self._converted(old + node.amount, node.type), node.target)
+            new = self._store(storage, self._moved(old, node.amount, node.type), node.target)
             return new if node.is_prefix else old
         if isinstance(node, typed.Call):
             return self._call(node)
@@ -112,8 +119,7 @@ class Interpreter:
 
     # Lvalues.
 
-    def _lvalue(self, node: typed.Expression, is_accessed: bool = True) -> Storage:
-        """`&*p` and `&a[n]` access nothing, so `p` may be null and `n` may be the array's length."""
+    def _lvalue(self, node: typed.Expression) -> Storage:
         if isinstance(node, typed.VariableName):
             assert isinstance(node.variable, Bound)
             storage = node.variable.storage
@@ -122,10 +128,25 @@ class Interpreter:
             address = self._values.address(storage, self._frame)
             return GONE if address is None else AtAddress(address)
         if isinstance(node, typed.MemberAccess):
-            struct = self._lvalue(node.struct, is_accessed)
+            struct = self._lvalue(node.struct)
             return AtAddress(struct.address + node.member.offset) if isinstance(struct, AtAddress) else GONE
         if not isinstance(node, (typed.Dereference, typed.Element)):
             return AtAddress(int(self.value(node)))
+        pointer = self._pointer_to(node, is_accessed=True)
+        known, address = pointee(self._values.machine, pointer), int(self._values.bare(pointer, VOID_POINTER))
+        if known is not None and known.trouble:
+            raise EvaluationError(f"{self._quoted(node)} is {known.trouble}")
+        if not self._values.holds(address, self._values.size_of(node.type)):
+            address_text = self._values.spell(address, VOID_POINTER)
+            raise EvaluationError(f"{self._quoted(node)} is at {address_text}, which is outside the memory")
+        return AtAddress(address)
+
+    def _pointer_to(self, node: typed.Expression, is_accessed: bool) -> int:
+        """`&*p` and `&a[n]` access nothing, so `p` may be null and `n` may be the array's length."""
+        if isinstance(node, typed.MemberAccess):
+            return self._pointer_to(node.struct, is_accessed) + node.member.offset
+        if not isinstance(node, (typed.Dereference, typed.Element)):
+            return self._address(self._lvalue(node), node)
         pointer = int(self.value(node.pointer))
         if is_accessed and pointer == 0 and not isinstance(self._values.debug, AssemblyInfo):
             raise EvaluationError(f"{self._quoted(node.pointer)} is a null pointer")
@@ -134,11 +155,8 @@ class Interpreter:
             array = node.pointer.lvalue.type if isinstance(node.pointer, typed.AddressOf) else None
             if is_accessed and isinstance(array, ArrayType) and not 0 <= index < array.length:
                 raise EvaluationError(f"the index {index} is outside {self._quoted(node.pointer)}, an `{array}`")
-            pointer = int(self._converted(pointer + index * node.scale, VOID_POINTER))
-        if is_accessed and not self._values.holds(pointer, self._values.size_of(node.type)):
-            address_text = self._values.spell(pointer, VOID_POINTER)
-            raise EvaluationError(f"{self._quoted(node)} is at {address_text}, which is outside the memory")
-        return AtAddress(pointer)
+            return int(self._moved(pointer, index * node.scale, VOID_POINTER))
+        return pointer
 
     def _address(self, storage: Storage, node: typed.Expression) -> int:
         if isinstance(storage, AtAddress):
@@ -150,7 +168,7 @@ class Interpreter:
     def _read(self, storage: Storage, node: typed.Expression) -> int | float:
         if not isinstance(node.type, ScalarType):
             return self._address(storage, node)
-        number = self._values.scalar(storage, node.type, self._frame)
+        number = self._values.held(storage, node.type, self._frame)
         if number is None:
             raise self._gone(node)
         return number
@@ -186,6 +204,19 @@ class Interpreter:
     def _converted(self, value: int | float, type: Type) -> int | float:
         return arithmetic.convert(value, self._number_type(type)) if isinstance(type, ScalarType) else 0
 
+    def _conversion(self, value: int | float, source: Type, type: Type) -> int | float:
+        if isinstance(source, PointerType) and isinstance(type, PointerType):
+            return value
+        return self._converted(self._values.bare(value, source), type)
+
+    def _moved(self, value: int | float, distance: int | float, type: Type) -> int | float:
+        """Adds to a number, or to a pointer, whose tag stays."""
+        bare = self._values.bare(value, type)
+        if bare == value:
+            return self._converted(value + distance, type)
+        moved = self._converted(bare + distance, type)
+        return value + moved - bare if abs(moved - bare) < _TAGGED_REACH else moved
+
     def _unary(self, node: typed.Unary) -> int | float:
         operand = self.value(node.operand)
         if node.operator == "!":
@@ -199,15 +230,14 @@ class Interpreter:
         if operator == "&&" or operator == "||":
             is_decided = (so_far != 0) == (operator == "||")
             return 1 if (so_far if is_decided else self.value(step.operand)) != 0 else 0
-        left, right = self._converted(so_far, step.left_type), self.value(step.operand)
-        type = self._number_type(step.left_type)
+        right = self.value(step.operand)
+        if isinstance(step.type, PointerType) and isinstance(step.left_type, PointerType):
+            return self._moved(so_far, (right if operator == "+" else -right) * step.scale, step.type)
+        left = self._converted(self._values.bare(so_far, step.left_type), step.left_type)
         if isinstance(step.type, PointerType):
-            type = self._number_type(step.type)
-            if isinstance(step.left_type, PointerType):
-                right *= step.scale
-            else:
-                left *= step.scale
-        elif isinstance(step.left_type, PointerType) and operator == "-":
+            return self._moved(right, left * step.scale, step.type)
+        right, type = self._values.bare(right, step.operand.type), self._number_type(step.left_type)
+        if isinstance(step.left_type, PointerType) and operator == "-":
             operator, type = "/", self._number_type(step.type)
             left, right = arithmetic.convert(left - right, type), max(step.scale, 1)
         result = arithmetic.binary(operator, left, right, type)
@@ -240,11 +270,11 @@ class Interpreter:
             if isinstance(type, ScalarType):
                 arguments.append(self._passed(value, type))
             else:
-                arguments.append(values.encoded(copy.reserve(self._at(value, type)), VOID_POINTER))
+                arguments.append(values.encoded(copy.reserve(self._at(value, type)), self._platform.ulong))
         result, destination = node.type, 0
         if isinstance(result, StructType):
             destination = copy.reserve(self._at(0, result))
-            arguments.insert(0, values.encoded(destination, VOID_POINTER))
+            arguments.insert(0, values.encoded(destination, self._platform.ulong))
         size = values.size_of(result) if isinstance(result, ScalarType) else 0
         content = copy.call(function.title, entry, arguments, size)
         return decoded(content, result) if isinstance(result, ScalarType) else destination

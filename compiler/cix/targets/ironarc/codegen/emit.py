@@ -19,7 +19,7 @@ from cix.targets.ironarc.codegen.branches import Branches
 from cix.targets.ironarc.codegen.conditions import Conditions, uses_stack
 from cix.targets.ironarc.codegen.induction import improve_loops
 from cix.targets.ironarc.codegen.lifetimes import Lifetimes, Loops
-from cix.targets.ironarc.codegen.operands import EAX, EBP, EBX, ESP, Number, Operand, function_label, pointed_to
+from cix.targets.ironarc.codegen.operands import EAX, EBP, EBX, ESP, ZERO, Number, Operand, function_label, pointed_to
 from cix.targets.ironarc.codegen.regalloc import Allocation
 from cix.targets.ironarc.codegen.writer import IronArcCode, RecordingWriter, Writer
 from cix.targets.ironarc.conventions import TRAP_CODE, UNCLAIMED_FRAME
@@ -142,6 +142,8 @@ class _Emitter:
             self._call(instruction, position)
         elif op is Op.HARDWARE:
             self._hardware_call(instruction, position)
+        elif op is Op.CHECK:
+            self._check(instruction, position)
         elif instruction.result is not None:
             self._compute(instruction, instruction.result, position)
         elif op is Op.LABEL:
@@ -256,6 +258,13 @@ class _Emitter:
             if name.lower() in _MISSING_RESULTS:
                 self._writer.move(result.type.bits >> 3, Number(_MISSING_RESULTS[name.lower()]), self._above_frame(0))
             self._deliver(self._above_frame(0), result, position)
+
+    def _check(self, instruction: Instruction, position: int) -> None:
+        """Writes an addition, whose operands the emulator hands to its memory checker instead."""
+        given = [*[self._addressing.operand(value) for value in instruction.operands], ZERO, ZERO]
+        destination = EAX if instruction.result is None else self._destination(instruction.result, position)
+        self._writer.emit("addl", 8, given[0], given[1], destination)
+        self._writer.lines[-1].check = instruction.check
 
     def _set_stack(self) -> None:
         if not self._stack_is_set:

@@ -33,7 +33,9 @@ class GlobalLine(Line):
         text = self._start
         for operand in self._operands:
             text += " " + (operand.resolve(addresses) if isinstance(operand, GlobalOperand) else operand.text)
-        return Line(commented(text, self._comment), self.origin)
+        line = Line(commented(text, self._comment), self.origin)
+        line.check = self.check
+        return line
 
 
 @mypyc_attr(acyclic=True)

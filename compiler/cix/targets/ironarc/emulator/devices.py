@@ -6,8 +6,10 @@ import struct
 from abc import abstractmethod
 from typing import Any, Final
 
+from mypy_extensions import i64
+
 from cix.targets.ironarc.conventions import STOP_CAUSES
-from cix.targets.ironarc.emulator.memory import END_OF_INPUT, MEMORY_RANGE, OTHER, Fault
+from cix.targets.ironarc.emulator.memory import END_OF_INPUT, MEMORY_RANGE, OTHER, Fault, signed
 from cix.targets.ironarc.emulator.processor import DEVICE_NOT_PRESENT, HARDWARE_ERROR, Processor
 from cix.targets.machine import Console
 from cix.targets.pages import PageJournal, Pages
@@ -124,7 +126,7 @@ class Terminal(Device):
 
     def call(self, processor: Processor, method: str) -> None:
         if method.startswith("Write"):
-            text = _read_string(processor, processor.pop(8))
+            text = _pop_string(processor)
             if method in ("Write", "WriteLine"):
                 self._console.write(text if method == "Write" else text + "\n")
         elif method == "Read":
@@ -135,13 +137,13 @@ class Terminal(Device):
             self._line_limit = int(processor.pop(4))
         elif method == "ReadCodePoint":
             code_point = self._keyboard.read_code_point()
-            processor.memory.write_block(processor.pop(8), struct.pack("<I", code_point))
+            _write(processor, processor.pop(8), struct.pack("<I", code_point))
 
     def _read_line(self, processor: Processor) -> int:
         line = self._keyboard.read_line().encode()[: self._line_limit].decode("utf-8", "ignore")
         self._line_limit = None
         buffer = processor.pop(8)
-        processor.memory.write_block(buffer, _string(line))
+        _write(processor, buffer, _string(line))
         return buffer
 
 
@@ -249,7 +251,7 @@ class Storage(Device):
         if writes:  # The real device writes zeros, and then copies them over the buffer.
             self.content[start : start + length] = bytes(length)
             self._journal.dirty.update(range(start // _STORAGE_PAGE, (start + length - 1) // _STORAGE_PAGE + 1))
-        processor.memory.write_block(buffer, bytes(self.content[start : start + length]))
+        _write(processor, buffer, bytes(self.content[start : start + length]))
         stream.position += length
 
 
@@ -283,21 +285,21 @@ class System(Device):
             processor.raise_error(code, STOP_CAUSES.get(code, f"the program raised error {code}"))
         elif method == "registererrorhandler":
             code = int(processor.pop(4))
-            processor.error_handlers[code] = (int(processor.pop(8)) + int(processor.erp.value)) % (1 << 64)
+            processor.error_handlers[code] = (processor.bare(processor.pop(8)) + int(processor.erp.value)) % (1 << 64)
         elif method == "unregistererrorhandler":
             processor.error_handlers.pop(int(processor.pop(4)), 0)
         elif method == "getlasterrordescriptionsize":
             processor.push(8, len(_last_error(processor, 0)))
         elif method == "getlasterrordescription":
             buffer = processor.pop(8)
-            processor.memory.write_block(buffer, _last_error(processor, buffer))
+            _write(processor, buffer, _last_error(processor, buffer))
         elif method in ("gethardwaredevicedescriptionsize", "gethardwaredevicedescription"):
             self._describe_device(processor, method.endswith("size"))
         elif method == "getallhardwaredevicedescriptionssize":
             processor.push(8, len(self._all_descriptions(0)))
         elif method == "getallhardwaredevicedescriptions":
             buffer = processor.pop(8)
-            processor.memory.write_block(buffer, self._all_descriptions(buffer))
+            _write(processor, buffer, self._all_descriptions(buffer))
         elif method in ("readhardwarememory", "writehardwarememory"):
             raise Fault(OTHER, "no device has memory of its own")
         elif method in ("registerinterrupthandler", "unregisterinterrupthandler"):
@@ -312,7 +314,7 @@ class System(Device):
         if size_only:
             processor.push(8, len(description))
         else:
-            processor.memory.write_block(buffer, description)
+            _write(processor, buffer, description)
 
     def _description(self, number: int, address: int) -> bytes:
         """A device's description, to be stored at `address`. The real device points 8 bytes past the name."""
@@ -329,8 +331,8 @@ class System(Device):
     def _change_interrupt_handler(self, processor: Processor, registers: bool) -> None:
         """Registers or removes an interrupt handler. The real device puts every handler in slot 1."""
         number = int(processor.pop(4))
-        key = (number, _read_string(processor, processor.pop(8)).lower())
-        handler_or_slot = int(processor.pop(8 if registers else 1))
+        key = (number, _pop_string(processor).lower())
+        handler_or_slot = processor.bare(processor.pop(8 if registers else 1))
         if not self._has_device(processor, number):
             return
         if registers:
@@ -359,6 +361,18 @@ def _pointer(address: int) -> bytes:
 def _string(text: str) -> bytes:
     content = text.encode()
     return struct.pack("<I", len(content)) + content
+
+
+def _write(processor: Processor, buffer: int, content: bytes) -> None:
+    processor.memory.write_block(processor.reach(buffer, len(content), True), content)
+
+
+def _pop_string(processor: Processor) -> str:
+    pointer = processor.pop(8)
+    address = processor.reach(pointer, 4, False)
+    if processor.checker is not None:
+        processor.checker.string(signed(pointer), i64(processor.memory.load(address, 4)), None)
+    return _read_string(processor, address)
 
 
 def _read_string(processor: Processor, address: int) -> str:

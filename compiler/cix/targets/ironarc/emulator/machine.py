@@ -11,12 +11,14 @@ from typing import Final
 from mypy_extensions import i64, u64
 
 from cix.source.errors import InputError
+from cix.targets.checking.wording import Violation
 from cix.targets.ironarc.assembler import IronArcImage
 from cix.targets.ironarc.conventions import UNCLAIMED_FRAME
 from cix.targets.ironarc.disassembler import disassemble
 from cix.targets.ironarc.emulator.decoder import decode
 from cix.targets.ironarc.emulator.devices import DEBUGGER, DYNAMIC_TERMINAL, STORAGE, TERMINAL, Devices
-from cix.targets.ironarc.emulator.memory import MEMORY_RANGE, Fault
+from cix.targets.ironarc.emulator.memory import MEMORY_CHECK, MEMORY_RANGE, Fault
+from cix.targets.ironarc.emulator.operations import Arithmetic, HardwareCall, MemoryCheck
 from cix.targets.ironarc.emulator.processor import CallRecord, Operation, Processor
 from cix.targets.ironarc.emulator.state import ProcessorState
 from cix.targets.ironarc.instruction_set import HEADER_SIZE, MAX_MEMORY, REGISTERS, SMALLEST_EXECUTABLE
@@ -90,6 +92,9 @@ class Emulator(Machine):
         except InputWanted:
             processor.eip.value = self.last_pc
             raise
+        except Violation as violation:
+            self._is_cut_short, self.fault = True, MEMORY_CHECK
+            self.fail(violation)
         except Fault as fault:
             self._is_cut_short = not is_between_steps
             self.status = FAULT
@@ -248,6 +253,11 @@ class Emulator(Machine):
 
     def _decode(self, address: int) -> Operation:
         operation = decode(self.processor, self._devices, address)
+        checker = self.checker
+        if checker is not None and isinstance(operation, Arithmetic) and address in checker.plan.checks:
+            operation = MemoryCheck(operation, checker.plan.checks[address], checker)
+        elif checker is not None and isinstance(operation, HardwareCall):
+            operation.checker = None if any(address in code for code in checker.plan.support) else checker
         if address < self._cache_end and address not in self.breakpoints:
             self.processor.code.add(operation)
             self.processor.memory.mark_code(address, operation.length)

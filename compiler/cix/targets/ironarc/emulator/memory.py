@@ -23,6 +23,7 @@ MEMORY_RANGE: Final = "memory_range"
 DIVIDE_BY_ZERO: Final = "divide_by_zero"
 FLOAT: Final = "float"
 END_OF_INPUT: Final = "end_of_input"
+MEMORY_CHECK: Final = "memory_check"
 OTHER: Final = "other"
 
 _PAGE_CELLS: Final = 128
@@ -209,6 +210,10 @@ class Memory:
     def _check_block(self, address: int, length: int) -> None:
         if address + length > int(self.size):
             raise bad_address(max(address, int(self.size)))
+
+
+def signed(bits: u64) -> i64:
+    return i64(bits) if bits >> 63 == 0 else -i64(ALL_BITS - bits) - 1
 
 
 def bad_address(address: int) -> Fault:

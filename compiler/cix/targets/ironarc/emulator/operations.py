@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import Final
 
-from mypy_extensions import u64
+from mypy_extensions import i64, u64
 
+from cix.ir.memory_checks import Check
+from cix.targets.checking.checker import Checker
 from cix.targets.ironarc.emulator.devices import Devices
-from cix.targets.ironarc.emulator.memory import ALL_BITS, DIVIDE_BY_ZERO, Fault
+from cix.targets.ironarc.emulator.memory import ALL_BITS, DIVIDE_BY_ZERO, Fault, signed
 from cix.targets.ironarc.emulator.operands import Literal
 from cix.targets.ironarc.emulator.processor import (
     ADDRESS_OUT_OF_RANGE,
@@ -78,9 +80,11 @@ class HardwareCall(Operation):
         super().__init__()
         self.devices: Final = devices
         self.name: Final = name
+        self.checker: Checker | None = None
 
     def run(self, processor: Processor) -> None:
         processor.slice.is_over = True
+        processor.checker = self.checker
         self.devices.call(processor, self.name)
 
 
@@ -264,6 +268,27 @@ class Compare(Arithmetic):
         b = self.b.read(processor) & self.mask
         flags = LESS_FLAG if a < b else GREATER_FLAG if a > b else _ALL_EQUAL_FLAGS
         processor.eflags.value = processor.eflags.value & _OTHER_FLAGS | flags
+
+
+class MemoryCheck(Operation):
+    """Stands in for the addition that a build for running has at each memory check."""
+
+    def __init__(self, addition: Arithmetic, check: Check, checker: Checker) -> None:
+        super().__init__()
+        self.address, self.next, self.length = addition.address, addition.next, addition.length
+        self.a: Final = addition.a
+        self.b: Final = addition.b if check.operand_count > 1 else None
+        self.result: Final = addition.result if check.has_result else None
+        self.check: Final = check
+        self.checker: Final = checker
+
+    def run(self, processor: Processor) -> None:
+        b: i64 = 0 if self.b is None else signed(self.b.read(processor))
+        value = self.checker.run(self.check, signed(self.a.read(processor)), b)
+        if self.result is not None:
+            self.result.write(processor, u64(value) if value >= 0 else ALL_BITS - u64(-(value + 1)))
+        if self.checker.due is not None:
+            processor.slice.is_over = True
 
 
 class StackForm(Operation):

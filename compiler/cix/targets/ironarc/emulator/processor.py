@@ -7,7 +7,8 @@ from typing import Final, final
 
 from mypy_extensions import i64, u64
 
-from cix.targets.ironarc.emulator.memory import ALL_BITS, OTHER, CodeObserver, Fault, Memory, Slice
+from cix.targets.checking.checker import Checker
+from cix.targets.ironarc.emulator.memory import ALL_BITS, OTHER, CodeObserver, Fault, Memory, Slice, signed
 from cix.targets.ironarc.instruction_set import MAX_MEMORY, REGISTERS
 from cix.targets.watchpoints import Watchpoints
 
@@ -163,6 +164,15 @@ class Processor:
         # Set by `end` and by an error without a handler, which both let the instruction finish.
         self.stopped = False
         self.failed = False
+        # What checks the buffers of the hardware call in progress.
+        self.checker: Checker | None = None
+
+    def reach(self, pointer: u64, size: int, writes: bool) -> int:
+        """The address of a buffer that a device is given. In a checked run, it must lie within its object."""
+        return pointer if self.checker is None else self.checker.access(signed(pointer), size, writes, None)
+
+    def bare(self, pointer: u64) -> int:
+        return pointer if self.checker is None else int(self.checker.pointers.address(signed(pointer))) % (1 << 64)
 
     def push(self, size: u64, value: u64) -> None:
         self.memory.store(self.esp.value, size, value)

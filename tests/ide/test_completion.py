@@ -169,6 +169,6 @@ def test_a_long_list_is_cut_and_follows_edits():
 def test_a_library_name_brings_its_include_once():
     text = accepted("void f() { mallo$0(1); }", "malloc")
     assert text == "#include <std/memory.cix>\n\nvoid f() { malloc(1); }"
-    assert Project(text).codes() == []
+    assert Project(text).codes() == ["memory-leak"]
     assert accepted(text.replace("malloc(1)", "fre$0(0)"), "free").count("#include") == 1
     assert "malloc" not in offered("void free(int own) { mallo$0 }")

@@ -12,11 +12,11 @@ ON_PURPOSE = {
     "goto_past_declaration.cix": {"unread-variable"},
     "shadowing.cix": {"shadowed-variable"},
     "shifts.cix": {"shift-out-of-range"},
-    "switch_labels.cix": {"unreachable-code"},
+    "small_integers.cix": {"lossy-conversion"},
+    "switch_labels.cix": {"unreachable-code", "lossy-conversion"},
+    "upstream_habits.cix": {"implicit-dereference"},
     "zeroing.cix": {"unread-variable"},
 }
-# The tests of conversions and of arithmetic lose values and divide by zero all over, by design.
-ABOUT_VALUES = {"lossy-conversion", "narrow-arithmetic", "implicit-dereference", "division-by-zero"}
 
 
 def warnings(path, **settings):
@@ -34,15 +34,14 @@ def test_examples_benchmarks_and_the_library(folder):
 @pytest.mark.parametrize(("folder", "target"), [("ironarc", "ironarc"), ("cells", "spu"), ("cells", "spu-double")])
 def test_support_routines(folder, target):
     found = api.check(LIBRARY / "support" / folder / "support.cix", target=target)
-    assert [str(message) for message in found if message.code not in ABOUT_VALUES] == []
+    assert [str(message) for message in found] == []
 
 
 def test_test_programs():
     found = {}
     for path in (ROOT / "tests/programs").rglob("*.cix"):
         for message in warnings(path):
-            if message.code not in ABOUT_VALUES:
-                found.setdefault(Path(message.file).name, set()).add(message.code)
+            found.setdefault(Path(message.file).name, set()).add(message.code)
     assert found == ON_PURPOSE
 
 

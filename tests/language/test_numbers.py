@@ -39,6 +39,7 @@ def test_warned(code, body):
         "@out(-2147483647 - 1); @out(-1 << 4); @out(b << 24); @out(1l << 40); @out(n << m);",
         "if (sizeof(int) == 8) @out(n << 32);\n@out(sizeof(int) == 4 ? 0 : 1 << 40); @out(LOW && n >> 32);",
         "d = 4 / 2; d = 1.0 / 2; d = (double)(n / 2); d = n / m * 2.5; d = d - LIMIT / 2; d = n / 8 * 8; n = 1 / 2;",
+        "long size = n * sizeof(int); size = sizeof(Node) + n * m * sizeof(long); @out(size);",
         "@out(0); @out(00); @out(007); @out(09); @out(0x0755); @out(010.5);",
     ],
 )

@@ -9,7 +9,7 @@ from cix.semantics.intrinsics import INTRINSICS, Intrinsic
 from cix.semantics.lints.arguments import note_call
 from cix.semantics.occurrences import CALLS
 from cix.semantics.operators import check_condition
-from cix.semantics.types import DOUBLE, ERROR, STRING, FunctionType, IntegerType, NumberType, Type
+from cix.semantics.types import DOUBLE, ERROR, STRING, FunctionType, IntegerType, NumberType, PointerType, Type
 from cix.source.codes import Code
 from cix.source.problems import Note, NoteAtSymbol, counted, quoted
 from cix.syntax import tree
@@ -41,6 +41,7 @@ def check_call(context: Context, node: tree.Call) -> typed.Expression:
         if argument.type != parameter:
             note = None if function is None else NoteAtSymbol("the parameter is declared here", function.name, index)
             argument = convert(context, argument, parameter, note, is_stored=False)
+            context.has_pointers = context.has_pointers or isinstance(parameter, PointerType)
         arguments.append(argument)
     call = typed.Call(callee, arguments, signature.result, node.start, node.end)
     if function is not None and function.link_name == context.definitions.link_name:

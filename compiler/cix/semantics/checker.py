@@ -32,7 +32,7 @@ from cix.semantics.statements import (
     check_return,
     check_switch,
 )
-from cix.semantics.types import ArrayType, StructType, Type
+from cix.semantics.types import VOID, ArrayType, NumberType, StructType, Type
 from cix.syntax import tree
 
 
@@ -40,6 +40,10 @@ class Checker(Context):
     def expression(self, node: tree.Expression, expected: Type | None = None) -> typed.Expression:
         result = self.lvalue(node, expected)
         type = result.type
+        if isinstance(type, NumberType):
+            return result
+        if type is not VOID and not isinstance(result, typed.FunctionName):
+            self.has_pointers = True
         if isinstance(type, ArrayType):
             return address_of(result, result.start, result.end)
         if isinstance(type, StructType):

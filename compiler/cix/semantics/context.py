@@ -95,6 +95,8 @@ class Context:
         # Whether the item parsed cleanly. If not, nothing is said about its flow or about what it leaves unused.
         self.is_whole = True
         self.has_errors = False
+        # Whether a pointer is computed, passed or called. Without one, there is no memory to follow along paths.
+        self.has_pointers = False
         # The names that could not be used. Each may be a slip for a local that now seems unused.
         self.failed_names: Final[set[str]] = set()
         self.statement_start = 0

@@ -62,9 +62,16 @@ def converted(context: Context, value: typed.Expression, type: Type) -> typed.Ex
             value.name, [converted(context, value.arguments[0], DOUBLE)], DOUBLE, value.start, value.end
         )
         return converted(context, root, type)
+    _note_new_block(context, value, type)
     conversion = typed.Conversion(value, type, False, value.start, value.end)
     conversion.constant = converted_constant(context, value.constant, type)
     return conversion
+
+
+def _note_new_block(context: Context, value: typed.Expression, type: Type) -> None:
+    """Looks up the struct that a call's result is to hold, since `block-too-small` depends on its size."""
+    if isinstance(value, typed.Call) and isinstance(type, PointerType):
+        context.size_of(type.pointee)
 
 
 def _is_integer_root(value: typed.Expression) -> bool:
@@ -92,6 +99,7 @@ def check_cast(context: Context, node: tree.Cast) -> typed.Expression:
     if not is_allowed and type is not VOID:
         context.report(Code.INVALID_CAST, node.start, node.end, f"cannot cast `{source}` to `{type}`")
         return typed.Invalid([operand], node.start, node.end)
+    _note_new_block(context, operand, type)
     cast = typed.Conversion(operand, type, True, node.start, node.end)
     cast.constant = converted_constant(context, operand.constant, type)
     return cast
@@ -145,11 +153,18 @@ def warn_if_stored_lossily(context: Context, value: typed.Expression, type: Numb
 
 
 def _warn_if_wrapped(context: Context, value: typed.Expression, type: IntegerType) -> None:
-    if isinstance(value, typed.Binary) and value_range(value).may_wrap:
+    if isinstance(value, typed.Binary) and value_range(value).may_wrap and not _is_size(value):
         message = f"this is computed in `int`, and may wrap before it becomes `{type}`"
         repair = Repair(f"compute it in `{type}`", _widening_edits(value, type))
         context.retract(OVERFLOWS, value.start)
         context.report(Code.NARROW_ARITHMETIC, value.start, value.end, message, None, repair)
+
+
+def _is_size(value: typed.Expression) -> bool:
+    """Whether it is a count times a `sizeof`. One that fits the memory fits an `int` too."""
+    if isinstance(value, typed.Binary) and value.constant is None:
+        return any(_is_size(each) for each in [value.first, *[step.operand for step in value.steps]])
+    return isinstance(value, typed.SizeOf)
 
 
 def _holds_small_operands(type: IntegerType, value: typed.Expression) -> bool:

@@ -37,6 +37,8 @@ class Effects:
         self.interacts = False
         # It holds an `@assert(0)`.
         self.stops = False
+        # It holds an `@assert`, a label or a loop without a test, and so may never come to its end.
+        self.may_stop = False
         # It follows a pointer, indexes, or divides by an integer that may be zero.
         self.may_fault = False
         self.has_errors = False
@@ -99,6 +101,7 @@ class _Walker:
             if node.local.link_name is None:  # A `static` one is set before the program starts.
                 self._children(node)
         elif isinstance(node, (typed.While, typed.DoWhile, typed.For)):
+            effects.may_stop = effects.may_stop or node.condition is None or node.condition.constant is not None
             self._loops += 1
             self._children(node)
             self._loops -= 1
@@ -116,6 +119,7 @@ class _Walker:
                 effects.exits.append(node)
         elif isinstance(node, typed.Label):
             effects.labels.add(node.name)
+            effects.may_stop = True
         else:
             assert_never(node)
 
@@ -148,6 +152,7 @@ class _Walker:
             self._children(node)
             effects.interacts = effects.interacts or node.name not in PURE_INTRINSICS
             effects.stops = effects.stops or stops_program(node)
+            effects.may_stop = effects.may_stop or node.name == "@assert"
             # `@out` reads the bytes of a string.
             is_text = node.name == "@out" and any(isinstance(each.type, PointerType) for each in node.arguments)
             effects.reads_memory = effects.reads_memory or is_text

@@ -32,6 +32,9 @@ class CheckedItem:
         self.occurrences: Final[list[Occurrence]] = context.occurrences
         self.definitions: Final = context.definitions
         self.dropped_calls: Final = context.dropped_calls
+        self.has_pointers: Final = context.has_pointers
+        self.text: Final = context.text
+        self.platform: Final = context.platform
         # Whether it parsed cleanly and has no error of its own, so that its trees are worth analysing.
         self.is_sound: Final = context.is_whole and not context.has_errors
         # Every typed tree of the item.

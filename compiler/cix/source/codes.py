@@ -70,6 +70,7 @@ class Code(Enum):
     SHADOWED_TYPE = "shadowed-type"
     UNREACHABLE_CODE = "unreachable-code"
     UNUSED_VARIABLE = "unused-variable"
+    UNKNOWN_WARNING = "unknown-warning"
     # Warnings: slips.
     ASSIGNMENT_AS_CONDITION = "assignment-as-condition"
     ADDRESS_AS_CONDITION = "address-as-condition"
@@ -96,6 +97,23 @@ class Code(Enum):
     SHIFT_OUT_OF_RANGE = "shift-out-of-range"
     INTEGER_DIVISION = "integer-division"
     LEADING_ZERO = "leading-zero"
+    # Warnings: memory.
+    OUT_OF_BOUNDS = "out-of-bounds"
+    DANGLING_ADDRESS = "dangling-address"
+    NULL_DEREFERENCE = "null-dereference"
+    USE_AFTER_FREE = "use-after-free"
+    DOUBLE_FREE = "double-free"
+    INVALID_FREE = "invalid-free"
+    MEMORY_LEAK = "memory-leak"
+    BLOCK_TOO_SMALL = "block-too-small"
+    SIZEOF_POINTER = "sizeof-pointer"
+    SWAPPED_FILL = "swapped-fill"
+    # Warnings: C's string habits.
+    STRING_LENGTH_INDEXED = "string-length-indexed"
+    STRING_ZERO_SCAN = "string-zero-scan"
+    STRING_ARITHMETIC = "string-arithmetic"
+    LITERAL_WRITE = "literal-write"
+    NOT_A_STRING = "not-a-string"
     # Warnings about assembly: the traps of the real machines.
     UNSAFE_JUMP = "unsafe-jump"
     FLOAT_INSTRUCTION = "float-instruction"
@@ -120,6 +138,7 @@ WARNINGS: Final = UNNECESSARY | frozenset(
         Code.STRING_COMPARISON,
         Code.DIVISION_BY_ZERO,
         Code.SHADOWED_TYPE,
+        Code.UNKNOWN_WARNING,
         Code.ASSIGNMENT_AS_CONDITION,
         Code.ADDRESS_AS_CONDITION,
         Code.NO_EFFECT,
@@ -141,6 +160,21 @@ WARNINGS: Final = UNNECESSARY | frozenset(
         Code.SHIFT_OUT_OF_RANGE,
         Code.INTEGER_DIVISION,
         Code.LEADING_ZERO,
+        Code.OUT_OF_BOUNDS,
+        Code.DANGLING_ADDRESS,
+        Code.NULL_DEREFERENCE,
+        Code.USE_AFTER_FREE,
+        Code.DOUBLE_FREE,
+        Code.INVALID_FREE,
+        Code.MEMORY_LEAK,
+        Code.BLOCK_TOO_SMALL,
+        Code.SIZEOF_POINTER,
+        Code.SWAPPED_FILL,
+        Code.STRING_LENGTH_INDEXED,
+        Code.STRING_ZERO_SCAN,
+        Code.STRING_ARITHMETIC,
+        Code.LITERAL_WRITE,
+        Code.NOT_A_STRING,
         Code.UNSAFE_JUMP,
         Code.FLOAT_INSTRUCTION,
         Code.BROKEN_INSTRUCTION,

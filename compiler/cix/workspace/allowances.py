@@ -5,12 +5,18 @@ from __future__ import annotations
 import re
 from typing import Final
 
+from cix.source.codes import WARNINGS, Code
+from cix.source.edit_distance import closest
+from cix.source.problems import Problem, Repair, quoted
 from cix.syntax.lexing.chunks import Chunk
 from cix.syntax.lexing.comments import comments_between
 from cix.syntax.lexing.tokens import DIRECTIVE_END
 from cix.workspace.parts import Part
 
 _ALLOW: Final = re.compile(r"(?://|/\*)[ \t]*cix:[ \t]*allow[ \t]*\(([^()\r\n]*)\)")
+_WORD: Final = re.compile(r"[^,\s]+")
+_CODES: Final = frozenset([code.value for code in Code])
+_WARNINGS: Final = sorted([code.value for code in WARNINGS])
 
 
 def line_sharers(part: Part) -> list[Chunk]:
@@ -33,13 +39,32 @@ def allowances(part: Part, sharers: list[Chunk]) -> set[tuple[int, str]]:
         (part.document.line_of(chunk) + line, code)
         for chunk in [part.chunk, *sharers]
         if "cix:" in chunk.text
-        for line, code in _allowances_in(chunk)
+        for line, code, _ in _allowances_in(chunk)
     }
 
 
-def _allowances_in(chunk: Chunk) -> list[tuple[int, str]]:
+def unknown_codes(chunk: Chunk) -> list[Problem]:
+    """Reports each word in the chunk's `allow` comments that names no warning."""
+    problems: list[Problem] = []
+    for _, code, start in _allowances_in(chunk) if "cix:" in chunk.text else []:
+        if code in _WARNINGS:
+            continue
+        end, message, repair = start + len(code), f"{quoted(code)} names no warning", None
+        if code in _CODES:
+            message = f"`{code}` is an error, which cannot be allowed"
+        elif near := closest(code, _WARNINGS):
+            message += f"; did you mean `{near[0]}`?"
+            repair = Repair(f"write `{near[0]}`", [(start, end, near[0])])
+        else:
+            message += "; `cix explain` lists them all"
+        problems.append(Problem(Code.UNKNOWN_WARNING, start, end, message, None, repair))
+    return problems
+
+
+def _allowances_in(chunk: Chunk) -> list[tuple[int, str, int]]:
+    """Lists each code with the line of the chunk that it is allowed on, and the offset where it is written."""
     text, lines = chunk.text, chunk.lines()
-    found: list[tuple[int, str]] = []
+    found: list[tuple[int, str, int]] = []
     gap_start = 0
     spans = [(token.start, token.end) for token in chunk.passing_tokens() if token.kind != DIRECTIVE_END]
     for gap_end, next_gap_start in [*spans, (len(text), len(text))]:
@@ -48,6 +73,6 @@ def _allowances_in(chunk: Chunk) -> list[tuple[int, str]]:
             if match is not None:
                 follows_code = gap_start > 0 and lines.line_at(gap_start) == lines.line_at(start)
                 line = lines.line_at(start if follows_code else gap_end)
-                found += [(line, code.strip()) for code in match.group(1).split(",")]
+                found += [(line, word.group(), word.start()) for word in _WORD.finditer(text, *match.span(1))]
         gap_start = next_gap_start
     return found

@@ -11,7 +11,7 @@ from cix.source.problems import Note, NoteAtMacro, NoteAtStruct, NoteAtSymbol, N
 from cix.syntax import tree
 from cix.syntax.lexing.comments import token_index
 from cix.syntax.lexing.tokens import ExpandedToken
-from cix.workspace.allowances import allowances, line_sharers
+from cix.workspace.allowances import allowances, line_sharers, unknown_codes
 from cix.workspace.declarations import Declarations
 from cix.workspace.parts import Part, Report
 from cix.workspace.repairs import lay_out
@@ -106,7 +106,12 @@ class Reporter:
 
 
 def has_own_problems(part: Part) -> bool:
-    """Says whether the preprocessor or the first pass found a problem in the part, leaving its items aside."""
+    """Says whether the preprocessor or the first pass found a problem in the part, leaving its items aside.
+
+    An `allow` comment counts, since its codes are checked when the part is reported.
+    """
+    if "cix:" in part.chunk.text:
+        return True
     return bool(part.expansion.problems or part.file_problems or (part.parsed and part.parsed.mistakes.problems))
 
 
@@ -126,7 +131,7 @@ def _hides_text(part: Part) -> bool:
 
 
 def problems_of(part: Part) -> list[Problem]:
-    problems = _own_problems(part)
+    problems = _own_problems(part) + unknown_codes(part.chunk)
     for item in part.items:
         problems += [problem for problem in (item.conflict, item.cycle, item.disuse) if problem is not None]
         problems += item.problems or []

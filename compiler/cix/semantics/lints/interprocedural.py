@@ -5,10 +5,13 @@ from __future__ import annotations
 from cix.semantics import typed
 from cix.semantics.effects import effects_of
 from cix.semantics.items import CheckedItem
+from cix.semantics.lints.dataflow.functions import analyse, pointer_facts, problems_found
+from cix.semantics.lints.dataflow.walk import Outline
 from cix.semantics.lints.recursion import certain_calls, endless_cycle
 from cix.semantics.lints.slips import unused_results
-from cix.semantics.summaries import OPAQUE, Callees, Summary
+from cix.semantics.summaries import HARMLESS, OPAQUE, Callees, Summary
 from cix.semantics.symbols import Local
+from cix.semantics.types import NumberType, PointerType
 from cix.source.problems import Problem
 
 
@@ -19,7 +22,16 @@ def summarize(checked: CheckedItem, callees: Callees, problems: list[Problem]) -
         return OPAQUE
     is_mutual = len(callees.cycle) > 1
     always_calls = callees.cycle.intersection(certain_calls(definition.body)) if is_mutual else OPAQUE.always_calls
-    return Summary(only_computes=_only_computes(definition, callees), always_calls=always_calls)
+    summary = None if checked.has_pointers else _summary_without_pointers(definition, callees, always_calls)
+    if summary is not None:
+        return summary
+    outline = Outline(checked)
+    for literal in checked.definitions.functions:
+        if literal is not definition:
+            problems += problems_found(analyse(checked, outline, literal, callees))
+    walk = analyse(checked, outline, definition, callees)
+    problems += problems_found(walk)
+    return Summary(walk.only_computes, always_calls, pointer_facts(walk))
 
 
 def lint_calls(checked: CheckedItem, callees: Callees, problems: list[Problem]) -> None:
@@ -34,11 +46,22 @@ def lint_calls(checked: CheckedItem, callees: Callees, problems: list[Problem]) 
             problems.append(cycle)
 
 
-def _only_computes(definition: typed.FunctionDefinition, callees: Callees) -> bool:
-    effects = effects_of([definition.body])
-    if effects.writes_memory or effects.calls_pointer or effects.interacts or effects.has_errors:
-        return False
-    own_name = definition.function.link_name
-    return all(isinstance(each, Local) and each.link_name is None for each in effects.writes) and all(
-        callee.link_name == own_name or callees.summary(callee).only_computes for callee in effects.calls
-    )
+def _summary_without_pointers(
+    definition: typed.FunctionDefinition, callees: Callees, always_calls: frozenset[str]
+) -> Summary | None:
+    """Spares a function the dataflow analysis, unless it may stop the program or change a pointer."""
+    effects, own_name = effects_of([definition.body]), definition.function.link_name
+    if effects.may_stop or effects.has_errors or isinstance(definition.function.signature.result, PointerType):
+        return None
+    only_computes = not effects.interacts
+    for variable in effects.writes:
+        if not isinstance(variable.type, NumberType):
+            return None
+        only_computes = only_computes and isinstance(variable, Local) and variable.link_name is None
+    for callee in effects.calls:
+        if callee.link_name != own_name:
+            summary = callees.summary(callee)
+            if summary.pointers.may_stop or summary.pointers.sets_globals:
+                return None
+            only_computes = only_computes and summary.only_computes
+    return Summary(only_computes, always_calls, HARMLESS)

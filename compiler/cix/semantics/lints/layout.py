@@ -18,6 +18,8 @@ _LOOK_BACK: Final = 40
 
 def lint_layout(context: Context, statements: list[tree.Statement]) -> None:
     """Looks at each `if` and loop of a list, with the statement after it."""
+    if not context.text:
+        return  # Completion checks tokens that have no text.
     for index, statement in enumerate(statements):
         if isinstance(statement, (tree.If, tree.Loop)):
             following = statements[index + 1] if index + 1 < len(statements) else None

@@ -4,7 +4,6 @@ Everything else is in pyproject.toml. Set CIX_INTERPRETED=1 to build plain Pytho
 """
 
 import os
-import re
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -40,10 +39,6 @@ COMPILED_SERVER_MODULES = [
 # pygls and lsprotocol count as untyped, so that compiled code never refuses a value that a newer client sends.
 # `make lint` checks the same code against their types.
 MYPY_FLAGS = ["--no-site-packages", "--ignore-missing-imports", "--follow-imports=silent", "--no-warn-return-any"]
-# Any other class's deallocator starts by leaving the collector.
-UNTRACKED_DEALLOCATOR = re.compile(
-    r"(_dealloc\(\w+ \*self\)\n\{\n) *CPy_TRASHCAN_BEGIN.*\n((?:.*\n)+?) *CPy_TRASHCAN_END\(self\)\n"
-)
 
 
 def c_compiler_works() -> bool:
@@ -73,24 +68,7 @@ def native_modules() -> list[Extension]:
     )
     files += [f"server/cix_lsp/{name}.py" for name in COMPILED_SERVER_MODULES]
     # Level 1 runs within a tenth of level 3 and builds in little more than half the time.
-    extensions = mypycify(MYPY_FLAGS + files, opt_level="1", debug_level="0", group_name="cix_native", multi_file=True)
-    for extension in extensions:
-        for source in extension.sources:
-            keep_acyclic_objects_out_of_the_trashcan(Path(source))
-    return extensions
-
-
-def keep_acyclic_objects_out_of_the_trashcan(source: Path) -> None:
-    """Corrects a fault of mypyc 2.5 that corrupts the heap.
-
-    CPython puts off freeing objects that are nested 50 deep, and links them through their collector's header.
-    mypyc has that done to `acyclic` classes too, which have no such header. Freed at once, they recurse instead,
-    so a class whose objects can refer directly to one another without limit must not be `acyclic`.
-    """
-    text = source.read_text(encoding="utf-8")
-    corrected = UNTRACKED_DEALLOCATOR.sub(r"\1\2", text)
-    if corrected != text:
-        source.write_text(corrected, encoding="utf-8")
+    return mypycify(MYPY_FLAGS + files, opt_level="1", debug_level="0", group_name="cix_native", multi_file=True)
 
 
 class BuildOnEveryCore(build_ext):

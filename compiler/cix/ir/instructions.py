@@ -9,8 +9,6 @@ from __future__ import annotations
 from enum import Enum
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from cix.ir.memory_checks import Check
 from cix.ir.statements import Binding, Statement
 from cix.ir.values import Register, Slot, Value
@@ -109,7 +107,6 @@ class Relation(Enum):
     __hash__ = object.__hash__
 
 
-@mypyc_attr(acyclic=True)
 class Origin:
     """The source of an instruction: a span in the chunk that defines the function or global called `owner`.
 
@@ -143,7 +140,6 @@ class Origin:
         return self.statement is statement or (self.call is not None and self.call.is_within(statement))
 
 
-@mypyc_attr(acyclic=True)
 class Assignment(Origin):
     """The origin of an assignment to memory, which also knows the span and the type of its target."""
 
@@ -157,7 +153,6 @@ class Assignment(Origin):
 _NO_LABELS: Final[list[int]] = []
 
 
-@mypyc_attr(acyclic=True)
 class Instruction:
     def __init__(
         self,

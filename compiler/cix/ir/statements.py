@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from cix.ir.values import Value
 from cix.semantics.symbols import Local
 
@@ -24,7 +22,6 @@ class Binding:
         self.outer: Final = outer
 
 
-@mypyc_attr(acyclic=True)
 class Statement:
     """A stretch of source that runs as one step: a simple statement, a condition or a loop's iterator.
 

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from cix.semantics import arithmetic
 from cix.semantics.types import FloatingType, IntegerType, NumberType
 
@@ -27,13 +25,11 @@ CELL_POINTER: Final = IntegerType("cellptr", 32, True)
 MAX_OFFSET: Final = 1 << 24
 
 
-@mypyc_attr(acyclic=True)
 class Value:
     def __init__(self, type: NumberType) -> None:
         self.type: Final = type
 
 
-@mypyc_attr(acyclic=True)
 class Register(Value):
     """A virtual register, assigned any number of times. `number` counts from 0 in its function.
 
@@ -47,7 +43,6 @@ class Register(Value):
         self.declared: Final = declared
 
 
-@mypyc_attr(acyclic=True)
 class Constant(Value):
     """An `int` within its integer type's range, or a `float` that its floating type holds exactly."""
 
@@ -56,7 +51,6 @@ class Constant(Value):
         self.value: Final = value
 
 
-@mypyc_attr(acyclic=True)
 class Slot:
     """Memory in a function's frame, for a struct, an array or a variable whose address is taken. It starts unset."""
 
@@ -67,7 +61,6 @@ class Slot:
         self.declared: Final = declared
 
 
-@mypyc_attr(acyclic=True)
 class SlotAddress(Value):
     def __init__(self, type: NumberType, slot: Slot, offset: int = 0) -> None:
         super().__init__(type)
@@ -75,7 +68,6 @@ class SlotAddress(Value):
         self.offset: Final = offset
 
 
-@mypyc_attr(acyclic=True)
 class GlobalAddress(Value):
     def __init__(self, type: NumberType, name: str, offset: int = 0) -> None:
         super().__init__(type)
@@ -83,7 +75,6 @@ class GlobalAddress(Value):
         self.offset: Final = offset
 
 
-@mypyc_attr(acyclic=True)
 class FunctionAddress(Value):
     """Never zero, and different for different functions."""
 
@@ -92,7 +83,6 @@ class FunctionAddress(Value):
         self.name: Final = name
 
 
-@mypyc_attr(acyclic=True)
 class StringAddress(Value):
     """The address of a 4-byte length followed by `content`, which need not be valid UTF-8."""
 

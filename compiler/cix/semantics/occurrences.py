@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from cix.semantics.symbols import Symbol
 from cix.semantics.types import Member, StructType
 from cix.syntax.lexing.tokens import Token
@@ -28,7 +26,6 @@ class Label:
 Referent = Symbol | Member | StructType | Label
 
 
-@mypyc_attr(acyclic=True)
 class Occurrence:
     def __init__(self, token: Token, referent: Referent, role: int) -> None:
         self.token: Final = token

@@ -8,12 +8,9 @@ from __future__ import annotations
 
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from cix.semantics.types import ERROR, FunctionType, Type
 
 
-@mypyc_attr(acyclic=True)
 class Symbol:
     def __init__(self, name: str, type: Type) -> None:
         self.name: Final = name
@@ -32,7 +29,6 @@ class Unknown(Symbol):
         return isinstance(other, Unknown)
 
 
-@mypyc_attr(acyclic=True)
 class Variable(Symbol):
     def __init__(self, name: str, type: Type, is_const: bool, constant: int | None) -> None:
         super().__init__(name, type)
@@ -41,7 +37,6 @@ class Variable(Symbol):
         self.constant = constant
 
 
-@mypyc_attr(acyclic=True)
 class Local(Variable):
     """A parameter or a variable of a function, declared at `start` in its chunk. Locals compare by identity."""
 
@@ -100,7 +95,6 @@ class Function(Symbol):
         )
 
 
-@mypyc_attr(acyclic=True)
 class Scope:
     """A node in the tree of scopes. It has no link to its parent, so that the tree holds no cycles."""
 

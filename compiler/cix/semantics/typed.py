@@ -9,13 +9,10 @@ from __future__ import annotations
 
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from cix.semantics.symbols import Function, Global, Local, Scope, Variable
 from cix.semantics.types import ERROR, INT, STRING, Layout, Member, Type
 
 
-@mypyc_attr(acyclic=True)
 class Node:
     def __init__(self, start: int, end: int) -> None:
         self.start: Final = start
@@ -26,7 +23,6 @@ class Node:
         return []
 
 
-@mypyc_attr(acyclic=True)
 class Expression(Node):
     def __init__(self, type: Type, start: int, end: int) -> None:
         super().__init__(start, end)
@@ -39,7 +35,6 @@ class Expression(Node):
         return self  # type: ignore[return-value]
 
 
-@mypyc_attr(acyclic=True)
 class Invalid(Expression):
     """A reported mistake. Its parts are kept for the editor."""
 
@@ -51,7 +46,6 @@ class Invalid(Expression):
         return [*self.parts]
 
 
-@mypyc_attr(acyclic=True)
 class Number(Expression):
     """A numeric or character literal, `true` or `false`."""
 
@@ -60,7 +54,6 @@ class Number(Expression):
         self.constant = value
 
 
-@mypyc_attr(acyclic=True)
 class String(Expression):
     """The address of a 4-byte length that is followed by `content`."""
 
@@ -69,7 +62,6 @@ class String(Expression):
         self.content: Final = content
 
 
-@mypyc_attr(acyclic=True)
 class SizeOf(Expression):
     """A `sizeof`, which is always constant. Its operand, if there is one, is not evaluated."""
 
@@ -83,14 +75,12 @@ class SizeOf(Expression):
         return _present([self.operand])
 
 
-@mypyc_attr(acyclic=True)
 class FunctionName(Expression):
     def __init__(self, function: Function, start: int, end: int) -> None:
         super().__init__(function.signature, start, end)
         self.function: Final = function
 
 
-@mypyc_attr(acyclic=True)
 class FunctionLiteral(Expression):
     def __init__(self, definition: FunctionDefinition) -> None:
         super().__init__(definition.function.signature, definition.start, definition.end)
@@ -103,7 +93,6 @@ class FunctionLiteral(Expression):
 # Lvalues. One that stands where a value is wanted is read. One of array type stands only under `AddressOf` or `SizeOf`.
 
 
-@mypyc_attr(acyclic=True)
 class VariableName(Expression):
     def __init__(self, variable: Variable, start: int, end: int) -> None:
         super().__init__(variable.type, start, end)
@@ -111,7 +100,6 @@ class VariableName(Expression):
         self.constant = variable.constant
 
 
-@mypyc_attr(acyclic=True)
 class Dereference(Expression):
     def __init__(self, pointer: Expression, type: Type, start: int, end: int) -> None:
         super().__init__(type, start, end)
@@ -121,7 +109,6 @@ class Dereference(Expression):
         return [self.pointer]
 
 
-@mypyc_attr(acyclic=True)
 class Element(Expression):
     """`pointer[index]`. The index has any integer type, and is scaled by the element's size."""
 
@@ -135,7 +122,6 @@ class Element(Expression):
         return [self.pointer, self.index]
 
 
-@mypyc_attr(acyclic=True)
 class MemberAccess(Expression):
     """A member of any expression of struct type, a call included. `p->x` is a member of a `Dereference`."""
 
@@ -151,7 +137,6 @@ class MemberAccess(Expression):
 # Operators.
 
 
-@mypyc_attr(acyclic=True)
 class AddressOf(Expression):
     """`&lvalue`; and, where the lvalue is an array, the pointer to its first element that naming it gives."""
 
@@ -163,7 +148,6 @@ class AddressOf(Expression):
         return [self.lvalue]
 
 
-@mypyc_attr(acyclic=True)
 class Conversion(Expression):
     """A conversion from one scalar type to another, or a cast of anything to `void`."""
 
@@ -176,7 +160,6 @@ class Conversion(Expression):
         return [self.operand]
 
 
-@mypyc_attr(acyclic=True)
 class Unary(Expression):
     """`+`, `-` or `~` in the operand's type; or `!` of any scalar, which is an `int`."""
 
@@ -189,7 +172,6 @@ class Unary(Expression):
         return [self.operand]
 
 
-@mypyc_attr(acyclic=True)
 class Step:
     """One binary operator, applied to the value so far and to `operand`, to give a value of `type`.
 
@@ -208,7 +190,6 @@ class Step:
         self.at: Final = at
 
 
-@mypyc_attr(acyclic=True)
 class Binary(Expression):
     """A run of arithmetic, bitwise or comparison operators of one precedence, applied from the left."""
 
@@ -221,7 +202,6 @@ class Binary(Expression):
         return [self.first, *[step.operand for step in self.steps]]
 
 
-@mypyc_attr(acyclic=True)
 class Logical(Expression):
     """A run of `&&`, or of `||`. Like every condition, an operand has any scalar type and is true unless zero."""
 
@@ -234,7 +214,6 @@ class Logical(Expression):
         return [*self.operands]
 
 
-@mypyc_attr(acyclic=True)
 class Conditional(Expression):
     """`condition ? if_true : if_false`. Both branches have the result's type, which may be a struct or `void`."""
 
@@ -248,7 +227,6 @@ class Conditional(Expression):
         return [self.condition, self.if_true, self.if_false]
 
 
-@mypyc_attr(acyclic=True)
 class Assignment(Expression):
     """`target = value`. The target's address is evaluated first. The value has the target's type."""
 
@@ -261,7 +239,6 @@ class Assignment(Expression):
         return [self.target, self.value]
 
 
-@mypyc_attr(acyclic=True)
 class CompoundAssignment(Expression):
     """`target op= value`. Reads the target, applies the step, converts the result to the target's type and stores it.
 
@@ -277,7 +254,6 @@ class CompoundAssignment(Expression):
         return [self.target, self.step.operand]
 
 
-@mypyc_attr(acyclic=True)
 class Increment(Expression):
     """`++` or `--`. The amount is 1 or -1 for a number, and that times the pointee's size for a pointer."""
 
@@ -291,7 +267,6 @@ class Increment(Expression):
         return [self.target]
 
 
-@mypyc_attr(acyclic=True)
 class Call(Expression):
     """A call. The arguments have the parameters' types. A direct call has a `FunctionName` as its callee."""
 
@@ -304,7 +279,6 @@ class Call(Expression):
         return [self.callee, *self.arguments]
 
 
-@mypyc_attr(acyclic=True)
 class Intrinsic(Expression):
     """A call of an intrinsic.
 
@@ -321,7 +295,6 @@ class Intrinsic(Expression):
         return [*self.arguments]
 
 
-@mypyc_attr(acyclic=True)
 class Trap(Expression):
     """Ends the run with an error. Only the readers of other formats make one."""
 
@@ -333,7 +306,6 @@ class Trap(Expression):
 # Initialisers that stand only in a declaration, or in one another.
 
 
-@mypyc_attr(acyclic=True)
 class BraceList(Expression):
     """The first elements of an array or members of a struct, each in its own type at its offset. The rest is zero."""
 
@@ -346,7 +318,6 @@ class BraceList(Expression):
         return [*self.values]
 
 
-@mypyc_attr(acyclic=True)
 class StringCopy(Expression):
     """A `byte` array that starts with the 4-byte length of `content`, then `content`. The rest is zero."""
 
@@ -358,14 +329,12 @@ class StringCopy(Expression):
 # Statements.
 
 
-@mypyc_attr(acyclic=True)
 class Statement(Node):
     def variant(self) -> AnyStatement:
         """Gives the node itself as a closed union, so that mypy can tell whether a walker covers every kind."""
         return self  # type: ignore[return-value]
 
 
-@mypyc_attr(acyclic=True)
 class Block(Statement):
     """Statements in order; with none, also the empty statement. Locals need no scopes here: each is unique."""
 
@@ -377,7 +346,6 @@ class Block(Statement):
         return [*self.statements]
 
 
-@mypyc_attr(acyclic=True)
 class Declaration(Statement):
     """Sets the local to its initialiser, or to zero.
 
@@ -395,7 +363,6 @@ class Declaration(Statement):
         return _present([self.initializer])
 
 
-@mypyc_attr(acyclic=True)
 class DeclarationList(Statement):
     """`int a, b;`: two or more declarations in one statement. Each starts where the statement does."""
 
@@ -407,7 +374,6 @@ class DeclarationList(Statement):
         return [*self.declarations]
 
 
-@mypyc_attr(acyclic=True)
 class Evaluation(Statement):
     def __init__(self, expression: Expression, start: int, end: int) -> None:
         super().__init__(start, end)
@@ -417,7 +383,6 @@ class Evaluation(Statement):
         return [self.expression]
 
 
-@mypyc_attr(acyclic=True)
 class If(Statement):
     """A whole `else if` chain: the body of the first true condition runs, or else `otherwise`."""
 
@@ -436,7 +401,6 @@ class If(Statement):
         return _present([*nodes, self.otherwise])
 
 
-@mypyc_attr(acyclic=True)
 class While(Statement):
     def __init__(self, condition: Expression, body: Statement, start: int, end: int) -> None:
         super().__init__(start, end)
@@ -447,7 +411,6 @@ class While(Statement):
         return [self.condition, self.body]
 
 
-@mypyc_attr(acyclic=True)
 class DoWhile(Statement):
     def __init__(self, body: Statement, condition: Expression, start: int, end: int) -> None:
         super().__init__(start, end)
@@ -458,7 +421,6 @@ class DoWhile(Statement):
         return [self.body, self.condition]
 
 
-@mypyc_attr(acyclic=True)
 class For(Statement):
     def __init__(
         self,
@@ -479,7 +441,6 @@ class For(Statement):
         return _present([self.initializer, self.condition, self.iterator, self.body])
 
 
-@mypyc_attr(acyclic=True)
 class Case(Node):
     """Stacked labels and the body that they share, whose end cannot be reached.
 
@@ -496,7 +457,6 @@ class Case(Node):
         return [*self.labels, *self.body]
 
 
-@mypyc_attr(acyclic=True)
 class Switch(Statement):
     def __init__(self, subject: Expression, cases: list[Case], start: int, end: int) -> None:
         super().__init__(start, end)
@@ -507,17 +467,14 @@ class Switch(Statement):
         return [self.subject, *self.cases]
 
 
-@mypyc_attr(acyclic=True)
 class Break(Statement):
     pass
 
 
-@mypyc_attr(acyclic=True)
 class Continue(Statement):
     pass
 
 
-@mypyc_attr(acyclic=True)
 class Return(Statement):
     def __init__(self, value: Expression | None, start: int, end: int) -> None:
         super().__init__(start, end)
@@ -527,14 +484,12 @@ class Return(Statement):
         return _present([self.value])
 
 
-@mypyc_attr(acyclic=True)
 class Goto(Statement):
     def __init__(self, label: str, start: int, end: int) -> None:
         super().__init__(start, end)
         self.label: Final = label
 
 
-@mypyc_attr(acyclic=True)
 class Label(Statement):
     """A label, which is a statement of its own. Its name is unique in its function."""
 
@@ -591,7 +546,6 @@ AnyStatement = (
 # Top-level items.
 
 
-@mypyc_attr(acyclic=True)
 class FunctionDefinition(Node):
     """A function or a function literal. Only a `void` function, or `main`, can reach the end of its body."""
 
@@ -608,7 +562,6 @@ class FunctionDefinition(Node):
         return [self.body]
 
 
-@mypyc_attr(acyclic=True)
 class GlobalDefinition(Node):
     """A global or a `static` local.
 

@@ -7,19 +7,15 @@ from __future__ import annotations
 
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from cix.syntax.lexing.tokens import Token
 
 
-@mypyc_attr(acyclic=True)
 class Node:
     def __init__(self, start: int, end: int) -> None:
         self.start: Final = start
         self.end: Final = end
 
 
-@mypyc_attr(acyclic=True)
 class TypeName(Node):
     """A primitive, a struct's name, or `@funcptr` with its `arguments`. `name` is None after a reported mistake."""
 
@@ -33,26 +29,22 @@ class TypeName(Node):
 # Expressions.
 
 
-@mypyc_attr(acyclic=True)
 class Expression(Node):
     def variant(self) -> AnyExpression:
         """Gives the node itself as a closed union, so that mypy can tell whether a walker covers every kind."""
         return self  # type: ignore[return-value]
 
 
-@mypyc_attr(acyclic=True)
 class Missing(Expression):
     """Where an expression should be. The mistake has been reported."""
 
 
-@mypyc_attr(acyclic=True)
 class Literal(Expression):
     def __init__(self, token: Token) -> None:
         super().__init__(token.start, token.end)
         self.token: Final = token
 
 
-@mypyc_attr(acyclic=True)
 class Name(Expression):
     """An identifier, or an intrinsic's name."""
 
@@ -61,14 +53,12 @@ class Name(Expression):
         self.token: Final = token
 
 
-@mypyc_attr(acyclic=True)
 class Parenthesized(Expression):
     def __init__(self, inner: Expression, start: int, end: int) -> None:
         super().__init__(start, end)
         self.inner: Final = inner
 
 
-@mypyc_attr(acyclic=True)
 class Prefix(Expression):
     def __init__(self, operator: Token, operand: Expression) -> None:
         super().__init__(operator.start, operand.end)
@@ -76,7 +66,6 @@ class Prefix(Expression):
         self.operand: Final = operand
 
 
-@mypyc_attr(acyclic=True)
 class Postfix(Expression):
     def __init__(self, operand: Expression, operator: Token) -> None:
         super().__init__(operand.start, operator.end)
@@ -84,7 +73,6 @@ class Postfix(Expression):
         self.operator: Final = operator
 
 
-@mypyc_attr(acyclic=True)
 class Binary(Expression):
     """A run of operators of one precedence, with one more operand than operators."""
 
@@ -94,7 +82,6 @@ class Binary(Expression):
         self.operators: Final = operators
 
 
-@mypyc_attr(acyclic=True)
 class Conditional(Expression):
     def __init__(self, condition: Expression, if_true: Expression, if_false: Expression) -> None:
         super().__init__(condition.start, if_false.end)
@@ -103,7 +90,6 @@ class Conditional(Expression):
         self.if_false: Final = if_false
 
 
-@mypyc_attr(acyclic=True)
 class Assignment(Expression):
     def __init__(self, target: Expression, operator: Token, value: Expression) -> None:
         super().__init__(target.start, value.end)
@@ -112,7 +98,6 @@ class Assignment(Expression):
         self.value: Final = value
 
 
-@mypyc_attr(acyclic=True)
 class Call(Expression):
     def __init__(self, callee: Expression, arguments: list[Expression], end: int) -> None:
         super().__init__(callee.start, end)
@@ -120,7 +105,6 @@ class Call(Expression):
         self.arguments: Final = arguments
 
 
-@mypyc_attr(acyclic=True)
 class Index(Expression):
     def __init__(self, pointer: Expression, index: Expression, end: int) -> None:
         super().__init__(pointer.start, end)
@@ -128,7 +112,6 @@ class Index(Expression):
         self.index: Final = index
 
 
-@mypyc_attr(acyclic=True)
 class Member(Expression):
     """`operand.name` or `operand->name`. The name is None while it has not been typed."""
 
@@ -139,7 +122,6 @@ class Member(Expression):
         self.name: Final = name
 
 
-@mypyc_attr(acyclic=True)
 class Cast(Expression):
     def __init__(self, type: TypeName, operand: Expression, start: int) -> None:
         super().__init__(start, operand.end)
@@ -147,7 +129,6 @@ class Cast(Expression):
         self.operand: Final = operand
 
 
-@mypyc_attr(acyclic=True)
 class SizeOf(Expression):
     """A `sizeof`. `sizeof(x)` holds an expression even if `x` names a struct: only the checker can tell."""
 
@@ -156,14 +137,12 @@ class SizeOf(Expression):
         self.operand: Final = operand
 
 
-@mypyc_attr(acyclic=True)
 class BraceList(Expression):
     def __init__(self, values: list[Expression], start: int, end: int) -> None:
         super().__init__(start, end)
         self.values: Final = values
 
 
-@mypyc_attr(acyclic=True)
 class FunctionLiteral(Expression):
     def __init__(self, parameters: list[Parameter], body: Block) -> None:
         super().__init__(body.start, body.end)
@@ -174,7 +153,6 @@ class FunctionLiteral(Expression):
 # Declarations.
 
 
-@mypyc_attr(acyclic=True)
 class Parameter(Node):
     """A function's parameter. Only a prototype's parameters may go without a name."""
 
@@ -191,7 +169,6 @@ EXTERN: Final = 4
 GLOBAL: Final = 8
 
 
-@mypyc_attr(acyclic=True)
 class Item(Node):
     """Something that declares a name."""
 
@@ -201,7 +178,6 @@ class Item(Node):
         self.modifiers: Final = modifiers
 
 
-@mypyc_attr(acyclic=True)
 class Dimension(Node):
     """An array's `[length]`, or `[]`."""
 
@@ -210,7 +186,6 @@ class Dimension(Node):
         self.length: Final = length
 
 
-@mypyc_attr(acyclic=True)
 class Variable(Item):
     """A global, a local or a member. Those of `int a, b;` share their type's node and their start."""
 
@@ -230,7 +205,6 @@ class Variable(Item):
         self.initializer: Final = initializer
 
 
-@mypyc_attr(acyclic=True)
 class Struct(Item):
     def __init__(self, name: Token, members: list[Variable], is_sound: bool, start: int, end: int) -> None:
         super().__init__(name, 0, start, end)
@@ -238,7 +212,6 @@ class Struct(Item):
         self.is_sound: Final = is_sound
 
 
-@mypyc_attr(acyclic=True)
 class Function(Item):
     """A function after the first pass. `body` is the index of its `{` among the tokens, or -1 for a prototype."""
 
@@ -262,7 +235,6 @@ class Function(Item):
         self.body: Final = body
 
 
-@mypyc_attr(acyclic=True)
 class Doubtful(Item):
     """A name in top-level text that did not parse. It may have been declared there, so its uses are not reported."""
 
@@ -270,33 +242,28 @@ class Doubtful(Item):
 # Statements.
 
 
-@mypyc_attr(acyclic=True)
 class Statement(Node):
     def variant(self) -> AnyStatement:
         """Gives the node itself as a closed union, so that mypy can tell whether a walker covers every kind."""
         return self  # type: ignore[return-value]
 
 
-@mypyc_attr(acyclic=True)
 class Empty(Statement):
     pass
 
 
-@mypyc_attr(acyclic=True)
 class Block(Statement):
     def __init__(self, statements: list[Statement], start: int, end: int) -> None:
         super().__init__(start, end)
         self.statements: Final = statements
 
 
-@mypyc_attr(acyclic=True)
 class Evaluation(Statement):
     def __init__(self, expression: Expression, end: int) -> None:
         super().__init__(expression.start, end)
         self.expression: Final = expression
 
 
-@mypyc_attr(acyclic=True)
 class Declaration(Statement):
     """A statement that declares locals.
 
@@ -309,7 +276,6 @@ class Declaration(Statement):
         self.product: Final = product
 
 
-@mypyc_attr(acyclic=True)
 class If(Statement):
     def __init__(
         self, conditions: list[Expression], bodies: list[Statement], otherwise: Statement | None, start: int, end: int
@@ -320,7 +286,6 @@ class If(Statement):
         self.otherwise: Final = otherwise
 
 
-@mypyc_attr(acyclic=True)
 class Loop(Statement):
     """Any loop.
 
@@ -345,7 +310,6 @@ class Loop(Statement):
         self.body: Final = body
 
 
-@mypyc_attr(acyclic=True)
 class CaseLabel(Node):
     """`case value:`, or `default:` if there is no value."""
 
@@ -354,7 +318,6 @@ class CaseLabel(Node):
         self.value: Final = value
 
 
-@mypyc_attr(acyclic=True)
 class Case(Node):
     def __init__(self, labels: list[CaseLabel], body: list[Statement], start: int, end: int) -> None:
         super().__init__(start, end)
@@ -362,7 +325,6 @@ class Case(Node):
         self.body: Final = body
 
 
-@mypyc_attr(acyclic=True)
 class Switch(Statement):
     def __init__(self, subject: Expression, cases: list[Case], start: int, end: int) -> None:
         super().__init__(start, end)
@@ -370,7 +332,6 @@ class Switch(Statement):
         self.cases: Final = cases
 
 
-@mypyc_attr(acyclic=True)
 class Jump(Statement):
     """`break`, `continue`, or `goto` with its label."""
 
@@ -380,14 +341,12 @@ class Jump(Statement):
         self.label: Final = label
 
 
-@mypyc_attr(acyclic=True)
 class Return(Statement):
     def __init__(self, value: Expression | None, start: int, end: int) -> None:
         super().__init__(start, end)
         self.value: Final = value
 
 
-@mypyc_attr(acyclic=True)
 class Label(Statement):
     def __init__(self, name: Token, end: int) -> None:
         super().__init__(name.start, end)

@@ -4,13 +4,10 @@ from __future__ import annotations
 
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from cix.source.codes import Code
 from cix.source.errors import InputError
 
 
-@mypyc_attr(acyclic=True)
 class Word:
     """Text as it is written, on one line."""
 

@@ -4,13 +4,10 @@ from __future__ import annotations
 
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from cix.ir.instructions import Origin
 from cix.ir.memory_checks import Check
 
 
-@mypyc_attr(acyclic=True)
 class Line:
     """A label, an instruction or a comment. `trap` is the cause to report if the program stops on this line."""
 
@@ -22,7 +19,6 @@ class Line:
         self.check: Check | None = None
 
 
-@mypyc_attr(acyclic=True)
 class Read(Line):
     """An instruction that reads a number for `@in` or `@read`, on a machine whose code never sees the input's text."""
 
@@ -31,7 +27,6 @@ class Read(Line):
         self.wants_int: Final = wants_int
 
 
-@mypyc_attr(acyclic=True)
 class Inserted(Line):
     """A line that the link step has put among those of a function's code."""
 

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 # Kinds of block.
 NONE: Final = 0
 START: Final = 1
@@ -46,7 +44,6 @@ REGISTER: Final = 128
 BLOCK: Final = 256
 
 
-@mypyc_attr(acyclic=True)
 class Variable:
     """A run of cells, in a frame or among the globals. A file has only cell numbers, so its reader infers these."""
 
@@ -59,7 +56,6 @@ class Variable:
         self.end: Final = end
 
 
-@mypyc_attr(acyclic=True)
 class Operand:
     """A block's operand.
 
@@ -78,7 +74,6 @@ NOTHING: Final = Operand(ABSENT)
 ON_STACK: Final = Operand(STACK)
 
 
-@mypyc_attr(acyclic=True)
 class Block:
     def __init__(self, kind: int, first: Operand, second: Operand, destination: Operand, subtype: int) -> None:
         self.kind: Final = kind

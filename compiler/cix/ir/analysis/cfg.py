@@ -8,8 +8,6 @@ from __future__ import annotations
 
 from typing import Final, Generic, TypeVar
 
-from mypy_extensions import mypyc_attr
-
 from cix.ir.analysis.dominators import immediate_dominators
 from cix.ir.analysis.usage import count_assignments
 from cix.ir.instructions import Function, Op
@@ -22,7 +20,6 @@ _WORK_AN_INSTRUCTION: Final = 32
 _NO_BLOCKS: Final[list[int]] = []
 
 
-@mypyc_attr(acyclic=True)
 class Block:
     """The instructions from `start` to `end`. Blocks name one another by index, in the order of the code."""
 

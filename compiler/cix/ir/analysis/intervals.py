@@ -4,12 +4,9 @@ from __future__ import annotations
 
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from cix.ir.instructions import Op, Relation
 
 
-@mypyc_attr(acyclic=True)
 class Interval:
     def __init__(self, low: int, high: int) -> None:
         self.low: Final = low

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from cix.ir.instructions import Function
 from cix.ir.lowering.context import Context
 from cix.ir.values import Register, SlotAddress, Value
@@ -14,7 +12,6 @@ from cix.semantics.typed import Expression
 from cix.semantics.types import ScalarType, Type
 
 
-@mypyc_attr(acyclic=True)
 class Lvalue:
     """Something that can be assigned: the memory at `base` plus `offset`, or else the register `base` itself.
 

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 NAME: Final = 0
 KEYWORD: Final = 1
 PUNCTUATION: Final = 2
@@ -36,7 +34,6 @@ _IN_TYPES: Final = frozenset(["*", ",", "<", ">", ">>", "const", "struct"])
 MID_LINE: Final = -1
 
 
-@mypyc_attr(acyclic=True)
 class Token:
     def __init__(self, kind: int, text: str, start: int, end: int, indent: int = MID_LINE) -> None:
         self.kind: Final = kind
@@ -47,7 +44,6 @@ class Token:
         self.indent: Final = indent
 
 
-@mypyc_attr(acyclic=True)
 class ExpandedToken(Token):
     """Token `index` of a macro's body. Its span is that of the macro's use.
 
@@ -61,7 +57,6 @@ class ExpandedToken(Token):
         self.tick: Final = tick
 
 
-@mypyc_attr(acyclic=True)
 class SkippedBody(Token):
     """A `{` that stands for all the tokens up to its `}`, which comes next. They are lexed when they are wanted."""
 

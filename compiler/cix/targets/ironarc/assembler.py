@@ -5,8 +5,6 @@ from __future__ import annotations
 import re
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from cix.semantics.platform import IRONARC
 from cix.source.errors import InputError
 from cix.source.limits import MAX_OBJECT_SIZE
@@ -90,7 +88,6 @@ def _encode_program(source: Source) -> IronArcImage:
     return IronArcImage(content, addresses[:-1], lines, addresses[-1], labels)
 
 
-@mypyc_attr(acyclic=True)
 class _Encoded:
     """An instruction with a filler in place of each label and string."""
 

@@ -11,8 +11,6 @@ import re
 import struct
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from cix.source.errors import InputError
 from cix.targets.ironarc.instruction_set import FORMS, SIZES
 
@@ -25,7 +23,6 @@ _SPECIAL: Final = re.compile(r"""\\u[0-9a-fA-F]{4}|\\U[0-9a-fA-F]{8}|\\.?|['"\ud
 _ESCAPES: Final = dict(zip("'\"0abfnrtv", "'\"\0\a\b\f\n\r\t\v", strict=True))
 
 
-@mypyc_attr(acyclic=True)
 class Word:
     """`text` is as direct mode spells it; the place is that of what was written."""
 

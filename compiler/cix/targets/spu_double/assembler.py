@@ -5,8 +5,6 @@ from __future__ import annotations
 import re
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from cix.semantics.platform import SPU_DOUBLE
 from cix.source.errors import InputError
 from cix.source.lines import split_lines
@@ -36,7 +34,6 @@ TOKEN: Final = re.compile(r"[\[\]:]|[-0-9](?:e\+|[^ \t+\[\]:])*|[^ \t+\[\]:]+")
 _OFFSET: Final = re.compile(r"-?[0-9]+")
 
 
-@mypyc_attr(acyclic=True)
 class Operation:
     """A decoded instruction. Its operand is a register plus a number; `target` is the index that a label names."""
 
@@ -57,7 +54,6 @@ class DoubleImage(Image):
         self.operations: Final = operations
 
 
-@mypyc_attr(acyclic=True)
 class _Statement:
     """A line's tokens, taken from the left."""
 

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from cix.ir.instructions import Origin
 from cix.ir.values import FunctionAddress, GlobalAddress
 from cix.targets.backend import Code
@@ -26,7 +24,6 @@ class StackCode(Code):
         self.draws: Final = draws
 
 
-@mypyc_attr(acyclic=True)
 class Reference(Line):
     """A line whose `template` has `{}` for the value of a symbol. Until the link step, its text shows the name."""
 

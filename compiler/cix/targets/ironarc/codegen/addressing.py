@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from cix.ir.values import Constant, FunctionAddress, GlobalAddress, Register, SlotAddress, StringAddress, Value
 from cix.targets.ironarc.codegen.folding import signed_offset
 from cix.targets.ironarc.codegen.legalize import bits_of
@@ -30,7 +28,6 @@ def literal(value: Value, writer: Writer) -> Operand:
     return writer.string(value.content)
 
 
-@mypyc_attr(acyclic=True)
 class _Sum:
     """An address that is not worked out until it is used. `displacement` is a constant or an address."""
 

@@ -5,8 +5,6 @@ from __future__ import annotations
 from bisect import bisect_right
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from cix.ir.analysis.cfg import Graph
 from cix.ir.analysis.liveness import Liveness
 from cix.ir.instructions import Function, Op
@@ -19,7 +17,6 @@ _MAX_WEIGHTED_DEPTH: Final = 6
 _MAX_FOLLOWED: Final = 1024
 
 
-@mypyc_attr(acyclic=True)
 class Lifetime:
     """A register holds a value from the instruction at `start`, which may write it, to the one at `end`,
     which may read it. Holes are ignored. An instruction's result may take the home of an operand that ends there."""

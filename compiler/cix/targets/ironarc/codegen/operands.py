@@ -5,8 +5,6 @@ from __future__ import annotations
 import re
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from cix.targets.ironarc.instruction_set import FORMS, REGISTERS, SIZES
 from cix.targets.private_names import readable_label
 
@@ -17,7 +15,6 @@ _NOT_ALPHANUMERIC: Final = re.compile(r"[^A-Za-z0-9]")
 _NEEDS_ESCAPE: Final = re.compile(r"""[^!-~]|["'\\#]""")
 
 
-@mypyc_attr(acyclic=True)
 class Operand:
     """`length` is the number of bytes that encode it, or 0 for a literal, which is as long as the instruction's size.
 
@@ -31,7 +28,6 @@ class Operand:
         self.is_register: Final = is_register
 
 
-@mypyc_attr(acyclic=True)
 class Number(Operand):
     """A literal. `value` may be negative; the text is its two's complement in `size` bytes."""
 
@@ -41,7 +37,6 @@ class Number(Operand):
         self.value: Final = value
 
 
-@mypyc_attr(acyclic=True)
 class GlobalOperand(Operand):
     """An operand that holds a global's address, which only the link step knows. Until then it shows the name.
 

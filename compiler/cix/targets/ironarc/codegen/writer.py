@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Final
 
-from mypy_extensions import mypyc_attr
-
 from cix.ir.instructions import Origin
 from cix.targets.backend import Code
 from cix.targets.ironarc.codegen.operands import GlobalOperand, Operand, function_label, quoted
@@ -19,7 +17,6 @@ _SIZE_WORDS: Final = {size: " " + word for word, size in SIZES.items()} | {0: ""
 _ENTRY: Final = -1
 
 
-@mypyc_attr(acyclic=True)
 class GlobalLine(Line):
     """An instruction with a `GlobalOperand` among its operands."""
 
@@ -38,7 +35,6 @@ class GlobalLine(Line):
         return line
 
 
-@mypyc_attr(acyclic=True)
 class JumpLine(Line):
     """A conditional jump in its short form, which is not safe at every address."""
 
@@ -61,7 +57,6 @@ class IronArcCode(Code):
         self.result_size: Final = result_size
 
 
-@mypyc_attr(acyclic=True)
 class _Jump:
     def __init__(self, index: int, mnemonic: str, label: int, comment: str, origin: Origin | None) -> None:
         self.index: Final = index

@@ -10,7 +10,7 @@ import struct
 from abc import abstractmethod
 from typing import Final, final
 
-from mypy_extensions import i64, mypyc_attr, u64
+from mypy_extensions import i64, u64
 
 from cix.targets.pages import PageJournal, Pages
 from cix.targets.watchpoints import Watchpoints
@@ -41,7 +41,6 @@ class Fault(Exception):
 
 
 @final
-@mypyc_attr(acyclic=True)
 class Cell:
     """Eight bytes. Compiled code reads and writes these several times faster than a `bytearray`."""
 

@@ -170,9 +170,47 @@ def test_line_endings_are_kept(ending):
     assert format_text(squeezed(EVERYTHING).lstrip().replace("\n", ending)) == EVERYTHING.replace("\n", ending)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "void f() {\n#ifdef X\n    if (a)\n#else\n    if (!a)\n#endif\n        g();\n    h();\n}\n",
+        "void f() {\n#ifdef X\n    while (a)\n#else\n#ifdef Y\n    if (b)\n#else\n    for (;;)\n#endif\n#endif\n"
+        "    {\n        g();\n    }\n}\n",
+        "void f() {\n    if (a)\n#ifdef X\n        g();\n#else\n        h();\n#endif\n    i();\n}\n",
+        "void f() {\n    int n =\n#ifdef X\n        1;\n#else\n        2;\n#endif\n    g(n);\n}\n",
+    ],
+)
+def test_the_branches_of_a_conditional_are_alternatives(text):
+    assert format_text(text) == text
+    assert format_text(textwrap.indent(text.replace("    ", ""), " ", lambda line: line[0] not in "#v")) == text
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("int a; // one\n       // two\nint b;\n", None),
+        ("#define A 1 // one\n            // two\nint b;\n", None),
+        ("int a;\t// one\n\t// two\n\t// three\n", None),
+        ("int  a=1;// one\n         // two\n// own\n", "int a = 1; // one\n           // two\n// own\n"),
+        ("int a=1; /* one\n          * two */\n", "int a = 1; /* one\n            * two */\n"),
+        ("int a; // one\n   // own\nint b;\n", "int a; // one\n// own\nint b;\n"),
+        ("void f() { // one\n           // two\n    g();\n}\n", None),
+        ("void f() {\ng(); // one\n     // two\n}\n", "void f() {\n    g(); // one\n         // two\n}\n"),
+        (
+            "void f() {\ng(); // one\n     // own\n     h();\n}\n",
+            "void f() {\n    g(); // one\n    // own\n    h();\n}\n",
+        ),
+        ("void f() {\n} // one\n  // two\nint b;\n", "void f() {} // one\n            // two\n\nint b;\n"),
+    ],
+)
+def test_the_lines_of_a_trailing_comment_stay_lined_up(before, after):
+    assert format_text(before) == format_text(after or before) == (after or before)
+
+
 PROGRAMS = [path.read_text(encoding="utf-8") for path in sorted(Path(__file__).parents[1].glob("programs/*.cix"))]
 BLANKS = ["", "", " ", " ", " ", " ", "\t", "\n", "\n  ", " \n\n\n"]
 FIXTURES = ["/* é */", " // c \n", "/* a\n   b */", "\n// own\n", "\n  #define M 1 /* d */\n", "\n#ifdef M\n#endif\n"]
+FIXTURES += ["\n#ifdef M\n#else\n#endif\n", "\n#define N \\\n\n", "\n#undef M // e\n         // f\n", "\n    // g\n"]
 STRAYS = ["{", "}", "(", ";", '"', "else", "\\", "long_name" * 9, "a" * 99 + " + ", "1, " * 40]
 
 

@@ -81,6 +81,25 @@ def test_documentation(source, documentation):
     assert shown(source)[-1] == documentation
 
 
+@pytest.mark.parametrize(
+    ("source", "documentation"),
+    [
+        ("int $0a; // One,\n       // two.\nint b;", "One,\ntwo."),
+        ("int a; // One,\n       // two.\n// Own.\nint $0b;", "Own."),
+        ("struct S {\n    int $0a; // One,\n           // two.\n    int b;\n}", "One,\ntwo."),
+        ("struct S {\n    int a; // One,\n           // two.\n    int $0b;\n}", ""),
+        ("#define $0A 1 // One,\n            // two.\nint b;", "One,\ntwo."),
+        ("#define A 1 // One,\n            // two.\nint $0b;", ""),
+        ("// Does it.\nvoid foo();\n/*static*/ void $0foo() {}", "Does it."),
+        ("// Does it.\n/*static*/ /*const*/ int $0n;", "Does it."),
+        ("/** Does it. */ void $0foo() {}", "Does it."),
+        ("// Does it.\nvoid foo();\n// cix: allow(no-effect)\nvoid $0foo() { 1; }", "Does it."),
+    ],
+)
+def test_which_comments_are_documentation(source, documentation):
+    assert hover(*Project(source).at_cursor()).documentation == documentation
+
+
 def test_sizes_are_the_targets():
     assert shown("struct S { byte a; long $0b; }", target="spu")[1] == "Member of `S`: offset 1, size 1 cell"
 

@@ -69,8 +69,7 @@ def _allowances_in(chunk: Chunk) -> list[tuple[int, str, int]]:
     spans = [(token.start, token.end) for token in chunk.passing_tokens() if token.kind != DIRECTIVE_END]
     for gap_end, next_gap_start in [*spans, (len(text), len(text))]:
         for start, end in comments_between(text, gap_start, gap_end):
-            match = _ALLOW.search(text, start, end)
-            if match is not None:
+            for match in _ALLOW.finditer(text, start, end):
                 follows_code = gap_start > 0 and lines.line_at(gap_start) == lines.line_at(start)
                 line = lines.line_at(start if follows_code else gap_end)
                 found += [(line, word.group(), word.start()) for word in _WORD.finditer(text, *match.span(1))]

@@ -9,7 +9,7 @@ from cix.source.locations import Location
 from cix.syntax import tree
 from cix.syntax.lexing.brackets import Brackets
 from cix.syntax.lexing.comments import comments_between
-from cix.syntax.lexing.tokens import DIRECTIVE, Token
+from cix.syntax.lexing.tokens import DIRECTIVE, DIRECTIVE_END, Token
 from cix.workspace.parts import Part
 
 # The kinds of fold. Brackets have none.
@@ -102,9 +102,9 @@ def _comment_spans(text: str, tokens: list[Token]) -> list[tuple[int, int]]:
     spans: list[tuple[int, int]] = []
     end = 0
     for token in tokens:
-        if token.start > end + 1:
-            spans += comments_between(text, end, token.start)
-        end = token.end
+        if token.kind != DIRECTIVE_END:
+            spans += comments_between(text, end, token.start) if token.start > end + 1 else []
+            end = token.end
     return spans + comments_between(text, end, len(text))
 
 

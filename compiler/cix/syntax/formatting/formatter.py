@@ -11,12 +11,14 @@ from typing import Final
 from cix.source.limits import allow_full_nesting
 from cix.source.lines import LINE_END, count_line_ends
 from cix.source.steps import Steps, finish
+from cix.syntax.formatting.branches import selections
 from cix.syntax.formatting.gaps import Gap, GapWriter, Replacement
 from cix.syntax.formatting.layout import BREAK, KEEP, MARGIN, Layout
-from cix.syntax.lexing.brackets import bracket_change
-from cix.syntax.lexing.chunks import Chunk, directive_end, split
+from cix.syntax.lexing.brackets import Brackets, bracket_change
+from cix.syntax.lexing.chunks import Chunk, directive_end, operands_end, split
 from cix.syntax.lexing.lexer import lex
 from cix.syntax.lexing.tokens import DIRECTIVE, INVALID, NAME, NUMBER, PUNCTUATION, Token
+from cix.syntax.preprocessing.conditions import ALTERNATIVES
 
 LINE_WIDTH: Final = 120
 
@@ -70,8 +72,8 @@ def format_chunks(
     offset = 0
     for chunk in chunks:
         written = chunk.passing_tokens()
-        tokens = _code_tokens(written, offset, directive_ends)
-        if not any(token.kind == INVALID for token in written) and run.layout.add(tokens):
+        tokens = _code_tokens(chunk, written, offset, directive_ends)
+        if not any(token.kind == INVALID for token in written) and _lay_out(run.layout, written, tokens):
             run.add(tokens)
         else:
             skipped.append(offset + written[0].start)
@@ -83,7 +85,15 @@ def format_chunks(
     return Formatting(text, writer.replacements, skipped)
 
 
-def _code_tokens(written: list[Token], offset: int, directive_ends: dict[int, int]) -> list[Token]:
+def _lay_out(layout: Layout, written: list[Token], code: list[Token]) -> bool:
+    """Marks a chunk's code branch by branch; or, if that does not parse, as if each branch followed the last."""
+    has_alternatives = len(code) < len(written) and any(token.text in ALTERNATIVES for token in written)
+    if has_alternatives and Brackets(code).first_unbalanced < 0 and layout.add(selections(written, code)):
+        return True
+    return layout.add([code])
+
+
+def _code_tokens(chunk: Chunk, written: list[Token], offset: int, directive_ends: dict[int, int]) -> list[Token]:
     """A chunk's tokens, moved by the offset. Its directives go into the table instead, so all branches are code."""
     tokens: list[Token] = []
     index = 0
@@ -91,7 +101,7 @@ def _code_tokens(written: list[Token], offset: int, directive_ends: dict[int, in
         token = written[index]
         if token.kind == DIRECTIVE:
             index = directive_end(written, index)
-            directive_ends[token.start + offset] = written[index - 1].start + offset
+            directive_ends[token.start + offset] = operands_end(chunk.text, written, index) + offset
         else:
             tokens.append(Token(token.kind, token.text, token.start + offset, token.end + offset, token.indent))
             index += 1

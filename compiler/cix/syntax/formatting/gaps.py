@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from typing import Final
 
-from cix.source.lines import LINE_END, count_line_ends
-from cix.syntax.lexing.lexer import comment_end
+from cix.source.lines import LINE_END, count_line_ends, line_start
+from cix.syntax.lexing.trailing import whole_comment_end
 
 # What replaces the text from one offset to another.
 Replacement = tuple[int, int, str]
@@ -50,7 +51,7 @@ class GapWriter:
             if self._text[start] in _BLANKS:
                 start += 1
                 continue
-            stop = self._directive_ends.get(start, 0) or comment_end(self._text, start)
+            stop = self._directive_ends.get(start, 0) or whole_comment_end(self._text, start)
             spans.append((start, start + len(self._text[start:stop].rstrip(" \t"))))
             start = stop
         return spans
@@ -78,9 +79,12 @@ class GapWriter:
                     self._shift_comment(end, stop, old_indent, indent)
             elif is_last:
                 self._replace(start, end, " " if gap.has_space or (index > 0 and start < end) else "")
-            elif start == end and text[end] == "/" and (gap.has_space or text[end + 1] == "/"):
-                # Any other blanks before a comment stay, since they may line it up with its neighbours.
-                self._replace(start, end, " ")
+            elif text[end] == "/":
+                follows_directive = index > 0 and fixtures[index - 1][0] in self._directive_ends
+                if start == end and not follows_directive and (gap.has_space or text[end + 1] == "/"):
+                    # Any other blanks before a comment stay, since they may line it up with its neighbours.
+                    self._replace(start, end, " ")
+                self._shift_trailing_comment(end, stop)
             start = stop
 
     def _line_end_counts(self, gap: Gap, fixtures: list[tuple[int, int]]) -> list[int]:
@@ -110,13 +114,13 @@ class GapWriter:
         if first is None:
             self._replace(start, end, self._line_end * count + indent)
             return
-        line_start = self._last_line_start(start, end)
+        last = self._last_line_start(start, end)
         if count == 0:
-            self._replace(start, line_start, "")
+            self._replace(start, last, "")
         else:
             self._replace(start, first.start(), "")
-            self._replace(first.end(), line_start, first.group() * (count - 1))
-        self._replace(line_start, end, indent)
+            self._replace(first.end(), last, first.group() * (count - 1))
+        self._replace(last, end, indent)
 
     def _shift_comment(self, start: int, end: int, old_indent: str, indent: str) -> None:
         """Moves a comment's further lines along with its first."""
@@ -125,6 +129,30 @@ class GapWriter:
         for line_end in LINE_END.finditer(self._text, start, end):
             if self._text.startswith(old_indent, line_end.end()) and self._text[line_end.end()] not in "\r\n":
                 self._replace(line_end.end(), line_end.end() + len(old_indent), indent)
+
+    def _shift_trailing_comment(self, start: int, end: int) -> None:
+        """Keeps the further lines of a comment lined up with its first, which the code before it may have moved."""
+        text = self._text
+        second = LINE_END.search(text, start, end)
+        if second is None:
+            return
+        old, new = _as_blanks(text[line_start(text, start) : start]), _as_blanks(self._written_before(start))
+        if old != new:
+            is_lined_up = text[start + 1] == "/"
+            self._shift_comment(
+                start, end, text[second.end() : text.index("/", second.end())] if is_lined_up else old, new
+            )
+
+    def _written_before(self, offset: int) -> str:
+        """Gives what stands before an offset on its line, once the replacements so far are made."""
+        pieces: list[str] = []
+        index = len(self.replacements)
+        while offset > 0 and not (pieces and LINE_END.search(pieces[-1])):
+            start, end, new = self.replacements[index - 1] if index else (0, 0, "")
+            pieces.append(new + self._text[max(end, line_start(self._text, offset) - 1) : offset])
+            offset, index = start, index - 1
+        written = "".join(reversed(pieces))
+        return written[line_start(written, len(written)) :]
 
     def _last_line_start(self, start: int, end: int) -> int:
         return max(self._text.rfind("\n", start, end) + 1, self._text.rfind("\r", start, end) + 1, start)
@@ -140,3 +168,8 @@ class GapWriter:
         if self.replacements and self.replacements[-1][0] == start:
             new = self.replacements.pop()[2] + new  # Clients disagree on the order of edits that start together.
         self.replacements.append((start, end, new))
+
+
+def _as_blanks(text: str) -> str:
+    """Gives blanks that are as wide as the text, however wide a tab is."""
+    return re.sub(r"[^\t]", " ", text.lstrip("\ufeff"))

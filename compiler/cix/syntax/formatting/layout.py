@@ -46,20 +46,32 @@ class Layout:
         self.apart_before: Final[set[int]] = set()
         self.apart_after: Final[set[int]] = set()
 
-    def add(self, tokens: list[Token]) -> bool:
-        """Marks the tokens of a chunk, as they are written, and gives whether they are free of syntax errors."""
-        parsed = ParsedChunk(tokens)
-        bodies = {
-            item.body: parsed.body(item) for item in parsed.items if isinstance(item, tree.Function) and item.body >= 0
-        }
-        for mistakes in [parsed.mistakes, *[found for _, found in bodies.values()]]:
-            if not mistakes.is_empty():
-                return False
-        marker = _Marker(self, tokens)
-        for item in parsed.items:
-            marker.item(item, bodies[item.body][0] if isinstance(item, tree.Function) and item.body >= 0 else None)
-        marker.finish()
+    def add(self, selections: list[list[Token]]) -> bool:
+        """Marks selections of a chunk's tokens, if all are free of syntax errors. Where they differ, the first wins."""
+        parses = [_parse(tokens) for tokens in selections]
+        if not parses or None in parses:
+            return False
+        for tokens, items in reversed(list(zip(selections, parses, strict=True))):
+            marker = _Marker(self, tokens)
+            for item, body in items or []:
+                marker.item(item, body)
+            marker.finish()
         return True
+
+
+def _parse(tokens: list[Token]) -> list[tuple[tree.Item, tree.Block | None]] | None:
+    """Gives each item with its body, or None if there is a syntax error."""
+    parsed = ParsedChunk(tokens)
+    items: list[tuple[tree.Item, tree.Block | None]] = []
+    for item in parsed.items:
+        if isinstance(item, tree.Function) and item.body >= 0:
+            body, mistakes = parsed.body(item)
+            if not mistakes.is_empty():
+                return None
+            items.append((item, body))
+        else:
+            items.append((item, None))
+    return items if parsed.mistakes.is_empty() else None
 
 
 class _Marker:

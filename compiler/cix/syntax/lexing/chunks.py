@@ -10,7 +10,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.source.lines import LineIndex, count_line_ends
-from cix.syntax.lexing.lexer import comment_end, fill_in, lex, skim
+from cix.syntax.lexing.lexer import fill_in, lex, skim
 from cix.syntax.lexing.tokens import (
     DIRECTIVE,
     DIRECTIVE_END,
@@ -25,6 +25,7 @@ from cix.syntax.lexing.tokens import (
     is_in_type,
     starts_declaration,
 )
+from cix.syntax.lexing.trailing import whole_comment_end
 from cix.syntax.lexing.vocabulary import Vocabulary
 
 _ANY_INDENT: Final = 1 << 30
@@ -121,6 +122,12 @@ def directive_end(tokens: list[Token], index: int) -> int:
     while tokens[index].kind != DIRECTIVE_END:
         index += 1
     return index + 1
+
+
+def operands_end(text: str, tokens: list[Token], end: int) -> int:
+    """The offset at which the directive that stops before index `end` is over, but for its trailing comment."""
+    last, stop = tokens[end - 2].end, tokens[end - 1].end
+    return stop if count_line_ends(text[last:stop]) else last
 
 
 def _boundaries(tokens: list[Token]) -> list[tuple[int, bool]]:
@@ -256,7 +263,7 @@ def _text_boundary(text: str, tokens: list[Token], end: int) -> int:
         return len(text)
     if tokens[end].indent == MID_LINE:
         return tokens[end].start
-    position = tokens[end - 1].end
+    position = operands_end(text, tokens, end) if tokens[end - 1].kind == DIRECTIVE_END else tokens[end - 1].end
     while text[position] not in "\r\n":
-        position = comment_end(text, position) if text[position] == "/" else position + 1
+        position = whole_comment_end(text, position) if text[position] == "/" else position + 1
     return position + 2 if text.startswith("\r\n", position) else position + 1

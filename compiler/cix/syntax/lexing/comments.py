@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
+from typing import Final
 
 from cix.source.lines import count_line_ends, split_lines
 from cix.syntax.lexing.chunks import Chunk
-from cix.syntax.lexing.lexer import comment_end
 from cix.syntax.lexing.tokens import MID_LINE, Token
+from cix.syntax.lexing.trailing import whole_comment_end
+
+# What speaks to the compiler is no documentation.
+_ALLOWANCE: Final = re.compile(r"\s*cix:\s*allow\b")
 
 
 def comments_between(text: str, start: int, end: int) -> list[tuple[int, int]]:
-    """The spans of the comments in a stretch of text that holds no token."""
+    """The spans of the comments in a stretch of text that holds no token. A trailing one may run past its end."""
     spans: list[tuple[int, int]] = []
     position = text.find("/", start, end)
     while position >= 0:
-        stop = max(comment_end(text, position), position + 1)
+        stop = max(whole_comment_end(text, position), position + 1)
         spans.append((position, stop))
         position = text.find("/", stop, end)
     return spans
@@ -26,7 +31,7 @@ def documentation(chunk: Chunk, start: int, end: int) -> str:
     spans = _comments_above(chunk, start) + _comments_after(chunk, end)
     lines: list[str] = []
     for comment_start, comment_stop in spans:
-        lines += _content(chunk.text[comment_start:comment_stop])
+        lines += [line for line in _content(chunk.text[comment_start:comment_stop]) if not _ALLOWANCE.match(line)]
     return "\n".join(lines).strip()
 
 
@@ -46,12 +51,16 @@ def _comments_above(chunk: Chunk, start: int) -> list[tuple[int, int]]:
     index = token_index(chunk.tokens, start)
     gap_start = chunk.tokens[index - 1].end if index else 0
     above: list[tuple[int, int]] = []
+    is_on_its_line = True
     for comment_start, comment_stop in reversed(comments_between(chunk.text, gap_start, start)):
         is_apart = count_line_ends(chunk.text[comment_stop:start]) > 1
         trails_previous_token = index > 0 and count_line_ends(chunk.text[gap_start:comment_start]) == 0
         if is_apart or trails_previous_token:
             break
-        above.append((comment_start, comment_stop))
+        # What stands before the declaration on its line is code that was taken out, as in `/*static*/ void f()`.
+        is_on_its_line = is_on_its_line and count_line_ends(chunk.text[comment_start:start]) == 0
+        if not is_on_its_line or chunk.text.startswith("/**", comment_start):
+            above.append((comment_start, comment_stop))
         start = comment_start
     return above[::-1]
 
@@ -69,7 +78,7 @@ def _comments_after(chunk: Chunk, end: int) -> list[tuple[int, int]]:
 
 def _content(comment: str) -> list[str]:
     if comment.startswith("//"):
-        return [comment.lstrip("/").removeprefix(" ").rstrip()]
+        return [line.lstrip().lstrip("/").removeprefix(" ").rstrip() for line in split_lines(comment)]
     first, *rest = split_lines(comment[2:-2].strip("*"))
     if all(line.lstrip().startswith("*") or not line.strip() for line in rest):
         rest = [line.lstrip().removeprefix("*") for line in rest]

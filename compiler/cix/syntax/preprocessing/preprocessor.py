@@ -15,10 +15,10 @@ from cix.syntax.lexing.brackets import Brackets, bracket_change
 from cix.syntax.lexing.chunks import Chunk, directive_end
 from cix.syntax.lexing.literals import explain_invalid
 from cix.syntax.lexing.tokens import DIRECTIVE, INVALID, KEYWORD, MID_LINE, NAME, PATH, POISON, ExpandedToken, Token
+from cix.syntax.preprocessing.conditions import OPENING
 from cix.syntax.preprocessing.macros import Macro, MacroTable
 
 DIRECTIVES: Final = ["#define", "#undefine", "#undef", "#ifdef", "#ifndef", "#else", "#endif", "#include"]
-_OPENING: Final = frozenset(["#ifdef", "#ifndef", "#if"])
 _C_DIRECTIVES: Final = {
     "#if": "Cix has no `#if`; write `#ifdef NAME` or `#ifndef NAME`",
     "#elif": "Cix has no `#elif`; write `#else`, and another `#ifdef` inside it",
@@ -77,7 +77,7 @@ def is_inert(chunk: Chunk) -> bool:
     """Whether the text below is preprocessed the same with and without this chunk."""
     depth = 0
     for directive in chunk.directives:
-        if directive in _OPENING:
+        if directive in OPENING:
             depth += 1
         elif depth == 0 or directive not in ("#else", "#endif"):
             return False
@@ -208,7 +208,7 @@ class _Preprocessor:
 
     def directive(self, directive: Token, operands: list[Token]) -> None:
         name = directive.text
-        if name in _OPENING:
+        if name in OPENING:
             self.open_conditional(directive, operands)
         elif name in ("#else", "#elif", "#endif"):
             self.continue_conditional(directive, operands)

@@ -47,6 +47,16 @@ def on_newest_snapshot(
     )
 
 
+def on_asked_text(server: CixServer, uri: str, work: Callable[[Snapshot], Steps[Result]]) -> Steps[Result]:
+    """Does work that may look into any program, and begins it again after any change.
+
+    An edit of the file itself fails it, since the request's positions then mean something else.
+    """
+    path = server.uris.path(uri)
+    steps = restarting(server, lambda: server.workspace.generation, lambda: work(Snapshot(server.workspace, path)))
+    return unless_changed(server, partial(server.files.version, path), steps)
+
+
 def check_newest(server: CixServer, units: Callable[[], list[Unit]]) -> Steps[None]:
     """Checks every body of the units, asking for them again after each pause."""
     return restarting(server, lambda: _revisions(units()), partial(_check_all, units))

@@ -13,7 +13,7 @@ from cix_lsp.server import CixServer
 class Progress:
     """One job over a number of files. The work does not wait for the client to take the token."""
 
-    def __init__(self, server: CixServer, token: str, title: str) -> None:
+    def __init__(self, server: CixServer, token: lsp.ProgressToken, title: str) -> None:
         self._server: Final = server
         self._bar: Final = server.pygls.work_done_progress
         self._token: Final = token
@@ -21,8 +21,13 @@ class Progress:
         self._is_requested = self._has_begun = self._has_ended = False
         self._percentage = 0
 
+    def begin(self) -> None:
+        """Begins at once, with a token that the client has given."""
+        self._is_requested = True
+        self._begin(None)
+
     def report(self, done: int, total: int) -> None:
-        if self._has_ended or total == 0 or not self._server.supports("window.work_done_progress"):
+        if self._has_ended or total == 0 or not (self._has_begun or self._server.supports("window.work_done_progress")):
             return
         if not self._is_requested:
             self._is_requested = True

@@ -4,11 +4,12 @@ import re
 
 import pytest
 
+from cix.ide.completion.completion import complete
 from cix.ide.fixes.quick_fixes import quick_fixes
 from cix.source.diagnostics import ERROR
 from cix.source.limits import MAX_PROGRAM_MACRO_TOKENS
 from cix.source.locations import Location
-from tests.support.projects import Project
+from tests.support.projects import Project, path_of
 
 SHAPES = "struct Point { int x; int height; }\nint f() { return 1; }\nint* at() { return 0; }\n"
 # The programs here are too short to use what they compute.
@@ -151,6 +152,72 @@ def test_a_stub_has_the_types_of_its_calls(body, definition):
 )
 def test_in_a_file(change):
     check(change)
+
+
+MEMORY = "#include <std/memory.cix>"
+USE = "void g() { free(0); }\n"
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        f"#define CIX_HEAP_SIZE 100000‹›\n{MEMORY}›\n\n{USE}",
+        f"#include <std/math.cix>\nint n;\n#define CIX_HEAP_SIZE 9‹›\n{MEMORY}›\n{USE}",
+        f"#ifdef BIG\n#define CIX_HEAP_SIZE 100000\n#endif‹›\n\n{MEMORY}›\n{USE}",
+        f'//- main.cix\nint n;\n#include "sizes.cix"‹›\n{MEMORY}›\n{USE}//- sizes.cix\n#define CIX_HEAP_SIZE 9\n',
+        f"‹›{MEMORY}\n\n›#define size 3\n{USE}",
+        f"// Licence.\n\n/* About\n\n   it. */\n\n‹›{MEMORY}\n\n›// Of g.\n{USE}",
+        f"#ifndef G_CIX\n#define G_CIX‹›\n\n{MEMORY}›\n\n{USE}#endif\n",
+        f"#include <std/math.cix> // One,\n{' ' * 24}// two.‹›\n{MEMORY}›\n{USE}",
+        f"#include <std/math.cix>‹›\n{MEMORY}›\n#ifdef A\n#include <std/random.cix>\n#endif\n{USE}",
+        f'//- main.cix\n#include <std/math.cix>‹›\n{MEMORY}›\n#include "a.cix"\n{USE}//- a.cix\n',
+        f'#include "std/math.cix"‹›\n#include "std/memory.cix"›\n{USE}',
+        f"‹›{MEMORY}\n\n›#ifdef CIX_IRONARC\n{USE}#endif\n",
+        "‹›#ifndef CIX_SPU\n#include <std/io.cix>\n#endif\n\n›void g() {\n#ifdef CIX_SPU\n#else\nprint(0);\n#endif\n}",
+        '#define LOUD 1‹›\n#ifdef LOUD\n#include <std/io.cix>\n#endif›\n#ifdef LOUD\nvoid g() { print("a"); }\n#endif',
+    ],
+)
+def test_where_an_include_goes(change):
+    check(change)
+
+
+def test_completion_puts_its_include_in_the_same_place():
+    project = Project("#define CIX_HEAP_SIZE 100000\nvoid g() { mall$0 }")
+    project.apply(next(each for each in complete(*project.at_cursor()).candidates if each.name == "malloc").edits)
+    assert project.text().startswith(f"#define CIX_HEAP_SIZE 100000\n{MEMORY}\nvoid g()")
+
+
+@pytest.mark.parametrize(
+    ("others", "spelling"),
+    [
+        ("//- inc/geo/shapes.cix\n", '"geo/shapes.cix"'),
+        ("#include <a.cix>\n//- inc/a.cix\n//- inc/shapes.cix\n", "<shapes.cix>"),
+        ("//- src/shapes.cix\nint other;\n//- inc/shapes.cix\n", '"../inc/shapes.cix"'),
+        ("//- lib/shapes.cix\n", '"../lib/shapes.cix"'),
+    ],
+)
+def test_how_an_include_is_spelled(others, spelling):
+    head, _, rest = others.partition("//-")
+    source = f"//- src/main.cix\n{head}$0Shape s;\n//-{rest}struct Shape {{ int a; }}\n"
+    project = Project(source, include_folders=[path_of("inc")])
+    [(_, fixes)] = quick_fixes(project.snapshot(), Location(project.path, 0, 0, 9, 0))
+    project.apply(fixes[0].edits)
+    assert (fixes[0].title, project.codes()) == (f"add `#include {spelling}`", [])
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        '//- main.cix\n#include "a.cix"\n#define CIX_HEAP_SIZE 9\n//- a.cix\nvoid* g = $0malloc;',
+        "void* g = NULL;\n#define CIX_HEAP_SIZE 9",
+        "void* g = malloc;\nint f(int NULL) { return NULL; }",
+        "//- main.cix\nint a = b;\n#ifdef B\nconst int b = 2;\n#endif\n//- other.cix\nconst int b = 1;",
+    ],
+)
+def test_no_include_that_would_cause_an_error(source):
+    project = Project(source)
+    [(_, fixes)] = quick_fixes(project.snapshot(), Location(project.path, 0, 0, 9, 0))
+    assert [fix.title for fix in fixes if "include" in fix.title] == []
 
 
 def test_no_include_that_would_define_a_name_twice():

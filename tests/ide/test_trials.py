@@ -53,23 +53,22 @@ def test_an_edit_may_bring_no_error_and_change_no_meaning(source, texts, expecte
 
 TWO_PROGRAMS = """
     //- a.cix
+    #define TRACE
     #include "lib.cix"
     //- b.cix
-    #define DEBUG
+    #define TRACE @out(n)
     #include "lib.cix"
     //- lib.cix
     void f() {
         «int n = 3;»
         int idle;
-    #ifdef DEBUG
-        @out(n);
-    #endif
+        TRACE;
     }
 """
 
 
 def test_every_program_that_holds_the_file_is_tried():
-    assert reason(TWO_PROGRAMS, "").startswith("5: ")
+    assert reason(TWO_PROGRAMS, "").startswith("4: ")
 
 
 def test_a_variable_that_another_program_uses_is_not_removed():

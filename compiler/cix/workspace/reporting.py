@@ -12,6 +12,7 @@ from cix.syntax import tree
 from cix.syntax.lexing.comments import token_index
 from cix.syntax.lexing.tokens import ExpandedToken
 from cix.workspace.allowances import allowances, line_sharers, unknown_codes
+from cix.workspace.configurations.inactive import InactiveText
 from cix.workspace.declarations import Declarations
 from cix.workspace.parts import Part, Report
 from cix.workspace.repairs import lay_out
@@ -32,9 +33,12 @@ class Reporter:
     Visits only the parts that have problems, and gives the same objects again for those that have not moved.
     """
 
-    def __init__(self, sources: Sources, declarations: Declarations, levels: dict[str, str]) -> None:
+    def __init__(
+        self, sources: Sources, declarations: Declarations, inactive: InactiveText, levels: dict[str, str]
+    ) -> None:
         self._sources: Final = sources
         self._declarations: Final = declarations
+        self._inactive: Final = inactive
         self._levels: Final = levels
 
     def diagnostics(self) -> list[Diagnostic]:
@@ -49,7 +53,7 @@ class Reporter:
                 report = part.report = self._diagnose(part, position)
             if not report.diagnostics and not report.sharers:
                 del parts_with_problems[part]
-            diagnostics += report.diagnostics
+            diagnostics += self._inactive.sift(part, report.diagnostics)
             is_text_hidden = is_text_hidden or report.hides_text
         if is_text_hidden:
             return [diagnostic for diagnostic in diagnostics if diagnostic.code not in _MISSING_NAMES]

@@ -12,6 +12,7 @@ from cix.semantics.typed import Definitions
 from cix.source.diagnostics import ERROR, Diagnostic
 from cix.source.locations import Location
 from cix.workspace.analyses import Analyses
+from cix.workspace.configurations.inactive import InactiveText
 from cix.workspace.declarations import Declarations
 from cix.workspace.document import Document
 from cix.workspace.files import Files
@@ -44,12 +45,13 @@ class Unit:
         self.sources: Final = Sources(files, root, defines, settings.include_folders, settings.undefined)
         self.declarations: Final = Declarations(self.platform, hardware if self.platform.has_hardware_calls else {})
         self.analyses: Final = Analyses(self.declarations)
+        self.inactive_text: Final = InactiveText(self.sources, self.declarations)
         # Counts the updates, so that others can tell whether what they made of the unit still holds.
         self.revision = 0
         # Counts the updates that change the names of parameters, which few checked bodies depend on.
         self.parameters_revision = 0
         self._files: Final = files
-        self._reporter: Final = Reporter(self.sources, self.declarations, settings.warnings)
+        self._reporter: Final = Reporter(self.sources, self.declarations, self.inactive_text, settings.warnings)
         self._setup_diagnostics: Final = setup_diagnostics
         self._reported_at = -1
         self._diagnostics: list[Diagnostic] = []
@@ -67,6 +69,7 @@ class Unit:
             part.outdate()
             if has_own_problems(part):
                 self.declarations.note_problems(part)
+        self.inactive_text.update(update.removed_parts, update.changed_parts)
         self.analyses.update(update.removed_items, update.added_items, update.is_reordered)
         self.declarations.update(update.removed_items, update.added_items, update.is_reordered)
         self.revision += 1

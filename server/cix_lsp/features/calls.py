@@ -5,11 +5,13 @@ from __future__ import annotations
 from lsprotocol import types as lsp
 
 from cix.ide.core.snapshot import Cursor, Snapshot
-from cix.ide.navigation.calls import Calls, function_at, incoming_calls, outgoing_calls
+from cix.ide.navigation.calls import Calls, function_at, incoming_calls_in_steps, outgoing_calls
 from cix.ide.navigation.outline import Entry
-from cix_lsp.features.navigation import when_checked
+from cix.ide.navigation.references import Report
+from cix.source.steps import Steps
 from cix_lsp.features.symbols import describe
 from cix_lsp.positions import Json
+from cix_lsp.searching import searching, shown_progress
 from cix_lsp.server import CixServer
 
 
@@ -25,11 +27,12 @@ def handle_prepare(server: CixServer, params: lsp.CallHierarchyPrepareParams) ->
     return None if entry is None else [_item(server, entry)]
 
 
-def handle_incoming(server: CixServer, params: lsp.CallHierarchyIncomingCallsParams) -> object:
-    def answer(snapshot: Snapshot, cursor: Cursor) -> list[Json]:
-        return _translate(server, "from", incoming_calls(snapshot, cursor))
+def handle_incoming(server: CixServer, params: lsp.CallHierarchyIncomingCallsParams) -> Steps[object]:
+    def answer(snapshot: Snapshot, cursor: Cursor, report: Report) -> Steps[list[Json]]:
+        return _translate(server, "from", (yield from incoming_calls_in_steps(snapshot, cursor, report)))
 
-    return when_checked(server, params.item.uri, params.item.selection_range.start, answer)
+    with shown_progress(server, "Finding callers", params.work_done_token) as report:
+        return (yield from searching(server, params.item.uri, params.item.selection_range.start, answer, report))
 
 
 def handle_outgoing(server: CixServer, params: lsp.CallHierarchyOutgoingCallsParams) -> list[Json]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from lsprotocol import types as lsp
 
+from cix.source.steps import Steps
 from cix_lsp.features.commands.write_assembly import EMIT_ASSEMBLY, assembly_actions
 from cix_lsp.features.quick_fixes import QUICK_FIX, quick_fix_actions
 from cix_lsp.positions import Json
@@ -14,8 +15,8 @@ def register(server: CixServer) -> None:
     server.handle(lsp.TEXT_DOCUMENT_CODE_ACTION, code_actions, lsp.CodeActionOptions([QUICK_FIX, EMIT_ASSEMBLY]))
 
 
-def code_actions(server: CixServer, params: lsp.CodeActionParams) -> list[Json]:
-    actions = quick_fix_actions(server, params) if _is_wanted(QUICK_FIX, params.context) else []
+def code_actions(server: CixServer, params: lsp.CodeActionParams) -> Steps[list[Json]]:
+    actions = (yield from quick_fix_actions(server, params)) if _is_wanted(QUICK_FIX, params.context) else []
     if _is_wanted(EMIT_ASSEMBLY, params.context):
         actions += assembly_actions(server, params.text_document.uri)
     return actions

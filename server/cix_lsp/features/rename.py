@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 from lsprotocol import types as lsp
 
 from cix.ide.core.snapshot import Cursor, Snapshot
+from cix.ide.navigation.references import Report
 from cix.ide.refactor.moving import include_edits
-from cix.ide.refactor.rename import RenameRefused, prepare_rename, rename
+from cix.ide.refactor.rename import RenameRefused, prepare_rename_in_steps, rename_in_steps
 from cix.source.steps import Steps, finish, map_in_steps
 from cix_lsp.errors import RequestFailed
-from cix_lsp.features.navigation import when_checked
 from cix_lsp.folders import SOURCE_GLOB
 from cix_lsp.freshness import from_current_files
 from cix_lsp.positions import Json
+from cix_lsp.searching import searching, shown_progress
 from cix_lsp.server import CixServer
 
 
 def register(server: CixServer) -> None:
     server.handle(lsp.TEXT_DOCUMENT_PREPARE_RENAME, handle_prepare)
-    server.handle(lsp.TEXT_DOCUMENT_RENAME, handle_rename, lsp.RenameOptions(prepare_provider=True))
+    server.handle(
+        lsp.TEXT_DOCUMENT_RENAME, handle_rename, lsp.RenameOptions(prepare_provider=True, work_done_progress=True)
+    )
     patterns = [
         lsp.FileOperationPattern(SOURCE_GLOB, lsp.FileOperationPatternKind.File),
         lsp.FileOperationPattern("**", lsp.FileOperationPatternKind.Folder),
@@ -30,18 +34,19 @@ def register(server: CixServer) -> None:
 
 
 def handle_prepare(server: CixServer, params: lsp.PrepareRenameParams) -> Steps[object]:
-    def answer(snapshot: Snapshot, cursor: Cursor) -> Json:
-        location, name = prepare_rename(snapshot, cursor)
+    def answer(snapshot: Snapshot, cursor: Cursor, report: Report) -> Steps[Json]:
+        location, name = yield from prepare_rename_in_steps(snapshot, cursor, report)
         return {"range": server.positions.range(location), "placeholder": name}
 
-    return _at_current_name(server, params.text_document.uri, params.position, answer)
+    return _at_current_name(server, params, answer)
 
 
 def handle_rename(server: CixServer, params: lsp.RenameParams) -> Steps[object]:
-    def answer(snapshot: Snapshot, cursor: Cursor) -> Json:
-        return server.workspace_edit(rename(snapshot, cursor, params.new_name, server.folders.passed_limit))
+    def answer(snapshot: Snapshot, cursor: Cursor, report: Report) -> Steps[Json]:
+        edits = yield from rename_in_steps(snapshot, cursor, params.new_name, server.folders.passed_limit, report)
+        return server.workspace_edit(edits)
 
-    edit = yield from _at_current_name(server, params.text_document.uri, params.position, answer)
+    edit = yield from _at_current_name(server, params, answer)
     _mention_unreadable(server)
     return edit
 
@@ -67,17 +72,17 @@ def handle_moves(server: CixServer, params: lsp.RenameFilesParams) -> Json | Non
 
 
 def _at_current_name(
-    server: CixServer, uri: str, position: lsp.Position, answer: Callable[[Snapshot, Cursor], Json]
+    server: CixServer,
+    params: lsp.PrepareRenameParams | lsp.RenameParams,
+    answer: Callable[[Snapshot, Cursor, Report], Steps[Json]],
 ) -> Steps[object]:
-    path = server.uris.path(uri)
-
-    def attempt() -> Steps[object]:
-        return when_checked(server, uri, position, answer)
-
-    try:
-        return (yield from from_current_files(server, [path], attempt))
-    except RenameRefused as refusal:
-        raise RequestFailed(str(refusal)) from None
+    uri = params.text_document.uri
+    with shown_progress(server, "Renaming", params.work_done_token) as report:
+        attempt = partial(searching, server, uri, params.position, answer, report)
+        try:
+            return (yield from from_current_files(server, [server.uris.path(uri)], attempt))
+        except RenameRefused as refusal:
+            raise RequestFailed(str(refusal)) from None
 
 
 def _mention_unreadable(server: CixServer) -> None:

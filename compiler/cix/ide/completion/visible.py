@@ -14,7 +14,8 @@ from cix.ide.completion.candidates import (
     macro_candidate,
     variable_candidate,
 )
-from cix.ide.core.headers import LIBRARY_FOLDER, include_edit, library_headers
+from cix.ide.core.headers import LIBRARY_FOLDER, library_headers
+from cix.ide.core.including import inclusion
 from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.ide.core.spelling import spell_type
 from cix.semantics.context import Frame
@@ -86,10 +87,14 @@ class Visible:
                 found += [macro_candidate(macro) for name, macro in header.macros.items() if self.query.matches(name)]
             if not found or not header.fits(self.snapshot.unit):
                 continue
-            edits = [include_edit(self.snapshot, header)]
+            added = inclusion(self.snapshot, self.cursor, header)
             for candidate in found:
-                if candidate is not None:
-                    candidate.header, candidate.edits = header.spelling, edits
+                if (
+                    candidate is not None
+                    and added is not None
+                    and (added.precedes_use or candidate.name in header.items)
+                ):
+                    candidate.header, candidate.edits = added.spelling, [added.edit]
                     candidates.append(candidate)
         return candidates
 

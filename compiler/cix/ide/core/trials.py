@@ -1,7 +1,8 @@
 """Trying edits on a copy: the guard of quick fixes, rename and refactorings.
 
-Edits pass if they bring no new error, and every name still means what it did, in every program that holds their files.
-Only the parts at risk are checked: those that the edits change, and the users of declarations that change too.
+Edits pass if they bring no new error, and every name still means what it did, in every program and configuration
+that holds their files. Only the parts at risk are checked: those that the edits change, and the users of declarations
+that change too.
 """
 
 from __future__ import annotations
@@ -21,6 +22,11 @@ from cix.source.diagnostics import TextEdit
 from cix.source.edit_map import Position
 from cix.source.locations import Location
 from cix.source.problems import Problem, quoted
+from cix.source.steps import Steps, finish
+from cix.workspace.configurations.programs import Program
+from cix.workspace.configurations.readings import Excess, Reader
+from cix.workspace.configurations.risks import readings_at_risk
+from cix.workspace.configurations.variants import describe
 from cix.workspace.copies import EditedCopy, edited_copy
 from cix.workspace.declarations import Declarations
 from cix.workspace.lookups import IS_STRUCT, LAYOUT, STRUCT, SYMBOL
@@ -46,31 +52,52 @@ class Objection:
         self.location: Final = location
 
 
-def objection_to(workspace: Workspace, edits: list[TextEdit], units: list[Unit] | None = None) -> Objection | None:
-    """Tries edits that should change no meaning. `units` leaves out programs in which they are known to be safe."""
-    for unit in programs_holding(workspace, edits) if units is None else units:
-        objection = _Trial(workspace, unit, edits, is_mending=False).objection
+def objection_to(workspace: Workspace, edits: list[TextEdit]) -> Objection | None:
+    """Tries edits that should change no meaning."""
+    reader = Reader(workspace)
+    units = finish(units_at_risk(reader, edits))
+    return (
+        too_many_configurations(reader.excesses[0])
+        if reader.excesses
+        else finish(objection_in(workspace, units, edits))
+    )
+
+
+def objection_in(
+    workspace: Workspace, units: list[Unit], edits: list[TextEdit], is_mending: bool = False
+) -> Steps[Objection | None]:
+    """Tries edits in each of some units. If they are `mending`, names may gain a meaning, as in `mends`."""
+    for unit in units:
+        objection = _Trial(workspace, unit, edits, is_mending).objection
         if objection is not None:
-            return objection
+            configuration = describe(workspace, unit)
+            return Objection(f"{configuration}, {objection.reason}", objection.location) if configuration else objection
+        yield
     return None
 
 
 def mends(snapshot: Snapshot, edits: list[TextEdit]) -> bool:
-    """Tries a guess at what was meant: it must leave the snapshot's program fewer errors, and harm no program.
+    """Tries a guess at what was meant: it must leave the snapshot's unit fewer errors, and harm nothing there.
 
     A name that stood for nothing, or for something unfinished, may gain a meaning. The errors that this uncovers in
     other items were there before, and are not held against the guess.
     """
-    for unit in dict.fromkeys([snapshot.unit, *programs_holding(snapshot.workspace, edits)]):
-        trial = _Trial(snapshot.workspace, unit, edits, is_mending=True)
-        if trial.objection is not None or (unit is snapshot.unit and trial.errors_removed == 0):
-            return False
-    return True
+    trial = _Trial(snapshot.workspace, snapshot.unit, edits, is_mending=True)
+    return trial.objection is None and trial.errors_removed > 0
 
 
-def programs_holding(workspace: Workspace, edits: list[TextEdit]) -> list[Unit]:
-    paths = dict.fromkeys([edit.location.path for edit in edits])
-    return list(dict.fromkeys([unit for path in paths for unit in workspace.units(path)]))
+def units_at_risk(reader: Reader, edits: list[TextEdit], programs: list[Program] | None = None) -> Steps[list[Unit]]:
+    """Lists the units in which to try edits: of every program that holds their files, or of those given."""
+    if programs is None:
+        programs = yield from reader.programs_holding([edit.location.path for edit in edits])
+    readings = yield from readings_at_risk(reader, programs, edits)
+    return list(dict.fromkeys([reading.unit for reading in readings]))
+
+
+def too_many_configurations(excess: Excess) -> Objection:
+    start = excess.chunk.tokens[0].start if excess.chunk.tokens else 0
+    location = excess.document.location(excess.chunk, start, start)
+    return Objection("this code has too many configurations to try them all", location)
 
 
 def errors_in(declarations: Declarations, part: Part) -> list[Problem]:

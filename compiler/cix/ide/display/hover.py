@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.driver.inputs import Inputs
+from cix.ide.core.branches import activated
 from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.ide.core.spelling import (
     spell_declaration,
@@ -29,6 +30,7 @@ from cix.source.problems import counted
 from cix.syntax.lexing.comments import token_index
 from cix.syntax.lexing.tokens import INTRINSIC, KEYWORD, PATH, PRIMITIVE_TYPES, PUNCTUATION, Token
 from cix.syntax.preprocessing.macros import Macro
+from cix.workspace.configurations.variants import describe
 from cix.workspace.unit import Unit
 
 # With the cursor on one of these, a name that ends there is the likelier subject.
@@ -50,6 +52,16 @@ class Hover:
 
 def hover(snapshot: Snapshot, cursor: Cursor, inputs: Inputs | None = None) -> Hover | None:
     """Describes what is at the cursor. With `inputs` to build from, it also says where a variable lives."""
+    there, cursor = activated(snapshot, cursor)
+    if there is snapshot:
+        return _hover(snapshot, cursor, inputs)
+    answer = _hover(there, cursor, None)
+    if answer is not None:
+        answer.facts.append(f"Inactive here; shown as it is {describe(there.workspace, there.unit)}")
+    return answer
+
+
+def _hover(snapshot: Snapshot, cursor: Cursor, inputs: Inputs | None) -> Hover | None:
     token = cursor.token_under()
     if token is None or token.kind != PUNCTUATION or token.text in _SEPARATORS:
         subject = subject_at(snapshot, cursor)

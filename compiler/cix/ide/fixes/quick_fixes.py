@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from typing import Final
 
-from cix.ide.core.headers import headers_defining, include_edit
+from cix.ide.core.headers import headers_defining
+from cix.ide.core.including import inclusion
 from cix.ide.core.snapshot import Cursor, Snapshot
-from cix.ide.core.trials import mends, objection_to
+from cix.ide.core.trials import mends, objection_in
 from cix.ide.fixes.misspellings import respellings
 from cix.ide.fixes.stubs import stub
 from cix.ide.fixes.unused import removal
+from cix.ide.fixes.vetting import may_include, spares_others
 from cix.source.codes import WARNINGS, Code
 from cix.source.diagnostics import Diagnostic, Fix
 from cix.source.locations import Location
 from cix.source.problems import Repair
+from cix.source.steps import Steps, finish
 from cix.syntax.lexing.comments import token_index
 from cix.syntax.lexing.tokens import DIRECTIVE, INTRINSIC, NAME
 from cix.workspace.parts import Part
@@ -27,6 +30,10 @@ _MOST_GUESSES_OFFERED: Final = 3
 
 
 def quick_fixes(snapshot: Snapshot, within: Location) -> list[tuple[Diagnostic, list[Fix]]]:
+    return finish(quick_fixes_in_steps(snapshot, within))
+
+
+def quick_fixes_in_steps(snapshot: Snapshot, within: Location) -> Steps[list[tuple[Diagnostic, list[Fix]]]]:
     """For each diagnostic that touches the range, its fixes, the likeliest first."""
     start, end = (within.line, within.column), (within.end_line, within.end_column)
     touching: list[Diagnostic] = []
@@ -34,20 +41,47 @@ def quick_fixes(snapshot: Snapshot, within: Location) -> list[tuple[Diagnostic, 
         location = diagnostic.location
         if start <= (location.end_line, location.end_column) and (location.line, location.column) <= end:
             touching.append(diagnostic)
-    return [(diagnostic, _fixes(snapshot, diagnostic)) for diagnostic in touching[:_MOST_DIAGNOSTICS]]
+    found: list[tuple[Diagnostic, list[Fix]]] = []
+    for diagnostic in touching[:_MOST_DIAGNOSTICS]:
+        fixes = yield from _fixes(snapshot, diagnostic)
+        found.append((diagnostic, fixes))
+    return found
 
 
-def _fixes(snapshot: Snapshot, diagnostic: Diagnostic) -> list[Fix]:
-    if diagnostic.code not in WARNINGS and diagnostic.fix is not None:
-        return [diagnostic.fix]  # It is no guess, and the errors that it uncovers were there before.
-    cursor = snapshot.cursor(diagnostic.location.line, diagnostic.location.column)
-    fixes = [diagnostic.fix] if diagnostic.fix is not None else _searched(snapshot, cursor, diagnostic.code)
-    if diagnostic.code in WARNINGS:
-        return [fix for fix in fixes if objection_to(snapshot.workspace, fix.edits) is None]
-    return (_includes(snapshot, cursor) if diagnostic.code in _INCLUDABLE else []) + fixes
+def _fixes(snapshot: Snapshot, diagnostic: Diagnostic) -> Steps[list[Fix]]:
+    code, cursor = diagnostic.code, snapshot.cursor(diagnostic.location.line, diagnostic.location.column)
+    if diagnostic.fix is not None:
+        return (yield from _vetted(snapshot, diagnostic, [diagnostic.fix]))
+    fixes = (yield from _includes(snapshot, cursor)) if code in _INCLUDABLE else []
+    token, part = cursor.token_under(), cursor.part
+    if token is None or any(name is token for name, _ in part.expansion.macro_names):
+        return fixes
+    if code is Code.UNUSED_VARIABLE:
+        return (yield from _vetted(snapshot, diagnostic, _laid_out(part, removal(snapshot, cursor))))
+    is_name = token.kind == NAME or token.kind == INTRINSIC
+    if (is_name and code in _MISSPELLED) or (token.kind == DIRECTIVE and code is Code.INVALID_DIRECTIVE):
+        guesses = _working(snapshot, _laid_out(part, respellings(snapshot, cursor, token, code)))
+        fixes += yield from _vetted(snapshot, diagnostic, guesses)
+    if token.kind == NAME and (code is Code.UNDEFINED_NAME or code is Code.MISSING_DEFINITION):
+        stubs = _working(snapshot, _laid_out(part, stub(snapshot, cursor, token)))
+        fixes += yield from _vetted(snapshot, diagnostic, stubs, only_declares=True)
+    return fixes
 
 
-def _includes(snapshot: Snapshot, cursor: Cursor) -> list[Fix]:
+def _vetted(
+    snapshot: Snapshot, diagnostic: Diagnostic, fixes: list[Fix], only_declares: bool = False
+) -> Steps[list[Fix]]:
+    """Leaves out the fixes that would do harm. In its own unit, only a warning's fix still needs a trial."""
+    kept: list[Fix] = []
+    for fix in fixes:
+        own = [snapshot.unit] if diagnostic.code in WARNINGS else []
+        objection = yield from objection_in(snapshot.workspace, own, fix.edits)
+        if objection is None and (yield from spares_others(snapshot, diagnostic, fix, only_declares)):
+            kept.append(fix)
+    return kept
+
+
+def _includes(snapshot: Snapshot, cursor: Cursor) -> Steps[list[Fix]]:
     """Offers an `#include` for each header that defines the missing name.
 
     The missing name may also come out of a macro.
@@ -55,22 +89,12 @@ def _includes(snapshot: Snapshot, cursor: Cursor) -> list[Fix]:
     tokens = cursor.part.tokens
     first, end = token_index(tokens, cursor.offset), token_index(tokens, cursor.offset + 1)
     names = [token.text for token in tokens[first:end] if token.kind == NAME]
-    headers = headers_defining(snapshot, names[0]) if len(names) == 1 else []
-    return [Fix(f"add `#include {header.spelling}`", [include_edit(snapshot, header)]) for header in headers]
-
-
-def _searched(snapshot: Snapshot, cursor: Cursor, code: Code) -> list[Fix]:
-    token, part = cursor.token_under(), cursor.part
-    if token is None or any(name is token for name, _ in part.expansion.macro_names):
-        return []
-    if code is Code.UNUSED_VARIABLE:
-        return _laid_out(part, removal(snapshot, cursor))
     fixes: list[Fix] = []
-    is_name = token.kind == NAME or token.kind == INTRINSIC
-    if (is_name and code in _MISSPELLED) or (token.kind == DIRECTIVE and code is Code.INVALID_DIRECTIVE):
-        fixes += _working(snapshot, _laid_out(part, respellings(snapshot, cursor, token, code)))
-    if token.kind == NAME and (code is Code.UNDEFINED_NAME or code is Code.MISSING_DEFINITION):
-        fixes += _working(snapshot, _laid_out(part, stub(snapshot, cursor, token)))
+    for header in headers_defining(snapshot, names[0]) if len(names) == 1 else []:
+        added = inclusion(snapshot, cursor, header)
+        is_placed = added is not None and (added.precedes_use or names[0] in header.items)
+        if added is not None and is_placed and (yield from may_include(snapshot, header, added.edit)):
+            fixes.append(Fix(f"add `#include {added.spelling}`", [added.edit]))
     return fixes
 
 

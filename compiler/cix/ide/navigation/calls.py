@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from typing import Final
 
+from cix.ide.core.branches import activated
 from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.ide.core.subjects import declaring_item, subject_at
 from cix.ide.navigation.outline import Entry, item_entry
-from cix.ide.navigation.references import mentions
+from cix.ide.navigation.references import Report, search
 from cix.semantics.occurrences import DECLARES
 from cix.semantics.symbols import Function
 from cix.source.locations import Location
+from cix.source.steps import Steps, finish
 from cix.workspace.parts import Item
 
 
@@ -23,18 +25,23 @@ class Calls:
 
 
 def function_at(snapshot: Snapshot, cursor: Cursor) -> Entry | None:
+    snapshot, cursor = activated(snapshot, cursor)
     item = _function_item(snapshot, cursor)
     return None if item is None else item_entry(item)
 
 
 def incoming_calls(snapshot: Snapshot, cursor: Cursor) -> list[Calls]:
-    if _function_item(snapshot, cursor) is None:
-        return []
-    found = mentions(snapshot, cursor)
-    return _grouped([(each.item, each.used) for each in found if each.item is not None and each.role != DECLARES])
+    return finish(incoming_calls_in_steps(snapshot, cursor))
+
+
+def incoming_calls_in_steps(snapshot: Snapshot, cursor: Cursor, report: Report | None = None) -> Steps[list[Calls]]:
+    found = yield from search(snapshot, cursor, report)
+    calls = [] if found is None else [each for each in found.mentions if isinstance(each.meaning, Function)]
+    return _grouped([(each.item, each.used) for each in calls if each.item is not None and each.role != DECLARES])
 
 
 def outgoing_calls(snapshot: Snapshot, cursor: Cursor) -> list[Calls]:
+    snapshot, cursor = activated(snapshot, cursor)
     caller = _function_item(snapshot, cursor)
     if caller is None:
         return []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from cix.ide.core.branches import activated
 from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.ide.core.subjects import definition_site, item_site, subject_at
 from cix.semantics.symbols import Function, Global, Symbol
@@ -10,6 +11,7 @@ from cix.source.locations import Location
 
 
 def definition(snapshot: Snapshot, cursor: Cursor) -> Location | None:
+    snapshot, cursor = activated(snapshot, cursor)
     included = cursor.part.included
     if included is not None and (cursor.token_under() or cursor.token_before()) is not None:
         return Location(included.path, 0, 0, 0, 0)
@@ -20,6 +22,7 @@ def definition(snapshot: Snapshot, cursor: Cursor) -> Location | None:
 
 def declarations(snapshot: Snapshot, cursor: Cursor) -> list[Location]:
     """The prototypes or `extern` declarations; without any, the definition."""
+    snapshot, cursor = activated(snapshot, cursor)
     subject = subject_at(snapshot, cursor)
     meaning = None if subject is None else subject.meaning
     if isinstance(meaning, (Function, Global)):
@@ -34,6 +37,7 @@ def declarations(snapshot: Snapshot, cursor: Cursor) -> list[Location]:
 
 def type_definition(snapshot: Snapshot, cursor: Cursor) -> Location | None:
     """The struct that the name holds, points at or returns."""
+    snapshot, cursor = activated(snapshot, cursor)
     subject = subject_at(snapshot, cursor)
     meaning = None if subject is None else subject.meaning
     type = meaning.type if isinstance(meaning, (Symbol, Member)) else meaning

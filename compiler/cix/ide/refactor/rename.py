@@ -4,20 +4,29 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from typing import Final
 
 from cix.ide.core.snapshot import Cursor, Snapshot
-from cix.ide.core.trials import errors_in, objection_to, programs_holding
-from cix.ide.navigation.references import Mention, mentions, parts_mentioning, subjects_at
+from cix.ide.core.trials import Objection, errors_in, objection_in, too_many_configurations, units_at_risk
+from cix.ide.navigation.references import Report, Search, search
+from cix.semantics.occurrences import DECLARES
 from cix.semantics.symbols import Function
 from cix.source.codes import Code
 from cix.source.diagnostics import TextEdit
 from cix.source.locations import Location
 from cix.source.problems import quoted
+from cix.source.steps import Steps, finish
+from cix.syntax.lexing.chunks import Chunk
 from cix.syntax.lexing.lexer import is_name
 from cix.syntax.lexing.tokens import KEYWORDS
+from cix.workspace.configurations.programs import Program
+from cix.workspace.configurations.readings import Excess, chunks_naming
+from cix.workspace.configurations.variants import TARGET_MACROS
+from cix.workspace.document import Document
 from cix.workspace.files import LIBRARY, is_inside
-from cix.workspace.parts import Part
-from cix.workspace.unit import Unit
+
+# Says why some of a file's includers may be unknown, if they may.
+Doubt = Callable[[str], str | None]
 
 
 class RenameRefused(Exception):
@@ -25,99 +34,184 @@ class RenameRefused(Exception):
 
 
 def prepare_rename(snapshot: Snapshot, cursor: Cursor) -> tuple[Location, str]:
-    """The name at the cursor, and where it stands. Raises `RenameRefused`."""
-    return _renameable(snapshot, cursor)[:2]
+    return finish(prepare_rename_in_steps(snapshot, cursor))
 
 
-def rename(
-    snapshot: Snapshot, cursor: Cursor, new: str, doubt_about: Callable[[str], str | None] | None = None
-) -> list[TextEdit]:
-    """Gives the edits that rename what is at the cursor.
+def prepare_rename_in_steps(
+    snapshot: Snapshot, cursor: Cursor, report: Report | None = None
+) -> Steps[tuple[Location, str]]:
+    """Gives the name at the cursor, and where it stands. Raises `RenameRefused`."""
+    found = yield from _renameable(snapshot, cursor, report)
+    return found.start, found.graph.name
 
-    Raises `RenameRefused`. `doubt_about` says why some of a file's includers may be unknown, if they may.
-    """
-    _, old, found = _renameable(snapshot, cursor)
+
+def rename(snapshot: Snapshot, cursor: Cursor, new: str) -> list[TextEdit]:
+    return finish(rename_in_steps(snapshot, cursor, new))
+
+
+def rename_in_steps(
+    snapshot: Snapshot, cursor: Cursor, new: str, doubt_about: Doubt | None = None, report: Report | None = None
+) -> Steps[list[TextEdit]]:
+    """Gives the edits that rename what is at the cursor, in every program and configuration. Raises `RenameRefused`."""
+    found = yield from _renameable(snapshot, cursor, report)
+    old = found.graph.name
     if new == old:
         return []
     if new in KEYWORDS:
         raise RenameRefused(f"`{new}` is a keyword")
     if not is_name(new):
         raise RenameRefused(f"{quoted(new)} is not a name: use letters, digits and `_`, and start with no digit")
-    locations = sorted({mention.location for mention in found}, key=lambda location: location.key())
-    paths = dict.fromkeys([location.path for location in locations])
+    locations = sorted({mention.location for mention in found.mentions}, key=Location.key)
+    doubt = _missed_use(found, locations, doubt_about)
+    if doubt is not None:
+        raise RenameRefused(f"cannot find every use of {quoted(old)}: {doubt}")
     edits = [TextEdit(location, new) for location in locations]
-    units = programs_holding(snapshot.workspace, edits)
-    if not _is_confined(found):
-        doubts = [doubt_about(path) for path in paths] if doubt_about is not None else []
-        for doubt in doubts + [_unread_include(unit) for unit in units]:
-            if doubt is not None:
-                raise RenameRefused(f"cannot find every use of {quoted(old)}: {doubt}")
-    objection = objection_to(snapshot.workspace, edits, [unit for unit in units if not _is_safe(unit, old, new, found)])
+    objection = yield from _Guard(snapshot, found, edits, new).objection()
     if objection is not None:
         refusal = f"cannot rename {quoted(old)} to {quoted(new)}"
         raise RenameRefused(f"{refusal}: {objection.reason} ({_shown(objection.location)})")
     return edits
 
 
-def _renameable(snapshot: Snapshot, cursor: Cursor) -> tuple[Location, str, list[Mention]]:
-    name, subjects = cursor.name(), subjects_at(snapshot.unit, cursor)
-    if name is None or (name.text in KEYWORDS and not subjects):
+def _renameable(snapshot: Snapshot, cursor: Cursor, report: Report | None) -> Steps[Search]:
+    found = yield from search(snapshot, cursor, report)
+    if found is None or (found.graph.name in KEYWORDS and not found.mentions):
         raise RenameRefused("there is no name here to rename")
-    if not subjects:
-        raise RenameRefused(f"{quoted(name.text)} stands for nothing that is defined here")
-    meaning = subjects[0].meaning
-    if isinstance(meaning, Function) and meaning.hardware_call is not None:
-        raise RenameRefused(f"`{name.text}` is a hardware call, which the hardware definition names")
-    if isinstance(meaning, Function) and meaning.name == "main":
-        raise RenameRefused("a program starts at `main`, so it must keep its name")
-    found = mentions(snapshot, cursor)
-    for mention in found:
+    name = found.graph.name
+    for mention in found.mentions:
+        meaning = mention.meaning
+        if isinstance(meaning, Function) and meaning.hardware_call is not None:
+            raise RenameRefused(f"`{name}` is a hardware call, which the hardware definition names")
+        if isinstance(meaning, Function) and meaning.name == "main":
+            raise RenameRefused("a program starts at `main`, so it must keep its name")
         if is_inside(mention.location.path, LIBRARY):
-            raise RenameRefused(f"{quoted(name.text)} belongs to the built-in library")
-        unit = mention.unit
-        if mention.spelled is None or name.text == unit.platform.macro or name.text in unit.settings.defines:
-            raise RenameRefused(f"{quoted(name.text)} is named by the target or the settings")
-    return cursor.part.location(name.start, name.end), name.text, found
+            raise RenameRefused(f"{quoted(name)} belongs to the built-in library")
+    is_predefined = name in TARGET_MACROS or any(name in program.settings.defines for program in found.programs)
+    if is_predefined or any(mention.spelled is None for mention in found.mentions):
+        raise RenameRefused(f"{quoted(name)} is named by the target or the settings")
+    if not any(mention.meaning is not None or mention.role == DECLARES for mention in found.mentions):
+        if found.start in found.graph.undecided():
+            raise RenameRefused(f"cannot tell what {quoted(name)} stands for: {_why_undecided(found, found.start)}")
+        raise RenameRefused(f"{quoted(name)} stands for nothing that is defined here")
+    return found
 
 
-def _is_confined(found: list[Mention]) -> bool:
-    """Whether the name is a local that no macro spells, so that its function holds every use."""
-    return all(mention.is_local and mention.spelled == mention.used for mention in found)
-
-
-def _unread_include(unit: Unit) -> str | None:
-    """What is wrong with an include whose file exists, but is not part of the unit."""
-    for part in unit.sources.parts.values():
-        for problem in part.file_problems:
-            if problem.code is Code.UNREADABLE_FILE or problem.code is Code.LIMIT_EXCEEDED:
-                return f"{problem.message} ({_shown(part.location(problem.start, problem.end))})"
+def _missed_use(found: Search, locations: list[Location], doubt_about: Doubt | None) -> str | None:
+    """Says why the search may have missed a use, if it may."""
+    renamed = set(locations)
+    for place in found.graph.undecided():
+        if place not in renamed:
+            return _why_undecided(found, place)
+    if found.is_confined:
+        return None
+    for path in dict.fromkeys([location.path for location in locations]):
+        doubt = None if doubt_about is None else doubt_about(path)
+        if doubt is not None:
+            return doubt
+    for program in found.programs:
+        if program.unread is not None:
+            return f"{program.unread[0]} ({_shown(program.unread[1])})"
+    for unit in dict.fromkeys([mention.unit for mention in found.mentions]):
+        for part in unit.declarations.parts_with_problems:
+            for problem in part.file_problems:
+                if problem.code is Code.LIMIT_EXCEEDED:
+                    return f"{problem.message} ({_shown(part.location(problem.start, problem.end))})"
     return None
 
 
-def _parts_at_risk(unit: Unit, old: str, new: str, found: list[Mention]) -> list[Part]:
-    """Lists the parts that hold one of the two names; or, for a local that no macro spells, its function alone."""
-    if _is_confined(found):
-        parts = [mention.item.part for mention in found if mention.unit is unit and mention.item is not None]
-    else:
-        parts = parts_mentioning(unit, old) + parts_mentioning(unit, new)
-    return list(dict.fromkeys(parts))
+def _why_undecided(found: Search, place: Location) -> str:
+    if found.graph.is_compiled(place):
+        return f"it stands in a conditional branch that has errors ({_shown(place)})"
+    if found.reader.excesses:
+        return f"there are too many configurations to reach its branch ({_shown(place)})"
+    return f"it stands in a branch that no target or define makes active ({_shown(place)})"
 
 
-def _is_safe(unit: Unit, old: str, new: str, found: list[Mention]) -> bool:
-    """Says whether the rename needs no trial, which would check every use again. That is the usual case.
+class _Guard:
+    """Decides in which programs a rename needs a trial, which checks every use again. Usually that is none.
 
-    A new name that means nothing yet captures nothing; and without macros or errors, no use was missed.
+    A new name that means nothing yet captures nothing. And no use was missed if the old name is left nowhere, or if no
+    macro and no error is involved.
     """
-    if new == "main" or new in unit.declarations.hardware or new in unit.sources.macros.history:
+
+    def __init__(self, snapshot: Snapshot, found: Search, edits: list[TextEdit], new: str) -> None:
+        self._found: Final = found
+        self._edits: Final = edits
+        self._old: Final = found.graph.name
+        self._new: Final = new
+        self._renamed: Final = {edit.location for edit in edits}
+        units = {snapshot.unit, *[mention.unit for mention in found.mentions]}
+        self._is_reserved: Final = (
+            new == "main" or new in TARGET_MACROS or any(new in each.declarations.hardware for each in units)
+        )
+        self._has_macros: Final = any(each.item is None or each.spelled != each.used for each in found.mentions)
+        self._roots_with_errors: Final[set[str]] = set()
+        self._has_new: Final[dict[Document, bool]] = {}
+        self._keeps_old: Final[dict[Document, bool]] = {}
+
+    def objection(self) -> Steps[Objection | None]:
+        reader = self._found.reader
+        for reading in self._found.graph.opened:
+            if errors_in(reading.unit.declarations, reading.part):
+                self._roots_with_errors.add(reading.unit.root)
+            yield
+        doubtful: list[Program] = []
+        for program in self._found.programs:
+            if not self._is_safe(program):
+                doubtful.append(program)
+            yield
+        units = yield from units_at_risk(reader, self._edits, doubtful)
+        for excess in reader.excesses:
+            if not self._is_safe_throughout(excess):
+                return too_many_configurations(excess)
+        # What a configuration assumes about the old name would follow it to the new one.
+        units = [unit for unit in units if self._old not in [*unit.settings.defines, *unit.settings.undefined]]
+        return (yield from objection_in(reader.workspace, units, self._edits))
+
+    def _is_safe(self, program: Program) -> bool:
+        if self._is_reserved or self._is_in_use(program):
+            return False
+        if not self._has_macros and program.root not in self._roots_with_errors:
+            return True
+        for document in program.surveys:
+            if document not in self._keeps_old:
+                chunks = chunks_naming(document, {self._old})
+                self._keeps_old[document] = any(self._is_left_in(document, chunk) for chunk in chunks)
+            if self._keeps_old[document]:
+                return False
+        return True
+
+    def _is_in_use(self, program: Program) -> bool:
+        """Says whether the new name stands anywhere that it could matter, in any branch."""
+        if any(self._new == name or self._new in text for name, text in program.settings.defines.items()):
+            return True
+        for document, survey in program.surveys.items():
+            if document not in self._has_new:
+                if self._found.is_confined:
+                    own = self._found.graph.opened[0].part.chunk
+                    chunks = [own, *[chunk for chunk in survey.directing if "#define" in chunk.directives]]
+                else:
+                    chunks = chunks_naming(document, {self._new})
+                self._has_new[document] = any(_holds(chunk, self._new) for chunk in chunks)
+            if self._has_new[document]:
+                return True
         return False
-    if any(mention.item is None or mention.spelled != mention.used for mention in found):
-        return False
-    parts = _parts_at_risk(unit, old, new, found)
-    return not any(_holds(part, new) or errors_in(unit.declarations, part) for part in parts)
+
+    def _is_safe_throughout(self, excess: Excess) -> bool:
+        """Says whether the chunk means the same in any configuration: neither name is left in it or in what it uses."""
+        for chunk, document in excess.dependencies.chunks.items():
+            is_in_sight = chunk is excess.chunk or not self._found.is_confined or "#define" in chunk.directives
+            if is_in_sight and (_holds(chunk, self._new) or self._is_left_in(document, chunk)):
+                return False
+        return True
+
+    def _is_left_in(self, document: Document, chunk: Chunk) -> bool:
+        tokens = [token for token in chunk.passing_tokens() if token.text == self._old]
+        return any(document.location(chunk, token.start, token.end) not in self._renamed for token in tokens)
 
 
-def _holds(part: Part, name: str) -> bool:
-    return name in part.expansion.inner_names or any(token.text == name for token in part.chunk.tokens)
+def _holds(chunk: Chunk, name: str) -> bool:
+    return name in chunk.text and any(token.text == name for token in chunk.passing_tokens())
 
 
 def _shown(location: Location) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
+from collections.abc import Iterable
 from typing import Final
 
 from cix.source.limits import MAX_PROGRAM_MACRO_TOKENS
@@ -73,6 +74,27 @@ class MacroTable:
     def visible(self, time: int) -> list[Macro]:
         macros = [self.lookup(name, time) for name in self.history]
         return [macro for macro in macros if macro is not None]
+
+
+class Spellers:
+    """Which macros have each word in their bodies."""
+
+    def __init__(self) -> None:
+        self._by_word: Final[dict[str, set[str]]] = {}
+
+    def add(self, macro: str, words: Iterable[str]) -> None:
+        for word in words:
+            self._by_word.setdefault(word, set()).add(macro)
+
+    def spellings(self, names: Iterable[str]) -> set[str]:
+        """Gives the names, and the macros that may expand to one of them, directly or through others."""
+        found = set(names)
+        pending = list(found)
+        while pending:
+            new = self._by_word.get(pending.pop(), set()) - found
+            found |= new
+            pending += new
+        return found
 
 
 def _since(version: tuple[int, Macro | None]) -> int:

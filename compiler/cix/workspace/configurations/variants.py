@@ -1,0 +1,105 @@
+"""Finding the configurations in which some conditions come out differently, by generational search.
+
+Each unit says how the conditions that it reached came out. Each of those is then asked what would make it come out the
+other way, and that is added to the unit's assumptions. So nested conditions cost their branches, not their product.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterator
+from typing import Final
+
+from cix.semantics.platform import PLATFORMS
+from cix.source.problems import quoted
+from cix.syntax.preprocessing.conditions import Assumptions, Condition
+from cix.workspace.settings import Settings
+from cix.workspace.unit import Unit
+from cix.workspace.workspace import Workspace
+
+# Enough for three targets and four independent macros. Past it, each branch is still visited, but not each combination.
+MOST_COMBINATIONS: Final = 48
+# For one program and one request, since each costs a first pass.
+MOST_CONFIGURATIONS: Final = 128
+
+TARGET_MACROS: Final = frozenset([platform.macro for platform in PLATFORMS.values()])
+
+
+class _Configuration:
+    """How a configuration differs from the usual one."""
+
+    def __init__(self, target: str | None, macros: Assumptions) -> None:
+        self.target: Final = target
+        self.macros: Final = dict(sorted(macros.items()))
+        self.key: Final = repr((target, self.macros))
+
+    def settings(self) -> Settings:
+        defines = {name: text for name, text in self.macros.items() if text is not None}
+        return Settings(self.target, defines, undefined=[name for name in self.macros if name not in defines])
+
+    def extended(self, way: Assumptions, present_target: str) -> list[_Configuration]:
+        """Adds assumptions, unless they undo one that was made. Several targets may suit them."""
+        macros = {name: text for name, text in way.items() if name not in TARGET_MACROS}
+        if any(self.macros.get(name, text) != text for name, text in macros.items()):
+            return []
+        tested = TARGET_MACROS.intersection(way)
+        targets = [
+            name
+            for name, platform in PLATFORMS.items()
+            if all((way[macro] is not None) == (macro == platform.macro) for macro in tested)
+        ]
+        if present_target in targets:
+            return [_Configuration(self.target, self.macros | macros)]
+        return [_Configuration(target, self.macros | macros) for target in targets if self.target is None]
+
+
+class Variants:
+    """The search, in one program."""
+
+    def __init__(self, workspace: Workspace, root: str, conditions: list[Condition], made: set[str]) -> None:
+        """`made` holds the configurations that the request has cost so far, and is added to."""
+        # Whether every combination was visited. It is known once `units` has ended.
+        self.is_complete = True
+        self._workspace: Final = workspace
+        self._root: Final = root
+        self._conditions: Final = conditions
+        self._made: Final = made
+        self._seen: Final[set[str]] = set()
+        self._covered: Final[set[tuple[Condition, bool]]] = set()
+        # Each with the outcome that it is meant to bring about.
+        self._pending: Final[deque[tuple[_Configuration, tuple[Condition, bool]]]] = deque()
+
+    def units(self) -> Iterator[Unit]:
+        """Gives the usual unit, and then the others, those with the fewest assumptions first."""
+        yield self._visit(_Configuration(None, {}))
+        while self._pending:
+            configuration, goal = self._pending.popleft()
+            is_redundant = len(self._seen) >= MOST_COMBINATIONS and goal in self._covered
+            if is_redundant or (len(self._made) >= MOST_CONFIGURATIONS and configuration.key not in self._made):
+                self.is_complete = False
+            else:
+                yield self._visit(configuration)
+
+    def _visit(self, configuration: _Configuration) -> Unit:
+        self._made.add(configuration.key)
+        unit = self._workspace.unit_of_root(self._root, configuration.settings())
+        for condition in self._conditions:
+            part = unit.sources.parts.get(condition.chunk)
+            held = None if part is None else part.expansion.outcomes.get(condition.directive.start)
+            if held is None:
+                continue
+            self._covered.add((condition, held))
+            for way in condition.ways_to(not held):
+                for other in configuration.extended(way, unit.platform.name):
+                    if other.key != configuration.key and other.key not in self._seen:
+                        self._seen.add(other.key)
+                        self._pending.append((other, (condition, not held)))
+        return unit
+
+
+def describe(workspace: Workspace, unit: Unit) -> str:
+    """Says how a unit's configuration differs from the usual one, as in "on `spu`, with `DEBUG`"; or nothing."""
+    usual, settings = workspace.settings_for(unit.root), unit.settings
+    phrases = [f"on `{settings.target}`"] if settings.target != usual.target else []
+    phrases += [f"with {quoted(name)}" for name in settings.defines if name not in usual.defines]
+    return ", ".join(phrases + [f"without {quoted(name)}" for name in settings.undefined])

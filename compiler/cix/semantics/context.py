@@ -17,8 +17,6 @@ from cix.syntax.lexing.tokens import Token
 from cix.syntax.parsing.cursor import Mistakes
 from cix.syntax.spelling import meant_keyword
 
-_NO_WORDS: Final[frozenset[str]] = frozenset()
-
 
 class Environment:
     """The rest of the program. An item's result depends on its own text, these answers and nothing else."""
@@ -49,7 +47,7 @@ class Environment:
         return []
 
     def mention(self, name: str) -> None:
-        """Hears of a name in text that is broken or switched off, which keeps a function from being called unused."""
+        """Hears of a name in text that is broken, which keeps a function from being called unused."""
 
 
 class Frame:
@@ -83,8 +81,6 @@ class Context:
         self.frame = frame
         # The chunk's text, for the lints that read layout and spelling.
         self.text = ""
-        # The words under its `#ifdef`s, which another build may put to use.
-        self.conditional_words = _NO_WORDS
         self.definitions: Final = typed.Definitions(link_name)
         self.problems: Final[list[Problem]] = []
         self.occurrences: Final[list[Occurrence]] = []

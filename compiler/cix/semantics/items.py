@@ -9,7 +9,6 @@ from cix.semantics.checker import Checker
 from cix.semantics.context import Context, Environment, Frame
 from cix.semantics.functions import check_function_body, signature_of
 from cix.semantics.initializers import check_initializer
-from cix.semantics.lints.written import conditional_words
 from cix.semantics.occurrences import DECLARES, Occurrence
 from cix.semantics.symbols import Function, Global, Symbol, Unknown
 from cix.semantics.type_names import resolve_type, value_type, warn_if_named_like_a_type
@@ -60,9 +59,6 @@ def check_item(item: tree.Item, chunk: ParsedChunk, link_name: str, environment:
 
 def check_item_in(context: Context, item: tree.Item, chunk: ParsedChunk) -> CheckedItem:
     context.text = chunk.text
-    context.conditional_words = conditional_words(chunk.text)
-    for name in context.conditional_words:
-        context.environment.mention(name)
     context.excuse(chunk.mistakes)
     if isinstance(item, tree.Function):
         return _check_function(context, item, chunk)

@@ -73,7 +73,7 @@ def _warn_of_unused(context: Context, scope: Scope) -> None:
 
 def _warn_of_unread(context: Context) -> None:
     for local, stores in context.frame.stores.items():
-        if local.uses == len(stores) and local.name not in context.conditional_words and _may_be_blamed(context, local):
+        if local.uses == len(stores) and _may_be_blamed(context, local):
             shown = stores[:_MOST_STORES_SHOWN]
             notes: list[Note] = [NoteHere("it is assigned here", store.start, store.end) for store in shown]
             message = f"`{local.name}` is assigned, but never read"
@@ -84,7 +84,7 @@ def _warn_of_unread(context: Context) -> None:
 def warn_of_unused_labels(context: Context) -> None:
     for label in context.frame.labels.values():
         name = label.definition
-        if name is None or label.first_use is not None or name.text in context.conditional_words:
+        if name is None or label.first_use is not None:
             continue
         # Dead code, such as a misspelled `default:`, has been reported.
         if name.start not in context.frame.blamed_statements:

@@ -2,15 +2,10 @@
 
 from __future__ import annotations
 
-import re
-from typing import Final
-
 from cix.semantics import typed
 from cix.semantics.context import Context
 from cix.source.problems import quoted
 from cix.syntax import tree
-
-_WORD: Final = re.compile(r"\w+")
 
 
 def source_of(context: Context, node: typed.Node | tree.Node) -> str:
@@ -85,9 +80,3 @@ def fingerprint(context: Context, value: typed.Expression) -> str | None:
             return None
         keys.append(key)
     return f"{head}({','.join(keys)})"
-
-
-def conditional_words(text: str) -> frozenset[str]:
-    """The words from a chunk's first `#ifdef` or `#ifndef` to its last `#endif`."""
-    start = text.find("#if")
-    return frozenset(_WORD.findall(text, start, text.rfind("#endif")) if start >= 0 else [])

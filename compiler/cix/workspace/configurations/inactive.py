@@ -1,5 +1,6 @@
-"""Holding back the warnings that a branch which is switched off may prove wrong.
+"""Holding back the warnings that call code needless, where a branch that is switched off may need it.
 
+A warning that this build goes wrong, as by a leak or an endless loop, is true whatever other builds do, and stays.
 Diagnostics follow every keystroke, so this reads words and tries no other configuration. In doubt, it is quiet.
 """
 
@@ -21,12 +22,10 @@ from cix.workspace.sources import Sources
 
 # Each says that nothing in its function names something.
 _OF_LOCAL_NAMES: Final = frozenset([Code.UNUSED_VARIABLE, Code.UNREAD_VARIABLE, Code.UNUSED_LABEL])
-# Each rests on all the paths through its function.
-_OF_PATHS: Final = frozenset([Code.ENDLESS_LOOP, Code.ENDLESS_RECURSION])
 # Each rests on the text that it marks.
 _OF_SPANS: Final = frozenset([Code.NO_EFFECT, Code.CONSTANT_COMPARISON, Code.REPEATED_CONDITION])
 _OF_OTHER_ITEMS: Final = frozenset([Code.UNUSED_FUNCTION, Code.UNUSED_RESULT])
-_JUDGED: Final = _OF_LOCAL_NAMES | _OF_PATHS | _OF_SPANS | _OF_OTHER_ITEMS | {Code.UNREACHABLE_CODE}
+_JUDGED: Final = _OF_LOCAL_NAMES | _OF_SPANS | _OF_OTHER_ITEMS | {Code.UNREACHABLE_CODE}
 _JUMPS: Final = frozenset(["return", "break", "continue", "goto"])
 _STATEMENT_ENDS: Final = frozenset([";", "{", "}", ":"])
 
@@ -92,8 +91,6 @@ class InactiveText:
         self._read(list(self._unread))
         start = part.document.offset_in(part.chunk, at.line, at.column)
         end = part.document.offset_in(part.chunk, at.end_line, at.end_column)
-        if code in _OF_PATHS:
-            return self._varies(part, 0, len(part.chunk.text))
         if code in _OF_SPANS:
             return self._varies(part, start, end)
         if code is Code.UNREACHABLE_CODE:

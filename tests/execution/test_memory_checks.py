@@ -4,7 +4,7 @@ import textwrap
 
 import pytest
 
-from tests.support.programs import TARGETS, emit_text, run
+from tests.support.programs import TARGETS, emit_text, run, sampled
 
 PRELUDE = """
 #define CIX_HEAP_SIZE 256
@@ -138,6 +138,11 @@ SOUND = {
         int n = 3; Node a = {1, (Node*)&n}; Node* b = malloc(sizeof(Node)); Record* r = malloc(sizeof(Record));
         memory_copy(b, &a, sizeof(a)); @out(*(int*)b->next); @out(memory_compare(b, &a, sizeof(a)));
         Record unwritten = *r; memory_fill(r, 0, sizeof(Record)); free(b); free(r);""",
+    "a struct hashed and swapped as bytes": """
+        int counts[7]; Node a = {1, (Node*)counts}; Node b = {2, &a}; uint hash = 1;
+        byte* x = (byte*)&a; byte* y = (byte*)&b;
+        for (int i = 0; i < sizeof(Node); i++) { hash = hash * 31 + x[i]; byte t = x[i]; x[i] = y[i]; y[i] = t; }
+        @out(++((int*)b.next)[hash % 7]); @out(a.next->value);""",
     "casts between a struct and its members": """
         Record r = {1, {2, 3, 4}, 5};
         @out(((Record*)&r.id)->total); @out(((int*)&r)[4]);
@@ -176,11 +181,9 @@ def line_of(source, mark="// here"):
 
 @pytest.mark.parametrize(
     ("name", "target", "optimize"),
-    [
-        (name, target, optimize)
-        for target, optimize in EVERYWHERE
-        for name in FAULTS | (IRONARC_FAULTS if target == "ironarc" else SPU_FAULTS)
-    ],
+    sampled([(name, *where) for name in FAULTS for where in EVERYWHERE], 5)
+    + sampled([(name, *where) for name in SPU_FAULTS for where in EVERYWHERE[2:]], 3)
+    + [(name, *where) for name in IRONARC_FAULTS for where in EVERYWHERE[:2]],
 )
 def test_a_fault_stops_the_program_at_the_users_line(name, target, optimize):
     source, message = (FAULTS | IRONARC_FAULTS | SPU_FAULTS)[name]
@@ -189,8 +192,9 @@ def test_a_fault_stops_the_program_at_the_users_line(name, target, optimize):
     assert (outcome.failure.location.line, outcome.exit_code) == (line_of(source), 70)
 
 
-@pytest.mark.parametrize(("target", "optimize"), EVERYWHERE)
-@pytest.mark.parametrize("name", SOUND)
+@pytest.mark.parametrize(
+    ("name", "target", "optimize"), sampled([(name, *where) for name in SOUND for where in EVERYWHERE], 5)
+)
 def test_a_sound_program_raises_no_alarm(name, target, optimize):
     source = f"void main() {{ {textwrap.dedent(SOUND[name])} }}"
     outcome, plain = checked(source, target, optimize), run(PRELUDE + source, target, optimize)

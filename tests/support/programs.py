@@ -16,6 +16,11 @@ TARGETS = ["ironarc", "spu", "spu-double"]
 PATH = os.path.abspath(os.path.join(os.sep, "project", "main.cix"))
 
 
+def sampled(cases, stride):
+    """One of every `stride` cases or, with CIX_FULL_SWEEP=1, all."""
+    return cases if os.environ.get("CIX_FULL_SWEEP") == "1" else cases[::stride]
+
+
 @dataclass
 class Outcome:
     output: str

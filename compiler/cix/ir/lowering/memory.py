@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.ir.analysis.decisions import mark_decisive_reads
-from cix.ir.instructions import Instruction, Op, Origin, Relation
+from cix.ir.instructions import Function, Instruction, Op, Origin, Relation
 from cix.ir.lowering.context import Context
 from cix.ir.lowering.emitter import Emitter
 from cix.ir.lowering.frame import Frame, Lvalue
@@ -232,6 +232,8 @@ class MemoryChecks:
                     ends = [_instruction(Check(Kind.END, exit.origin), None, [address]) for address in block]
                     function.instructions += ends
         function.instructions += body[done:]
+        if not self._context.platform.is_byte_addressed:
+            _untag_widened_bytes(function)
         mark_decisive_reads(function)
 
     def _name(self, check: Check, variable: Variable) -> None:
@@ -261,6 +263,18 @@ def _instruction(check: Check, result: Register | None, operands: list[Value]) -
     instruction = Instruction(Op.CHECK, result, operands, check.origin)
     instruction.check = check
     return instruction
+
+
+def _untag_widened_bytes(function: Function) -> None:
+    """A cell that is read as a byte may hold a pointer. A copy keeps the tag, but arithmetic must not see it."""
+    body = function.instructions.copy()
+    function.instructions.clear()
+    for instruction in body:
+        source = instruction.operands[0] if instruction.op is Op.CONVERT else None
+        if isinstance(source, Register) and source.type.bits == 8:
+            bare = instruction.operands[0] = function.new_register(source.type)
+            function.instructions.append(_instruction(Check(Kind.TO_INTEGER, instruction.origin), bare, [source]))
+        function.instructions.append(instruction)
 
 
 def _describe(check: Check, type: Type, size: int) -> None:

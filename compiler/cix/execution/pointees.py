@@ -27,12 +27,13 @@ def pointee(machine: Machine, pointer: int | float) -> Pointee | None:
         return None
     pointers, wording = checker.pointers, checker.wording
     target, address = pointers.source(int(pointer)), pointers.address(int(pointer))
+    ending = "freed" if wording.is_in_heap(address) else "out of scope"
     if target is None and pointers.is_tag(pointers.tag_of(int(pointer))):
-        return Pointee(0, trouble="freed" if wording.is_in_heap(address) else "out of scope")
+        return Pointee(0, trouble=ending)
     if target is None or target.made is None:
         return None
     if not target.is_live:
-        ending, location = "freed" if wording.is_in_heap(address) else "out of scope", wording.ended_at(target)
+        location = wording.ended_at(target)
         return Pointee(0, trouble=ending if location is None else f"{ending} since line {location.line + 1}")
     if not target.start <= address < target.end:
         side = "before the start" if address < target.start else "past the end"

@@ -91,6 +91,8 @@ ULONG: Final = IntegerType("ulong", 64, False)
 FLOAT: Final = FloatingType("float", 32)
 DOUBLE: Final = FloatingType("double", 64)
 STRING: Final = PointerType(BYTE)
+# The bytes of the length that a string starts with.
+LENGTH_SIZE: Final = 4
 VOID_POINTER: Final = PointerType(VOID)
 
 

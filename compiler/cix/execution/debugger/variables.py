@@ -8,6 +8,7 @@ from cix.execution.pointees import pointee
 from cix.execution.values import Values
 from cix.semantics.types import (
     BYTE,
+    LENGTH_SIZE,
     STRING,
     UINT,
     VOID,
@@ -25,7 +26,6 @@ from cix.targets.storage import GONE, AtAddress, Indirect, InFrame, InRegister, 
 # A line shows this many scalars of a struct or an array, and this many bytes of a string.
 _SCALARS_SHOWN: Final = 12
 _BYTES_SHOWN: Final = 500
-_LENGTH_SIZE: Final = 4
 _ESCAPES: Final = {"\n": "\\n", "\r": "\\r", "\t": "\\t", "\0": "\\0", "\\": "\\\\"}
 
 
@@ -163,7 +163,7 @@ class Value:
         if 0 < size < room and room % size == 0:
             return ArrayType(type.pointee, room // size)
         length = self._string_length()
-        return ArrayType(BYTE, _LENGTH_SIZE + length) if length else type.pointee
+        return ArrayType(BYTE, LENGTH_SIZE + length) if length else type.pointee
 
     def _text(self, budget: list[int]) -> str:
         """Spells the value. `budget` holds how many more parts the line may show, which also bounds the nesting."""
@@ -221,10 +221,10 @@ class Value:
         else:
             return None
         length = int(values.read(address, UINT))
-        return length if least <= length <= room - _LENGTH_SIZE else None
+        return length if least <= length <= room - LENGTH_SIZE else None
 
     def _characters(self, length: int) -> str:
-        content = self.moment.values().machine.read((self.memory_address or 0) + _LENGTH_SIZE, length)
+        content = self.moment.values().machine.read((self.memory_address or 0) + LENGTH_SIZE, length)
         assert isinstance(content, bytes)
         return content.decode(errors="replace")
 

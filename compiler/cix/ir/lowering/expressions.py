@@ -284,10 +284,9 @@ class Expressions:
             new = self._operators.binary(step, left, right, origin)
         new = self._code.convert(new, old.type, origin)
         # A call may have freed the target, which is then checked again.
-        has_call = lvalue.followed is not None and any(
-            each.op is Op.CALL for each in self._code.function.instructions[mark:]
-        )
-        return self.write(self._lvalue_as_it_was(lvalue if has_call else reached, mark, origin, kind), new, origin)
+        if lvalue.followed is not None and any(each.op is Op.CALL for each in self._code.function.instructions[mark:]):
+            reached = lvalue
+        return self.write(self._lvalue_as_it_was(reached, mark, origin, kind), new, origin)
 
     def _increment(self, node: typed.Increment, wants_old_value: bool) -> Value:
         origin = self._assigning(node, node.target)

@@ -14,9 +14,17 @@ from cix.ir.statements import Binding
 from cix.ir.values import U32, Constant, FunctionAddress, GlobalAddress, Register, StringAddress, Value
 from cix.semantics import typed
 from cix.semantics.symbols import Local, Variable
-from cix.semantics.types import ArrayType, IntegerType, NumberType, PointerType, ScalarType, StructType, Type
+from cix.semantics.types import (
+    LENGTH_SIZE,
+    ArrayType,
+    IntegerType,
+    NumberType,
+    PointerType,
+    ScalarType,
+    StructType,
+    Type,
+)
 
-_LENGTH_SIZE: Final = 4
 _ALLOCATOR: Final = frozenset(["malloc", "calloc", "realloc", "free"])
 _ON_RETURN: Final = {"malloc": Kind.ALLOCATED, "calloc": Kind.CLEARED, "realloc": Kind.RESIZED}
 _EXACT: Final = {Op.ADD: Kind.ADD, Op.SUBTRACT: Kind.SUBTRACT, Op.MULTIPLY: Kind.MULTIPLY, Op.DIVIDE: Kind.DIVIDE}
@@ -90,7 +98,7 @@ class MemoryChecks:
 
     def string(self, pointer: Value, origin: Origin) -> Value:
         """Checks a whole string, and gives its bare address."""
-        address = self._value(Check(Kind.READ, origin, _LENGTH_SIZE), [pointer])
+        address = self._value(Check(Kind.READ, origin, LENGTH_SIZE), [pointer])
         length = self._code.convert(self._code.load(U32, address, 0, origin), self._context.pointer, origin)
         self._effect(Check(Kind.STRING, origin), [pointer, length])
         return address
@@ -128,7 +136,7 @@ class MemoryChecks:
         return self._value(check, [pointer])
 
     def literal(self, string: StringAddress, origin: Origin) -> Value:
-        return self._value(Check(Kind.LITERAL, origin, _LENGTH_SIZE + len(string.content)), [string])
+        return self._value(Check(Kind.LITERAL, origin, LENGTH_SIZE + len(string.content)), [string])
 
     def from_integer(self, address: Value, origin: Origin) -> Value:
         return self._value(Check(Kind.FROM_INTEGER, origin), [address])

@@ -30,9 +30,8 @@ class Operators:
             return self._code.compare(Relation.EQUAL, operand, zero(operand.type), origin)
         if operator == "~":
             return self._code.compute(Op.COMPLEMENT, operand.type, [operand], origin)
-        if self._checks_overflow(type) or (
-            self._memory is not None and self._memory.checks_overflow(Op.MULTIPLY, type)
-        ):
+        is_exact = self._memory is not None and self._memory.checks_overflow(Op.MULTIPLY, type)
+        if is_exact or self._checks_overflow(type):
             return self.arithmetic(Op.MULTIPLY, operand, number(operand.type, -1), type, origin)
         return self._code.compute(Op.NEGATE, operand.type, [operand], origin)
 

@@ -14,9 +14,7 @@ from cix.ir.statements import Binding, Statement
 from cix.ir.values import U8, U16, U32, U64, Constant, Register, StringAddress, Value, zero
 from cix.semantics import typed
 from cix.semantics.symbols import Local
-from cix.semantics.types import IntegerType, ScalarType, StructType
-
-_LENGTH_SIZE: Final = 4
+from cix.semantics.types import LENGTH_SIZE, IntegerType, ScalarType, StructType
 
 
 def lower_function(context: Context, definition: typed.FunctionDefinition) -> Function:
@@ -214,7 +212,7 @@ class _Statements:
         if isinstance(initializer, typed.BraceList):
             return sum([self._size_given(value) for value in initializer.values])
         if isinstance(initializer, typed.StringCopy):
-            return _LENGTH_SIZE + len(initializer.content)
+            return LENGTH_SIZE + len(initializer.content)
         return self._context.size_of(initializer.type)
 
     def _clear(self, local: Local, origin: Origin) -> None:
@@ -345,7 +343,7 @@ class _Statements:
         for type in [U64, U32, U16, U8]:
             size = type.bits >> 3
             while done + size <= len(content):
-                found = self._code.load(type, string, _LENGTH_SIZE + done, origin)
+                found = self._code.load(type, string, LENGTH_SIZE + done, origin)
                 wanted = Constant(type, int.from_bytes(content[done : done + size], "little"))
                 self._code.branch(Relation.NOT_EQUAL, found, wanted, different, origin)
                 done += size

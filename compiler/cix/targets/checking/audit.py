@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Final
 
 from cix.ir.memory_checks import Check, Kind
 from cix.ir.values import BYTE_POINTER, CELL_POINTER, Constant, GlobalAddress, StringAddress
+from cix.semantics.types import LENGTH_SIZE
 from cix.targets.checking.checker import Checker
 from cix.targets.checking.objects import BLOCK, MEMBER, Object
 
 if TYPE_CHECKING:
     from cix.targets.machine import Machine
 
-_LENGTH_SIZE: Final = 4
 _MOST_CALLS: Final = 32
 
 
@@ -44,7 +44,7 @@ def _tag_initial_pointers(checker: Checker, machine: Machine) -> None:
             elif isinstance(value, StringAddress):
                 stored = machine.read(place, 8)
                 assert isinstance(stored, bytes)
-                literal = Check(Kind.LITERAL, variable.origin, _LENGTH_SIZE + len(value.content))
+                literal = Check(Kind.LITERAL, variable.origin, LENGTH_SIZE + len(value.content))
                 pointer = checker.pointer_to(literal, int.from_bytes(stored, "little"))
             elif isinstance(value, Constant) and (value.type is BYTE_POINTER or value.type is CELL_POINTER):
                 if not 0 < value.value < 1 << 63:

@@ -8,12 +8,12 @@ from mypy_extensions import i64
 
 from cix.ir.memory_checks import OPEN_END, Check, Kind
 from cix.semantics.platform import Platform
+from cix.semantics.types import LENGTH_SIZE
 from cix.targets.checking.objects import ANYWHERE, BLOCK, GLOBAL, LITERAL, LOCAL, MEMBER, Object, ObjectTable
 from cix.targets.checking.plan import CheckPlan
 from cix.targets.checking.pointers import Pointers
 from cix.targets.checking.wording import Report, Violation, Wording
 
-_LENGTH_SIZE: Final = 4
 _LONG_LIMIT: Final = 1 << 31
 _NOT_RESIZING: Final = -1
 
@@ -124,7 +124,7 @@ class Checker:
     def string(self, pointer: i64, length: i64, check: Check | None) -> None:
         """Checks the text of a string whose length field has passed."""
         target = self.pointers.source(pointer) or self._exposed_at(pointer)
-        if target is not None and self.pointers.address(pointer) + _LENGTH_SIZE + length > target.end:
+        if target is not None and self.pointers.address(pointer) + LENGTH_SIZE + length > target.end:
             raise self.wording.long_string(check, target, self.pointers.address(pointer), length)
 
     def pointer_to(self, check: Check, address: i64) -> i64:

@@ -7,6 +7,7 @@ from typing import Final, final
 from cix.ir.instructions import Origin
 from cix.ir.memory_checks import OPEN_END, Check, Kind
 from cix.semantics.platform import Platform
+from cix.semantics.types import LENGTH_SIZE
 from cix.source.locations import Location
 from cix.source.problems import counted, quoted
 from cix.targets.checking.objects import ANYWHERE, BLOCK, LITERAL, LOCAL, MEMBER, NUMBER, Object
@@ -81,7 +82,7 @@ class Wording:
         return self._about(f"read-only memory: {self._subject(check)} writes to {what}", target)
 
     def long_string(self, check: Check | None, target: Object, address: int, length: int) -> Violation:
-        room = counted(target.end - address - 4, "byte")
+        room = counted(target.end - address - LENGTH_SIZE, "byte")
         message = f"bad string: its length is {length:,}, but {self.describe(target)} has only {room} after the length"
         hint = Note("a string starts with its length, in 4 bytes, and does not end with a zero")
         return Violation(Report(message, [*self.history(target), hint]))

@@ -8,6 +8,7 @@ import pytest
 
 from tests.editors.install import ROOT
 from tests.editors.setting import PROGRAM, environment, program, wait_until
+from tests.support.adapter import HUNTED
 
 
 class Helix:
@@ -64,3 +65,22 @@ def test_diagnostics_hover_highlighting_and_the_assembly_action(helix):
     written = helix.folder / "main.iasm"
     wait_until(written.exists, helix.screen)
     assert " 4321 " in written.read_text()
+
+
+def test_the_debugger_stops_at_a_breakpoint_and_goes_back(helix):
+    (helix.folder / "tally.cix").write_text(HUNTED)
+    helix.wait_for("● 1")
+    helix.press(":open tally.cix", "Enter")
+    helix.wait_for("struct Tally")
+    helix.press("7G", "Space", "G", "b")
+    helix.wait_for("Toggle breakpoint")
+    # A key that came with it would be read as one with Alt.
+    helix.press("Escape")
+    wait_until(lambda: "Toggle breakpoint" not in helix.screen(), helix.screen)
+    helix.press("gg", ":debug-start program tally.cix", "Enter")
+    wait_until(lambda: re.search(r"▶ +7 ", helix.screen()), helix.screen)
+
+    helix.press(":debug-eval into->count", "Enter")
+    wait_until(lambda: helix.screen().split()[-1] == "60", helix.screen)
+    helix.press(":debug-eval :back", "Enter")
+    wait_until(lambda: re.search(r"▶ +6 ", helix.screen()), helix.screen)

@@ -37,3 +37,7 @@ def test_the_plugin(tmp_path, script):
 
 def test_a_missing_server_is_explained(tmp_path):
     run_neovim(tmp_path, PLUGIN + "\nvim.lsp.config('cix', { cmd = { 'no-such-server' } })", "missing_server")
+
+
+def test_the_plugin_registers_an_adapter_that_starts(tmp_path):
+    run_neovim(tmp_path, PLUGIN + "\npackage.loaded.dap = { adapters = {}, configurations = {} }", "dap")

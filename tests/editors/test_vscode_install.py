@@ -50,5 +50,13 @@ def test_a_failed_install_says_why_and_can_be_tried_again(tmp_path):
             storage.unlink()
             code.command("Cix: Install Server")
             expect(code.squiggles).to_have_count(1)
+
+            # The extension's own copy has the debugger too.
+            code.replace_word(7, 27, "4321")
+            code.page.keyboard.press("F5")
+            expect(code.terminal).to_contain_text("relay.py")
+            code.page.locator(".terminal-wrapper.active").click()
+            code.page.keyboard.type("2\n")
+            expect(code.terminal).to_contain_text("4325")
         finally:
             code.screenshot("installed-again")

@@ -17,6 +17,7 @@ from tests.editors.setting import PATIENCE, SCREENSHOTS, environment, program, w
 PACKAGE = ROOT / "vscode-extension" / "cix.vsix"
 SETTINGS = {
     "chat.disableAIFeatures": True,
+    "debug.openDebug": "openOnSessionStart",
     "editor.cursorBlinking": "solid",
     "editor.minimap.enabled": False,
     "extensions.autoCheckUpdates": False,
@@ -81,7 +82,7 @@ class Workbench:
             self.page.keyboard.press("F7")
             expect(self.page.locator(".tabs-container .tab")).to_have_count(tabs - 1)
         self.page.keyboard.press("Control+P")
-        self.pick(name, str(self.folder / name))
+        self.pick(os.path.basename(name), str(self.folder / name))
         expect(self.line(self.source, text.splitlines()[0])).to_be_visible()
 
     def line(self, group, text):
@@ -108,6 +109,15 @@ class Workbench:
         self.page.keyboard.press("Control+D")
         self.page.keyboard.insert_text(text)
         self.page.keyboard.press("Escape")
+
+    def expect_stop(self, function, line):
+        """Waits until the debugger's top frame is there."""
+        top = self.page.locator(".debug-call-stack .stack-frame").first
+        expect(top).to_contain_text(re.compile(rf"^{function}\b.*\D{line}:\d+$"))
+
+    def variable(self, name):
+        named = self.page.locator(".name").get_by_text(re.compile(rf"^{name}\b"))
+        return self.page.locator(".debug-variables .monaco-list-row").filter(has=named).first
 
     def status(self, id):
         return self.page.locator(f'.statusbar-item[id$="{id}"]')

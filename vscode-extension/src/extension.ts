@@ -1,16 +1,19 @@
 import * as vscode from "vscode";
+import { type ChosenVariable, debug, goToLastWrite, provideDebugging, restartWithSameInput } from "./debugging";
 import { Installer } from "./installer";
 import { messageOf } from "./messages";
 import { Runner } from "./runner";
 import { saveAssembly } from "./saving";
+import { Screen } from "./screen";
 import { Server } from "./server";
 import { pickStage } from "./stages";
 import { selectOptimization, selectTarget, showStatus } from "./status";
 import { provideBuildTasks } from "./tasks";
 import { sourceBehind, Views } from "./views";
 
-/** A menu names a file, a code lens names a place in one, and the palette names nothing. */
-type Subject = vscode.Uri | { uri: string; position?: { line: number; character: number } } | undefined;
+/** A menu names a file or a variable, a code lens names a place in a file, and the palette names nothing. */
+type Subject = vscode.Uri | Place | ChosenVariable | undefined;
+type Place = { uri: string; position?: { line: number; character: number } };
 
 let running: Server | undefined;
 
@@ -18,8 +21,10 @@ export function activate(context: vscode.ExtensionContext): void {
   const log = vscode.window.createOutputChannel("Cix", { log: true });
   const server = new Server(log, new Installer(context, log));
   const views = new Views(server);
-  const runner = new Runner(server);
-  context.subscriptions.push(log, server, views, runner, showStatus(server), provideBuildTasks(server));
+  const screen = new Screen();
+  const runner = new Runner(server, screen);
+  context.subscriptions.push(log, server, views, screen, runner, showStatus(server), provideBuildTasks(server));
+  context.subscriptions.push(provideDebugging(server, views, screen));
 
   // The client registers the server's own commands, so none of these may share a name with one.
   const commands: Record<string, (subject: Subject) => unknown> = {
@@ -32,6 +37,9 @@ export function activate(context: vscode.ExtensionContext): void {
     toggleFunctionOnly: (subject) => views.toggleFunctionOnly(sourceOf(subject)),
     saveAssembly: (subject) => saveAssembly(server, sourceOf(subject)),
     runInTerminal: (subject) => runner.run(sourceOf(subject)),
+    debug: (subject) => debug(sourceOf(subject)),
+    goToLastWrite: (subject) => goToLastWrite(subject && "variable" in subject ? subject : undefined),
+    restartWithSameInput,
     selectTarget,
     selectOptimization,
     restartServer: () => server.restart(),
@@ -57,7 +65,7 @@ export function deactivate(): Promise<void> | undefined {
 }
 
 function sourceOf(subject: Subject): vscode.Uri {
-  const named = subject instanceof vscode.Uri ? subject : subject?.uri && vscode.Uri.parse(subject.uri);
+  const named = subject instanceof vscode.Uri ? subject : subject && "uri" in subject && vscode.Uri.parse(subject.uri);
   const uri = named || vscode.window.activeTextEditor?.document.uri;
   if (!uri) {
     throw new Error("open a Cix file first");
@@ -66,6 +74,6 @@ function sourceOf(subject: Subject): vscode.Uri {
 }
 
 function positionOf(subject: Subject): vscode.Position | undefined {
-  const position = subject instanceof vscode.Uri ? undefined : subject?.position;
+  const position = subject && "position" in subject ? subject.position : undefined;
   return position && new vscode.Position(position.line, position.character);
 }

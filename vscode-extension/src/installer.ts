@@ -41,7 +41,7 @@ export class Installer {
     }
     // Without -I, Python would look for the module in the workspace first.
     const module = (name: string) => ({ command: python, args: ["-I", "-m", name] });
-    return { server: module("cix_lsp"), compiler: module("cix") };
+    return { server: module("cix_lsp"), compiler: module("cix"), adapter: module("cix_dap") };
   }
 
   /** Replaces any earlier copy. Throws an error that says what to do. */

@@ -13,6 +13,7 @@ export interface Program {
 export interface Installation {
   server: Program;
   compiler: Program;
+  adapter: Program;
 }
 
 const ON_WINDOWS = process.platform === "win32";
@@ -23,8 +24,9 @@ export function findInstallation(): Installation | undefined {
   if (server === undefined) {
     return undefined;
   }
-  const compiler = programIn(path.dirname(fs.realpathSync(server)), "cix") ?? onPath("cix") ?? "cix";
-  return { server: { command: server, args: [] }, compiler: { command: compiler, args: [] } };
+  const folder = path.dirname(fs.realpathSync(server));
+  const beside = (name: string) => ({ command: programIn(folder, name) ?? onPath(name) ?? name, args: [] });
+  return { server: { command: server, args: [] }, compiler: beside("cix"), adapter: beside("cix-dap") };
 }
 
 export function onPath(name: string): string | undefined {

@@ -29,6 +29,15 @@ export function revealLinked(view: View, editor: vscode.TextEditor): void {
   }
 }
 
+/** Scrolls the view to the debugger's instruction, unless that is in sight. */
+export function revealCurrent(view: View): void {
+  for (const editor of editorsOf(view.uri)) {
+    if (view.currentLine !== undefined) {
+      editor.revealRange(lineRange(view.currentLine), vscode.TextEditorRevealType.InCenterIfOutsideViewport);
+    }
+  }
+}
+
 export class Painter implements vscode.Disposable {
   private readonly tints = TINTS.map((color) => style({ isWholeLine: true, backgroundColor: `${color}1c` }));
   private readonly highlights = TINTS.map((color) =>
@@ -41,6 +50,15 @@ export class Painter implements vscode.Disposable {
       overviewRulerColor: color,
     }),
   );
+  private readonly current = style({
+    isWholeLine: true,
+    backgroundColor: new vscode.ThemeColor("editor.stackFrameHighlightBackground"),
+    after: {
+      contentText: "◀ here",
+      color: new vscode.ThemeColor("debugIcon.breakpointCurrentStackframeForeground"),
+      margin: "0 0 0 2em",
+    },
+  });
   private readonly faded = style({ opacity: "0.5" });
   private readonly notice = style({
     before: {
@@ -49,7 +67,7 @@ export class Painter implements vscode.Disposable {
       margin: "0 1em 0 0",
     },
   });
-  private readonly styles = [...this.tints, ...this.highlights, this.faded, this.notice];
+  private readonly styles = [...this.tints, ...this.highlights, this.current, this.faded, this.notice];
   private painted = new Set<vscode.TextEditor>();
 
   dispose(): void {
@@ -66,6 +84,7 @@ export class Painter implements vscode.Disposable {
           editor,
           this.links(editor, origin, (line) => view.origins.get(line)),
           this.staleness(editor, view),
+          view.currentLine === undefined ? [] : [{ style: this.current, range: lineEnd(editor, view.currentLine) }],
         );
       }
       // A source with several views follows the one that the cursor is in.
@@ -144,6 +163,11 @@ function linesNearSight(editor: vscode.TextEditor): Set<number> {
 
 function lineRange(line: number): vscode.Range {
   return new vscode.Range(line, 0, line, 0);
+}
+
+function lineEnd(editor: vscode.TextEditor, line: number): vscode.Range {
+  const end = editor.document.validatePosition(new vscode.Position(line, Number.MAX_SAFE_INTEGER));
+  return new vscode.Range(end, end);
 }
 
 function style(options: vscode.DecorationRenderOptions): Style {

@@ -1,4 +1,4 @@
-/** What the server's commands answer. */
+/** What the server's commands and the debug adapter's own requests answer. */
 
 import type { Range } from "vscode-languageclient/node";
 
@@ -14,6 +14,11 @@ export interface Emitted {
   text: string | null;
   sourceMap: { line: number; uri: string; range: Range }[];
   errors: Problem[];
+}
+
+/** The assembly that the debugger runs, and the line of a frame's instruction. */
+export interface Debugged extends Emitted {
+  line: number;
 }
 
 export interface Settings {

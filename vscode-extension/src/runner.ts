@@ -1,7 +1,7 @@
 import * as path from "node:path";
 import * as vscode from "vscode";
 import { nameOf } from "./messages";
-import { Screen } from "./screen";
+import type { Screen } from "./screen";
 import { LANGUAGES, type Server } from "./server";
 import { compilerExecution } from "./tasks";
 
@@ -9,14 +9,15 @@ const RUN = "cix-run";
 
 /** Runs one program at a time, in a terminal, so that it can read what the user types. */
 export class Runner implements vscode.Disposable {
-  private readonly screen = new Screen();
   private readonly subscription = vscode.tasks.onDidEndTask((event) => isRun(event.execution) && this.screen.finish());
 
-  constructor(private readonly server: Server) {}
+  constructor(
+    private readonly server: Server,
+    private readonly screen: Screen,
+  ) {}
 
   dispose(): void {
     this.subscription.dispose();
-    this.screen.dispose();
   }
 
   async run(source: vscode.Uri): Promise<void> {
@@ -60,7 +61,7 @@ function terminate(execution: vscode.TaskExecution): Promise<void> {
 }
 
 /** The compiler reads the disk, and the program may include any of these. */
-async function saveSources(): Promise<void> {
+export async function saveSources(): Promise<void> {
   for (const document of vscode.workspace.textDocuments) {
     const needsSaving = document.isDirty && !document.isUntitled && LANGUAGES.includes(document.languageId);
     if (needsSaving && !(await document.save())) {

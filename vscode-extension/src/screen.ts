@@ -6,11 +6,13 @@ import * as vscode from "vscode";
 
 const POLL_MILLISECONDS = 50;
 
-/** Shows the pictures that a running program writes into a folder. The panel opens at the first one. */
+/** Shows the pictures that a running program writes into a folder, or the debugger into a file. The panel opens at the first one. */
 export class Screen implements vscode.Disposable {
   private run: { folder: string; name: string; timer: NodeJS.Timeout; hasDrawn: boolean } | undefined;
   private panel: vscode.WebviewPanel | undefined;
   private picture = "";
+  /** Each debug session has a file of its own, and opens the panel once. */
+  private debuggersFile: string | undefined;
 
   dispose(): void {
     this.finish();
@@ -34,6 +36,15 @@ export class Screen implements vscode.Disposable {
     }
   }
 
+  /** Shows the picture of the debugger's current moment. Without a file, nothing had been drawn by then. */
+  showMoment(name: string, file: string | null): void {
+    // The file goes when the session ends, which may be before its last event is handled.
+    if (file === null || fs.existsSync(file)) {
+      this.show(name, file, file !== null && file !== this.debuggersFile);
+      this.debuggersFile = file ?? this.debuggersFile;
+    }
+  }
+
   /** Pictures are deleted once seen, or an endless animation would fill the disk. */
   private showNewest(): void {
     if (this.run === undefined) {
@@ -48,12 +59,16 @@ export class Screen implements vscode.Disposable {
     if (newest === undefined) {
       return;
     }
-    this.picture = `data:image/png;base64,${fs.readFileSync(newest, "base64")}`;
+    this.show(name, newest, !hasDrawn);
+    this.run.hasDrawn = true;
     for (const file of files) {
       fs.rmSync(file);
     }
-    if (!hasDrawn) {
-      this.run.hasDrawn = true;
+  }
+
+  private show(name: string, file: string | null, reveals: boolean): void {
+    this.picture = file === null ? "" : `data:image/png;base64,${fs.readFileSync(file, "base64")}`;
+    if (reveals) {
       this.panel ??= this.createPanel();
       this.panel.title = `${name} · screen`;
       this.panel.reveal(undefined, true);
@@ -81,9 +96,10 @@ function page(nonce: string): string {
     <style nonce="${nonce}">
       img { position: fixed; inset: 4%; width: 92%; height: 92%; object-fit: contain; image-rendering: pixelated; }
     </style>
-    <img alt="The program's screen">
+    <img alt="The program's screen" hidden>
     <script nonce="${nonce}">
-      addEventListener("message", (event) => { document.querySelector("img").src = event.data; });
+      const image = document.querySelector("img");
+      addEventListener("message", ({ data }) => { image.src = data; image.hidden = !data; });
       acquireVsCodeApi().postMessage("loaded");
     </script>`;
 }

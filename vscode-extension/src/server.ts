@@ -63,6 +63,15 @@ export class Server implements vscode.Disposable {
     return this.execute("cix.settings", source, {});
   }
 
+  /** The file to run for this one, which may be included in it. */
+  async program(source: vscode.Uri): Promise<vscode.Uri> {
+    return vscode.Uri.parse((await this.execute<{ uri: string }>("cix.program", source, {})).uri);
+  }
+
+  async adapter(): Promise<Program> {
+    return (await this.started()).installation.adapter;
+  }
+
   async compiler(): Promise<Program> {
     return (await this.started()).installation.compiler;
   }
@@ -161,7 +170,8 @@ export class Server implements vscode.Disposable {
 /** Tells the server which of the extension's commands its code lenses may use. */
 const LENS_COMMANDS: StaticFeature = {
   fillClientCapabilities(capabilities) {
-    capabilities.experimental = { ...capabilities.experimental, commands: ["cix.showAssembly", "cix.runInTerminal"] };
+    const commands = ["cix.showAssembly", "cix.runInTerminal", "cix.debug"];
+    capabilities.experimental = { ...capabilities.experimental, commands };
   },
   initialize() {},
   getState: () => ({ kind: "static" }),

@@ -4,6 +4,7 @@ import * as path from "node:path";
 import * as vscode from "vscode";
 import { nameOf } from "./messages";
 import type { Server } from "./server";
+import { compilerSettings } from "./settings";
 import { assemblyPath } from "./stages";
 
 interface BuildDefinition extends vscode.TaskDefinition {
@@ -48,19 +49,15 @@ async function buildTask(server: Server, definition: BuildDefinition, scope: Sco
 }
 
 function settingFlags(): string[] {
-  const settings = vscode.workspace.getConfiguration("cix");
-  const resolve = (file: string) => path.resolve(vscode.workspace.workspaceFolders?.[0]?.uri.fsPath ?? "", file);
-  const defines = Object.entries(settings.get<Record<string, unknown>>("defines", {}));
-  const target = settings.get("target", "");
-  const hardware = settings.get("hardware", "");
-  const optimize = settings.get<number | null>("optimize", null);
-  const checked = settings.get<boolean | null>("checked", null);
+  const { target, optimize, checked, hardware, include, defines } = compilerSettings();
   return [
     ...(target ? [`--target=${target}`] : []),
-    ...(optimize === null ? [] : [`-O${Number(optimize)}`]),
-    ...(checked === null ? [] : [checked ? "--checked" : "--unchecked"]),
-    ...(hardware ? [`--hardware=${resolve(hardware)}`] : []),
-    ...settings.get<string[]>("include", []).map((folder) => `-I${resolve(folder)}`),
-    ...defines.flatMap(([name, value]) => (value === false ? [] : `-D${name}=${value === true ? 1 : value}`)),
+    ...(optimize === undefined ? [] : [`-O${Number(optimize)}`]),
+    ...(checked === undefined ? [] : [checked ? "--checked" : "--unchecked"]),
+    ...(hardware ? [`--hardware=${hardware}`] : []),
+    ...include.map((folder) => `-I${folder}`),
+    ...Object.entries(defines).flatMap(([name, value]) =>
+      value === false ? [] : `-D${name}=${value === true ? 1 : value}`,
+    ),
   ];
 }

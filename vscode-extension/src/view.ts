@@ -1,6 +1,6 @@
 import * as vscode from "vscode";
 import { describeProblem, messageOf } from "./messages";
-import type { Emitted } from "./results";
+import type { Debugged, Emitted } from "./results";
 import type { Server } from "./server";
 import { languageOf } from "./stages";
 
@@ -18,6 +18,9 @@ export class View {
   /** The source's cursor, which chooses the function. */
   cursor = new vscode.Position(0, 0);
 
+  /** While the debugger is stopped, the line of the instruction that it stands at. */
+  currentLine: number | undefined;
+
   private isWaiting = false;
   private isOutdated = false;
 
@@ -26,6 +29,7 @@ export class View {
     readonly source: vscode.Uri,
     private readonly stage: string,
     private readonly server: Server,
+    private readonly debugged: () => Promise<Debugged | undefined>,
     private readonly onDidChange: (view: View) => void,
   ) {}
 
@@ -40,7 +44,10 @@ export class View {
       this.isOutdated = false;
       const position = this.functionOnly ? { line: this.cursor.line, character: this.cursor.character } : undefined;
       try {
-        this.receive(await this.server.emit(this.source, this.stage, position));
+        const debugged = this.stage === "asm" ? await this.debugged() : undefined;
+        const running = debugged?.sourceMap.some((entry) => this.isSource(entry.uri)) ? debugged : undefined;
+        this.currentLine = running?.line;
+        this.receive(running ?? (await this.server.emit(this.source, this.stage, position)));
       } catch (error) {
         this.problem = messageOf(error);
         this.link([]);
@@ -60,11 +67,15 @@ export class View {
     this.link(sourceMap);
   }
 
+  /** The server spells a URI as the editor does. The debugger gives a path. */
+  private isSource(name: string): boolean {
+    return name === this.source.toString() || name === this.source.fsPath;
+  }
+
   private link(sourceMap: Emitted["sourceMap"]): void {
     this.origins.clear();
     this.products.clear();
-    const source = this.source.toString();
-    for (const { line, range } of sourceMap.filter((entry) => entry.uri === source)) {
+    for (const { line, range } of sourceMap.filter((entry) => this.isSource(entry.uri))) {
       const products = this.products.get(range.start.line) ?? [];
       products.push(line);
       this.products.set(range.start.line, products);

@@ -1,6 +1,7 @@
 import * as vscode from "vscode";
 import { nameOf } from "./messages";
-import { editorsOf, Painter, revealLinked } from "./painter";
+import { editorsOf, Painter, revealCurrent, revealLinked } from "./painter";
+import type { Debugged } from "./results";
 import type { Server } from "./server";
 import { View } from "./view";
 
@@ -19,6 +20,7 @@ export class Views implements vscode.TextDocumentContentProvider, vscode.Disposa
   private readonly views = new Map<string, View>();
   private readonly painter = new Painter();
   private readonly subscriptions: vscode.Disposable;
+  private debugged: () => Promise<Debugged | undefined> = async () => undefined;
 
   constructor(private readonly server: Server) {
     this.subscriptions = vscode.Disposable.from(
@@ -70,10 +72,28 @@ export class Views implements vscode.TextDocumentContentProvider, vscode.Disposa
     }
   }
 
+  /** While a frame is selected, the assembly views show the code that is being debugged, at the frame's instruction. */
+  followDebugger(frame: vscode.DebugStackFrame | undefined): void {
+    let answer: Thenable<Debugged> | undefined;
+    this.debugged = async () => {
+      answer ??= frame?.session.customRequest("cix/assembly", { frameId: frame.frameId });
+      // The program may have moved on, and then another frame is about to be selected.
+      return answer?.then(undefined, () => undefined);
+    };
+    this.refreshVisible();
+  }
+
   private viewAt(uri: vscode.Uri): View {
     const view =
       this.views.get(uri.toString()) ??
-      new View(uri, sourceBehind(uri), uri.fragment, this.server, (changed) => this.present(changed));
+      new View(
+        uri,
+        sourceBehind(uri),
+        uri.fragment,
+        this.server,
+        () => this.debugged(),
+        (changed) => this.present(changed),
+      );
     this.views.set(uri.toString(), view);
     return view;
   }
@@ -110,8 +130,13 @@ export class Views implements vscode.TextDocumentContentProvider, vscode.Disposa
             void view.refresh();
           }
         }
-        revealLinked(view, editor);
+        if (view.currentLine === undefined || editorsOf(view.uri).includes(editor)) {
+          revealLinked(view, editor);
+        }
       }
+    }
+    for (const view of this.visible().filter((each) => !editor || !editorsOf(each.uri).includes(editor))) {
+      revealCurrent(view);
     }
     this.paint();
   }

@@ -48,6 +48,15 @@ vim.api.nvim_create_user_command('CixRun', function(call)
   require('cix.run').start(require('cix.view').current_source(), call.fargs[1])
 end, { nargs = '?', complete = complete_target, desc = 'Save the program and run it in a terminal' })
 
+-- Not before a Cix file is opened, since that would load nvim-dap in every session.
+vim.api.nvim_create_autocmd('FileType', {
+  pattern = { 'cix', 'ironarc-asm', 'spu-asm' },
+  group = vim.api.nvim_create_augroup('cix.dap', {}),
+  callback = function(event)
+    require('cix.dap').register(event.match)
+  end,
+})
+
 vim.api.nvim_set_hl(0, 'CixLinked', { link = 'CursorLine', default = true })
 vim.api.nvim_set_hl(0, 'CixStale', { link = 'WarningMsg', default = true })
 

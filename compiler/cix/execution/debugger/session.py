@@ -11,6 +11,7 @@ from functools import partial
 from typing import Final
 
 from cix.driver.executable import Executable
+from cix.execution.backtraces import Failure, findings
 from cix.execution.debugger.breakpoints import DataBreakpoint, FunctionBreakpoint, InstructionBreakpoint, LineBreakpoint
 from cix.execution.debugger.evaluation.errors import EvaluationError
 from cix.execution.debugger.frames import StackFrame, stack_frames
@@ -210,6 +211,10 @@ class Session:
     def step_targets(self) -> list[StepTarget]:
         """The calls that the top frame's line can step into."""
         return self._visibility.targets(self.frames(1)[0])
+
+    def findings(self) -> list[Failure]:
+        """The mistakes up to the current moment that did not stop the program."""
+        return findings(self.timeline.machine, self.executable.debug)
 
     def _top_site(self) -> int:
         return 0 if self.stopped is None else self.stopped.site

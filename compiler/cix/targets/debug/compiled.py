@@ -50,6 +50,9 @@ class CompiledInfo(DebugInfo):
             # Where pointers are numbers, a function that the program never points at gets a negative one.
             self.names.pointers[name] = extent.start if numbers is None else numbers.get(name, -1 - extent.start)
 
+    def assembly(self) -> str:
+        return self._listing.text()
+
     def describe(self, pc: int, line: int) -> Row:
         listed = self._listing.lines[line]
         found = self._find(line)

@@ -173,6 +173,10 @@ class DebugInfo:
         """The stretches of code, in the function that holds `pc`, that each put a value of its own in the register."""
         return []
 
+    @abstractmethod
+    def assembly(self) -> str:
+        """The text whose lines the image's are. An executable file has none."""
+
     def line_text(self, location: Location) -> str:
         """The source line as it was when the program was built."""
         if location.path not in self._lines:
@@ -198,6 +202,9 @@ class AssemblyInfo(DebugInfo):
         labelled = [Subprogram(names[pc], "", Author.USER, None) for pc in starts]
         super().__init__(image, {path: text}, [Extent(labelled[at], pc, ends[at]) for at, pc in enumerate(starts)])
         self._path: Final = path
+
+    def assembly(self) -> str:
+        return self._texts[self._path]
 
     def describe(self, pc: int, line: int) -> Row:
         text = self.line_text(Location(self._path, line, 0, line, 0))

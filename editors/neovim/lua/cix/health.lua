@@ -27,7 +27,8 @@ function M.check()
   end
   local server = require('cix.server')
   check_program(server.program() or 'cix-lsp')
-  check_program(server.compiler())
+  check_program(server.beside('cix'))
+  check_program(server.beside('cix-dap'))
   for _, client in ipairs(vim.lsp.get_clients({ name = 'cix' })) do
     vim.health.ok('the server is running for ' .. (client.root_dir or 'single files'))
   end

@@ -38,7 +38,7 @@ local function open_last_picture(folder)
 end
 
 local function open_terminal(client, path, target)
-  local command = vim.list_extend({ server.compiler(), 'run', path }, flags(client.settings.cix or {}))
+  local command = vim.list_extend({ server.beside('cix'), 'run', path }, flags(client.settings.cix or {}))
   local pictures = vim.fn.tempname()
   if target then
     table.insert(command, '--target=' .. target)
@@ -68,17 +68,10 @@ function M.start(buffer, target)
   if not client then
     return
   end
-  if vim.fn.executable(server.compiler()) == 0 then
+  if vim.fn.executable(server.beside('cix')) == 0 then
     return server.complain('cannot find `cix`; see :checkhealth cix')
   end
-  -- The compiler reads the disk, and the program may include any of these.
-  for attached in pairs(client.attached_buffers) do
-    if vim.api.nvim_buf_get_name(attached) ~= '' then
-      vim.api.nvim_buf_call(attached, function()
-        vim.cmd('silent update')
-      end)
-    end
-  end
+  server.save_sources(client)
   -- Only the server knows which target the settings and `cix.toml` come to.
   server.execute('cix.settings', buffer, { target = target }, function(_, result)
     open_terminal(client, path, result and result.target or target)

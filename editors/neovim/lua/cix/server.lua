@@ -1,4 +1,4 @@
---- Talking to the language server, and finding the compiler that came with it.
+--- Talking to the language server, and finding the programs that came with it.
 local M = {}
 
 local START_UP_MILLISECONDS = 20000
@@ -13,11 +13,22 @@ function M.program()
   return type(command) == 'table' and command[1] or nil
 end
 
---- `cix` is installed beside `cix-lsp`, and need not be on PATH.
-function M.compiler()
+--- `cix` and `cix-dap` are installed beside `cix-lsp`, and need not be on PATH.
+function M.beside(name)
   local server = vim.uv.fs_realpath(vim.fn.exepath(M.program() or 'cix-lsp'))
-  local beside = server and vim.fn.exepath(vim.fs.joinpath(vim.fs.dirname(server), 'cix')) or ''
-  return beside ~= '' and beside or 'cix'
+  local beside = server and vim.fn.exepath(vim.fs.joinpath(vim.fs.dirname(server), name)) or ''
+  return beside ~= '' and beside or name
+end
+
+--- The compiler reads the disk, and a program may include any of the client's files.
+function M.save_sources(client)
+  for attached in pairs(client.attached_buffers) do
+    if vim.api.nvim_buf_get_name(attached) ~= '' then
+      vim.api.nvim_buf_call(attached, function()
+        vim.cmd('silent update')
+      end)
+    end
+  end
 end
 
 function M.attached(buffer)

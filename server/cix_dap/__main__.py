@@ -1,0 +1,3 @@
+from cix_dap.main import main
+
+main()

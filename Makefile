@@ -46,6 +46,7 @@ bench: compiled
 	$(COMPILED)/bin/python -m benchmarks.memory_checks
 	$(COMPILED)/bin/python -m benchmarks.tracing
 	$(COMPILED)/bin/python -m benchmarks.code_quality
+	$(COMPILED)/bin/python -m benchmarks.planted_bugs
 
 fuzz: $(DEVELOPMENT)/installed
 	$(DEVELOPMENT)/bin/pip install --quiet 'atheris>=2.3'

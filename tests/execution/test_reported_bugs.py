@@ -1,7 +1,8 @@
-"""The reference programs whose mistakes show as they run."""
+"""The reference programs with mistakes: each is warned of, stops at its mistake, or does what C would."""
 
 import pytest
 
+from cix import api
 from tests.support.programs import run
 from tests.support.reference import reference_file
 
@@ -29,3 +30,15 @@ def test_the_program_stops_at_its_mistake(name):
     source = reference_file(f"cases/bugs/{name}.cix").read_text(encoding="utf-8")
     failure = run(source, checked=None, memory=1 << 17 if "memory.cix" in source else 1 << 14).failure
     assert (failure.location.line + 1, failure.cause.partition(":")[0]) == CAUSES[name]
+
+
+AS_IN_C = {"18-byte-shift-or": "258\n", "19-octal-escape": "\x1b[2J\n"}
+# Only a run shows that the search fails.
+NOT_WARNED = {"04-null-read"}
+
+
+def test_each_other_program_is_warned_of_or_gives_the_result_of_c():
+    paths = sorted(reference_file("cases/bugs").glob("*.cix"))
+    assert CAUSES.keys() | AS_IN_C.keys() <= {path.stem for path in paths}
+    assert {path.stem for path in paths if not api.check(path)} == AS_IN_C.keys() | NOT_WARNED
+    assert {path.stem: api.run(path).stdout for path in paths if path.stem in AS_IN_C} == AS_IN_C

@@ -113,6 +113,13 @@ def check_free(walk: Walk, call: typed.Call, argument: typed.Expression, pointer
         walk.use(region, FREES)
 
 
+def note_reallocation(walk: Walk, call: typed.Call, old: Value) -> None:
+    """`realloc` frees the block unless it fails, which a later test may have asked about."""
+    if isinstance(old, Pointer) and old.is_at_start() and not walk.is_null(old):
+        notes = [*_allocation(old.region), note_at(call, "it is freed here, if the block moves")]
+        walk.state.learn(old.region, FREED, Fact(notes, walk.state.guess))
+
+
 def _allocation(region: Region) -> list[Note]:
     return [] if region.node is None else [note_at(region.node, "the block is allocated here")]
 

@@ -109,18 +109,18 @@ def _compare(
         return _decided(walk, outcome)
     conditions = walk.state.conditions
     if_true, if_false = guess(walk, node)
-    if local is None or not isinstance(right, Integer):
+    # A local that changes may have bounds that a loop has hidden, and that rule one side out.
+    if local is None or local in walk.outline.assigned or not isinstance(right, Integer):
         return if_true, if_false
     type = local.type
     assert isinstance(type, IntegerType)
     for state, relation in ((if_true, operator), (if_false, NEGATED[operator])):
-        # A local that changes may have bounds that were lost in a loop, and that rule one side out.
-        if isinstance(left, Integer) or (left is UNKNOWN and local not in walk.outline.assigned):
+        if left is UNKNOWN or isinstance(left, Integer):
             walk.state = state
             known = narrowed(state.locals.get(local, UNKNOWN), type, relation, right)
             state.is_reachable = state.is_reachable and known.low <= known.high
             walk.bind(local, known)
-        if conditions and local.is_parameter and right.low == right.high and local not in walk.outline.assigned:
+        if conditions and local.is_parameter and right.low == right.high:
             state.conditions = _and(conditions, (walk.definition.parameters.index(local), relation, right.low))
     return if_true, if_false
 

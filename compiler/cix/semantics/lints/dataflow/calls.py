@@ -125,6 +125,8 @@ def _take_effect(
     state = walk.state
     if not summary.only_computes and library_name != "free":
         state.cells.clear()
+    if library_name == "realloc":
+        memory.note_reallocation(walk, node, arguments[0])
     if facts.sets_globals and not library_name:
         walk.sets_globals = True
         for key in state.keys(PUBLISHED):

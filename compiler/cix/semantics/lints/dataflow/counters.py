@@ -89,7 +89,7 @@ def enter_counted(walk: Walk, counter: Counter, sweep: Sweep) -> tuple[State, St
     assert isinstance(type, IntegerType)
     bound, before = walk.value(counter.bound), walk.state.guess
     is_entered = decide(counter.operator, first, bound)
-    if is_entered is False and (counter.bound.constant is not None or tracked_local(counter.bound) is not None):
+    if is_entered is False:
         walk.bind(local, first)
         return unreachable(), walk.state
     inside, done = guess(walk, counter.condition)

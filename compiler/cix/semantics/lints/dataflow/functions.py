@@ -71,7 +71,9 @@ def _stands(walk: Walk, finding: Finding) -> bool:
 def pointer_facts(walk: Walk) -> PointerFacts:
     returned = [value for value in walk.results if isinstance(value, Pointer)]
     _spread_keeping(walk)
-    result, offset, size = _result(walk, returned), None, None
+    result = _result(walk, returned)
+    offset: int | None = None
+    size: tuple[int, int, int] | None = None
     if result == ANYTHING and returned:
         for pointer in returned:
             pointer.region.is_kept = True

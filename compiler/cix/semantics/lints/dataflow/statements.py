@@ -142,7 +142,7 @@ def _switch(walk: Walk, node: typed.Switch) -> None:
         elif None in outcomes:
             walk.state, rest = guess(walk, case.labels[0])
             rest.condition = None
-            if local is not None and len(values) == 1 and not isinstance(subject, Integer):
+            if local is not None and local not in walk.outline.assigned and len(values) == 1 and subject is UNKNOWN:
                 walk.bind(local, values[0])
         else:
             walk.state = unreachable()

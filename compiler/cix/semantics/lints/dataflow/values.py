@@ -231,9 +231,7 @@ def narrowed(value: Value, type: IntegerType, operator: str, bound: Integer) -> 
         low, high = low + 1 if low == bound.low else low, high - 1 if high == bound.low else high
     if known is None:
         return Integer(low, high, NO_SAMPLES)
-    result = Integer(low, high, known.samples, known.guess, known.loop)
-    result.counts_through = known.counts_through
-    return result
+    return Integer(low, high, known.samples, known.guess, known.loop)
 
 
 def hull(one: Value, other: Value) -> Value:

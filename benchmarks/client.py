@@ -53,6 +53,7 @@ class Client:
         self._last_id = 0
         self._changed = self._began = self._arrived = 0.0
         for name, text in program.files.items():
+            (folder / name).parent.mkdir(exist_ok=True)
             (folder / name).write_text(text)
         started = time.perf_counter()
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd=folder)
@@ -97,6 +98,14 @@ class Client:
         """Of a file that is not open. The time runs from the last change."""
         return self._until_published((self.folder / name).as_uri(), None)
 
+    def until_cleared(self, names: list[str]) -> None:
+        """Waits until each of these files has been sent an empty list of diagnostics."""
+        waiting = {(self.folder / name).as_uri() for name in names}
+        while waiting:
+            params = self._receive().get("params") or {}
+            if params.get("diagnostics") == []:
+                waiting.discard(params["uri"])
+
     def _until_published(self, uri: str, version: int | None) -> tuple[float, list[Json]]:
         while True:
             message = self._receive()
@@ -119,6 +128,11 @@ class Client:
     def time_to_first_byte(self) -> float:
         """From the last change to the start of the last message."""
         return self._began - self._changed
+
+    def processor_time(self) -> float:
+        """Of all the server's threads so far. Linux only."""
+        threads = Path(f"/proc/{self._process.pid}/task").glob("*/schedstat")
+        return sum(int(thread.read_text().split()[0]) for thread in threads) / 1e9
 
     def peak_memory(self) -> int:
         return self._memory("VmHWM")

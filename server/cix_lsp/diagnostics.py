@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import Iterator
 from typing import Final
 
 from lsprotocol import types as lsp
@@ -13,7 +14,9 @@ from cix.source.files import FileError, printable
 from cix.source.languages import ASSEMBLY_LANGUAGES, CIX
 from cix.source.steps import Steps
 from cix.workspace.files import STANDARD_LIBRARY
+from cix.workspace.merging import Opinion, errors_at_includes, merged
 from cix.workspace.unit import Unit
+from cix.workspace.verdicts import Verdicts
 from cix_lsp.encoded import Encoded, array, encode, record
 from cix_lsp.pacing import check_in_steps
 from cix_lsp.positions import Json
@@ -37,6 +40,9 @@ class _Shown:
         self.encoded: Final = encoded
         self.width_changes: Final = width_changes
 
+    def stamp(self) -> tuple[str, int | None, int]:
+        return self.uri, self.version, self.width_changes
+
 
 class Ledger:
     def __init__(self, server: CixServer) -> None:
@@ -44,6 +50,14 @@ class Ledger:
         self._shown: Final[dict[str, _Shown]] = {}
         # The open files that have been shown with the warnings of their analysis.
         self._analysed: Final[set[str]] = set()
+        self._verdicts: Final = Verdicts(server.workspace, _tolerate)
+        # For each file on which its programs differ, how they were last divided.
+        self._disputes: Final[dict[str, list[Opinion]]] = {}
+        # The mistakes in the settings of open assembly files, which no program need report.
+        self._settings_mistakes: dict[str, list[Diagnostic]] = {}
+        # What the closed files' URIs and columns were last worked out for.
+        self._open_paths: set[str] = set()
+        self._width_changes = 0
         self._first_pass: Final = Progress(server, "cix-first-pass", "Checking Cix files")
         self._job: Job | None = None
 
@@ -54,84 +68,116 @@ class Ledger:
         self._job = self._server.queue.start(self._refresh())
 
     def _refresh(self) -> Steps[None]:
-        """Shows the open files' diagnostics, the file edited last first, and then the other files'."""
-        server = self._server
+        """Shows the open files' diagnostics, the file edited last first, and then those of the files that changed."""
+        server, verdicts = self._server, self._verdicts
         self._first_pass.report(0, len(server.folders.files))
         self._analysed.intersection_update(server.files.buffers)
-        done: set[str] = set()
-        for path in list(reversed(server.files.buffers)):
+        open_paths, done = list(reversed(server.files.buffers)), set[str]()
+        for path in open_paths:
             diagnostics = yield from self._own_diagnostics(path)
             if diagnostics is not None:
                 self._show(path, diagnostics)
+                verdicts.touched.add(path)  # It may be closed before the background's turn.
                 done.add(path)
                 if len(done) == 1:  # Requests usually follow an edit at once.
                     server.queue.end_slice()
             yield
         server.queue.set_priority(Priority.BACKGROUND)
-        roots, others = yield from self._check_programs(done)
-        for path in (others.keys() | self._shown.keys()) - done:
-            self._show(path, others.get(path, []))
+        self._take_changes()
+        for path in open_paths:
+            if server.language(path) == CIX:
+                yield from self._follow(verdicts.check_programs_of(path))
+                self._show_verdicts(path)
+                self._analysed.add(path)
+        yield from self._follow(verdicts.check_all())
+        while verdicts.touched:
+            self._show_verdicts(next(iter(verdicts.touched)))
+            yield
         for notify in server.after_checking:
             notify()
         self._first_pass.end()
-        server.has_changed |= server.workspace.tidy(roots)
+        server.has_changed |= verdicts.tidy()
 
     def _own_diagnostics(self, path: str) -> Steps[list[Diagnostic] | None]:
         """Gives an open file's quick diagnostics, or None if it cannot be checked.
 
-        The first wait for no other file's bodies. Later ones wait for the analysis of what was edited, or its warnings
-        would go and come back. None wait for callers, whose warnings stay as they are until the background's turn.
+        They come from the program in which it is viewed. Where programs differed, one of each side speaks for the rest.
         """
-        language = self._server.language(path)
+        language, workspace = self._server.language(path), self._server.workspace
         if language in ASSEMBLY_LANGUAGES:
             return self._assembly_diagnostics(path)
         try:
             if language == CIX:
-                unit = self._server.workspace.unit(path)
-                if path in self._analysed or _stands_alone(unit):
-                    yield from check_in_steps(unit, path)
-                while not unit.check_some(1, path):
-                    yield
-                return unit.quick_diagnostics_in(path)
+                unit = workspace.unit(path)
+                own = yield from self._quick_diagnostics(unit, path)
+                sides: list[Opinion] = []
+                for side in self._disputes.get(path, []):
+                    speaker = unit if unit.root in side.roots else workspace.visit(side.roots[0])
+                    if speaker.document(path) is not None:
+                        found = yield from self._quick_diagnostics(speaker, path)
+                        sides.append(Opinion(side.roots, found))
+                return self._with_included_errors(unit, path, merged(sides) if len(sides) > 1 else own)
         except Exception as error:
             _tolerate(error, path)
         return None
 
-    def _check_programs(self, done: set[str]) -> Steps[tuple[set[str], dict[str, list[Diagnostic]]]]:
-        """Shows the workspace's files, adding them to `done`. Gives the roots, and all that their units report.
+    def _quick_diagnostics(self, unit: Unit, path: str) -> Steps[list[Diagnostic]]:
+        """Checks one file of a unit.
 
-        A file that is only included, or that holds settings, is met through the unit that reports on it.
+        The first time waits for no other file's bodies. Later ones wait for the analysis of what was edited, or its
+        warnings would go and come back. None waits for callers, whose warnings stay until the background's turn.
         """
-        server = self._server
-        roots: set[str] = set()
-        met: dict[str, list[Diagnostic]] = {}
-        open_paths, files = list(reversed(server.files.buffers)), server.folders.files
-        # The open files go first, and count as no progress through the workspace's.
-        for index, path in enumerate(open_paths + files, -len(open_paths)):
-            self._first_pass.report(max(index, 0), len(files))
-            language = server.language(path)
+        if path in self._analysed or _stands_alone(unit):
+            yield from check_in_steps(unit, path)
+        while not unit.check_some(1, path):
+            yield
+        return unit.quick_diagnostics_in(path)
+
+    def _with_included_errors(self, unit: Unit, path: str, diagnostics: list[Diagnostic]) -> list[Diagnostic]:
+        """Adds to an open root's diagnostics what was last found in its includes."""
+        included = errors_at_includes(unit, self._verdicts.of(path).by_file) if unit.root == path else []
+        return included + diagnostics if included else diagnostics
+
+    def _take_changes(self) -> None:
+        server, touched = self._server, self._verdicts.touched
+        self._verdicts.take_changes(server.folders.files)
+        if self._open_paths != server.files.buffers.keys() or self._width_changes != server.workspace.width_changes:
+            self._open_paths, self._width_changes = set(server.files.buffers), server.workspace.width_changes
+            touched.update(self._shown)
+        touched.update(self._settings_mistakes)
+        assembly = [path for path in self._open_paths if server.language(path) in ASSEMBLY_LANGUAGES]
+        found = [server.workspace.settings_mistakes(path) for path in assembly]
+        self._settings_mistakes = {mistakes[0].location.path: mistakes for mistakes in found if mistakes}
+        touched.update(self._settings_mistakes)
+
+    def _follow(self, checking: Iterator[str | None]) -> Steps[None]:
+        """Takes steps of checking, and shows each closed file that only one program holds as soon as that is done."""
+        server, verdicts = self._server, self._verdicts
+        for root in checking:
+            self._first_pass.report(verdicts.progress, len(server.folders.files))
+            for path in () if root is None else verdicts.touched.intersection(verdicts.of(root).by_file):
+                if path not in server.files.buffers and (server.workspace.possible_roots(path) or [path]) == [root]:
+                    self._show_verdicts(path)
+                    yield
+            yield
+
+    def _show_verdicts(self, path: str) -> None:
+        server, verdicts = self._server, self._verdicts
+        verdicts.touched.discard(path)
+        if path in server.files.buffers and server.language(path) in ASSEMBLY_LANGUAGES:
+            return
+        sides = verdicts.opinions(path)
+        if len(sides) > 1:
+            self._disputes[path] = sides
+        else:
+            self._disputes.pop(path, None)
+        diagnostics = merged(sides) or self._settings_mistakes.get(path, [])
+        if server.files.is_open_source(path):
             try:
-                if language == CIX:
-                    unit = server.workspace.unit(path)
-                    yield from check_in_steps(unit)
-                    if unit.root not in roots:
-                        met = unit.diagnostics_by_file() | met
-                        roots.add(unit.root)
-                    if path not in done or (index < 0 and self._is_behind(path, unit.diagnostics_in(path))):
-                        self._show(path, unit.diagnostics_in(path))
-                        done.add(path)
-                    if index < 0:
-                        self._analysed.add(path)
-                elif language in ASSEMBLY_LANGUAGES and (mistakes := server.workspace.settings_mistakes(path)):
-                    met.setdefault(mistakes[0].location.path, mistakes)
+                diagnostics = self._with_included_errors(server.workspace.unit(path), path, diagnostics)
             except Exception as error:
                 _tolerate(error, path)
-            yield
-        return roots, met
-
-    def _is_behind(self, path: str, diagnostics: list[Diagnostic]) -> bool:
-        shown = self._shown.get(path)
-        return shown is None or shown.diagnostics is not diagnostics
+        self._show(path, diagnostics)
 
     def _assembly_diagnostics(self, path: str) -> list[Diagnostic]:
         try:
@@ -146,6 +192,9 @@ class Ledger:
         if shown is None and version is None and not diagnostics:
             return
         uri, diagnostics = server.uris.uri(path), _within_limit(diagnostics)
+        stamp = (uri, version, server.workspace.width_changes)
+        if shown is not None and shown.diagnostics is diagnostics and shown.stamp() == stamp:
+            return
         if shown is not None and shown.uri != uri:
             self._send(shown.uri, None, [])
             shown = None

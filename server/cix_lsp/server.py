@@ -16,9 +16,9 @@ from cix.source.diagnostics import TextEdit
 from cix.source.languages import ASSEMBLY_LANGUAGES, CIX, language_of
 from cix.source.lines import split_lines
 from cix.source.locations import Location
+from cix.workspace.folders import Folders
 from cix.workspace.workspace import Workspace
 from cix_lsp.errors import RequestFailed
-from cix_lsp.folders import Folders
 from cix_lsp.inbox import Inbox
 from cix_lsp.outbox import Outbox
 from cix_lsp.positions import Json, Positions

@@ -9,6 +9,7 @@ import select
 import sys
 import threading
 import time
+from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Final
 
@@ -55,6 +56,9 @@ class Connection:
         """Every message that has arrived, after waiting up to `timeout` seconds for the first."""
         raise NotImplementedError
 
+    def wake(self) -> None:
+        """Ends the wait of the present or the next `take`. Any thread may call this."""
+
     def write(self, data: bytes) -> None:
         frame = memoryview(b"Content-Length: %d\r\n\r\n%b" % (len(data), data))
         try:
@@ -91,11 +95,13 @@ class PolledConnection(Connection):
         self._arrived: list[bytes] = []
         # Empty once the input has ended.
         self._inputs = [input]
+        self._alarm, self._alarm_input = os.pipe()
+        os.set_blocking(self._alarm_input, False)
 
     def take(self, timeout: float) -> list[bytes]:
         if self._arrived or timeout < 0:
             timeout = 0.0
-        while self._inputs and select.select(self._inputs, [], [], timeout)[0]:
+        while self._inputs and self._has_input(timeout):
             # A long message or a burst is taken whole, and not a pipeful between each two steps of other work.
             if self._read() < _READ_BYTES and not self._unframed:
                 break
@@ -103,6 +109,10 @@ class PolledConnection(Connection):
         self.is_closed = self.is_closed or not self._inputs
         messages, self._arrived = self._arrived, []
         return messages
+
+    def wake(self) -> None:
+        with suppress(BlockingIOError):
+            os.write(self._alarm_input, b"!")
 
     def close(self) -> None:
         super().close()
@@ -115,6 +125,12 @@ class PolledConnection(Connection):
             if select.select(self._inputs, [self.output], [])[0]:
                 self._read()
             return 0
+
+    def _has_input(self, timeout: float) -> bool:
+        ready = select.select([self.input, self._alarm], [], [], timeout)[0]
+        if self._alarm in ready:
+            os.read(self._alarm, _READ_BYTES)
+        return self.input in ready
 
     def _read(self) -> int:
         size = self._read_some(self._arrived)
@@ -143,6 +159,9 @@ class ThreadedConnection(Connection):
         except Empty:
             pass
         return messages
+
+    def wake(self) -> None:
+        self._queue.put([])
 
     def _read_ahead(self) -> None:
         messages: list[bytes] = []

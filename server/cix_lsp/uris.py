@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from typing import Final
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 from pygls.uris import from_fs_path
 
@@ -29,6 +29,11 @@ class Uris:
             return canonical(file_path(uri, os.name == "nt") or uri)
         except ValueError:
             return uri
+
+    def new_path(self, uri: str) -> str:
+        """The path that a file or folder will have once it is moved there. Its name may differ only in case."""
+        folder, _, name = uri.rstrip("/").rpartition("/")
+        return os.path.join(self.path(folder + "/"), unquote(name, errors="surrogateescape"))
 
     def uri(self, path: str) -> str:
         uri = self._spellings.get(path)

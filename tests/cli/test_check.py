@@ -67,6 +67,35 @@ def test_a_file_that_another_includes_is_checked_there_and_reported_once(check):
     )
 
 
+PART = {"lib/part.cix": "int f() { return n + N; }", "src/a.cix": '#define N 1\nint n;\n#include "../lib/part.cix"'}
+
+
+def test_an_included_file_is_checked_in_the_programs_below_the_current_folder(check):
+    assert check(PART, "lib/part.cix") == (0, "")
+    other = {"src/b.cix": 'int n = not_asked_about;\n#include "../lib/part.cix"'}
+    assert check(other, "lib/part.cix", "--format=short") == (
+        1,
+        "lib/part.cix:1:22: error: `N` is not defined (only in `../src/b.cix`) [undefined-name]\n",
+    )
+
+
+def test_an_included_file_is_checked_in_its_project_from_anywhere(check, monkeypatch):
+    check(PART | {"cix.toml": ""}, "src/a.cix")
+    monkeypatch.chdir("lib")
+    assert check({}, "part.cix") == (0, "")
+
+
+def test_a_file_with_main_is_checked_in_its_includers_only_if_it_fails_alone(check):
+    files = {"body.cix": "int main() { return N; }", "a.cix": '#define N 1\n#include "body.cix"'}
+    assert check(files, "body.cix") == (0, "")
+    assert check({"a.cix": '#define return oops\n#include "body.cix"'}, "body.cix", "-DN=1") == (0, "")
+
+
+def test_diagnostics_come_in_the_order_of_the_program(check):
+    files = {"a.cix": 'int a = x;\n#include "part.cix"\nint c = z;', "part.cix": "int b = y;"}
+    assert [line.split("`")[1] for line in check(files, "a.cix", "--format=short")[1].splitlines()] == list("xyz")
+
+
 def test_settings_come_from_above_and_flags_win(check):
     files = {
         "cix.toml": 'target = "spu"\ninclude = ["lib"]\n[defines]\nN = 0\n[warnings]\nunused-variable = "error"',

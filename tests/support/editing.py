@@ -169,7 +169,7 @@ def edit_at_random(workspace, texts, chooser, undo):
         path, start, end, new = undo.pop()
     else:
         path = chooser.choice([*texts, next(iter(texts))])
-        start, end, new = _random_edit(texts[path], chooser)
+        start, end, new = random_edit(texts[path], chooser)
         undo.append((path, start, start + len(new), texts[path][start:end]))
     text = texts[path]
     texts[path] = text[:start] + new + text[end:]
@@ -181,7 +181,7 @@ def edit_at_random(workspace, texts, chooser, undo):
         workspace.edit(path, *lines.position(start), *lines.position(end), new)
 
 
-def _random_edit(text, chooser):
+def random_edit(text, chooser):
     start = chooser.randint(0, len(text))
     line_start = text.rfind("\n", 0, start) + 1
     line_end = text.find("\n", start) + 1 or len(text)

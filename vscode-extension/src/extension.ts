@@ -2,6 +2,7 @@ import * as vscode from "vscode";
 import { type ChosenVariable, debug, goToLastWrite, provideDebugging, restartWithSameInput } from "./debugging";
 import { Installer } from "./installer";
 import { messageOf } from "./messages";
+import { selectProgram } from "./programs";
 import { Runner } from "./runner";
 import { saveAssembly } from "./saving";
 import { Screen } from "./screen";
@@ -40,6 +41,7 @@ export function activate(context: vscode.ExtensionContext): void {
     debug: (subject) => debug(sourceOf(subject)),
     goToLastWrite: (subject) => goToLastWrite(subject && "variable" in subject ? subject : undefined),
     restartWithSameInput,
+    selectProgram: (subject) => selectProgram(server, sourceOf(subject)),
     selectTarget,
     selectOptimization,
     restartServer: () => server.restart(),

@@ -21,6 +21,12 @@ export interface Debugged extends Emitted {
   line: number;
 }
 
+export interface Programs {
+  /** The URIs of their roots. */
+  programs: string[];
+  current: string;
+}
+
 export interface Settings {
   target: string;
   optimize: 0 | 1;

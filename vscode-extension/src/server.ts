@@ -9,7 +9,7 @@ import {
 import type { Installer } from "./installer";
 import { findInstallation, type Installation, type Program } from "./locating";
 import { messageOf } from "./messages";
-import type { Emitted, Settings } from "./results";
+import type { Emitted, Programs, Settings } from "./results";
 
 export const LANGUAGES = ["cix", "ironarc-asm", "spu-asm"];
 
@@ -70,6 +70,16 @@ export class Server implements vscode.Disposable {
 
   async adapter(): Promise<Program> {
     return (await this.started()).installation.adapter;
+  }
+
+  /** The programs that hold this file, and the one in which it is viewed. */
+  programs(source: vscode.Uri): Promise<Programs> {
+    return this.execute("cix.programs", source, {});
+  }
+
+  async setProgram(source: vscode.Uri, program: string): Promise<void> {
+    await this.execute("cix.setProgram", source, { program });
+    this.informed.fire("workspace/executeCommand");
   }
 
   async compiler(): Promise<Program> {

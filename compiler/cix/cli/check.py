@@ -8,16 +8,15 @@ from argparse import ArgumentParser, Namespace
 
 from cix.cli.options import add_source_options, settings_from, show_diagnostics
 from cix.cli.status import PROGRAM_HAS_ERRORS
-from cix.driver.checking import check_file
-from cix.source.diagnostics import ERROR, Diagnostic
-from cix.source.languages import CIX, language_of
+from cix.driver.checking import check_files
+from cix.source.diagnostics import ERROR
 from cix.source.rendering import render_json, render_short
 from cix.workspace.files import canonical
 from cix.workspace.workspace import Workspace
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="one that another of them includes is checked there")
+    parser.add_argument("files", nargs="+", metavar="FILE", help="an included one is checked in its programs")
     parser.add_argument("--format", choices=["text", "short", "json"], default="text")
     add_source_options(parser)
 
@@ -25,10 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     paths = [canonical(os.path.abspath(file)) for file in arguments.files]
     workspace = Workspace(settings_from(arguments))
-    workspace.set_known([path for path in paths if language_of(path) == CIX])
-    # Two programs may share a file, and its mistakes.
-    distinct: dict[str, Diagnostic] = {repr(found): found for path in paths for found in check_file(workspace, path)}
-    diagnostics = list(distinct.values())
+    diagnostics = check_files(workspace, paths, _current_folder())
     if arguments.format == "json":
         sys.stdout.write(render_json(diagnostics))
     elif arguments.format == "short":
@@ -36,3 +32,10 @@ def run(arguments: Namespace) -> int:
     else:
         show_diagnostics(diagnostics, workspace.files.line_text, sys.stdout)
     return PROGRAM_HAS_ERRORS if any(diagnostic.severity == ERROR for diagnostic in diagnostics) else 0
+
+
+def _current_folder() -> str | None:
+    try:
+        return canonical(os.getcwd())
+    except OSError:  # It has been deleted.
+        return None

@@ -51,6 +51,10 @@ class NameIndex:
         # The sorted names, a line each, for searches that run in C.
         self._lines: str | None = None
 
+    def copy_from(self, other: NameIndex) -> None:
+        """Fills an empty index."""
+        self._names.update(other._names)
+
     def set_present(self, name: str, is_present: bool) -> None:
         if is_present == (name in self._names):
             return

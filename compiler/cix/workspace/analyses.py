@@ -24,7 +24,7 @@ from cix.workspace.components import components
 from cix.workspace.declarations import Declarations
 from cix.workspace.lookups import SYMBOL
 from cix.workspace.name_table import NO_ITEMS
-from cix.workspace.parts import NO_CYCLE, NO_PROBLEMS, Item
+from cix.workspace.parts import NO_CYCLE, NO_PROBLEMS, Item, Twins
 
 # So many callers keep their trees while they wait for their callees. Those further down are checked twice.
 _MOST_TREES: Final = 200
@@ -55,6 +55,16 @@ class Analyses:
         self._in_hand = NO_ITEMS
         self._trees: Final[dict[Item, CheckedItem]] = {}
         self._shared: Final[dict[Summary, Summary]] = {}
+
+    def copy_from(self, other: Analyses, twins: Twins) -> None:
+        """Takes over the work that another has left, which must have no search in hand."""
+        self._has_begun = other._has_begun
+        self._former_lookups.update({twins[item]: lookups for item, lookups in other._former_lookups.items()})
+        self._rewired.update(other._rewired)
+        self._doubtful_cycles.update(other._doubtful_cycles)
+        self._changed_cycles.update(other._changed_cycles)
+        for item in other._stale:
+            self._outdate(twins[item])
 
     def is_done(self, path: str | None) -> bool:
         """Says whether a file's items have had their first analysis; or, with None, whether all work is done."""

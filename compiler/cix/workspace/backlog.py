@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from cix.workspace.parts import Item
+from cix.workspace.parts import Item, Twins
 
 
 class Backlog:
@@ -13,6 +13,10 @@ class Backlog:
     def __init__(self) -> None:
         self.count = 0
         self._by_path: Final[dict[str, dict[Item, None]]] = {}
+
+    def copy_from(self, other: Backlog, twins: Twins) -> None:
+        for item in other.items():
+            self.add(twins[item])
 
     def add(self, item: Item) -> None:
         items = self._by_path.get(item.path)

@@ -16,11 +16,12 @@ from cix.semantics.items import CheckedItem, Interface, check_item, failed_inter
 from cix.semantics.platform import Platform
 from cix.semantics.symbols import Symbol
 from cix.semantics.types import ERROR, Layout, StructType, Type
+from cix.syntax.lexing.chunks import Chunk
 from cix.workspace.backlog import Backlog
 from cix.workspace.conflicts import find_conflict, report_cycle
 from cix.workspace.lookups import IS_STRUCT, LAYOUT, MENTION, PARAMETERS, STRUCT, SYMBOL, Users
 from cix.workspace.name_table import NO_ITEMS, NameTable
-from cix.workspace.parts import NO_PROBLEMS, Item, Part
+from cix.workspace.parts import NO_PROBLEMS, Item, Part, Twins
 from cix.workspace.unused import StaticFunctions
 from cix.workspace.worklist import Worklist
 
@@ -41,6 +42,8 @@ class Declarations(NameTable):
         self.unanalysed: Final = Backlog()
         # Set for a unit that will be built whole, whose bodies would otherwise be checked twice.
         self.keeps_trees = False
+        # Set for a unit that only passes through programs, and is never looked into.
+        self.drops_trees = False
         # The parts that may have something to report.
         self.parts_with_problems: Final[dict[Part, None]] = {}
         # Counts the checks whose problems were recorded, so that tests can tell what an edit has cost.
@@ -49,6 +52,18 @@ class Declarations(NameTable):
         self._static_functions: Final = StaticFunctions(self.body_users, self.by_name)
         # Of each name whose interfaces have been worked out.
         self._meanings: Final[dict[str, _Meaning]] = {}
+
+    def copy_from(self, other: Declarations, twins: Twins, parts: dict[Chunk, Part]) -> None:
+        """Fills an empty table with the twins of another's items, which lie in these parts."""
+        self.copy_names_from(other, twins)
+        self.body_users.copy_from(other.body_users, twins)
+        self._interface_users.copy_from(other._interface_users, twins)
+        self.unchecked.copy_from(other.unchecked, twins)
+        self.unanalysed.copy_from(other.unanalysed, twins)
+        self._static_functions.copy_from(other._static_functions)
+        self._meanings.update(other._meanings)
+        for part in other.parts_with_problems:
+            self.note_problems(parts[part.chunk])
 
     def interface(self, item: Item) -> Interface:
         if item.interface is None:
@@ -94,7 +109,7 @@ class Declarations(NameTable):
     def checked_in_turn(self, item: Item) -> CheckedItem:
         """Checks an item as one of many, and keeps its trees only if they are likely to be asked for."""
         is_wanted = self.keeps_trees or (item.problems is None and self.unchecked.count <= _FEW_ITEMS)
-        return self.checked(item) if is_wanted else self.checked_in_passing(item)
+        return self.checked(item) if is_wanted and not self.drops_trees else self.checked_in_passing(item)
 
     def environment(self, path: str) -> Environment:
         """Gives an environment for checking code that is no part of the unit, as if it stood in that file."""

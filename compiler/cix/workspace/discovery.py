@@ -42,11 +42,11 @@ def is_source_name(name: str) -> bool:
 
 def source_files(folder: str) -> list[str]:
     """The source files at any depth below the folder, sorted."""
-    return sorted(finish(search(folder, True)).sources)
+    return sorted(finish(search(canonical(folder), True)).sources)
 
 
 def search(folder: str, is_recursive: bool) -> Steps[Listing]:
-    """Lists a folder's source files, breadth first. Links to folders are not followed."""
+    """Lists the source files of a folder, whose path is canonical, breadth first. Links to folders are not followed."""
     listing = Listing()
     if not is_recursive:
         _scan(folder, listing)
@@ -88,7 +88,7 @@ def _scan(folder: str, listing: Listing) -> list[str]:
                         if not entry.name.startswith(".") and entry.name not in _SKIPPED_FOLDERS:
                             inner.append(entry.path)
                     elif is_source_name(entry.name) and entry.is_file():
-                        listing.sources.add(canonical(entry.path))
+                        listing.sources.add(canonical(entry.path) if entry.is_symlink() else entry.path)
                 except OSError as error:
                     _note_failure(entry.path, error, listing)
     except OSError as error:

@@ -7,6 +7,9 @@ behind it goes by any name that is not an absolute path.
 from __future__ import annotations
 
 import os
+import unicodedata
+from abc import abstractmethod
+from contextlib import suppress
 from typing import Final
 
 import cix.library
@@ -14,7 +17,7 @@ from cix.source.files import FileError, read_text
 from cix.source.languages import CIX
 from cix.source.lines import LineIndex, split_lines
 from cix.source.locations import Location
-from cix.workspace.document import Document
+from cix.workspace.document import Change, Document
 
 LIBRARY: Final = os.path.realpath(os.path.dirname(str(cix.library.__file__)))
 # What the path of each of its files starts with.
@@ -28,9 +31,35 @@ _OUTDATED: Final = (-2, -2, -2, -2)
 
 def canonical(path: str) -> str:
     try:
-        return os.path.realpath(path) if os.path.isabs(path) else path
+        return _as_stored(os.path.realpath(path)) if os.path.isabs(path) else path
     except (OSError, ValueError):
         return path
+
+
+def _as_stored(path: str) -> str:
+    """Spells each name in a path as its folder lists it, wherever the disk takes other spellings too."""
+    names: list[str] = []
+    folder, name = os.path.split(path)
+    while name:
+        names.append(_stored_name(folder, name))
+        folder, name = os.path.split(folder)
+    return os.path.join(folder, *reversed(names))
+
+
+def _stored_name(folder: str, name: str) -> str:
+    # One look tells most disks that mind the case, and no folder is listed there.
+    if not name.isascii() or (name.swapcase() != name and os.path.lexists(os.path.join(folder, name.swapcase()))):
+        with suppress(OSError):
+            listed = os.listdir(folder)
+            if name not in listed and os.path.lexists(os.path.join(folder, name)):
+                folded = _folded(name)
+                return next((other for other in listed if _folded(other) == folded), name)
+    return name
+
+
+def _folded(name: str) -> str:
+    """macOS also takes an accented letter for the letter followed by its accent."""
+    return unicodedata.normalize("NFD", name).casefold()
 
 
 def is_inside(path: str, folder: str) -> bool:
@@ -60,9 +89,20 @@ class Buffer:
         self.plain: LineIndex | None = None
 
 
+class Reader:
+    """What a document's changes are told to."""
+
+    @abstractmethod
+    def note_change(self, document: Document, change: Change) -> None: ...
+
+    @abstractmethod
+    def note_files_changed(self) -> None: ...
+
+
 class Files:
     def __init__(self) -> None:
         self.documents: Final[dict[str, Document]] = {}
+        self.readers: Final[dict[Document, set[Reader]]] = {}
         # The one record of what is open, with the buffer that was edited last at the end.
         self.buffers: Final[dict[str, Buffer]] = {}
         # Every path on disk that an answer has depended on, present or not, as it was then.
@@ -74,6 +114,16 @@ class Files:
         self._previews: Final[dict[str, str]] = {}
         # The canonical path of an include's name in a folder. Finding it asks the system about every folder above.
         self._resolved: Final[dict[tuple[str, str], str]] = {}
+        # For each file, the paths at which its includes were looked for.
+        self._searched: Final[dict[str, set[str]]] = {}
+        # The paths that are watched only because they lead to another: through a link, or in another case.
+        self.aliases: Final[set[str]] = set()
+
+    def remove_reader(self, document: Document, reader: Reader) -> None:
+        readers = self.readers.get(document, set())
+        readers.discard(reader)
+        if not readers:
+            self.readers.pop(document, None)
 
     def is_open_source(self, path: str) -> bool:
         """Whether the file is open as Cix, so that its document does not follow the disk."""
@@ -161,6 +211,7 @@ class Files:
             path = self._resolved.get((folder, name))
             if path is None:
                 path = self._resolved[folder, name] = self._resolve(os.path.join(folder, name.replace("\\", "/")))
+            self._searched.setdefault(includer, set()).add(path)
             if self.exists(path):
                 return path
         return None
@@ -168,12 +219,22 @@ class Files:
     def _resolve(self, spelled: str) -> str:
         """A path through a link is watched as it is spelled too, since the link may come to point elsewhere."""
         path = canonical(spelled)
-        if path not in (spelled, os.path.normpath(spelled)) and spelled not in self._stamps:
-            self._stamps[spelled] = _stamp(spelled)
+        if path not in (spelled, os.path.normpath(spelled)):
+            self.aliases.add(spelled)
+            self._stamps.setdefault(spelled, _stamp(spelled))
         return path
 
     def forget_includes(self) -> None:
         self._resolved.clear()
+        self._searched.clear()
+
+    def forget_includes_at(self, paths: set[str]) -> list[str]:
+        """Has includes resolved afresh, and gives the files that have looked for one at any of these paths."""
+        self._resolved.clear()
+        return [includer for includer, searched in self._searched.items() if not searched.isdisjoint(paths)]
+
+    def is_watched(self, path: str) -> bool:
+        return path in self._stamps
 
     def watched_paths(self) -> list[str]:
         return list(self._stamps)
@@ -202,6 +263,8 @@ class Files:
 
     def forget(self, path: str) -> None:
         self.documents.pop(path, None)
+        self._searched.pop(path, None)
+        self.aliases.discard(path)
         self.forget_reading(path)
 
 

@@ -21,6 +21,14 @@ class IncludeGraph:
         self._includers: dict[str, list[str]] | None = None
         self._roots: Final[dict[str, list[str]]] = {}
         self.known: set[str] = set()
+        # The files whose includes may have changed.
+        self._doubted: Final[set[str]] = set()
+        self._revision = 0
+
+    def revision(self) -> int:
+        """Gives a number that changes whenever the graph does."""
+        self._edges()
+        return self._revision
 
     def set_known(self, paths: set[str]) -> bool:
         """Sets the files of the workspace.
@@ -36,8 +44,13 @@ class IncludeGraph:
     def paths(self) -> set[str]:
         return self.known.union(self._files.open_sources(), self._edges())
 
+    def doubt(self, path: str) -> None:
+        """Has a file's includes read again. Only if they lead elsewhere now is the rest worked out afresh."""
+        if path in self._includes:
+            self._doubted.add(path)
+
     def forget(self, path: str) -> None:
-        """Forgets a file's includes, since they may have changed, or whether it is open."""
+        """Forgets a file that has come or gone, or has been opened or closed."""
         self._includes.pop(path, None)
         self._forget_roots()
 
@@ -50,23 +63,39 @@ class IncludeGraph:
 
         Of files that include one another, and that no other includes, the first counts as a root.
         """
+        self._edges()
         roots = self._roots.get(path)
         if roots is None:
             roots = self._roots[path] = self._find_roots(path)
         return roots
 
+    def below(self, path: str) -> set[str]:
+        """The file, and all that it includes, directly or not."""
+        self._edges()
+        return _reachable([path], self._includes, None)
+
     def _forget_roots(self) -> None:
+        self._revision += 1
         self._includers = None
         self._roots.clear()
 
     def _edges(self) -> dict[str, list[str]]:
         """Each included file's includers."""
+        while self._doubted:
+            path = self._doubted.pop()
+            former = self._includes.pop(path, None)
+            if former is not None and self._includers is not None:
+                self._includes[path] = self._read_includes(path)
+                if self._includes[path] != former:
+                    self._forget_roots()
         if self._includers is None:
             self._includers = self._reverse_edges(self.known | self._files.open_sources())
         return self._includers
 
     def _find_roots(self, path: str) -> list[str]:
         includers = self._edges()
+        if path not in includers:
+            return []
         above = _reachable([path], includers, None)
         roots = [other for other in above if other != path and other not in includers]
         # Whatever these roots do not lead to lies in or below a cycle.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from cix.workspace.parts import Item
+from cix.workspace.parts import Item, Twins
 
 # The questions that can be asked about a name, as bits.
 SYMBOL: Final = 1
@@ -21,6 +21,10 @@ class Users:
 
     def __init__(self) -> None:
         self._by_name: Final[dict[str, dict[Item, int]]] = {}
+
+    def copy_from(self, other: Users, twins: Twins) -> None:
+        for name, users in other._by_name.items():
+            self._by_name[name] = {twins[item]: questions for item, questions in users.items()}
 
     def add(self, item: Item, lookups: dict[str, int]) -> None:
         for name, questions in lookups.items():

@@ -7,7 +7,7 @@ from typing import Final
 from cix.source.names import NameIndex
 from cix.workspace.files import STANDARD_LIBRARY
 from cix.workspace.lookups import IS_STRUCT, STRUCT
-from cix.workspace.parts import Item
+from cix.workspace.parts import Item, Twins
 
 NO_ITEMS: Final[list[Item]] = []
 
@@ -19,6 +19,14 @@ class NameTable:
         self.value_names: Final = NameIndex()
         self.struct_names: Final = NameIndex()
         self._structs: Final[dict[str, Item]] = {}
+
+    def copy_names_from(self, other: NameTable, twins: Twins) -> None:
+        for name, items in other.by_name.items():
+            self.by_name[name] = [twins[item] for item in items]
+        for name, item in other._structs.items():
+            self._structs[name] = twins[item]
+        self.value_names.copy_from(other.value_names)
+        self.struct_names.copy_from(other.struct_names)
 
     def value(self, name: str, path: str) -> Item | None:
         """The function or variable that the name stands for in that file."""

@@ -73,6 +73,14 @@ class Part:
         """Gives the preprocessed tokens without keeping a skimmed body's, for a walk over a whole file."""
         return self.chunk.passing_tokens() if self.expansion.substituted is None else self.expansion.substituted
 
+    def twin(self, file_name: str) -> Part:
+        """Copies the part and its items for another unit. The two share every tree and result."""
+        twin = Part(self.document, self.chunk, self.stretch, self.expansion)
+        twin.stretch_after, twin.included = self.stretch_after, self.included
+        twin.file_problems, twin.parsed = self.file_problems, self.parsed
+        twin.items = [item.twin(twin, file_name) for item in self.items]
+        return twin
+
     def outdate(self) -> None:
         self.report = None
         self.derived.clear()
@@ -128,6 +136,17 @@ class Item:
         self.disuse: Problem | None = None
         self._members: dict[str, tree.Variable] | None = None
 
+    def twin(self, part: Part, file_name: str) -> Item:
+        twin = Item(part, self.parsed, self.index, file_name)
+        twin.interface, twin.is_put_off = self.interface, self.is_put_off
+        twin.problems, twin.checked = self.problems, self.checked
+        twin.interface_lookups, twin.body_lookups = self.interface_lookups.copy(), self.body_lookups.copy()
+        twin.cycle, twin.is_in_cycle = self.cycle, self.is_in_cycle
+        twin.conflict, twin.disuse = self.conflict, self.disuse
+        twin.was_analysed, twin.summary, twin.findings = self.was_analysed, self.summary, self.findings
+        twin.call_cycle, twin.height = self.call_cycle, self.height
+        return twin
+
     def member(self, name: str) -> tree.Variable | None:
         """A struct's first member of that name."""
         if self._members is None:
@@ -146,3 +165,7 @@ class Item:
 
     def name_location(self) -> Location:
         return self.part.location(self.syntax.name.start, self.syntax.name.end)
+
+
+# For each item of a unit, its copy in another.
+Twins = dict[Item, Item]

@@ -30,7 +30,7 @@ class Projects:
     def __init__(self, files: Files) -> None:
         self._files: Final = files
         self._by_folder: Final[dict[str, Project]] = {}
-        self._hardware_paths: Final[set[str]] = set()
+        self._hardware: Final[dict[str, tuple[dict[str, HardwareCall], list[Diagnostic]]]] = {}
 
     def of(self, path: str) -> Project:
         folder = os.path.dirname(path)
@@ -49,20 +49,24 @@ class Projects:
         if written is None:
             return built_in_hardware(), []
         path = canonical(os.path.abspath(written))
-        self._hardware_paths.add(path)
+        if path not in self._hardware:
+            self._hardware[path] = self._read_hardware(path)
+        return self._hardware[path]
+
+    def depends_on(self, path: str) -> bool:
+        return os.path.basename(path) == SETTINGS_FILE or path in self._hardware
+
+    def forget(self) -> None:
+        self._by_folder.clear()
+        self._hardware.clear()
+
+    def _read_hardware(self, path: str) -> tuple[dict[str, HardwareCall], list[Diagnostic]]:
         try:
             return read_hardware(self._files.read(path)), []
         except FileError as error:
             return built_in_hardware(), [_unreadable(error)]
         except InputError as mistake:
             return built_in_hardware(), [from_input_error(path, mistake, Code.INVALID_SETTING)]
-
-    def depends_on(self, path: str) -> bool:
-        return os.path.basename(path) == SETTINGS_FILE or path in self._hardware_paths
-
-    def forget(self) -> None:
-        self._by_folder.clear()
-        self._hardware_paths.clear()
 
     def _read(self, file: str) -> Project:
         try:

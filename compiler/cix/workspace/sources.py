@@ -21,10 +21,12 @@ from cix.syntax.parsing.item_parser import parse_items
 from cix.syntax.preprocessing.macros import Macro, MacroTable
 from cix.syntax.preprocessing.preprocessor import Conditional, Expansion, is_active, is_inert, preprocess
 from cix.workspace.document import Change, Document
-from cix.workspace.files import Files, portable_name
-from cix.workspace.parts import Item, Part, Stretch
+from cix.workspace.files import Files, Reader, portable_name
+from cix.workspace.parts import Item, Part, Stretch, Twins
 
 _NOT_EXPANDED: Final = Expansion([], None)
+# So many names are worth looking for in a whole file, before they are looked for in each of its chunks.
+_MOST_NAMES_SIFTED: Final = 64
 
 
 class Update:
@@ -36,14 +38,15 @@ class Update:
         self.removed_parts: Final[list[Part]] = []
         # Parts whose own problems may have changed.
         self.changed_parts: Final[list[Part]] = []
+        # Whether the parts that have stayed come in another order.
         self.is_reordered = False
 
 
-class Sources:
+class Sources(Reader):
     def __init__(
         self, files: Files, root: Document, defines: dict[str, str], include_folders: list[str], undefined: list[str]
     ) -> None:
-        self.root: Final = root
+        self.root = root
         # The files in the order of their first inclusion, each with the stretch that it starts in.
         self.documents: dict[Document, Stretch] = {}
         self.parts: Final[dict[Chunk, Part]] = {}
@@ -55,11 +58,44 @@ class Sources:
         ]
         self._include_folders: Final = include_folders
         self._undefined: Final = undefined
-        self._includes: list[Chunk] = []
+        # The directives that are the first to include a file, in order.
+        self.includes: list[Part] = []
         self._stretch_count = 0
+        # During a walk: where the last part that has stayed stood before it.
+        self._last_old_stretch = 0
         self._needs_walk = True
         self._removed: Final[list[Chunk]] = []
         self._added: Final[dict[Chunk, Document]] = {}
+
+    def copy_from(self, other: Sources) -> Twins:
+        """Fills empty sources with twins of the parts of others, which are current and have the same root.
+
+        The macros are shared until the next update, which obeys the directives afresh.
+        """
+        twins: Twins = {}
+        for chunk, part in other.parts.items():
+            twin = self.parts[chunk] = part.twin(self.file_name(part.document.path))
+            for index, item in enumerate(part.items):
+                twins[item] = twin.items[index]
+        self.documents, self.macros = other.documents, other.macros
+        self._follow_documents({})
+        return twins
+
+    def move_to(self, root: Document) -> None:
+        """Starts from another root. To the files that both programs hold, that is no more than an edit elsewhere."""
+        self.root, self._needs_walk = root, True
+        former_names = self._file_names.copy()
+        self._file_names.clear()
+        for document in self.documents:
+            if former_names.get(document.path) != self.file_name(document.path):
+                for chunk in document.chunks:
+                    part = self.parts.get(chunk)
+                    if part is not None and any(item.is_static for item in part.items):
+                        part.expansion = _NOT_EXPANDED  # Its link names hold the file's name.
+
+    def close(self) -> None:
+        for document in self.documents:
+            self._files.remove_reader(document, self)
 
     def is_current(self) -> bool:
         return not (self._needs_walk or self._removed or self._added)
@@ -70,8 +106,6 @@ class Sources:
         return sorted(parts, key=_stretch_number)
 
     def note_change(self, document: Document, change: Change) -> None:
-        if document not in self.documents:
-            return
         for chunk in change.removed:
             if self._added.pop(chunk, None) is None:
                 self._removed.append(chunk)
@@ -118,41 +152,54 @@ class Sources:
 
     def _walk(self, update: Update, recounts: bool) -> None:
         """Obeys every directive in order; then expands the inert chunks that this may have affected."""
-        old_parts, old_macros, old_includes, old_documents = (
-            self.parts.copy(),
-            self.macros,
-            self._includes,
-            self.documents,
-        )
+        old_parts, old_macros, old_documents = self.parts.copy(), self.macros, self.documents
         self.parts.clear()
-        self.documents, self.macros, self._includes, self._stretch_count = {}, MacroTable(), [], 0
+        self.documents, self.macros, self.includes = {}, MacroTable(), []
+        self._stretch_count = self._last_old_stretch = 0
         self.macros.spent_tokens = 0 if recounts else old_macros.spent_tokens
         self.macros.denied.update(self._undefined)
         for macro in self._predefined:
             self.macros.change(macro.name, macro, None)
         inert_parts: list[Part] = []
-        self._walk_file(self.root, 0, old_parts, inert_parts, update)
+        try:
+            self._walk_file(self.root, 0, old_parts, inert_parts, update)
+        finally:
+            self._follow_documents(old_documents)
         for part in old_parts.values():
             _remove(part, update)
-        update.is_reordered = self._includes != old_includes or list(self.documents) != list(old_documents)
-        changed = Vocabulary()
         if update.is_reordered:
             names = {*old_macros.history, *self.macros.history}
         else:
             names = {change[0] for change in old_macros.changes ^ self.macros.changes}
+        changed = Vocabulary()
         for name in names:
             changed.add(name)
+        sifted = {document: _sifted(changed, document) for document in self.documents if document in old_documents}
         for part in inert_parts:
             is_due = part.expansion is _NOT_EXPANDED or (recounts and len(part.expansion.macro_names) > 0)
-            if is_due or _may_mention(part, changed):
+            if is_due or (names and _may_mention(part, names, sifted[part.document])):
                 self._expand(part, update)
+
+    def _follow_documents(self, former: dict[Document, Stretch]) -> None:
+        """Asks to hear of edits to the unit's files, and to no others."""
+        for document in former:
+            if document not in self.documents:
+                self._files.remove_reader(document, self)
+        for document in self.documents:
+            if document not in former:
+                self._files.readers.setdefault(document, set()).add(self)
 
     def _walk_file(
         self, document: Document, depth: int, old_parts: dict[Chunk, Part], inert_parts: list[Part], update: Update
     ) -> None:
         stretch = self.documents[document] = self._new_stretch(None)
         for chunk in document.chunks:
-            part = old_parts.pop(chunk) if chunk in old_parts else Part(document, chunk, stretch, _NOT_EXPANDED)
+            part = old_parts.pop(chunk, None)
+            if part is None:
+                part = Part(document, chunk, stretch, _NOT_EXPANDED)
+            else:
+                update.is_reordered |= part.stretch.number < self._last_old_stretch
+                self._last_old_stretch = part.stretch.number
             self.parts[chunk] = part
             was_active = is_active(part.stretch.conditional)
             part.stretch = stretch
@@ -165,7 +212,7 @@ class Sources:
                 self._expand(part, update)
                 part.included = self._include(part, depth)
                 if part.included is not None and part.included not in self.documents:
-                    self._includes.append(chunk)
+                    self.includes.append(part)
                     self._walk_file(part.included, depth + 1, old_parts, inert_parts, update)
                 stretch = self._new_stretch(part.expansion.conditional)
             part.stretch_after = stretch
@@ -236,8 +283,21 @@ def _remove(part: Part, update: Update) -> None:
     part.outdate()
 
 
-def _may_mention(part: Part, changed: Vocabulary) -> bool:
-    return part.chunk.may_mention(changed) or any(name in changed.names for name in part.expansion.inner_names)
+def _sifted(vocabulary: Vocabulary, document: Document) -> Vocabulary:
+    """Leaves out names that stand nowhere in a file."""
+    if not 0 < len(vocabulary.names) <= _MOST_NAMES_SIFTED:
+        return vocabulary
+    text, found = document.text(), Vocabulary()
+    for name in vocabulary.names:
+        if name in text:
+            found.add(name)
+    return found
+
+
+def _may_mention(part: Part, names: set[str], in_file: Vocabulary) -> bool:
+    if in_file.names and part.chunk.may_mention(in_file):
+        return True
+    return not names.isdisjoint(part.expansion.inner_names)
 
 
 def _same_tokens(chunk: Chunk, before: Expansion, after: Expansion) -> bool:

@@ -38,8 +38,8 @@ class Unit:
         hardware: dict[str, HardwareCall],
         setup_diagnostics: list[Diagnostic],
     ) -> None:
-        self.root: Final = root.path
-        self.settings: Final = settings
+        self.root = root.path
+        self.settings = settings
         self.platform: Final = PLATFORMS[str(settings.target)]
         defines = {self.platform.macro: "1"} | settings.defines
         self.sources: Final = Sources(files, root, defines, settings.include_folders, settings.undefined)
@@ -52,10 +52,28 @@ class Unit:
         self.parameters_revision = 0
         self._files: Final = files
         self._reporter: Final = Reporter(self.sources, self.declarations, self.inactive_text, settings.warnings)
-        self._setup_diagnostics: Final = setup_diagnostics
+        self.setup_diagnostics = setup_diagnostics
         self._reported_at = -1
         self._diagnostics: list[Diagnostic] = []
         self._by_file: dict[str, list[Diagnostic]] | None = None
+
+    def fork(self) -> Unit:
+        """Copies a unit that is up to date, with all its results. The copy must be moved to a root before use."""
+        self.analyses.abandon_search()
+        fork = Unit(self._files, self.sources.root, self.settings, self.declarations.hardware, self.setup_diagnostics)
+        twins = fork.sources.copy_from(self.sources)
+        fork.declarations.copy_from(self.declarations, twins, fork.sources.parts)
+        fork.analyses.copy_from(self.analyses, twins)
+        fork.inactive_text.update([], list(fork.sources.parts.values()))
+        return fork
+
+    def move_to(self, root: Document, settings: Settings, setup_diagnostics: list[Diagnostic]) -> None:
+        """Becomes the unit of another program, whose settings have the same meaning and the same warnings.
+
+        Results in the files that both hold stay, as far as their look-ups get the same answers.
+        """
+        self.root, self.settings, self.setup_diagnostics = root.path, settings, setup_diagnostics
+        self.sources.move_to(root)
 
     def refresh(self) -> None:
         """Takes in the edits since the last time, and drops the results that they outdate."""
@@ -131,7 +149,7 @@ class Unit:
     def _known_diagnostics(self) -> list[Diagnostic]:
         progress = self.revision + self.declarations.checks + self.analyses.count
         if progress != self._reported_at:
-            self._diagnostics = self._setup_diagnostics + self._reporter.diagnostics()
+            self._diagnostics = self.setup_diagnostics + self._reporter.diagnostics()
             self._by_file, self._reported_at = None, progress
         return self._diagnostics
 
@@ -179,6 +197,7 @@ class Unit:
     def close(self) -> None:
         """Breaks the cycles between parts and their items, since the collector may be off."""
         self.analyses.abandon_search()
+        self.sources.close()
         for part in self.sources.parts.values():
             part.items = []
             part.outdate()

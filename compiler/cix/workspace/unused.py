@@ -21,6 +21,10 @@ class StaticFunctions:
         # For each file, the names whose users may have changed.
         self._doubted: Final[dict[str, set[str]]] = {}
 
+    def copy_from(self, other: StaticFunctions) -> None:
+        self._names.update(other._names)
+        self._doubted.update({path: names.copy() for path, names in other._doubted.items()})
+
     def note_name(self, name: str) -> None:
         """Hears that the items of a name have changed."""
         self._names.discard(name)

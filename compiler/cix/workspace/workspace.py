@@ -5,6 +5,7 @@ The law: after any sequence of calls, every answer equals that of a fresh worksp
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Final
 
 from cix.source.diagnostics import Diagnostic
@@ -15,14 +16,13 @@ from cix.source.lines import LineIndex
 from cix.workspace.document import Change, Document
 from cix.workspace.files import Buffer, Files, canonical
 from cix.workspace.includes import IncludeGraph
+from cix.workspace.pool import Pool
 from cix.workspace.projects import Projects
 from cix.workspace.settings import DEFAULTS, Settings
 from cix.workspace.unit import Unit
 
 # How many paths may be watched to no purpose, besides one for each that is needed.
 _SPARE_PATHS: Final = 200
-# How many units with other settings than the usual ones are kept between requests.
-_SPARE_UNITS: Final = 8
 
 
 class Workspace:
@@ -31,24 +31,34 @@ class Workspace:
         self.files: Final = Files()
         # Counts the edits that may have moved an untouched chunk's columns in UTF-8 or UTF-16, but not in code points.
         self.width_changes = 0
-        # Goes up whenever a document or a unit that was given out may have changed or been freed.
-        self.generation = 0
         self._settings = settings or Settings()
         self._projects: Final = Projects(self.files)
         self._graph: Final = IncludeGraph(self.files, self._include_folders)
-        self._units: Final[dict[tuple[str, str], Unit]] = {}
+        self._pool: Final = Pool(self.files, self._graph, self._projects)
+        self._made_when_tidied = 0
+        self._change_count = 0
+        # The root that the user has chosen for a file.
+        self._choices: Final[dict[str, str]] = {}
         self._needed_paths: int | None = None
+        # The files that may read differently since `take_changes`. None stands for all.
+        self._changed: set[str] | None = set()
 
     # Questions.
 
+    @property
+    def generation(self) -> int:
+        """Goes up whenever a document or a unit that was given out may have changed or been freed."""
+        return self._change_count + self._pool.freed
+
     def unit(self, path: str, settings: Settings | None = None) -> Unit:
-        """The unit in which the file is checked. Raises `FileError` if it cannot be read.
+        """The unit in which the file is viewed: the chosen program's, or the first. Raises `FileError`.
 
         `settings` lie over the usual ones. Only those that change what the program means give another unit.
         """
         if path not in self.files.documents:
             path = canonical(path)
-        for root in self._graph.roots(path):
+        roots, chosen = self.possible_roots(path), self._choices.get(path)
+        for root in [chosen, *roots] if chosen is not None and chosen in roots else roots:
             unit = self.unit_of_root(root, settings)
             if unit.document(path) is not None:  # A conditional may leave the include out.
                 return unit
@@ -56,35 +66,38 @@ class Workspace:
 
     def units(self, path: str) -> list[Unit]:
         """Every program that the file is part of. Raises `FileError`."""
-        units = [self.unit_of_root(root) for root in self._graph.roots(path)]
+        units = [self.unit_of_root(root) for root in self.possible_roots(path)]
         return [unit for unit in units if unit.document(path) is not None] or [self.unit_of_root(path)]
-
-    def possible_roots(self, path: str) -> list[str]:
-        """The roots of the programs that include the file, if only in an inactive branch. Makes no unit."""
-        return self._graph.roots(path)
 
     def unit_of_root(self, path: str, settings: Settings | None = None) -> Unit:
         """The unit that starts at this file, whoever includes it. Raises `FileError`."""
         if settings is not None:
             usual = self.settings_for(path)
             settings = settings.over(usual)
-            if settings.meaning() == usual.meaning():
-                settings = None
-        key = (path, "" if settings is None else settings.meaning())
-        unit = self._units.get(key)
-        if unit is None:
-            chosen = settings or self.settings_for(path)
-            hardware, diagnostics = self._projects.hardware(chosen.hardware)
-            diagnostics = self.settings_mistakes(path) + diagnostics
-            unit = self._units[key] = Unit(self.files, self.files.document(path), chosen, hardware, diagnostics)
-        elif settings is not None:
-            self._units[key] = self._units.pop(key)  # The last to be used is the last to be freed.
-        try:
-            unit.refresh()
-        except BaseException:
-            self._units.pop(key).close()  # It is half updated.
-            raise
-        return unit
+            if settings.meaning() != usual.meaning():
+                return self._pool.spare(path, settings)
+        return self._pool.existing(path) or self._pool.add(path, self.settings_for(path))
+
+    def visit(self, root: str) -> Unit:
+        """A program's unit, which may be a shared one, and so is valid until the next visit. Raises `FileError`."""
+        return self._pool.existing(root) or self._pool.lend(root, self.settings_for(root)) or self.unit_of_root(root)
+
+    def possible_roots(self, path: str) -> list[str]:
+        """The roots of the programs that include the file, if only in an inactive branch. Makes no unit."""
+        return self._graph.roots(path)
+
+    def roots_revision(self) -> int:
+        """Gives a number that changes whenever any file's `possible_roots` may have, or the known or the open files."""
+        return self._graph.revision()
+
+    def included_paths(self, path: str) -> set[str]:
+        """A known or open file, and all that its text includes, directly or not."""
+        return self._graph.below(path)
+
+    def take_changes(self) -> set[str] | None:
+        """Gives the files that may read differently since the last call, or None if any may."""
+        changed, self._changed = self._changed, set()
+        return changed
 
     def settings_for(self, path: str) -> Settings:
         return self._settings.over(self._projects.of(path).settings.over(DEFAULTS))
@@ -92,6 +105,9 @@ class Workspace:
     def settings_mistakes(self, path: str) -> list[Diagnostic]:
         """What is wrong with the file's `cix.toml`. A unit has these among its own diagnostics."""
         return self._projects.of(path).diagnostics
+
+    def is_known(self, path: str) -> bool:
+        return path in self._graph.known
 
     def known_paths(self) -> list[str]:
         return sorted(self._graph.known | self.files.open_sources())
@@ -116,10 +132,17 @@ class Workspace:
             self._settings = settings
             self._start_afresh()
 
+    def choose_root(self, path: str, root: str | None) -> None:
+        """Has a file viewed in that program, for as long as the program holds it; or, with None, in the first again."""
+        if root is None:
+            self._choices.pop(path, None)
+        else:
+            self._choices[path] = root
+
     def set_known(self, paths: list[str]) -> bool:
         """The files, besides the open ones, among which a file's root is looked for. Gives whether they changed."""
         has_changed = self._graph.set_known(set(paths))
-        self.generation += has_changed
+        self._change_count += has_changed
         return has_changed
 
     def open(self, path: str, text: str) -> Document:
@@ -127,15 +150,14 @@ class Workspace:
         path = canonical(path)
         if not self.files.is_open_source(path):
             self.files.buffers[path] = Buffer(CIX, 0)
+            self._graph.forget(path)
         document = self.files.documents.get(path)
         if document is None:
-            existed = self.files.exists(path)
             document = self.files.documents[path] = Document(path, text)
-            if not existed:
-                self._note_files_changed()
+            self._note_came_or_went({path})
         elif text != document.text():
             self._note_change(document, document.replace(text))
-        self._graph.forget(path)
+        self._graph.doubt(path)
         return document
 
     def open_as(self, language: str, path: str, text: str) -> None:
@@ -147,6 +169,7 @@ class Workspace:
         if buffer is None or buffer.language != language:
             self.close(path)
             buffer = self.files.buffers[path] = Buffer(language, 0)
+            self._graph.forget(path)
         buffer.plain = LineIndex(text)
 
     def edit(self, path: str, line: int, column: int, end_line: int, end_column: int, text: str) -> None:
@@ -162,95 +185,120 @@ class Workspace:
     def close(self, path: str) -> None:
         """Lets the disk be the file again."""
         buffer = self.files.buffers.pop(path, None)
-        if buffer is not None and buffer.language == CIX:
-            self.disk_changed(path)
+        if buffer is not None:
+            if buffer.language == CIX:
+                self.disk_changed(path)
             self._graph.forget(path)
 
-    def disk_changed(self, path: str) -> None:
-        """The file was created, changed or deleted."""
-        if self.files.is_open_source(path):
-            return
-        document = self.files.documents.get(path)
-        if document is not None:
-            self.files.forget_reading(path)
-            self._graph.forget(path)  # Its includes may have been read from an older text than the document's.
-            try:
-                self._note_change(document, document.replace(self.files.read(path)))
-                return
-            except FileError:
-                self.keep_only({root for root, _ in self._units if root != path})
-        self.files.forget(path)
-        if self._projects.depends_on(path):
+    def disk_changed(self, *paths: str) -> None:
+        """The files were created, changed or deleted."""
+        others = {path for path in paths if not self.files.is_open_source(path) and not self._read_again(path)}
+        has_alias = not self.files.aliases.isdisjoint(others)
+        for path in others:
+            self.files.forget(path)
+        self._pool.free(others)
+        if any(self._projects.depends_on(path) for path in others):
             self._start_afresh()
-        else:
+        elif has_alias:
             self._note_files_changed()
+        elif others:
+            self._note_came_or_went(others)
 
     def reread(self, paths: list[str]) -> bool:
         """Takes in every change on disk to the closed files among these, and gives whether there was any."""
         stale = [path for path in paths if not self.files.is_open_source(path) and self.files.is_stale(path)]
-        for path in stale:
-            self.disk_changed(path)
+        self.disk_changed(*stale)
         return len(stale) > 0
 
     def keep_only(self, roots: set[str]) -> None:
         """Frees the units of all other roots."""
-        self._free([key for key in self._units if key[0] not in roots])
+        self._pool.keep_only(roots)
 
     def free_spare_units(self) -> None:
         """Frees all but the last few units that were made for other settings than the usual ones."""
-        self._free([key for key in self._units if key[1]][:-_SPARE_UNITS])
+        self._pool.free_spare_units()
 
-    def _free(self, keys: list[tuple[str, str]]) -> None:
-        for key in keys:
-            self._units.pop(key).close()
-            self.generation += 1
+    def is_untidy(self) -> bool:
+        """Says whether `tidy` may have work to do, even if the roots and their files are the same as last time."""
+        return self._pool.made != self._made_when_tidied or self._have_paths_doubled()
 
-    def tidy(self, roots: set[str]) -> bool:
+    def tidy(self, roots: set[str], held: Iterable[str] = ()) -> bool:
         """Frees all that these roots, which are up to date, do not need. If True, ask for their units again soon.
 
-        Each keystroke in an `#include` names another path to watch. Nothing records who needs a path, so once their
-        number has doubled all are forgotten that hold no document, and the units ask again about theirs.
+        `held` are the files of those that were only visited.
+
+        Each keystroke in an `#include` names another path to watch. Once their number has doubled, all are forgotten
+        that hold no document, and the units ask again about theirs.
         """
         self.files.forget_previews()
-        count = len(self._units)
         self.keep_only(roots)
         self.free_spare_units()
+        self._made_when_tidied = self._pool.made
         if self._needed_paths is None:
             self._needed_paths = self.files.watched_count()
-        has_doubled = self.files.watched_count() > 2 * self._needed_paths + _SPARE_PATHS
-        if len(self._units) < count or has_doubled:
-            self._forget_unused_documents()
-        if has_doubled:
-            for path in self.files.watched_paths():
-                if path not in self.files.documents and not self._projects.depends_on(path):
-                    self.files.forget(path)
-            self._note_files_changed()
-            self._needed_paths = None
-        return has_doubled
+        used = self.files.open_sources().union(held, [document.path for document in self.files.readers])
+        for path in self.files.documents.keys() - used:
+            del self.files.documents[path]  # It is still watched, since the include graph may rest on it.
+            self._change_count += 1
+        if not self._have_paths_doubled():
+            return False
+        for path in self.files.watched_paths():
+            if path not in self.files.documents and not self._projects.depends_on(path):
+                self.files.forget(path)
+        self._note_files_changed()
+        self._needed_paths = None
+        return True
 
-    def _forget_unused_documents(self) -> None:
-        """Their paths are still watched, since the include graph may rest on them."""
-        used = {document.path for unit in self._units.values() for document in unit.sources.documents}
-        for path in self.files.documents.keys() - used - self.files.open_sources():
-            del self.files.documents[path]
-            self.generation += 1
+    def _have_paths_doubled(self) -> bool:
+        return self._needed_paths is not None and self.files.watched_count() > 2 * self._needed_paths + _SPARE_PATHS
+
+    def _read_again(self, path: str) -> bool:
+        """Brings a file's document up to date with the disk. Fails if it has none, or is no longer there."""
+        document = self.files.documents.get(path)
+        if document is None or canonical(path) != path:  # It has become a link, or its name has changed case.
+            return False
+        self.files.forget_reading(path)
+        try:
+            self._note_change(document, document.replace(self.files.read(path)))
+        except FileError:
+            return False
+        self._graph.doubt(path)  # Its includes may have been read from an older text than the document's.
+        return True
 
     def _note_change(self, document: Document, change: Change) -> None:
-        self.generation += 1
-        for unit in self._units.values():
-            unit.sources.note_change(document, change)
+        self._change_count += 1
+        for reader in self.files.readers.get(document, ()):
+            reader.note_change(document, change)
+        if self._changed is not None and (change.removed or change.added):
+            self._changed.add(document.path)
         chunks = change.removed + change.added
         if any("#include" in chunk.directives for chunk in chunks):
-            self._graph.forget(document.path)
+            self._graph.doubt(document.path)
         if any(not (chunk.text.isascii() or chunk.text.endswith(("\n", "\r"))) for chunk in chunks):
             self.width_changes += 1
 
+    def _note_came_or_went(self, paths: set[str]) -> None:
+        """Has those includes resolved again that may lead to one of these files."""
+        self._change_count += 1
+        includers = self.files.forget_includes_at(paths)
+        for path in paths:
+            self._graph.forget(path)
+        for path in includers:
+            self._graph.doubt(path)
+            document = self.files.documents.get(path)
+            for reader in () if document is None else self.files.readers.get(document, ()):
+                reader.note_files_changed()
+        if self._changed is not None:
+            self._changed.update(paths, includers)
+
     def _note_files_changed(self) -> None:
-        self.generation += 1
-        for unit in self._units.values():
-            unit.sources.note_files_changed()
+        self._change_count += 1
+        for readers in self.files.readers.values():
+            for reader in readers:
+                reader.note_files_changed()
         self.files.forget_includes()
         self._graph.forget_all()
+        self._changed = None
 
     def _start_afresh(self) -> None:
         self.keep_only(set())

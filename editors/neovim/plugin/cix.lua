@@ -48,6 +48,10 @@ vim.api.nvim_create_user_command('CixRun', function(call)
   require('cix.run').start(require('cix.view').current_source(), call.fargs[1])
 end, { nargs = '?', complete = complete_target, desc = 'Save the program and run it in a terminal' })
 
+vim.api.nvim_create_user_command('CixProgram', function(call)
+  require('cix.program').choose(require('cix.view').current_source(), call.fargs[1])
+end, { nargs = '?', complete = 'file', desc = 'Choose the program in which an included file is viewed' })
+
 -- Not before a Cix file is opened, since that would load nvim-dap in every session.
 vim.api.nvim_create_autocmd('FileType', {
   pattern = { 'cix', 'ironarc-asm', 'spu-asm' },

@@ -13,11 +13,11 @@ from cix.ide.refactor.moving import include_edits
 from cix.ide.refactor.rename import RenameRefused, prepare_rename_in_steps, rename_in_steps
 from cix.source.steps import Steps, finish, map_in_steps
 from cix_lsp.errors import RequestFailed
-from cix_lsp.folders import SOURCE_GLOB
 from cix_lsp.freshness import from_current_files
 from cix_lsp.positions import Json
 from cix_lsp.searching import searching, shown_progress
 from cix_lsp.server import CixServer
+from cix_lsp.watching import SOURCE_GLOB
 
 
 def register(server: CixServer) -> None:
@@ -56,7 +56,7 @@ def handle_moves(server: CixServer, params: lsp.RenameFilesParams) -> Json | Non
 
     A move cannot be refused, so where includes may be missed, the user is told.
     """
-    moves = {server.uris.path(file.old_uri): server.uris.path(file.new_uri) for file in params.files}
+    moves = {server.uris.path(file.old_uri): server.uris.new_path(file.new_uri) for file in params.files}
 
     def steps() -> Steps[Json | None]:
         paths = server.workspace.reachable_paths()

@@ -8,11 +8,11 @@ from functools import partial
 from lsprotocol import types as lsp
 from pygls.uris import from_fs_path
 
-from cix_lsp.folders import SOURCE_GLOB
 from cix_lsp.positions import Positions
 from cix_lsp.preferences import SECTION
 from cix_lsp.processes import is_running
 from cix_lsp.server import CixServer
+from cix_lsp.watching import SOURCE_GLOB
 
 _WATCHED = (SOURCE_GLOB, "**/cix.toml")
 
@@ -77,8 +77,7 @@ def change_folders(server: CixServer, params: lsp.DidChangeWorkspaceFoldersParam
 
 
 def change_watched_files(server: CixServer, params: lsp.DidChangeWatchedFilesParams) -> None:
-    for change in params.changes:
-        server.workspace.disk_changed(server.uris.path(change.uri))
+    server.workspace.disk_changed(*[server.uris.path(change.uri) for change in params.changes])
     if any(change.type != lsp.FileChangeType.Changed for change in params.changes):
         for _ in server.folders.find_changes():
             pass  # The event may be for a folder, and then stands for every file in it.

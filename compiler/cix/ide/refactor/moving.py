@@ -7,7 +7,7 @@ import os
 from cix.source.diagnostics import TextEdit
 from cix.source.files import FileError
 from cix.syntax.lexing.tokens import PATH
-from cix.workspace.files import LIBRARY, is_inside
+from cix.workspace.files import LIBRARY, canonical, is_inside
 from cix.workspace.workspace import Workspace
 
 
@@ -37,11 +37,11 @@ def _new_name(name: str, includer: str, included: str, folders: list[str], moves
     target, base = _moved(included, moves), os.path.dirname(_moved(includer, moves))
     if target == included and base == os.path.dirname(includer):
         return name
-    if not _leads_to(os.path.dirname(includer), name, included):
+    if not _finds(os.path.dirname(includer), name, included):
         # A name that went by an include folder still does, if it can.
-        usable = [each for each in [*folders, LIBRARY] if _leads_to(each, name, included) and is_inside(target, each)]
+        usable = [each for each in [*folders, LIBRARY] if _finds(each, name, included) and is_inside(target, each)]
         base = usable[0] if usable else base
-    if _leads_to(base, name, target):
+    if _spelled(base, name) == target:
         return name
     try:
         return (target if os.path.isabs(name) else os.path.relpath(target, base)).replace(os.sep, "/")
@@ -56,5 +56,9 @@ def _moved(path: str, moves: dict[str, str]) -> str:
     return path
 
 
-def _leads_to(folder: str, name: str, path: str) -> bool:
-    return os.path.normpath(os.path.join(folder, name.replace("\\", "/"))) == path
+def _finds(folder: str, name: str, path: str) -> bool:
+    return canonical(_spelled(folder, name)) == path
+
+
+def _spelled(folder: str, name: str) -> str:
+    return os.path.normpath(os.path.join(folder, name.replace("\\", "/")))

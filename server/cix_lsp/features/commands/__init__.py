@@ -9,7 +9,7 @@ from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcInvalidParams
 
 from cix_lsp.features.commands.emit import emit_assembly, emit_stage
-from cix_lsp.features.commands.program import program_of
+from cix_lsp.features.commands.program import list_programs, program_of, set_program
 from cix_lsp.features.commands.run import run_and_show, run_program
 from cix_lsp.features.commands.settings import chosen_settings
 from cix_lsp.features.commands.write_assembly import write_beside_source
@@ -25,6 +25,8 @@ _COMMANDS: Final[dict[str, Callable[[CixServer, Json], object]]] = {
     "cix.runAndShow": run_and_show,
     "cix.settings": chosen_settings,
     "cix.program": program_of,
+    "cix.programs": list_programs,
+    "cix.setProgram": set_program,
 }
 
 

@@ -8,11 +8,8 @@ from typing import Final
 
 from cix.source.steps import finish
 from cix.workspace.discovery import MAX_FOLDERS, Listing, search
-from cix.workspace.files import is_inside
+from cix.workspace.files import canonical, is_inside
 from cix.workspace.workspace import Workspace
-
-# Matches source files, whatever the case of their ending.
-SOURCE_GLOB: Final = "**/*.[cC][iI][xX]"
 
 
 class Folders:
@@ -24,7 +21,7 @@ class Folders:
         # For open files that the search of the workspace does not cover: by folder, and whether it is searched deeply.
         self._nearby: dict[tuple[str, bool], Listing] = {}
         self._reported_limits: Final[set[str]] = set()
-        # The source files in the workspace folders.
+        # The source files in the workspace folders. The list is replaced when they change, and only then.
         self.files: list[str] = []
 
     def paths(self) -> list[str]:
@@ -44,32 +41,61 @@ class Folders:
         if len(self._nearby) > count:
             self._publish()
 
+    def search_around(self, paths: list[str]) -> None:
+        """Looks for the includers of files that are not open, as it would if they were."""
+        self._cover_open_files(paths)
+
     def note_closed(self) -> None:
         if self._nearby:
             self._cover_open_files()
 
-    def find_changes(self) -> Iterator[bool]:
-        """Compares the disk with what was read from it, in short steps. Each yields whether it found a change."""
+    def searches(self) -> dict[tuple[str, bool], Listing]:
+        """Gives what each search found, by its folder and by whether it goes below that."""
+        return self._nearby | {(folder, True): listing for folder, listing in self._folders.items()}
+
+    def is_listed(self, folder: str) -> bool:
+        return any(folder in listing.folders for listing in self._listings())
+
+    def still_has(self, path: str) -> bool:
+        """Says whether a source file was found, and would be found again."""
+        return self._workspace.is_known(path) and os.path.isfile(path) and canonical(path) == path
+
+    def find_changes(self, trusted: Sequence[Listing] = ()) -> Iterator[bool]:
+        """Compares the disk with what was read from it, in short steps, and takes in all differences as one change.
+
+        The last step yields whether there were any. The folders of the `trusted` listings are left out.
+        """
         files = self._workspace.files
+        skipped = {folder for listing in trusted for folder in listing.folders}
+        changed: list[str] = []
         for path in files.watched_paths():
-            if not files.is_open_source(path) and files.has_changed(path):
-                self._workspace.disk_changed(path)
-                yield True
-            else:
+            if path.rpartition(os.sep)[0] not in skipped:
+                if not files.is_open_source(path) and files.has_changed(path):
+                    changed.append(path)
                 yield False
-        yield from self.search_again()
+        former = self._listings()
+        yield from self._list_again(trusted)
+        if not changed and former == self._listings():
+            return
+        # On Windows, a file whose name has changed case keeps its stamp.
+        lost = _sources(former) - _sources(self._listings())
+        self._workspace.disk_changed(*lost.union(changed))
+        yield self._cover_open_files() or len(changed) > 0
 
     def search_again(self, also_around: Sequence[str] = ()) -> Iterator[bool]:
         """Lists the folders afresh, in short steps. Each yields whether the set of source files has changed."""
-        for folder, old in list(self._folders.items()):
-            new = yield from _search_in_steps(folder, True)
-            if self._folders.get(folder) is old:  # Otherwise a later search has overtaken this one.
-                self._folders[folder] = new
-        for key, old in list(self._nearby.items()):
-            new = yield from _search_in_steps(*key)
-            if self._nearby.get(key) is old:
-                self._nearby[key] = new
+        yield from self._list_again(())
         yield self._cover_open_files(also_around)
+
+    def _list_again(self, trusted: Sequence[Listing]) -> Iterator[bool]:
+        for (folder, is_recursive), old in self.searches().items():
+            if old not in trusted:
+                new = yield from _search_in_steps(folder, is_recursive)
+                # Unless a later search has overtaken this one.
+                if self._folders.get(folder) is old:
+                    self._folders[folder] = new
+                elif self._nearby.get((folder, is_recursive)) is old:
+                    self._nearby[folder, is_recursive] = new
 
     def passed_limit(self, path: str) -> str | None:
         """Why files that include this one may have been missed, if the search around it was given up."""
@@ -122,15 +148,21 @@ class Folders:
         """Hands the listings to the workspace, and gives whether their source files have changed."""
         own = list(self._folders.values())
         own += [listing for (top, is_deep), listing in self._nearby.items() if is_deep and self._is_in_workspace(top)]
-        before, self.files = self.files, sorted({path for listing in own for path in listing.sources})
+        before, files = self.files, sorted(_sources(own))
+        if files != before:
+            self.files = files
         listings = self._listings()
         for listing in listings:
             for folder in sorted(listing.cut_short.keys() - self._reported_limits):
                 self._reported_limits.add(folder)
                 reason = _limit_message(folder, listing.cut_short[folder])
                 self._warn(f"Cix has not found every source file, so diagnostics may be off: {reason}")
-        is_new = self._workspace.set_known([path for listing in listings for path in listing.sources])
-        return is_new or self.files != before
+        is_new = self._workspace.set_known(list(_sources(listings)))
+        return is_new or self.files is not before
+
+
+def _sources(listings: list[Listing]) -> set[str]:
+    return {path for listing in listings for path in listing.sources}
 
 
 def _search_in_steps(folder: str, is_recursive: bool) -> Generator[bool, None, Listing]:

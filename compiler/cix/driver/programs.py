@@ -133,7 +133,7 @@ class UnitProgram(Program):
         return "" if document is None else document.text()
 
     def layouts(self) -> dict[str, Layout]:
-        found = {item.name: self.unit.declarations.layout(item.name) for item in self.unit.items() if item.is_struct}
+        found = {item.name: self.unit.declarations.layout(item.name) for item in self.unit.items() if item.is_type}
         return {name: layout for name, layout in found.items() if layout is not None}
 
     def add_names(self, names: Names) -> None:

@@ -34,7 +34,7 @@ def write_sexpr(request: Request) -> Steps[Output]:
     unit = request.sound_unit()
     items = yield from map_in_steps(
         lambda item: (os.path.splitext(os.path.basename(item.path))[0], unit.checked(item).definitions),
-        [item for item in unit.items() if item.is_definition and not item.is_struct],
+        [item for item in unit.items() if item.is_linked],
     )
     writer = Writer(Names(items))
     yield from writer.write([item for _, item in items if request.function in (None, item.link_name)])

@@ -78,7 +78,7 @@ def ast_as_data(request: Request) -> dict[str, object]:
 def write_scopes(request: Request) -> Steps[Output]:
     unit, builder = request.sound_unit(), request.builder()
     scopes = _scopes(builder)
-    items = [item for item in _items(request) if item.is_definition and not item.is_struct]
+    items = [item for item in _items(request) if item.is_linked]
     # Or the first global would have all the code generated in one step, for the link.
     yield from map_in_steps(lambda item: builder.code(item.link_name), items)
     branches: list[tuple[Part, Entry]] = []
@@ -127,7 +127,7 @@ def _located(part: Part, text: str, start: int, end: int) -> Entry:
 
 
 def _postfix(unit: Unit, item: Item) -> Postfix:
-    postfix, syntax = Postfix(lambda name: unit.declarations.struct(name) is not None), item.syntax
+    postfix, syntax = Postfix(lambda name: unit.declarations.type(name) is not None), item.syntax
     postfix.visit(item.parsed.body(syntax)[0] if isinstance(syntax, tree.Function) and syntax.body >= 0 else syntax)
     return postfix
 
@@ -166,7 +166,7 @@ def _as_data(part: Part, entry: Entry) -> dict[str, object]:
 
 
 def _layout(unit: Unit, name: str) -> Layout:
-    item = unit.declarations.struct(name)
+    item = unit.declarations.type(name)
     layout = None if item is None else unit.checked(item).interface
     assert isinstance(layout, Layout), "the program has no errors"
     return layout

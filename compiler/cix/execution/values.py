@@ -104,7 +104,7 @@ class Values:
                     pending.append((name, type, offset, index + 1))
                     pending.append((f"{name}[{index}]", type.element, offset + index * size, 0))
             else:
-                members = reversed(list(self._layouts[type.spelling].members.values()))
+                members = reversed(list(self._layouts[type.key].members.values()))
                 pending += [(f"{name}.{member.name}", member.type, offset + member.offset, 0) for member in members]
         return parts
 

@@ -11,7 +11,7 @@ from cix.semantics.operators import check_condition, make_step, refuse_operand
 from cix.semantics.symbols import Local
 from cix.semantics.types import ERROR, INT, VOID, ArrayType, IntegerType, NumberType, PointerType
 from cix.source.codes import Code
-from cix.source.problems import Note, NoteAtStruct, Repair
+from cix.source.problems import Note, NoteAtType, Repair
 from cix.syntax import tree
 from cix.syntax.lexing.tokens import Token
 
@@ -103,5 +103,5 @@ def _target_note(target: typed.Expression) -> Note | None:
     if isinstance(target, typed.VariableName):
         return declaration_note(target.variable)
     if isinstance(target, typed.MemberAccess):
-        return NoteAtStruct(f"`{target.member.name}` is declared here", target.member.owner, target.member.name)
+        return NoteAtType(f"`{target.member.name}` is declared here", target.member.owner, target.member.name)
     return None

@@ -8,7 +8,7 @@ from typing import Final
 from cix.semantics import typed
 from cix.semantics.occurrences import DECLARES, Label, Occurrence, Referent
 from cix.semantics.platform import Platform
-from cix.semantics.symbols import Local, Scope, Symbol
+from cix.semantics.symbols import Local, Scope, Symbol, TypeSymbol
 from cix.semantics.types import ArrayType, Layout, ScalarType, StructType, Type
 from cix.source.codes import WARNINGS, Code
 from cix.source.problems import Note, NoteAtSymbol, NoteHere, Problem, Repair
@@ -29,15 +29,15 @@ class Environment:
         """The top-level function or variable."""
 
     @abstractmethod
-    def struct(self, name: str) -> Type | None:
-        """The struct type; or ERROR, if a declaration that did not parse may have meant one."""
+    def type(self, name: str) -> TypeSymbol | None:
+        """The named type. It is ERROR if a declaration that did not parse may have meant one."""
 
-    def is_struct(self, name: str) -> bool:
-        """Says whether the name is a struct's.
+    def is_type(self, name: str) -> bool:
+        """Says whether the name is a type's.
 
-        Asked of every local's name. Unlike `struct`, it is not changed by a half-typed `int` at the top level.
+        Asked of every local's name. Unlike `type`, it is not changed by a half-typed `int` at the top level.
         """
-        return isinstance(self.struct(name), StructType)
+        return self.type(name) is not None
 
     @abstractmethod
     def layout(self, name: str) -> Layout: ...
@@ -187,9 +187,9 @@ class Context:
     # Sizes.
 
     def layout(self, struct: StructType) -> Layout:
-        layout = self.definitions.layouts.get(struct.spelling)
+        layout = self.definitions.layouts.get(struct.key)
         if layout is None:
-            layout = self.definitions.layouts[struct.spelling] = self.environment.layout(struct.spelling)
+            layout = self.definitions.layouts[struct.key] = self.environment.layout(struct.key)
         return layout
 
     def size_of(self, type: Type) -> int:

@@ -9,7 +9,7 @@ from cix.semantics.context import Context
 from cix.semantics.conversions import convert, is_null
 from cix.semantics.types import BYTE, ERROR, ArrayType, NumberType, ScalarType, StructType, Type
 from cix.source.codes import Code
-from cix.source.problems import Note, NoteAtStruct, counted
+from cix.source.problems import Note, NoteAtType, counted
 from cix.syntax import tree
 
 
@@ -63,7 +63,7 @@ def _brace_list(context: Context, node: tree.BraceList, type: Type) -> typed.Exp
         return typed.BraceList(values, [slot[0] for slot in slots], type, node.start, node.end)
     is_array = isinstance(type, ArrayType)
     message = f"too many values: `{type}` has {counted(len(values), 'element' if is_array else 'member')}"
-    note = None if is_array else NoteAtStruct(f"`{type}` is defined here", type.spelling)
+    note = None if is_array else NoteAtType(f"`{type}` is defined here", type.key)
     context.report(Code.INVALID_INITIALIZER, node.values[len(values)].start, node.values[-1].end, message, note)
     return typed.Invalid(values + surplus, node.start, node.end)
 
@@ -76,7 +76,7 @@ def _slots(context: Context, type: Type, count: int) -> list[tuple[int, Type, No
     if not isinstance(type, StructType) or not context.layout(type).sound:
         return None
     return [
-        (member.offset, member.type, NoteAtStruct(f"this initialises `{member.name}`", member.owner, member.name))
+        (member.offset, member.type, NoteAtType(f"this initialises `{member.name}`", member.owner, member.name))
         for member in islice(context.layout(type).members.values(), count)
     ]
 

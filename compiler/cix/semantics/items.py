@@ -10,7 +10,7 @@ from cix.semantics.context import Context, Environment, Frame
 from cix.semantics.functions import check_function_body, signature_of
 from cix.semantics.initializers import check_initializer
 from cix.semantics.occurrences import DECLARES, Occurrence
-from cix.semantics.symbols import Function, Global, Symbol, Unknown
+from cix.semantics.symbols import Function, Global, Symbol, TypeSymbol, Unknown
 from cix.semantics.type_names import resolve_type, value_type, warn_if_named_like_a_type
 from cix.semantics.types import ERROR, INT, VOID, IntegerType, Layout, Member, StructType, Type
 from cix.semantics.variables import declared_type, report_too_large, require_static
@@ -158,7 +158,7 @@ def _check_global(context: Context, item: tree.Variable) -> CheckedItem:
 
 
 def _layout(context: Context, item: tree.Struct) -> Layout:
-    context.record(item.name, StructType(item.name.text), DECLARES)
+    context.record(item.name, TypeSymbol(item.name.text, "struct", StructType(item.name.text)), DECLARES)
     members: dict[str, Member] = {}
     names: dict[str, Token] = {}
     size = 0

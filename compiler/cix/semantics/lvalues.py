@@ -14,7 +14,7 @@ from cix.semantics.symbols import Function, Local, Symbol, Variable
 from cix.semantics.type_names import resolve_type
 from cix.semantics.types import ERROR, VOID, ArrayType, IntegerType, PointerType, StructType, Type
 from cix.source.codes import Code
-from cix.source.problems import NoteAtStruct, Repair, quoted
+from cix.source.problems import NoteAtType, Repair, quoted
 from cix.syntax import tree
 from cix.syntax.lexing.tokens import INTRINSIC, Token
 
@@ -70,8 +70,8 @@ def _report_undefined(context: Context, name: Token) -> None:
         context.report_unsupported(name.start, name.end, "hardware calls")
     elif text in _C_NAMES:
         context.report_name(Code.UNSUPPORTED_C, name, f"Cix has no `{text}`; {_C_NAMES[text]}")
-    elif context.environment.is_struct(text):
-        note = NoteAtStruct("the struct is defined here", text)
+    elif context.environment.is_type(text):
+        note = NoteAtType("the struct is defined here", text)
         context.report_name(Code.UNDEFINED_NAME, name, f"{quoted(text)} is a type, not a value", note)
     else:
         context.report_name(Code.UNDEFINED_NAME, name, f"{quoted(text)} is not defined{_ADVICE.get(text, '')}")
@@ -116,7 +116,7 @@ def check_member(context: Context, node: tree.Member) -> typed.Expression:
     member = layout.members.get(name.text)
     if member is None:
         if layout.sound:
-            note = NoteAtStruct(f"`{struct}` is defined here", struct.spelling)
+            note = NoteAtType(f"`{struct}` is defined here", struct.key)
             context.report(
                 Code.UNKNOWN_MEMBER, name.start, name.end, f"`{struct}` has no member {quoted(name.text)}", note
             )
@@ -165,7 +165,7 @@ def check_size_of(context: Context, node: tree.SizeOf) -> typed.Expression:
     written = node.operand
     if isinstance(written, tree.Parenthesized) and isinstance(written.inner, tree.Name):
         name = written.inner.token
-        if context.environment.struct(name.text) is not None and not names_a_variable(context, name.text):
+        if context.environment.type(name.text) is not None and not names_a_variable(context, name.text):
             written = tree.TypeName(name, None, 0, name.start, name.end)
     operand = None
     if isinstance(written, tree.TypeName):

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Final
 
-from cix.semantics.symbols import Symbol
-from cix.semantics.types import Member, StructType
+from cix.semantics.symbols import Symbol, TypeSymbol
+from cix.semantics.types import Member
 from cix.syntax.lexing.tokens import Token
 
 DECLARES: Final = 0
@@ -23,7 +23,7 @@ class Label:
         self.first_use: Token | None = None
 
 
-Referent = Symbol | Member | StructType | Label
+Referent = Symbol | Member | TypeSymbol | Label
 
 
 class Occurrence:

@@ -73,7 +73,7 @@ class Platform:
             return self.size_of(type)
         if isinstance(type, ArrayType):
             return type.length * self.object_size(type.element, layouts)
-        return layouts[type.spelling].size
+        return layouts[type.key].size
 
 
 IRONARC: Final = Platform(

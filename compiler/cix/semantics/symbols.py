@@ -67,7 +67,7 @@ class Global(Variable):
         return (
             isinstance(other, Global)
             and self.link_name == other.link_name
-            and self.type == other.type
+            and self.type.is_identical(other.type)
             and self.is_defined == other.is_defined
             and self.is_const == other.is_const
             and self.constant == other.constant
@@ -89,9 +89,25 @@ class Function(Symbol):
         return (
             isinstance(other, Function)
             and self.link_name == other.link_name
-            and self.type == other.type
+            and self.type.is_identical(other.type)
             and self.is_defined == other.is_defined
             and self.hardware_call == other.hardware_call
+        )
+
+
+class TypeSymbol:
+    """What the name of a type stands for. `keyword` is the word that declares it."""
+
+    def __init__(self, name: str, keyword: str, type: Type) -> None:
+        self.name: Final = name
+        self.keyword: Final = keyword
+        self.type: Final = type
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, TypeSymbol)
+            and (self.name, self.keyword) == (other.name, other.keyword)
+            and self.type.is_identical(other.type)
         )
 
 

@@ -8,9 +8,10 @@ from cix.semantics import types
 from cix.semantics.context import Context, declaration_note
 from cix.semantics.occurrences import READS
 from cix.semantics.platform import Platform
+from cix.semantics.symbols import TypeSymbol
 from cix.semantics.types import ERROR, VOID, FloatingType, FunctionType, PointerType, StructType, Type
 from cix.source.codes import Code
-from cix.source.problems import NoteAtStruct, quoted
+from cix.source.problems import NoteAtType, quoted
 from cix.syntax import tree
 from cix.syntax.lexing.tokens import KEYWORD, Token
 
@@ -47,12 +48,18 @@ def resolve_type(context: Context, node: tree.TypeName) -> Type:
         parameters = [value_type(context, argument, "a parameter") for argument in node.arguments[1:]]
         type: Type = FunctionType(result, parameters)
     else:
-        type = _primitive(context, name) if name.kind == KEYWORD else _struct(context, name)
+        type = _primitive(context, name) if name.kind == KEYWORD else _named(context, name)
     if is_flawed(type):
         return ERROR
     for _ in range(node.stars):
         type = PointerType(type)
     return type
+
+
+def declared_symbol(item: tree.Item) -> TypeSymbol | None:
+    """What an item's name stands for, if it is a type's and the syntax alone tells."""
+    name = item.name.text
+    return TypeSymbol(name, "struct", StructType(name)) if isinstance(item, tree.Struct) else None
 
 
 def value_type(context: Context, node: tree.TypeName, what: str) -> Type:
@@ -70,8 +77,8 @@ def is_flawed(type: Type) -> bool:
 
 
 def warn_if_named_like_a_type(context: Context, name: Token) -> None:
-    if context.environment.is_struct(name.text):
-        note = NoteAtStruct("the struct is defined here", name.text)
+    if context.environment.is_type(name.text):
+        note = NoteAtType("the struct is defined here", name.text)
         context.report(Code.SHADOWED_TYPE, name.start, name.end, f"this variable hides the type `{name.text}`", note)
 
 
@@ -90,20 +97,20 @@ def _primitive(context: Context, name: Token) -> Type:
     return type
 
 
-def _struct(context: Context, name: Token) -> Type:
+def _named(context: Context, name: Token) -> Type:
     local = context.frame.locals.get(name.text)
     if local is not None:
         local.uses += 1
         message = f"{quoted(name.text)} is a variable here, not a type"
         context.report_name(Code.UNKNOWN_TYPE, name, message, declaration_note(local))
         return ERROR
-    type = context.environment.struct(name.text)
-    if isinstance(type, StructType):
-        context.record(name, type, READS)
-        return type
-    if type is None and name.text in C_TYPES:
+    symbol = context.environment.type(name.text)
+    if symbol is not None and symbol.type is not ERROR:
+        context.record(name, symbol, READS)
+        return symbol.type
+    if symbol is None and name.text in C_TYPES:
         advice = f"write `{C_TYPES[name.text]}`" + (", with `true` and `false`" if name.text == "bool" else "")
         context.report_name(Code.UNKNOWN_TYPE, name, f"unknown type `{name.text}`; {advice}")
-    elif type is None:
+    elif symbol is None:
         context.report_name(Code.UNKNOWN_TYPE, name, f"unknown type {quoted(name.text)}")
     return ERROR

@@ -1,4 +1,7 @@
-"""Cix's types. They are values: two are equal when they are spelled alike, and none knows a position."""
+"""Cix's types. They are values: two are equal when they have one structure, and none knows a position.
+
+A `typedef` makes no type of its own: its name stands for the type that it was given.
+"""
 
 from __future__ import annotations
 
@@ -6,14 +9,21 @@ from typing import Final
 
 
 class Type:
-    def __init__(self, spelling: str) -> None:
+    def __init__(self, spelling: str, key: str = "") -> None:
+        # How messages show it.
         self.spelling: Final = spelling
+        # What tells it from other types: its structure, down to the declarations that it is made of.
+        self.key: Final[str] = key or spelling
+
+    def is_identical(self, other: Type) -> bool:
+        """Whether it is equal and reads alike too, so that a result that was made with one holds for the other."""
+        return self.key == other.key and self.spelling == other.spelling
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (isinstance(other, Type) and self.spelling == other.spelling)
+        return self is other or (isinstance(other, Type) and self.key == other.key)
 
     def __hash__(self) -> int:
-        return hash(self.spelling)
+        return hash(self.key)
 
     def __repr__(self) -> str:
         return self.spelling
@@ -51,7 +61,7 @@ class FloatingType(NumberType):
 
 class PointerType(ScalarType):
     def __init__(self, pointee: Type) -> None:
-        super().__init__(pointee.spelling + "*")
+        super().__init__(pointee.spelling + "*", pointee.key + "*")
         self.pointee: Final = pointee
 
 
@@ -59,7 +69,9 @@ class FunctionType(ScalarType):
     """`@funcptr<result, parameters...>`, which is also the type of a function's name."""
 
     def __init__(self, result: Type, parameters: list[Type]) -> None:
-        super().__init__(f"@funcptr<{', '.join([part.spelling for part in [result, *parameters]])}>")
+        parts = [result, *parameters]
+        spelling = ", ".join([part.spelling for part in parts])
+        super().__init__(f"@funcptr<{spelling}>", f"@funcptr<{', '.join([part.key for part in parts])}>")
         self.result: Final = result
         self.parameters: Final = parameters
 
@@ -68,13 +80,13 @@ class ArrayType(Type):
     """The type of a variable or member alone: in an expression, an array gives a pointer to its first element."""
 
     def __init__(self, element: Type, length: int) -> None:
-        super().__init__(f"{element.spelling}[{length}]")
+        super().__init__(f"{element.spelling}[{length}]", f"{element.key}[{length}]")
         self.element: Final = element
         self.length: Final = length
 
 
 class StructType(Type):
-    """Just the struct's name. Its members are in its `Layout`, so that types hold no cycles."""
+    """Just a name, its `key`. The members are in the `Layout` of that name, so that types hold no cycles."""
 
 
 # ERROR is the type of a mistake that has been reported. It fits anywhere, so one mistake gives one message.
@@ -118,7 +130,7 @@ class Member:
         return (
             isinstance(other, Member)
             and (self.owner, self.name, self.offset, self.size) == (other.owner, other.name, other.offset, other.size)
-            and self.type == other.type
+            and self.type.is_identical(other.type)
         )
 
 

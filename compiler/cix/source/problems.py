@@ -30,8 +30,8 @@ class NoteAtSymbol(Note):
         self.parameter: Final = parameter
 
 
-class NoteAtStruct(Note):
-    """A note on a struct, or one of its members, wherever that stands when it is shown."""
+class NoteAtType(Note):
+    """A note on a type, or one of its members, wherever that stands when it is shown."""
 
     def __init__(self, message: str, name: str, member: str = "") -> None:
         super().__init__(message)

@@ -205,7 +205,11 @@ class Variable(Item):
         self.initializer: Final = initializer
 
 
-class Struct(Item):
+class TypeItem(Item):
+    """Something that declares the name of a type."""
+
+
+class Struct(TypeItem):
     def __init__(self, name: Token, members: list[Variable], is_sound: bool, start: int, end: int) -> None:
         super().__init__(name, 0, start, end)
         self.members: Final = members

@@ -6,7 +6,7 @@ from cix.semantics.symbols import Function, Symbol, Variable
 from cix.semantics.type_names import is_flawed
 from cix.semantics.types import ArrayType
 from cix.source.codes import Code
-from cix.source.problems import Note, NoteAtStruct, NoteAtSymbol, Problem
+from cix.source.problems import Note, NoteAtSymbol, NoteAtType, Problem
 from cix.workspace.parts import Item
 
 
@@ -20,7 +20,7 @@ def find_conflict(item: Item, winner: Item | None) -> Problem | None:
     name = item.syntax.name
     if item.is_definition:
         message = "the other definition is here"
-        note: Note = NoteAtStruct(message, item.name) if item.is_struct else NoteAtSymbol(message, item.name)
+        note: Note = NoteAtType(message, item.name) if item.is_type else NoteAtSymbol(message, item.name)
         return Problem(Code.DUPLICATE_DEFINITION, name.start, name.end, f"`{item.name}` is already defined", [note])
     declared, defined = item.interface, winner.interface
     if not isinstance(declared, Symbol) or not isinstance(defined, Symbol) or _agree(declared, defined):
@@ -38,8 +38,8 @@ def report_cycle(cycle: list[Item]) -> Item:
     start = cycle.index(first)
     others = [f"`{member.name}`" for member in cycle[start + 1 :] + cycle[:start]]
     route = f", through {', '.join(others[:5])}{' and more' if len(others) > 5 else ''}" if others else ""
-    is_structs = all(member.is_struct for member in cycle)
-    message = f"contains itself{route}; use a pointer" if is_structs else f"is defined in terms of itself{route}"
+    is_containment = all(member.is_type for member in cycle)
+    message = f"contains itself{route}; use a pointer" if is_containment else f"is defined in terms of itself{route}"
     name = first.syntax.name
     first.cycle = Problem(Code.CYCLIC_DEFINITION, name.start, name.end, f"`{first.name}` {message}")
     return first

@@ -14,12 +14,12 @@ from cix.semantics.context import Environment
 from cix.semantics.hardware import HardwareCall
 from cix.semantics.items import CheckedItem, Interface, check_item, failed_interface, interface_of
 from cix.semantics.platform import Platform
-from cix.semantics.symbols import Symbol
-from cix.semantics.types import ERROR, Layout, StructType, Type
+from cix.semantics.symbols import Symbol, TypeSymbol
+from cix.semantics.types import ERROR, Layout
 from cix.syntax.lexing.chunks import Chunk
 from cix.workspace.backlog import Backlog
 from cix.workspace.conflicts import find_conflict, report_cycle
-from cix.workspace.lookups import IS_STRUCT, LAYOUT, MENTION, PARAMETERS, STRUCT, SYMBOL, Users
+from cix.workspace.lookups import DEFINITION, IS_TYPE, MENTION, PARAMETERS, SYMBOL, TYPE, Users
 from cix.workspace.name_table import NO_ITEMS, NameTable
 from cix.workspace.parts import NO_PROBLEMS, Item, Part, Twins
 from cix.workspace.unused import StaticFunctions
@@ -72,7 +72,7 @@ class Declarations(NameTable):
         return item.interface
 
     def layout(self, name: str) -> Layout | None:
-        item = self.struct(name)
+        item = self.type(name)
         layout = None if item is None else self.interface(item)
         return layout if isinstance(layout, Layout) else None
 
@@ -163,7 +163,7 @@ class Declarations(NameTable):
         """Adds every name whose interface may rest on one of these."""
         names = list(touched)
         for name in names:  # The list grows on the way.
-            for user in self._interface_users.asking(name, SYMBOL | LAYOUT | touched[name]):
+            for user in self._interface_users.asking(name, SYMBOL | DEFINITION | touched[name]):
                 self._drop_interface(user)
                 if user.name not in touched:
                     touched[user.name] = 0
@@ -240,7 +240,7 @@ class Declarations(NameTable):
         for user in self.body_users.asking(name, before.differences(after)):
             self._drop_checked(user)
         for item in items:
-            conflict = find_conflict(item, self.struct(name) if item.is_struct else self.value(name, item.path))
+            conflict = find_conflict(item, self.type(name) if item.is_type else self.value(name, item.path))
             if conflict is not None or item.conflict is not None:
                 item.conflict = conflict
                 self._static_functions.note_name(name)
@@ -251,19 +251,20 @@ class _Meaning:
     """All that the interfaces tell about one name."""
 
     def __init__(self, items: list[Item]) -> None:
-        self.layout: Final[Interface | None] = next((item.interface for item in items if item.is_struct), None)
+        self.definition: Final[Interface | None] = next((item.interface for item in items if item.is_type), None)
         # The symbols that can win, each with the file that it is private to.
         self.symbols: Final[list[tuple[str, Interface | None]]] = []
         self.parameters: Final[list[list[str]]] = []
         is_decided = False
         for item in items:
-            if not item.is_struct and (item.is_standard or not is_decided):
+            if not item.is_type and (item.is_standard or not is_decided):
                 self.symbols.append((item.path if item.is_static else "", item.interface))
                 self.parameters.append(item.parameter_names())
                 is_decided = is_decided or not item.is_static
 
     def differences(self, other: _Meaning) -> int:
-        changed = (0 if self.symbols == other.symbols else SYMBOL) | (0 if self.layout == other.layout else LAYOUT)
+        changed = 0 if self.symbols == other.symbols else SYMBOL
+        changed |= 0 if self.definition == other.definition else DEFINITION
         return changed | (0 if self.parameters == other.parameters else PARAMETERS)
 
 
@@ -295,19 +296,19 @@ class _Lookups(Environment):
             return self.declarations.hardware[name].function()
         return symbol
 
-    def struct(self, name: str) -> Type | None:
-        self.asked[name] = self.asked.get(name, 0) | STRUCT
-        item = self.declarations.struct(name)
-        return None if item is None else StructType(name) if item.is_struct else ERROR
+    def type(self, name: str) -> TypeSymbol | None:
+        self.asked[name] = self.asked.get(name, 0) | TYPE
+        item = self.declarations.type(name)
+        return None if item is None else item.type_symbol or TypeSymbol(name, "", ERROR)
 
-    def is_struct(self, name: str) -> bool:
-        self.asked[name] = self.asked.get(name, 0) | IS_STRUCT
-        item = self.declarations.struct(name)
-        return item is not None and item.is_struct
+    def is_type(self, name: str) -> bool:
+        self.asked[name] = self.asked.get(name, 0) | IS_TYPE
+        item = self.declarations.type(name)
+        return item is not None and item.is_type
 
     def layout(self, name: str) -> Layout:
-        self.asked[name] = self.asked.get(name, 0) | LAYOUT
-        item = self.declarations.struct(name)
+        self.asked[name] = self.asked.get(name, 0) | DEFINITION
+        item = self.declarations.type(name)
         assert item is not None, "only a struct that exists has a type"
         layout = self._interface(item)
         assert isinstance(layout, Layout)

@@ -8,9 +8,9 @@ from cix.workspace.parts import Item, Twins
 
 # The questions that can be asked about a name, as bits.
 SYMBOL: Final = 1
-STRUCT: Final = 2
-LAYOUT: Final = 4
-IS_STRUCT: Final = 8
+TYPE: Final = 2
+DEFINITION: Final = 4
+IS_TYPE: Final = 8
 PARAMETERS: Final = 16
 # No question: the name stands in text that was not checked.
 MENTION: Final = 32

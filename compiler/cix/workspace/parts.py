@@ -6,6 +6,8 @@ from typing import Final
 
 from cix.semantics.items import CheckedItem, Interface, is_definition
 from cix.semantics.summaries import Summary
+from cix.semantics.symbols import TypeSymbol
+from cix.semantics.type_names import declared_symbol
 from cix.source.diagnostics import Diagnostic
 from cix.source.locations import Location
 from cix.source.problems import Note, Problem
@@ -104,14 +106,18 @@ class Item:
         self.syntax: Final[tree.Item] = syntax
         self.name: Final = syntax.name.text
         self.path: Final = part.document.path
-        self.is_struct: Final = isinstance(syntax, tree.Struct)
+        self.is_type: Final = isinstance(syntax, tree.TypeItem)
         self.is_doubtful: Final = isinstance(syntax, tree.Doubtful)
         self.is_definition: Final = is_definition(syntax)
         self.is_function: Final[bool] = self.is_definition and isinstance(syntax, tree.Function)
+        # Whether it defines a function or a variable, which a build gives an address.
+        self.is_linked: Final[bool] = self.is_definition and isinstance(syntax, (tree.Function, tree.Variable))
         self.is_static: Final = syntax.modifiers & tree.STATIC != 0
         # The standard library gives way to a program's own names, and goes on using its own.
         self.is_standard: Final[bool] = self.path.startswith(STANDARD_LIBRARY)
         self.link_name: Final[str] = f"{self.name}:{file_name}" if self.is_static or self.is_standard else self.name
+        # What its name stands for, if it is a type's and the syntax alone tells.
+        self.type_symbol: Final[TypeSymbol | None] = declared_symbol(syntax)
         # Each result is None until `Declarations` is asked for it, and has a record of what it asked about each name.
         self.interface: Interface | None = None
         self.interface_lookups = _NOTHING_ASKED

@@ -7,7 +7,7 @@ from typing import Final
 from cix.source.codes import WARNINGS, Code
 from cix.source.diagnostics import ERROR, WARNING, Diagnostic, Fix, Remark
 from cix.source.locations import Location
-from cix.source.problems import Note, NoteAtMacro, NoteAtStruct, NoteAtSymbol, NoteHere, Problem
+from cix.source.problems import Note, NoteAtMacro, NoteAtSymbol, NoteAtType, NoteHere, Problem
 from cix.syntax import tree
 from cix.syntax.lexing.comments import token_index
 from cix.syntax.lexing.tokens import ExpandedToken
@@ -95,8 +95,8 @@ class Reporter:
             if macro is None or macro.chunk is None:
                 return None
             return self._sources.parts[macro.chunk].location(macro.name.start, macro.name.end)
-        if isinstance(note, NoteAtStruct):
-            item = self._declarations.struct(note.name)
+        if isinstance(note, NoteAtType):
+            item = self._declarations.type(note.name)
             if item is not None and (member := item.member(note.member)) is not None:
                 return item.part.location(member.name.start, member.name.end)
         else:

@@ -171,14 +171,14 @@ class Unit:
         return [item for part in self.sources.in_order() for item in part.items]
 
     def link_names(self) -> list[str]:
-        return [item.link_name for item in self.items() if item.is_definition and not item.is_struct]
+        return [item.link_name for item in self.items() if item.is_linked]
 
     def owner(self, link_name: str) -> Item | None:
         """The item that defines the name: its own, or that of a literal or a `static` local inside it."""
         match = _SOURCE_NAME.match(link_name)
         for item in self.declarations.by_name.get("" if match is None else match.group(), []):
             is_named = link_name == item.link_name or link_name.startswith(item.link_name + ".")
-            if is_named and item.is_definition and not item.is_struct:
+            if is_named and item.is_linked:
                 return item
         return None
 

@@ -147,7 +147,7 @@ class Value:
         return child
 
     def _members(self, type: StructType) -> list[Member]:
-        return list(self.moment.values().debug.layouts[type.spelling].members.values())
+        return list(self.moment.values().debug.layouts[type.key].members.values())
 
     def _content_type(self) -> Type | None:
         """The type of what lies at `memory_address`, if that is what the children are made of."""

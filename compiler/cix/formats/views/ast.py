@@ -78,7 +78,7 @@ class Elements:
             return self._platform.size_of(type)
         if isinstance(type, ArrayType):
             return type.length * self._size(type.element)
-        return self._layout_of(type.spelling).size if isinstance(type, StructType) else 0
+        return self._layout_of(type.key).size if isinstance(type, StructType) else 0
 
     # Statements.
 

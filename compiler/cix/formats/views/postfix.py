@@ -15,8 +15,8 @@ _MISSING: Final = "<missing>"
 class Postfix:
     """Collects the whole expressions of the trees that it visits."""
 
-    def __init__(self, is_struct: Callable[[str], bool]) -> None:
-        self._is_struct: Final = is_struct
+    def __init__(self, is_type: Callable[[str], bool]) -> None:
+        self._is_type: Final = is_type
         # Their spans leave out any parentheses around them, as those of the typed tree do.
         self.expressions: Final[list[Entry]] = []
         # The spans of all that stands in parentheses.
@@ -36,7 +36,7 @@ class Postfix:
     def _parts(self, node: tree.Node) -> list[tree.Node]:
         if isinstance(node, tree.Declaration) and node.product is not None:
             name = node.variables[0].type.name if node.variables else None
-            if name is not None and not self._is_struct(name.text):
+            if name is not None and not self._is_type(name.text):
                 return [node.product]
         return children(node)
 

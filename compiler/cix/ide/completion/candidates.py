@@ -56,7 +56,7 @@ class Candidate:
 
 def item_candidate(unit: Unit, item: Item) -> Candidate | None:
     symbol = unit.declarations.interface(item)
-    if item.is_struct:
+    if item.is_type:
         candidate = Candidate(item.name, "struct", "struct")
     elif isinstance(symbol, Function):
         candidate = function_candidate(unit, symbol, item)

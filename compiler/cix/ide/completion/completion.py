@@ -133,7 +133,7 @@ def _candidates(visible: Visible) -> tuple[list[Candidate], Type | None]:
     values = visible.globals() + visible.macros() + visible.intrinsics() + expression_keywords()
     has_types = context.starts_statement or before == "("
     if has_types:
-        values += type_keywords(snapshot.unit.platform) + visible.structs()
+        values += type_keywords(snapshot.unit.platform) + visible.types()
     values += visible.library(True, has_types) + visible.hardware_calls()
     return candidates + [each for each in values if each.name not in context.frame.outer_locals], context.expected
 
@@ -172,7 +172,7 @@ def _is_in_type_arguments(tokens: list[Token]) -> bool:
 
 
 def _types(visible: Visible) -> list[Candidate]:
-    own = visible.structs() + type_keywords(visible.snapshot.unit.platform)
+    own = visible.types() + type_keywords(visible.snapshot.unit.platform)
     return own + visible.macros() + visible.library(False, True)
 
 

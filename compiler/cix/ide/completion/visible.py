@@ -51,10 +51,10 @@ class Visible:
         names = self._limited(declarations.value_names.matching(self.query, MOST_CANDIDATES))
         return self._items([declarations.value(name, path) for name in names])
 
-    def structs(self) -> list[Candidate]:
+    def types(self) -> list[Candidate]:
         declarations = self.snapshot.unit.declarations
-        names = self._limited(declarations.struct_names.matching(self.query, MOST_CANDIDATES))
-        return self._items([declarations.struct(name) for name in names])
+        names = self._limited(declarations.type_names.matching(self.query, MOST_CANDIDATES))
+        return self._items([declarations.type(name) for name in names])
 
     def macros(self) -> list[Candidate]:
         table, time = self.snapshot.unit.sources.macros, macro_time(self.cursor)
@@ -80,9 +80,7 @@ class Visible:
         candidates: list[Candidate] = []
         for header in library_headers(self.snapshot.unit.platform):
             items = [item for name, item in header.items.items() if self.query.matches(name)]
-            found = [
-                item_candidate(header.unit, item) for item in items if (has_types if item.is_struct else has_values)
-            ]
+            found = [item_candidate(header.unit, item) for item in items if (has_types if item.is_type else has_values)]
             if has_values:
                 found += [macro_candidate(macro) for name, macro in header.macros.items() if self.query.matches(name)]
             if not found or not header.fits(self.snapshot.unit):
@@ -102,7 +100,7 @@ class Visible:
         """Offers the members of a struct, or of the struct that a pointer points at."""
         struct = type.pointee if isinstance(type, PointerType) else type
         declarations = self.snapshot.unit.declarations
-        item = declarations.struct(struct.spelling) if isinstance(struct, StructType) else None
+        item = declarations.type(struct.key) if isinstance(struct, StructType) else None
         layout = None if item is None else declarations.layout(item.name)
         if item is None or layout is None or not isinstance(item.syntax, tree.Struct):
             return []

@@ -7,8 +7,8 @@ from typing import Final
 from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.semantics import typed
 from cix.semantics.occurrences import Label, Referent
-from cix.semantics.symbols import Local, Symbol, Unknown
-from cix.semantics.types import Member, StructType
+from cix.semantics.symbols import Local, Symbol, TypeSymbol, Unknown
+from cix.semantics.types import Member
 from cix.source.locations import Location
 from cix.syntax import tree
 from cix.syntax.lexing.comments import documentation
@@ -76,11 +76,11 @@ def _subject_in_macro_body(unit: Unit, part: Part, token: Token) -> Subject | No
     macro = macros.lookup(token.text, part.stretch_after.time) or macros.lookup(token.text, macros.clock)
     if macro is not None:
         return Subject(part, None, token, macro)
-    item = unit.declarations.value(token.text, part.document.path) or unit.declarations.struct(token.text)
-    interface = None if item is None else unit.declarations.interface(item)
-    if interface is None or isinstance(interface, Unknown):
+    item = unit.declarations.value(token.text, part.document.path) or unit.declarations.type(token.text)
+    meaning = None if item is None else item.type_symbol or unit.declarations.interface(item)
+    if not isinstance(meaning, (Symbol, TypeSymbol)) or isinstance(meaning, Unknown):
         return None
-    return Subject(part, None, token, interface if isinstance(interface, Symbol) else StructType(token.text))
+    return Subject(part, None, token, meaning)
 
 
 def declaring_item(declarations: Declarations, subject: Subject) -> Item | None:
@@ -95,7 +95,7 @@ def declaring_item(declarations: Declarations, subject: Subject) -> Item | None:
         return declarations.value(meaning.name, subject.part.document.path)
     if isinstance(meaning, Macro):
         return None
-    return declarations.struct(meaning.owner if isinstance(meaning, Member) else meaning.spelling)
+    return declarations.type(meaning.owner if isinstance(meaning, Member) else meaning.name)
 
 
 def definition_site(snapshot: Snapshot, subject: Subject) -> Site | None:
@@ -128,7 +128,7 @@ def item_site(item: Item) -> Site:
 def item_documentation(unit: Unit, item: Item) -> str:
     """Gives the item's documentation, or else that of a prototype."""
     for other in [item, *unit.declarations.by_name.get(item.name, [])]:
-        if other is item or not (other.is_definition or other.is_doubtful or item.is_struct):
+        if other is item or not (other.is_definition or other.is_doubtful or item.is_type):
             text = item_site(other).documentation()
             if text:
                 return text

@@ -29,7 +29,7 @@ from cix.workspace.configurations.risks import readings_at_risk
 from cix.workspace.configurations.variants import describe
 from cix.workspace.copies import EditedCopy, edited_copy
 from cix.workspace.declarations import Declarations
-from cix.workspace.lookups import IS_STRUCT, LAYOUT, STRUCT, SYMBOL
+from cix.workspace.lookups import DEFINITION, IS_TYPE, SYMBOL, TYPE
 from cix.workspace.name_table import NO_ITEMS
 from cix.workspace.parts import Item, Part
 from cix.workspace.reporting import problems_of
@@ -136,7 +136,7 @@ class _Trial:
             self._unit.check_some(-1)  # Or it would not know all the users.
         seen = set(names)
         for name in names:  # The list grows on the way.
-            for user in declarations.body_users.asking(name, SYMBOL | STRUCT | IS_STRUCT | LAYOUT):
+            for user in declarations.body_users.asking(name, SYMBOL | TYPE | IS_TYPE | DEFINITION):
                 found.append(user.part)
                 declarations.interface(user)
                 if name in user.interface_lookups and user.name not in seen:

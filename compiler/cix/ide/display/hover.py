@@ -22,7 +22,7 @@ from cix.ide.display.generated import where_it_lives
 from cix.semantics import typed
 from cix.semantics.intrinsics import INTRINSICS
 from cix.semantics.occurrences import Label
-from cix.semantics.symbols import Function, Local, Variable
+from cix.semantics.symbols import Function, Local, TypeSymbol, Variable
 from cix.semantics.type_names import primitive_type
 from cix.semantics.types import ERROR, ArrayType, IntegerType, Layout, Member, ScalarType, StructType, Type
 from cix.source.locations import Location
@@ -94,9 +94,9 @@ def _name_hover(snapshot: Snapshot, subject: Subject, inputs: Inputs | None) -> 
     elif isinstance(meaning, Member):
         code = spell_declaration(meaning.type, meaning.name)
         facts.append(f"Member of `{meaning.owner}`: offset {meaning.offset}, size {_sized(unit, meaning.size)}")
-    elif isinstance(meaning, StructType):
-        layout = _layout(unit, meaning)
-        code = spell_struct(meaning.spelling, layout)
+    elif isinstance(meaning, TypeSymbol):
+        layout = _layout(unit, meaning.type)
+        code = spell_struct(meaning.name, layout)
         facts += [f"Size {_sized(unit, layout.size)}"] if layout.sound else []
     elif isinstance(meaning, Function):
         code = spell_function(unit, meaning, item)
@@ -179,8 +179,8 @@ def _is_implicit(node: typed.Node) -> bool:
     return isinstance(node, typed.Conversion) and not node.is_cast
 
 
-def _layout(unit: Unit, struct: StructType) -> Layout:
-    return unit.declarations.layout(struct.spelling) or Layout({}, 0, False)
+def _layout(unit: Unit, struct: Type) -> Layout:
+    return unit.declarations.layout(struct.key) or Layout({}, 0, False)
 
 
 def _size_of(unit: Unit, type: Type) -> int:

@@ -6,8 +6,8 @@ from typing import Final
 
 from cix.semantics.intrinsics import INTRINSICS
 from cix.semantics.occurrences import DECLARES, WRITES, Label, Occurrence
-from cix.semantics.symbols import Function, Global, Local, Variable
-from cix.semantics.types import Member, StructType
+from cix.semantics.symbols import Function, Global, Local, TypeSymbol, Variable
+from cix.semantics.types import Member
 from cix.syntax.lexing.tokens import INTRINSIC, ExpandedToken
 from cix.workspace.parts import Item, Part
 from cix.workspace.unit import Unit
@@ -65,7 +65,7 @@ def _type(occurrence: Occurrence) -> int:
         return _PROPERTY
     if isinstance(referent, Function):
         return _FUNCTION
-    if isinstance(referent, StructType):
+    if isinstance(referent, TypeSymbol):
         return _STRUCT
     return _LABEL if isinstance(referent, Label) else _VARIABLE
 

@@ -64,10 +64,10 @@ def _alternatives(snapshot: Snapshot, cursor: Cursor, token: Token, code: Code) 
     macros = snapshot.unit.sources.macros.names.resembling(name)
     if code is Code.UNKNOWN_TYPE:
         # `retrun x;` reads as a declaration.
-        return [*declarations.struct_names.resembling(name), *sorted(PRIMITIVE_TYPES), *macros, "return", "goto"]
+        return [*declarations.type_names.resembling(name), *sorted(PRIMITIVE_TYPES), *macros, "return", "goto"]
     context = probe(snapshot, tokens_before(snapshot, cursor), indent_at(cursor))
     if code is Code.UNKNOWN_MEMBER:
         return [] if context.operand is None else [member.name for member in visible.members(context.operand.type)]
     names = [] if context.frame is None else [local.name for local in visible.locals(context.frame)]
-    names += declarations.value_names.resembling(name) + macros + declarations.struct_names.resembling(name)
+    names += declarations.value_names.resembling(name) + macros + declarations.type_names.resembling(name)
     return [*names, *declarations.hardware, *INTRINSICS, "true", "false", "sizeof", "return", "break", "continue"]

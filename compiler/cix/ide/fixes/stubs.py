@@ -88,7 +88,7 @@ def _distinct(snapshot: Snapshot, wishes: list[str]) -> list[str]:
     for wish in wishes:
         name = stem = wish or "value"
         number = 1
-        while name in names or name in unit.sources.macros.history or unit.declarations.struct(name) is not None:
+        while name in names or name in unit.sources.macros.history or unit.declarations.type(name) is not None:
             number += 1
             name = f"{stem}{number}"
         names.append(name)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from cix.ide.core.branches import activated
 from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.ide.core.subjects import definition_site, item_site, subject_at
-from cix.semantics.symbols import Function, Global, Symbol
+from cix.semantics.symbols import Function, Global, Symbol, TypeSymbol
 from cix.semantics.types import ArrayType, FunctionType, Member, PointerType, StructType, Type
 from cix.source.locations import Location
 
@@ -40,9 +40,9 @@ def type_definition(snapshot: Snapshot, cursor: Cursor) -> Location | None:
     snapshot, cursor = activated(snapshot, cursor)
     subject = subject_at(snapshot, cursor)
     meaning = None if subject is None else subject.meaning
-    type = meaning.type if isinstance(meaning, (Symbol, Member)) else meaning
-    struct = _innermost(type) if isinstance(type, Type) else None
-    item = snapshot.unit.declarations.struct(struct.spelling) if isinstance(struct, StructType) else None
+    type = meaning.type if isinstance(meaning, (Symbol, Member, TypeSymbol)) else None
+    struct = _innermost(type) if type is not None else None
+    item = snapshot.unit.declarations.type(struct.key) if isinstance(struct, StructType) else None
     return None if item is None else item_site(item).location()
 
 

@@ -18,7 +18,7 @@ from cix.source.steps import Steps
 from cix.syntax.lexing.tokens import DIRECTIVE, DIRECTIVE_END, ExpandedToken, Token
 from cix.syntax.preprocessing.macros import Macro
 from cix.workspace.configurations.readings import Reading
-from cix.workspace.lookups import LAYOUT, STRUCT, SYMBOL
+from cix.workspace.lookups import DEFINITION, SYMBOL, TYPE
 from cix.workspace.parts import Item, Part
 from cix.workspace.unit import Unit
 
@@ -130,7 +130,7 @@ class MentionGraph:
         question, owner = identity
         if question <= _LOCAL:
             return
-        name = owner if question == LAYOUT else self.name
+        name = owner if question == DEFINITION else self.name
         waiting, self._deferred = self._deferred, []
         for reading in waiting:
             if _asks(reading, name, question):
@@ -215,7 +215,7 @@ def _identity(unit: Unit, item: Item | None, path: str, meaning: Referent) -> _I
     if isinstance(meaning, Symbol):
         declaring = unit.declarations.value(meaning.name, path)
         return SYMBOL, declaring.path if declaring is not None and declaring.link_name != meaning.name else ""
-    return (LAYOUT, meaning.owner) if isinstance(meaning, Member) else (STRUCT, "")
+    return (DEFINITION, meaning.owner) if isinstance(meaning, Member) else (TYPE, "")
 
 
 def _asks(reading: Reading, name: str, question: int) -> bool:

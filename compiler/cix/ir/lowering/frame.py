@@ -50,9 +50,9 @@ class Frame:
 
     def temporary(self, struct: Type) -> SlotAddress:
         """Room for a struct until the end of the statement."""
-        slots = self._temporaries.setdefault(struct.spelling, [])
-        index = self._temporaries_in_use.get(struct.spelling, 0)
-        self._temporaries_in_use[struct.spelling] = index + 1
+        slots = self._temporaries.setdefault(struct.key, [])
+        index = self._temporaries_in_use.get(struct.key, 0)
+        self._temporaries_in_use[struct.key] = index + 1
         if index == len(slots):
             slots.append(SlotAddress(self._context.pointer, self._function.new_slot(self._context.size_of(struct))))
         return slots[index]

@@ -99,7 +99,7 @@ def check_conversion(walk: Walk, node: typed.Conversion, pointer: Pointer) -> bo
 
 def _least_size(walk: Walk, type: Type) -> int:
     """The size of a type, less any last member array, which may be an open end."""
-    layout = walk.checked.definitions.layouts.get(type.spelling) if isinstance(type, StructType) else None
+    layout = walk.checked.definitions.layouts.get(type.key) if isinstance(type, StructType) else None
     last = None if layout is None else next(reversed(layout.members.values()), None)
     return last.offset if last is not None and isinstance(last.type, ArrayType) else walk.size_of(type)
 

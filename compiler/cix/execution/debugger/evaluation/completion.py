@@ -61,7 +61,7 @@ def _members(operand: str, operator: str, environment: FrameEnvironment) -> list
         if not isinstance(type, (PointerType, ArrayType)):
             return []
         type = type.pointee if isinstance(type, PointerType) else type.element
-    members = environment.layout(type.spelling).members if isinstance(type, StructType) else {}
+    members = environment.layout(type.key).members if isinstance(type, StructType) else {}
     return [(member.name, "field", member.type.spelling) for member in members.values()]
 
 

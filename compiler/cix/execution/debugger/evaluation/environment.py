@@ -10,7 +10,7 @@ from typing import Final
 
 from cix.semantics.context import Environment
 from cix.semantics.platform import Platform
-from cix.semantics.symbols import Global, Symbol, Variable
+from cix.semantics.symbols import Global, Symbol, TypeSymbol, Variable
 from cix.semantics.types import DOUBLE, INT, Layout, ScalarType, StructType, Type
 from cix.targets.debug.info import AssemblyInfo, Author, DebugInfo
 from cix.targets.debug.names import Declared
@@ -64,8 +64,8 @@ class FrameEnvironment(Environment):
         meanings, rank = self._meanings.get(stem, []), int(suffix or "0")
         return meanings[rank] if rank < len(meanings) else None
 
-    def struct(self, name: str) -> Type | None:
-        return StructType(name) if name in self.debug.layouts else None
+    def type(self, name: str) -> TypeSymbol | None:
+        return TypeSymbol(name, "struct", StructType(name)) if name in self.debug.layouts else None
 
     def layout(self, name: str) -> Layout:
         return self.debug.layouts[name]

@@ -71,7 +71,7 @@ class Names:
         self._suffixes.clear()
 
     def struct_size(self, type: Type) -> int:
-        return self._struct_sizes[type.spelling]
+        return self._struct_sizes[type.key]
 
     def type(self, type: Type) -> str:
         if isinstance(type, ArrayType):

@@ -22,7 +22,7 @@ from cix.semantics.lints.dataflow.values import (
 from cix.semantics.lints.dataflow.walk import Walk, note_at, tracked_local
 from cix.semantics.symbols import Global, Local, Variable
 from cix.semantics.types import BYTE, ArrayType, NumberType, PointerType, StructType
-from cix.source.problems import Note, NoteAtStruct, NoteAtSymbol, NoteHere
+from cix.source.problems import Note, NoteAtSymbol, NoteAtType, NoteHere
 
 
 def address_of_variable(walk: Walk, variable: Variable) -> Pointer:
@@ -77,7 +77,7 @@ def _member_array(walk: Walk, node: typed.MemberAccess, address: Pointer) -> Poi
         return address
     if address.extent is not None and bounds.breach(walk, address, 1) is not None:
         return address
-    note = NoteAtStruct(f"`{member.name}` is declared here", member.owner, member.name)
+    note = NoteAtType(f"`{member.name}` is declared here", member.owner, member.name)
     extent = Extent(address.position(), Sample(None, 0, member.size), f"`{member.name}`", note, is_member=True)
     return Pointer(address.region, ZERO, extent)
 

@@ -218,7 +218,7 @@ class Walk:
             return self.checked.platform.size_of(type)
         if isinstance(type, ArrayType):
             return type.length * self.size_of(type.element)
-        layout = self.checked.definitions.layouts.get(type.spelling) if isinstance(type, StructType) else None
+        layout = self.checked.definitions.layouts.get(type.key) if isinstance(type, StructType) else None
         return 0 if layout is None else layout.size
 
     def source(self, node: typed.Node) -> str:

@@ -48,6 +48,7 @@ HAND_WRITTEN = {
 }
 # Objects of every kind come and go, there is a finding on the way, and the memory checker stops it in the end.
 CHECKED = """
+#define CIX_HEAP_SIZE 128
 #include <std/memory.cix>
 struct Node { Node* next; int row[2]; }
 int total; int* counter = &total;
@@ -129,11 +130,11 @@ def test_a_snapshot_holds_the_memory_checkers_state(name):
     while machine.status == "running":
         snapshots.append(machine.snapshot())
         machine.run(97)
-    expected = visible_state(fresh(name, 2 * MOST_STEPS)[0])
+    expected = visible_state(fresh(name, machine.steps_begun())[0])
     assert machine.cause.startswith("use after free") and len(machine.checker.progress.findings) == 1
     for snapshot in random.Random(name).choices(snapshots, k=10):
         machine.restore(snapshot)
-        machine.run(2 * MOST_STEPS)
+        machine.run(1 << 30)
         assert visible_state(machine) == expected
 
 

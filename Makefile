@@ -48,6 +48,7 @@ bench: compiled
 	$(COMPILED)/bin/python -m benchmarks.code_quality
 	$(COMPILED)/bin/python -m benchmarks.planted_bugs
 	$(COMPILED)/bin/python -m benchmarks.workspaces
+	$(COMPILED)/bin/python -m benchmarks.searches
 
 fuzz: $(DEVELOPMENT)/installed
 	$(DEVELOPMENT)/bin/pip install --quiet 'atheris>=2.3'

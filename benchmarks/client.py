@@ -117,9 +117,13 @@ class Client:
     def notify(self, method: str, params: Json) -> None:
         self._send(_frame({"method": method, "params": params}))
 
-    def request(self, method: str, params: Json, expected: str = "result") -> tuple[float, Any]:
+    def start_request(self, method: str, params: Json) -> float:
+        """Sends a request without waiting for its reply."""
         self._last_id += 1
-        started = self._send(_frame({"id": self._last_id, "method": method, "params": params}))
+        return self._send(_frame({"id": self._last_id, "method": method, "params": params}))
+
+    def request(self, method: str, params: Json, expected: str = "result") -> tuple[float, Any]:
+        started = self.start_request(method, params)
         while "method" in (message := self._receive()) or message["id"] != self._last_id:
             pass
         expect(expected in message, method, message)

@@ -76,13 +76,13 @@ def _check_class(size: int) -> tuple[float, float, float, float]:
         started = client.processor_time()
         open_file(client)
         _expect_codes(client, max(students), ["unused-variable"])
-        checked = _when_idle(client)
+        checked = when_idle(client)
         memory = client.peak_memory()
         top = {"line": 0, "character": 0}
         expect(client.edit(top, 0, "/*")[1], "an error for the open comment", size)
-        broken = _when_idle(client)
+        broken = when_idle(client)
         expect(client.edit(top, 2, "")[1] == [], "the library is whole again", size)
-        return checked, checked - started, memory, _when_idle(client) - broken
+        return checked, checked - started, memory, when_idle(client) - broken
 
 
 def _change_files(count: int) -> tuple[float, float, float, float]:
@@ -93,7 +93,7 @@ def _change_files(count: int) -> tuple[float, float, float, float]:
         open_file(client)
         _expect_codes(client, names[-1], ["unused-variable"])
         time.sleep(2)  # The watches are set up once the server has started.
-        before, version, position = _when_idle(client), client.version, program.position("result += 1", 10)
+        before, version, position = when_idle(client), client.version, program.position("result += 1", 10)
         keystroke = median_time(lambda: body_edit(client, position))
         total = (client.processor_time() - before) / (client.version - version)
 
@@ -114,7 +114,7 @@ def _expect_codes(client: Client, name: str, codes: list[str]) -> None:
     expect([each["code"] for each in diagnostics] == codes, name, diagnostics)
 
 
-def _when_idle(client: Client) -> float:
+def when_idle(client: Client) -> float:
     """Waits until the server does next to nothing, and gives its processor time so far."""
     while True:
         before = client.processor_time()

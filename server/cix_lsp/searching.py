@@ -18,7 +18,7 @@ from cix_lsp.pacing import on_asked_text
 from cix_lsp.progress import Progress
 from cix_lsp.server import CixServer
 
-# A quicker search shows no progress, which would only flicker.
+# A quicker search asks for no progress bar, which would only flicker.
 _QUIET_SECONDS: Final = 0.1
 _numbers: Final = itertools.count()
 
@@ -48,7 +48,7 @@ def shown_progress(server: CixServer, title: str, token: lsp.ProgressToken | Non
     if token is not None:
         progress.begin()
     try:
-        yield partial(_report, progress, time.monotonic() + _QUIET_SECONDS)
+        yield partial(_report, progress, time.monotonic() + (_QUIET_SECONDS if token is None else 0.0))
     finally:
         progress.end()
 

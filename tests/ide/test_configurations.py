@@ -84,14 +84,14 @@ def test_rename_is_refused(source, reason):
 
 def units_searched(source):
     found = finish(search(*Project(source).at_cursor()))
-    return {reading.unit for reading in found.graph.opened}
+    return {reading.configuration for reading in found.graph.opened}
 
 
 def test_only_the_conditions_that_have_a_say_cost_a_configuration():
     guarded = "#ifndef ONCE\n#define ONCE\n#include <std/math.cix>\nint $0n;\nint f() { return abs(n); }\n#endif\n"
     assert len(units_searched(guarded + f"void g() {{ {features(3, 'g();')} }}")) == 1
     assert len(units_searched(guarded + f"void g() {{ {features(3, 'n++;')} }}")) == 8
-    assert len(units_searched(guarded + f"void g() {{ {features(20, 'n++;')} }}")) <= MOST_COMBINATIONS
+    assert len(units_searched(guarded + f"void g() {{ {features(20, 'n++;')} }}")) < MOST_COMBINATIONS
 
 
 def test_programs_that_read_a_shared_file_alike_read_it_once():

@@ -15,6 +15,7 @@ from cix.source.lines import LineIndex
 from cix.workspace.settings import Settings
 from tests.support.editing import FILES, LARGE_FILES, edit_at_random, open_all
 from tests.support.features import FEATURES
+from tests.support.projects import path_of
 
 SEEDS = int(os.environ.get("CIX_LAW_SEEDS", "16"))
 COLOURS = Derived(semantic_tokens)
@@ -123,3 +124,46 @@ def test_the_large_project_takes_the_lazy_paths():
     assert sum(item.checked is None for item in unit.items()) > 30
     assert sum(item.interface is None for item in unit.items()) > 3
     assert sum(chunk.is_skimmed for chunk in unit.sources.parts) > 3
+
+
+BRANCHING = """\
+#define LOUD
+int total; // One,
+           // two.
+static int dump(int n) { return n; }
+#ifdef DEBUG
+#define LOG @out(dump(n))
+#include "extra.cix"
+#else
+#define LOG
+#endif
+int f(int a) {
+    int n = a, spare;
+    LOG;
+#ifndef LOUD
+    return total;
+#endif
+#ifdef CIX_SPU
+    total += spare;
+#endif
+    return a;
+}
+"""
+
+
+@pytest.mark.parametrize("seed", range(SEEDS // 4))
+def test_edits_of_branches_and_of_trailing_comments(seed):
+    """Moves whole lines, so that most texts still have several configurations."""
+    chooser = random.Random(seed)
+    path, extra = path_of("main.cix"), path_of("extra.cix")
+    texts = {path: BRANCHING, extra: "int more() { return total; }\n"}
+    workspace, spare_lines = open_all(texts), BRANCHING.splitlines(keepends=True)
+    inputs = Inputs(workspace)
+    for step in range(10):
+        lines = texts[path].splitlines(keepends=True)
+        at, removed = chooser.randrange(len(lines)), chooser.randrange(2)
+        lines[at : at + removed] = added = chooser.sample(spare_lines, chooser.randrange(2))
+        workspace.edit(path, at, 0, at + removed, 0, "".join(added))
+        texts[path] = "".join(lines)
+        fresh = open_all(texts)
+        assert answers(workspace, inputs, texts, step) == answers(fresh, Inputs(fresh), texts, step)

@@ -31,7 +31,7 @@ class Pool:
         self._graph: Final = graph
         self._projects: Final = projects
         self._own: Final[dict[_Key, Unit]] = {}
-        # With other settings than the usual ones. The last to be used comes last.
+        # With other settings than the usual ones, or lent to searches. The last to be used comes last.
         self._spare: Final[dict[_Key, Unit]] = {}
         self._shared: Final[dict[_Key, Unit]] = {}
         # How many units have been made, and how many freed.
@@ -52,19 +52,21 @@ class Pool:
         self._spare[key] = self._spare.pop(key) if key in self._spare else self._make(root, settings)
         return self._refreshed(self._spare, key)
 
-    def lend(self, root: str, usual: Settings) -> Unit | None:
+    def lend(self, root: str, settings: Settings, is_spare: bool = False) -> Unit | None:
         """Moves a shared unit to the root, unless the program is better off with its own."""
         library = library_of(root, self._graph, self._files)
         if library is None or not library.outweighs_program:
             return None
-        key, document = _sharing_key(library, usual), self._files.document(root)
-        unit = self._shared.get(key)
+        key, document = _sharing_key(library, settings), self._files.document(root)
+        units = self._spare if is_spare else self._shared
+        unit = units.pop(key, None)
         if unit is None:
-            unit = self._shared[key] = self._make(root, usual)
+            unit = self._make(root, settings)
             unit.declarations.drops_trees = True
         elif unit.sources.root is not document:
-            unit.move_to(document, usual, self._mistakes(root, usual))
-        return self._refreshed(self._shared, key)
+            unit.move_to(document, settings, self._mistakes(root, settings))
+        units[key] = unit
+        return self._refreshed(units, key)
 
     def keep_only(self, roots: set[str]) -> None:
         for units in (self._own, self._spare, self._shared):

@@ -71,16 +71,30 @@ class Workspace:
 
     def unit_of_root(self, path: str, settings: Settings | None = None) -> Unit:
         """The unit that starts at this file, whoever includes it. Raises `FileError`."""
-        if settings is not None:
-            usual = self.settings_for(path)
-            settings = settings.over(usual)
-            if settings.meaning() != usual.meaning():
-                return self._pool.spare(path, settings)
+        unusual = self._unusual(path, settings)
+        if unusual is not None:
+            return self._pool.spare(path, unusual)
         return self._pool.existing(path) or self._pool.add(path, self.settings_for(path))
 
     def visit(self, root: str) -> Unit:
         """A program's unit, which may be a shared one, and so is valid until the next visit. Raises `FileError`."""
         return self._pool.existing(root) or self._pool.lend(root, self.settings_for(root)) or self.unit_of_root(root)
+
+    def borrow(self, root: str, settings: Settings | None) -> Unit:
+        """Like `visit`, but for any settings, and valid until the next borrowing. It never takes a visitor's unit."""
+        unusual = self._unusual(root, settings)
+        if unusual is not None:
+            return self._pool.lend(root, unusual, is_spare=True) or self._pool.spare(root, unusual)
+        unit = self._pool.existing(root) or self._pool.lend(root, self.settings_for(root), is_spare=True)
+        return unit or self.unit_of_root(root)
+
+    def _unusual(self, root: str, settings: Settings | None) -> Settings | None:
+        """Lays settings over the root's usual ones. Gives None if the program then means the same."""
+        if settings is None:
+            return None
+        usual = self.settings_for(root)
+        settings = settings.over(usual)
+        return None if settings.meaning() == usual.meaning() else settings
 
     def possible_roots(self, path: str) -> list[str]:
         """The roots of the programs that include the file, if only in an inactive branch. Makes no unit."""

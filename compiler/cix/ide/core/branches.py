@@ -7,6 +7,8 @@ from cix.ide.core.subjects import subject_at
 from cix.syntax.lexing.tokens import NAME
 from cix.workspace.configurations.programs import Dependencies
 from cix.workspace.configurations.readings import Reader
+from cix.workspace.configurations.variants import Configuration
+from cix.workspace.unit import Unit
 
 
 def activated(snapshot: Snapshot, cursor: Cursor) -> tuple[Snapshot, Cursor]:
@@ -22,14 +24,18 @@ def activated(snapshot: Snapshot, cursor: Cursor) -> tuple[Snapshot, Cursor]:
     reader = Reader(snapshot.workspace)
     program = reader.program(snapshot.unit.root)
     conditions = Dependencies(program, list(program.surveys), snapshot.document, chunk, set()).conditions()
-    nearest = snapshot, cursor
-    for unit in reader.variants(program, conditions).units():
+    nearest: Configuration | None = None
+    for configuration, unit in reader.variants(program, conditions).visits():
         part = unit.sources.parts.get(chunk)
         if part is None or part.expansion.is_inactive(token.start):
             continue
-        there = Snapshot(snapshot.workspace, snapshot.document.path, unit), Cursor(part, cursor.offset)
+        there = _same_place(snapshot, cursor, unit)
         if token.kind != NAME or subject_at(there[0], there[1]) is not None:
             return there
-        if nearest[0] is snapshot:
-            nearest = there
-    return nearest
+        nearest = nearest or configuration
+    return (snapshot, cursor) if nearest is None else _same_place(snapshot, cursor, nearest.visit(snapshot.workspace))
+
+
+def _same_place(snapshot: Snapshot, cursor: Cursor, unit: Unit) -> tuple[Snapshot, Cursor]:
+    part = unit.sources.parts[cursor.part.chunk]
+    return Snapshot(snapshot.workspace, snapshot.document.path, unit), Cursor(part, cursor.offset)

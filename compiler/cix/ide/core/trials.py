@@ -23,10 +23,9 @@ from cix.source.edit_map import Position
 from cix.source.locations import Location
 from cix.source.problems import Problem, quoted
 from cix.source.steps import Steps, finish
-from cix.workspace.configurations.programs import Program
 from cix.workspace.configurations.readings import Excess, Reader
-from cix.workspace.configurations.risks import readings_at_risk
-from cix.workspace.configurations.variants import describe
+from cix.workspace.configurations.risks import configurations_at_risk
+from cix.workspace.configurations.variants import Configuration, describe
 from cix.workspace.copies import EditedCopy, edited_copy
 from cix.workspace.declarations import Declarations
 from cix.workspace.lookups import DEFINITION, IS_TYPE, SYMBOL, TYPE
@@ -55,23 +54,23 @@ class Objection:
 def objection_to(workspace: Workspace, edits: list[TextEdit]) -> Objection | None:
     """Tries edits that should change no meaning."""
     reader = Reader(workspace)
-    units = finish(units_at_risk(reader, edits))
-    return (
-        too_many_configurations(reader.excesses[0])
-        if reader.excesses
-        else finish(objection_in(workspace, units, edits))
-    )
+    programs = finish(reader.programs_holding([edit.location.path for edit in edits]))
+    configurations = finish(configurations_at_risk(reader, programs, edits))
+    if reader.excesses:
+        return too_many_configurations(reader.excesses[0])
+    return finish(objection_in(workspace, configurations, edits))
 
 
 def objection_in(
-    workspace: Workspace, units: list[Unit], edits: list[TextEdit], is_mending: bool = False
+    workspace: Workspace, configurations: list[Configuration], edits: list[TextEdit], is_mending: bool = False
 ) -> Steps[Objection | None]:
-    """Tries edits in each of some units. If they are `mending`, names may gain a meaning, as in `mends`."""
-    for unit in units:
+    """Tries edits in some configurations. If they are mending, a name may gain a meaning, as in `mends`."""
+    for configuration in configurations:
+        unit = configuration.visit(workspace)
         objection = _Trial(workspace, unit, edits, is_mending).objection
         if objection is not None:
-            configuration = describe(workspace, unit)
-            return Objection(f"{configuration}, {objection.reason}", objection.location) if configuration else objection
+            where = describe(workspace, unit)
+            return Objection(f"{where}, {objection.reason}", objection.location) if where else objection
         yield
     return None
 
@@ -84,14 +83,6 @@ def mends(snapshot: Snapshot, edits: list[TextEdit]) -> bool:
     """
     trial = _Trial(snapshot.workspace, snapshot.unit, edits, is_mending=True)
     return trial.objection is None and trial.errors_removed > 0
-
-
-def units_at_risk(reader: Reader, edits: list[TextEdit], programs: list[Program] | None = None) -> Steps[list[Unit]]:
-    """Lists the units in which to try edits: of every program that holds their files, or of those given."""
-    if programs is None:
-        programs = yield from reader.programs_holding([edit.location.path for edit in edits])
-    readings = yield from readings_at_risk(reader, programs, edits)
-    return list(dict.fromkeys([reading.unit for reading in readings]))
 
 
 def too_many_configurations(excess: Excess) -> Objection:

@@ -19,6 +19,7 @@ from cix.source.problems import Repair
 from cix.source.steps import Steps, finish
 from cix.syntax.lexing.comments import token_index
 from cix.syntax.lexing.tokens import DIRECTIVE, INTRINSIC, NAME
+from cix.workspace.configurations.variants import Configuration
 from cix.workspace.parts import Part
 from cix.workspace.repairs import lay_out
 
@@ -74,7 +75,7 @@ def _vetted(
     """Leaves out the fixes that would do harm. In its own unit, only a warning's fix still needs a trial."""
     kept: list[Fix] = []
     for fix in fixes:
-        own = [snapshot.unit] if diagnostic.code in WARNINGS else []
+        own = [Configuration(snapshot.unit.root)] if diagnostic.code in WARNINGS else []
         objection = yield from objection_in(snapshot.workspace, own, fix.edits)
         if objection is None and (yield from spares_others(snapshot, diagnostic, fix, only_declares)):
             kept.append(fix)

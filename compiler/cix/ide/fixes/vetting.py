@@ -4,15 +4,16 @@ from __future__ import annotations
 
 from cix.ide.core.headers import Header
 from cix.ide.core.snapshot import Cursor, Snapshot
-from cix.ide.core.trials import errors_in, objection_in, units_at_risk
+from cix.ide.core.trials import errors_in, objection_in
 from cix.ide.fixes.unused import removal
 from cix.source.codes import WARNINGS, Code
 from cix.source.diagnostics import Diagnostic, Fix, TextEdit
 from cix.source.steps import Steps
 from cix.workspace.configurations.readings import Reader, chunks_naming, holders
+from cix.workspace.configurations.risks import configurations_at_risk
+from cix.workspace.configurations.variants import Configuration
 from cix.workspace.repairs import lay_out
 from cix.workspace.reporting import problems_of
-from cix.workspace.unit import Unit
 
 
 def spares_others(snapshot: Snapshot, diagnostic: Diagnostic, fix: Fix, only_declares: bool = False) -> Steps[bool]:
@@ -25,12 +26,14 @@ def spares_others(snapshot: Snapshot, diagnostic: Diagnostic, fix: Fix, only_dec
     programs = yield from reader.programs_holding([path])
     if [program.root for program in programs] == [snapshot.unit.root] and not programs[0].has_conditions:
         return True
-    units = yield from units_at_risk(reader, fix.edits, programs)
+    configurations = yield from configurations_at_risk(reader, programs, fix.edits)
     if reader.excesses:
         return False
     is_mending = diagnostic.code not in WARNINGS
-    doubtful: list[Unit] = []
-    for unit in units:
+    doubtful: list[Configuration] = []
+    for configuration in configurations:
+        yield
+        unit = configuration.visit(workspace)
         if unit is snapshot.unit or unit.document(path) is None:
             continue
         there = Snapshot(workspace, path, unit)
@@ -41,8 +44,7 @@ def spares_others(snapshot: Snapshot, diagnostic: Diagnostic, fix: Fix, only_dec
                 continue  # The errors that it uncovers were there before.
         elif not only_declares and not has_errors and any(_is_compiled(there, edit) for edit in fix.edits):
             return False
-        doubtful.append(unit)
-        yield
+        doubtful.append(configuration)
     return (yield from objection_in(workspace, doubtful, fix.edits, is_mending)) is None
 
 
@@ -50,16 +52,16 @@ def may_include(snapshot: Snapshot, header: Header, edit: TextEdit) -> Steps[boo
     """Tries an include wherever one of the header's names is declared, or one of its macros is named, in any branch."""
     reader = Reader(snapshot.workspace)
     programs = yield from reader.programs_holding([snapshot.document.path])
-    units: dict[Unit, None] = {}
+    doubtful: dict[Configuration, None] = {}
     for document, holding in holders(programs).items():
         if header.unit.document(document.path) is None:
             declarers = holding[0].surveys[document].declarers()
             names = {name for name in header.public_names if name in declarers}.union(header.macro_names)
             for reading in (yield from reader.read(holding, document, chunks_naming(document, names), set())):
-                units[reading.unit] = None
+                doubtful[reading.configuration] = None
     if reader.excesses:
         return False
-    return (yield from objection_in(snapshot.workspace, list(units), [edit], is_mending=True)) is None
+    return (yield from objection_in(snapshot.workspace, list(doubtful), [edit], is_mending=True)) is None
 
 
 def _wants(snapshot: Snapshot, cursor: Cursor, code: Code, fix: Fix) -> bool:

@@ -15,12 +15,15 @@ from cix.semantics.symbols import Local, Symbol
 from cix.semantics.types import Member
 from cix.source.locations import Location
 from cix.source.steps import Steps
-from cix.syntax.lexing.tokens import DIRECTIVE, DIRECTIVE_END, ExpandedToken, Token
+from cix.syntax.lexing.chunks import Chunk
+from cix.syntax.lexing.tokens import DIRECTIVE, DIRECTIVE_END, ExpandedToken
 from cix.syntax.preprocessing.macros import Macro
 from cix.workspace.configurations.readings import Reading
+from cix.workspace.configurations.variants import Configuration
 from cix.workspace.lookups import DEFINITION, SYMBOL, TYPE
 from cix.workspace.parts import Item, Part
 from cix.workspace.unit import Unit
+from cix.workspace.workspace import Workspace
 
 # What a mention stands for, in a form that is equal in every unit: its kind, and what tells it from others of the kind.
 # The kind of a top-level name is the question that its users ask.
@@ -33,25 +36,21 @@ _MACRO: Final[_Identity] = (-1, "")
 class Mention:
     """One use of a name by `item`, if any. A macro's body spells the name once for many uses."""
 
-    def __init__(
-        self,
-        unit: Unit,
-        item: Item | None,
-        role: int,
-        used: Location,
-        spelled: Location | None,
-        meaning: Referent | None,
-    ) -> None:
-        self.unit: Final = unit
-        self.item: Final = item
+    def __init__(self, configuration: Configuration, role: int, used: Location, spelled: Location | None) -> None:
+        self.configuration: Final = configuration
         self.role: Final = role
         self.used: Final = used
         # None if the name comes from a macro of the settings.
         self.spelled: Final = spelled
         self.location: Final[Location] = spelled or used
-        # None for a macro.
-        self.meaning: Final = meaning
-        self.identity: Final[_Identity] = _MACRO if meaning is None else _identity(unit, item, used.path, meaning)
+        # These stay as they are for a macro.
+        self.item: Item | None = None
+        self.meaning: Referent | None = None
+        self.identity = _MACRO
+
+    def refer_to(self, unit: Unit, item: Item | None, meaning: Referent) -> Mention:
+        self.item, self.meaning, self.identity = item, meaning, _identity(unit, item, self.used.path, meaning)
+        return self
 
     def is_confined(self) -> bool:
         """Whether it names a local or a label, and no macro spells it, so that no other item can see it."""
@@ -59,32 +58,46 @@ class Mention:
 
 
 class MentionGraph:
-    def __init__(self, name: str) -> None:
+    """It keeps no unit, since the next reading may take that over for another program."""
+
+    def __init__(self, workspace: Workspace, name: str) -> None:
         self.name: Final = name
-        # The readings that were looked into.
+        # The readings that were looked into, and the roots of those that have errors.
         self.opened: Final[list[Reading]] = []
-        self._parts: Final[set[Part]] = set()
+        self.roots_with_errors: Final[set[str]] = set()
+        # The files that a program's text includes, but that the preprocessor has refused.
+        self.refused_paths: Final[list[str]] = []
+        self._workspace: Final = workspace
+        self._added: Final[set[tuple[Configuration, Chunk]]] = set()
         # Those that are looked into only if their look-ups show that they may hold what is sought.
-        self._deferred: list[Reading] = []
+        self._deferred: list[tuple[Reading, dict[str, int]]] = []
+        self._sought: Final[set[_Identity]] = set()
         self._by_identity: Final[dict[_Identity, list[Mention]]] = {}
         self._by_location: Final[dict[Location, list[Mention]]] = {}
-        # The names in macros' bodies, and the units in which each comes out of its macro as it is.
-        self._in_bodies: Final[list[tuple[Reading, Token]]] = []
-        self._emitters: Final[dict[Location, set[Unit]]] = {}
+        # What the names in macros' bodies mean on their own, and where each comes out of its macro as it is.
+        self._in_bodies: Final[list[Mention]] = []
+        self._emitters: Final[dict[Location, set[Configuration]]] = {}
         # The places that some reading skips, that some reading compiles, and that one compiles without errors.
-        self._skipped: Final[dict[Location, Unit]] = {}
+        self._skipped: Final[dict[Location, Configuration]] = {}
         self._compiled: Final[set[Location]] = set()
         self._sound: Final[set[Location]] = set()
 
     def add(self, reading: Reading, may_defer: bool) -> None:
-        part = reading.part
-        if part in self._parts:
+        if (reading.configuration, reading.chunk) in self._added:
             return
-        self._parts.add(part)
-        if may_defer and not reading.is_conditional and part.expansion.substituted is None:
-            self._deferred.append(reading)
+        self._added.add((reading.configuration, reading.chunk))
+        unit = reading.configuration.visit(self._workspace)
+        part = unit.sources.parts.get(reading.chunk)
+        if part is None:
+            self.refused_paths.append(reading.document.path)
+        elif may_defer and not reading.is_conditional and part.expansion.substituted is None:
+            questions = _questions(unit, part, self.name)
+            if any(_may_hold(questions, self.name, identity) for identity in self._sought):
+                self._open(reading, unit, part)
+            else:
+                self._deferred.append((reading, questions))
         else:
-            self._open(reading)
+            self._open(reading, unit, part)
 
     def component(self, start: Location) -> Steps[list[Mention]]:
         """Gives the mentions that belong with the one at a place."""
@@ -103,7 +116,7 @@ class MentionGraph:
                         reached.add(location)
                         pending += self._tied_at(location, identity)
         if _MACRO in seen:
-            found += [Mention(self._skipped[at], None, READS, at, at, None) for at in self._never_compiled()]
+            found += [Mention(self._skipped[at], READS, at, at) for at in self._never_compiled()]
         return found
 
     def undecided(self) -> list[Location]:
@@ -120,48 +133,52 @@ class MentionGraph:
     def _tied_at(self, location: Location, identity: _Identity) -> list[Mention]:
         """Lists what other units make of a place. What a macro stands for elsewhere in the same unit is left alone."""
         mentions = self._by_location[location]
-        units = {mention.unit for mention in mentions if mention.identity == identity}
-        return [mention for mention in mentions if mention.unit not in units]
+        known = {mention.configuration for mention in mentions if mention.identity == identity}
+        return [mention for mention in mentions if mention.configuration not in known]
 
     def _never_compiled(self) -> list[Location]:
         return [at for at in self.undecided() if at not in self._compiled]
 
     def _open_deferred(self, identity: _Identity) -> Steps[None]:
-        question, owner = identity
-        if question <= _LOCAL:
+        if identity[0] <= _LOCAL or identity in self._sought:
             return
-        name = owner if question == DEFINITION else self.name
+        self._sought.add(identity)
         waiting, self._deferred = self._deferred, []
-        for reading in waiting:
-            if _asks(reading, name, question):
-                self._open(reading)
+        for reading, questions in waiting:
+            if _may_hold(questions, self.name, identity):
+                unit = reading.configuration.visit(self._workspace)
+                self._open(reading, unit, unit.sources.parts[reading.chunk])
+                yield
             else:
-                self._deferred.append(reading)
-            yield
+                self._deferred.append((reading, questions))
 
-    def _open(self, reading: Reading) -> None:
+    def _open(self, reading: Reading, unit: Unit, part: Part) -> None:
         self.opened.append(reading)
-        unit, part = reading.unit, reading.part
         is_plain = part.expansion.substituted is None
-        if reading.is_conditional or not is_plain:
-            self._add_written(reading)
-        if is_plain or any(token.text == self.name for token in part.tokens):
-            for item in part.items:
-                for occurrence in unit.checked(item).occurrences:
-                    if occurrence.token.text == self.name:
-                        self._add_occurrence(unit, item, occurrence)
+        compiled = self._add_written(reading, unit, part) if reading.is_conditional or not is_plain else []
+        self._compiled.update(compiled)
+        if not (is_plain or any(token.text == self.name for token in part.tokens)):
+            self._sound.update(compiled)
+            return
+        for item in part.items:
+            for occurrence in unit.checked(item).occurrences:
+                if occurrence.token.text == self.name:
+                    self._add_occurrence(reading.configuration, unit, item, occurrence)
+        if errors_in(unit.declarations, part):
+            self.roots_with_errors.add(unit.root)
+        else:
+            self._sound.update(compiled)
 
-    def _add_occurrence(self, unit: Unit, item: Item, occurrence: Occurrence) -> None:
+    def _add_occurrence(self, configuration: Configuration, unit: Unit, item: Item, occurrence: Occurrence) -> None:
         token = occurrence.token
         used = item.part.location(token.start, token.end)
         spelled = _spelling(unit, item.part, token) if isinstance(token, ExpandedToken) else used
         if spelled is not None and spelled != used:
-            self._emitters.setdefault(spelled, set()).add(unit)
-        self._link(Mention(unit, item, occurrence.role, used, spelled, occurrence.referent))
+            self._emitters.setdefault(spelled, set()).add(configuration)
+        self._link(Mention(configuration, occurrence.role, used, spelled).refer_to(unit, item, occurrence.referent))
 
-    def _add_written(self, reading: Reading) -> None:
-        """Goes over the chunk as it is written, for the macros and for what the preprocessor has left out."""
-        unit, part = reading.unit, reading.part
+    def _add_written(self, reading: Reading, unit: Unit, part: Part) -> list[Location]:
+        """Goes over the chunk as it is written, for macros and inactive spans. Gives the name's other places."""
         tokens, uses = part.chunk.tokens, {token for token, _ in part.expansion.macro_names}
         directive = ""
         compiled: list[Location] = []
@@ -172,32 +189,34 @@ class MentionGraph:
                 continue
             at = part.location(token.start, token.end)
             is_operand = directive != "" and tokens[index - 1].kind == DIRECTIVE
+            mention = Mention(
+                reading.configuration, DECLARES if is_operand and directive == "#define" else READS, at, at
+            )
             if is_operand or token in uses:
-                self._link(
-                    Mention(unit, None, DECLARES if is_operand and directive == "#define" else READS, at, at, None)
-                )
+                self._link(mention)
             elif part.expansion.is_inactive(token.start):
-                self._skipped[at] = unit
+                self._skipped[at] = reading.configuration
             else:
                 compiled.append(at)
                 if directive == "#define":
-                    self._in_bodies.append((reading, token))
-        self._compiled.update(compiled)
-        if compiled and reading.is_conditional and not errors_in(unit.declarations, part):
-            self._sound.update(compiled)
+                    self._add_in_body(mention, unit, part, index)
+        return compiled
+
+    def _add_in_body(self, mention: Mention, unit: Unit, part: Part, index: int) -> None:
+        tokens = part.chunk.tokens
+        if self.name in unit.sources.macros.history:
+            self._in_bodies.append(mention)
+        elif tokens[index - 1].text not in (".", "->"):
+            subject = subject_of(unit, part, tokens[index])
+            if subject is not None and not isinstance(subject.meaning, Macro):
+                self._in_bodies.append(mention.refer_to(unit, None, subject.meaning))
 
     def _resolve_bodies(self) -> None:
-        """Gives a meaning to the names in macros' bodies that have got none from the macros' uses."""
-        for reading, token in self._in_bodies:
-            unit, part, tokens = reading.unit, reading.part, reading.part.chunk.tokens
-            at = part.location(token.start, token.end)
-            emitters = self._emitters.get(at, set())
-            if self.name in unit.sources.macros.history and unit not in emitters:
-                self._link(Mention(unit, None, READS, at, at, None))
-            elif not emitters and tokens[tokens.index(token) - 1].text not in (".", "->"):
-                subject = subject_of(unit, part, token)
-                if subject is not None and not isinstance(subject.meaning, Macro):
-                    self._link(Mention(unit, None, READS, at, at, subject.meaning))
+        """Lets the names in macros' bodies keep their own meaning, unless the macros' uses have given them one."""
+        for mention in self._in_bodies:
+            emitters = self._emitters.get(mention.location, set())
+            if not emitters or (mention.meaning is None and mention.configuration not in emitters):
+                self._link(mention)
         self._in_bodies.clear()
 
     def _link(self, mention: Mention) -> None:
@@ -218,13 +237,22 @@ def _identity(unit: Unit, item: Item | None, path: str, meaning: Referent) -> _I
     return (DEFINITION, meaning.owner) if isinstance(meaning, Member) else (TYPE, "")
 
 
-def _asks(reading: Reading, name: str, question: int) -> bool:
-    for item in reading.part.items:
+def _questions(unit: Unit, part: Part, name: str) -> dict[str, int]:
+    """Gives what a part's items have asked about the name, and about layouts. Declaring a name asks everything."""
+    questions: dict[str, int] = {}
+    for item in part.items:
         if item.problems is None:
-            reading.unit.checked_in_passing(item)
-        if item.name == name or item.body_lookups.get(name, 0) & question:
-            return True
-    return False
+            unit.declarations.checked_in_turn(item)
+        for other, asked in item.body_lookups.items():
+            if asked & DEFINITION or other == name:
+                questions[other] = questions.get(other, 0) | asked
+        questions[item.name] = SYMBOL | TYPE | DEFINITION
+    return questions
+
+
+def _may_hold(questions: dict[str, int], name: str, identity: _Identity) -> bool:
+    question, owner = identity
+    return questions.get(owner if question == DEFINITION else name, 0) & question != 0
 
 
 def _spelling(unit: Unit, part: Part, token: ExpandedToken) -> Location | None:

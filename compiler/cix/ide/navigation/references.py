@@ -13,6 +13,7 @@ from cix.source.steps import Steps, finish
 from cix.syntax.lexing.tokens import Token
 from cix.workspace.configurations.programs import Program
 from cix.workspace.configurations.readings import Reader, Reading, chunks_naming, holders, spellings_of
+from cix.workspace.configurations.variants import Configuration
 from cix.workspace.parts import Part
 
 # Hears how many files are done, and of how many.
@@ -27,7 +28,7 @@ class Search:
 
     def __init__(self, snapshot: Snapshot, part: Part, name: Token) -> None:
         self.reader: Final = Reader(snapshot.workspace)
-        self.graph: Final = MentionGraph(name.text)
+        self.graph: Final = MentionGraph(snapshot.workspace, name.text)
         self.start: Final = part.location(name.start, name.end)
         self.mentions: list[Mention] = []
         # The programs that hold a file with a mention.
@@ -100,15 +101,16 @@ def highlights_in_steps(snapshot: Snapshot, cursor: Cursor) -> Steps[list[tuple[
     name, unit, part = cursor.name(), snapshot.unit, cursor.part
     if name is None:
         return []
-    graph, start = MentionGraph(name.text), part.location(name.start, name.end)
-    graph.add(Reading(unit, part, False), may_defer=False)
+    graph, start = MentionGraph(snapshot.workspace, name.text), part.location(name.start, name.end)
+    usual = Configuration(unit.root)
+    graph.add(Reading(usual, part.document, part.chunk, False), may_defer=False)
     found = yield from _confined(graph, part, start)
     if not found and _may_mean_something(graph, part, start):
         for other in list(unit.sources.parts.values()):
             if name.text in other.expansion.inner_names or (
                 other.document is part.document and name.text in other.chunk.text
             ):
-                graph.add(Reading(unit, other, False), may_defer=True)
+                graph.add(Reading(usual, other.document, other.chunk, False), may_defer=True)
                 yield
         found = yield from graph.component(start)
     roles: dict[Location, int] = {}

@@ -7,11 +7,10 @@ from collections.abc import Callable
 from typing import Final
 
 from cix.ide.core.snapshot import Cursor, Snapshot
-from cix.ide.core.trials import Objection, errors_in, objection_in, too_many_configurations, units_at_risk
+from cix.ide.core.trials import Objection, objection_in, too_many_configurations
 from cix.ide.navigation.references import Report, Search, search
 from cix.semantics.occurrences import DECLARES
 from cix.semantics.symbols import Function
-from cix.source.codes import Code
 from cix.source.diagnostics import TextEdit
 from cix.source.locations import Location
 from cix.source.problems import quoted
@@ -21,6 +20,7 @@ from cix.syntax.lexing.lexer import is_name
 from cix.syntax.lexing.tokens import KEYWORDS
 from cix.workspace.configurations.programs import Program
 from cix.workspace.configurations.readings import Excess, chunks_naming
+from cix.workspace.configurations.risks import configurations_at_risk
 from cix.workspace.configurations.variants import TARGET_MACROS
 from cix.workspace.document import Document
 from cix.workspace.files import LIBRARY, is_inside
@@ -111,11 +111,8 @@ def _missed_use(found: Search, locations: list[Location], doubt_about: Doubt | N
     for program in found.programs:
         if program.unread is not None:
             return f"{program.unread[0]} ({_shown(program.unread[1])})"
-    for unit in dict.fromkeys([mention.unit for mention in found.mentions]):
-        for part in unit.declarations.parts_with_problems:
-            for problem in part.file_problems:
-                if problem.code is Code.LIMIT_EXCEEDED:
-                    return f"{problem.message} ({_shown(part.location(problem.start, problem.end))})"
+    for path in found.graph.refused_paths:
+        return f"the `#include` that leads to {quoted(os.path.basename(path))} has an error"
     return None
 
 
@@ -140,38 +137,30 @@ class _Guard:
         self._old: Final = found.graph.name
         self._new: Final = new
         self._renamed: Final = {edit.location for edit in edits}
-        units = {snapshot.unit, *[mention.unit for mention in found.mentions]}
-        self._is_reserved: Final = (
-            new == "main" or new in TARGET_MACROS or any(new in each.declarations.hardware for each in units)
-        )
+        self._is_reserved: Final = new == "main" or new in TARGET_MACROS or new in snapshot.unit.declarations.hardware
         self._has_macros: Final = any(each.item is None or each.spelled != each.used for each in found.mentions)
-        self._roots_with_errors: Final[set[str]] = set()
         self._has_new: Final[dict[Document, bool]] = {}
         self._keeps_old: Final[dict[Document, bool]] = {}
 
     def objection(self) -> Steps[Objection | None]:
         reader = self._found.reader
-        for reading in self._found.graph.opened:
-            if errors_in(reading.unit.declarations, reading.part):
-                self._roots_with_errors.add(reading.unit.root)
-            yield
         doubtful: list[Program] = []
         for program in self._found.programs:
             if not self._is_safe(program):
                 doubtful.append(program)
             yield
-        units = yield from units_at_risk(reader, self._edits, doubtful)
+        configurations = yield from configurations_at_risk(reader, doubtful, self._edits)
         for excess in reader.excesses:
             if not self._is_safe_throughout(excess):
                 return too_many_configurations(excess)
         # What a configuration assumes about the old name would follow it to the new one.
-        units = [unit for unit in units if self._old not in [*unit.settings.defines, *unit.settings.undefined]]
-        return (yield from objection_in(reader.workspace, units, self._edits))
+        configurations = [each for each in configurations if self._old not in each.macros]
+        return (yield from objection_in(reader.workspace, configurations, self._edits))
 
     def _is_safe(self, program: Program) -> bool:
         if self._is_reserved or self._is_in_use(program):
             return False
-        if not self._has_macros and program.root not in self._roots_with_errors:
+        if not self._has_macros and program.root not in self._found.graph.roots_with_errors:
             return True
         for document in program.surveys:
             if document not in self._keeps_old:
@@ -188,7 +177,7 @@ class _Guard:
         for document, survey in program.surveys.items():
             if document not in self._has_new:
                 if self._found.is_confined:
-                    own = self._found.graph.opened[0].part.chunk
+                    own = self._found.graph.opened[0].chunk
                     chunks = [own, *[chunk for chunk in survey.directing if "#define" in chunk.directives]]
                 else:
                     chunks = chunks_naming(document, {self._new})

@@ -16,19 +16,20 @@ from cix.syntax.preprocessing.conditions import Condition
 from cix.syntax.preprocessing.macros import Spellers
 from cix.workspace.configurations.programs import Dependencies, Program
 from cix.workspace.configurations.surveys import Survey
-from cix.workspace.configurations.variants import Variants
+from cix.workspace.configurations.variants import Configuration, Variants
 from cix.workspace.document import Document
-from cix.workspace.parts import Part
-from cix.workspace.unit import Unit
 from cix.workspace.workspace import Workspace
 
 _WORD: Final = re.compile(r"\w+")
 
 
 class Reading:
-    def __init__(self, unit: Unit, part: Part, is_conditional: bool) -> None:
-        self.unit: Final = unit
-        self.part: Final = part
+    """A chunk in one configuration."""
+
+    def __init__(self, configuration: Configuration, document: Document, chunk: Chunk, is_conditional: bool) -> None:
+        self.configuration: Final = configuration
+        self.document: Final = document
+        self.chunk: Final = chunk
         # Whether some condition has a say in it.
         self.is_conditional: Final = is_conditional
 
@@ -50,8 +51,8 @@ class Reader:
         self.excesses: Final[list[Excess]] = []
         self._surveys: Final[dict[Document, Survey]] = {}
         self._programs: Final[dict[str, Program]] = {}
-        self._made: Final[dict[str, set[str]]] = {}
-        self._variants: Final[dict[tuple[str, tuple[Condition, ...]], tuple[list[Unit], bool]]] = {}
+        self._made: Final[dict[str, set[Configuration]]] = {}
+        self._variants: Final[dict[object, tuple[list[Configuration], bool]]] = {}
 
     def program(self, root: str) -> Program:
         if root not in self._programs:
@@ -75,19 +76,21 @@ class Reader:
         self, programs: list[Program], document: Document, chunks: list[Chunk], words: set[str]
     ) -> Steps[list[Reading]]:
         """Reads chunks of one file in programs that all hold it. Edits that would write `words` there count too."""
+        if not chunks or (len(programs) == 1 and not programs[0].has_conditions):
+            return _plain_readings(programs[0].root, document, chunks)
+        # A program's readings stand together, so that its unit is visited once.
+        distinct: dict[Program, list[tuple[Chunk, Dependencies]]] = {}
+        for family in (yield from _families(programs)):
+            for chunk in chunks:
+                for program, dependencies in family.distinct(document, chunk, words):
+                    distinct.setdefault(program, []).append((chunk, dependencies))
+                yield
         readings: list[Reading] = []
-        if not chunks:
-            return readings
-        if len(programs) == 1 and not programs[0].has_conditions:
-            readings = _in_units(document, chunks, [self.workspace.unit_of_root(programs[0].root)], False)
-        else:
-            for family in (yield from _families(programs)):
-                for chunk in chunks:
-                    for program, dependencies in family.distinct(document, chunk, words):
-                        readings += yield from self._read_in(program, document, chunk, dependencies)
-                        yield
+        for program, own in distinct.items():
+            for chunk, dependencies in own:
+                readings += yield from self._read_in(program, document, chunk, dependencies)
         # If no configuration includes the file, it is a program of its own.
-        return readings or _in_units(document, chunks, [self.workspace.unit_of_root(document.path)], False)
+        return readings or _plain_readings(document.path, document, chunks)
 
     def variants(self, program: Program, conditions: list[Condition]) -> Variants:
         return Variants(self.workspace, program.root, conditions, self._made.setdefault(program.root, set()))
@@ -96,17 +99,19 @@ class Reader:
         self, program: Program, document: Document, chunk: Chunk, dependencies: Dependencies
     ) -> Steps[list[Reading]]:
         conditions = dependencies.conditions()
-        key = (program.root, tuple(conditions))
+        if not conditions:
+            return _plain_readings(program.root, document, [chunk])
+        key = (program, document, tuple(conditions))
         if key not in self._variants:
-            variants, found = self.variants(program, conditions), []
-            for unit in variants.units():
-                found.append(unit)
+            variants, holding = self.variants(program, conditions), list[Configuration]()
+            for configuration, unit in variants.visits():
+                holding += [configuration] if document in unit.sources.documents else []
                 yield
-            self._variants[key] = list(dict.fromkeys(found)), variants.is_complete
-        units, is_complete = self._variants[key]
+            self._variants[key] = holding, variants.is_complete
+        holding, is_complete = self._variants[key]
         if not is_complete:
             self.excesses.append(Excess(document, chunk, dependencies))
-        return _in_units(document, [chunk], units, len(conditions) > 0)
+        return [Reading(configuration, document, chunk, True) for configuration in holding]
 
 
 def holders(programs: list[Program]) -> dict[Document, list[Program]]:
@@ -182,9 +187,9 @@ def _families(programs: list[Program]) -> Steps[list[_Family]]:
     return list(families.values())
 
 
-def _in_units(document: Document, chunks: list[Chunk], units: list[Unit], is_conditional: bool) -> list[Reading]:
-    holding = [unit for unit in units if document in unit.sources.documents]
-    return [Reading(unit, unit.sources.parts[chunk], is_conditional) for unit in holding for chunk in chunks]
+def _plain_readings(root: str, document: Document, chunks: list[Chunk]) -> list[Reading]:
+    usual = Configuration(root)
+    return [Reading(usual, document, chunk, False) for chunk in chunks]
 
 
 def _root(program: Program) -> str:

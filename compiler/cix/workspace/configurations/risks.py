@@ -1,4 +1,4 @@
-"""The readings that some edits could change."""
+"""The configurations that some edits could change."""
 
 from __future__ import annotations
 
@@ -10,11 +10,14 @@ from cix.syntax.lexing.lexer import lex
 from cix.workspace.configurations.programs import Program
 from cix.workspace.configurations.readings import Reader, Reading, chunks_naming, holders, spellings_of
 from cix.workspace.configurations.surveys import Outline, words_of
+from cix.workspace.configurations.variants import Configuration
 from cix.workspace.document import Document
 
 
-def readings_at_risk(reader: Reader, programs: list[Program], edits: list[TextEdit]) -> Steps[list[Reading]]:
-    """Reads the edited chunks, and those that name a declaration which the edits change, add or remove."""
+def configurations_at_risk(
+    reader: Reader, programs: list[Program], edits: list[TextEdit]
+) -> Steps[list[Configuration]]:
+    """Lists those that tell apart the edited chunks, or the chunks that name a declaration which the edits change."""
     if not programs:
         return []
     by_path: dict[str, list[TextEdit]] = {}
@@ -37,7 +40,7 @@ def readings_at_risk(reader: Reader, programs: list[Program], edits: list[TextEd
         chunks = list(dict.fromkeys(edited[document] + chunks_naming(document, spellings)))
         readings += yield from reader.read(holding, document, chunks, written)
         yield
-    return readings
+    return list(dict.fromkeys([reading.configuration for reading in readings]))
 
 
 def _runs(document: Document, edits: list[TextEdit]) -> list[tuple[int, int, list[TextEdit]]]:

@@ -25,19 +25,30 @@ MOST_CONFIGURATIONS: Final = 128
 TARGET_MACROS: Final = frozenset([platform.macro for platform in PLATFORMS.values()])
 
 
-class _Configuration:
-    """How a configuration differs from the usual one."""
+class Configuration:
+    """A program, and how its target and its macros differ from the usual ones. Configurations compare by value."""
 
-    def __init__(self, target: str | None, macros: Assumptions) -> None:
+    def __init__(self, root: str, target: str | None = None, macros: Assumptions | None = None) -> None:
+        self.root: Final = root
         self.target: Final = target
-        self.macros: Final = dict(sorted(macros.items()))
-        self.key: Final = repr((target, self.macros))
+        self.macros: Final[Assumptions] = dict(sorted((macros or {}).items()))
+        self._key: Final = repr((root, target, self.macros))
 
-    def settings(self) -> Settings:
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Configuration) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def visit(self, workspace: Workspace) -> Unit:
+        """Gives its unit. Programs may take turns in one, so it is valid only until the next visit or pause."""
+        if self.target is None and not self.macros:
+            return workspace.borrow(self.root, None)
         defines = {name: text for name, text in self.macros.items() if text is not None}
-        return Settings(self.target, defines, undefined=[name for name in self.macros if name not in defines])
+        undefined = [name for name in self.macros if name not in defines]
+        return workspace.borrow(self.root, Settings(self.target, defines, undefined=undefined))
 
-    def extended(self, way: Assumptions, present_target: str) -> list[_Configuration]:
+    def extended(self, way: Assumptions, present_target: str) -> list[Configuration]:
         """Adds assumptions, unless they undo one that was made. Several targets may suit them."""
         macros = {name: text for name, text in way.items() if name not in TARGET_MACROS}
         if any(self.macros.get(name, text) != text for name, text in macros.items()):
@@ -49,40 +60,40 @@ class _Configuration:
             if all((way[macro] is not None) == (macro == platform.macro) for macro in tested)
         ]
         if present_target in targets:
-            return [_Configuration(self.target, self.macros | macros)]
-        return [_Configuration(target, self.macros | macros) for target in targets if self.target is None]
+            return [Configuration(self.root, self.target, self.macros | macros)]
+        return [Configuration(self.root, target, self.macros | macros) for target in targets if self.target is None]
 
 
 class Variants:
     """The search, in one program."""
 
-    def __init__(self, workspace: Workspace, root: str, conditions: list[Condition], made: set[str]) -> None:
-        """`made` holds the configurations that the request has cost so far, and is added to."""
-        # Whether every combination was visited. It is known once `units` has ended.
+    def __init__(self, workspace: Workspace, root: str, conditions: list[Condition], made: set[Configuration]) -> None:
+        """`made` holds the program's configurations that the request has cost so far, and is added to."""
+        # Whether every combination was visited. It is known once `visits` has ended.
         self.is_complete = True
         self._workspace: Final = workspace
-        self._root: Final = root
+        self._usual: Final = Configuration(root)
         self._conditions: Final = conditions
         self._made: Final = made
-        self._seen: Final[set[str]] = set()
+        self._seen: Final = {self._usual}
         self._covered: Final[set[tuple[Condition, bool]]] = set()
         # Each with the outcome that it is meant to bring about.
-        self._pending: Final[deque[tuple[_Configuration, tuple[Condition, bool]]]] = deque()
+        self._pending: Final[deque[tuple[Configuration, tuple[Condition, bool]]]] = deque()
 
-    def units(self) -> Iterator[Unit]:
-        """Gives the usual unit, and then the others, those with the fewest assumptions first."""
-        yield self._visit(_Configuration(None, {}))
+    def visits(self) -> Iterator[tuple[Configuration, Unit]]:
+        """Visits the usual configuration, and then the others, those with the fewest assumptions first."""
+        yield self._usual, self._visit(self._usual)
         while self._pending:
             configuration, goal = self._pending.popleft()
-            is_redundant = len(self._seen) >= MOST_COMBINATIONS and goal in self._covered
-            if is_redundant or (len(self._made) >= MOST_CONFIGURATIONS and configuration.key not in self._made):
+            is_redundant = len(self._seen) > MOST_COMBINATIONS and goal in self._covered
+            if is_redundant or (len(self._made) >= MOST_CONFIGURATIONS and configuration not in self._made):
                 self.is_complete = False
             else:
-                yield self._visit(configuration)
+                yield configuration, self._visit(configuration)
 
-    def _visit(self, configuration: _Configuration) -> Unit:
-        self._made.add(configuration.key)
-        unit = self._workspace.unit_of_root(self._root, configuration.settings())
+    def _visit(self, configuration: Configuration) -> Unit:
+        self._made.add(configuration)
+        unit = configuration.visit(self._workspace)
         for condition in self._conditions:
             part = unit.sources.parts.get(condition.chunk)
             held = None if part is None else part.expansion.outcomes.get(condition.directive.start)
@@ -91,8 +102,8 @@ class Variants:
             self._covered.add((condition, held))
             for way in condition.ways_to(not held):
                 for other in configuration.extended(way, unit.platform.name):
-                    if other.key != configuration.key and other.key not in self._seen:
-                        self._seen.add(other.key)
+                    if other not in self._seen:
+                        self._seen.add(other)
                         self._pending.append((other, (condition, not held)))
         return unit
 

@@ -25,15 +25,14 @@ def build(source: Path, target: str, checked: bool | None) -> Executable:
     return link(Inputs(Workspace(Settings(target=target, checked=checked))).open(str(source), Settings()))
 
 
-def timed(executable: Executable) -> tuple[float, str]:
-    """The seconds of a whole run, and what it printed."""
-    console = MemoryConsole()
-    run = Run(executable, console)
+def timed(executable: Executable) -> tuple[float, int]:
+    """The seconds of a whole run, and its exit status."""
+    run = Run(executable, MemoryConsole())
     start = time.process_time()
     run.finish()
     seconds = time.process_time() - start
     assert run.failure() is None and not run.findings(), executable.path
-    return seconds, console.output()
+    return seconds, run.exit_code()
 
 
 def ratio(source: Path, target: str) -> float | None:

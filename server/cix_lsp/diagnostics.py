@@ -135,7 +135,7 @@ class Ledger:
 
     def _with_included_errors(self, unit: Unit, path: str, diagnostics: list[Diagnostic]) -> list[Diagnostic]:
         """Adds to an open root's diagnostics what was last found in its includes."""
-        included = errors_at_includes(unit, self._verdicts.of(path).by_file) if unit.root == path else []
+        included = errors_at_includes(unit, self._verdicts.of(path).errors_below) if unit.root == path else []
         return included + diagnostics if included else diagnostics
 
     def _take_changes(self) -> None:

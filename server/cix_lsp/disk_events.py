@@ -71,7 +71,8 @@ class DiskEvents:
             if path and (event.is_directory or self._matters(path)):
                 self._add(path)
         if event.is_directory and event.event_type == "deleted":  # Its watch has ended, if it had one.
-            self.observed -= {tree for tree in self.observed if tree.folder == event.src_path}
+            with self._lock:
+                self.observed -= {tree for tree in self.observed if tree.folder == event.src_path}
 
     def _add(self, path: str) -> None:
         with self._lock:
@@ -97,7 +98,8 @@ class DiskEvents:
         watches: dict[Tree, ObservedWatch] = {}
         while True:
             trees = self._requests.get()
-            self.observed &= trees
+            with self._lock:
+                self.observed &= trees
             for tree in watches.keys() - self.observed:
                 with suppress(KeyError):
                     observer.unschedule(watches.pop(tree))
@@ -112,5 +114,6 @@ class DiskEvents:
                 except OSError as error:
                     logger.warning("cannot watch %s, so it is polled: %s", tree.folder, error)
                 else:
-                    self.observed |= {tree}
+                    with self._lock:
+                        self.observed |= {tree}
                     self._add(tree.folder)

@@ -111,6 +111,19 @@ def test_squiggle_hover_definition_and_completion(code):
     code.expect_cursor(2, 5)
 
 
+def test_choosing_the_program_of_an_included_file(code):
+    for name in ("one.cix", "two.cix"):
+        (code.folder / name).write_text(f'int base; // In {name}.\n#include "part.cix"\n')
+    (code.folder / "without.cix").write_text('#include "part.cix"\n')
+    code.open("part.cix", "int get() { return base; }\n")
+    expect(code.squiggles).to_have_count(1)
+    code.command("Cix: Select Program")
+    code.pick("two.cix")
+    code.go_to(1, 21)
+    code.page.keyboard.press("F12")
+    expect(code.line(code.source, "int base; // In two.cix.")).to_be_visible()
+
+
 def test_the_view_follows_edits_errors_and_settings(code):
     code.open("edited.cix", PROGRAM)
     code.command("Cix: Show Assembly")

@@ -11,6 +11,8 @@ from cix.workspace.discovery import MAX_FOLDERS, Listing, search
 from cix.workspace.files import canonical, is_inside
 from cix.workspace.workspace import Workspace
 
+_PATHS_A_STEP: Final = 32
+
 
 class Folders:
     def __init__(self, workspace: Workspace, warn: Callable[[str], None]) -> None:
@@ -68,10 +70,10 @@ class Folders:
         files = self._workspace.files
         skipped = {folder for listing in trusted for folder in listing.folders}
         changed: list[str] = []
-        for path in files.watched_paths():
-            if path.rpartition(os.sep)[0] not in skipped:
-                if not files.is_open_source(path) and files.has_changed(path):
-                    changed.append(path)
+        for index, path in enumerate(files.watched_paths()):
+            if path.rpartition(os.sep)[0] not in skipped and not files.is_open_source(path) and files.has_changed(path):
+                changed.append(path)
+            if index % _PATHS_A_STEP == 0:
                 yield False
         former = self._listings()
         yield from self._list_again(trusted)

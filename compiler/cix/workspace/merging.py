@@ -54,14 +54,15 @@ def merged(differing: list[Opinion]) -> list[Diagnostic]:
     ]
 
 
-def errors_at_includes(unit: Unit, by_file: dict[str, list[Diagnostic]]) -> list[Diagnostic]:
+def errors_at_includes(unit: Unit, errors_below: dict[str, list[Diagnostic]]) -> list[Diagnostic]:
     """Gives an error at each of the root's includes that brings in files with errors, which tells of the first."""
     found: list[Diagnostic] = []
     errors: list[Diagnostic] = []
     # A file's includes follow its own, so from the end, each of the root's comes after all that it leads to.
-    for part in reversed(unit.sources.includes):
+    for part in reversed(unit.sources.includes if errors_below else []):
         assert part.included is not None and part.expansion.include is not None
-        errors = [each for each in by_file.get(part.included.path, []) if each.severity == ERROR] + errors
+        if part.included.path in errors_below:
+            errors = errors_below[part.included.path] + errors
         if errors and part.document is unit.sources.root:
             first, token = errors[0], part.expansion.include
             name = portable_name(first.location.path, os.path.dirname(unit.root))

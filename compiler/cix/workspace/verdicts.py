@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import Final
 
-from cix.source.diagnostics import Diagnostic
+from cix.source.diagnostics import ERROR, Diagnostic
 from cix.source.files import FileError
 from cix.workspace.merging import Opinion, merged, opinions
 from cix.workspace.workspace import Workspace
@@ -17,10 +17,16 @@ class Verdict:
     """What the check of one program found."""
 
     def __init__(self, paths: list[str], diagnostics: list[Diagnostic], by_file: dict[str, list[Diagnostic]]) -> None:
+        """`paths` are the program's files, the root first."""
         # In source order.
         self.diagnostics: Final = diagnostics
         # For each file that the program holds or reports on.
         self.by_file: Final = dict.fromkeys(paths, _CLEAN) | by_file
+        # For each file that has any, but the root.
+        self.errors_below: Final[dict[str, list[Diagnostic]]] = {}
+        for path, found in by_file.items():
+            if path != paths[0] and (errors := [each for each in found if each.severity == ERROR]):
+                self.errors_below[path] = errors
 
 
 _NO_VERDICT: Final = Verdict([], [], {})

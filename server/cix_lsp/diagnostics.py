@@ -91,7 +91,7 @@ class Ledger:
                 self._analysed.add(path)
         yield from self._follow(verdicts.check_all())
         while verdicts.touched:
-            self._show_verdicts(next(iter(verdicts.touched)))
+            self._show_verdicts(verdicts.touched.pop())
             yield
         for notify in server.after_checking:
             notify()

@@ -46,6 +46,8 @@ class Verdicts:
         self._by_root: Final[dict[str, Verdict]] = {}
         # For each file, the programs whose verdicts have it.
         self._holders: Final[dict[str, set[str]]] = {}
+        # Of files that several programs hold, so that an open library adds nothing to a keystroke in one of them.
+        self._opinions: Final[dict[str, list[Opinion]]] = {}
         self._outdated: Final[dict[str, None]] = {}
         # The programs whose check ended in a fault of ours. They are tried again after any change.
         self._failed: Final[set[str]] = set()
@@ -72,6 +74,12 @@ class Verdicts:
 
     def check_programs_of(self, path: str) -> Iterator[str | None]:
         """Brings the programs that hold a file up to date. Yields between steps, and each root once it is checked."""
+        if self._is_listed():
+            holders = self._holders.get(path, set())
+            for root in [root for root in self._outdated if root in holders]:
+                yield from self._check(root)
+            if self._is_listed():
+                return
         for root in self._workspace.possible_roots(path):
             if root in self._outdated or root not in self._by_root:
                 yield from self._check(root)
@@ -81,7 +89,7 @@ class Verdicts:
     def check_all(self) -> Iterator[str | None]:
         """Brings every program up to date, and yields as `check_programs_of` does."""
         while True:
-            if self._listed_at != self._workspace.roots_revision():
+            if not self._is_listed():
                 yield from self._list_programs()
             if not self._outdated:
                 return
@@ -109,10 +117,19 @@ class Verdicts:
         return roots or ([path] if path in self._by_root else sorted(self._holders.get(path, ())))
 
     def opinions(self, path: str) -> list[Opinion]:
-        return opinions({root: self._by_root[root].by_file[path] for root in self.programs(path)})
+        found = self._opinions.get(path) if self._is_listed() else None
+        if found is None:
+            by_root = {root: self._by_root[root].by_file[path] for root in self.programs(path)}
+            found = opinions(by_root)
+            if len(by_root) > 1:
+                self._opinions[path] = found
+        return found
 
     def diagnostics_in(self, path: str) -> list[Diagnostic]:
         return merged(self.opinions(path))
+
+    def _is_listed(self) -> bool:
+        return self._listed_at == self._workspace.roots_revision()
 
     def _holding_roots(self, path: str) -> list[str]:
         holders = self._holders.get(path, set())
@@ -134,6 +151,7 @@ class Verdicts:
             self._record(root, _NO_VERDICT)
         # Who has a say about a shared file follows the graph, even where no verdict has changed.
         self.touched.update([path for path, holders in self._holders.items() if len(holders) > 1])
+        self._opinions.clear()
         self._listed_at, self._is_untidy = revision, True
 
     def _check(self, root: str) -> Iterator[str | None]:
@@ -160,6 +178,7 @@ class Verdicts:
         for path, diagnostics in verdict.by_file.items():
             if former.get(path) != diagnostics:
                 self.touched.add(path)
+                self._opinions.pop(path, None)
             if path not in former:
                 self._holders.setdefault(path, set()).add(root)
                 self._listed_at = None

@@ -27,7 +27,7 @@ CASES = {
     "rename a local": ("$result += 1;", "outcome"),
     "rename a local, with a trial": ("$result += 1;", "count"),
     "rename a function, with a trial": ("result += $probe(stock, 0);", "discount"),
-    "rename a macro, with a trial": ("result += $ONE;", "UNITY"),
+    "rename a macro": ("result += $ONE;", "UNITY"),
 }
 
 

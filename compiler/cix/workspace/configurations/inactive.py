@@ -48,7 +48,7 @@ class _Hidden:
 
 
 class InactiveText:
-    """An index of a unit's inactive branches, outside the library. A part is read when it is first needed."""
+    """An index of a unit's inactive branches, outside the library. It is filled when it is first needed."""
 
     def __init__(self, sources: Sources, declarations: Declarations) -> None:
         self._sources: Final = sources
@@ -75,7 +75,7 @@ class InactiveText:
 
     def definers(self, macro: str) -> list[Part]:
         """Lists the parts that have an inactive `#define` of a macro."""
-        self._read([part for part in self._unread if "#define" in part.chunk.directives])
+        self._read()
         return list(self._definers.get(macro, []))
 
     def sift(self, part: Part, diagnostics: list[Diagnostic]) -> list[Diagnostic]:
@@ -88,7 +88,7 @@ class InactiveText:
         code, at = diagnostic.code, diagnostic.location
         if code not in _OF_OTHER_ITEMS and not part.chunk.directives and not part.expansion.macro_names:
             return False
-        self._read(list(self._unread))
+        self._read()
         start = part.document.offset_in(part.chunk, at.line, at.column)
         end = part.document.offset_in(part.chunk, at.end_line, at.end_column)
         if code in _OF_SPANS:
@@ -153,9 +153,9 @@ class InactiveText:
                     self._spellers.add(macro_name, self._hidden[part].macros[macro_name])
         return self._spellers.spellings([name])
 
-    def _read(self, parts: list[Part]) -> None:
-        for part in parts:
-            self._unread.remove(part)
+    def _read(self) -> None:
+        while self._unread:
+            part = self._unread.pop()
             hidden = self._hidden[part] = _Hidden(part)
             for word in hidden.words:
                 self._by_word.setdefault(word, set()).add(part)

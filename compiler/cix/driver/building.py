@@ -165,7 +165,7 @@ class Builder:
                 wanted += code.functions + code.globals
             else:
                 for instruction in self._build(item).final.instructions:
-                    wanted += _names_among(instruction.operands)
+                    wanted += [each for each in _names_among(instruction.operands) if self._owner_of(each) is self]
             yield item
 
     def _item(self, name: str) -> Function | Global:

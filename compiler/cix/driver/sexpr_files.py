@@ -9,6 +9,7 @@ from cix.driver.programs import FileProgram
 from cix.driver.source_map import SourceMap
 from cix.driver.stages import Output, Request
 from cix.formats.cursor import Malformed
+from cix.formats.refusal import CannotHold
 from cix.formats.sexpr.reading.program import read_program
 from cix.formats.sexpr.writing.names import Names
 from cix.formats.sexpr.writing.program import Writer
@@ -37,7 +38,10 @@ def write_sexpr(request: Request) -> Steps[Output]:
         [item for item in unit.items() if item.is_linked],
     )
     writer = Writer(Names(items))
-    yield from writer.write([item for _, item in items if request.function in (None, item.link_name)])
+    try:
+        yield from writer.write([item for _, item in items if request.function in (None, item.link_name)])
+    except CannotHold as error:
+        raise request.refusal(error) from None
     text = "".join([line + "\n" for line in writer.lines])
     output = Output(text, text.encode("latin-1"))
     output.sources, output.origins = SourceMap(request.builder().program), writer.origins

@@ -10,7 +10,10 @@ from cix.driver.building import Builder
 from cix.driver.errors import BuildError, UsageError
 from cix.driver.inputs import CompiledInput, Input, SourceInput
 from cix.driver.source_map import SourceMap
+from cix.formats.refusal import CannotHold
 from cix.ir.instructions import Origin
+from cix.source.codes import Code
+from cix.source.diagnostics import Diagnostic
 from cix.source.locations import Location
 from cix.source.steps import Steps, finish
 from cix.workspace.unit import Unit
@@ -70,6 +73,13 @@ class Request:
         if errors:
             raise BuildError(errors)
         return unit
+
+    def refusal(self, error: CannotHold) -> BuildError:
+        """Reports a construct that the stage's format lacks."""
+        program = self.builder().program
+        location = program.locate(error.origin) or program.start()
+        message = f"the `{self.kind}` format cannot hold {error.construct}"
+        return BuildError([Diagnostic(Code.UNSUPPORTED_ON_TARGET, location, message)])
 
     def builder(self) -> Builder:
         if not isinstance(self.input, CompiledInput):

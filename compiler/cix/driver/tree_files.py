@@ -14,8 +14,8 @@ from cix.formats.block_ir.lowering import ENTRY, lower_blocks
 from cix.formats.block_ir.reading import read_blocks
 from cix.formats.block_ir.writing import blocks_text
 from cix.formats.cursor import Malformed
+from cix.formats.refusal import CannotHold
 from cix.formats.tree.from_cix.program import tree_of
-from cix.formats.tree.from_cix.writer import CannotHold
 from cix.formats.tree.nodes import Node
 from cix.formats.tree.reading import read_tree
 from cix.formats.tree.translation import translate
@@ -101,16 +101,14 @@ def _read(inputs: Inputs, path: str, settings: Settings, is_tree: bool) -> Input
 
 
 def _tree_of(request: Request, limits_scopes: bool) -> Steps[Node | None]:
-    unit, program = request.sound_unit(), request.builder().program
+    unit = request.sound_unit()
     items = yield from map_in_steps(unit.definitions, unit.link_names())
     try:
         return (
             yield from tree_of([item for item in items if item is not None], _DebugParts(unit).debug_at, limits_scopes)
         )
     except CannotHold as error:
-        location = program.locate(error.origin) or program.start()
-        message = f"the `{request.kind}` format cannot hold {error.construct}"
-        raise BuildError([Diagnostic(Code.UNSUPPORTED_ON_TARGET, location, message)]) from None
+        raise request.refusal(error) from None
 
 
 def _output(text: str) -> Output:

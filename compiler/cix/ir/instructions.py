@@ -56,6 +56,7 @@ class Op(Enum):
     CALL = "call"  # Calls `a` with the other operands. It has a result exactly when the callee returns one.
     RETURN = "return"  # With `a`, if the function has a result.
     TRAP = "trap"  # Stops the program with an error, whose cause is `text`.
+    EXIT = "exit"  # Ends the program, with the I32 `a` as the result of `main`.
     CHECK = "check"  # Has the emulator's memory checker do `check`. Only a build that is made for running has it.
 
     HARDWARE = "hardware"  # Calls `text`, a `Device::Method`, with the operands in declared order.
@@ -184,7 +185,7 @@ class Instruction:
     def ends_flow(self) -> bool:
         """Whether control never goes on to the next instruction."""
         op = self.op
-        return op is Op.JUMP or op is Op.RETURN or op is Op.SWITCH or op is Op.TRAP
+        return op is Op.JUMP or op is Op.RETURN or op is Op.SWITCH or op is Op.TRAP or op is Op.EXIT
 
     def copy(self) -> Instruction:
         """Forgets what was proved, since that holds only where the original stands."""

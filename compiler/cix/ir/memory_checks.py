@@ -22,6 +22,7 @@ class Kind(Enum):
     UPDATE = "update"  # A write such as `++`, whose result is as arbitrary as what was there.
     INDEX = "index"  # Gives `a`, which must be below `length`, or only not negative if that is OPEN_END.
     STRING = "string"  # The string at `a`, of length `b`, must lie within its object.
+    BUFFER = "buffer"  # Any of the `b` bytes at `a` may be written.
     CALL = "call"  # Gives `a`, which must be a function's address.
 
     # Each of these gives a tagged pointer, for the object of `size` units at the address `a`.
@@ -46,10 +47,11 @@ class Kind(Enum):
     RESIZE = "resize"  # `realloc` is given `a`. Gives a pointer that may reach all of the block's room.
     RESIZED = "resized"  # `realloc` returns `a` for the size `b`. Gives the block's pointer.
 
-    # In `main`.
+    # In `main`, and before an `@exit`.
     START = "start"
-    ROOT = "root"  # On return, a local holds the pointer `a` or, if `size` is not 0, lies at that address.
+    ROOT = "root"  # At the end, a local holds the pointer `a` or, if `size` is not 0, lies at that address.
     FINISH = "finish"
+    EXIT = "exit"
 
     # Each of these gives the exact result, which must fit a `long` of 32 bits.
     ADD = "add"

@@ -108,6 +108,7 @@ SIGNATURES: Final = {
     Op.CALL: _Signature(_ANY, [_ADDRESS], rest=_ANY),
     Op.RETURN: _Signature(None, [], rest=_ANY),
     Op.TRAP: _Signature(None, []),
+    Op.EXIT: _Signature(None, [_I32]),
     Op.CHECK: _Signature(_INTEGER, [], rest=_INTEGER),
     Op.HARDWARE: _Signature(_ANY, [], rest=_ANY),
     Op.OUT: _Signature(None, [_ANY]),

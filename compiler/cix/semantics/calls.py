@@ -5,8 +5,10 @@ from __future__ import annotations
 from cix.semantics import typed
 from cix.semantics.context import Context, declaration_note
 from cix.semantics.conversions import convert
-from cix.semantics.intrinsics import INTRINSICS, Intrinsic
+from cix.semantics.formatted_output import check_formatted
+from cix.semantics.intrinsics import INTRINSICS, VALUES, Intrinsic
 from cix.semantics.lints.arguments import note_call
+from cix.semantics.literals import check_string
 from cix.semantics.occurrences import CALLS
 from cix.semantics.operators import check_condition
 from cix.semantics.types import DOUBLE, ERROR, STRING, FunctionType, IntegerType, NumberType, PointerType, Type
@@ -14,6 +16,7 @@ from cix.source.codes import Code
 from cix.source.problems import Note, NoteAtSymbol, counted, quoted
 from cix.syntax import tree
 from cix.syntax.lexing.tokens import INTRINSIC, Token
+from cix.syntax.lexing.tokens import STRING as STRING_TOKEN
 
 
 def check_call(context: Context, node: tree.Call) -> typed.Expression:
@@ -56,10 +59,12 @@ def _unchecked(context: Context, node: tree.Call) -> list[typed.Expression]:
     return [context.expression(argument, ERROR) for argument in node.arguments]
 
 
-def _report_count(context: Context, node: tree.Call, name: str, wanted: int, note: Note | None) -> None:
+def _report_count(
+    context: Context, node: tree.Call, name: str, wanted: int, note: Note | None, bound: str = ""
+) -> None:
     given = len(node.arguments)
     start, end = (node.arguments[wanted].start, node.arguments[-1].end) if given > wanted else (node.start, node.end)
-    message = f"{name} takes {counted(wanted, 'argument')}, but is given {given}"
+    message = f"{name} takes {bound}{counted(wanted, 'argument')}, but is given {given}"
     context.report(Code.ARGUMENT_COUNT, start, end, message, note)
 
 
@@ -69,21 +74,46 @@ def _intrinsic_call(context: Context, node: tree.Call, name: Token) -> typed.Exp
         context.report_name(Code.UNDEFINED_NAME, name, f"{quoted(name.text)} is not an intrinsic")
     elif not intrinsic.is_on(context.platform):
         context.report_unsupported(name.start, name.end, intrinsic.needs)
-    elif len(node.arguments) != len(intrinsic.parameters):
-        _report_count(context, node, f"`{name.text}`", len(intrinsic.parameters), None)
+    elif not intrinsic.takes(len(node.arguments)):
+        wanted, bound = len(intrinsic.parameters), "at least " if intrinsic.more else ""
+        if intrinsic.more and len(node.arguments) > wanted:
+            wanted, bound = wanted + 1, "at most "
+        _report_count(context, node, f"`{name.text}`", wanted, None, bound)
     else:
-        pairs = zip(node.arguments, intrinsic.parameters.values(), strict=True)
-        arguments = [_intrinsic_argument(context, intrinsic, argument, type) for argument, type in pairs]
+        arguments = _intrinsic_arguments(context, intrinsic, node.arguments)
         result = arguments[0].type if name.text == "@sqrt" else intrinsic.result
         return typed.Intrinsic(name.text, arguments, result, node.start, node.end)
     return typed.Invalid(_unchecked(context, node), node.start, node.end)
 
 
+def _intrinsic_arguments(
+    context: Context, intrinsic: Intrinsic, nodes: list[tree.Expression]
+) -> list[typed.Expression]:
+    if intrinsic.name == "@assert":
+        return [check_condition(context, nodes[0]), *[_reason(context, node) for node in nodes[1:]]]
+    types = list(intrinsic.parameters.values())
+    if intrinsic.more != VALUES:
+        return [_intrinsic_argument(context, intrinsic, node, type) for node, type in zip(nodes, types, strict=True)]
+    first = len(types) - 1
+    arguments = [_intrinsic_argument(context, intrinsic, nodes[index], types[index]) for index in range(first)]
+    return arguments + check_formatted(context, nodes[first:])
+
+
+def _reason(context: Context, node: tree.Expression) -> typed.Expression:
+    """Checks the message of an `@assert`. It is never in the machine's memory, and so needs no target with strings."""
+    while isinstance(node, tree.Parenthesized):
+        node = node.inner
+    if isinstance(node, tree.Literal) and node.token.kind == STRING_TOKEN:
+        return check_string(context, node.token)
+    reason = context.expression(node)
+    if reason.type is not ERROR:
+        context.report(Code.NOT_CONSTANT, node.start, node.end, "the message of an `@assert` must be a string literal")
+    return reason
+
+
 def _intrinsic_argument(
     context: Context, intrinsic: Intrinsic, node: tree.Expression, type: Type | None
 ) -> typed.Expression:
-    if intrinsic.name == "@assert":
-        return check_condition(context, node)
     argument = context.expression(node)
     given = argument.type
     if type is not None:

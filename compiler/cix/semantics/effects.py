@@ -33,11 +33,11 @@ class Effects:
         self.writes_memory = False
         self.calls: Final[list[Function]] = []
         self.calls_pointer = False
-        # Input, output, the screen, or `@assert`.
+        # Input, output, the screen, `@assert` or `@exit`.
         self.interacts = False
-        # It holds an `@assert(0)`.
+        # It holds an `@assert(0)` or an `@exit`.
         self.stops = False
-        # It holds an `@assert`, a label or a loop without a test, and so may never come to its end.
+        # It holds an `@assert`, an `@exit`, a label or a loop without a test, and so may never come to its end.
         self.may_stop = False
         # It follows a pointer, indexes, or divides by an integer that may be zero.
         self.may_fault = False
@@ -69,7 +69,9 @@ def effects_of(nodes: list[typed.Node]) -> Effects:
 
 
 def stops_program(value: typed.Expression) -> bool:
-    return isinstance(value, typed.Intrinsic) and value.name == "@assert" and value.arguments[0].constant == 0
+    if not isinstance(value, typed.Intrinsic):
+        return False
+    return value.name == "@exit" or (value.name == "@assert" and value.arguments[0].constant == 0)
 
 
 class _Walker:
@@ -149,13 +151,7 @@ class _Walker:
             else:
                 effects.calls_pointer = True
         elif isinstance(node, typed.Intrinsic):
-            self._children(node)
-            effects.interacts = effects.interacts or node.name not in PURE_INTRINSICS
-            effects.stops = effects.stops or stops_program(node)
-            effects.may_stop = effects.may_stop or node.name == "@assert"
-            # `@out` reads the bytes of a string.
-            is_text = node.name == "@out" and any(isinstance(each.type, PointerType) for each in node.arguments)
-            effects.reads_memory = effects.reads_memory or is_text
+            self._intrinsic(node)
         elif isinstance(node, (typed.Conversion, typed.Unary, typed.Logical, typed.Conditional, typed.BraceList)):
             self._children(node)
         elif isinstance(node, typed.Invalid):
@@ -167,6 +163,17 @@ class _Walker:
             pass  # What they hold is not evaluated here.
         elif not isinstance(node, (typed.Number, typed.String, typed.StringCopy, typed.FunctionName)):
             assert_never(node)
+
+    def _intrinsic(self, node: typed.Intrinsic) -> None:
+        effects, name = self.effects, node.name
+        self._children(node)
+        effects.interacts = effects.interacts or name not in PURE_INTRINSICS
+        effects.stops = effects.stops or stops_program(node)
+        effects.may_stop = effects.may_stop or name == "@assert" or name == "@exit"
+        effects.writes_memory = effects.writes_memory or name == "@format"
+        # Printing reads the bytes of a string.
+        is_text = name != "@assert" and any(isinstance(each.type, PointerType) for each in node.arguments)
+        effects.reads_memory = effects.reads_memory or is_text
 
     def _step(self, step: typed.Step) -> None:
         self._expression(step.operand)

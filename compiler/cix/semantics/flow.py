@@ -38,7 +38,7 @@ class _Flow:
         dead: list[typed.Statement] = []
         was_reachable = self.is_reachable
         for index, statement in enumerate(statements):
-            # A `return` or a `break` after `@assert(0)` is caution, not a mistake.
+            # A `return` or a `break` after `@assert(0)` or `@exit` is caution, not a mistake.
             is_spare = index > 0 and _stops_program(statements[index - 1]) and isinstance(statement, _JUMPS)
             is_dead = was_reachable and not self.is_reachable and not is_spare
             labels_before = self.labels_passed

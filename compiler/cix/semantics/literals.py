@@ -40,19 +40,25 @@ def _number_advice(text: str) -> str:
     return "; write one `l` for a `long`" if text.endswith(("ll", "llu")) else ""
 
 
-def _quoted(context: Context, token: Token) -> typed.Expression:
+def check_string(context: Context, token: Token) -> typed.Expression:
+    """Decodes quoted text, whether or not the target has strings."""
     content = decode_quoted(token)
     if isinstance(content, Problem):
         context.report(content.code, content.start, content.end, content.message)
         return typed.Invalid([], token.start, token.end)
+    return typed.String(content, token.start, token.end)
+
+
+def _quoted(context: Context, token: Token) -> typed.Expression:
+    string = check_string(context, token)
+    if not isinstance(string, typed.String) or (token.kind == STRING and context.platform.has_strings):
+        return string
     if token.kind == STRING:
-        if context.platform.has_strings:
-            return typed.String(content, token.start, token.end)
         context.report_unsupported(token.start, token.end, "strings")
         return typed.Invalid([], token.start, token.end)
-    if len(content) != 1:
+    if len(string.content) != 1:
         return _invalid(context, token, "a character literal holds exactly one byte; write a string for more")
-    return typed.Number(content[0], BYTE, token.start, token.end)
+    return typed.Number(string.content[0], BYTE, token.start, token.end)
 
 
 def _integer(context: Context, token: Token, match: re.Match[str]) -> typed.Expression:

@@ -284,6 +284,7 @@ class Intrinsic(Expression):
 
     `name` includes the `@`. `@out` takes any number or a string, `@assert` any scalar, and `@sqrt` any integer or a
     `double`, whose type it keeps. The other mathematical ones take `double`s, and the screen's take `int`s.
+    The message of an `@assert` is a `String`, and so is a format, whose values have the types that it asks for.
     """
 
     def __init__(self, name: str, arguments: list[Expression], type: Type, start: int, end: int) -> None:

@@ -53,6 +53,7 @@ class Code(Enum):
     NOT_ASSIGNABLE = "not-assignable"
     NOT_CALLABLE = "not-callable"
     ARGUMENT_COUNT = "argument-count"
+    INVALID_FORMAT = "invalid-format"
     UNSUPPORTED_ON_TARGET = "unsupported-on-target"
     # Statements.
     INVALID_RETURN = "invalid-return"

@@ -81,8 +81,12 @@ def function_candidate(unit: Unit, function: Function, item: Item | None) -> Can
 
 
 def intrinsic_candidate(intrinsic: Intrinsic) -> Candidate:
-    candidate = _callable(intrinsic.name, intrinsic.result, spell_intrinsic_parameters(intrinsic))
+    parameters = spell_intrinsic_parameters(intrinsic)
+    candidate = _callable(intrinsic.name, intrinsic.result, parameters)
     candidate.documentation = intrinsic.about
+    if intrinsic.more:
+        # The snippet asks for no more than every call needs.
+        candidate.snippet = _callable(intrinsic.name, intrinsic.result, parameters[:-1]).snippet
     return candidate
 
 

@@ -9,7 +9,7 @@ from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.ide.core.spelling import spell_intrinsic_parameters, spell_parameters, spell_type
 from cix.ide.core.subjects import item_documentation
 from cix.semantics import typed
-from cix.semantics.intrinsics import INTRINSICS
+from cix.semantics.intrinsics import INTRINSICS, VALUES
 from cix.semantics.types import FunctionType, Type
 from cix.syntax.lexing.brackets import bracket_change
 from cix.syntax.lexing.tokens import NAME, Token
@@ -57,6 +57,7 @@ def _signature(snapshot: Snapshot, tokens: list[Token], active: int) -> Signatur
     intrinsic = INTRINSICS.get(before.text)
     if intrinsic is not None:
         parameters = spell_intrinsic_parameters(intrinsic)
+        active = min(active, len(parameters) - 1) if intrinsic.more == VALUES else active
         return Signature(intrinsic.result, intrinsic.name, parameters, intrinsic.about, active)
     if before.kind != NAME and before.text != ")" and before.text != "]":
         return None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.semantics import typed
-from cix.semantics.intrinsics import Intrinsic
+from cix.semantics.intrinsics import VALUES, Intrinsic
 from cix.semantics.symbols import Function, Local, Variable
 from cix.semantics.types import BYTE, ERROR, ArrayType, IntegerType, Layout, Type
 from cix.syntax import tree
@@ -66,7 +66,10 @@ def spell_function(unit: Unit, function: Function, item: Item | None) -> str:
 
 
 def spell_intrinsic_parameters(intrinsic: Intrinsic) -> list[str]:
-    return [name if type is None else f"{type} {name}" for name, type in intrinsic.parameters.items()]
+    parameters = [name if type is None else f"{type} {name}" for name, type in intrinsic.parameters.items()]
+    return (
+        [*parameters, VALUES if intrinsic.more == VALUES else f"[{intrinsic.more}]"] if intrinsic.more else parameters
+    )
 
 
 def spell_intrinsic(intrinsic: Intrinsic) -> str:

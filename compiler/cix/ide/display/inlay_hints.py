@@ -93,7 +93,8 @@ class _Collector:
 
     def parameters(self, call: typed.Call | typed.Intrinsic) -> list[str]:
         if isinstance(call, typed.Intrinsic):
-            return list(INTRINSICS[call.name].parameters) if len(call.arguments) > 1 else []
+            intrinsic = INTRINSICS[call.name]
+            return list(intrinsic.parameters) if len(call.arguments) > 1 and not intrinsic.more else []
         if not isinstance(call.callee, typed.FunctionName):
             return []
         function = call.callee.function

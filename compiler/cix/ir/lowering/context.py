@@ -27,8 +27,8 @@ from cix.semantics.platform import Platform
 from cix.semantics.typed import Definitions
 from cix.semantics.types import FloatingType, IntegerType, NumberType, ScalarType, Type
 
-_SIGNED: Final = {8: I8, 16: I16, 32: I32, 64: I64}
-_UNSIGNED: Final = {8: U8, 16: U16, 32: U32, 64: U64}
+SIGNED: Final = {8: I8, 16: I16, 32: I32, 64: I64}
+UNSIGNED: Final = {8: U8, 16: U16, 32: U32, 64: U64}
 
 
 class Context:
@@ -53,7 +53,7 @@ class Context:
     def value_type(self, type: Type) -> NumberType:
         """How a value travels. A struct travels as its address."""
         if isinstance(type, IntegerType):
-            return _SIGNED[type.bits] if type.signed else _UNSIGNED[type.bits]
+            return SIGNED[type.bits] if type.signed else UNSIGNED[type.bits]
         if isinstance(type, FloatingType):
             return F32 if type.bits == 32 else F64
         return self.pointer

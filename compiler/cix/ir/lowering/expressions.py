@@ -9,6 +9,7 @@ from cix.ir.instructions import Assignment, Instruction, Op, Origin, Relation
 from cix.ir.lowering import checks
 from cix.ir.lowering.context import Context
 from cix.ir.lowering.emitter import Emitter
+from cix.ir.lowering.formatted_output import FormattedOutput
 from cix.ir.lowering.frame import Frame, Lvalue
 from cix.ir.lowering.memory import MemoryChecks
 from cix.ir.lowering.operators import Operators
@@ -403,9 +404,17 @@ class Expressions:
         if node.name == "@assert":
             holds = self._code.function.new_label()
             self.jump_if(node.arguments[0], True, holds)
-            self._code.trap("assertion failed", origin)
+            self._code.trap(_assertion_cause(node.arguments[-1] if len(node.arguments) > 1 else None), origin)
             self._code.define_label(holds, origin)
             return _NOTHING
+        if node.name == "@exit":
+            status = self.value(node.arguments[0])
+            if self._memory is not None:
+                self._memory.exit(origin)
+            self._code.emit(Instruction(Op.EXIT, None, [status], origin))
+            return _NOTHING
+        if node.name == "@printf" or node.name == "@format":
+            return self._formatted(node, origin)
         result = self._new_result(node.type)
         if node.name == "@out" and not isinstance(node.arguments[0].type, NumberType):
             self._code.emit(Instruction(Op.OUT_STRING, None, [self.pointer(node.arguments[0])], origin))
@@ -414,6 +423,14 @@ class Expressions:
                 Instruction(_INTRINSICS[node.name], result, self._arguments(node.arguments, origin), origin)
             )
         return result or _NOTHING
+
+    def _formatted(self, node: typed.Intrinsic, origin: Origin) -> Value:
+        nodes, output = node.arguments, FormattedOutput(self._context, self._code, self._memory, origin)
+        if node.name == "@printf":
+            output.to_terminal(nodes, self._arguments(nodes[1:], origin))
+            return _NOTHING
+        buffer, size, *values = self._arguments([*nodes[:2], *nodes[3:]], origin)
+        return output.to_buffer(buffer, size, nodes[2:], values)
 
     def _arguments(self, nodes: list[typed.Expression], origin: Origin) -> list[Value]:
         values: list[Value] = []
@@ -431,3 +448,8 @@ class Expressions:
     def _new_result(self, type: Type) -> Register | None:
         result_type = self._context.result_type(type)
         return None if result_type is None else self._code.function.new_register(result_type)
+
+
+def _assertion_cause(reason: typed.Expression | None) -> str:
+    text = " ".join(reason.content.decode("utf-8", "replace").split()) if isinstance(reason, typed.String) else ""
+    return f"assertion failed: {text}" if text else "assertion failed"

@@ -103,6 +103,10 @@ class MemoryChecks:
         self._effect(Check(Kind.STRING, origin), [pointer, length])
         return address
 
+    def buffer(self, pointer: Value, size: Value, origin: Origin) -> Value:
+        """Checks that so many bytes may be written, and gives their bare address."""
+        return self._value(Check(Kind.BUFFER, origin), [pointer, self._code.convert(size, pointer.type, origin)])
+
     def callee(self, node: typed.Call, callee: Value) -> Value:
         if not isinstance(callee, FunctionAddress):
             return self._value(Check(Kind.CALL, self._origin(node)), [callee])
@@ -217,13 +221,15 @@ class MemoryChecks:
             size = self._code.convert(self._code.function.parameters[-1], self._context.pointer, origin)
             results = [self._value(Check(_ON_RETURN[self._role], origin), [results[0], size])]
         if self._is_main:
-            while scope is not None:
-                if _may_hold_pointer(scope.local.type):
-                    self._effect(Check(Kind.ROOT, origin, scope.local.size if scope.in_memory else 0), [scope.value])
-                scope = scope.outer
+            self._add_roots(scope, origin)
             self._effect(Check(Kind.FINISH, origin), [])
         self.leave_blocks(0, origin)
         return results
+
+    def exit(self, origin: Origin) -> None:
+        """Prepares an `@exit`."""
+        self._add_roots(None if origin.statement is None else origin.statement.scope, origin)
+        self._effect(Check(Kind.EXIT, origin), [])
 
     def finish(self) -> None:
         """Ends the lives of the locals at each exit, once the whole body is lowered."""
@@ -243,6 +249,12 @@ class MemoryChecks:
         if not self._context.platform.is_byte_addressed:
             _untag_widened_bytes(function)
         mark_decisive_reads(function)
+
+    def _add_roots(self, scope: Binding | None, origin: Origin) -> None:
+        while scope is not None:
+            if _may_hold_pointer(scope.local.type):
+                self._effect(Check(Kind.ROOT, origin, scope.local.size if scope.in_memory else 0), [scope.value])
+            scope = scope.outer
 
     def _name(self, check: Check, variable: Variable) -> None:
         check.name = variable.name

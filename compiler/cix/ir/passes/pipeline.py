@@ -7,6 +7,7 @@ from typing import Final
 
 from cix.ir import verifier
 from cix.ir.instructions import Function
+from cix.ir.memory_checks import Kind
 from cix.ir.passes.coalescing import coalesce_copies
 from cix.ir.passes.dead_code import remove_dead_code
 from cix.ir.passes.indexing import split_indices
@@ -63,6 +64,9 @@ def inlinable_body(function: Function, platform: Platform) -> Function | None:
     This depends on no other function, so the result of a build does not depend on the order of the work.
     """
     if body_size(function) > 2 * MAX_INLINED_SIZE:
+        return None
+    # A caller that saw the program end would drop its pointers early, and their blocks would seem to have leaked.
+    if any(each.check is not None and each.check.kind is Kind.EXIT for each in function.instructions):
         return None
     passes = _PassManager(function, platform, None)
     passes.run("jumps")

@@ -147,14 +147,26 @@ def check_call(walk: Walk, call: typed.Call, arguments: list[Value], library_nam
                 return
     if not is_sized or (library_name == "memory_fill" and _check_fill(walk, call)):
         return
-    size = number_of(arguments[-1])
     for index, buffer in enumerate(arguments):
-        if size and isinstance(buffer, Pointer) and buffer.extent is not None and not buffer.extent.is_member:
-            sample, extent = breach(walk, buffer, size), buffer.extent
-            if sample is not None and extent.size.symbol is None:
-                unit = walk.checked.platform.size_unit
-                message = f"{counted(size, unit)} from here do not fit {extent.name}, which has {extent.size.offset}"
-                walk.warn(Code.OUT_OF_BOUNDS, call.arguments[index], message, [extent.note]).needs = sample.needs
+        _check_room(walk, call.arguments[index], buffer, number_of(arguments[-1]))
+
+
+def check_buffer(walk: Walk, node: typed.Expression, buffer: Pointer, size_node: typed.Expression, size: Value) -> None:
+    """Checks the size that one buffer is said to have."""
+    for measure in _measures(size_node):
+        if _measures_pointer(walk, measure, node):
+            _warn_of_pointer_size(walk, measure, None)
+            return
+    _check_room(walk, node, buffer, number_of(size))
+
+
+def _check_room(walk: Walk, node: typed.Expression, buffer: Value, size: int | None) -> None:
+    if size and isinstance(buffer, Pointer) and buffer.extent is not None and not buffer.extent.is_member:
+        sample, extent = breach(walk, buffer, size), buffer.extent
+        if sample is not None and extent.size.symbol is None:
+            unit = walk.checked.platform.size_unit
+            message = f"{counted(size, unit)} from here do not fit {extent.name}, which has {extent.size.offset}"
+            walk.warn(Code.OUT_OF_BOUNDS, node, message, [extent.note]).needs = sample.needs
 
 
 def _measures_pointer(walk: Walk, measure: typed.SizeOf, buffer: typed.Expression) -> bool:

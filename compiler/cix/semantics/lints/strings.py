@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Final
 
 from cix.semantics import typed
-from cix.semantics.lints import memory
+from cix.semantics.format_strings import parse_format, value_indexes
+from cix.semantics.lints import bounds, memory
 from cix.semantics.lints.dataflow.states import CHARACTERS, STRING, Fact
 from cix.semantics.lints.dataflow.values import (
     LITERAL,
@@ -20,7 +21,7 @@ from cix.semantics.lints.dataflow.values import (
     number_of,
 )
 from cix.semantics.lints.dataflow.walk import Walk, note_at, tracked_local, uncast
-from cix.semantics.summaries import FOLLOWS, INDEXES_TEXT, READS_STRING, SCANS, TOUCHES
+from cix.semantics.summaries import FOLLOWS, INDEXES_TEXT, READS_STRING, SCANS, TOUCHES, WRITES
 from cix.semantics.symbols import Local
 from cix.semantics.types import BYTE, INT, PointerType
 from cix.source.codes import Code
@@ -169,6 +170,28 @@ def check_output(walk: Walk, node: typed.Expression, value: Value) -> None:
         read = value.node
         if not isinstance(read, typed.Element) or read.index.constant is not None:
             _check_as_text(walk, value.region, read)
+
+
+def check_formatted(walk: Walk, nodes: list[typed.Expression], values: list[Value]) -> None:
+    """Checks the values that follow the format of `@printf` or `@format`."""
+    format = nodes[0]
+    pairs = value_indexes(parse_format(format.content)) if isinstance(format, typed.String) else []
+    for specifier, index in pairs if pairs and pairs[-1][1] + 2 == len(nodes) else []:
+        value = values[index + 1]
+        if specifier.letter == "s":
+            check_output(walk, nodes[index + 1], value)
+        elif specifier.letter == "c" and isinstance(value, EarlyByte):
+            _check_as_text(walk, value.region, value.node)
+
+
+def check_destination(walk: Walk, call: typed.Intrinsic, buffer: Value, size: Value) -> None:
+    """Checks the buffer that `@format` makes a string in."""
+    node = call.arguments[0]
+    if isinstance(buffer, Pointer) and memory.check_pointer(walk, node, buffer, FOLLOWS | TOUCHES | WRITES, None):
+        bounds.check_buffer(walk, node, buffer, call.arguments[1], size)
+        walk.state.forget(buffer.region, CHARACTERS)
+        if buffer.is_at_start():
+            walk.state.learn(buffer.region, STRING, Fact([note_at(call, "the string is made here")]))
 
 
 def check_argument(walk: Walk, node: typed.Expression, pointer: Pointer, uses: int, call: typed.Call | None) -> None:

@@ -28,6 +28,10 @@ def settle(checker: Checker, check: Check, machine: Machine) -> None:
         if machine.call_depth() == 1:
             progress.findings += checker.wording.leaks(_unreachable(checker, machine))
         progress.roots.clear()
+    elif check.kind is Kind.EXIT:
+        if machine.call_depth() > 1:
+            progress.roots += _held_by_callers(machine)
+        progress.findings += checker.wording.leaks(_unreachable(checker, machine))
     else:
         progress.findings[-1].pcs = [frame.pc for frame in machine.frames(_MOST_CALLS)]
 
@@ -55,8 +59,17 @@ def _tag_initial_pointers(checker: Checker, machine: Machine) -> None:
             machine.write(place, int(pointer).to_bytes(8, "little") if has_bytes else [float(pointer)])
 
 
+def _held_by_callers(machine: Machine) -> list[tuple[int, int]]:
+    """The roots in the open calls. Their temporaries count too, so it is all that their frames and registers hold."""
+    frames = machine.frames()
+    low, high = min([frame.base for frame in frames]), max([frame.base for frame in frames])
+    words = machine.stack() + [word for frame in frames[1:] for word in machine.frame_registers(frame).values()]
+    roots = [(int(word), 0) for word in words if 0 < word < 1 << 63]
+    return [*roots, (low, high - low)] if high > low else roots
+
+
 def _unreachable(checker: Checker, machine: Machine) -> list[Object]:
-    """Marks from the globals and the locals of `main`, as a conservative collector does.
+    """Marks from the globals and the other roots, as a conservative collector does.
 
     A block that was cast to an integer counts as reachable.
     """

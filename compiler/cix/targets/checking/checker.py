@@ -29,7 +29,7 @@ class Progress:
         self.refused: Check | None = None
         # Within `realloc`, the pointer that it was given.
         self.resizing: i64 = _NOT_RESIZING
-        # What `main` holds as it returns: a pointer and 0, or an address and a size.
+        # What the last function holds as the program ends: a pointer and 0, or an address and a size.
         self.roots: list[tuple[int, int]] = []
         # The reads that decided on what was never written, and all findings so far.
         self.suspects: set[Check] = set()
@@ -117,7 +117,7 @@ class Checker:
                 pointers.table.own(target).is_guarded = False
         elif check is not None and check.is_decisive and unwritten.find(0, start, start + size) < 0:
             self._suspect(check, whole)
-        if unwritten is not None and writes and (check is None or check.kind is Kind.WRITE):
+        if unwritten is not None and writes and (check is None or check.kind is not Kind.UPDATE):
             self._mark_written(whole, start, unwritten.count(1, start, start + size), size)
         return address
 
@@ -159,13 +159,15 @@ class Checker:
             progress.caller = check
         elif kind is Kind.STRING:
             self.string(a, b, check)
+        elif kind is Kind.BUFFER:
+            return self.access(a, b if b > 0 else 0, True, check)
         elif kind is Kind.TO_INTEGER:
             return self._expose(a)
         elif kind is Kind.FROM_INTEGER:
             return pointers.from_integer(a)
         elif kind is Kind.ROOT:
             progress.roots.append((a, check.size))
-        elif kind is Kind.START or kind is Kind.FINISH:
+        elif kind is Kind.START or kind is Kind.FINISH or kind is Kind.EXIT:
             self.due = check
         else:
             return self._run_allocator(kind, a, b)

@@ -60,7 +60,8 @@ class Wording:
     ) -> Violation:
         pointers = self._pointers
         target, address = pointers.source(pointer), pointers.address(pointer)
-        action = f"{self._subject(check)} {'writes' if writes else 'reads'}"
+        verb = "may write" if check is not None and check.kind is Kind.BUFFER else "writes" if writes else "reads"
+        action = f"{self._subject(check)} {verb}"
         if target is None and pointers.is_tag(pointers.tag_of(pointer)):
             if self.is_in_heap(address):
                 return Violation(Report(f"use after free: {action} a heap block that was freed long ago"))

@@ -72,6 +72,9 @@ class IntegerGenerator(Generator):
         self.emit_all(["PUSH 0", "PUSH 0"])
         self.emit_stop("DIV", cause)
 
+    def halt(self) -> None:
+        self.emit("HLT")
+
     def placeholder(self) -> str:
         return "IN"
 

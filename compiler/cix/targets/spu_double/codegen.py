@@ -86,6 +86,9 @@ class DoubleGenerator(Generator):
     def trap(self, cause: str) -> None:
         self.emit_stop("push -nan", cause)
 
+    def halt(self) -> None:
+        self.emit("hlt")
+
     def placeholder(self) -> str:
         return "dmp"
 

@@ -11,6 +11,7 @@ from typing import Final
 from cix.ir.instructions import Function, Instruction, Op
 from cix.ir.values import Constant, FunctionAddress, GlobalAddress, Register, SlotAddress, Value
 from cix.semantics.types import IntegerType
+from cix.source.lines import excerpt
 from cix.targets.backend import CannotGenerate
 from cix.targets.listing import Line
 from cix.targets.stack.code import Reference, StackCode, described, instruction_text, label_of
@@ -87,7 +88,7 @@ class Generator:
 
     def emit_stop(self, instruction: str, cause: str) -> None:
         """An instruction that is sure to fail, which is the only way to stop these machines with an error."""
-        self.lines.append(Line(instruction_text(instruction, "stop: " + described(cause)), self.origin, cause))
+        self.lines.append(Line(instruction_text(instruction, "stop: " + excerpt(cause)), self.origin, cause))
 
     def emit_reference(self, template: str, symbol: GlobalAddress | FunctionAddress) -> None:
         (self._globals if isinstance(symbol, GlobalAddress) else self._functions)[symbol.name] = None
@@ -152,6 +153,9 @@ class Generator:
     def trap(self, cause: str) -> None: ...
 
     @abstractmethod
+    def halt(self) -> None: ...
+
+    @abstractmethod
     def placeholder(self) -> str:
         """An instruction without operands, to stand where the emulator runs a memory check."""
 
@@ -214,6 +218,8 @@ class Generator:
             self.lines[-1].check = instruction.check
         elif op is Op.TRAP:
             self.trap(instruction.text)
+        elif op is Op.EXIT:
+            self.halt()
         else:
             self.compute(instruction)
 

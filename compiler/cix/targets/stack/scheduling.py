@@ -17,7 +17,7 @@ from cix.ir.instructions import Function, Instruction, Op
 from cix.ir.values import F64, Constant, FunctionAddress, GlobalAddress, Register, SlotAddress, Value
 
 # Nothing may be left on the stack where control can come from, or go to, other code.
-_BOUNDARIES: Final = (Op.LABEL, Op.JUMP, Op.BRANCH, Op.RETURN, Op.TRAP)
+_BOUNDARIES: Final = (Op.LABEL, Op.JUMP, Op.BRANCH, Op.RETURN, Op.TRAP, Op.EXIT)
 # These have better code for some constant right operands, so they push such an operand themselves.
 _TAKE_CONSTANTS: Final = (Op.BRANCH, Op.COMPARE, Op.DIVIDE, Op.REMAINDER, Op.AND, Op.SHIFT_RIGHT)
 

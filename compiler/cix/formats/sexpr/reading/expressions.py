@@ -12,7 +12,7 @@ from cix.formats.sexpr.reading.spelling import head_of, is_resize, number_of, si
 from cix.formats.sexpr.reading.symbols import Symbols
 from cix.formats.sexpr.vocabulary import POINTER, literal_type, promoted, width_of
 from cix.semantics import typed
-from cix.semantics.intrinsics import INTRINSICS
+from cix.semantics.intrinsics import INTRINSICS, VALUES
 from cix.semantics.platform import IRONARC
 from cix.semantics.symbols import Function
 from cix.semantics.types import DOUBLE, INT, SHORT, VOID, FunctionType, IntegerType, ScalarType, StructType, Type
@@ -188,6 +188,8 @@ class Expressions:
         intrinsic = INTRINSICS.get(callee.head)
         if intrinsic is None or not intrinsic.is_on(IRONARC):
             raise callee.mistake(f"{callee.shown()} is not an intrinsic of IronArc")
+        if intrinsic.more == VALUES:
+            raise callee.mistake(f"{callee.shown()} needs a literal format, which these files cannot hold")
         arguments = [self.value(argument) for argument in form.operands[1:]]
         given = arguments[0].type if arguments else DOUBLE
         result = intrinsic.result

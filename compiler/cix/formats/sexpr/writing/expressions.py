@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Final, assert_never
 
+from cix.formats.refusal import CannotHold
 from cix.formats.sexpr.forms import Form
 from cix.formats.sexpr.vocabulary import (
     COMPOUND,
@@ -34,7 +35,9 @@ from cix.formats.sexpr.writing.values import (
     scaled,
     sized,
 )
+from cix.ir.instructions import Origin
 from cix.semantics import typed
+from cix.semantics.intrinsics import INTRINSICS, VALUES
 from cix.semantics.shortening import MODULAR, shortened
 from cix.semantics.types import INT, LONG, VOID, ArrayType, FunctionType, IntegerType, NumberType, ScalarType, Type
 
@@ -46,6 +49,8 @@ def symbol(name: str) -> Value:
 class Expressions:
     def __init__(self, names: Names) -> None:
         self._names: Final = names
+        # The link name of the item that is being written.
+        self.owner = ""
 
     def value(self, node: typed.Expression) -> Value:
         if node.constant is not None:
@@ -82,7 +87,11 @@ class Expressions:
         if isinstance(node, typed.Conditional):
             return self._conditional(node)
         if isinstance(node, typed.Intrinsic):
-            arguments = [exact(self.value(argument), argument.type) for argument in node.arguments]
+            if INTRINSICS[node.name].more == VALUES:
+                raise CannotHold(f"`{node.name}`", Origin(self.owner, node.start, node.end))
+            # The message of an `@assert` is left out, as its place in the source is.
+            given = node.arguments[:1] if node.name == "@assert" else node.arguments
+            arguments = [exact(self.value(argument), argument.type) for argument in given]
             if node.name in ("@out", "@sqrt") and arguments[0].type != node.arguments[0].type:
                 arguments = [pinned(arguments[0], node.arguments[0].type)]
             return apply("@", [Value(Form(node.name), POINTER), *arguments], node.type)

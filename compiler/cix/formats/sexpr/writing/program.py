@@ -28,11 +28,10 @@ class Writer:
         self.origins: Final[list[Origin | None]] = []
         self._names: Final = names
         self._expressions: Final = Expressions(names)
-        self._owner = ""
 
     def write(self, items: list[typed.Definitions]) -> Steps[None]:
         for item in items:
-            self._owner = item.link_name
+            self._expressions.owner = item.link_name
             for variable in item.globals:
                 self._global(variable)
             for function in item.functions:
@@ -59,7 +58,7 @@ class Writer:
 
     def _line(self, depth: int, text: str, node: typed.Node | None) -> None:
         self.lines.append("  " * depth + text)
-        self.origins.append(None if node is None else Origin(self._owner, node.start, node.end))
+        self.origins.append(None if node is None else Origin(self._expressions.owner, node.start, node.end))
 
     def _close(self, count: int = 1) -> None:
         self.lines[-1] += ")" * count

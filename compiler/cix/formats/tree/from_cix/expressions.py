@@ -208,6 +208,8 @@ def _intrinsic(writer: Writer, intrinsic: typed.Intrinsic) -> Node:
     name, helpers = intrinsic.name, writer.top_level.helpers
     if name == "@assert":
         return writer.helper("require", [condition(writer, intrinsic.arguments[0])])
+    if name == "@exit":
+        raise writer.refuse("`@exit`", intrinsic.start, intrinsic.end)
     arguments = _in_order(writer, [], intrinsic.arguments)
     if name == "@in":
         return writer.helper("require_int", [Node(nodes.IN)])

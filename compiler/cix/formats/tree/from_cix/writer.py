@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
+from cix.formats.refusal import CannotHold
 from cix.formats.tree import nodes
 from cix.formats.tree.from_cix.helpers import Helpers
 from cix.formats.tree.nodes import Node
@@ -15,15 +16,6 @@ from cix.semantics.types import ArrayType, FunctionType, NumberType, StructType,
 
 # Gives a node's debug part, from an item's link name and an offset in its chunk.
 DebugAt = Callable[[str, int], str]
-
-
-class CannotHold(Exception):
-    """The format has no way to express the construct at `origin`."""
-
-    def __init__(self, construct: str, origin: Origin) -> None:
-        super().__init__(construct)
-        self.construct = construct
-        self.origin = origin
 
 
 class TopLevel:

@@ -225,9 +225,15 @@ def _intrinsic(walk: Walk, node: typed.Intrinsic) -> None:
             walk.may_stop = True
             walk.exits += 1
         return
-    for argument in node.arguments:
-        value = evaluate(walk, argument)
-        if node.name == "@out":
-            strings.check_output(walk, argument, value)
-        else:
-            walk.keep(value)
+    values = [evaluate(walk, argument) for argument in node.arguments]
+    if node.name == "@out":
+        strings.check_output(walk, node.arguments[0], values[0])
+    elif node.name == "@exit":
+        walk.may_stop = True
+        walk.leave()
+    elif node.name == "@printf":
+        strings.check_formatted(walk, node.arguments, values)
+    elif node.name == "@format":
+        strings.check_formatted(walk, node.arguments[2:], values[2:])
+        strings.check_destination(walk, node, values[0], values[1])
+        walk.state.cells.clear()

@@ -167,6 +167,9 @@ class _Emitter:
             operands.copy_block(values[0], values[1], instruction.amount)
         elif op is Op.ZERO_BLOCK:
             operands.zero_block(values[0], instruction.amount)
+        elif op is Op.EXIT:
+            operands.move(values[0], EAX)
+            writer.halt()
         else:
             assert op is Op.TRAP
             self._set_stack()

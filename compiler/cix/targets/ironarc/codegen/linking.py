@@ -88,11 +88,7 @@ def _start(main: IronArcCode | None, initializes: bool, gap: int) -> IronArcCode
         writer.move(main.result_size, pointed_to(EBP, 0), EAX)
     else:
         writer.move(4, ZERO, EAX)
-    writer.emit("end", 0)
-    # The Run button of upstream's debugger goes on past `end`.
-    held = writer.new_label()
-    writer.define_label(held, "_halted")
-    writer.jump(held)
+    writer.halt("_halted")
     return writer.finish()
 
 

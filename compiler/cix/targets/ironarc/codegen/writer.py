@@ -125,6 +125,13 @@ class Writer:
         self.strings.add(name.encode())
         self._add(Line(f"{INDENT}hwcall {quoted(name).text}", self.origin, trap), JUMP_SIZE)
 
+    def halt(self, label_name: str = "") -> None:
+        self.emit("end", 0)
+        # The Run button of upstream's debugger goes on past `end`.
+        held = self.new_label()
+        self.define_label(held, label_name)
+        self.jump(held)
+
     def comment(self, text: str) -> None:
         self.lines.append(Line(f"{INDENT}# {text}", self.origin))
 

@@ -1,0 +1,129 @@
+"""Checks the arguments of `@printf` and `@format` against their format."""
+
+from __future__ import annotations
+
+from cix.semantics import typed
+from cix.semantics.context import Context
+from cix.semantics.conversions import convert, converted, is_address
+from cix.semantics.format_strings import FLOATING_LETTERS, INTEGER_LETTERS, Specifier, parse_format
+from cix.semantics.type_names import is_flawed
+from cix.semantics.types import BYTE, DOUBLE, INT, STRING, VOID_POINTER, FloatingType, IntegerType, PointerType, Type
+from cix.source.codes import Code
+from cix.source.problems import NoteHere, Repair, counted
+from cix.syntax import tree
+
+
+def check_formatted(context: Context, nodes: list[tree.Expression]) -> list[typed.Expression]:
+    """Checks a format and the values that follow it."""
+    format, *values = [context.expression(node) for node in nodes]
+    if not isinstance(format, typed.String):
+        _report_not_literal(context, format, nodes[0], is_alone=not values)
+        return [format, *values]
+    specifiers = [piece for piece in parse_format(format.content) if isinstance(piece, Specifier)]
+    for specifier in specifiers:
+        if specifier.mistake():
+            _report_mistake(context, format, specifier)
+            return [format, *values]
+    if not _has_right_count(context, format, specifiers, nodes[1:]):
+        return [format, *values]
+    checked: list[typed.Expression] = [format]
+    for specifier in specifiers:
+        for _ in range(specifier.argument_count() - 1):
+            checked.append(_count(context, format, specifier, values[len(checked) - 1]))
+        checked.append(_value(context, format, specifier, values[len(checked) - 1]))
+    return checked
+
+
+def _report_not_literal(context: Context, format: typed.Expression, node: tree.Expression, is_alone: bool) -> None:
+    if is_flawed(format.type):
+        return
+    message, repair = "the format must be a string literal, since it is checked while compiling", None
+    letter = _letter_for(format.type)
+    if is_alone and letter:
+        repair = Repair(f'print it with `"%{letter}"`', [(node.start, node.start, f'"%{letter}", ')])
+    context.report(Code.INVALID_FORMAT, format.start, format.end, message, None, repair)
+
+
+def _report_mistake(context: Context, format: typed.String, specifier: Specifier) -> None:
+    start, end = _span(context, format, specifier)
+    is_percent = not specifier.is_known() and "%%" in specifier.mistake() and start > format.start
+    repair = Repair("write `%%`", [(start, start, "%")]) if is_percent and specifier.letter != "%" else None
+    context.report(Code.INVALID_FORMAT, start, end, specifier.mistake(), None, repair)
+
+
+def _has_right_count(
+    context: Context, format: typed.String, specifiers: list[Specifier], values: list[tree.Expression]
+) -> bool:
+    wanted = 0
+    unserved: Specifier | None = None
+    for specifier in specifiers:
+        wanted += specifier.argument_count()
+        if unserved is None and wanted > len(values):
+            unserved = specifier
+    if wanted == len(values):
+        return True
+    start, end = (values[wanted].start, values[-1].end) if unserved is None else _span(context, format, unserved)
+    message = f"the format takes {counted(wanted, 'value')}, but is given {len(values)}"
+    context.report(Code.ARGUMENT_COUNT, start, end, message)
+    return False
+
+
+def _count(context: Context, format: typed.String, specifier: Specifier, value: typed.Expression) -> typed.Expression:
+    """Checks the width or the precision that a `*` stands for."""
+    if isinstance(value.type, IntegerType):
+        return convert(context, value, INT, is_stored=False)
+    _report_mismatch(context, format, specifier, value, f"the `*` of `{specifier.text}` takes an integer", "")
+    return value
+
+
+def _value(context: Context, format: typed.String, specifier: Specifier, value: typed.Expression) -> typed.Expression:
+    letter, type = specifier.letter, value.type
+    if letter in INTEGER_LETTERS:
+        wanted, fits = "an integer", isinstance(type, IntegerType)
+    elif letter in FLOATING_LETTERS:
+        wanted, fits = "a `float` or a `double`", isinstance(type, FloatingType)
+    elif letter == "s":
+        wanted, fits = "a string", type == VOID_POINTER or (isinstance(type, PointerType) and type.pointee == BYTE)
+    else:
+        wanted, fits = "a pointer", is_address(type)
+    if not fits:
+        _report_mismatch(context, format, specifier, value, f"`{specifier.text}` takes {wanted}", _letter_for(type))
+    elif letter == "c" and specifier.length != "l" and value.constant is not None and value.constant > BYTE.maximum:
+        message = f"`%c` prints only the lowest byte of {value.constant}; `%lc` takes a code point"
+        context.report(Code.LOSSY_CONVERSION, value.start, value.end, message)
+    return converted(context, value, DOUBLE) if fits and letter in FLOATING_LETTERS else value
+
+
+def _report_mismatch(
+    context: Context, format: typed.String, specifier: Specifier, value: typed.Expression, rule: str, letter: str
+) -> None:
+    if is_flawed(value.type):
+        return
+    start, end = _span(context, format, specifier)
+    repair = None
+    if letter and start > format.start:
+        # A precision means something else to each kind of conversion.
+        kept = specifier.text[: len(specifier.text) - len(specifier.length) - 1].partition(".")[0]
+        if "*" not in specifier.text[len(kept) :]:
+            repair = Repair(f"write `{kept}{letter}`", [(start, end, kept + letter)])
+    note = NoteHere("the conversion is here", start, end)
+    context.report(Code.TYPE_MISMATCH, value.start, value.end, f"{rule}, but this is `{value.type}`", note, repair)
+
+
+def _letter_for(type: Type) -> str:
+    """The conversion that prints a value of the type, if any does."""
+    if isinstance(type, IntegerType):
+        return "c" if type == BYTE else "d" if type.signed else "u"
+    if isinstance(type, FloatingType):
+        return "g"
+    return "s" if type == STRING else "p" if is_address(type) else ""
+
+
+def _span(context: Context, format: typed.String, specifier: Specifier) -> tuple[int, int]:
+    """Finds a specifier in the source. If a macro or an escape hides it, this gives the whole format."""
+    stretches = context.text[format.start : format.end].split("%")
+    earlier = format.content.count(b"%", 0, specifier.start)
+    start = format.start + len("%".join(stretches[: earlier + 1]))
+    if len(stretches) - 1 == format.content.count(b"%") and context.text.startswith(specifier.text, start):
+        return start, start + len(specifier.text)
+    return format.start, format.end

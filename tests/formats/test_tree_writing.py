@@ -27,7 +27,7 @@ def written(text, kind="tree"):
 def can_hold(text):
     """Judged from the text, so that a writer which refuses too much fails."""
     code = re.sub(r"//.*", "", text)
-    return "spu-double" in targets_of(text) and not re.search(r"\b(struct|goto|funcptr)\b|\w\*", code)
+    return "spu-double" in targets_of(text) and not re.search(r"\b(struct|goto|funcptr|exit)\b|\w\*", code)
 
 
 def check_round_trip(tmp_path, text, kinds=("tree",), stdin=""):

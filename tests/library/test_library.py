@@ -11,7 +11,7 @@ from cix.workspace.files import STANDARD_LIBRARY
 from tests.support.programs import TARGETS, run
 from tests.support.projects import Project, check
 
-PORTABLE = ["memory", "math", "random"]
+PORTABLE = ["memory", "math", "random", "sort"]
 MODULES = [*PORTABLE, "string", "io"]
 MANUAL = Path(__file__).parents[2] / "docs" / "library.md"
 
@@ -204,3 +204,37 @@ def test_a_line_is_cut_to_its_buffer():
     statements = "byte s[11]; for (int i = 0; i < 4; i++) { print_long(read_line(s, 10)); println(s); } @out(s[10]);"
     lines = output("io", statements, stdin="é😀\r\n\nabcde€f" + "x" * 100 + "\nend\n")
     assert lines == ["1é😀", "1", "0abcde", "1end", "0"]
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_sorting_and_searching_agree_with_python(target):
+    keys = [(index * 37 + 5) % 11 for index in range(14)]
+    before = "struct Row { int key; byte twice; }\nint by_key(void* a, void* b) { return *(int*)a - ((Row*)b)->key; }"
+    statements = f"""
+        Row rows[] = {{{", ".join(f"{{{key}, {2 * key}}}" for key in keys)}}};
+        for (int count = 0; count < 3; count++) sort(rows, count, sizeof(Row), by_key);
+        sort(rows, 14, sizeof(Row), by_key);
+        for (int i = 0; i < 14; i++) @out(rows[i].twice);
+        for (int key = -1; key < 12; key++) {{
+            Row* found = binary_search(&key, rows, 14, sizeof(Row), by_key);
+            @out(found ? found - rows : -1);
+        }}"""
+    outcome = run_main("sort", statements, target, before, checked=None)
+    places = [sorted(keys).index(key) if key in keys else -1 for key in range(-1, 12)]
+    assert outcome.values == [str(each) for each in [2 * key for key in sorted(keys)] + places]
+
+
+def test_a_duplicate_is_a_block_of_its_callers():
+    statements = 'byte* s = string_duplicate("é!"); s[6]++; @out(s); free(s);\ns = string_duplicate(""); s = 0;'
+    outcome = run_main("string", statements, checked=None)
+    assert (outcome.values, [each.location.line for each in outcome.findings]) == (['é"'], [3])
+    assert output("string", '@out(string_duplicate("0123456789") == 0);', before="#define CIX_HEAP_SIZE 16") == ["1"]
+    check(
+        including("string") + 'void main() { byte* s = string_duplicate("a"); free(s); @out(«s»); }', "use-after-free"
+    )
+
+
+def test_a_program_keeps_its_own_sort_and_duplicate():
+    before = "int sort(int n); int binary_search = 2; int sort(int n) { return n; } struct string_duplicate { int x; }"
+    statements = "string_duplicate own = {3}; @out(sort(1) + binary_search + own.x);"
+    assert output("sort string", statements, before=before) == ["6"]

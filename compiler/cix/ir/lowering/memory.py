@@ -25,7 +25,7 @@ from cix.semantics.types import (
     Type,
 )
 
-_ALLOCATOR: Final = frozenset(["malloc", "calloc", "realloc", "free"])
+_ALLOCATOR: Final = frozenset(["malloc", "calloc", "realloc", "free", "string_duplicate"])
 _ON_RETURN: Final = {"malloc": Kind.ALLOCATED, "calloc": Kind.CLEARED, "realloc": Kind.RESIZED}
 _EXACT: Final = {Op.ADD: Kind.ADD, Op.SUBTRACT: Kind.SUBTRACT, Op.MULTIPLY: Kind.MULTIPLY, Op.DIVIDE: Kind.DIVIDE}
 

@@ -329,6 +329,10 @@ def test_an_assembly_file_goes_by_its_own_lines(target, tmp_path):
     assert [debugger.go(move)[1] for move in moves] == [5, 8, 9, 6, 5, 9, 8, 4, first]
     debugger.session.set_function_breakpoints([FunctionBreakpoint("bump")])
     assert debugger.lines("continue", 3) == [4, 8, 8]
+    # IronArc's `ret` puts the caller's registers back.
+    register, lines = {"ironarc": ("$ebx", [9, 8]), "spu": ("$RCX", [3]), "spu-double": ("$rcx", [3])}[target]
+    assert [debugger.last_write(register) for _ in lines] == [("last write", line) for line in lines]
+    assert debugger.last_write(register)[0] == "no write"
 
 
 # The past.
@@ -343,7 +347,15 @@ def test_the_last_write_of_a_global_a_local_and_a_parameter(start):
     assert debugger.last_write("count") == ("last write", 13)
     assert debugger.last_write("total") == ("no write", 13)
     with pytest.raises(DebugError, match="does not keep"):
-        debugger.last_write("total + 1")
+        debugger.last_write("square(total)")
+
+
+def test_the_last_write_of_an_expression_is_that_of_any_operand(start):
+    debugger = start(CALLS, 19)
+    assert (debugger.last_write("total / count"), debugger.value("total")) == (("last write", 9), "5")
+    assert debugger.session.stopped.description == "`total` is about to be written"
+    assert debugger.last_write("total + amount") == ("last write", 16)
+    assert debugger.last_write("total + i") == ("last write", 15)
 
 
 def test_the_last_write_may_be_in_the_library(start):

@@ -14,28 +14,52 @@ from cix.execution.timeline import START, Timeline
 from cix.execution.values import Values
 from cix.source.problems import quoted
 from cix.source.steps import Steps
-from cix.targets.machine import RUNNING, Stop
+from cix.targets.machine import RUNNING, Machine, Stop
 
 
 class _Write(AtDepths):
-    """What a search for a last write stops at: a write, or the call before which its variable did not exist."""
+    """What a search for a last write stops at: a write of any part, or the call before which one did not exist."""
 
-    def __init__(self, values: Values, watched: Watched, depths: set[tuple[int, int]]) -> None:
+    def __init__(self, values: Values, parts: list[Watched], depths: set[tuple[int, int]]) -> None:
         super().__init__(values.machine, depths)
+        self.parts: Final = parts
+        # The part that the latest accepted stop wrote.
+        self.written = parts[0]
         self._values: Final = values
-        self._watched: Final = watched
 
     def accepts(self, stop: Stop) -> bool:
         if not stop.writes:
             return self.is_reached()
-        values, owner = self._values, self._watched.owner
-        if owner is not None:
-            # A prologue may leave the writing to a support routine.
-            top = stack_frames(values.machine, values.debug, 0, 1)[0]
-            pc = stop.writer_pc if values.machine.call_depth() == top.depth else top.frame.pc
-            if top.depth == owner.depth and _is_in_prologue(values, pc):
-                return False
-        return self._watched.is_written_by(stop, values)
+        for part in self.parts:
+            if part.is_written_by(stop, self._values) and not self._is_passing_of(part, stop):
+                self.written = part
+                return True
+        return False
+
+    def _is_passing_of(self, part: Watched, stop: Stop) -> bool:
+        """Whether the write only puts an argument in place. A prologue may leave that to a support routine."""
+        machine, debug = self._values.machine, self._values.debug
+        if part.owner is None:
+            return False
+        top = stack_frames(machine, debug, 0, 1)[0]
+        pc = stop.writer_pc if machine.call_depth() == top.depth else top.frame.pc
+        extent = debug.function_at(pc)
+        if extent is None or top.depth != part.owner.depth:
+            return False
+        return not any(debug.row(each).starts_statement for each in debug.instructions(extent) if each <= pc)
+
+
+class _Change:
+    """What a search for a change stops at: any instruction before which a register differs from now."""
+
+    def __init__(self, machine: Machine, register: str) -> None:
+        self._machine: Final = machine
+        self._register: Final = register
+        # As text, a NaN equals itself.
+        self._content: Final = str(machine.registers()[register])
+
+    def accepts(self, stop: Stop) -> bool:
+        return str(self._machine.registers()[self._register]) != self._content
 
 
 class Reverser:
@@ -100,17 +124,19 @@ class Reverser:
                 return Stopped(Reason.STEP)
         return (yield from self._to_start())
 
-    def to_memory_write(self, watched: Watched, top_site: int) -> Steps[Stopped]:
-        owner = watched.owner
-        goal = _Write(self._values, watched, set() if owner is None else self._call_of(owner.depth))
-        return self._to_write(watched, goal, 0, top_site)
+    def to_memory_write(self, name: str, parts: list[Watched], top_site: int) -> Steps[Stopped]:
+        youngest = max(parts, key=_age_order)
+        depths = set() if youngest.owner is None else self._call_of(youngest.owner.depth)
+        return self._to_write(name, youngest, _Write(self._values, parts, depths), 0, top_site)
 
     def to_register_write(self, name: str, register: str, frame: StackFrame, top_site: int) -> Steps[Stopped]:
         """Debug information says which instructions give a variable's register its value. Raises `DebugError`."""
         pc, variables = frame.frame.pc, self._debug.variables(frame.frame.pc, frame.site)
         named = [each for each in variables if each.name == name.partition("$")[0]]
         if not named:
-            raise DebugError(f"{quoted(name)} is a register, and only the writes of memory and of variables are found")
+            if not self._debug.image.pcs:
+                raise DebugError("an executable file does not say where its instructions are; debug its assembly")
+            return self._to_change(name, register, top_site)
         stretches = self._debug.assignments(pc, register)
         watched = Watched(name, range(0), frame)
         watched.owner, watched.is_parameter = frame, named[-1].is_parameter and frame.level == 0
@@ -118,24 +144,35 @@ class Reverser:
         # An assignment that has begun, but not ended, has written nothing yet.
         has_begun = frame.depth < self._machine.call_depth() or self._machine.status != RUNNING
         is_amid = any(pc in stretch and (has_begun or pc > stretch.start) for stretch in stretches)
-        return self._to_write(watched, _Write(self._values, watched, depths), 1 if is_amid else 0, top_site)
+        return self._to_write(name, watched, _Write(self._values, [watched], depths), 1 if is_amid else 0, top_site)
 
-    def _to_write(self, watched: Watched, goal: _Write, passed_over: int, top_site: int) -> Steps[Stopped]:
-        timeline, origin, name = self._timeline, self._timeline.step, quoted(watched.name)
+    def _to_change(self, name: str, register: str, top_site: int) -> Steps[Stopped]:
+        """A register has no watchpoint, so only a write that changed it is found."""
+        origin, goal = self._timeline.step, _Change(self._machine, register)
+        self._timeline.set_breakpoints(self._debug.image.pcs)
+        self._timeline.set_watchpoints([])
+        stop = yield from self._resumer.search(goal.accepts)
+        if stop.reason != START:
+            return Stopped(Reason.LAST_WRITE, f"{quoted(name)} is about to change")
+        yield from self._resumer.go_to(origin)
+        return Stopped(Reason.NO_WRITE, f"{quoted(name)} has not changed since the program started", top_site)
+
+    def _to_write(self, name: str, youngest: Watched, goal: _Write, passed_over: int, top_site: int) -> Steps[Stopped]:
+        timeline, origin = self._timeline, self._timeline.step
         timeline.set_breakpoints(goal.pcs)
-        timeline.set_watchpoints([watched.addresses])
+        timeline.set_watchpoints([part.addresses for part in goal.parts])
         for _ in range(passed_over):
             yield from self._resumer.search(goal.accepts)
         stop = yield from self._resumer.search(goal.accepts)
-        owner = watched.owner
+        owner = youngest.owner
         is_at_call = owner is not None and self._machine.call_depth() < owner.depth
         if stop.reason != START and not is_at_call:
-            return Stopped(Reason.LAST_WRITE, f"{name} is about to be written")
-        if is_at_call and watched.is_parameter and not self._visibility.is_support(self._machine.pc):
-            return Stopped(Reason.LAST_WRITE, f"{name} gets its value from this call")
+            return Stopped(Reason.LAST_WRITE, f"{quoted(goal.written.name)} is about to be written")
+        if is_at_call and youngest.is_parameter and not self._visibility.is_support(self._machine.pc):
+            return Stopped(Reason.LAST_WRITE, f"{quoted(youngest.name)} gets its value from this call")
         yield from self._resumer.go_to(origin)
         since = "the program started" if owner is None else f"{quoted(owner.name)} was called"
-        return Stopped(Reason.NO_WRITE, f"{name} has not been written since {since}", top_site)
+        return Stopped(Reason.NO_WRITE, f"{quoted(name)} has not been written since {since}", top_site)
 
     def _to_start(self) -> Steps[Stopped]:
         yield from self._resumer.go_to(0)
@@ -148,10 +185,6 @@ class Reverser:
         return {(frame_at(self._machine, depth - 1).pc, depth - 1)} if depth else set()
 
 
-def _is_in_prologue(values: Values, pc: int) -> bool:
-    """Whether the instruction comes before its function's first statement, and so only puts arguments in place."""
-    debug = values.debug
-    extent = debug.function_at(pc)
-    return extent is not None and not any(
-        debug.row(each).starts_statement for each in debug.instructions(extent) if each <= pc
-    )
+def _age_order(part: Watched) -> tuple[int, bool]:
+    """Sorts the innermost call's variables last, and among them its parameters, which the call writes."""
+    return (-1 if part.owner is None else part.owner.depth, part.is_parameter)

@@ -13,7 +13,6 @@ from typing import Final
 from cix.driver.executable import Executable
 from cix.execution.backtraces import Failure, findings
 from cix.execution.debugger.breakpoints import DataBreakpoint, FunctionBreakpoint, InstructionBreakpoint, LineBreakpoint
-from cix.execution.debugger.evaluation.errors import EvaluationError
 from cix.execution.debugger.frames import StackFrame, stack_frames
 from cix.execution.debugger.inspector import Inspector
 from cix.execution.debugger.lines import Lines
@@ -94,8 +93,10 @@ class Session:
         self._triggers.set_data(breakpoints)
 
     def watch(self, expression: str, frame: StackFrame) -> Watched:
-        """What a data breakpoint on the expression would watch. Raises `DebugError` if there can be none."""
-        return watched_memory(expression.strip(), self._evaluate(expression, frame), frame, self.inspector.values)
+        """What a data breakpoint on the expression would watch. Raises `DebugError` or `EvaluationError`."""
+        self._require_stopped()
+        value = self.inspector.evaluate(expression, frame.frame, frame.site)
+        return watched_memory(value, frame, self.inspector.values)
 
     # Moving.
 
@@ -121,12 +122,19 @@ class Session:
             self._begin(self._forward(move, by_instruction, target, site, self.stopped is None))
 
     def start_to_last_write(self, expression: str, frame: StackFrame) -> None:
-        """Begins a move back to just before the expression was last written. Raises `DebugError` if it cannot."""
-        name, value, site = expression.strip(), self._evaluate(expression, frame), self._top_site()
-        if isinstance(value.storage, InRegister):
-            self._begin(self._reverser.to_register_write(name, value.storage.name, frame, site))
+        """Begins a move back to just before the last write of an lvalue, or of any operand of another expression.
+
+        Raises `DebugError` or `EvaluationError`.
+        """
+        self._require_stopped()
+        operands = self.inspector.compile(expression, frame.frame.pc, frame.site).operands(frame.frame)
+        site = self._top_site()
+        name, storage = operands[0].name, operands[0].storage
+        if len(operands) == 1 and isinstance(storage, InRegister):
+            self._begin(self._reverser.to_register_write(name, storage.name, frame, site))
         else:
-            self._begin(self._reverser.to_memory_write(watched_memory(name, value, frame, self.inspector.values), site))
+            parts = [watched_memory(each, frame, self.inspector.values) for each in operands]
+            self._begin(self._reverser.to_memory_write(expression.strip(), parts, site))
 
     def advance(self, seconds: float = 0.02) -> Stopped | None:
         """Goes on with the move for about that long. Gives its end, or None if there is more to do."""
@@ -218,13 +226,6 @@ class Session:
 
     def _top_site(self) -> int:
         return 0 if self.stopped is None else self.stopped.site
-
-    def _evaluate(self, expression: str, frame: StackFrame) -> Value:
-        self._require_stopped()
-        try:
-            return self.inspector.evaluate(expression, frame.frame, frame.site)
-        except EvaluationError as error:
-            raise DebugError(error.message) from None
 
     # Input and output.
 

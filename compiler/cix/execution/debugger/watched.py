@@ -43,9 +43,9 @@ class Watched:
         return machine.call_depth() > owner.depth or not debug.row(stop.writer_pc).starts_return
 
 
-def watched_memory(name: str, value: Value, frame: StackFrame, values: Values) -> Watched:
+def watched_memory(value: Value, frame: StackFrame, values: Values) -> Watched:
     """The memory that holds a value of that frame. Raises `DebugError` if none does."""
-    storage = value.storage
+    name, storage = value.name, value.storage
     if isinstance(storage, InRegister):
         raise DebugError(f"{quoted(name)} is in the register {storage.name}, and only memory can be watched")
     if isinstance(storage, Gone):

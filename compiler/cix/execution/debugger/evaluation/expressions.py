@@ -11,6 +11,7 @@ from cix.execution.debugger.variables import Moment, Value
 from cix.semantics import typed
 from cix.semantics.types import ArrayType, ScalarType
 from cix.targets.machine import Frame
+from cix.targets.storage import Known
 
 
 class Expression:
@@ -40,6 +41,18 @@ class Expression:
         self.require_truth()
         copy = self._sandbox.copy() if self._needs_copy else None
         return Interpreter(self.text, (copy or self._live).values(), frame, copy).value(self._node) != 0
+
+    def operands(self, frame: Frame) -> list[Value]:
+        """The lvalues that the value is worked out from, or itself if it is one. Those behind a call are not known."""
+        value = self.evaluate(frame)
+        if self._needs_copy or not isinstance(value.storage, Known):
+            return [value]
+        interpreter = Interpreter(self.text, self._live.values(), frame, None)
+        interpreter.result(self._node)
+        return [
+            Value(node.type, storage, frame, self._live, self.text[node.start : node.end])
+            for node, storage in interpreter.reads
+        ] or [value]
 
     def require_truth(self) -> None:
         """Refuses an expression that cannot be a condition."""

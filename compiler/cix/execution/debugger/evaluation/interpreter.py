@@ -51,6 +51,8 @@ class Interpreter:
 
     def __init__(self, text: str, values: Values, frame: Frame, copy: Copy | None) -> None:
         self.changes: Final[list[Change]] = []
+        # The scalar lvalues that it has read.
+        self.reads: Final[list[tuple[typed.Expression, Storage]]] = []
         self._text: Final = text
         self._values: Final = values
         self._platform: Final = values.debug.image.platform
@@ -171,6 +173,7 @@ class Interpreter:
         number = self._values.held(storage, node.type, self._frame)
         if number is None:
             raise self._gone(node)
+        self.reads.append((node, storage))
         return number
 
     def _store(self, storage: Storage, value: int | float, target: typed.Expression) -> int | float:

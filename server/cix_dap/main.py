@@ -1,5 +1,6 @@
 """`cix-dap`: the debug adapter's process. Its imports wait until Ctrl-C can no longer show a traceback."""
 
+import gc
 import os
 import sys
 
@@ -8,6 +9,7 @@ from cix.source.interrupts import INTERRUPTED, Unwinding, exit_on_interrupt
 
 def main() -> None:
     exit_on_interrupt()
+    gc.disable()  # Imports make no garbage.
     import signal
     from argparse import ArgumentParser
 
@@ -27,6 +29,8 @@ def main() -> None:
     from cix_dap.client import Client
     from cix_dap.loop import serve
 
+    gc.freeze()
+    gc.enable()
     adapter, status = Adapter(Client(connection)), 0
     try:
         with Unwinding():

@@ -10,8 +10,6 @@ from cix.targets.machine import Snapshot
 
 # The fewest steps between two checkpoints, and so about the most that a step back replays.
 INTERVAL: Final = 1 << 18
-# A checkpoint that saved much is followed by a longer interval, which holds saving to about a tenth of the run's time.
-_STEPS_A_BYTE: Final = 2
 _MAX_COUNT: Final = 512
 # About what a checkpoint's own objects take.
 _OVERHEAD: Final = 2048
@@ -31,11 +29,15 @@ class Checkpoint:
 
 
 class Checkpoints:
-    """Keeps checkpoints in the order of their steps, in about `budget` bytes."""
+    """Keeps checkpoints in the order of their steps, in about `budget` bytes.
 
-    def __init__(self, budget: int) -> None:
+    One that saved much is followed by a longer interval: `steps_a_byte` for each of its bytes.
+    """
+
+    def __init__(self, budget: int, steps_a_byte: int) -> None:
         self.size = 0
         self._budget: Final = budget
+        self._steps_a_byte: Final = steps_a_byte
         self._all: Final[list[Checkpoint]] = []
         self._steps: Final[list[int]] = []
 
@@ -59,7 +61,7 @@ class Checkpoints:
         self._measure(index)
         self._measure(index + 1)
         if not checkpoint.is_origin:
-            checkpoint.due = checkpoint.step + max(INTERVAL, _STEPS_A_BYTE * checkpoint.size)
+            checkpoint.due = checkpoint.step + max(INTERVAL, self._steps_a_byte * checkpoint.size)
         while len(self._all) > _MAX_COUNT or self.size > self._budget:
             index = self._least_useful(checkpoint.step)
             if index < 0:

@@ -31,7 +31,8 @@ class Timeline:
     def __init__(self, load: Callable[[Console], Machine], console: Console, budget: int = DEFAULT_BUDGET) -> None:
         self.recording: Final = Recording(console)
         self.machine: Final = load(self.recording)
-        self.checkpoints: Final = Checkpoints(budget)
+        # Saving takes about a tenth of the run's time. IronArc's emulator makes more steps in it than the others do.
+        self.checkpoints: Final = Checkpoints(budget, 5 if self.machine.image.platform.is_register_machine else 2)
         # The furthest step that the run has reached.
         self.end = 0
         # While it runs backwards: the step from which on it has found no stop.

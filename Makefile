@@ -43,6 +43,7 @@ bench: compiled
 	$(COMPILED)/bin/python -m benchmarks.edits
 	$(COMPILED)/bin/python -m benchmarks.building
 	$(COMPILED)/bin/python -m benchmarks.emulators
+	$(COMPILED)/bin/python -m benchmarks.debugging
 	$(COMPILED)/bin/python -m benchmarks.memory_checks
 	$(COMPILED)/bin/python -m benchmarks.tracing
 	$(COMPILED)/bin/python -m benchmarks.code_quality

@@ -10,7 +10,7 @@ import cix
 from cix.cli.main import main
 from cix.driver.stages import STAGES
 from cix.semantics.platform import PLATFORMS
-from cix.syntax.lexing.tokens import KEYWORDS
+from cix.syntax.lexing.tokens import KEYWORDS, SOFT_KEYWORDS
 
 ROOT = Path(__file__).resolve().parents[1]
 MANIFEST = json.loads((ROOT / "vscode-extension/package.json").read_text(encoding="utf-8"))
@@ -20,10 +20,10 @@ TEXT_STAGES = [name for name, stage in STAGES.items() if stage.is_text]
 @pytest.mark.parametrize(
     ("file", "words"),
     [
-        ("vscode-extension/syntaxes/cix.json", KEYWORDS),
+        ("vscode-extension/syntaxes/cix.json", KEYWORDS | SOFT_KEYWORDS),
         ("vscode-extension/src/stages.ts", TEXT_STAGES),
         ("vscode-extension/src/status.ts", PLATFORMS),
-        ("editors/neovim/syntax/cix.vim", KEYWORDS),
+        ("editors/neovim/syntax/cix.vim", KEYWORDS | SOFT_KEYWORDS),
         ("editors/neovim/plugin/cix.lua", [*TEXT_STAGES, *PLATFORMS]),
     ],
 )

@@ -141,7 +141,10 @@ def test_forms(before, statements, expected):
 # There and back.
 
 
-@pytest.mark.parametrize("name", [name for name, text in PROGRAMS.items() if "ironarc" in targets_of(text)])
+HELD = [name for name, text in PROGRAMS.items() if "ironarc" in targets_of(text) and name != "struct_literals"]
+
+
+@pytest.mark.parametrize("name", HELD)
 def test_each_program_gives_the_same_after_the_trip(path, name):
     text = PROGRAMS[name]
     outcome = run_file(path, written(text), "".join(line + "\n" for line in stated(text, "// input:")))
@@ -149,9 +152,17 @@ def test_each_program_gives_the_same_after_the_trip(path, name):
     assert [str(outcome.exit_code)] == (stated(text, "// exit:") or ["0"])
 
 
+@pytest.mark.parametrize("marked", ["P p; p = «(P){1}»;", "bool b; «b++»;", "bool b[2]; int i; «b[i++] |= 2»;"])
+def test_what_the_format_lacks_is_refused_at_the_construct(marked):
+    project = Project(in_main(marked, "struct P { int x; }"))
+    with pytest.raises(BuildError) as refusal:
+        written(project.text())
+    assert [each.location for each in refusal.value.diagnostics] == project.ranges
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_random_programs_give_the_same_after_the_trip(path, seed):
-    assert assert_survives(path, generate(seed, has_64_bits=True).cix).output
+    assert assert_survives(path, generate(seed, suits_sexpr=True).cix).output
 
 
 def test_signs_survive_where_a_width_cannot_say_them(path):

@@ -22,6 +22,18 @@ REFERENCES = {
         @funcptr<«P», «P»*> maker;
         int f(«P»* p) { «P» q; return sizeof(«P») + ((«P»*) p == &q); }
     """,
+    "an enum, with its keyword or without": "enum «$0E» { A } enum «E» a; «E» f(enum «E»); int n = («E»)-1;",
+    "a constant of an enum": "enum { «$0A» = 2, B = «A» * 2, C } int a[] = {[«A»] = C};",
+    "a typedef": "typedef int «$0T»; typedef «T»* U; int f(U p) { «T» * q; q = p; return («T»)*q + sizeof(«T»); }",
+    "a struct that a typedef restates": "typedef struct «N» «$0N»; struct «N» { «N»* next; }; struct «N»;",
+    "a struct that a typedef names": "typedef struct { struct { int a; } in; } «$0P»; int n = sizeof((«P»){0}.in.a);",
+    "a member of an anonymous union": """
+        struct S { union { int «$0a»; long b; }; struct { int a; } other; }
+        S s = {.«a» = 1, .other.a = 2};
+        int f() { return s.«a» + s.other.a; }
+    """,
+    "a member of an unnamed struct": "static struct { int «a»; } s = {.«$0a» = 1}; int f() { return s.«a»; }",
+    "a variable of an unnamed type": "struct { int a; } «$0s», t; void f() { t = «s»; @out(t.a); }",
     "a label of one function": "void f() { «$0end»: goto «end»; } void g() { end: goto end; }",
     "a constant in lengths": "const int «$0N» = 2; int a[«N»]; struct S { int b[«N»]; }",
     "a macro in all its versions": """

@@ -215,7 +215,6 @@ def test_refused_or_doubted(statement, code):
         ("«out»(1)", "undefined-name", "`@out`"),
         ("(«*fp»)(1)", "invalid-operand", "call it"),
         ("«v»[0]", "invalid-operand", "`byte*`"),
-        ('const byte* text = "a"; «text»++', "not-assignable", "applies to the pointer"),
     ],
 )
 def test_a_message_says_what_to_write(statement, code, advice):

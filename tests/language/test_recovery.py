@@ -94,7 +94,6 @@ AT_THE_TOP = [
     ("int broken[] = «{»1, 2,", "unbalanced-bracket"),
     ("struct Broken «{»\n    int a;", "unbalanced-bracket"),
     ("struct Broken { int a «int» b; }\nint user(Broken* p) { return p->b; }", "syntax-error"),
-    ("struct Broken { «struct» Inner { int a; } inner; }", "syntax-error"),
     ("struct Broken { int «method»() { return 1; } }", "syntax-error"),
     ("void broken();\n«{»\n    count = 1;\n}", "top-level-statement"),
     ("#define N 5;\nint broken(int* a) { return a[«N»]; }", "syntax-error"),
@@ -142,33 +141,16 @@ def test_a_misspelt_keyword_is_named_and_can_be_mended(source, meant):
 
 
 C_FORMS = [
-    ("«typedef» int number;\nnumber f(number n) { return n; }", "bare name"),
-    ("«enum» Color { RED, GREEN };\nint f() { return GREEN; }", "const int"),
-    ("«union» U { int a; float b; };\nvoid f(U* u) { u->a = 1; }", "write a struct"),
-    ("«unsigned int» u;\nvoid f() { u = 1; }", "`uint`"),
-    ("«unsigned char» u;", "`byte`"),
-    ("«long long» u;", "`long`"),
-    ("struct P { int x; };\n«struct P» p;\nint f() { return p.x; }", "write `P`"),
-    ("«struct» P;\nstruct P { int x; }", "forward"),
     ('void f() { «printf»("%d", 1); printf("a"); }', "@out"),
     ("void f() { int* a«,» b; b = 0; }", "on its own"),
-    ("int grid[2]«[»3];\nint f() { return grid[1][2]; }", "one dimension"),
-    ("int f(int a«[»]) { return a[0]; }", "pointer"),
     ("int «(»*f)(int);", "@funcptr"),
     ("void f(int i) { i = 1«,» i = 2; }", "two statements"),
     ("#define SQUARE«(»x) x * x\nint f() { return SQUARE(2); }", "write a function"),
     ("«#if» 1\nint a;\n#elif 2\nint a;\n#else\nint a;\n#endif", "#ifdef"),
     ("«#pragma» once", "twice"),
-    ("static «inline» int f() { return 1; }\nint g() { return f(); }", "remove it"),
     ("int f() { «volatile» int n = 1; return n; }", "remove it"),
-    ("int f(int «const» n) { return n; }", "at the start"),
-    ("int* f(void* p) { return («const» int*)p; }", "at the start"),
-    ('byte* s = "a" «"b"»;', "one string"),
     ("int f(int i) { return (i++«,» i); }", "two statements"),
-    ("struct P { int x; }\nP p = {«.»x = 1};", "in order"),
-    ("struct P { int x; } «p»;\nint f() { return p.x; }", "`P p;`"),
     ("struct P { int x «:» 3; }", "mask"),
-    ("struct P { «union» { int a; int b; } u; }", "write a struct"),
 ]
 
 

@@ -42,7 +42,8 @@ int main() {
         default: break;
     }
 done:
-    @out(total + next());
+    Shape shape = {ROUND, .radius = (Length)-total};
+    @out(total + next() + corners(&shape) + (Point){.y = 1}.y);
     return helper(1);
 }
 //- shapes.cix
@@ -54,6 +55,23 @@ struct Box {
     Point high;
     byte name[LIMIT];
 };
+
+typedef unsigned short Length;
+enum Kind { ROUND = BASE, SQUARE, KINDS }
+typedef struct {
+    enum Kind kind;
+    union { Length radius; bool marks[KINDS][2]; };
+    struct { Point at; } place;
+} Shape;
+
+int corners(const Shape* shape) {
+    switch (shape->kind) {
+        case KINDS:
+        case ROUND: return shape->place.at.x;
+        case SQUARE: return (bool)(shape->marks[1][0]);
+    }
+    return 0;
+}
 
 int area(Box* box) {
     return (box->high.x - box->low.x) * (box->high.y - box->low.y);
@@ -121,6 +139,12 @@ _PIECES = [
     *"{}()[];,*\"'=#\\ \n\n\r",
     *["/*", "*/", "//", "x", "n", "i", "int", "long", "static", "const", "global", "struct", "helper", "é"],
     *["Box", "Point", "LIMIT", "BASE", "BYTES", "COUNT", "SIZE", "ONE"],
+    *["enum", "union", "typedef", "bool", "unsigned", "Length", "Kind", "ROUND", "Shape"],
+    "\ntypedef long Length;\n",
+    "\ntypedef const Box* bool;\n",
+    "\nenum Point { SQUARE, BASE }\n",
+    "\nunion Kind { int Length; } Length;\n",
+    "\nstatic struct { Shape one; } total;\n",
     "\r\n",
     "\n#define FAST\n",
     "\n#define COUNT 4\n",

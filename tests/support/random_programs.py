@@ -9,6 +9,7 @@ import random
 from dataclasses import dataclass, field
 
 C_PRELUDE = """
+#include <stdbool.h>
 #include <stdio.h>
 typedef __int128 wide;
 #define PROMOTED(T) __typeof__(+(T)0)
@@ -21,6 +22,7 @@ typedef __int128 wide;
                                             : printf("%llu\\n", (unsigned long long)value); })
 """
 _C_NAMES = {8: "char", 16: "short", 32: "int", 64: "long long"}
+_C_SPELLINGS = {"sbyte": "signed char", "byte": "unsigned char", "ushort": "unsigned short int", "uint": "unsigned"}
 _COMPARISONS = ["==", "!=", "<", "<=", ">", ">="]
 # Roughly how many statements a function may run.
 _MAX_COST = 250
@@ -48,10 +50,16 @@ class Integer:
     name: Text
     bits: int
     signed: bool
+    # An enum's.
+    constants: tuple = ()
 
     def wrap(self, value):
         low = -(1 << (self.bits - 1)) if self.signed else 0
         return (value - low) % (1 << self.bits) + low
+
+
+# It has one bit, but takes a byte.
+_BOOL = Integer(Text("bool", "bool"), 1, False)
 
 
 @dataclass(frozen=True)
@@ -64,6 +72,9 @@ class Array:
 class Struct:
     name: Text
     members: tuple
+    is_union: bool = False
+    # Whether some members stand in an anonymous struct, so that a list must name them.
+    is_grouped: bool = False
 
 
 @dataclass(frozen=True)
@@ -91,9 +102,14 @@ class Function:
     cost: int = 0
 
 
-def generate(seed, has_64_bits=True):
-    """The C defines `p<seed>_main` in place of `main`, so that many programs can share a file."""
-    return _Generator(seed, has_64_bits).program()
+def generate(seed, has_64_bits=True, suits_sexpr=False):
+    """The C defines `p<seed>_main` in place of `main`, so that many programs can share a file.
+
+    One that `suits_sexpr` has no struct literals and no updates of a `bool`, which that format may refuse.
+    """
+    generator = _Generator(seed, has_64_bits)
+    generator.suits_sexpr = suits_sexpr
+    return generator.program()
 
 
 def generate_with_fault(seed, has_64_bits=True):
@@ -106,7 +122,7 @@ def generate_with_fault(seed, has_64_bits=True):
 
 def _declarator(name, type):
     if isinstance(type, Array):
-        return both("{} {}[{}]", type.element.name, name, type.length)
+        return _declarator(f"{name}[{type.length}]", type.element)
     return both("{} {}", type.name, name)
 
 
@@ -125,8 +141,11 @@ class _Expressions:
         self.has_64_bits = has_64_bits
         long_bits = 64 if has_64_bits else 32
         names = [("sbyte", "byte", 8), ("short", "ushort", 16), ("int", "uint", 32), ("long", "ulong", long_bits)]
+        self.prefix = f"p{seed}_"
+        self.typedefs = []
+        self.suits_sexpr = False
         self.integers = [
-            Integer(Text(name, f"{sign} {_C_NAMES[bits]}"), bits, sign == "signed")
+            Integer(Text(self.spelled(name), f"{sign} {_C_NAMES[bits]}"), bits, sign == "signed")
             for signed, unsigned, bits in names
             for name, sign in [(signed, "signed"), (unsigned, "unsigned")]
         ]
@@ -138,6 +157,14 @@ class _Expressions:
         self.cost = 0
         self.repeats = 1
 
+    def spelled(self, name):
+        """Some name for a type: Cix's, C's, or that of a `typedef`."""
+        spelling = _C_SPELLINGS.get(name, name) if self.chance(0.3) else name
+        if self.chance(0.7):
+            return spelling
+        self.typedefs.append(Text(f"typedef {spelling} {self.prefix}{name}_t;", ""))
+        return f"{self.prefix}{name}_t"
+
     def chance(self, probability):
         return self.random.random() < probability
 
@@ -145,7 +172,7 @@ class _Expressions:
         return self.random.choice(self.common_types)
 
     def widened(self, type):
-        return self.int if type.bits < 32 else type
+        return self.int if type.bits < 32 or type.constants else type
 
     def partner(self, type):
         """A type for the other operand, such that both are widened to the same one."""
@@ -161,6 +188,8 @@ class _Expressions:
         return type.wrap(self.random.choice(pool))
 
     def constant(self, type, value=None):
+        if type.constants and value is None and self.chance(0.7):
+            return both("(({}){})", type.name, self.random.choice(type.constants))
         value = self.number(type) if value is None else value
         return both("(({}){})", type.name, Text(str(value), f"{value % (1 << 64)}ull"))
 
@@ -215,6 +244,10 @@ class _Expressions:
             return self.typed(type, depth) if self.chance(0.6) else self.expression(depth)[0]
         if isinstance(type, Pointer):
             return both("&{}", self.place(type.pointee, depth)[0])
+        if isinstance(type, Array):
+            return self.place(type, depth)[0]
+        if self.chance(0.15) and not self.suits_sexpr:
+            return both("(({}){})", type.name, self.initializer(type, False))
         if depth > 0 and self.chance(0.15):
             return both("({} ? {} : {})", self.condition(1), self.value(type, depth - 1), self.value(type, depth - 1))
         return (depth > 0 and self.call(type, depth)) or self.place(type, depth)[0]
@@ -262,7 +295,7 @@ class _Expressions:
     def assignment(self, depth):
         place, type = self.place(None, depth)
         roll = self.random.random()
-        if roll < 0.45:
+        if roll < 0.45 or (type == _BOOL and self.suits_sexpr):
             value = self.value(type, depth)
             return Text(f"({place.cix} = {value.cix})", f"ASSIGN({place.c}, {value.c})"), type
         if roll < 0.55:
@@ -307,8 +340,9 @@ class _Expressions:
 class _Generator(_Expressions):
     def __init__(self, seed, has_64_bits):
         super().__init__(seed, has_64_bits)
-        self.prefix = f"p{seed}_"
+        self.special = [_BOOL]
         self.structs = []
+        self.arrays = []
         self.globals = []
         self.names = 0
         self.function = None
@@ -319,8 +353,9 @@ class _Generator(_Expressions):
         self.helpers = []
 
     def program(self):
-        items = [self.struct() for _ in range(self.random.randint(1, 2))]
-        for type in [*self.integers, *self.structs, *[Array(self.data_type(), 6) for _ in range(2)]]:
+        items = [*self.typedefs, self.enum(), self.union(), *[self.struct() for _ in range(self.random.randint(1, 2))]]
+        self.arrays = [Array(self.data_type(), 6), Array(Array(self.data_type(), 3), 2)]
+        for type in [*self.integers, *self.special, *self.structs, *self.arrays]:
             self.globals.append(Variable(self.name("g"), type))
             items.append(both("{} = {};", _declarator(self.globals[-1].name, type), self.initializer(type, True)))
         items.append(both(f"int {self.prefix}fuel = 3;\n{{}} {self.prefix}sum;", self.uint.name))
@@ -330,24 +365,58 @@ class _Generator(_Expressions):
 
     def name(self, kind):
         self.names += 1
-        return f"{self.prefix if kind in 'gfS' else ''}{kind}{self.names}"
+        return f"{self.prefix if kind in 'gfSEK' else ''}{kind}{self.names}"
 
     def data_type(self):
+        if self.chance(0.15):
+            return self.random.choice(self.special)
         return self.random.choice(self.structs) if self.structs and self.chance(0.2) else self.integer_type()
+
+    def enum(self):
+        name, constants = self.name("E"), [self.name("K") for _ in range(self.random.randint(1, 4))]
+        self.special.append(Integer(Text(name, f"enum {name}"), 32, True, tuple(constants)))
+        # With a negative constant, gcc's enum is signed too.
+        values = [f" = {-self.random.randint(1, 9)}"]
+        values += [self.random.choice(["", "", f" = {earlier} * -300"]) for earlier in constants[:-1]]
+        return both("enum {} {{ {} }};", name, ", ".join(map("".join, zip(constants, values, strict=True))))
+
+    def union(self):
+        """Its first member is as wide as any, since C leaves open what the rest of a union starts as."""
+        widest = self.integer_type()
+        # In cells, a narrower member is no part of a wider one.
+        fitting = [each for each in self.integers if each.bits <= widest.bits] if self.has_64_bits else [widest]
+        other = self.random.choice(fitting)
+        return self.composite("union", [widest, self.random.choice(fitting), Array(other, widest.bits // other.bits)])
 
     def struct(self):
         members = [self.data_type() for _ in range(self.random.randint(1, 3))]
         members += [Array(self.integer_type(), 3)] if self.chance(0.4) else []
-        name = self.name("S")
-        self.structs.append(Struct(Text(name, f"struct {name}"), tuple(members)))
-        body = joined(" ", [both("{};", _declarator(f"m{index}", type)) for index, type in enumerate(members)])
-        return both("struct {} {{ {} }};", name, body)
+        return self.composite("struct", members)
+
+    def composite(self, keyword, members):
+        name, is_typedef = self.name("S"), self.chance(0.3)
+        lines = [both("{};", _declarator(f"m{index}", type)) for index, type in enumerate(members)]
+        is_grouped = keyword == "struct" and self.chance(0.3)
+        if is_grouped:
+            lines[-2:] = [both("struct {{ {} }};", joined(" ", lines[-2:]))]
+        c_name = name if is_typedef else f"{keyword} {name}"
+        text = Text(self.random.choice([name, c_name]), c_name)
+        self.structs.append(Struct(text, tuple(members), keyword == "union", is_grouped))
+        template = "typedef {0} {{ {2} }} {1};" if is_typedef else "{0} {1} {{ {2} }};"
+        return both(template, keyword, name, joined(" ", lines))
 
     def initializer(self, type, is_static):
         if isinstance(type, Array | Struct):
-            parts = [type.element] * type.length if isinstance(type, Array) else type.members
-            given = parts[: self.random.randint(1, len(parts))]
-            return both("{{{}}}", joined(", ", [self.initializer(part, is_static) for part in given]))
+            is_struct = isinstance(type, Struct)
+            parts = type.members if is_struct else [type.element] * type.length
+            parts = parts[:1] if is_struct and type.is_union else parts
+            count = self.random.randint(1, len(parts))
+            if self.chance(0.7) and not (is_struct and type.is_grouped):
+                return both("{{{}}}", joined(", ", [self.initializer(part, is_static) for part in parts[:count]]))
+            template = ".m{} = {}" if is_struct else "[{}] = {}"
+            chosen = self.random.sample(range(len(parts)), count)
+            entries = [both(template, index, self.initializer(parts[index], is_static)) for index in chosen]
+            return both("{{{}}}", joined(", ", entries))
         # C does not order a list's effects, so these have none.
         return self.constant(type) if is_static or self.chance(0.5) else self.place(None, 0, is_written=False)[0]
 
@@ -355,6 +424,7 @@ class _Generator(_Expressions):
         twin = self.random.choice(self.functions) if self.functions and self.chance(0.3) else None
         types = [self.data_type() for _ in range(self.random.randint(0, 4))]
         types = [Pointer(type) if self.chance(0.2) else type for type in types]
+        types += [self.random.choice(self.arrays)] if self.chance(0.2) else []
         function = Function(
             self.name("f"), twin.result if twin else self.data_type(), twin.parameters if twin else types
         )
@@ -440,7 +510,8 @@ class _Generator(_Expressions):
 
     def declaration(self):
         type = self.data_type()
-        type = self.random.choice([type] * 6 + [Pointer(type), Array(type, self.random.randint(2, 6))])
+        row = Array(type, self.random.randint(2, 6))
+        type = self.random.choice([type] * 12 + [Pointer(type), Pointer(type), row, row, Array(row, 2)])
         variable = Variable(self.name("v"), type)
         if not isinstance(type, Pointer) and self.chance(0.2):
             start = Text("", " = {0}")

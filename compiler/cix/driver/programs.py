@@ -13,7 +13,7 @@ from cix.semantics.hardware import built_in_hardware
 from cix.semantics.platform import Platform
 from cix.semantics.symbols import Symbol
 from cix.semantics.typed import Definitions
-from cix.semantics.types import Layout
+from cix.semantics.types import Enumeration, Layout
 from cix.source.diagnostics import ERROR, Diagnostic
 from cix.source.fragments import Fragment
 from cix.source.lines import LineIndex
@@ -141,6 +141,11 @@ class UnitProgram(Program):
             symbol = self.unit.declarations.interface(item) if item.is_definition else None
             if isinstance(symbol, Symbol):
                 names.declared.append(Declared(symbol, item.path, item.is_static, item.is_standard))
+            elif isinstance(symbol, Enumeration):
+                names.enumerations[item.name] = symbol
+            named = self.unit.declarations.type_symbol(item) if item.is_definition and not item.is_unnamed else None
+            if named is not None:
+                names.types[item.name] = named
         names.macros.copy_from(self.unit.sources.macros)
 
     def describe(self, link_name: str, function: Subprogram) -> None:

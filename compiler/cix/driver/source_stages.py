@@ -16,12 +16,13 @@ from cix.formats.views.postfix import Postfix
 from cix.formats.views.scopes import Scopes
 from cix.formats.views.statements import statement_outline
 from cix.formats.views.tokens import describe_token, preprocessed_lines
-from cix.semantics.types import Layout
+from cix.semantics.symbols import Symbol, TypeSymbol
+from cix.semantics.types import Enumeration, Layout
 from cix.source.locations import Location
 from cix.source.rendering import harmless
 from cix.source.steps import Steps, map_in_steps
 from cix.syntax import tree
-from cix.syntax.lexing.tokens import Token
+from cix.syntax.lexing.tokens import TYPE_WORDS, Token
 from cix.workspace.parts import Item, Part
 from cix.workspace.unit import Unit
 
@@ -65,14 +66,15 @@ def write_postfix(request: Request) -> Steps[Output]:
 
 def write_ast(request: Request) -> Steps[Output]:
     unit = request.sound_unit()
-    branches = yield from map_in_steps(lambda item: (item.part, _elements(unit, item)), _items(request))
+    branches = yield from map_in_steps(lambda item: (item.part, _elements(unit, item)), _declarations(request))
     return (yield from _tree(request, "Program", branches))
 
 
 def ast_as_data(request: Request) -> dict[str, object]:
     """The tree of the `ast` stage, ready for JSON."""
     unit = request.sound_unit()
-    return {"element": "Program", "children": [_as_data(item.part, _elements(unit, item)) for item in _items(request)]}
+    children = [_as_data(item.part, _elements(unit, item)) for item in _declarations(request)]
+    return {"element": "Program", "children": children}
 
 
 def write_scopes(request: Request) -> Steps[Output]:
@@ -107,6 +109,11 @@ def _items(request: Request) -> list[Item]:
     return [] if item is None else [item]
 
 
+def _declarations(request: Request) -> list[Item]:
+    """Lists the items but for enums' constants, which are shown inside their enums."""
+    return [item for item in _items(request) if not isinstance(item.syntax, tree.Enumerator)]
+
+
 def _tokens(request: Request) -> Iterator[tuple[Part, list[Token]]]:
     if request.function is None:
         for part in request.unit().sources.in_order():
@@ -127,20 +134,30 @@ def _located(part: Part, text: str, start: int, end: int) -> Entry:
 
 
 def _postfix(unit: Unit, item: Item) -> Postfix:
-    postfix, syntax = Postfix(lambda name: unit.declarations.type(name) is not None), item.syntax
+    postfix, syntax = Postfix(lambda name: _names_type(unit, item, name)), item.syntax
     postfix.visit(item.parsed.body(syntax)[0] if isinstance(syntax, tree.Function) and syntax.body >= 0 else syntax)
     return postfix
+
+
+def _names_type(unit: Unit, user: Item, name: str) -> bool:
+    declarations = unit.declarations
+    return declarations.type(name) is not None or (name in TYPE_WORDS and declarations.value(name, user.path) is None)
 
 
 def _elements(unit: Unit, item: Item) -> Entry:
     elements = Elements(unit.platform, lambda name: _layout(unit, name), _postfix(unit, item))
     checked = unit.checked(item)
-    if isinstance(item.syntax, tree.Struct):
-        return elements.struct(item.syntax)
+    syntax, interface = item.syntax, checked.interface
+    if isinstance(syntax, tree.Struct) and isinstance(interface, Layout):
+        return elements.struct(syntax, interface)
+    if isinstance(syntax, tree.Enum) and isinstance(interface, Enumeration):
+        return elements.enum(syntax, interface)
+    if isinstance(interface, TypeSymbol):
+        return elements.typedef(syntax, interface)
     if item.is_definition:
         return elements.definition(checked.roots[-1])
-    assert not isinstance(checked.interface, Layout)
-    return elements.prototype(checked.interface, item.syntax)
+    assert isinstance(interface, Symbol)
+    return elements.prototype(interface, syntax)
 
 
 def _scopes(builder: Builder) -> Scopes:

@@ -6,7 +6,17 @@ import math
 import struct
 from typing import Final
 
-from cix.semantics.types import VOID_POINTER, ArrayType, FloatingType, IntegerType, PointerType, ScalarType, Type
+from cix.semantics.types import (
+    BOOL,
+    VOID_POINTER,
+    ArrayType,
+    EnumType,
+    FloatingType,
+    IntegerType,
+    PointerType,
+    ScalarType,
+    Type,
+)
 from cix.targets.debug.info import DebugInfo, Variable
 from cix.targets.machine import Frame, Machine, Memory
 from cix.targets.storage import AtAddress, Indirect, InFrame, InRegister, Known, Storage
@@ -81,6 +91,10 @@ class Values:
     def spell(self, number: int | float, type: ScalarType) -> str:
         if isinstance(number, float):
             return f"{number:.9g}" if isinstance(type, FloatingType) and type.bits == 32 else repr(number)
+        if type is BOOL:
+            return "true" if number else "false"
+        if isinstance(type, EnumType):
+            return self.debug.names.enumerations[type.name].names.get(number, str(number))
         return hex(number) if self._platform.is_byte_addressed and not isinstance(type, IntegerType) else str(number)
 
     def size_of(self, type: Type) -> int:

@@ -76,6 +76,8 @@ class Check:
         # The variable or the member, and where a local is declared.
         self.name = ""
         self.declared: Origin | None = None
+        # The array is a row of that variable or member; or, without a name, one that a pointer leads to.
+        self.is_row = False
         # The type of an array's elements or of a pointer's target, its size, and the array's length.
         self.element = ""
         self.stride = 0

@@ -6,7 +6,7 @@ import math
 import struct
 from typing import Final
 
-from cix.semantics.types import IntegerType, NumberType
+from cix.semantics.types import BOOL, IntegerType, NumberType
 
 COMPARISONS: Final = frozenset(["==", "!=", "<", "<=", ">", ">="])
 SHIFTS: Final = frozenset(["<<", ">>"])
@@ -110,6 +110,8 @@ def _floating_binary(operator: str, left: float, right: float) -> float:
 
 
 def _saturate(value: float, type: IntegerType) -> int:
+    if type is BOOL:
+        return 0 if value == 0 else 1
     if math.isnan(value):
         return 0
     if math.isinf(value):

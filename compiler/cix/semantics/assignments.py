@@ -9,7 +9,7 @@ from cix.semantics.conversions import convert, may_change, warn_if_stored_lossil
 from cix.semantics.occurrences import WRITES
 from cix.semantics.operators import check_condition, make_step, refuse_operand
 from cix.semantics.symbols import Local
-from cix.semantics.types import ERROR, INT, VOID, ArrayType, IntegerType, NumberType, PointerType
+from cix.semantics.types import BOOL, ERROR, INT, VOID, ArrayType, IntegerType, NumberType, PointerType
 from cix.source.codes import Code
 from cix.source.problems import Note, NoteAtType, Repair
 from cix.syntax import tree
@@ -45,7 +45,7 @@ def _compound_assignment(context: Context, node: tree.Assignment, target: typed.
         step = None
     if step is None:
         return typed.Invalid([target, value], node.start, node.end)
-    if isinstance(type, NumberType) and operator not in SHIFTS and value.type != type:
+    if isinstance(type, NumberType) and operator not in SHIFTS and value.type != type and type is not BOOL:
         # Converting the value first gives the same result if the work is done in `type`, or only low bits matter.
         is_alike = step.type == type or (isinstance(step.type, IntegerType) and operator not in ("/", "%"))
         if is_alike or not may_change(value, type):
@@ -87,9 +87,9 @@ def _check_target(context: Context, node: tree.Expression, is_postfix: bool) -> 
         message, note = "an array cannot be assigned to; assign its elements", _target_note(target)
     elif variable is not None and variable.is_const:
         message, note = f"`{variable.name}` is `const`, and cannot be changed", declaration_note(variable)
-        if isinstance(variable.type, PointerType):
-            message += ": in Cix `const` applies to the pointer, not to what it points at"
     else:
+        if variable is None:
+            _warn_if_behind_const(context, node, target)
         if isinstance(target, (typed.VariableName, typed.MemberAccess)):
             context.set_role(target, WRITES)
         if isinstance(variable, Local):
@@ -97,6 +97,14 @@ def _check_target(context: Context, node: tree.Expression, is_postfix: bool) -> 
         return target
     context.report(Code.NOT_ASSIGNABLE, node.start, node.end, message, note)
     return typed.Invalid([target], node.start, node.end)
+
+
+def _warn_if_behind_const(context: Context, node: tree.Expression, target: typed.Expression) -> None:
+    whole = typed.outermost_lvalue(target)
+    pointer = whole.pointer if isinstance(whole, (typed.Element, typed.Dereference)) else None
+    if pointer is not None and isinstance(pointer.type, PointerType) and pointer.type.is_const:
+        message = f"this writes through a `{pointer.type}`, which promises only to read"
+        context.report(Code.CONST_WRITE, node.start, node.end, message, _target_note(pointer))
 
 
 def _target_note(target: typed.Expression) -> Note | None:

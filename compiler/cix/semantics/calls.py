@@ -104,7 +104,7 @@ def _reason(context: Context, node: tree.Expression) -> typed.Expression:
     while isinstance(node, tree.Parenthesized):
         node = node.inner
     if isinstance(node, tree.Literal) and node.token.kind == STRING_TOKEN:
-        return check_string(context, node.token)
+        return check_string(context, node)
     reason = context.expression(node)
     if reason.type is not ERROR:
         context.report(Code.NOT_CONSTANT, node.start, node.end, "the message of an `@assert` must be a string literal")

@@ -10,6 +10,7 @@ from cix.semantics.calls import check_call
 from cix.semantics.context import Context
 from cix.semantics.conversions import check_cast
 from cix.semantics.functions import check_function_literal
+from cix.semantics.initializers import check_struct_literal
 from cix.semantics.literals import check_literal
 from cix.semantics.lvalues import (
     address_of,
@@ -19,6 +20,7 @@ from cix.semantics.lvalues import (
     check_member,
     check_name,
     check_size_of,
+    names_only_a_type,
 )
 from cix.semantics.operators import check_binary, check_conditional, check_unary
 from cix.semantics.statements import (
@@ -34,6 +36,7 @@ from cix.semantics.statements import (
 )
 from cix.semantics.types import VOID, ArrayType, NumberType, StructType, Type
 from cix.syntax import tree
+from cix.syntax.parsing.body_parser import read_with_casts
 
 
 class Checker(Context):
@@ -51,11 +54,13 @@ class Checker(Context):
         return result
 
     def lvalue(self, node: tree.Expression, expected: Type | None = None) -> typed.Expression:
+        if node.possible_casts is not None:
+            node = self._reading(node, node.possible_casts)
         node = node.variant()
         if isinstance(node, tree.Name):
             return check_name(self, node.token)
         if isinstance(node, tree.Literal):
-            return check_literal(self, node.token)
+            return check_literal(self, node)
         if isinstance(node, tree.Binary):
             return check_binary(self, node)
         if isinstance(node, tree.Member):
@@ -80,9 +85,24 @@ class Checker(Context):
             return check_size_of(self, node)
         if isinstance(node, tree.FunctionLiteral):
             return check_function_literal(self, node, expected)
+        if isinstance(node, tree.StructLiteral):
+            return check_struct_literal(self, node)
         if isinstance(node, (tree.Missing, tree.BraceList)):
             return typed.Invalid([], node.start, node.end)
         assert_never(node)
+
+    def _reading(self, node: tree.Expression, possible: tree.PossibleCasts) -> tree.Expression:
+        """Picks the reading of `(x) - y` that fits what `x` names here."""
+        types = [index for index in possible.names if names_only_a_type(self, possible.tokens[index].text)]
+        if not types:
+            return node
+        reading, mistakes = read_with_casts(possible, types)
+        for problem in mistakes.problems:
+            self.report(problem.code, problem.start, problem.end, problem.message)
+        if mistakes.problems:
+            return tree.Missing(node.start, node.end)
+        self.reread(node, reading)
+        return reading
 
     def _prefix(self, node: tree.Prefix) -> typed.Expression:
         operator = node.operator.text

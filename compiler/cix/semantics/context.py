@@ -9,7 +9,7 @@ from cix.semantics import typed
 from cix.semantics.occurrences import DECLARES, Label, Occurrence, Referent
 from cix.semantics.platform import Platform
 from cix.semantics.symbols import Local, Scope, Symbol, TypeSymbol
-from cix.semantics.types import ArrayType, Layout, ScalarType, StructType, Type
+from cix.semantics.types import ArrayType, Enumeration, Layout, ScalarType, StructType, Type
 from cix.source.codes import WARNINGS, Code
 from cix.source.problems import Note, NoteAtSymbol, NoteHere, Problem, Repair
 from cix.syntax import tree
@@ -41,6 +41,9 @@ class Environment:
 
     @abstractmethod
     def layout(self, name: str) -> Layout: ...
+
+    @abstractmethod
+    def enumeration(self, name: str) -> Enumeration: ...
 
     def parameter_names(self, name: str) -> list[str]:
         """The names of a top-level function's parameters, which are no part of its symbol. Empty if unknown."""
@@ -111,8 +114,22 @@ class Context:
     @abstractmethod
     def statement(self, node: tree.Statement) -> typed.Statement: ...
 
+    def quietly(self, node: tree.Expression) -> typed.Expression:
+        """Checks an expression ahead of its turn, and leaves no record of it."""
+        problems, occurrences, failed = len(self.problems), len(self.occurrences), self.failed_names.copy()
+        checked = self.expression(node)
+        del self.problems[problems:], self.occurrences[occurrences:]
+        self.failed_names.intersection_update(failed)
+        return checked
+
     def pair(self, syntax: tree.Node, checked: typed.Node) -> None:
         """Hears what became of a body, a declarator or a brace list. Only the editor's `Body` listens."""
+
+    def reread(self, written: tree.Expression, reading: tree.Expression) -> None:
+        """Hears that an expression has turned out to hold casts. Only the editor's `Body` listens."""
+
+    def designate(self, struct: Type, name: Token) -> None:
+        """Hears of a member's name in a designator. Only the editor's probe listens."""
 
     # Reporting.
 

@@ -10,11 +10,13 @@ from cix.semantics.lints.numbers import OVERFLOWS, lint_made_floating
 from cix.semantics.ranges import value_range
 from cix.semantics.type_names import is_flawed, resolve_type
 from cix.semantics.types import (
+    BOOL,
     DOUBLE,
     ERROR,
     INT,
     VOID,
     VOID_POINTER,
+    EnumType,
     FloatingType,
     FunctionType,
     IntegerType,
@@ -37,6 +39,12 @@ def convert(
     source = value.type
     if source == type:
         return value
+    if type is BOOL and isinstance(source, ScalarType):
+        return converted(context, value, type)
+    if isinstance(source, NumberType) and isinstance(type, EnumType):
+        message = f"`{source}` becomes `{type}` here; write one of its constants, or a cast"
+        context.report(Code.ENUM_CONVERSION, value.start, value.end, message, note, _cast_repair(value, type))
+        return converted(context, value, type)
     if isinstance(source, NumberType) and isinstance(type, NumberType):
         if isinstance(type, FloatingType):
             lint_made_floating(context, value, type, is_stored)
@@ -211,7 +219,7 @@ def _widened_beside(type: NumberType, other: NumberType) -> NumberType:
 
     A `byte` beside a `uint` goes straight to it. As an `int`, it would make `b * 0x01010101u` signed, unlike C.
     """
-    return other if is_small(type) and not is_small(other) and keeps_every_value(type, other) else widened(type)
+    return widened(other if is_small(type) and not is_small(other) and keeps_every_value(type, other) else type)
 
 
 def _common_number(left: typed.Expression, one: NumberType, right: typed.Expression, other: NumberType) -> NumberType:
@@ -241,6 +249,8 @@ def _is_fitting_constant(value: typed.Expression, type: NumberType) -> bool:
 
 def _plainly_fits(value: typed.Expression, type: NumberType) -> bool:
     constant = value.constant
+    if type is BOOL or (constant is None and isinstance(value.type, EnumType)):
+        return True
     if isinstance(constant, float) and isinstance(type, FloatingType):
         return True
     if constant is not None:
@@ -273,7 +283,9 @@ def _mismatch_repair(value: typed.Expression, type: Type) -> Repair | None:
     return _cast_repair(value, type) if is_castable and (is_address(type) or not is_literal) else None
 
 
-def _cast_repair(value: typed.Expression, type: Type) -> Repair:
+def _cast_repair(value: typed.Expression, type: Type) -> Repair | None:
+    if "{" in type.spelling:
+        return None  # It has no name.
     return Repair(f"cast to `{type}`", _prefix_edits(f"({type})", value))
 
 

@@ -8,7 +8,7 @@ from cix.semantics.flow import reaches_end
 from cix.semantics.lints.bodies import lint_body
 from cix.semantics.lints.layout import lint_layout
 from cix.semantics.symbols import Function, Local
-from cix.semantics.type_names import value_type
+from cix.semantics.type_names import is_bare_tag, is_const_parameter, parameter_type
 from cix.semantics.types import ERROR, VOID, FunctionType, Type
 from cix.semantics.variables import declare_local
 from cix.source.codes import Code
@@ -17,7 +17,7 @@ from cix.syntax import tree
 
 
 def signature_of(context: Context, result: Type, parameters: list[tree.Parameter]) -> FunctionType:
-    return FunctionType(result, [value_type(context, parameter.type, "a parameter") for parameter in parameters])
+    return FunctionType(result, [parameter_type(context, parameter) for parameter in parameters])
 
 
 def check_function_literal(context: Context, node: tree.FunctionLiteral, expected: Type | None) -> typed.Expression:
@@ -43,8 +43,13 @@ def check_function_body(
     scope = context.open_scope("function" if isinstance(node, tree.Function) else "literal", node.start, node.end)
     arguments: list[Local] = []
     for index, parameter in enumerate(parameters):
-        if parameter.name is not None:
-            arguments.append(declare_local(context, parameter.name, signature.parameters[index], parameter.is_const))
+        if is_bare_tag(context, parameter):
+            context.report(
+                Code.SYNTAX_ERROR, parameter.start, parameter.end, "a parameter needs both a type and a name"
+            )
+        elif parameter.name is not None:
+            is_const = is_const_parameter(context, parameter)
+            arguments.append(declare_local(context, parameter.name, signature.parameters[index], is_const))
             arguments[-1].is_parameter = True
     block = typed.Block([context.statement(statement) for statement in body.statements], body.start, body.end)
     lint_layout(context, body.statements)

@@ -5,23 +5,23 @@ from __future__ import annotations
 from typing import Final
 
 from cix.semantics import typed
+from cix.semantics.arrays import declared_type
 from cix.semantics.checker import Checker
+from cix.semantics.constants import require_static
 from cix.semantics.context import Context, Environment, Frame
+from cix.semantics.definitions import define_enum, define_enumerator, define_struct, define_typedef
 from cix.semantics.functions import check_function_body, signature_of
 from cix.semantics.initializers import check_initializer
 from cix.semantics.occurrences import DECLARES, Occurrence
 from cix.semantics.symbols import Function, Global, Symbol, TypeSymbol, Unknown
-from cix.semantics.type_names import resolve_type, value_type, warn_if_named_like_a_type
-from cix.semantics.types import ERROR, INT, VOID, IntegerType, Layout, Member, StructType, Type
-from cix.semantics.variables import declared_type, report_too_large, require_static
+from cix.semantics.type_names import is_const, result_type, value_type, warn_if_named_like_a_type
+from cix.semantics.types import ERROR, INT, VOID, Enumeration, IntegerType, Layout
 from cix.source.codes import Code
-from cix.source.limits import MAX_OBJECT_SIZE
 from cix.source.problems import NoteHere, Problem
 from cix.syntax import tree
-from cix.syntax.lexing.tokens import Token
 from cix.syntax.parsing.item_parser import ParsedChunk
 
-Interface = Symbol | Layout
+Interface = Symbol | Layout | Enumeration | TypeSymbol
 
 
 class CheckedItem:
@@ -41,7 +41,7 @@ class CheckedItem:
 
 
 def interface_of(item: tree.Item, link_name: str, environment: Environment) -> Interface:
-    """Works out the symbol or the layout that other items see.
+    """Works out the symbol, the layout or the constants that other items see.
 
     Reports nothing: `check_item` goes over the same ground.
     """
@@ -50,7 +50,11 @@ def interface_of(item: tree.Item, link_name: str, environment: Environment) -> I
 
 def failed_interface(item: tree.Item) -> Interface:
     """What stands for an item whose interface cannot be worked out."""
-    return Layout({}, 0, False) if isinstance(item, tree.Struct) else Unknown(item.name.text)
+    if isinstance(item, tree.Struct):
+        return Layout({}, 0, False)
+    if isinstance(item, tree.Enum):
+        return Enumeration([], False)
+    return TypeSymbol(item.name.text, "typedef", ERROR) if isinstance(item, tree.Typedef) else Unknown(item.name.text)
 
 
 def check_item(item: tree.Item, chunk: ParsedChunk, link_name: str, environment: Environment) -> CheckedItem:
@@ -72,7 +76,7 @@ def is_definition(item: tree.Item) -> bool:
         return item.body >= 0
     if isinstance(item, tree.Variable):
         return item.modifiers & tree.EXTERN == 0 or item.initializer is not None
-    return isinstance(item, tree.Struct)
+    return not item.restates if isinstance(item, tree.Typedef) else not isinstance(item, tree.Doubtful)
 
 
 def _checker(environment: Environment, link_name: str) -> Context:
@@ -81,7 +85,13 @@ def _checker(environment: Environment, link_name: str) -> Context:
 
 def _interface(context: Context, item: tree.Item) -> Interface:
     if isinstance(item, tree.Struct):
-        return _layout(context, item)
+        return define_struct(context, item)
+    if isinstance(item, tree.Enum):
+        return define_enum(context, item)
+    if isinstance(item, tree.Enumerator):
+        return define_enumerator(context, item)
+    if isinstance(item, tree.Typedef):
+        return define_typedef(context, item)
     if isinstance(item, tree.Function) and item.is_sound:
         return _function(context, item)
     if not isinstance(item, tree.Variable):
@@ -95,7 +105,7 @@ def _interface(context: Context, item: tree.Item) -> Interface:
 
 
 def _function(context: Context, item: tree.Function) -> Function:
-    signature = signature_of(context, resolve_type(context, item.result), item.parameters)
+    signature = signature_of(context, result_type(context, item.result), item.parameters)
     function = Function(item.name.text, context.definitions.link_name, signature)
     function.is_defined = is_definition(item)
     context.record(item.name, function, DECLARES)
@@ -131,7 +141,7 @@ def _check_main(context: Context, item: tree.Function, function: Function) -> No
 
 def _global(context: Context, item: tree.Variable) -> Global:
     type = declared_type(context, item, value_type(context, item.type, "a variable"))
-    variable = Global(item.name.text, context.definitions.link_name, type, item.modifiers & tree.CONST != 0, None)
+    variable = Global(item.name.text, context.definitions.link_name, type, is_const(context, item.type), None)
     variable.is_defined = is_definition(item)
     context.record(item.name, variable, DECLARES)
     return variable
@@ -155,31 +165,3 @@ def _check_global(context: Context, item: tree.Variable) -> CheckedItem:
     definition = typed.GlobalDefinition(variable, context.size_of(variable.type), initializer, item.start, item.end)
     context.definitions.globals.append(definition)
     return CheckedItem(context, variable, definition)
-
-
-def _layout(context: Context, item: tree.Struct) -> Layout:
-    context.record(item.name, TypeSymbol(item.name.text, "struct", StructType(item.name.text)), DECLARES)
-    members: dict[str, Member] = {}
-    names: dict[str, Token] = {}
-    size = 0
-    written: tree.TypeName | None = None
-    base: Type = ERROR
-    for node in item.members:
-        name = node.name
-        if node.type is not written:
-            written, base = node.type, value_type(context, node.type, "a member")
-        type = declared_type(context, node, base)
-        member = Member(item.name.text, name.text, type, size, context.size_of(type), node is item.members[-1])
-        context.record(name, member, DECLARES)
-        first = names.setdefault(name.text, name)
-        if members.setdefault(name.text, member) is member:
-            size += member.size
-            continue
-        note = NoteHere("the first is here", first.start, first.end)
-        message = f"`{item.name.text}` already has a member `{name.text}`"
-        context.report(Code.DUPLICATE_DEFINITION, name.start, name.end, message, note)
-    if size > MAX_OBJECT_SIZE:
-        report_too_large(context, item.name)
-        return Layout(members, 0, False)
-    has_flawed_part = any(member.size == 0 for member in members.values())
-    return Layout(members, size, item.is_sound and not has_flawed_part)

@@ -11,16 +11,18 @@ from cix.semantics.lints.numbers import lint_leading_zero
 from cix.semantics.types import BYTE, DOUBLE, INT, UINT, ULONG, FloatingType, IntegerType
 from cix.source.codes import Code
 from cix.source.problems import Problem, quoted
-from cix.syntax.lexing.literals import FLOATING, INTEGER, decode_quoted
+from cix.syntax import tree
+from cix.syntax.lexing.literals import FLOATING, INTEGER, decode_joined
 from cix.syntax.lexing.tokens import KEYWORD, NUMBER, STRING, Token
 
 
-def check_literal(context: Context, token: Token) -> typed.Expression:
+def check_literal(context: Context, node: tree.Literal) -> typed.Expression:
+    token = node.token
     text = token.text
     if token.kind == KEYWORD:
         return typed.Number(1 if text == "true" else 0, INT, token.start, token.end)
     if token.kind != NUMBER:
-        return _quoted(context, token)
+        return _quoted(context, node)
     if len(text) < 10 and text.isdigit() and (text[0] != "0" or len(text) == 1):
         return typed.Number(int(text), INT, token.start, token.end)
     match = INTEGER.fullmatch(text)
@@ -40,17 +42,17 @@ def _number_advice(text: str) -> str:
     return "; write one `l` for a `long`" if text.endswith(("ll", "llu")) else ""
 
 
-def check_string(context: Context, token: Token) -> typed.Expression:
+def check_string(context: Context, node: tree.Literal) -> typed.Expression:
     """Decodes quoted text, whether or not the target has strings."""
-    content = decode_quoted(token)
+    token, content = node.token, decode_joined(node.tokens())
     if isinstance(content, Problem):
         context.report(content.code, content.start, content.end, content.message)
         return typed.Invalid([], token.start, token.end)
     return typed.String(content, token.start, token.end)
 
 
-def _quoted(context: Context, token: Token) -> typed.Expression:
-    string = check_string(context, token)
+def _quoted(context: Context, node: tree.Literal) -> typed.Expression:
+    token, string = node.token, check_string(context, node)
     if not isinstance(string, typed.String) or (token.kind == STRING and context.platform.has_strings):
         return string
     if token.kind == STRING:

@@ -10,13 +10,13 @@ from cix.semantics.hardware import BROKEN_CALLS
 from cix.semantics.intrinsics import INTRINSICS
 from cix.semantics.occurrences import READS
 from cix.semantics.operators import advice_on, refuse_operand
-from cix.semantics.symbols import Function, Local, Symbol, Variable
+from cix.semantics.symbols import Enumerator, Function, Local, Symbol, Unknown, Variable
 from cix.semantics.type_names import resolve_type
-from cix.semantics.types import ERROR, VOID, ArrayType, IntegerType, PointerType, StructType, Type
+from cix.semantics.types import ERROR, VOID, ArrayType, IntegerType, Member, PointerType, StructType, Type
 from cix.source.codes import Code
 from cix.source.problems import NoteAtType, Repair, quoted
 from cix.syntax import tree
-from cix.syntax.lexing.tokens import INTRINSIC, Token
+from cix.syntax.lexing.tokens import INTRINSIC, TYPE_WORDS, Token
 
 _PRINTING: Final = "write `@out(x)`, or use the functions of `<std/io.cix>`"
 _C_NAMES: Final = {"printf": _PRINTING, "puts": _PRINTING, "putchar": _PRINTING, "scanf": "write `@in()` or `@read()`"}
@@ -37,6 +37,9 @@ def check_name(context: Context, name: Token) -> typed.Expression:
         if symbol.hardware_call is not None and (flaw := BROKEN_CALLS.get(symbol.hardware_call.lower())):
             context.report(Code.BROKEN_INSTRUCTION, name.start, name.end, flaw)
         return typed.FunctionName(symbol, name.start, name.end)
+    if isinstance(symbol, Enumerator):
+        context.record(name, symbol, READS)
+        return typed.Number(symbol.value, symbol.type, name.start, name.end)
     return typed.Invalid([], name.start, name.end)
 
 
@@ -71,15 +74,30 @@ def _report_undefined(context: Context, name: Token) -> None:
     elif text in _C_NAMES:
         context.report_name(Code.UNSUPPORTED_C, name, f"Cix has no `{text}`; {_C_NAMES[text]}")
     elif context.environment.is_type(text):
-        note = NoteAtType("the struct is defined here", text)
+        note = NoteAtType("the type is defined here", text)
         context.report_name(Code.UNDEFINED_NAME, name, f"{quoted(text)} is a type, not a value", note)
+    elif text in TYPE_WORDS:
+        context.report_name(Code.UNDEFINED_NAME, name, f"`{text}` is a type, not a value")
     else:
         context.report_name(Code.UNDEFINED_NAME, name, f"{quoted(text)} is not defined{_ADVICE.get(text, '')}")
 
 
 def names_a_variable(context: Context, name: str) -> bool:
     frame = context.frame
-    return name in frame.locals or name in frame.outer_locals or isinstance(context.environment.symbol(name), Variable)
+    if name in frame.locals or name in frame.outer_locals:
+        return True
+    return isinstance(context.environment.symbol(name), (Variable, Enumerator))
+
+
+def names_only_a_type(context: Context, name: str) -> bool:
+    frame, environment = context.frame, context.environment
+    if name in frame.locals or name in frame.outer_locals:
+        return False
+    return (name in TYPE_WORDS or environment.is_type(name)) and not _names_a_value(environment.symbol(name))
+
+
+def _names_a_value(symbol: Symbol | None) -> bool:
+    return symbol is not None and not isinstance(symbol, Unknown)
 
 
 def check_dereference(context: Context, node: tree.Prefix) -> typed.Expression:
@@ -112,20 +130,23 @@ def check_member(context: Context, node: tree.Member) -> typed.Expression:
         if name is not None and type is not ERROR:
             context.report(Code.INVALID_OPERAND, operator.start, name.end, f"`{type}` has no members")
         return typed.Invalid([operand], node.start, node.end)
-    layout = context.layout(struct)
-    member = layout.members.get(name.text)
+    member = find_member(context, struct, name)
     if member is None:
-        if layout.sound:
-            note = NoteAtType(f"`{struct}` is defined here", struct.key)
-            context.report(
-                Code.UNKNOWN_MEMBER, name.start, name.end, f"`{struct}` has no member {quoted(name.text)}", note
-            )
         return typed.Invalid([operand], node.start, node.end)
     _check_member_operator(context, operator, type)
     context.record(name, member, READS)
     if isinstance(type, PointerType):
         operand = typed.Dereference(operand, struct, operand.start, operand.end)
     return typed.MemberAccess(operand, member, node.start, node.end)
+
+
+def find_member(context: Context, struct: StructType, name: Token) -> Member | None:
+    layout = context.layout(struct)
+    member = layout.members.get(name.text)
+    if member is None and layout.sound:
+        note = NoteAtType(f"`{struct}` is defined here", struct.key)
+        context.report(Code.UNKNOWN_MEMBER, name.start, name.end, f"`{struct}` has no member {quoted(name.text)}", note)
+    return member
 
 
 def _check_member_operator(context: Context, operator: Token, type: Type) -> None:
@@ -150,7 +171,18 @@ def check_address(context: Context, node: tree.Prefix) -> typed.Expression:
             message = "`&` needs a variable, a member, an element or a function"
             context.report(Code.INVALID_OPERAND, node.start, node.end, message)
         return typed.Invalid([lvalue], node.start, node.end)
+    if isinstance(lvalue.type, ArrayType) and isinstance(lvalue, (typed.Element, typed.Dereference)):
+        return _address_of_row(lvalue, node)
     return address_of(lvalue, node.start, node.end)
+
+
+def _address_of_row(row: typed.Element | typed.Dereference, node: tree.Prefix) -> typed.Expression:
+    """`&grid[1]` is `grid + 1`: a pointer to the whole row, where `grid[1]` gives one to its first element."""
+    pointer = row.pointer
+    if isinstance(row, typed.Dereference):
+        return typed.Conversion(pointer, pointer.type, True, node.start, node.end)
+    step = typed.Step("+", pointer.type, row.index, pointer.type, row.scale, row.index.start)
+    return typed.Binary(pointer, [step], pointer.type, node.start, node.end)
 
 
 def address_of(lvalue: typed.Expression, start: int, end: int) -> typed.Expression:
@@ -158,22 +190,26 @@ def address_of(lvalue: typed.Expression, start: int, end: int) -> typed.Expressi
     if isinstance(root, typed.VariableName) and isinstance(root.variable, Local):
         root.variable.is_address_taken = True
     type = lvalue.type
-    return typed.AddressOf(lvalue, PointerType(type.element if isinstance(type, ArrayType) else type), start, end)
+    through = root.pointer.type if isinstance(root, (typed.Element, typed.Dereference)) else None
+    is_const = isinstance(through, PointerType) and through.is_const
+    pointer = PointerType(type.element if isinstance(type, ArrayType) else type, is_const)
+    return typed.AddressOf(lvalue, pointer, start, end)
 
 
 def check_size_of(context: Context, node: tree.SizeOf) -> typed.Expression:
     written = node.operand
     if isinstance(written, tree.Parenthesized) and isinstance(written.inner, tree.Name):
         name = written.inner.token
-        if context.environment.type(name.text) is not None and not names_a_variable(context, name.text):
-            written = tree.TypeName(name, None, 0, name.start, name.end)
+        is_type = context.environment.type(name.text) is not None and not names_a_variable(context, name.text)
+        if is_type or (name.text in TYPE_WORDS and names_only_a_type(context, name.text)):
+            written = tree.TypeName(name, None, name.start, name.end)
     operand = None
     if isinstance(written, tree.TypeName):
         type = resolve_type(context, written)
     else:
         operand = context.lvalue(written)
         type = operand.type
-    element = type.element if isinstance(type, ArrayType) else type
+    element = type.innermost if isinstance(type, ArrayType) else type
     if type is ERROR or (isinstance(element, StructType) and not context.layout(element).sound):
         return typed.Invalid([] if operand is None else [operand], node.start, node.end)
     return typed.SizeOf(type, context.size_of(type), operand, node.start, node.end)

@@ -25,6 +25,7 @@ from cix.semantics.types import (
     INT,
     VOID,
     VOID_POINTER,
+    EnumType,
     FloatingType,
     FunctionType,
     IntegerType,
@@ -32,7 +33,6 @@ from cix.semantics.types import (
     PointerType,
     ScalarType,
     Type,
-    is_small,
     widened,
 )
 from cix.source.codes import Code
@@ -156,7 +156,8 @@ def _number_step(
     if not is_integers and operator in _INTEGERS_ONLY:
         return None
     if operator in SHIFTS:
-        type = INT if is_small(left.type) else left.type
+        assert isinstance(left.type, NumberType)
+        type = widened(left.type)
         lint_shift(context, operator, type, right)
         return typed.Step(operator, type, right, type, 0, token.start)
     common = common_type(left, right)
@@ -243,7 +244,8 @@ def check_conditional(context: Context, node: tree.Conditional, expected: Type |
     parts = [condition, if_true, if_false]
     if any(is_flawed(part.type) for part in parts):
         return typed.Invalid(parts, node.start, node.end)
-    common = common_type(if_true, if_false)
+    is_one_enum = isinstance(if_true.type, EnumType) and if_true.type == if_false.type
+    common = if_true.type if is_one_enum else common_type(if_true, if_false)
     if common is None:
         message = f"the branches of `?:` have different types: `{if_true.type}` and `{if_false.type}`"
         context.report(Code.TYPE_MISMATCH, node.if_true.start, node.if_false.end, message)

@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.semantics import arithmetic, typed
-from cix.semantics.types import INT, IntegerType, NumberType, Type, is_small
+from cix.semantics.types import BOOL, INT, IntegerType, NumberType, Type, is_small
 
 # The low bits of their results depend on the operands' low bits alone.
 MODULAR: Final = frozenset(["+", "-", "*", "&", "|", "^"])
@@ -19,14 +19,18 @@ def shortened(node: typed.Expression) -> typed.Expression:
     """An expression of the same type and value, whose outermost operation works in a small type if it can."""
     if node.constant is not None:
         return node
-    if isinstance(node, typed.Conversion) and is_small(node.type) and node.operand.type is INT:
+    if isinstance(node, typed.Conversion) and _wraps_small(node.type) and node.operand.type is INT:
         return _low_bits(node.operand, node.type) or node
     if isinstance(node, typed.Binary) and len(node.steps) == 1 and is_small(node.first.type):
         return _comparison(node, node.steps[0]) or node
-    if isinstance(node, typed.CompoundAssignment) and is_small(node.type):
+    if isinstance(node, typed.CompoundAssignment) and _wraps_small(node.type):
         step = _step(node.step, node.type, is_left_exact=True)
         return node if step is None else typed.CompoundAssignment(node.target, step, node.start, node.end)
     return node
+
+
+def _wraps_small(type: Type) -> bool:
+    return is_small(type) and type is not BOOL
 
 
 def _low_bits(node: typed.Expression, type: Type) -> typed.Expression | None:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from cix.semantics import typed
+from cix.semantics.constants import require_integer
 from cix.semantics.context import Context
 from cix.semantics.conversions import common_type, convert, converted, converted_constant
 from cix.semantics.lints.comparisons import lint_chain
+from cix.semantics.lints.enums import lint_missing_cases
 from cix.semantics.lints.layout import lint_layout, warn_of_declaration_as_body
 from cix.semantics.lints.loops import note_loop
 from cix.semantics.lints.names import note_store
@@ -14,8 +16,8 @@ from cix.semantics.lints.slips import lint_dropped_value
 from cix.semantics.lvalues import names_a_variable
 from cix.semantics.occurrences import DECLARES, READS, Label
 from cix.semantics.operators import check_condition
-from cix.semantics.types import ERROR, STRING, VOID, IntegerType, Type
-from cix.semantics.variables import check_local_declaration, require_integer
+from cix.semantics.types import ERROR, STRING, VOID, EnumType, IntegerType, Type
+from cix.semantics.variables import check_local_declaration
 from cix.source.codes import Code
 from cix.source.problems import NoteHere
 from cix.syntax import tree
@@ -132,6 +134,8 @@ def check_switch(context: Context, node: tree.Switch) -> typed.Statement:
         context.close_scope()
         cases.append(typed.Case(labels, len(labels) < len(case.labels), body, case.start, case.end))
     context.frame.switches -= 1
+    if isinstance(type, EnumType):
+        lint_missing_cases(context, node, type, cases)
     if isinstance(type, IntegerType) and any(label.type != type for case in cases for label in case.labels):
         # Some label lies outside the subject's type, where it must stay.
         subject = converted(context, subject, context.platform.long)
@@ -159,7 +163,7 @@ def _case_label(
     type: Type,
     seen: dict[int | bytes, typed.Expression],
 ) -> typed.Expression:
-    label = context.expression(node)
+    label = context.expression(node, type)
     value: int | bytes | None = None
     if isinstance(type, IntegerType):
         if require_integer(context, label, "a case's label") is not None:

@@ -23,12 +23,12 @@ class StaticValue:
 
 
 def static_values(initializer: typed.Expression, offset: int = 0) -> list[StaticValue]:
-    """The scalars that a static initialiser stores; all else is zero."""
+    """The scalars that a static initialiser stores, by their offsets; all else is zero."""
     if isinstance(initializer, typed.BraceList):
         values: list[StaticValue] = []
         for part, part_offset in zip(initializer.values, initializer.offsets, strict=True):
             values += static_values(part, offset + part_offset)
-        return values
+        return sorted(values, key=_offset)
     if isinstance(initializer, typed.StringCopy):
         text = [StaticValue(offset + 4 + index, BYTE, None, byte) for index, byte in enumerate(initializer.content)]
         return [StaticValue(offset, UINT, None, len(initializer.content)), *text]
@@ -37,6 +37,10 @@ def static_values(initializer: typed.Expression, offset: int = 0) -> list[Static
     address = _address(initializer)
     assert address is not None, "the checker refuses other initialisers"
     return [StaticValue(offset, initializer.type, address[0], address[1])]
+
+
+def _offset(value: StaticValue) -> int:
+    return value.offset
 
 
 def first_dynamic_part(initializer: typed.Expression) -> typed.Expression | None:

@@ -95,18 +95,30 @@ class Function(Symbol):
         )
 
 
+class Enumerator(Symbol):
+    """A constant of an enum."""
+
+    def __init__(self, name: str, type: Type, value: int) -> None:
+        super().__init__(name, type)
+        self.value: Final = value
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Enumerator) and self.value == other.value and self.type.is_identical(other.type)
+
+
 class TypeSymbol:
     """What the name of a type stands for. `keyword` is the word that declares it."""
 
-    def __init__(self, name: str, keyword: str, type: Type) -> None:
+    def __init__(self, name: str, keyword: str, type: Type, is_const: bool = False) -> None:
         self.name: Final = name
         self.keyword: Final = keyword
         self.type: Final = type
+        self.is_const: Final = is_const
 
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, TypeSymbol)
-            and (self.name, self.keyword) == (other.name, other.keyword)
+            and (self.name, self.keyword, self.is_const) == (other.name, other.keyword, other.is_const)
             and self.type.is_identical(other.type)
         )
 

@@ -5,15 +5,26 @@ from __future__ import annotations
 from typing import Final
 
 from cix.semantics import types
+from cix.semantics.arrays import array_type
 from cix.semantics.context import Context, declaration_note
 from cix.semantics.occurrences import READS
 from cix.semantics.platform import Platform
 from cix.semantics.symbols import TypeSymbol
-from cix.semantics.types import ERROR, VOID, FloatingType, FunctionType, PointerType, StructType, Type
+from cix.semantics.types import (
+    ERROR,
+    VOID,
+    ArrayType,
+    EnumType,
+    FloatingType,
+    FunctionType,
+    PointerType,
+    StructType,
+    Type,
+)
 from cix.source.codes import Code
-from cix.source.problems import NoteAtType, quoted
+from cix.source.problems import NoteAtType, Repair, quoted, with_article
 from cix.syntax import tree
-from cix.syntax.lexing.tokens import KEYWORD, Token
+from cix.syntax.lexing.tokens import KEYWORD, NAME, TAG_WORDS, Token
 
 _FIXED: Final[dict[str, Type]] = {
     "char": types.BYTE,
@@ -21,10 +32,8 @@ _FIXED: Final[dict[str, Type]] = {
     "double": types.DOUBLE,
     "void": VOID,
 }
+_WORDS: Final[dict[str, Type]] = {"bool": types.BOOL, "unsigned": types.UINT, "signed": types.INT}
 C_TYPES: Final = {
-    "bool": "int",
-    "unsigned": "uint",
-    "signed": "int",
     "size_t": "long",
     "string": "byte*",
     "lpstring": "byte",
@@ -43,23 +52,88 @@ def resolve_type(context: Context, node: tree.TypeName) -> Type:
     name = node.name
     if name is None:
         return ERROR
-    if node.arguments is not None:
-        result = resolve_type(context, node.arguments[0])
-        parameters = [value_type(context, argument, "a parameter") for argument in node.arguments[1:]]
-        type: Type = FunctionType(result, parameters)
-    else:
-        type = _primitive(context, name) if name.kind == KEYWORD else _named(context, name)
-    if is_flawed(type):
-        return ERROR
-    for _ in range(node.stars):
-        type = PointerType(type)
-    return type
+    if isinstance(node, tree.PointerTypeName):
+        pointee = resolve_type(context, node.pointee)
+        return ERROR if pointee is ERROR else PointerType(pointee, is_const(context, node.pointee))
+    if isinstance(node, tree.ConstTypeName):
+        return resolve_type(context, node.inner)
+    if isinstance(node, tree.TaggedTypeName):
+        return _tagged(context, node, name)
+    if isinstance(node, tree.ArrayTypeName):
+        return array_type(context, value_type(context, node.element, "an element"), node.dimensions, None)
+    if node.arguments is None:
+        return _primitive(context, name) if name.kind == KEYWORD else _named(context, name)
+    result = result_type(context, node.arguments[0])
+    parameters = [_decayed(context, each, value_type(context, each, "a parameter")) for each in node.arguments[1:]]
+    type = FunctionType(result, parameters)
+    return ERROR if is_flawed(type) else type
 
 
-def declared_symbol(item: tree.Item) -> TypeSymbol | None:
+def is_const(context: Context, node: tree.TypeName) -> bool:
+    """Whether what has this type cannot be changed, because of a `const` here or in a `typedef`."""
+    if node.is_const():
+        return True
+    symbol = _typedef(context, node)
+    return symbol is not None and symbol.is_const
+
+
+def result_type(context: Context, node: tree.TypeName) -> Type:
+    type = resolve_type(context, node)
+    if not isinstance(type, ArrayType):
+        return type
+    message = f"a function cannot return an array, `{type}`; put it in a struct"
+    context.report(Code.INVALID_TYPE, node.start, node.end, message)
+    return ERROR
+
+
+def parameter_type(context: Context, node: tree.Parameter) -> Type:
+    """The type of a parameter. As in C, one that is written as an array is a pointer to its first element."""
+    if node.name is not None and is_bare_tag(context, node):
+        tagged = tree.TaggedTypeName(_bare_name(node.type), node.name, None, node.type.start, node.end)
+        return resolve_type(context, tagged)
+    type = value_type(context, node.type, "a parameter")
+    if not node.dimensions:
+        return _decayed(context, node.type, type)
+    if node.dimensions[0].length is not None:
+        return _decayed(context, node.type, array_type(context, type, node.dimensions, node.name))
+    element = array_type(context, type, node.dimensions[1:], node.name)
+    return ERROR if element is ERROR else PointerType(element, is_const(context, node.type))
+
+
+def is_const_parameter(context: Context, node: tree.Parameter) -> bool:
+    """Whether the parameter itself is `const`. That of an array is its elements'."""
+    if node.dimensions or not is_const(context, node.type):
+        return False
+    symbol = _typedef(context, node.type)
+    return symbol is None or not isinstance(symbol.type, ArrayType)
+
+
+def is_bare_tag(context: Context, node: tree.Parameter) -> bool:
+    """Whether a parameter such as `enum Color` is a type alone, since no type is called `enum`."""
+    word = _bare_name(node.type)
+    return word in TAG_WORDS and not context.environment.is_type(word)
+
+
+def named_type(context: Context, name: str) -> TypeSymbol | None:
+    """The type of that name: the program's, or else one that a word such as `bool` stands for."""
+    if name in _WORDS and not context.environment.is_type(name):
+        return TypeSymbol(name, "", _WORDS[name])
+    return context.environment.type(name)
+
+
+def type_key(item: tree.TypeItem, link_name: str) -> str:
+    """The name under which a type is declared. One that is private to its file ends as the link names there do."""
+    return f"{item.name.text}:{link_name.partition(':')[2]}" if item.modifiers & tree.STATIC else item.name.text
+
+
+def declared_symbol(item: tree.Item, link_name: str) -> TypeSymbol | None:
     """What an item's name stands for, if it is a type's and the syntax alone tells."""
-    name = item.name.text
-    return TypeSymbol(name, "struct", StructType(name)) if isinstance(item, tree.Struct) else None
+    if isinstance(item, tree.Enum):
+        return TypeSymbol(item.name.text, item.keyword, EnumType(item.name.text))
+    if not isinstance(item, tree.Struct):
+        return None
+    key = type_key(item, link_name)
+    return TypeSymbol(key, item.keyword, StructType(item.keyword + " {...}" if item.is_unnamed else key, key))
 
 
 def value_type(context: Context, node: tree.TypeName, what: str) -> Type:
@@ -78,12 +152,12 @@ def is_flawed(type: Type) -> bool:
 
 def warn_if_named_like_a_type(context: Context, name: Token) -> None:
     if context.environment.is_type(name.text):
-        note = NoteAtType("the struct is defined here", name.text)
+        note = NoteAtType("the type is defined here", name.text)
         context.report(Code.SHADOWED_TYPE, name.start, name.end, f"this variable hides the type `{name.text}`", note)
 
 
 def primitive_type(platform: Platform, name: str) -> Type:
-    fixed = _FIXED.get(name)
+    fixed = _FIXED.get(name) or _WORDS.get(name)
     if fixed is not None:
         return fixed
     return platform.long if name == "long" else platform.ulong if name == "ulong" else platform.float
@@ -104,13 +178,49 @@ def _named(context: Context, name: Token) -> Type:
         message = f"{quoted(name.text)} is a variable here, not a type"
         context.report_name(Code.UNKNOWN_TYPE, name, message, declaration_note(local))
         return ERROR
-    symbol = context.environment.type(name.text)
-    if symbol is not None and symbol.type is not ERROR:
+    symbol = named_type(context, name.text)
+    if symbol is None:
+        advice = f"; write `{C_TYPES[name.text]}`" if name.text in C_TYPES else ""
+        context.report_name(Code.UNKNOWN_TYPE, name, f"unknown type {quoted(name.text)}{advice}")
+        return ERROR
+    if symbol.keyword:
         context.record(name, symbol, READS)
+    return symbol.type
+
+
+def _tagged(context: Context, node: tree.TaggedTypeName, name: Token) -> Type:
+    """The type of `struct P`, which no variable hides."""
+    definition = node.definition
+    key = name.text if definition is None else type_key(definition, context.definitions.link_name)
+    symbol = context.environment.type(key)
+    if symbol is None and definition is None:
+        context.report_name(Code.UNKNOWN_TYPE, name, f"unknown type {quoted(f'{node.keyword} {name.text}')}")
+    if symbol is None or not symbol.keyword:
+        return ERROR
+    if definition is None:
+        context.record(name, symbol, READS)
+    if symbol.keyword == node.keyword:
         return symbol.type
-    if symbol is None and name.text in C_TYPES:
-        advice = f"write `{C_TYPES[name.text]}`" + (", with `true` and `false`" if name.text == "bool" else "")
-        context.report_name(Code.UNKNOWN_TYPE, name, f"unknown type `{name.text}`; {advice}")
-    elif symbol is None:
-        context.report_name(Code.UNKNOWN_TYPE, name, f"unknown type {quoted(name.text)}")
+    if definition is None:
+        message = f"`{name.text}` is {with_article(symbol.keyword)}, not {with_article(node.keyword)}"
+        repair = Repair(f"write `{name.text}` alone", [(node.start, node.end, name.text)])
+        context.report(Code.INVALID_TYPE, node.start, node.end, message, NoteAtType("it is defined here", key), repair)
     return ERROR
+
+
+def _decayed(context: Context, node: tree.TypeName, type: Type) -> Type:
+    return PointerType(type.element, is_const(context, node)) if isinstance(type, ArrayType) else type
+
+
+def _bare_name(node: tree.TypeName) -> str:
+    """The name that is the whole type, but for a `const`; or an empty string."""
+    node = node.inner if isinstance(node, tree.ConstTypeName) else node
+    name = node.name
+    if name is None or name.kind != NAME:
+        return ""
+    return "" if isinstance(node, (tree.PointerTypeName, tree.ArrayTypeName, tree.TaggedTypeName)) else name.text
+
+
+def _typedef(context: Context, node: tree.TypeName) -> TypeSymbol | None:
+    name = _bare_name(node)
+    return named_type(context, name) if name else None

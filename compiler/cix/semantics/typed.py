@@ -47,7 +47,7 @@ class Invalid(Expression):
 
 
 class Number(Expression):
-    """A numeric or character literal, `true` or `false`."""
+    """A numeric or character literal, `true`, `false`, or an enum's constant."""
 
     def __init__(self, value: int | float, type: Type, start: int, end: int) -> None:
         super().__init__(type, start, end)
@@ -304,11 +304,14 @@ class Trap(Expression):
         self.cause: Final = cause
 
 
-# Initialisers that stand only in a declaration, or in one another.
+# Initialisers, which stand in a declaration or in one another. A list for a struct is also a value anywhere.
 
 
 class BraceList(Expression):
-    """The first elements of an array or members of a struct, each in its own type at its offset. The rest is zero."""
+    """Elements of an array or members of a struct, each in its own type at its offset. The rest is zero.
+
+    They are in the order of the text, which is that of evaluation. No two overlap.
+    """
 
     def __init__(self, values: list[Expression], offsets: list[int], type: Type, start: int, end: int) -> None:
         super().__init__(type, start, end)
@@ -610,6 +613,23 @@ def enclosing_variable(target: Expression) -> Variable | None:
             return None
         root = outermost_lvalue(pointer.lvalue)
     return root.variable if isinstance(root, VariableName) else None
+
+
+def holders(lvalue: Expression) -> list[Expression]:
+    """The lvalue, and each struct or array that it is a part of, from the inside out. It follows no pointer."""
+    found = [lvalue]
+    while True:
+        if isinstance(lvalue, MemberAccess):
+            lvalue = lvalue.struct
+        elif isinstance(lvalue, (Element, Dereference)) and isinstance(lvalue.pointer, AddressOf):
+            lvalue = lvalue.pointer.lvalue
+        else:
+            return found
+        found.append(lvalue)
+
+
+def lies_in_union(lvalue: Expression) -> bool:
+    return any(isinstance(each, MemberAccess) and each.member.is_shared for each in holders(lvalue))
 
 
 def binds_loosely(expression: Expression) -> bool:

@@ -72,6 +72,10 @@ class Code(Enum):
     UNREACHABLE_CODE = "unreachable-code"
     UNUSED_VARIABLE = "unused-variable"
     UNKNOWN_WARNING = "unknown-warning"
+    # Warnings: types.
+    ENUM_CONVERSION = "enum-conversion"
+    MISSING_CASE = "missing-case"
+    CONST_WRITE = "const-write"
     # Warnings: slips.
     ASSIGNMENT_AS_CONDITION = "assignment-as-condition"
     ADDRESS_AS_CONDITION = "address-as-condition"
@@ -140,6 +144,9 @@ WARNINGS: Final = UNNECESSARY | frozenset(
         Code.DIVISION_BY_ZERO,
         Code.SHADOWED_TYPE,
         Code.UNKNOWN_WARNING,
+        Code.ENUM_CONVERSION,
+        Code.MISSING_CASE,
+        Code.CONST_WRITE,
         Code.ASSIGNMENT_AS_CONDITION,
         Code.ADDRESS_AS_CONDITION,
         Code.NO_EFFECT,

@@ -12,6 +12,8 @@ MAX_MACRO_TOKENS: Final = 1_000_000
 LARGE_MACRO_TOKENS: Final = 100
 MAX_PROGRAM_MACRO_TOKENS: Final = 3_000_000
 MAX_OBJECT_SIZE: Final = 1 << 30
+# Of the type that a `typedef` names, written out.
+MAX_TYPE_LENGTH: Final = 1_000
 
 # Each level of nesting may hold a run of every precedence, and each pass takes a few calls for each of those.
 # At its deepest, the check of one item may ask for the interface of another, which can be as deep again.

@@ -7,7 +7,7 @@ from typing import Final
 from cix.source.edit_distance import edit_distance
 from cix.syntax.lexing.tokens import STATEMENT_KEYWORDS
 
-_KEYWORDS: Final = sorted(STATEMENT_KEYWORDS | {"struct"})
+_KEYWORDS: Final = sorted(STATEMENT_KEYWORDS | {"struct", "typedef"})
 _SLIPS: Final = {"elif": "else if", "elseif": "else if", "elsif": "else if", "include": "#include", "define": "#define"}
 
 
@@ -15,7 +15,7 @@ def meant_keyword(name: str) -> str | None:
     if name in _SLIPS:
         return _SLIPS[name]
     for keyword in _KEYWORDS:
-        if is_slip_for(name, keyword):
+        if name != keyword and is_slip_for(name, keyword):
             return keyword
     return None
 

@@ -17,19 +17,79 @@ class Node:
 
 
 class TypeName(Node):
-    """A primitive, a struct's name, or `@funcptr` with its `arguments`. `name` is None after a reported mistake."""
+    """A primitive, a type's name, or `@funcptr` with its `arguments`. `name` is None after a reported mistake.
 
-    def __init__(self, name: Token | None, arguments: list[TypeName] | None, stars: int, start: int, end: int) -> None:
+    C's words for a primitive, such as `unsigned long`, become one token with Cix's name for it.
+    """
+
+    def __init__(self, name: Token | None, arguments: list[TypeName] | None, start: int, end: int) -> None:
         super().__init__(start, end)
         self.name: Final = name
         self.arguments: Final = arguments
-        self.stars: Final = stars
+
+    def is_const(self) -> bool:
+        """Whether a variable of this type is written to be `const`."""
+        return False
+
+
+class TaggedTypeName(TypeName):
+    """`struct P`, `union U` or `enum E`; or the `definition` of one, which is also an item of its own."""
+
+    def __init__(self, keyword: str, name: Token, definition: TypeItem | None, start: int, end: int) -> None:
+        super().__init__(name, None, start, end)
+        self.keyword: Final = keyword
+        self.definition: Final = definition
+
+
+class ConstTypeName(TypeName):
+    """A type with a `const`, which may stand before or after it. Like those below, it has its inner type's name."""
+
+    def __init__(self, inner: TypeName, start: int, end: int) -> None:
+        super().__init__(inner.name, None, start, end)
+        self.inner: Final = inner
+
+    def is_const(self) -> bool:
+        return True
+
+
+class PointerTypeName(TypeName):
+    def __init__(self, pointee: TypeName, end: int) -> None:
+        super().__init__(pointee.name, None, pointee.start, end)
+        self.pointee: Final = pointee
+
+
+class ArrayTypeName(TypeName):
+    """The `int[4]` of `int[4]* row` or `sizeof(int[4])`. A variable's own dimensions belong to the variable."""
+
+    def __init__(self, element: TypeName, dimensions: list[Dimension]) -> None:
+        super().__init__(element.name, None, element.start, dimensions[-1].end)
+        self.element: Final = element
+        self.dimensions: Final = dimensions
+
+    def is_const(self) -> bool:
+        return self.element.is_const()
 
 
 # Expressions.
 
 
+class PossibleCasts:
+    """The other readings of an expression such as `(x) - y`, which is a cast if `x` turns out to name a type.
+
+    The expression is the tokens from `first` to before `limit`. `names` are the indexes of those that may be types.
+    """
+
+    def __init__(self, tokens: list[Token], first: int, limit: int, depth: int, names: list[int]) -> None:
+        self.tokens: Final = tokens
+        self.first: Final = first
+        self.limit: Final = limit
+        self.depth: Final = depth
+        self.names: Final = names
+
+
 class Expression(Node):
+    possible_casts: PossibleCasts | None = None
+
     def variant(self) -> AnyExpression:
         """Gives the node itself as a closed union, so that mypy can tell whether a walker covers every kind."""
         return self  # type: ignore[return-value]
@@ -43,6 +103,23 @@ class Literal(Expression):
     def __init__(self, token: Token) -> None:
         super().__init__(token.start, token.end)
         self.token: Final = token
+
+    def tokens(self) -> list[Token]:
+        """The literal as it is written."""
+        return [self.token]
+
+
+class JoinedStrings(Literal):
+    """Adjacent strings. Its token is one string that spans them all."""
+
+    def __init__(self, pieces: list[Token]) -> None:
+        first = pieces[0]
+        text = " ".join([piece.text for piece in pieces])
+        super().__init__(Token(first.kind, text, first.start, max(first.end, pieces[-1].end), first.indent))
+        self._pieces: Final = pieces
+
+    def tokens(self) -> list[Token]:
+        return self._pieces
 
 
 class Name(Expression):
@@ -130,16 +207,39 @@ class Cast(Expression):
 
 
 class SizeOf(Expression):
-    """A `sizeof`. `sizeof(x)` holds an expression even if `x` names a struct: only the checker can tell."""
+    """A `sizeof`. `sizeof(x)` holds an expression even if `x` names a type: only the checker can tell."""
 
     def __init__(self, operand: TypeName | Expression, start: int, end: int) -> None:
         super().__init__(start, end)
         self.operand: Final = operand
 
 
-class BraceList(Expression):
-    def __init__(self, values: list[Expression], start: int, end: int) -> None:
+class Designator(Node):
+    """`.name` or `[index]`, before a value in a list. It has neither while the name has not been typed."""
+
+    def __init__(self, name: Token | None, index: Expression | None, start: int, end: int) -> None:
         super().__init__(start, end)
+        self.name: Final = name
+        self.index: Final = index
+
+
+class BraceList(Expression):
+    """`designators` has those of each value that has any, by the value's position."""
+
+    def __init__(
+        self, values: list[Expression], designators: dict[int, list[Designator]], start: int, end: int
+    ) -> None:
+        super().__init__(start, end)
+        self.values: Final = values
+        self.designators: Final = designators
+
+
+class StructLiteral(Expression):
+    """`(Point){1, 2}`."""
+
+    def __init__(self, type: TypeName, values: BraceList, start: int) -> None:
+        super().__init__(start, values.end)
+        self.type: Final = type
         self.values: Final = values
 
 
@@ -156,13 +256,14 @@ class FunctionLiteral(Expression):
 class Parameter(Node):
     """A function's parameter. Only a prototype's parameters may go without a name."""
 
-    def __init__(self, type: TypeName, name: Token | None, is_const: bool, start: int, end: int) -> None:
+    def __init__(self, type: TypeName, name: Token | None, dimensions: list[Dimension], start: int, end: int) -> None:
         super().__init__(start, end)
         self.type: Final = type
         self.name: Final = name
-        self.is_const: Final = is_const
+        self.dimensions: Final = dimensions
 
 
+# The modifiers. A `const` is passed on to the type, and is kept by no item.
 CONST: Final = 1
 STATIC: Final = 2
 EXTERN: Final = 4
@@ -187,33 +288,106 @@ class Dimension(Node):
 
 
 class Variable(Item):
-    """A global, a local or a member. Those of `int a, b;` share their type's node and their start."""
+    """A global, a local or a member. Those of `int a, b;` share their type's node and their start.
+
+    Its dimensions go from the outermost inwards.
+    """
 
     def __init__(
         self,
         modifiers: int,
         type: TypeName,
         name: Token,
-        dimension: Dimension | None,
+        dimensions: list[Dimension],
         initializer: Expression | None,
         start: int,
         end: int,
     ) -> None:
         super().__init__(name, modifiers, start, end)
         self.type: Final = type
-        self.dimension: Final = dimension
+        self.dimensions: Final = dimensions
         self.initializer: Final = initializer
 
 
 class TypeItem(Item):
-    """Something that declares the name of a type."""
+    """Something that declares the name of a type.
+
+    A type that is defined inside another declaration is an item too, and comes before that one. If it has no name,
+    the parser makes one up, with a `.` in it.
+    """
+
+    def __init__(self, keyword: str, name: Token, modifiers: int, start: int, end: int) -> None:
+        super().__init__(name, modifiers, start, end)
+        self.keyword: Final = keyword
+        self.is_unnamed: Final = "." in name.text
+
+
+class MemberList(Node):
+    """The braces of a struct or a union. One among the `parts` is anonymous: its members are those of the outer.
+
+    `declared_at` is where the declaration around it starts.
+    """
+
+    def __init__(
+        self, is_union: bool, parts: list[Variable | MemberList], declared_at: int, start: int, end: int
+    ) -> None:
+        super().__init__(start, end)
+        self.is_union: Final = is_union
+        self.parts: Final = parts
+        self.declared_at: Final = declared_at
+
+    def members(self) -> list[Variable]:
+        return [each for part in self.parts for each in (part.members() if isinstance(part, MemberList) else [part])]
 
 
 class Struct(TypeItem):
-    def __init__(self, name: Token, members: list[Variable], is_sound: bool, start: int, end: int) -> None:
-        super().__init__(name, 0, start, end)
-        self.members: Final = members
+    """A struct or a union. An unnamed one is `static` if its variable is."""
+
+    def __init__(self, name: Token, modifiers: int, body: MemberList, is_sound: bool) -> None:
+        keyword = "union" if body.is_union else "struct"
+        super().__init__(keyword, name, modifiers, body.declared_at, max(body.end, name.end))
+        self.body: Final = body
+        self.members: Final = body.members()
         self.is_sound: Final = is_sound
+
+
+class Enumerator(Item):
+    """A constant of the enum named `enum`; or an `int`, if that is empty since nothing can have the enum's type.
+
+    One without a `value` lies `distance` above the constant named `base`, or above zero if that is empty.
+    """
+
+    def __init__(self, name: Token, enum: str, value: Expression | None, base: str, distance: int, end: int) -> None:
+        super().__init__(name, 0, name.start, end)
+        self.enum: Final = enum
+        self.value: Final = value
+        self.base: Final = base
+        self.distance: Final = distance
+
+
+class Enum(TypeItem):
+    """An enum. Each of its constants is also an item of its own."""
+
+    def __init__(self, name: Token, constants: list[Enumerator], is_sound: bool, start: int, braces: Node) -> None:
+        super().__init__("enum", name, 0, start, max(braces.end, name.end))
+        self.constants: Final = constants
+        self.is_sound: Final = is_sound
+        self.braces: Final = braces
+
+
+class Typedef(TypeItem):
+    """A `typedef`. One that `restates` a name, as `typedef struct P P;` and `struct P;` do, defines nothing."""
+
+    def __init__(self, type: TypeName, name: Token, dimensions: list[Dimension], start: int, end: int) -> None:
+        super().__init__("typedef", name, 0, start, end)
+        self.type: Final = type
+        self.dimensions: Final = dimensions
+        self.restates: Final[bool] = (
+            isinstance(type, TaggedTypeName)
+            and type.name is not None
+            and type.name.text == name.text
+            and not dimensions
+        )
 
 
 class Function(Item):
@@ -374,6 +548,7 @@ AnyExpression = (
     | Cast
     | SizeOf
     | BraceList
+    | StructLiteral
     | FunctionLiteral
 )
 AnyStatement = Empty | Block | Evaluation | Declaration | If | Loop | Switch | Jump | Return | Label

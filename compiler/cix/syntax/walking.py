@@ -21,14 +21,20 @@ def _parts(node: tree.Node) -> list[tree.Node | None]:
     if isinstance(node, tree.Statement):
         return _statement_parts(node)
     if isinstance(node, tree.Variable):
-        return [None if node.dimension is None else node.dimension.length, node.initializer]
+        return [*_lengths(node.dimensions), node.initializer]
+    if isinstance(node, (tree.Parameter, tree.Typedef)):
+        return [*_lengths(node.dimensions)]
     if isinstance(node, tree.Struct):
         return [*node.members]
     if isinstance(node, tree.Function):
         return [*node.parameters]
     if isinstance(node, tree.Case):
         return [*node.labels, *node.body]
-    return [node.value] if isinstance(node, tree.CaseLabel) else []
+    return [node.value] if isinstance(node, (tree.CaseLabel, tree.Enumerator)) else []
+
+
+def _lengths(dimensions: list[tree.Dimension]) -> list[tree.Expression | None]:
+    return [dimension.length for dimension in sorted(dimensions, key=lambda dimension: dimension.start)]
 
 
 def _statement_parts(node: tree.Statement) -> list[tree.Node | None]:
@@ -78,7 +84,12 @@ def _expression_parts(node: tree.Expression) -> list[tree.Node | None]:
     if isinstance(node, tree.SizeOf):
         return [node.operand] if isinstance(node.operand, tree.Expression) else []
     if isinstance(node, tree.BraceList):
-        return [*node.values]
+        parts: list[tree.Node | None] = []
+        for position, value in enumerate(node.values):
+            parts += [*[designator.index for designator in node.designators.get(position, [])], value]
+        return parts
+    if isinstance(node, tree.StructLiteral):
+        return [node.values]
     if isinstance(node, tree.FunctionLiteral):
         return [*node.parameters, node.body]
     assert_never(node)

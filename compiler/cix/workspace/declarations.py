@@ -1,9 +1,9 @@
 """The rule by which an edit reaches other items.
 
-An item has two results: its *interface* (a symbol or a layout) and its *checked* form. Each is worked out when it is
-first wanted, and records what it looked up. When items come and go, the interfaces that may depend on them are worked
-out again; a checked form is dropped only if an answer that it was given has changed, by value. So editing a body
-checks that body, and editing a signature checks its callers.
+An item has two results: its *interface* (a symbol, or a type's definition) and its *checked* form. Each is worked out
+when it is first wanted, and records what it looked up. When items come and go, the interfaces that may depend on them
+are worked out again; a checked form is dropped only if an answer that it was given has changed, by value. So editing a
+body checks that body, and editing a signature checks its callers.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from cix.semantics.hardware import HardwareCall
 from cix.semantics.items import CheckedItem, Interface, check_item, failed_interface, interface_of
 from cix.semantics.platform import Platform
 from cix.semantics.symbols import Symbol, TypeSymbol
-from cix.semantics.types import ERROR, Layout
+from cix.semantics.types import ERROR, Enumeration, Layout
 from cix.syntax.lexing.chunks import Chunk
 from cix.workspace.backlog import Backlog
 from cix.workspace.conflicts import find_conflict, report_cycle
@@ -75,6 +75,16 @@ class Declarations(NameTable):
         item = self.type(name)
         layout = None if item is None else self.interface(item)
         return layout if isinstance(layout, Layout) else None
+
+    def enumeration(self, name: str) -> Enumeration | None:
+        item = self.type(name)
+        enumeration = None if item is None else self.interface(item)
+        return enumeration if isinstance(enumeration, Enumeration) else None
+
+    def type_symbol(self, item: Item) -> TypeSymbol | None:
+        """What the item's name stands for, if it is a type's."""
+        symbol = item.type_symbol or (self.interface(item) if item.is_type else None)
+        return symbol if isinstance(symbol, TypeSymbol) else None
 
     def checked(self, item: Item) -> CheckedItem:
         """Checks an item and keeps its trees, made of the chunk's own tokens.
@@ -291,28 +301,41 @@ class _Lookups(Environment):
         self.asked[name] = self.asked.get(name, 0) | SYMBOL
         item = self.declarations.value(name, self.path)
         symbol = None if item is None else self._interface(item)
-        assert not isinstance(symbol, Layout)
+        assert symbol is None or isinstance(symbol, Symbol)
         if (symbol is None or not symbol.is_defined) and name in self.declarations.hardware:
             return self.declarations.hardware[name].function()
         return symbol
 
     def type(self, name: str) -> TypeSymbol | None:
-        self.asked[name] = self.asked.get(name, 0) | TYPE
-        item = self.declarations.type(name)
-        return None if item is None else item.type_symbol or TypeSymbol(name, "", ERROR)
+        item = self._type_item(name, TYPE)
+        if item is None:
+            return None
+        if item.type_symbol is not None:
+            return item.type_symbol
+        symbol = self._definition(name) if item.is_type else None
+        return symbol if isinstance(symbol, TypeSymbol) else TypeSymbol(name, "", ERROR)
 
     def is_type(self, name: str) -> bool:
-        self.asked[name] = self.asked.get(name, 0) | IS_TYPE
-        item = self.declarations.type(name)
+        item = self._type_item(name, IS_TYPE)
         return item is not None and item.is_type
 
     def layout(self, name: str) -> Layout:
-        self.asked[name] = self.asked.get(name, 0) | DEFINITION
-        item = self.declarations.type(name)
-        assert item is not None, "only a struct that exists has a type"
-        layout = self._interface(item)
-        assert isinstance(layout, Layout)
+        layout = self._definition(name)
+        assert isinstance(layout, Layout), "only a struct that exists has a type"
         return layout
+
+    def enumeration(self, name: str) -> Enumeration:
+        # A constant keeps its type even if another definition has taken its enum's name.
+        enumeration = self._definition(name)
+        return enumeration if isinstance(enumeration, Enumeration) else Enumeration([], False)
+
+    def _type_item(self, name: str, question: int) -> Item | None:
+        self.asked[name] = self.asked.get(name, 0) | question
+        return self.declarations.type(name)
+
+    def _definition(self, name: str) -> Interface | None:
+        item = self._type_item(name, DEFINITION)
+        return None if item is None else self._interface(item)
 
     def mention(self, name: str) -> None:
         self.asked[name] = self.asked.get(name, 0) | MENTION

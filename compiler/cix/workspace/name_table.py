@@ -47,19 +47,23 @@ class NameTable:
         Gives the questions about its being a type that have a new answer.
         """
         items = self.by_name[name]
-        self.type_names.set_present(name, any(item.is_type for item in items))
+        self.type_names.set_present(
+            name, any(item.is_type and item.is_definition and not item.is_unnamed for item in items)
+        )
         self.value_names.set_present(name, any(not (item.is_type or item.is_doubtful) for item in items))
         if not items:
             del self.by_name[name]
         elif len(items) > 1:
             items.sort(key=_priority)
         before = self._types.pop(name, None)
-        after = next((item for item in items if item.is_type or item.is_doubtful), None)
+        after = next((item for item in items if (item.is_type and item.is_definition) or item.is_doubtful), None)
         if after is not None:
             self._types[name] = after
         if (before is not None and before.is_type) != (after is not None and after.is_type):
             return TYPE | IS_TYPE
-        return 0 if (before is None) == (after is None) else TYPE
+        if before is None or after is None:
+            return 0 if before is after else TYPE
+        return 0 if before.type_symbol == after.type_symbol else TYPE
 
 
 def _priority(item: Item) -> tuple[int, bool, bool, tuple[int, int, int, int]]:

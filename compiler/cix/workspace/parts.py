@@ -104,7 +104,10 @@ class Item:
         self.parsed: Final = parsed
         self.index: Final = index
         self.syntax: Final[tree.Item] = syntax
-        self.name: Final = syntax.name.text
+        self.is_static: Final = syntax.modifiers & tree.STATIC != 0
+        self.is_unnamed: Final[bool] = isinstance(syntax, tree.TypeItem) and syntax.is_unnamed
+        # The type of a `static` variable, if it has no name, is told from those of other files by that of its own.
+        self.name: Final[str] = syntax.name.text + (f":{file_name}" if self.is_unnamed and self.is_static else "")
         self.path: Final = part.document.path
         self.is_type: Final = isinstance(syntax, tree.TypeItem)
         self.is_doubtful: Final = isinstance(syntax, tree.Doubtful)
@@ -112,12 +115,13 @@ class Item:
         self.is_function: Final[bool] = self.is_definition and isinstance(syntax, tree.Function)
         # Whether it defines a function or a variable, which a build gives an address.
         self.is_linked: Final[bool] = self.is_definition and isinstance(syntax, (tree.Function, tree.Variable))
-        self.is_static: Final = syntax.modifiers & tree.STATIC != 0
         # The standard library gives way to a program's own names, and goes on using its own.
         self.is_standard: Final[bool] = self.path.startswith(STANDARD_LIBRARY)
-        self.link_name: Final[str] = f"{self.name}:{file_name}" if self.is_static or self.is_standard else self.name
+        self.link_name: Final[str] = (
+            f"{syntax.name.text}:{file_name}" if self.is_static or self.is_standard else self.name
+        )
         # What its name stands for, if it is a type's and the syntax alone tells.
-        self.type_symbol: Final[TypeSymbol | None] = declared_symbol(syntax)
+        self.type_symbol: Final[TypeSymbol | None] = declared_symbol(syntax, self.link_name)
         # Each result is None until `Declarations` is asked for it, and has a record of what it asked about each name.
         self.interface: Interface | None = None
         self.interface_lookups = _NOTHING_ASKED

@@ -55,7 +55,8 @@ def _as_next_statement(part: Part, offset: int, statement: str, previous: int) -
     line_end = lines.line_end(lines.line_at(offset))
     before = text[line_start(text, previous) : previous]
     if before.rstrip().endswith((":", "{")) or (index < len(tokens) and tokens[index].start < line_end):
-        return offset, " " + statement.strip()
+        return offset, " " + " ".join(statement.split())
     for _, comment_end in comments_between(text, offset, line_end):
         offset = comment_end
-    return offset, part.document.line_ending() + indentation(text, previous) + statement
+    new_line = part.document.line_ending() + indentation(text, previous)
+    return offset, new_line + statement.replace("\n", new_line)

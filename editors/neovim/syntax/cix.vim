@@ -12,6 +12,10 @@ syntax keyword cixBoolean true false
 syntax keyword cixTodo contained TODO FIXME
 
 syntax match cixFunction /\<\h\w*\ze\s*(/
+" These are not reserved, so they count only before what can follow them as words.
+syntax match cixType /\v<(bool|unsigned|signed)\ze(\s+\h|[*)>])/
+syntax match cixStorage /\v<(typedef|inline)\ze\s+[A-Za-z_@]/
+syntax match cixStructure /\v<(union|enum)\ze(\s+\h|\s*\{)/
 syntax match cixIntrinsic /@\h\w*/
 syntax match cixType /@funcptr\>/
 syntax match cixNumber /\v\c<(0x\x+|\d+(\.\d*)?(e[-+]?\d+)?)(ul|lu|[ulfd])?/

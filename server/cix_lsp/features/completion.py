@@ -19,6 +19,9 @@ _KINDS: Final = {
     "function": lsp.CompletionItemKind.Function.value,
     "member": lsp.CompletionItemKind.Field.value,
     "struct": lsp.CompletionItemKind.Struct.value,
+    "enum": lsp.CompletionItemKind.Enum.value,
+    "enumerator": lsp.CompletionItemKind.EnumMember.value,
+    "alias": lsp.CompletionItemKind.Class.value,
     "macro": lsp.CompletionItemKind.Constant.value,
     "keyword": lsp.CompletionItemKind.Keyword.value,
     "snippet": lsp.CompletionItemKind.Snippet.value,
@@ -29,6 +32,7 @@ _KINDS: Final = {
 # A client that lists no kinds knows only those of the protocol's first version.
 _OLDER_KINDS: Final = _KINDS | {
     "constant": _KINDS["variable"],
+    "enumerator": _KINDS["variable"],
     "macro": _KINDS["variable"],
     "struct": lsp.CompletionItemKind.Class.value,
     "folder": _KINDS["file"],

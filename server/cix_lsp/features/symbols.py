@@ -21,10 +21,15 @@ _KINDS: Final = {
     outline.VARIABLE: lsp.SymbolKind.Variable,
     outline.CONSTANT: lsp.SymbolKind.Constant,
     outline.STRUCT: lsp.SymbolKind.Struct,
+    outline.ENUM: lsp.SymbolKind.Enum,
+    outline.ENUMERATOR: lsp.SymbolKind.EnumMember,
+    outline.ALIAS: lsp.SymbolKind.Class,
     outline.MEMBER: lsp.SymbolKind.Field,
     outline.MACRO: lsp.SymbolKind.Constant,
     outline.LABEL: lsp.SymbolKind.Function,
 }
+# What stands in for a kind in a client that knows only the protocol's first ones.
+_OLDER_KINDS: Final = {lsp.SymbolKind.Struct: lsp.SymbolKind.Class, lsp.SymbolKind.EnumMember: lsp.SymbolKind.Constant}
 
 _OUTLINES: Final = ChunkReplies(lambda server, part: translate_outline(server, outline.outline(part)))
 
@@ -74,10 +79,9 @@ def _flat(server: CixServer, capability: str, entry: Entry) -> Json:
 
 
 def _kind(server: CixServer, capability: str, entry: Entry) -> int:
-    """The entry's symbol kind. `Struct` becomes `Class` for a client that knows only the protocol's first kinds."""
     kind = _KINDS[entry.kind]
-    if kind is lsp.SymbolKind.Struct and kind not in server.supports(f"{capability}.symbol_kind.value_set", []):
-        return lsp.SymbolKind.Class.value
+    if kind in _OLDER_KINDS and kind not in server.supports(f"{capability}.symbol_kind.value_set", []):
+        return _OLDER_KINDS[kind].value
     return kind.value
 
 

@@ -122,6 +122,8 @@ class Value:
             return []
         start, is_pointer, operand = max(start, 0), isinstance(self.type, PointerType), _operand(self.expression)
         if isinstance(type, ArrayType):
+            if isinstance(self.type, PointerType) and type is self.type.pointee:
+                operand = f"(*{operand})"
             size = self.moment.values().size_of(type.element)
             indexes = range(start, min(start + count, type.length) if count > 0 else type.length)
             return [self._child(type.element, address + at * size, f"[{at}]", f"{operand}[{at}]") for at in indexes]

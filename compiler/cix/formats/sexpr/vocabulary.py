@@ -57,8 +57,13 @@ _TYPE_NAMES: Final = {type: name for name, type in TYPES.items()}
 _INTEGER_WIDTHS: Final = {8: "b", 16: "s", 32: "l", 64: "q"}
 
 
+def underlying(type: Type) -> Type:
+    """The format has no `bool` and no enums, and holds them as the integers that they are made of."""
+    return types.BYTE if type is types.BOOL else INT if isinstance(type, types.EnumType) else type
+
+
 def scalar_name(type: Type) -> str:
-    return _TYPE_NAMES.get(type, ":ptr")
+    return _TYPE_NAMES.get(underlying(type), ":ptr")
 
 
 def width_of(type: Type) -> str:
@@ -79,7 +84,7 @@ def literal_type(value: int | float) -> NumberType:
 
 def promoted(type: Type) -> Type:
     """Applies the integer promotions as in C, whose `int` has two bytes here."""
-    return SHORT if bits_of(type) == 8 else type
+    return SHORT if bits_of(type) == 8 else underlying(type)
 
 
 def working_type(left: Type, left_literal: int | float | None, right: Type, right_literal: int | float | None) -> Type:

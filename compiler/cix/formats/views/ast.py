@@ -10,8 +10,8 @@ from cix.formats.views.postfix import Postfix
 from cix.ir.printing import quoted_bytes
 from cix.semantics import typed
 from cix.semantics.platform import Platform
-from cix.semantics.symbols import Function, Local, Symbol, Variable
-from cix.semantics.types import ArrayType, FunctionType, Layout, PointerType, ScalarType, StructType, Type
+from cix.semantics.symbols import Function, Local, Symbol, TypeSymbol, Variable
+from cix.semantics.types import ArrayType, Enumeration, FunctionType, Layout, PointerType, ScalarType, StructType, Type
 from cix.syntax import tree
 
 
@@ -24,16 +24,23 @@ class Elements:
         self._postfix: Final = {(entry.start, entry.end): entry.text for entry in reversed(postfix.expressions)}
         self._parenthesized: Final = postfix.parenthesized.copy()
 
-    def struct(self, node: tree.Struct) -> Entry:
-        layout = self._layout_of(node.name.text)
-        members: list[Entry] = []
+    def struct(self, node: tree.Struct, layout: Layout) -> Entry:
+        kind, members = node.keyword.title(), list[Entry]()
         for written in node.members:
             member = layout.members[written.name.text]
             type = member.type
             element, count = (type.element, type.length) if isinstance(type, ArrayType) else (type, 1)
-            text = f"Struct Member Declaration {member.name} (array size {count}, offset {member.offset})"
+            text = f"{kind} Member Declaration {member.name} (array size {count}, offset {member.offset})"
             members.append(Entry(text, written.start, written.end, [self._type(element, written.start, written.end)]))
-        return Entry(f"Struct Declaration {node.name.text} (size {layout.size})", node.start, node.end, members)
+        return Entry(f"{kind} Declaration {_name(node)}(size {layout.size})", node.start, node.end, members)
+
+    def enum(self, node: tree.Enum, enumeration: Enumeration) -> Entry:
+        pairs = zip(node.constants, enumeration.constants, strict=True)
+        constants = [Entry(f"Enum Constant {name} = {value}", each.start, each.end) for each, (name, value) in pairs]
+        return Entry(f"Enum Declaration {_name(node)}".rstrip(), node.start, node.end, constants)
+
+    def typedef(self, node: tree.Item, symbol: TypeSymbol) -> Entry:
+        return Entry(f"Type Alias {symbol.name}", node.start, node.end, [self._type(symbol.type, node.start, node.end)])
 
     def prototype(self, symbol: Symbol, node: tree.Item) -> Entry:
         kind = "Function Prototype" if isinstance(symbol, Function) else "Extern Variable Declaration"
@@ -191,6 +198,10 @@ class Elements:
 
 def _entry(text: str, node: typed.Node, children: list[Entry]) -> Entry:
     return Entry(text, node.start, node.end, children)
+
+
+def _name(node: tree.TypeItem) -> str:
+    return "" if node.is_unnamed else node.name.text + " "
 
 
 def _case_title(node: typed.Case) -> str:

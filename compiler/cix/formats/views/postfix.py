@@ -7,6 +7,7 @@ from typing import Final, assert_never
 
 from cix.formats.views.outline import Entry
 from cix.syntax import tree
+from cix.syntax.parsing.body_parser import read_with_casts
 from cix.syntax.walking import children
 
 _MISSING: Final = "<missing>"
@@ -48,6 +49,9 @@ class Postfix:
         return elements[0] if len(elements) == 1 else f"({' '.join(elements)})"
 
     def _elements(self, node: tree.Expression) -> list[str]:
+        possible = node.possible_casts
+        if possible is not None and (types := [at for at in possible.names if self._is_type(possible.tokens[at].text)]):
+            node = read_with_casts(possible, types)[0]
         node = node.variant()
         if isinstance(node, (tree.Literal, tree.Name)):
             return [node.token.text]
@@ -79,12 +83,15 @@ class Postfix:
         if isinstance(node, tree.Call):
             return [f"{self._group(node.callee)}({', '.join([self._text(each) for each in node.arguments])})"]
         if isinstance(node, tree.Cast):
-            return [f"({_spelling(node.type)}){self._group(node.operand)}"]
+            return [f"({self._spelling(node.type)}){self._group(node.operand)}"]
         if isinstance(node, tree.SizeOf):
             operand = node.operand
-            return [f"sizeof({_spelling(operand) if isinstance(operand, tree.TypeName) else self._text(operand)})"]
+            measured = self._spelling(operand) if isinstance(operand, tree.TypeName) else self._text(operand)
+            return [f"sizeof({measured})"]
         if isinstance(node, tree.BraceList):
-            return ["{" + ", ".join([self._text(value) for value in node.values]) + "}"]
+            return [self._list(node)]
+        if isinstance(node, tree.StructLiteral):
+            return [f"({self._spelling(node.type)}){self._list(node.values)}"]
         if isinstance(node, tree.FunctionLiteral):
             self.visit(node.body)
             return ["{...}"]
@@ -92,7 +99,27 @@ class Postfix:
             return [_MISSING]
         assert_never(node)
 
+    def _list(self, node: tree.BraceList) -> str:
+        entries: list[str] = []
+        for position, value in enumerate(node.values):
+            steps = [self._designator(designator) for designator in node.designators.get(position, [])]
+            entries.append("".join(steps) + (" = " if steps else "") + self._text(value))
+        return "{" + ", ".join(entries) + "}"
 
-def _spelling(type: tree.TypeName) -> str:
-    arguments = "" if type.arguments is None else f"<{', '.join([_spelling(each) for each in type.arguments])}>"
-    return (_MISSING if type.name is None else type.name.text) + arguments + "*" * type.stars
+    def _designator(self, node: tree.Designator) -> str:
+        if node.index is not None:
+            return f"[{self._text(node.index)}]"
+        return "." + (_MISSING if node.name is None else node.name.text)
+
+    def _spelling(self, type: tree.TypeName) -> str:
+        if isinstance(type, tree.PointerTypeName):
+            return self._spelling(type.pointee) + "*"
+        if isinstance(type, tree.ConstTypeName):
+            return self._spelling(type.inner) + " const"
+        if isinstance(type, tree.ArrayTypeName):
+            lengths = ["" if each.length is None else self._text(each.length) for each in type.dimensions]
+            return f"{self._spelling(type.element)}[{']['.join(lengths)}]"
+        arguments = (
+            "" if type.arguments is None else f"<{', '.join([self._spelling(each) for each in type.arguments])}>"
+        )
+        return (_MISSING if type.name is None else type.name.text) + arguments

@@ -9,7 +9,7 @@ from cix.formats.views.tokens import joined
 from cix.source.limits import MAX_NESTING
 from cix.syntax.lexing.chunks import Chunk
 from cix.syntax.lexing.comments import documentation
-from cix.syntax.lexing.tokens import NAME, PUNCTUATION, Token, starts_declaration
+from cix.syntax.lexing.tokens import NAME, PUNCTUATION, TAG_WORDS, Token, starts_declaration
 
 _IN_PARAMETERS: Final = frozenset(["*", ",", "<", ">", ">>"])
 
@@ -52,27 +52,37 @@ class _Matcher:
                 header_end = own[-1].end if own and not inner else header_end
                 inner.append(self._braces(token, depth + 1))
                 token = Token(PUNCTUATION, "{...}", token.start, inner[-1].end)
-                ends = not is_value
+                ends = not is_value and not (_heads_type(own) and self._has_declarator())
             elif text in ("(", "[", "{"):
                 brackets += 1
             elif text in (")", "]", "}"):
                 brackets = max(0, brackets - 1)
+                ends = text == "}" and _is_enum(own) and not self._has_declarator()
             elif brackets == 0:
                 open_dos += 1 if text == "do" else 0
                 open_choices += 1 if text == "?" else -1 if text == ":" else 0
                 ends = text == ";" or open_choices < 0
             own.append(token)
             # What stands before a brace tells a block from a list or a function literal.
-            is_value = (brackets > 0 or text not in (")", ";", "else", "do")) and not ends and not _heads_struct(own)
+            is_value = (brackets > 0 or text not in (")", ";", "else", "do")) and not ends and not _heads_type(own)
             if ends and brackets == 0:
                 if open_dos and self._next() == "while":
                     open_dos -= 1
-                elif self._next() != "else" and not (self._next() == ";" and own[0].text == "struct" and text == "{"):
+                elif self._next() != "else" and not (
+                    self._next() == ";" and own[0].text in TAG_WORDS and text in ("{", "}")
+                ):
                     break
         start, end = own[0].start, own[-1].end
         comments = documentation(self._chunk, start, end if header_end < 0 else header_end)
         notes = [Entry(f"documentation: {line}".rstrip(), start, end) for line in comments.split("\n") if comments]
         return Entry(joined(own), start, end, notes + inner)
+
+    def _has_declarator(self) -> bool:
+        """Whether the braces of a type are followed by a name that it declares."""
+        following = [token.text for token in self._tokens[self._index : self._index + 2]]
+        return following[:1] == ["*"] or (
+            following[-1:] in ([";"], [","], ["="], ["["]) and following[0].isidentifier()
+        )
 
     def _braces(self, opening: Token, depth: int) -> Entry:
         title, bar = "block", self._bar()
@@ -99,5 +109,11 @@ def _is_word(token: Token) -> bool:
     return token.kind == NAME or starts_declaration(token)
 
 
-def _heads_struct(tokens: list[Token]) -> bool:
-    return len(tokens) == 2 and tokens[0].text == "struct"
+def _heads_type(tokens: list[Token]) -> bool:
+    """Whether the tokens end in what stands before the members of a struct or a union."""
+    words = [token.text for token in tokens[-2:]]
+    return words[-1:] in (["struct"], ["union"]) or (words[:1] in (["struct"], ["union"]) and tokens[-1].kind == NAME)
+
+
+def _is_enum(tokens: list[Token]) -> bool:
+    return len(tokens) > 1 and tokens[0].text == "enum" and (tokens[1].kind == NAME or tokens[1].text == "{")

@@ -13,20 +13,22 @@ from cix.ide.core.spelling import (
 )
 from cix.ide.core.subjects import item_documentation
 from cix.semantics.intrinsics import Intrinsic
-from cix.semantics.symbols import Function, Variable
+from cix.semantics.symbols import Enumerator, Function, Variable
 from cix.semantics.types import ArrayType, PointerType, Type
 from cix.source.diagnostics import TextEdit
 from cix.syntax.preprocessing.macros import Macro
 from cix.workspace.parts import Item
 from cix.workspace.unit import Unit
 
+_TYPE_KINDS: Final = {"struct": "struct", "union": "struct", "enum": "enum", "typedef": "alias"}
 _SPECIAL_IN_SNIPPETS: Final = re.compile(r"[\\$}]")
 
 
 class Candidate:
     """Something that completion offers.
 
-    `kind` is variable, constant, function, member, struct, macro, keyword, snippet, label, file or folder.
+    `kind` is variable, constant, function, member, struct, enum, enumerator, alias, macro, keyword, snippet, label,
+    file or folder.
     """
 
     def __init__(self, name: str, kind: str, detail: str = "", type: Type | None = None) -> None:
@@ -56,8 +58,12 @@ class Candidate:
 
 def item_candidate(unit: Unit, item: Item) -> Candidate | None:
     symbol = unit.declarations.interface(item)
-    if item.is_type:
-        candidate = Candidate(item.name, "struct", "struct")
+    named = unit.declarations.type_symbol(item)
+    if named is not None:
+        detail = spell_type(named.type) if named.keyword == "typedef" else named.keyword
+        candidate = Candidate(item.name, _TYPE_KINDS[named.keyword], detail)
+    elif isinstance(symbol, Enumerator):
+        candidate = Candidate(item.name, "enumerator", f"{symbol.type} = {symbol.value}", symbol.type)
     elif isinstance(symbol, Function):
         candidate = function_candidate(unit, symbol, item)
     elif isinstance(symbol, Variable):

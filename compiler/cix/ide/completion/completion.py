@@ -11,6 +11,7 @@ from cix.ide.completion.keywords import (
     expression_keywords,
     item_keywords,
     statement_keywords,
+    tag_keywords,
     type_keywords,
 )
 from cix.ide.completion.visible import MOST_CANDIDATES, Visible
@@ -32,6 +33,7 @@ from cix.syntax.lexing.tokens import (
     NAME,
     PRIMITIVE_TYPES,
     PUNCTUATION,
+    TAG_WORDS,
     Token,
 )
 from cix.syntax.preprocessing.preprocessor import DIRECTIVES
@@ -112,11 +114,16 @@ def _candidates(visible: Visible) -> tuple[list[Candidate], Type | None]:
     before = tokens[-1].text if tokens else ";"
     if before == "goto":
         return visible.labels(), None
-    if tokens and indent == MID_LINE and (tokens[-1].kind == NAME or before in PRIMITIVE_TYPES or before == "struct"):
+    if before in TAG_WORDS and indent == MID_LINE:
+        # At the top level, the name may well be a new one.
+        return [each for each in visible.types() if each.detail == before and open_brackets(tokens)], None
+    if before == "typedef":
+        return _types(visible) + tag_keywords(), None
+    if tokens and indent == MID_LINE and (tokens[-1].kind == NAME or before in PRIMITIVE_TYPES):
         return [], None  # A new name is the user's to choose.
     context = probe(snapshot, tokens, indent)
     if context.frame is None and before != "." and before != "->":
-        if context.is_declared and indent == MID_LINE:
+        if context.is_declared and (indent == MID_LINE or before in ("{", ",")):
             return [], None
         if before in MODIFIERS or _is_in_type_arguments(tokens):
             return _types(visible), None
@@ -130,7 +137,8 @@ def _candidates(visible: Visible) -> tuple[list[Candidate], Type | None]:
         return case_keywords(), None  # Nothing else can open a `switch`.
     candidates = visible.locals(context.frame)
     candidates += statement_keywords(context) if context.starts_statement else []
-    values = visible.globals() + visible.macros() + visible.intrinsics() + expression_keywords()
+    values = visible.constants(context.expected) + visible.globals()
+    values += visible.macros() + visible.intrinsics() + expression_keywords()
     has_types = context.starts_statement or before == "("
     if has_types:
         values += type_keywords(snapshot.unit.platform) + visible.types()

@@ -8,7 +8,7 @@ from cix.ide.completion.candidates import Candidate, snippet_candidate
 from cix.ide.core.probing import Probe
 from cix.semantics.platform import Platform
 from cix.semantics.types import VOID
-from cix.syntax.lexing.tokens import PRIMITIVE_TYPES
+from cix.syntax.lexing.tokens import PRIMITIVE_TYPES, TAG_WORDS
 
 _BLOCK: Final = "{\n\t$0\n}"
 _STATEMENTS: Final = {
@@ -22,12 +22,21 @@ _STATEMENTS: Final = {
     "static": "",
 }
 _CASES: Final = {"case": "case ${1:value}:", "default": "default:"}
-_ITEMS: Final = {"struct": f"struct ${{1:Name}} {_BLOCK}", "global": "", "const": "", "static": "", "extern": ""}
+_ITEMS: Final = {
+    **{word: f"{word} ${{1:Name}} {_BLOCK}" for word in ("struct", "union", "enum")},
+    **dict.fromkeys(["typedef", "global", "const", "static", "extern"], ""),
+}
 
 
 def type_keywords(platform: Platform) -> list[Candidate]:
-    names = [name for name in sorted(PRIMITIVE_TYPES) if platform.has_floats or name not in ("float", "double")]
+    names = [
+        name for name in sorted({*PRIMITIVE_TYPES, "bool"}) if platform.has_floats or name not in ("float", "double")
+    ]
     return _keywords(dict.fromkeys(names, "") | {"@funcptr": "@funcptr<${1:void}>"})
+
+
+def tag_keywords() -> list[Candidate]:
+    return _keywords(dict.fromkeys(sorted(TAG_WORDS), ""))
 
 
 def expression_keywords() -> list[Candidate]:

@@ -20,7 +20,7 @@ from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.ide.core.spelling import spell_type
 from cix.semantics.context import Frame
 from cix.semantics.intrinsics import INTRINSICS
-from cix.semantics.types import PointerType, StructType, Type
+from cix.semantics.types import EnumType, PointerType, StructType, Type
 from cix.source.names import Query
 from cix.syntax import tree
 from cix.syntax.lexing.comments import documentation
@@ -55,6 +55,13 @@ class Visible:
         declarations = self.snapshot.unit.declarations
         names = self._limited(declarations.type_names.matching(self.query, MOST_CANDIDATES))
         return self._items([declarations.type(name) for name in names])
+
+    def constants(self, type: Type | None) -> list[Candidate]:
+        """Offers the constants of an enum, which a search among all the globals might not reach."""
+        declarations, path = self.snapshot.unit.declarations, self.snapshot.document.path
+        enumeration = declarations.enumeration(type.name) if isinstance(type, EnumType) else None
+        names = [] if enumeration is None else [name for name, _ in enumeration.constants if self.query.matches(name)]
+        return self._items([declarations.value(name, path) for name in self._limited(names[:MOST_CANDIDATES])])
 
     def macros(self) -> list[Candidate]:
         table, time = self.snapshot.unit.sources.macros, macro_time(self.cursor)

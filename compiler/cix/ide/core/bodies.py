@@ -27,6 +27,7 @@ class Body:
         checker = _PairingChecker(unit.declarations.environment(item.path), item.link_name)
         self.checked: Final = check_item_in(checker, item.syntax, item.parsed)
         self._pairs: Final = checker.pairs
+        self._readings: Final = checker.readings
         # A function's block, which is paired last; or else the item itself.
         self.syntax: Final[tree.Node] = (
             next(reversed(checker.pairs))
@@ -39,7 +40,8 @@ class Body:
         return self._pairs.get(node)
 
     def children(self, node: tree.Node) -> list[tree.Node]:
-        """Lists the nodes directly below, reading `x * y;` as the checker did."""
+        """Lists the nodes directly below, reading `x * y;` and `(x) - y` as the checker did."""
+        node = self._readings.get(node, node)
         if isinstance(node, tree.Declaration) and node.product is not None and node.product in self._pairs:
             return [node.product.expression]
         return children(node)
@@ -76,6 +78,10 @@ class _PairingChecker(Checker):
     def __init__(self, environment: Environment, link_name: str) -> None:
         super().__init__(environment, link_name, Frame(ERROR, None, {}))
         self.pairs: Final[dict[tree.Node, typed.Node]] = {}
+        self.readings: Final[dict[tree.Node, tree.Node]] = {}
+
+    def reread(self, written: tree.Expression, reading: tree.Expression) -> None:
+        self.readings[written] = reading
 
     def pair(self, syntax: tree.Node, checked: typed.Node) -> None:
         self.pairs[syntax] = checked

@@ -135,6 +135,11 @@ class _ProbingChecker(Checker):
         self.marker: Final = marker
         self.found: Final = Probe()
 
+    def designate(self, struct: Type, name: Token) -> None:
+        if name is self.marker:
+            self.found.frame, self.found.operand = self.frame, typed.Expression(struct, name.start, name.end)
+            raise _Reached
+
     def statement(self, node: tree.Statement) -> typed.Statement:
         if node.start == self.marker.start:
             self.found.starts_statement = True

@@ -6,8 +6,19 @@ from typing import Final
 
 from cix.semantics import typed
 from cix.semantics.intrinsics import VALUES, Intrinsic
-from cix.semantics.symbols import Function, Local, Variable
-from cix.semantics.types import BYTE, ERROR, ArrayType, IntegerType, Layout, Type
+from cix.semantics.symbols import Function, Local, TypeSymbol, Variable
+from cix.semantics.types import (
+    BOOL,
+    BYTE,
+    ERROR,
+    ArrayType,
+    Enumeration,
+    Group,
+    IntegerType,
+    Layout,
+    Type,
+    const_spelling,
+)
 from cix.syntax import tree
 from cix.syntax.preprocessing.macros import Macro
 from cix.workspace.parts import Item
@@ -21,16 +32,15 @@ def spell_type(type: Type) -> str:
     return type.spelling.replace(ERROR.spelling, "?")
 
 
-def spell_declaration(type: Type, name: str) -> str:
-    if isinstance(type, ArrayType):
-        return f"{spell_type(type.element)} {name}[{type.length or ''}]"
-    return f"{spell_type(type)} {name}".rstrip()
+def spell_declaration(type: Type, name: str, is_const: bool = False) -> str:
+    base, dimensions = (type.innermost, type.dimensions) if isinstance(type, ArrayType) else (type, "")
+    spelling = (const_spelling(base) if is_const else base.spelling).replace(ERROR.spelling, "?")
+    return f"{spelling} {name}{dimensions.replace('[0]', '[]')}".rstrip()
 
 
 def spell_variable(variable: Variable, item: Item | None) -> str:
     is_static = variable.link_name is not None if isinstance(variable, Local) else item is not None and item.is_static
-    text = spell_declaration(variable.type, variable.name)
-    text = ("static " if is_static else "") + ("const " if variable.is_const else "") + text
+    text = ("static " if is_static else "") + spell_declaration(variable.type, variable.name, variable.is_const)
     return text if variable.constant is None else f"{text} = {variable.constant}"
 
 
@@ -76,11 +86,28 @@ def spell_intrinsic(intrinsic: Intrinsic) -> str:
     return f"{intrinsic.result} {intrinsic.name}({', '.join(spell_intrinsic_parameters(intrinsic))})"
 
 
-def spell_struct(name: str, layout: Layout) -> str:
-    members = [f"    {spell_declaration(member.type, member.name)};" for member in layout.members.values()]
-    if len(members) > _MOST_MEMBERS:
-        members[_MOST_MEMBERS:] = [f"    // and {len(members) - _MOST_MEMBERS} more"]
-    return "\n".join([f"struct {name} {{", *members, "}"])
+def spell_struct(symbol: TypeSymbol, layout: Layout) -> str:
+    return _spell_definition(symbol, _spell_parts(layout.group))
+
+
+def spell_enum(symbol: TypeSymbol, enumeration: Enumeration) -> str:
+    return _spell_definition(symbol, [f"    {name} = {value}," for name, value in enumeration.constants])
+
+
+def _spell_definition(symbol: TypeSymbol, lines: list[str]) -> str:
+    if len(lines) > _MOST_MEMBERS:
+        lines[_MOST_MEMBERS:] = [f"    // and {len(lines) - _MOST_MEMBERS} more"]
+    return "\n".join([f"{symbol.keyword} {symbol.name} {{", *lines, "}"])
+
+
+def _spell_parts(group: Group) -> list[str]:
+    lines: list[str] = []
+    for part in group.parts:
+        if isinstance(part, Group):
+            lines += ["union {" if part.is_union else "struct {", *_spell_parts(part), "};"]
+        else:
+            lines.append(f"{spell_declaration(part.type, part.name)};")
+    return ["    " + line for line in lines]
 
 
 def spell_macro(macro: Macro) -> str:
@@ -97,6 +124,8 @@ def spell_value(value: int | float, type: Type) -> str:
     if isinstance(value, float):
         is_single = type.spelling == "float" and float(f"{value:.9g}") != value
         return f"{value:.9g}" if is_single else repr(value)
+    if type is BOOL:
+        return "true" if value else "false"
     if type is BYTE and 32 <= value < 127:
         return f"{value} ({chr(value)!r})"
     if 0 <= value < 10 or not isinstance(type, IntegerType):

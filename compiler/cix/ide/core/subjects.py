@@ -77,7 +77,7 @@ def _subject_in_macro_body(unit: Unit, part: Part, token: Token) -> Subject | No
     if macro is not None:
         return Subject(part, None, token, macro)
     item = unit.declarations.value(token.text, part.document.path) or unit.declarations.type(token.text)
-    meaning = None if item is None else item.type_symbol or unit.declarations.interface(item)
+    meaning = None if item is None else unit.declarations.type_symbol(item) or unit.declarations.interface(item)
     if not isinstance(meaning, (Symbol, TypeSymbol)) or isinstance(meaning, Unknown):
         return None
     return Subject(part, None, token, meaning)

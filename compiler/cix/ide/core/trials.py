@@ -16,7 +16,7 @@ from cix.semantics.items import Interface
 from cix.semantics.occurrences import Label
 from cix.semantics.symbols import Local, Symbol
 from cix.semantics.type_names import is_flawed
-from cix.semantics.types import Layout, Member
+from cix.semantics.types import Enumeration, Layout, Member
 from cix.source.codes import WARNINGS, Code
 from cix.source.diagnostics import TextEdit
 from cix.source.edit_map import Position
@@ -264,7 +264,7 @@ def _interfaces(declarations: Declarations, parts: list[Part]) -> dict[str, list
 
 
 def _is_sound(interface: Interface) -> bool:
-    return interface.sound if isinstance(interface, Layout) else not is_flawed(interface.type)
+    return interface.sound if isinstance(interface, (Layout, Enumeration)) else not is_flawed(interface.type)
 
 
 def _location(origin: _Origin) -> Location:

@@ -9,6 +9,7 @@ from cix.ide.core.branches import activated
 from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.ide.core.spelling import (
     spell_declaration,
+    spell_enum,
     spell_function,
     spell_intrinsic,
     spell_macro,
@@ -22,15 +23,28 @@ from cix.ide.display.generated import where_it_lives
 from cix.semantics import typed
 from cix.semantics.intrinsics import INTRINSICS
 from cix.semantics.occurrences import Label
-from cix.semantics.symbols import Function, Local, TypeSymbol, Variable
+from cix.semantics.symbols import Enumerator, Function, Local, TypeSymbol, Variable
 from cix.semantics.type_names import primitive_type
-from cix.semantics.types import ERROR, ArrayType, IntegerType, Layout, Member, ScalarType, StructType, Type
+from cix.semantics.types import (
+    ERROR,
+    ArrayType,
+    Enumeration,
+    EnumType,
+    IntegerType,
+    Layout,
+    Member,
+    ScalarType,
+    StructType,
+    Type,
+)
 from cix.source.locations import Location
 from cix.source.problems import counted
 from cix.syntax.lexing.comments import token_index
-from cix.syntax.lexing.tokens import INTRINSIC, KEYWORD, PATH, PRIMITIVE_TYPES, PUNCTUATION, Token
+from cix.syntax.lexing.tokens import INTRINSIC, PATH, PRIMITIVE_TYPES, PUNCTUATION, TYPE_WORDS, Token
 from cix.syntax.preprocessing.macros import Macro
+from cix.syntax.primitives import PRIMITIVE_WORDS, primitive_spelled
 from cix.workspace.configurations.variants import describe
+from cix.workspace.parts import Part
 from cix.workspace.unit import Unit
 
 # With the cursor on one of these, a name that ends there is the likelier subject.
@@ -75,8 +89,8 @@ def _hover(snapshot: Snapshot, cursor: Cursor, inputs: Inputs | None) -> Hover |
         return Hover(location, "", [], cursor.part.included.path)
     if token.kind == INTRINSIC and token.text in INTRINSICS:
         return Hover(location, spell_intrinsic(INTRINSICS[token.text]), [], INTRINSICS[token.text].about)
-    if token.kind == KEYWORD and token.text in PRIMITIVE_TYPES:
-        return _primitive_hover(snapshot.unit, location, token.text)
+    if token.text in PRIMITIVE_TYPES or token.text in TYPE_WORDS:
+        return _primitive_hover(snapshot.unit, cursor.part, token)
     return _expression_hover(snapshot, Cursor(cursor.part, token.start), token)
 
 
@@ -93,11 +107,15 @@ def _name_hover(snapshot: Snapshot, subject: Subject, inputs: Inputs | None) -> 
         code = f"{meaning.name}:"
     elif isinstance(meaning, Member):
         code = spell_declaration(meaning.type, meaning.name)
-        facts.append(f"Member of `{meaning.owner}`: offset {meaning.offset}, size {_sized(unit, meaning.size)}")
+        owner = meaning.title().rpartition(".")[0]
+        facts.append(f"Member of `{owner}`: offset {meaning.offset}, size {_sized(unit, meaning.size)}")
     elif isinstance(meaning, TypeSymbol):
-        layout = _layout(unit, meaning.type)
-        code = spell_struct(meaning.name, layout)
-        facts += [f"Size {_sized(unit, layout.size)}"] if layout.sound else []
+        code = _spell_definition(unit, meaning)
+        size = _size_of(unit, meaning.type) if _is_sound(unit, meaning.type) else 0
+        facts += [f"Size {_sized(unit, size)}"] if size else []
+    elif isinstance(meaning, Enumerator):
+        code = f"{meaning.name} = {spell_value(meaning.value, meaning.type)}"
+        facts.append(f"Constant of `{meaning.type}`")
     elif isinstance(meaning, Function):
         code = spell_function(unit, meaning, item)
         if meaning.hardware_call is not None:
@@ -109,6 +127,8 @@ def _name_hover(snapshot: Snapshot, subject: Subject, inputs: Inputs | None) -> 
         kind = ("Parameter" if meaning.is_parameter else "Local") if isinstance(meaning, Local) else "Global"
         size = _size_of(unit, meaning.type)
         facts.append(f"{kind}, size {_sized(unit, size)}" if size else kind)
+        if meaning.constant is not None and isinstance(meaning.type, EnumType):
+            facts.append(f"Value `{_spell_constant(unit, meaning.constant, meaning.type)}`")
         storage = "" if inputs is None else where_it_lives(inputs, unit, subject)
         facts += [storage] if storage else []
     if not documentation and item is not None and not isinstance(meaning, (Local, Label, Member)):
@@ -128,8 +148,36 @@ def _macro_facts(snapshot: Snapshot, subject: Subject) -> list[str]:
     return []
 
 
-def _primitive_hover(unit: Unit, location: Location, name: str) -> Hover:
-    type = primitive_type(unit.platform, name)
+def _spell_definition(unit: Unit, symbol: TypeSymbol) -> str:
+    if symbol.keyword == "typedef":
+        return f"typedef {spell_declaration(symbol.type, symbol.name, symbol.is_const)}"
+    if symbol.keyword == "enum":
+        return spell_enum(symbol, unit.declarations.enumeration(symbol.name) or Enumeration([], False))
+    return spell_struct(symbol, _layout(unit, symbol.type))
+
+
+def _is_sound(unit: Unit, type: Type) -> bool:
+    return not isinstance(type, StructType) or _layout(unit, type).sound
+
+
+def _spell_constant(unit: Unit, value: int | float, type: Type) -> str:
+    """Spells a value, after its name if it is a constant of an enum."""
+    enumeration = unit.declarations.enumeration(type.name) if isinstance(type, EnumType) else None
+    name = None if enumeration is None else enumeration.names.get(int(value))
+    return spell_value(value, type) if name is None else f"{name} ({value})"
+
+
+def _primitive_hover(unit: Unit, part: Part, token: Token) -> Hover:
+    """Describes a primitive type, which may be spelled in several words."""
+    tokens = part.chunk.tokens
+    first = last = token_index(tokens, token.start)
+    while first > 0 and tokens[first - 1].text in PRIMITIVE_WORDS:
+        first -= 1
+    while last + 1 < len(tokens) and tokens[last + 1].text in PRIMITIVE_WORDS:
+        last += 1
+    name = primitive_spelled([each.text for each in tokens[first : last + 1]])
+    location = part.location(tokens[first].start, tokens[last].end) if name else part.location(token.start, token.end)
+    type = primitive_type(unit.platform, name or token.text)
     facts = [f"Size {_sized(unit, _size_of(unit, type))}"]
     if isinstance(type, IntegerType):
         facts.append(f"From {type.minimum} to {type.maximum}")
@@ -152,7 +200,7 @@ def _expression_hover(snapshot: Snapshot, cursor: Cursor, token: Token) -> Hover
         for step in node.steps[:-1]:
             if step.at == token.start:
                 return Hover(cursor.part.location(node.start, step.operand.end), spell_type(step.type), [])
-    facts = [] if node.constant is None else [f"Value `{spell_value(node.constant, node.type)}`"]
+    facts = [] if node.constant is None else [f"Value `{_spell_constant(snapshot.unit, node.constant, node.type)}`"]
     if isinstance(node, typed.String):
         facts.append(f"{counted(len(node.content), 'byte')} of text, after a 4-byte length")
     outer = path[-2] if len(path) > 1 else None

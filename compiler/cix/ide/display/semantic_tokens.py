@@ -6,14 +6,26 @@ from typing import Final
 
 from cix.semantics.intrinsics import INTRINSICS
 from cix.semantics.occurrences import DECLARES, WRITES, Label, Occurrence
-from cix.semantics.symbols import Function, Global, Local, TypeSymbol, Variable
+from cix.semantics.symbols import Enumerator, Function, Global, Local, TypeSymbol, Variable
 from cix.semantics.types import Member
 from cix.syntax.lexing.tokens import INTRINSIC, ExpandedToken
 from cix.workspace.parts import Item, Part
 from cix.workspace.unit import Unit
 
 # The protocol's names. A token's type is an index into the first, and its modifiers are bits in the second's order.
-TYPES: Final = ["variable", "parameter", "function", "property", "struct", "macro", "label", "comment"]
+TYPES: Final = [
+    "variable",
+    "parameter",
+    "function",
+    "property",
+    "struct",
+    "macro",
+    "label",
+    "comment",
+    "enum",
+    "enumMember",
+    "type",
+]
 MODIFIERS: Final = ["declaration", "definition", "readonly", "static", "modification", "defaultLibrary", "globalScope"]
 
 _VARIABLE: Final = 0
@@ -25,6 +37,9 @@ _MACRO: Final = 5
 _LABEL: Final = 6
 # Every theme fades comments, so that is what inactive code is sent as.
 _INACTIVE: Final = 7
+_ENUM: Final = 8
+_ENUM_MEMBER: Final = 9
+_ALIAS: Final = 10
 
 _DECLARATION: Final = 1
 _DEFINITION: Final = 2
@@ -66,7 +81,9 @@ def _type(occurrence: Occurrence) -> int:
     if isinstance(referent, Function):
         return _FUNCTION
     if isinstance(referent, TypeSymbol):
-        return _STRUCT
+        return _ENUM if referent.keyword == "enum" else _ALIAS if referent.keyword == "typedef" else _STRUCT
+    if isinstance(referent, Enumerator):
+        return _ENUM_MEMBER
     return _LABEL if isinstance(referent, Label) else _VARIABLE
 
 
@@ -75,7 +92,7 @@ def _modifiers(unit: Unit, occurrence: Occurrence, item: Item) -> int:
     modifiers = _MODIFICATION if occurrence.role == WRITES else 0
     if occurrence.role == DECLARES:
         modifiers = _DECLARATION | _DEFINITION if item.is_definition else _DECLARATION
-    if isinstance(referent, Variable) and referent.is_const:
+    if isinstance(referent, Enumerator) or (isinstance(referent, Variable) and referent.is_const):
         modifiers |= _READ_ONLY
     if isinstance(referent, Local):
         return modifiers | (0 if referent.link_name is None else _STATIC)

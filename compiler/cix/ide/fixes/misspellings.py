@@ -64,7 +64,7 @@ def _alternatives(snapshot: Snapshot, cursor: Cursor, token: Token, code: Code) 
     macros = snapshot.unit.sources.macros.names.resembling(name)
     if code is Code.UNKNOWN_TYPE:
         # `retrun x;` reads as a declaration.
-        return [*declarations.type_names.resembling(name), *sorted(PRIMITIVE_TYPES), *macros, "return", "goto"]
+        return [*declarations.type_names.resembling(name), *sorted(PRIMITIVE_TYPES), "bool", *macros, "return", "goto"]
     context = probe(snapshot, tokens_before(snapshot, cursor), indent_at(cursor))
     if code is Code.UNKNOWN_MEMBER:
         return [] if context.operand is None else [member.name for member in visible.members(context.operand.type)]

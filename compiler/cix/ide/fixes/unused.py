@@ -65,7 +65,9 @@ def _acting_values(body: Body, initializer: tree.Expression | None) -> list[tree
         checked = body.typed_of(node)
         if checked is None or (isinstance(node, tree.BraceList) and not isinstance(checked, typed.BraceList)):
             return None
-        if isinstance(node, tree.BraceList):
+        if isinstance(node, tree.StructLiteral):
+            pending.append(node.values)
+        elif isinstance(node, tree.BraceList):
             pending += reversed(node.values)
         elif isinstance(node, tree.Parenthesized):
             pending.append(node.inner)

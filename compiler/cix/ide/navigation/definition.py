@@ -6,7 +6,7 @@ from cix.ide.core.branches import activated
 from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.ide.core.subjects import definition_site, item_site, subject_at
 from cix.semantics.symbols import Function, Global, Symbol, TypeSymbol
-from cix.semantics.types import ArrayType, FunctionType, Member, PointerType, StructType, Type
+from cix.semantics.types import ArrayType, EnumType, FunctionType, Member, PointerType, StructType, Type
 from cix.source.locations import Location
 
 
@@ -36,13 +36,14 @@ def declarations(snapshot: Snapshot, cursor: Cursor) -> list[Location]:
 
 
 def type_definition(snapshot: Snapshot, cursor: Cursor) -> Location | None:
-    """The struct that the name holds, points at or returns."""
+    """The struct, union or enum that the name holds, points at or returns."""
     snapshot, cursor = activated(snapshot, cursor)
     subject = subject_at(snapshot, cursor)
     meaning = None if subject is None else subject.meaning
     type = meaning.type if isinstance(meaning, (Symbol, Member, TypeSymbol)) else None
     struct = _innermost(type) if type is not None else None
-    item = snapshot.unit.declarations.type(struct.key) if isinstance(struct, StructType) else None
+    name = struct.name if isinstance(struct, EnumType) else struct.key if isinstance(struct, StructType) else ""
+    item = snapshot.unit.declarations.type(name)
     return None if item is None else item_site(item).location()
 
 

@@ -17,6 +17,9 @@ FUNCTION: Final = "function"
 VARIABLE: Final = "variable"
 CONSTANT: Final = "constant"
 STRUCT: Final = "struct"
+ENUM: Final = "enum"
+ENUMERATOR: Final = "enumerator"
+ALIAS: Final = "alias"
 MEMBER: Final = "member"
 MACRO: Final = "macro"
 LABEL: Final = "label"
@@ -39,8 +42,16 @@ class Entry:
 
 
 def outline(part: Part) -> list[Entry]:
-    entries = _macro_entries(part) + [item_entry(item) for item in part.items if not item.is_doubtful]
+    entries = _macro_entries(part) + [item_entry(item) for item in part.items if _is_listed(item)]
     return sorted(entries, key=_location_key)
+
+
+def _is_listed(item: Item) -> bool:
+    """Whether it has an entry of its own. An enum holds its constants, and a variable its unnamed type's parts."""
+    syntax = item.syntax
+    if isinstance(syntax, tree.Enumerator):
+        return not syntax.enum
+    return not (item.is_doubtful or item.is_unnamed or (item.is_type and not item.is_definition))
 
 
 def item_entry(item: Item) -> Entry:
@@ -61,7 +72,9 @@ def find_symbols(units: list[Unit], query: str) -> list[Entry]:
                 holders.setdefault(name, []).append(part)
     found: dict[Location, Entry] = {}
     for name in sorted(holders, key=lambda name: _rank(name, letters)):
-        entries = [each for part in holders[name] for entry in outline(part) for each in [entry, *entry.children]]
+        entries = [entry for part in dict.fromkeys(holders[name]) for entry in outline(part)]
+        for entry in entries:  # The list grows on the way.
+            entries += entry.children
         for entry in sorted(entries, key=_location_key):
             if entry.name == name:
                 found[entry.location] = entry
@@ -75,7 +88,7 @@ def _declared_names(unit: Unit) -> list[tuple[str, Part]]:
     names: list[tuple[str, Part]] = []
     for items in unit.declarations.by_name.values():
         for item in items:
-            if item.is_definition or item is items[0]:
+            if (item.is_definition or item is items[0]) and not item.is_unnamed:
                 names.append((item.name, item.part))
             if isinstance(item.syntax, tree.Struct):
                 names += [(member.name.text, item.part) for member in item.syntax.members]
@@ -97,20 +110,46 @@ def _rank(name: str, letters: str) -> tuple[bool, bool, bool, int, str]:
 
 
 def _entry(part: Part, syntax: tree.Item, owner: str) -> Entry:
-    name, kind, detail = syntax.name, STRUCT, ""
+    name, kind, detail, holder = syntax.name, STRUCT, "", syntax
     if isinstance(syntax, tree.Function):
         kind = FUNCTION
         detail = f"{_text(part, syntax.result.start, syntax.result.end)} {_text(part, name.end, syntax.header_end)}"
-    elif isinstance(syntax, tree.Variable):
-        kind = MEMBER if owner else CONSTANT if syntax.modifiers & tree.CONST else VARIABLE
-        detail, dimension = _text(part, syntax.type.start, syntax.type.end), syntax.dimension
-        detail += "" if dimension is None else _text(part, dimension.start, dimension.end)
+    elif isinstance(syntax, (tree.Variable, tree.Typedef)):
+        kind = ALIAS if isinstance(syntax, tree.Typedef) else MEMBER if owner else VARIABLE
+        kind = CONSTANT if kind == VARIABLE and syntax.type.is_const() else kind
+        definition = _definition_in(syntax.type)
+        written = syntax.type.inner if isinstance(syntax.type, tree.ConstTypeName) else syntax.type
+        if definition is None:
+            detail = _text(part, written.start, written.end)
+        else:
+            detail = f"{definition.keyword} {'{...}' if definition.is_unnamed else definition.name.text}"
+        detail += "".join([_text(part, dimension.start, dimension.end) for dimension in syntax.dimensions])
+        # Of `struct {...} a, b;` only the first shows the members, or nesting would multiply them.
+        if definition is not None and definition.is_unnamed and _is_first_declarator(part, syntax):
+            holder = definition
+    elif isinstance(syntax, tree.Enumerator):
+        kind, detail = ENUMERATOR, "" if syntax.value is None else _text(part, syntax.value.start, syntax.value.end)
+    elif isinstance(syntax, tree.TypeItem) and syntax.keyword != "struct":
+        kind, detail = (ENUM, "") if syntax.keyword == "enum" else (STRUCT, syntax.keyword)
     extent = part.location(min(syntax.start, name.start), max(syntax.end, name.end))
     entry = Entry(name.text, kind, detail, part.location(name.start, name.end), extent)
     entry.owner = owner
-    if isinstance(syntax, tree.Struct):
-        entry.children.extend([_entry(part, member, name.text) for member in syntax.members])
+    if isinstance(holder, tree.Struct):
+        entry.children.extend([_entry(part, member, name.text) for member in holder.members])
+    elif isinstance(holder, tree.Enum):
+        entry.children.extend([_entry(part, constant, name.text) for constant in holder.constants])
     return entry
+
+
+def _definition_in(type: tree.TypeName) -> tree.TypeItem | None:
+    while isinstance(type, (tree.PointerTypeName, tree.ConstTypeName)):
+        type = type.pointee if isinstance(type, tree.PointerTypeName) else type.inner
+    return type.definition if isinstance(type, tree.TaggedTypeName) else None
+
+
+def _is_first_declarator(part: Part, syntax: tree.Item) -> bool:
+    index = token_index(part.tokens, syntax.name.start)
+    return index == 0 or part.tokens[index - 1].text != ","
 
 
 def _macro_entries(part: Part) -> list[Entry]:

@@ -17,7 +17,7 @@ from cix.source.problems import quoted
 from cix.source.steps import Steps, finish
 from cix.syntax.lexing.chunks import Chunk
 from cix.syntax.lexing.lexer import is_name
-from cix.syntax.lexing.tokens import KEYWORDS
+from cix.syntax.lexing.tokens import KEYWORDS, SOFT_KEYWORDS
 from cix.workspace.configurations.programs import Program
 from cix.workspace.configurations.readings import Excess, chunks_naming
 from cix.workspace.configurations.risks import configurations_at_risk
@@ -137,7 +137,8 @@ class _Guard:
         self._old: Final = found.graph.name
         self._new: Final = new
         self._renamed: Final = {edit.location for edit in edits}
-        self._is_reserved: Final = new == "main" or new in TARGET_MACROS or new in snapshot.unit.declarations.hardware
+        is_word = new == "main" or new in SOFT_KEYWORDS or new in TARGET_MACROS
+        self._is_reserved: Final = is_word or new in snapshot.unit.declarations.hardware
         self._has_macros: Final = any(each.item is None or each.spelled != each.used for each in found.mentions)
         self._has_new: Final[dict[Document, bool]] = {}
         self._keeps_old: Final[dict[Document, bool]] = {}

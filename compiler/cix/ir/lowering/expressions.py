@@ -14,10 +14,22 @@ from cix.ir.lowering.frame import Frame, Lvalue
 from cix.ir.lowering.memory import MemoryChecks
 from cix.ir.lowering.operators import Operators
 from cix.ir.memory_checks import Kind
-from cix.ir.values import I32, Constant, Register, StringAddress, Value, number, zero
+from cix.ir.values import I32, U8, U32, Constant, Register, StringAddress, Value, number, zero
 from cix.semantics import typed
+from cix.semantics.ranges import value_range
 from cix.semantics.shortening import shortened
-from cix.semantics.types import VOID, ArrayType, NumberType, PointerType, StructType, Type
+from cix.semantics.types import (
+    BOOL,
+    LENGTH_SIZE,
+    VOID,
+    ArrayType,
+    IntegerType,
+    NumberType,
+    PointerType,
+    ScalarType,
+    StructType,
+    Type,
+)
 
 _INTRINSICS: Final = {
     "@out": Op.OUT,
@@ -96,7 +108,9 @@ class Expressions:
             return zero(self._context.value_type(node.type))
         if isinstance(node, typed.FunctionLiteral):
             return self._context.function_address(node.definition.function)
-        if isinstance(node, (typed.Number, typed.SizeOf, typed.BraceList, typed.StringCopy, typed.Invalid)):
+        if isinstance(node, typed.BraceList):
+            return self._struct_literal(node)
+        if isinstance(node, (typed.Number, typed.SizeOf, typed.StringCopy, typed.Invalid)):
             raise AssertionError("constants and initialisers are lowered elsewhere, and errors never")
         assert_never(node)
 
@@ -164,6 +178,36 @@ class Expressions:
         self._code.assign(lvalue.register, value, origin)
         return lvalue.register
 
+    # Initialisers.
+
+    def size_given(self, initializer: typed.Expression) -> int:
+        """How much of its object an initialiser writes. The rest must be cleared."""
+        if isinstance(initializer, typed.BraceList):
+            return sum([self.size_given(value) for value in initializer.values])
+        if isinstance(initializer, typed.StringCopy):
+            return LENGTH_SIZE + len(initializer.content)
+        return self._context.size_of(initializer.type)
+
+    def initialize(self, lvalue: Lvalue, initializer: typed.Expression, origin: Origin) -> None:
+        if isinstance(initializer, typed.BraceList):
+            for value, offset in zip(initializer.values, initializer.offsets, strict=True):
+                part = Lvalue(lvalue.base, lvalue.offset + offset) if offset else lvalue
+                self.initialize(part, value, self.origin(value))
+        elif isinstance(initializer.type, ScalarType):
+            self.write(lvalue, self.value(initializer), origin)
+        elif isinstance(initializer, typed.StringCopy):
+            address = self._code.add_offset(lvalue.base, lvalue.offset, origin)
+            self._code.copy_block(address, StringAddress(initializer.content), self.size_given(initializer), origin)
+        else:
+            self.struct_into(initializer, self._code.add_offset(lvalue.base, lvalue.offset, origin))
+
+    def _struct_literal(self, node: typed.BraceList) -> Value:
+        address, size, origin = self._frame.temporary(node.type), self._context.size_of(node.type), self.origin(node)
+        if self.size_given(node) < size:
+            self._code.zero_block(address, size, origin)
+        self.initialize(Lvalue(address), node, origin)
+        return address
+
     # Lvalues.
 
     def _lvalue(self, node: typed.Expression, is_accessed: bool = True, escapes: bool = False) -> Lvalue:
@@ -225,7 +269,16 @@ class Expressions:
         type = self._context.result_type(node.type)
         if type is None:
             return self._code.add_offset(lvalue.base, lvalue.offset, self.origin(node))
-        loaded = self._code.load(type, lvalue.base, lvalue.offset, self.origin(node))
+        origin = self.origin(node)
+        if (
+            not self._context.platform.is_byte_addressed
+            and isinstance(node.type, IntegerType)
+            and typed.lies_in_union(node)
+        ):
+            # The cell may hold any member's value. Reading it with the other sign makes the conversion wrap it.
+            cell = self._code.load(U32 if node.type.signed else I32, lvalue.base, lvalue.offset, origin)
+            return self._code.convert(cell, type, origin)
+        loaded = self._code.load(type, lvalue.base, lvalue.offset, origin)
         return loaded if self._memory is None else self._memory.loaded(node, loaded)
 
     def _lvalue_as_it_was(self, lvalue: Lvalue, mark: int, origin: Origin, kind: Kind = Kind.WRITE) -> Lvalue:
@@ -283,7 +336,7 @@ class Expressions:
         else:
             left, right = self._operands(old, step, origin)
             new = self._operators.binary(step, left, right, origin)
-        new = self._code.convert(new, old.type, origin)
+        new = self._to_bool(new, origin) if node.type is BOOL else self._code.convert(new, old.type, origin)
         # A call may have freed the target, which is then checked again.
         if lvalue.followed is not None and any(each.op is Op.CALL for each in self._code.function.instructions[mark:]):
             reached = lvalue
@@ -296,7 +349,7 @@ class Expressions:
         mark = self._code.mark()
         op = Op.ADD if node.amount > 0 else Op.SUBTRACT
         new = self._operators.arithmetic(op, old, number(old.type, abs(node.amount)), node.type, origin)
-        new = self.write(lvalue, new, origin)
+        new = self.write(lvalue, self._to_bool(new, origin) if node.type is BOOL else new, origin)
         return self._code.as_it_was(old, mark, origin) if wants_old_value else new
 
     # Operators.
@@ -306,9 +359,19 @@ class Expressions:
             self.effect(node.operand)
             return _NOTHING
         value = self.value(node.operand)
+        if node.type is BOOL:
+            is_truth = isinstance(node.operand.type, IntegerType) and value_range(node.operand).fits(BOOL)
+            return (
+                self._code.convert(value, U8, self.origin(node))
+                if is_truth
+                else self._to_bool(value, self.origin(node))
+            )
         if self._memory is not None:
             return self._memory.convert(value, node.operand.type, node.type, self.origin(node))
         return self._code.convert(value, self._context.value_type(node.type), self.origin(node))
+
+    def _to_bool(self, value: Value, origin: Origin) -> Value:
+        return self._code.convert(self._code.compare(Relation.NOT_EQUAL, value, zero(value.type), origin), U8, origin)
 
     def _binary(self, node: typed.Binary, step_count: int) -> Value:
         value = self.value(node.first)

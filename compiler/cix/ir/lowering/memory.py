@@ -89,10 +89,13 @@ class MemoryChecks:
         if is_safe or (self._role and isinstance(array, typed.VariableName) and array.variable.name == "heap"):
             return index
         check = Check(Kind.INDEX, self._origin(node))
-        if isinstance(array, typed.VariableName):
-            self._name(check, array.variable)
-        elif isinstance(array, typed.MemberAccess):
-            check.name = f"{array.member.owner}.{array.member.name}"
+        # A row goes by the name of the array that it is part of.
+        named = next((each for each in typed.holders(array) if not isinstance(each, typed.Element)), array)
+        if isinstance(named, typed.VariableName):
+            self._name(check, named.variable)
+        elif isinstance(named, typed.MemberAccess):
+            check.name = named.member.title()
+        check.is_row = named is not array or not check.name
         check.element, check.stride, check.length = type.element.spelling, node.scale, length
         return self._value(check, [self._code.convert(index, self._context.pointer, check.origin)])
 
@@ -133,7 +136,7 @@ class MemoryChecks:
 
     def member(self, node: typed.MemberAccess, pointer: Value) -> Value:
         check = Check(Kind.MEMBER, self._origin(node), node.member.size)
-        check.name = f"{node.member.owner}.{node.member.name}"
+        check.name = node.member.title()
         _describe(check, node.type, node.member.size)
         if _is_open_ended(node):
             check.length = OPEN_END
@@ -304,6 +307,8 @@ def _describe(check: Check, type: Type, size: int) -> None:
 
 def _is_open_ended(array: typed.Expression) -> bool:
     """Whether it is the last member of a struct that a pointer leads to, where more room may follow."""
+    if not isinstance(array, typed.MemberAccess):
+        return False
     while isinstance(array, typed.MemberAccess) and array.member.is_last:
         array = array.struct
     if isinstance(array, typed.Element):
@@ -312,7 +317,7 @@ def _is_open_ended(array: typed.Expression) -> bool:
 
 
 def _may_hold_pointer(type: Type) -> bool:
-    element = type.element if isinstance(type, ArrayType) else type
+    element = type.innermost if isinstance(type, ArrayType) else type
     if isinstance(type, ArrayType) and isinstance(element, IntegerType):
         return element.bits == 8  # Bytes may be a pool.
     return isinstance(element, PointerType) or not isinstance(element, ScalarType)

@@ -8,10 +8,10 @@ from cix.ir.instructions import Assignment, Function, Instruction, Op, Origin, R
 from cix.ir.lowering.context import Context
 from cix.ir.lowering.emitter import Emitter
 from cix.ir.lowering.expressions import Expressions
-from cix.ir.lowering.frame import Frame, Lvalue
+from cix.ir.lowering.frame import Frame
 from cix.ir.lowering.memory import MemoryChecks
 from cix.ir.statements import Binding, Statement
-from cix.ir.values import U8, U16, U32, U64, Constant, Register, StringAddress, Value, zero
+from cix.ir.values import U8, U16, U32, U64, Constant, Register, Value, zero
 from cix.semantics import typed
 from cix.semantics.symbols import Local
 from cix.semantics.types import LENGTH_SIZE, IntegerType, ScalarType, StructType
@@ -203,17 +203,10 @@ class _Statements:
             self._memory.declare(local)
         origin = self._origin(node)
         initializer = node.initializer
-        if initializer is None or node.names_itself or self._size_given(initializer) < local.size:
+        if initializer is None or node.names_itself or self._expressions.size_given(initializer) < local.size:
             self._clear(local, origin)
         if initializer is not None:
-            self._initialize(self._frame.lvalue_of(local), initializer, origin)
-
-    def _size_given(self, initializer: typed.Expression) -> int:
-        if isinstance(initializer, typed.BraceList):
-            return sum([self._size_given(value) for value in initializer.values])
-        if isinstance(initializer, typed.StringCopy):
-            return LENGTH_SIZE + len(initializer.content)
-        return self._context.size_of(initializer.type)
+            self._expressions.initialize(self._frame.lvalue_of(local), initializer, origin)
 
     def _clear(self, local: Local, origin: Origin) -> None:
         lvalue = self._frame.lvalue_of(local)
@@ -221,19 +214,6 @@ class _Statements:
             self._expressions.write(lvalue, zero(self._context.value_type(local.type)), origin)
         else:
             self._code.zero_block(lvalue.base, local.size, origin)
-
-    def _initialize(self, lvalue: Lvalue, initializer: typed.Expression, origin: Origin) -> None:
-        if isinstance(initializer, typed.BraceList):
-            for value, offset in zip(initializer.values, initializer.offsets, strict=True):
-                part = Lvalue(lvalue.base, lvalue.offset + offset) if offset else lvalue
-                self._initialize(part, value, self._origin(value))
-        elif isinstance(initializer.type, ScalarType):
-            self._expressions.write(lvalue, self._expressions.value(initializer), origin)
-        elif isinstance(initializer, typed.StringCopy):
-            address = self._code.add_offset(lvalue.base, lvalue.offset, origin)
-            self._code.copy_block(address, StringAddress(initializer.content), self._size_given(initializer), origin)
-        else:
-            self._expressions.struct_into(initializer, self._code.add_offset(lvalue.base, lvalue.offset, origin))
 
     # Control.
 

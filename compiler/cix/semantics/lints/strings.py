@@ -23,7 +23,7 @@ from cix.semantics.lints.dataflow.values import (
 from cix.semantics.lints.dataflow.walk import Walk, note_at, tracked_local, uncast
 from cix.semantics.summaries import FOLLOWS, INDEXES_TEXT, READS_STRING, SCANS, TOUCHES, WRITES
 from cix.semantics.symbols import Local
-from cix.semantics.types import BYTE, INT, PointerType
+from cix.semantics.types import BYTE, INT, ArrayType, PointerType
 from cix.source.codes import Code
 from cix.source.problems import Note, Repair
 
@@ -71,8 +71,10 @@ def _lists_characters(initializer: typed.Expression, size: int) -> bool:
     """Whether it is a list of bytes that starts with a character, and with no length that would fit."""
     if not isinstance(initializer, typed.BraceList) or not initializer.values or initializer.values[0].type is not BYTE:
         return False
+    if initializer.offsets != list(range(len(initializer.offsets))):
+        return False
     length = sum(int(each.constant or 0) << 8 * index for index, each in enumerate(initializer.values[:HEADER]))
-    is_array = initializer.type.spelling.startswith("byte[")
+    is_array = isinstance(initializer.type, ArrayType)
     return is_array and _is_character(initializer.values[0]) and length > size - HEADER
 
 

@@ -207,6 +207,8 @@ class _Run:
         layout = self.layout
         if token.start in layout.tight_before or previous.start in layout.tight_after:
             return False
+        if previous.text == ",":
+            return True  # A designator may follow.
         if token.text in _NO_SPACE_BEFORE or previous.text in _NO_SPACE_AFTER:
             return False
         if token.text == "(":

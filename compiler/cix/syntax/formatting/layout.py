@@ -12,6 +12,7 @@ from cix.syntax.lexing.comments import token_index
 from cix.syntax.lexing.tokens import MID_LINE, Token
 from cix.syntax.parsing.expression_parser import PRECEDENCE
 from cix.syntax.parsing.item_parser import ParsedChunk
+from cix.syntax.walking import children
 
 # Whether a token starts a line: always; only if a comment leaves no choice; or as the author had it.
 BREAK: Final = 0
@@ -53,8 +54,7 @@ class Layout:
             return False
         for tokens, items in reversed(list(zip(selections, parses, strict=True))):
             marker = _Marker(self, tokens)
-            for item, body in items or []:
-                marker.item(item, body)
+            marker.items(items or [])
             marker.finish()
         return True
 
@@ -94,28 +94,60 @@ class _Marker:
                 self.statement(node)
             elif isinstance(node, tree.TypeName):
                 self.type_name(node)
-            elif isinstance(node, tree.Parameter):
-                self.pending.append(node.type)
-            elif isinstance(node, tree.Variable):
-                self.pending.extend([node.type, node.initializer, node.dimension.length if node.dimension else None])
+            elif isinstance(node, tree.MemberList):
+                self.members(node)
+            elif isinstance(node, (tree.Parameter, tree.Variable, tree.Typedef)):
+                self.pending.extend([node.type, *children(node)])
 
-    def item(self, item: tree.Item, body: tree.Block | None) -> None:
+    def items(self, items: list[tuple[tree.Item, tree.Block | None]]) -> None:
+        """Marks the top-level declarations. One that defines a type is several items, which start together."""
+        ends = {item.start: item.end for item, _ in items}
+        outer_start = items[-1][0].start if items else 0
+        for item, body in reversed(items):
+            # The items inside a definition come before it, and are reached through it.
+            if item.start <= outer_start:
+                outer_start = item.start
+                self.item(item, body, ends[item.start])
+
+    def item(self, item: tree.Item, body: tree.Block | None, end: int) -> None:
         self.place(item.start, BREAK, MARGIN, 0)
-        if isinstance(item, tree.Struct):
-            self.definition(item, self.after(item.name.end).start, [*item.members])
+        if isinstance(item, (tree.Struct, tree.Enum)):
+            self.definition(item)
+            if isinstance(item, tree.Struct) or self.starts_line(item.constants[0]):
+                self.set_apart(item.start, end)
         elif isinstance(item, tree.Function):
             self.place(item.name.start, JOIN, item.start, 0)
             self.pending.extend([item.result, *item.parameters])
             if body is not None:
-                self.definition(item, body.start, [*body.statements])
+                self.place(body.start, JOIN, item.start, 0)
+                self.enclose([*body.statements], item.end, item.start, BREAK)
+                self.set_apart(item.start, end)
         else:
             self.pending.append(item)
 
-    def definition(self, item: tree.Item, brace: int, contents: list[tree.Node]) -> None:
-        self.place(brace, JOIN, item.start, 0)
-        self.enclose(contents, item.end, item.start, BREAK)
-        self.layout.apart_before.add(item.start)
-        self.layout.apart_after.add(item.end - 1)
+    def set_apart(self, start: int, end: int) -> None:
+        self.layout.apart_before.add(start)
+        self.layout.apart_after.add(self.tokens[token_index(self.tokens, end) - 1].start)
+
+    def definition(self, item: tree.Item) -> None:
+        """Lays out the braces of a type. An enum's stay on one line unless its constants start on a new one."""
+        if isinstance(item, tree.Struct):
+            self.members(item.body)
+        elif isinstance(item, tree.Enum):
+            is_opened = self.starts_line(item.constants[0])
+            self.place(item.braces.start, JOIN, item.start, 0)
+            self.place(item.braces.end - 1, BREAK if is_opened else JOIN, item.start, 0)
+            self.pending.extend([constant.value for constant in item.constants])
+            for constant in item.constants if is_opened else []:
+                self.place(constant.start, KEEP, item.start, 1)
+
+    def members(self, node: tree.MemberList) -> None:
+        self.place(node.start, JOIN, node.declared_at, 0)
+        self.place(node.end - 1, BREAK, node.declared_at, 0)
+        for part in node.parts:
+            start = part.declared_at if isinstance(part, tree.MemberList) else part.start
+            self.place(start, BREAK, node.declared_at, 1)
+            self.pending.append(part)
 
     def enclose(self, contents: list[tree.Node], end: int, anchor: int, kind: int) -> None:
         """Lays out statements or members, and the `}` after them that ends at `end`."""
@@ -197,6 +229,8 @@ class _Marker:
 
     def expression(self, node: tree.Expression) -> None:
         layout, pending = self.layout, self.pending
+        if node.possible_casts is not None:
+            self.possible_casts(node.possible_casts)
         node = node.variant()
         if isinstance(node, tree.Binary):
             pending.extend(node.operands)
@@ -228,17 +262,27 @@ class _Marker:
             layout.tight_before.add(node.operand.start)
         elif isinstance(node, tree.BraceList):
             self.brace_list(node)
+        elif isinstance(node, tree.StructLiteral):
+            pending.extend([node.type, node.values])
+            layout.tight_before.add(node.values.start)
         elif isinstance(node, tree.FunctionLiteral):
             self.function_literal(node)
         elif not isinstance(node, (tree.Name, tree.Literal, tree.Missing)):
             assert_never(node)
 
+    def possible_casts(self, possible: tree.PossibleCasts) -> None:
+        """Keeps `(T)-x` and `(T)*p` as they are, since the tokens do not tell them from `(a) - b`."""
+        for index in possible.names:
+            tokens = self.tokens[index + 1 : min(index + 4, possible.limit)]
+            if len(tokens) == 3 and tokens[0].end == tokens[1].start and tokens[1].end == tokens[2].start:
+                self.layout.tight_before.update([tokens[1].start, tokens[2].start])
+
     def brace_list(self, node: tree.BraceList) -> None:
         """Lays out a brace list. The `}` has a line of its own if the values start on a new one."""
-        self.pending.extend(node.values)
+        self.pending.extend(children(node))
         self.layout.tight_after.add(node.start)
         self.layout.tight_before.add(node.end - 1)
-        is_opened = len(node.values) > 0 and self.starts_line(node.values[0])
+        is_opened = len(node.values) > 0 and self.after(node.start + 1).indent != MID_LINE
         self.place(node.end - 1, BREAK if is_opened else JOIN, node.start, 0)
 
     def function_literal(self, node: tree.FunctionLiteral) -> None:
@@ -251,9 +295,20 @@ class _Marker:
         self.enclose([*statements], node.end, node.start, JOIN if is_short else BREAK)
 
     def type_name(self, node: tree.TypeName) -> None:
-        for index in range(token_index(self.tokens, node.start) + 1, token_index(self.tokens, node.end)):
-            if self.tokens[index - 1].text != ",":
-                self.layout.tight_before.add(self.tokens[index].start)
+        if isinstance(node, tree.PointerTypeName):
+            self.layout.tight_before.add(node.end - 1)
+            self.pending.append(node.pointee)
+        elif isinstance(node, tree.ConstTypeName):
+            self.pending.append(node.inner)
+        elif isinstance(node, tree.ArrayTypeName):
+            self.pending.extend([node.element, *[dimension.length for dimension in node.dimensions]])
+        elif isinstance(node, tree.TaggedTypeName) and node.definition is not None:
+            self.definition(node.definition)
+        elif node.arguments is not None:
+            self.pending.extend(node.arguments)
+            opening = self.after(node.start + 1)
+            self.layout.tight_before.update([opening.start, self.after(node.arguments[-1].end).start])
+            self.layout.tight_after.add(opening.start)
 
     def place(self, token: int, kind: int, anchor: int, depth: int) -> None:
         self.layout.placements[token] = Placement(kind, anchor, depth)

@@ -18,8 +18,11 @@ from cix.syntax.lexing.tokens import (
     MID_LINE,
     MODIFIERS,
     NAME,
+    NUMBER,
     PUNCTUATION,
+    SOFT_KEYWORDS,
     STATEMENT_KEYWORDS,
+    TAG_WORDS,
     SkippedBody,
     Token,
     is_in_type,
@@ -27,6 +30,7 @@ from cix.syntax.lexing.tokens import (
 )
 from cix.syntax.lexing.trailing import whole_comment_end
 from cix.syntax.lexing.vocabulary import Vocabulary
+from cix.syntax.primitives import PRIMITIVE_WORDS
 
 _ANY_INDENT: Final = 1 << 30
 
@@ -151,7 +155,7 @@ def _chunk_end(tokens: list[Token], first: int, limit: int, trust_indentation: b
         return directive_end(tokens, first), False
     margin = _ANY_INDENT if tokens[first].indent == MID_LINE else tokens[first].indent
     depth = parentheses = conditionals = 0
-    has_initializer = has_ended = False
+    has_initializer = has_ended = is_in_type_definition = False
     index = first
     while index < limit:
         token = tokens[index]
@@ -161,7 +165,10 @@ def _chunk_end(tokens: list[Token], first: int, limit: int, trust_indentation: b
         if token.kind == PUNCTUATION:
             text = token.text
             if text == "{":
-                restart = _header_start(tokens, first, index)
+                heads_type = _heads_type(tokens, first, index)
+                is_in_type_definition = heads_type if depth == 0 else is_in_type_definition
+                if not (heads_type and depth > 0 and is_in_type_definition):
+                    restart = _header_start(tokens, first, index)
             elif text == "}" and depth > 0:
                 depth -= 1
             if depth == 0:
@@ -200,6 +207,9 @@ def _chunk_end(tokens: list[Token], first: int, limit: int, trust_indentation: b
 def _follows_item(tokens: list[Token], index: int, margin: int, parentheses: int) -> bool:
     """Whether the token after a `;` or `}` starts something new. After a stray `}`, a body's statements go on."""
     token = tokens[index]
+    is_lone_name = token.kind == NAME and index + 1 < len(tokens) and tokens[index + 1].text == ";"
+    if is_lone_name and tokens[index - 1].text == "}":
+        return False  # The name of `typedef struct {...} P;`.
     if token.indent == MID_LINE:
         return parentheses <= 0 and _may_start_item(tokens, index)
     return token.kind == DIRECTIVE or (token.indent <= margin and token.text != "}" and token.text != "else")
@@ -208,7 +218,9 @@ def _follows_item(tokens: list[Token], index: int, margin: int, parentheses: int
 def _may_start_item(tokens: list[Token], index: int) -> bool:
     token = tokens[index]
     if token.kind == NAME and index + 1 < len(tokens):
-        return tokens[index + 1].kind == NAME or tokens[index + 1].text == "*"
+        following = tokens[index + 1]
+        is_c_word = token.text in SOFT_KEYWORDS and (following.kind == KEYWORD or following.text == "{")
+        return following.kind == NAME or following.text == "*" or is_c_word
     return starts_declaration(token) or token.text == "#include"
 
 
@@ -220,17 +232,25 @@ def _is_indented(tokens: list[Token], first: int, end: int) -> bool:
     return True
 
 
+def _heads_type(tokens: list[Token], first: int, brace: int) -> bool:
+    """Whether `struct NAME`, or the like for a union or an enum, stands before the brace. The name may be missing."""
+    index = brace - 2 if brace - 2 >= first and tokens[brace - 1].kind == NAME else brace - 1
+    return index >= first and (tokens[index].text in TAG_WORDS or tokens[brace - 1].text in TAG_WORDS)
+
+
 def _header_start(tokens: list[Token], first: int, brace: int) -> int:
     """Where the `struct NAME {` or `type NAME(...) {` that ends at `brace` starts; `first`, if it is neither."""
     index = brace - 1
     if index <= first + 1:
         return first
-    if tokens[index].kind == NAME and tokens[index - 1].text == "struct":
-        return index - 1
+    if tokens[index].kind == NAME and tokens[index - 1].text in TAG_WORDS:
+        return _modifiers_start(tokens, first, index - 1)
     if tokens[index].text != ")":
         return first
     index -= 1
-    while index > first and is_in_type(tokens[index]):
+    while index > first and (
+        is_in_type(tokens[index]) or tokens[index].kind == NUMBER or tokens[index].text in ("[", "]")
+    ):
         index -= 1
     if index < first + 2 or tokens[index].text != "(" or tokens[index - 1].kind != NAME:
         return first
@@ -242,7 +262,7 @@ def _header_start(tokens: list[Token], first: int, brace: int) -> int:
         token = tokens[index]
         if token.text == "<" or token.text == ">" or token.text == ">>":
             open_lists += -1 if token.text == "<" else len(token.text)
-        elif open_lists == 0 and token.text != "*":
+        elif open_lists == 0 and token.text != "*" and token.text != "const":
             return _modifiers_start(tokens, first, index) if token.kind != PUNCTUATION else first
         index -= 1
     return first
@@ -251,7 +271,8 @@ def _header_start(tokens: list[Token], first: int, brace: int) -> int:
 def _modifiers_start(tokens: list[Token], first: int, index: int) -> int:
     while index > first:
         previous = tokens[index - 1]
-        if previous.text not in MODIFIERS and not (previous.kind == NAME and tokens[index].indent == MID_LINE):
+        is_word = previous.kind == NAME or previous.text == "struct" or previous.text in PRIMITIVE_WORDS
+        if previous.text not in MODIFIERS and not (is_word and tokens[index].indent == MID_LINE):
             break
         index -= 1
     return index

@@ -42,6 +42,17 @@ def decode_quoted(token: Token) -> bytes | Problem:
     return bytes(content) + text[position:-1].encode()
 
 
+def decode_joined(tokens: list[Token]) -> bytes | Problem:
+    """The bytes of adjacent strings. No escape reaches from one into the next."""
+    pieces: list[bytes] = []
+    for token in tokens:
+        piece = decode_quoted(token)
+        if isinstance(piece, Problem):
+            return piece
+        pieces.append(piece)
+    return b"".join(pieces)
+
+
 def explain_invalid(token: Token) -> Problem:
     text = token.text
     if text == "/*":

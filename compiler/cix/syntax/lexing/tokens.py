@@ -29,6 +29,11 @@ STATEMENT_KEYWORDS: Final = frozenset(
     ["if", "else", "while", "do", "for", "switch", "case", "default", "break", "continue", "return", "goto"]
 )
 KEYWORDS: Final = PRIMITIVE_TYPES | MODIFIERS | STATEMENT_KEYWORDS | frozenset(["struct", "sizeof", "true", "false"])
+TAG_WORDS: Final = frozenset(["struct", "union", "enum"])
+# These name types, unless the program gives them another meaning.
+TYPE_WORDS: Final = frozenset(["bool", "unsigned", "signed"])
+# Names that are words of the language only where nothing else could be meant.
+SOFT_KEYWORDS: Final = TYPE_WORDS | frozenset(["union", "enum", "typedef", "inline"])
 _IN_TYPES: Final = frozenset(["*", ",", "<", ">", ">>", "const", "struct"])
 
 MID_LINE: Final = -1

@@ -18,6 +18,13 @@ def parse_body(tokens: list[Token], function: tree.Function) -> tuple[tree.Block
     return body, parser.mistakes
 
 
+def read_with_casts(possible: tree.PossibleCasts, types: list[int]) -> tuple[tree.Expression, Mistakes]:
+    """Parses an expression again, with the names at those indexes as the types of casts."""
+    parser = BodyParser(possible.tokens, possible.first, possible.limit)
+    parser.depth, parser.known_types = possible.depth, frozenset(types)
+    return parser.binary(1), parser.mistakes
+
+
 class BodyParser(DeclarationParser):
     def block(self) -> tree.Block:
         """block = "{" {statement} "}" """
@@ -84,15 +91,18 @@ class BodyParser(DeclarationParser):
         start = self.token.start
         product = self.product()
         modifiers = self.modifiers(tree.CONST | tree.STATIC, "a local variable")
-        variables = self.variables(modifiers, self.inner_type(), start)
+        variables = self.variables(modifiers, self.inner_type(modifiers), start)
         self.semicolon()
         return tree.Declaration(variables, product, start, self.previous_end)
 
     def product(self) -> tree.Evaluation | None:
         """The other reading of `x * y;` or `x * y[i];`, without moving on."""
         name = self.after_type(self.index)
-        end = self.after_dimension(name + 1)
-        if name <= self.index + 1 or self.at(name).kind != NAME or self.at(end).text != ";":
+        if name < 0:
+            return None
+        name = self.after_row_pointer(name)
+        end = self.after_dimensions(name + 1)
+        if self.at(name - 1).text != "*" or self.at(name).kind != NAME or self.at(end).text != ";":
             return None
         reader = BodyParser(self.tokens, self.index, end + 1)
         reader.depth = self.depth

@@ -5,14 +5,15 @@ from __future__ import annotations
 from typing import Final
 
 from cix.source.codes import Code
-from cix.source.problems import Problem
+from cix.source.problems import Problem, with_article
 from cix.syntax import tree
 from cix.syntax.lexing.brackets import after_braces, mend_braces
 from cix.syntax.lexing.chunks import Chunk
 from cix.syntax.lexing.literals import explain_invalid
 from cix.syntax.lexing.tokens import END, INVALID, MID_LINE, NAME, POISON, Token
-from cix.syntax.parsing.body_parser import BodyParser, parse_body
+from cix.syntax.parsing.body_parser import parse_body
 from cix.syntax.parsing.cursor import Mistakes
+from cix.syntax.parsing.definition_parser import DefinitionParser
 from cix.syntax.preprocessing.preprocessor import Expansion
 
 # Shared: opening a file costs as much for the memory that it touches as for the parsing.
@@ -68,14 +69,14 @@ def _cause(tokens: list[Token], brace_problem: Problem) -> Problem:
     return brace_problem
 
 
-class _ItemParser(BodyParser):
+class _ItemParser(DefinitionParser):
     def items(self) -> list[tree.Item]:
-        """items = {struct | function | global | ";"}"""
-        items: list[tree.Item] = []
+        """items = {defined_type | typedef | function | global | ";"}"""
+        items = self.found
         while self.token.kind != END:
             first = self.index
             if not self.accept(";"):
-                items += self.item()
+                items.extend(self.item())
             if self.in_panic:
                 self.blame_spelling(first)
                 self.skip_item(first)
@@ -98,6 +99,7 @@ class _ItemParser(BodyParser):
 
     def at_item(self) -> bool:
         index = self.after_type(self.index)
+        index = self.after_row_pointer(index) if index > 0 else index
         is_function = index > 0 and self.at(index).kind == NAME and self.at(index + 1).text == "("
         return is_function or self.at_declaration()
 
@@ -106,23 +108,58 @@ class _ItemParser(BodyParser):
         if not self.at_item():
             self.refuse_statement()
             return []
-        if self.token.text == "struct" and "{" in (self.peek(1).text, self.peek(2).text):
-            return self.struct()
-        if self.token.text == "struct" and self.peek(2).text == ";":
-            self.refuse_c("a struct needs no forward declaration in Cix; remove this")
+        if self.at_typedef():
+            return self.typedef()
         modifiers = self.modifiers(tree.CONST | tree.STATIC | tree.EXTERN | tree.GLOBAL, "")
-        if self.token.text == "struct" and self.peek(2).text == "{":
-            self.refuse(Code.SYNTAX_ERROR, self.at(self.index - 1), "a struct takes no modifier")
-        type = self.type_name()
+        if self.at_definition():
+            return self.definition(modifiers, start)
+        type = self.type_name(modifiers & tree.CONST != 0)
         if self.token.kind == NAME and self.peek(1).text == "(":
             return [self.function(modifiers, type, start)]
+        if isinstance(type, tree.TaggedTypeName) and type.name is not None and not modifiers and self.accept(";"):
+            return [tree.Typedef(type, type.name, [], start, type.end)]
+        return [*self.declarators(modifiers, type, start)]
+
+    def definition(self, modifiers: int, start: int) -> list[tree.Item]:
+        """definition = modifiers defined_type [suffixes variables ";"]"""
+        keyword, before = self.token, self.at(self.index - 1)
+        if modifiers & tree.EXTERN and self.peek(1).text == "{":
+            self.refuse(Code.SYNTAX_ERROR, keyword, "the type of an `extern` variable needs a name")
+            return []
+        type = self.defined_type(start, modifiers, "")
+        if self.at_declarator(self.index) and not self.in_panic:
+            type = self.suffixes(type, modifiers & tree.CONST != 0, type.start, True)
+            return [*self.declarators(modifiers, type, start)]
+        if modifiers:
+            message = f"{with_article(keyword.text)} takes no modifier"
+            self.report(Problem(Code.SYNTAX_ERROR, before.start, before.end, message))
+        return []
+
+    def typedef(self) -> list[tree.Item]:
+        """typedef = "typedef" (type | defined_type suffixes) variables ";" """
+        start = self.advance().start
+        modifiers = self.modifiers(tree.CONST, "a type")
+        if self.at_definition():
+            type = self.defined_type(start, 0, "", is_typedef=True)
+            type = self.suffixes(type, modifiers != 0, type.start, True)
+        else:
+            type = self.type_name(modifiers != 0)
+        if self.token.kind == NAME and self.peek(1).text == "(" and self.token.indent == MID_LINE:
+            self.refuse_c("a function's type is written `@funcptr<result, parameters...>`")
+        declared = self.declarators(0, type, start)
+        self.refuse_initializers(declared, "a type")
+        # In `typedef struct {...} P;` the name is the struct's own.
+        named = [each for each in declared if each.name is not type.name]
+        return [tree.Typedef(type, each.name, each.dimensions, start, each.end) for each in named]
+
+    def declarators(self, modifiers: int, type: tree.TypeName, start: int) -> list[tree.Variable]:
         if self.token.indent != MID_LINE and self.at_item():
             self.expected("a name")  # Half an item stands above a whole one.
         variables = self.variables(modifiers, type, start)
         self.semicolon()
         if self.in_panic and variables and variables[-1].initializer is None:
             variables.pop()  # It may have been meant as a function.
-        return [*variables]
+        return variables
 
     def refuse_statement(self) -> None:
         token, following = self.token, self.peek(1)
@@ -144,51 +181,12 @@ class _ItemParser(BodyParser):
             index += 1
         return self.at(index + 1).text == "{"
 
-    def struct(self) -> list[tree.Item]:
-        """struct = "struct" NAME "{" member {member} "}" """
-        start = self.advance().start
-        name = self.name("the struct's name")
-        if name is None:
-            return []
-        self.advance()
-        mistakes_before = len(self.mistakes.broken_spans)
-        members: list[tree.Variable] = []
-        while self.token.text != "}" and self.token.kind != END:
-            first = self.index
-            members += self.member()
-            if self.in_panic:
-                self.skip_statement(first)
-        self.accept("}")
-        end = self.previous_end
-        if self.token.kind == NAME and self.peek(1).text in (";", ",", "=") and self.token.indent == MID_LINE:
-            self.refuse_c(f"declare the variable on its own, as in `{name.text} {self.token.text};`")
-        is_sound = len(self.mistakes.broken_spans) == mistakes_before
-        if is_sound and not members:
-            self.report(Problem(Code.SYNTAX_ERROR, name.start, name.end, "a struct needs at least one member"))
-        return [tree.Struct(name, members, is_sound and len(members) > 0, start, end)]
-
-    def member(self) -> list[tree.Variable]:
-        """member = type variables ";" """
-        start = self.token.start
-        if self.accept(";"):
-            return []
-        self.modifiers(0, "a member")
-        members = self.variables(0, self.inner_type(), start)
-        for member in members:
-            value = member.initializer
-            if value is not None:
-                self.report(Problem(Code.SYNTAX_ERROR, value.start, value.end, "a member cannot have an initialiser"))
-        if self.token.text == ":":
-            self.refuse_c("Cix has no bit-fields; write a whole integer, and mask it")
-        self.semicolon()
-        return members
-
     def function(self, modifiers: int, result: tree.TypeName, start: int) -> tree.Function:
         """function = modifiers type NAME "(" parameters ")" (block | ";")"""
         first = self.index
         name = self.advance()
-        if modifiers & (tree.CONST | tree.GLOBAL):
-            message = f"a function cannot be `{'const' if modifiers & tree.CONST else 'global'}`; remove the word"
+        if result.is_const() or modifiers & tree.GLOBAL:
+            message = f"a function cannot be `{'const' if result.is_const() else 'global'}`; remove the word"
             self.report(Problem(Code.SYNTAX_ERROR, name.start, name.end, message))
         self.advance()
         parameters = self.parameters(")")
@@ -203,4 +201,6 @@ class _ItemParser(BodyParser):
                 self.require_names(parameters)
             body = self.index
             self.move_to(after_braces(self.tokens, body))
-        return tree.Function(modifiers, result, name, parameters, is_sound, header_end, body, start, self.previous_end)
+        return tree.Function(
+            modifiers & ~tree.CONST, result, name, parameters, is_sound, header_end, body, start, self.previous_end
+        )

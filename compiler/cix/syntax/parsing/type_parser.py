@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from typing import Final
 
 from cix.source.codes import Code
-from cix.source.problems import Problem, Repair
+from cix.source.problems import Problem, quoted, with_article
 from cix.syntax import tree
-from cix.syntax.lexing.tokens import KEYWORD, MID_LINE, NAME, Token, starts_type
+from cix.syntax.lexing.tokens import KEYWORD, MID_LINE, NAME, TAG_WORDS, Token, starts_type
 from cix.syntax.parsing.cursor import Cursor
+from cix.syntax.primitives import PRIMITIVE_WORDS, primitive_spelled
 
-_C_TYPE_WORDS: Final = frozenset(["unsigned", "signed", "char", "short", "int", "long", "double"])
+NO_DIMENSIONS: Final[list[tree.Dimension]] = []
 
 
 class TypeParser(Cursor):
@@ -18,51 +20,63 @@ class TypeParser(Cursor):
         super().__init__(tokens, index, limit)
         # Set between the two halves of a `>>` that closes two lists.
         self.half_closed = False
+        # Each `[` whose partner the last search missed, and where that ended: or every line would search again.
+        self.unclosed_brackets: dict[int, int] | None = None
 
-    def type_name(self) -> tree.TypeName:
-        """type = (PRIMITIVE | NAME | "@funcptr" "<" type {"," type} ">") {"*"}"""
+    @abstractmethod
+    def nested_expression(self) -> tree.Expression: ...
+
+    def type_name(self, is_const: bool = False, is_named: bool = True) -> tree.TypeName:
+        """type = ["const"] base_type suffixes
+
+        `is_const` says that a `const` was among the modifiers, and `is_named` that a name may follow.
+        """
         start = self.token.start
-        name: Token | None = None
-        arguments = None
-        self.skip_misplaced_const()
-        if self.at_c_type():
-            self.c_type()
-        elif self.token.text == "@funcptr":
-            name = self.advance()
-            arguments = self.type_arguments()
-        elif self.token.kind == NAME or starts_type(self.token):
-            name = self.advance()
-        elif self.token.text == "struct" and self.peek(1).kind == NAME:
-            keyword = self.advance()
-            name = self.advance()
-            message = f"a struct type is written by its bare name; write `{name.text}`"
-            self.report_c(keyword.start, name.end, message, name.text)
-        else:
-            self.expected("a type")
-            return tree.TypeName(None, None, 0, self.previous_end, self.previous_end)
-        stars = 0
-        self.skip_misplaced_const()
-        while not self.half_closed and self.accept("*"):
-            stars += 1
-            self.reach(self.depth + stars)
-            self.skip_misplaced_const()
-        return tree.TypeName(name, arguments, 0 if self.in_panic else stars, start, self.previous_end)
+        is_const = self.accept("const") or is_const
+        return self.suffixes(self.base_type(is_named), is_const, start, is_named)
 
-    def skip_misplaced_const(self) -> None:
-        if self.token.text == "const" and self.token.indent == MID_LINE and self.peek(1).text not in ("=", ";"):
-            self.skip_c_word("`const` is no part of a type in Cix; it stands at the start of a variable's declaration")
+    def base_type(self, is_named: bool) -> tree.TypeName:
+        """base_type = PRIMITIVE | c_primitive | [TAG] NAME | "@funcptr" "<" type {"," type} ">" """
+        token = self.token
+        if token.text in PRIMITIVE_WORDS and self.continues_primitive(self.index + 1, is_named):
+            return self.c_primitive(is_named)
+        if token.text in TAG_WORDS and self.at_tag(self.index):
+            return self.tagged_type()
+        if token.kind == NAME or starts_type(token):
+            self.advance()
+            arguments = self.type_arguments() if token.text == "@funcptr" else None
+            return tree.TypeName(token, arguments, token.start, self.previous_end)
+        self.expected("a type")
+        return tree.TypeName(None, None, self.previous_end, self.previous_end)
 
-    def skip_c_word(self, message: str) -> None:
-        word = self.advance()
-        repair = Repair(f"remove `{word.text}`", [(word.start, word.end, "")])
-        self.report(Problem(Code.UNSUPPORTED_C, word.start, word.end, message, repair=repair))
+    def suffixes(self, type: tree.TypeName, is_const: bool, start: int, is_named: bool) -> tree.TypeName:
+        """suffixes = ["const"] {dimensions | "*" ["const"]}
+
+        Dimensions right before a name are left to the declaration, whose list may give their length.
+        """
+        depth = self.depth
+        while True:
+            if not self.half_closed and self.token.text == "const" and self.peek(1).text not in ("=", ";"):
+                is_const = self.accept("const")
+            if is_const:
+                type, is_const = tree.ConstTypeName(type, min(start, type.start), self.previous_end), False
+            text = "" if self.half_closed else self.token.text
+            if text == "*":
+                type = tree.PointerTypeName(type, self.advance().end)
+            elif text == "[" and (not is_named or self.at(self.after_dimensions(self.index)).text == "*"):
+                type = tree.ArrayTypeName(type, self.dimensions())
+            else:
+                break
+            self.enter()
+        self.depth = depth
+        return type
 
     def type_arguments(self) -> list[tree.TypeName]:
         self.enter()
         self.expect("<")
-        arguments = [self.type_name()]
+        arguments = [self.type_name(is_named=False)]
         while not self.half_closed and self.accept(","):
-            arguments.append(self.type_name())
+            arguments.append(self.type_name(is_named=False))
         self.leave()
         if self.token.text != ">>":
             self.expect(">")
@@ -71,29 +85,66 @@ class TypeParser(Cursor):
         self.half_closed = self.token.text == ">>" and not self.half_closed
         return arguments
 
-    def at_c_type(self) -> bool:
-        token, following = self.token, self.peek(1)
+    def continues_primitive(self, index: int, is_named: bool) -> bool:
+        """Whether the token is one more word of a primitive. In `int unsigned;` it is the variable's name."""
+        token = self.at(index)
+        if token.text not in PRIMITIVE_WORDS:
+            return False
         if token.kind == KEYWORD:
-            return following.kind == KEYWORD and token.text in ("long", "short") and following.text in _C_TYPE_WORDS
-        return (token.text == "unsigned" or token.text == "signed") and following.kind <= KEYWORD
+            # `int` alone on its line, above a declaration, is one that is being typed.
+            return token.indent == MID_LINE or primitive_spelled([self.at(index - 1).text, token.text]) != ""
+        return not is_named or self.at(index + 1).kind <= KEYWORD or self.at(index + 1).text == "*"
 
-    def c_type(self) -> None:
-        """Reports a type of C's, such as `unsigned int` or `long long`."""
-        start = self.token.start
-        words: list[str] = []
-        while self.token.text in _C_TYPE_WORDS:
+    def c_primitive(self, is_named: bool) -> tree.TypeName:
+        """c_primitive = WORD WORD {WORD}, as in `unsigned long int`"""
+        first = self.advance()
+        words = [first.text]
+        while self.continues_primitive(self.index, is_named):
             words.append(self.advance().text)
-        sizes: list[str] = [word for word in ("double", "char", "short", "long") if word in words]
-        name = sizes[0] if sizes else "int"
-        if name == "char":
-            name = "sbyte" if "signed" in words else "byte"
-        elif "unsigned" in words:
-            name = "u" + name
-        self.report_c(start, self.previous_end, f"Cix has no `{' '.join(words[:4])}`; write `{name}`", name)
+        start, end, name = first.start, self.previous_end, primitive_spelled(words)
+        if not name:
+            self.fail(Problem(Code.SYNTAX_ERROR, start, end, f"{quoted(' '.join(words))} is not a type"))
+        return tree.TypeName(Token(KEYWORD, name, start, end) if name else None, None, start, end)
 
-    def report_c(self, start: int, end: int, message: str, replacement: str) -> None:
-        repair = Repair(f"write `{replacement}`", [(start, end, replacement)])
-        self.report(Problem(Code.UNSUPPORTED_C, start, end, message, repair=repair))
+    def at_c_type(self, index: int) -> bool:
+        """Whether a name starts a type beyond doubt, as in `enum E` or `unsigned int`."""
+        text, following = self.at(index).text, self.at(index + 1)
+        is_sign = text == "unsigned" or text == "signed"
+        return (is_sign and following.kind == KEYWORD and following.text in PRIMITIVE_WORDS) or self.at_tag(index)
+
+    def at_tag(self, index: int) -> bool:
+        """Whether the token is a `struct`; or a `union` or an `enum` that cannot be a name."""
+        token, following = self.at(index), self.at(index + 1)
+        return token.text in TAG_WORDS and (token.kind == KEYWORD or following.kind == NAME or following.text == "{")
+
+    def at_definition(self) -> bool:
+        return (
+            self.token.text in TAG_WORDS and self.at_tag(self.index) and "{" in (self.peek(1).text, self.peek(2).text)
+        )
+
+    def tagged_type(self) -> tree.TypeName:
+        if self.at_definition():
+            self.refuse(
+                Code.SYNTAX_ERROR, self.token, f"{with_article(self.token.text)} must be defined at the top level"
+            )
+        keyword = self.advance()
+        name = self.name(f"the {keyword.text}'s name")
+        if name is None:
+            return tree.TypeName(None, None, self.previous_end, self.previous_end)
+        return tree.TaggedTypeName(keyword.text, name, None, keyword.start, name.end)
+
+    def dimensions(self) -> list[tree.Dimension]:
+        """dimensions = {"[" [expression] "]"}"""
+        if self.token.text != "[":
+            return NO_DIMENSIONS
+        dimensions: list[tree.Dimension] = []
+        while self.token.text == "[":
+            start = self.advance().start
+            length = None if self.token.text == "]" else self.nested_expression()
+            self.expect("]")
+            dimensions.append(tree.Dimension(length, start, self.previous_end))
+            self.reach(self.depth + len(dimensions))
+        return dimensions
 
     def parameters(self, closer: str) -> list[tree.Parameter]:
         """parameters = ["void" | parameter {"," parameter}]"""
@@ -109,23 +160,47 @@ class TypeParser(Cursor):
         return parameters
 
     def parameter(self) -> tree.Parameter:
-        """parameter = ["const"] type [NAME]"""
+        """parameter = type dimensions [NAME dimensions]"""
         start = self.token.start
         if self.token.text == ".":
             self.refuse_c("Cix has no `...`; pass a pointer and a count")
         is_const = self.accept("const")
-        type = self.type_name()
+        word = self.token
+        if word.kind == NAME and word.text in TAG_WORDS and self.peek(2).text in (",", ")", "|"):
+            # `enum x` may have a type that is called `enum`. If there is none, the checker takes `x` for the type.
+            type = self.suffixes(tree.TypeName(self.advance(), None, word.start, word.end), is_const, start, True)
+        else:
+            type = self.type_name(is_const)
+        inner = self.dimensions()
         name = self.advance() if self.token.kind == NAME else None
-        if self.token.text == "[":
-            self.refuse_c("a parameter cannot be an array; write a pointer, `int* a`")
-            type = tree.TypeName(None, None, 0, type.start, type.end)
-        return tree.Parameter(type, name, is_const, start, max(start, self.previous_end))
+        dimensions = self.dimensions() + inner if self.token.text == "[" else inner
+        return tree.Parameter(type, name, dimensions, start, max(start, self.previous_end))
 
     def after_type(self, index: int) -> int:
-        """Looks ahead: the index after a struct's name and any asterisks, or -1 if no name stands there."""
-        if self.at(index).kind != NAME:
-            return -1
-        index += 1
-        while self.at(index).text == "*":
+        """Looks ahead: the index after a type's name and any asterisks, or -1 if no name stands there."""
+        return self.after_stars(index + 1) if self.at(index).kind == NAME else -1
+
+    def after_stars(self, index: int) -> int:
+        while self.at(index).text == "*" or self.at(index).text == "const":
             index += 1
+        return index
+
+    def after_row_pointer(self, index: int) -> int:
+        """Looks ahead over the `[4]*` of a pointer to rows, if one stands there."""
+        end = self.after_dimensions(index)
+        return self.after_stars(end) if self.at(end).text == "*" else index
+
+    def after_dimensions(self, index: int) -> int:
+        """Looks ahead over any `[...]` that stand there."""
+        unclosed: list[int] = []
+        while (unclosed or self.at(index).text == "[") and self.at(index).text not in (";", "{", "}", ""):
+            if self.unclosed_brackets is not None and index in self.unclosed_brackets:
+                return self.unclosed_brackets[index]
+            if self.at(index).text == "[":
+                unclosed.append(index)
+            elif self.at(index).text == "]":
+                unclosed.pop()
+            index += 1
+        if unclosed:
+            self.unclosed_brackets = dict.fromkeys(unclosed, index)
         return index

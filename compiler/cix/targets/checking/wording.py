@@ -52,7 +52,8 @@ class Wording:
 
     def bad_index(self, check: Check, index: int) -> Violation:
         length = "" if check.length == OPEN_END else f", which has {counted(check.length, 'element')}"
-        message = f"out of bounds: {self._subject(check)} is at index {index} of `{check.name}`{length}"
+        array = f"`{check.name}`" if not check.is_row else f"a row of `{check.name}`" if check.name else "a row"
+        message = f"out of bounds: {self._subject(check)} is at index {index} of {array}{length}"
         return Violation(Report(message, self._note(f"`{check.name}` is declared", check.declared)))
 
     def bad_access(

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import Final
 
-from cix.semantics.symbols import Symbol
+from cix.semantics.symbols import Symbol, TypeSymbol
+from cix.semantics.types import Enumeration
 from cix.syntax.preprocessing.macros import MacroTable
 
 
 class Declared:
-    """A top-level function or variable, and the file that defines it."""
+    """A top-level function, variable or constant of an enum, and the file that defines it."""
 
     def __init__(self, symbol: Symbol, path: str, is_static: bool, is_library: bool) -> None:
         self.symbol: Final = symbol
@@ -22,6 +23,9 @@ class Names:
     def __init__(self) -> None:
         # In source order, with those that the optimiser left out of the image.
         self.declared: Final[list[Declared]] = []
+        # The types that have names, and each enum's constants by the name of its type.
+        self.types: Final[dict[str, TypeSymbol]] = {}
+        self.enumerations: Final[dict[str, Enumeration]] = {}
         self.macros: Final = MacroTable()
         # By link name: each global's address, each function's first pc, and what a pointer to that function holds.
         self.addresses: Final[dict[str, int]] = {}

@@ -17,11 +17,11 @@ from cix.syntax.lexing.lexer import lex
 from cix.syntax.lexing.tokens import INVALID, NUMBER, PRIMITIVE_TYPES
 
 _WORD_BACKWARDS: Final = re.compile(r"[\w$]*@?")
-_KEYWORDS: Final = sorted([*PRIMITIVE_TYPES, "sizeof", "true", "false"])
+_KEYWORDS: Final = sorted([*PRIMITIVE_TYPES, "bool", "sizeof", "true", "false"])
 
 
 class Completion:
-    """`kind` is `variable`, `function`, `field`, `value` for a macro, `class` for a struct, or `keyword`."""
+    """`kind` is `variable`, `function`, `field`, `value` for a macro, `class` for a type, or `keyword`."""
 
     def __init__(self, name: str, kind: str, detail: str, replaced: int) -> None:
         self.name: Final = name
@@ -73,6 +73,6 @@ def _names(environment: FrameEnvironment, word: str) -> list[tuple[str, str, str
             found.append((name, "function" if isinstance(symbol, Function) else "variable", symbol.type.spelling))
     for macro in environment.debug.names.macros.visible(environment.macro_time):
         found.append((macro.name.text, "value", " ".join(macro.spelling())))
-    found += [(name, "class", "struct") for name in environment.debug.layouts]
+    found += [(name, "class", type.keyword) for name, type in environment.debug.names.types.items()]
     found += [(name, "function", "") for name in sorted(MATHEMATICAL) if INTRINSICS[name].is_on(environment.platform)]
     return found + [(name, "keyword", "") for name in _KEYWORDS]

@@ -11,7 +11,7 @@ from typing import Final
 from cix.semantics.context import Environment
 from cix.semantics.platform import Platform
 from cix.semantics.symbols import Global, Symbol, TypeSymbol, Variable
-from cix.semantics.types import DOUBLE, INT, Layout, ScalarType, StructType, Type
+from cix.semantics.types import DOUBLE, INT, Enumeration, Layout, ScalarType, Type
 from cix.targets.debug.info import AssemblyInfo, Author, DebugInfo
 from cix.targets.debug.names import Declared
 from cix.targets.storage import GONE, AtAddress, InRegister, Known, Storage
@@ -65,10 +65,13 @@ class FrameEnvironment(Environment):
         return meanings[rank] if rank < len(meanings) else None
 
     def type(self, name: str) -> TypeSymbol | None:
-        return TypeSymbol(name, "struct", StructType(name)) if name in self.debug.layouts else None
+        return self.debug.names.types.get(name)
 
     def layout(self, name: str) -> Layout:
         return self.debug.layouts[name]
+
+    def enumeration(self, name: str) -> Enumeration:
+        return self.debug.names.enumerations[name]
 
     def bound(self, declared: Declared) -> Symbol:
         """What stands for a top-level function or variable here."""

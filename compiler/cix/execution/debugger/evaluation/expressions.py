@@ -13,6 +13,9 @@ from cix.semantics.types import ArrayType, ScalarType
 from cix.targets.machine import Frame
 from cix.targets.storage import Known
 
+# These need memory of their own.
+_RESERVING: Final = (typed.String, typed.BraceList)
+
 
 class Expression:
     """Each method takes a frame at the pc that it was compiled for, and raises `EvaluationError`."""
@@ -25,7 +28,7 @@ class Expression:
             isinstance(each, (typed.Assignment, typed.CompoundAssignment, typed.Increment)) for each in nodes
         )
         self.calls: Final = any(isinstance(each, typed.Call) for each in nodes)
-        self._needs_copy: Final = self.assigns or self.calls or any(isinstance(each, typed.String) for each in nodes)
+        self._needs_copy: Final = self.assigns or self.calls or any(isinstance(each, _RESERVING) for each in nodes)
         self._node: Final = node
         self._live: Final = live
         self._sandbox: Final = sandbox

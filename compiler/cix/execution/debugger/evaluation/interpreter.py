@@ -15,6 +15,7 @@ from cix.execution.pointees import pointee
 from cix.execution.values import Values, decoded
 from cix.semantics import arithmetic, typed
 from cix.semantics.types import (
+    LENGTH_SIZE,
     VOID,
     VOID_POINTER,
     ArrayType,
@@ -115,9 +116,25 @@ class Interpreter:
             return pointer
         if isinstance(node, (typed.Number, typed.SizeOf, typed.Invalid, typed.FunctionLiteral)):
             raise AssertionError("constants have their values, and the checker has refused the rest")
-        if isinstance(node, (typed.Trap, typed.BraceList, typed.StringCopy)):
+        if isinstance(node, typed.BraceList):
+            size, copy = self._values.size_of(node.type), self._sandbox()
+            address = copy.reserve(bytes(size) if self._platform.is_byte_addressed else [0.0] * size)
+            self._initialize(address, node)
+            return address
+        if isinstance(node, (typed.Trap, typed.StringCopy)):
             raise AssertionError("no expression is checked into one of these")
         assert_never(node)
+
+    def _initialize(self, address: int, node: typed.Expression) -> None:
+        type, machine = node.type, self._sandbox().values().machine
+        if isinstance(node, typed.BraceList):
+            for part, offset in zip(node.values, node.offsets, strict=True):
+                self._initialize(address + offset, part)
+        elif isinstance(node, typed.StringCopy):
+            machine.write(address, len(node.content).to_bytes(LENGTH_SIZE, "little") + node.content)
+        else:
+            value = self.value(node)
+            machine.write(address, self._passed(value, type) if isinstance(type, ScalarType) else self._at(value, type))
 
     # Lvalues.
 

@@ -16,6 +16,7 @@ from cix.formats.sexpr.vocabulary import (
     bits_of,
     promoted,
     scalar_name,
+    underlying,
     width_of,
     working_type,
 )
@@ -37,9 +38,21 @@ from cix.formats.sexpr.writing.values import (
 )
 from cix.ir.instructions import Origin
 from cix.semantics import typed
+from cix.semantics.effects import effects_of
 from cix.semantics.intrinsics import INTRINSICS, VALUES
 from cix.semantics.shortening import MODULAR, shortened
-from cix.semantics.types import INT, LONG, VOID, ArrayType, FunctionType, IntegerType, NumberType, ScalarType, Type
+from cix.semantics.types import (
+    BOOL,
+    INT,
+    LONG,
+    VOID,
+    ArrayType,
+    FunctionType,
+    IntegerType,
+    NumberType,
+    ScalarType,
+    Type,
+)
 
 
 def symbol(name: str) -> Value:
@@ -92,7 +105,7 @@ class Expressions:
             # The message of an `@assert` is left out, as its place in the source is.
             given = node.arguments[:1] if node.name == "@assert" else node.arguments
             arguments = [exact(self.value(argument), argument.type) for argument in given]
-            if node.name in ("@out", "@sqrt") and arguments[0].type != node.arguments[0].type:
+            if node.name in ("@out", "@sqrt") and arguments[0].type != underlying(node.arguments[0].type):
                 arguments = [pinned(arguments[0], node.arguments[0].type)]
             return apply("@", [Value(Form(node.name), POINTER), *arguments], node.type)
         if isinstance(node, (typed.String, typed.StringCopy)):
@@ -101,8 +114,10 @@ class Expressions:
             return symbol(self._names.function(node.function))
         if isinstance(node, typed.FunctionLiteral):
             return symbol(self._names.function(node.definition.function))
-        if isinstance(node, (typed.Number, typed.SizeOf, typed.BraceList)):
-            raise AssertionError("constants and lists are written elsewhere")
+        if isinstance(node, typed.BraceList):
+            raise CannotHold("a struct literal that is not an initialiser", Origin(self.owner, node.start, node.end))
+        if isinstance(node, (typed.Number, typed.SizeOf)):
+            raise AssertionError("constants are written elsewhere")
         if isinstance(node, (typed.Invalid, typed.Trap)):
             raise AssertionError("only Cix source without errors is written")
         assert_never(node)
@@ -166,6 +181,8 @@ class Expressions:
 
     def _compound_assignment(self, node: typed.CompoundAssignment) -> Value:
         step, type, result = node.step, node.type, _type_as_read(node.target)
+        if type is BOOL and step.operator not in LOGICAL:
+            return self._update_bool(node, node.target, step)
         address, right, width = self._address(node.target), self.value(step.operand), width_of(type)
         if step.operator in LOGICAL:
             right = sized(right, step.operand.type)
@@ -184,7 +201,19 @@ class Expressions:
                     right = pinned(right, step.left_type)
         return apply(COMPOUND[step.operator], [address, right], result, width)
 
+    def _update_bool(self, node: typed.Expression, target: typed.Expression, step: typed.Step) -> Value:
+        """Writes `b op= x` as `b = b op x`, since the format's own would wrap."""
+        if effects_of([target]).has_side_effects():
+            raise CannotHold(
+                "an update of a `bool` whose place has side effects", Origin(self.owner, node.start, node.end)
+            )
+        result = typed.Binary(target, [step], step.type, node.start, node.end)
+        truth = typed.Conversion(result, BOOL, False, node.start, node.end)
+        return self.store(self._address(target), truth, _type_as_read(target))
+
     def _increment(self, node: typed.Increment) -> Value:
+        if node.type is BOOL:
+            raise CannotHold("`++` or `--` on a `bool`", Origin(self.owner, node.start, node.end))
         head, operands = INCREMENTS[node.is_prefix, node.amount > 0], [self._address(node.target)]
         if not isinstance(node.type, NumberType):
             operands.append(literal(abs(node.amount)))

@@ -75,7 +75,10 @@ class Names:
 
     def type(self, type: Type) -> str:
         if isinstance(type, ArrayType):
-            return f":array:{type.length}:{self.type(type.element).removeprefix(':')}"
+            length, element = type.length, type.element
+            while isinstance(element, ArrayType):  # Rows are written one after another.
+                length, element = length * element.length, element.element
+            return f":array:{length}:{self.type(element).removeprefix(':')}"
         return f":struct:{self.struct_size(type)}" if isinstance(type, StructType) else scalar_name(type)
 
     def signature(self, type: FunctionType) -> Form:

@@ -5,12 +5,13 @@ from __future__ import annotations
 from typing import Final, assert_never
 
 from cix.formats.sexpr.forms import Form, form_text, quote
-from cix.formats.sexpr.vocabulary import POINTER, scalar_name
+from cix.formats.sexpr.vocabulary import POINTER, bits_of, scalar_name
 from cix.formats.sexpr.writing.expressions import Expressions, symbol
 from cix.formats.sexpr.writing.names import Names
 from cix.formats.sexpr.writing.values import Value, literal, moved, pinned
 from cix.ir.instructions import Origin
 from cix.semantics import typed
+from cix.semantics.platform import IRONARC
 from cix.semantics.statics import StaticValue, static_values
 from cix.semantics.symbols import Function
 from cix.semantics.types import ArrayType, ScalarType
@@ -80,7 +81,8 @@ class Writer:
         parts = static_values(node)
         if isinstance(node.type, ScalarType):
             return self._static_value(parts[0]).form
-        if isinstance(node.type, ArrayType) and isinstance(node.type.element, ScalarType):
+        element = node.type.innermost if isinstance(node.type, ArrayType) else None
+        if isinstance(element, ScalarType) and _is_gapless(parts, IRONARC.size_of(element)):
             return Form("list", [self._static_value(part).form for part in parts])
         placed = [
             [Form(str(part.offset)), Form(scalar_name(part.type)), self._static_value(part).form] for part in parts
@@ -214,3 +216,8 @@ class Writer:
 
     def _condition(self, node: typed.Expression | None) -> str:
         return "()" if node is None else form_text(self._expressions.condition(node).form)
+
+
+def _is_gapless(parts: list[StaticValue], size: int) -> bool:
+    """Whether the values are the first elements of an array, each of that size."""
+    return all(part.offset == index * size and bits_of(part.type) == size * 8 for index, part in enumerate(parts))

@@ -14,17 +14,19 @@ from cix.formats.sexpr.forms import Form
 from cix.formats.sexpr.vocabulary import (
     BINARY,
     POINTER,
+    UNARY,
     WIDTHS,
     bits_of,
     literal_type,
     promoted,
     scalar_name,
+    underlying,
     width_of,
     working_type,
 )
 from cix.semantics import arithmetic
 from cix.semantics.shortening import MODULAR
-from cix.semantics.types import INT, LONG, FloatingType, IntegerType, NumberType, Type
+from cix.semantics.types import BOOL, INT, LONG, FloatingType, IntegerType, NumberType, Type
 
 
 class Value:
@@ -45,7 +47,7 @@ def apply(head: str, operands: list[Value], type: Type, width: str = "") -> Valu
 
 
 def format_type(type: Type) -> Type:
-    return type if isinstance(type, NumberType) else POINTER
+    return underlying(type) if isinstance(type, NumberType) else POINTER
 
 
 def sized(value: Value, type: Type) -> Value:
@@ -82,6 +84,9 @@ def converted(value: Value, source: Type, type: Type) -> Value:
         return value
     if value.literal is not None:
         return literal(arithmetic.convert(value.literal, type if isinstance(type, NumberType) else LONG))
+    if type is BOOL:
+        truth = apply(UNARY["!"], [apply(UNARY["!"], [sized(value, source)], INT)], INT)
+        return _resized("N", truth, type)
     if isinstance(source, FloatingType) or isinstance(type, FloatingType):
         return _cast(exact(value, source), type)
     if bits_of(type) == bits_of(source):
@@ -133,4 +138,4 @@ def _resized(head: str, value: Value, type: Type) -> Value:
 
 
 def _cast(value: Value, type: Type) -> Value:
-    return Value(Form("as", [Form(scalar_name(type)), value.form]), type)
+    return Value(Form("as", [Form(scalar_name(type)), value.form]), underlying(type))

@@ -11,7 +11,7 @@ from cix.formats.tree.from_cix.writer import Writer, negation
 from cix.formats.tree.nodes import Node
 from cix.semantics import typed
 from cix.semantics.symbols import Local
-from cix.semantics.types import VOID, ArrayType, IntegerType, Type
+from cix.semantics.types import BOOL, VOID, ArrayType, IntegerType, Type
 
 # A heavier tree goes into a variable, so that no reader needs to recurse deeply.
 _MAX_WEIGHT: Final = 120
@@ -187,7 +187,8 @@ def _update(writer: Writer, assignment: typed.CompoundAssignment) -> Node:
 
 def _increment(writer: Writer, increment: typed.Increment, lvalue: Node) -> None:
     operator = "+" if increment.amount > 0 else "-"
-    writer.add(nodes.ASSIGN, lvalue, operators.binary(writer, operator, increment.type, lvalue, nodes.number(1.0)))
+    result = operators.binary(writer, operator, increment.type, lvalue, nodes.number(1.0))
+    writer.add(nodes.ASSIGN, lvalue, operators.truth(writer, result, BOOL) if increment.type is BOOL else result)
 
 
 # Calls.

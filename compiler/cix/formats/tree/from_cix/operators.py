@@ -9,7 +9,7 @@ from cix.formats.tree.from_cix.numbers import constant
 from cix.formats.tree.from_cix.writer import Writer
 from cix.formats.tree.nodes import Node
 from cix.semantics.arithmetic import COMPARISONS
-from cix.semantics.types import IntegerType, Type
+from cix.semantics.types import BOOL, IntegerType, Type
 
 _HELPERS: Final = {
     "*": "multiply",
@@ -53,6 +53,8 @@ def unary(writer: Writer, operator: str, type: Type, operand: Node) -> Node:
 def converted(writer: Writer, value: Node, source: Type, type: Type) -> Node:
     if not isinstance(type, IntegerType):
         return value
+    if type is BOOL:
+        return truth(writer, value, source)
     if not isinstance(source, IntegerType):
         return writer.helper("saturate", [value, constant(float(type.minimum)), constant(float(type.maximum))])
     return value if type.holds(source.minimum) and type.holds(source.maximum) else _wrapped(writer, value, type)

@@ -47,7 +47,9 @@ def _global(writer: Writer, definition: typed.GlobalDefinition) -> Node:
     writer.require_numbers(definition.variable.type, definition.start, definition.end)
     parts = [] if definition.initializer is None else static_values(definition.initializer)
     name = writer.name_of(definition.variable).name
-    return writer.mark(_array(name, definition.size, [constant(float(part.number)) for part in parts]), definition)
+    numbers = {part.offset: float(part.number) for part in parts}
+    values = [constant(numbers.get(index, 0.0)) for index in range(max(numbers, default=-1) + 1)]
+    return writer.mark(_array(name, definition.size, values), definition)
 
 
 def _array(name: str, size: int, values: list[Node]) -> Node:

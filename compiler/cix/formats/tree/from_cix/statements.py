@@ -116,15 +116,17 @@ class Statements:
     def _declare_array(self, name: Node, declaration: typed.Declaration) -> None:
         writer, size, initializer = self.writer, declaration.local.size, declaration.initializer
         writer.add(nodes.ARRAY, Node(nodes.ITEMS, name, number(float(size))))
-        given = initializer.values if isinstance(initializer, typed.BraceList) else []
+        given: dict[int, typed.Expression] = {}
+        if isinstance(initializer, typed.BraceList):
+            given = dict(zip(initializer.offsets, initializer.values, strict=True))
         # A tree's array starts with leftovers.
-        first_cleared = 0 if declaration.names_itself else len(given)
+        first_cleared = 0 if declaration.names_itself or max(given, default=0) >= len(given) else len(given)
         if first_cleared < size:
             counter = writer.temporary(constant(float(first_cleared)))
             clear = Node(nodes.ASSIGN, Node(nodes.ELEMENT, name, counter), number(0.0))
             body = nodes.linked(nodes.COMMANDS, [clear, Node(nodes.ASSIGN_ADD, counter, number(1.0))])
             writer.add(nodes.WHILE, Node(nodes.LESS, counter, constant(float(size))), body)
-        for index, element in enumerate(given):
+        for index, element in given.items():
             writer.add(nodes.ASSIGN, Node(nodes.ELEMENT, name, constant(float(index))), value(writer, element))
 
     def _if(self, chain: typed.If) -> None:

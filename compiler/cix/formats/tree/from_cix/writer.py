@@ -123,6 +123,8 @@ class Writer:
     def require_numbers(self, type: Type, start: int, end: int) -> None:
         """Refuses any type but a number, or an array of them."""
         type = type.element if isinstance(type, ArrayType) else type
+        if isinstance(type, ArrayType):
+            raise self.refuse("arrays of several dimensions", start, end)
         if not isinstance(type, NumberType):
             kind = "function pointers" if isinstance(type, FunctionType) else "pointers"
             raise self.refuse("structs" if isinstance(type, StructType) else kind, start, end)

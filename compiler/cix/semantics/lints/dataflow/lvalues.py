@@ -57,7 +57,8 @@ def address_of(walk: Walk, node: typed.Expression) -> Value:
             return UNKNOWN
         if node.type is BYTE:
             strings.check_index(walk, node, pointer, index)
-        return moved(pointer, scale(index, node.scale))
+        address = moved(pointer, scale(index, node.scale))
+        return _row(walk, node, address) if isinstance(node.type, ArrayType) else address
     if isinstance(node, typed.VariableName):
         return address_of_variable(walk, node.variable)
     walk.value(node)  # A struct that is a mere value.
@@ -66,6 +67,16 @@ def address_of(walk: Walk, node: typed.Expression) -> Value:
 
 def moved(pointer: Pointer, distance: Value) -> Pointer:
     return Pointer(pointer.region, add(pointer.offset, distance), pointer.extent)
+
+
+def _row(walk: Walk, node: typed.Element, address: Pointer) -> Pointer:
+    """Confines a pointer to the row of an array that it names."""
+    whole = address.extent
+    if whole is not None and bounds.breach(walk, address, 1) is not None:
+        return address
+    note = note_at(node, "the row is here") if whole is None else whole.note
+    extent = Extent(address.position(), Sample(None, 0, node.scale), walk.quote(node), note, is_member=True)
+    return Pointer(address.region, ZERO, extent)
 
 
 def _member_array(walk: Walk, node: typed.MemberAccess, address: Pointer) -> Pointer:
@@ -130,8 +141,8 @@ def store(walk: Walk, target: typed.Expression, address: Value, value: Value) ->
         store_pointer(walk, address, value)
         if isinstance(address, Pointer) and address.region.kind == STATIC:
             memory.note_store_in_global(walk, target, address, value)
-    elif isinstance(target, (typed.Element, typed.Dereference)):
-        walk.state.cells.clear()  # A cast may have made a number of a pointer's bytes.
+    elif isinstance(target, (typed.Element, typed.Dereference)) or typed.lies_in_union(target):
+        walk.state.cells.clear()  # A cast or a union may have made a number of a pointer's bytes.
 
 
 def store_pointer(walk: Walk, address: Value, value: Value) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from dataclasses import dataclass
 
@@ -76,6 +77,22 @@ long probe(Item_0* stock, int rounds) {
 _CALLER = "long caller_NN(Item_0* stock) {\n    return probe(stock, NN) + 1;\n}\n"
 _WARNING = "void careless_NN() {\n    int unused_NN;\n}\n"
 
+_SHARED_MACROS = """\
+#define EACH(i, count) for (int i = 0; i < (count); i++)
+#define ADD(total, value) total += (value)
+#define SET(member, owner, value) (owner)->member = (value)
+#define CALL(name, number, ...) name##_##number(__VA_ARGS__)
+#define ABOVE(value, limit) ((value) > (limit))
+"""
+_OWN_MACROS = r"#define BULK_\1 100\n#define PRICE_\1(item) ((item)->price)\n#define LAST_\1(item) (item)->history[7]\n"
+_USES = [
+    (r"for \(int i = 0; i < rounds; i\+\+\)", "EACH(i, rounds)"),
+    (r"(value|record)_(\d+)\((item|stock), ", r"CALL(\1, \2, \3, "),
+    (r"(\w+) \+= (.{2,}?);", r"ADD(\1, \2);"),
+    (r"(\w+)->(count|history\[\w\]) = (.+);", r"SET(\2, \1, \3);"),
+    (r"([\w>-]+) > (\d+)", r"ABOVE(\1, \2)"),
+]
+
 
 @dataclass(frozen=True)
 class Program:
@@ -116,6 +133,14 @@ def generate(lines: int, language: str = "cix", included_files: int = 0, warning
     for number, caller in enumerate(callers):
         groups[middle + number * (count - middle) // CALLERS] += caller
     return Program({f"main.{language}": head + "".join(groups[:middle]) + _PROBE + "".join(groups[middle:])})
+
+
+def with_macros(program: Program) -> Program:
+    """The same program, with three macros for each group of functions, and a use of a macro in most statements."""
+    text = re.sub(r"// Stock that is kept in warehouse (\d+)", _OWN_MACROS + r"\g<0>", program.files[program.root])
+    for plain, use in _USES:
+        text = re.sub(plain, use, text)
+    return Program({program.root: _SHARED_MACROS + text})
 
 
 def long_function(statements: int) -> str:

@@ -9,7 +9,7 @@ from functools import partial
 
 from benchmarks import servers
 from benchmarks.client import Client, Json, expect
-from benchmarks.program import generate
+from benchmarks.program import generate, with_macros
 from benchmarks.race import figure
 
 SMALL, LARGE = 1_000, 100_000
@@ -37,6 +37,28 @@ def flat_cost() -> None:
     print(f"  **{large / small:.2f} times** as long. With {WARNINGS:,} warnings standing, the diagnostics start to")
     print(f"  arrive after {milliseconds(warned_start)}, **{warned_start / small_start:.2f} times** as long,")
     print(f"  and the last of their {size // 1000} kB after {milliseconds(warned)}.")
+
+
+def macro_cost() -> None:
+    """The edited function uses four macros in its five statements. The two servers take turns."""
+    plain = generate(LARGE)
+    with contextlib.ExitStack() as stack:
+        clients = [stack.enter_context(servers.serving(program)) for program in (plain, with_macros(plain))]
+        for client in clients:
+            expect(not client.open()[1], "no diagnostics", None)
+        rounds = [[servers.median_time(partial(retype_digit, client), 0.2) for client in clients] for _ in range(10)]
+    without, full = (statistics.median(each[case] for each in rounds) for case in range(2))
+    print(f"- In the same {LARGE:,} lines, written with a macro's use in most statements, a body edit takes")
+    print(f"  {milliseconds(full)}: **{full / without:.2f} times** as long.")
+
+
+def retype_digit(client: Client) -> float:
+    """An edit that leaves the function sound, so that no work on its callers hides that on its macros."""
+    position = client.program.position("+= 1;", 3)
+    seconds, diagnostics = client.edit(position, 1, "2")
+    expect(not diagnostics, "no diagnostics", diagnostics)
+    client.edit(position, 1, "1")
+    return seconds
 
 
 def body_edit_times(client: Client) -> tuple[float, float]:
@@ -142,6 +164,7 @@ def whole_keystroke(client: Client) -> dict[str, tuple[float, int]]:
 
 def main() -> None:
     flat_cost()
+    macro_cost()
     for measure in (keystrokes, burst, directive_edit):
         with servers.serving(generate(LARGE)) as client:
             servers.open_file(client)

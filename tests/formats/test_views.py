@@ -166,7 +166,7 @@ def test_statements_nest_by_their_brackets():
 
 def test_macros_do_not_run_into_their_neighbours():
     source = "#define M -1\n#ifdef M\nint x = -M; // Gone.\n#else\nint y;\n#endif\n"
-    assert lines_of(source, "preprocessed") == ["int x = - - 1;"]
+    assert lines_of(source, "preprocessed") == ["int x = - -1;"]
     assert lines_of(source, "tokens")[4].split() == ["main.cix:3:10", "punctuation", "-", "(from", "M)"]
 
 

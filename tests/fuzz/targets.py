@@ -20,11 +20,14 @@ from cix.source.encodings import decode
 from cix.source.errors import InputError
 from cix.source.lines import split_lines
 from cix.source.rendering import render_json, render_text
+from cix.syntax.formatting.formatter import format_text
 from cix.targets.machine import MemoryConsole
 from cix.workspace.files import canonical
 from cix.workspace.settings import Settings
 from cix.workspace.workspace import Workspace
+from tests.support.formatting import spelling
 from tests.support.programs import TARGETS, open_source
+from tests.support.random_macros import random_conditions, random_macros
 from tests.support.skimming import check_skimming
 
 _ROOT = Path(__file__).resolve().parents[2]
@@ -51,6 +54,17 @@ def _source(data, folder):
     # The input's length picks the options, so that a saved input needs nothing else to fail again.
     settings = Settings(TARGETS[len(data) % 3], optimize=len(data) % 4 > 0, checked=len(data) % 5 == 0)
     _build_and_run(_written(folder / "main.cix", data), settings)
+
+
+def _macros(data, folder):
+    _source(data, folder)
+    text = decode(data)
+    assert spelling(format_text(text)) == spelling(text)
+
+
+def _macro_samples():
+    texts = [generate(seed).encode() for generate in (random_macros, random_conditions) for seed in range(3)]
+    return texts + _files("tests/programs/macros.cix") * 4
 
 
 def _program(name, target, data, folder):
@@ -170,6 +184,7 @@ def _program_target(name, kind, target, *patterns):
 
 FUZZ_TARGETS = {
     "cix": Target(_source, lambda: _files("tests/programs/*.cix")),
+    "macros": Target(_macros, _macro_samples),
     "ironarc": _program_target("main.iasm", "asm", "ironarc", "benchmarks/programs/*.iasm"),
     "spu": _program_target("main.asm", "asm", "spu"),
     "spu-double": _program_target("main.asm", "asm", "spu-double"),

@@ -73,7 +73,7 @@ def test_the_wrong_member_operator_is_mended():
         ("void f(int a) { switch (a) { $0 } }", ["case", "default"]),
         ("void f() { @s$0 }", ["@sqrt", "@sin"]),
         ("void f() { sqr$0 }", ["@sqrt"]),
-        ("#if$0", ["#ifdef", "#ifndef"]),
+        ("#if$0", ["#if", "#ifdef", "#ifndef"]),
         ("#define ONE 1\n#ifdef O$0\n#define OTHER", ["ONE"]),
         ("struct Item { It$0 }", ["Item"]),
         ("int Items; struct Item { int a; } void f(int a, It$0", ["Item"]),

@@ -5,13 +5,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from cix.ide.core.snapshot import Snapshot
 from cix.ide.display.formatting import format_document, format_range, format_typed
 from cix.source.lines import LINE_END, LineIndex
 from cix.source.steps import finish
 from cix.syntax.formatting.formatter import LINE_WIDTH, Style, format_text
 from cix.syntax.lexing.comments import comments_between
 from cix.syntax.lexing.lexer import lex
-from cix.workspace.document import Document
+from cix.workspace.workspace import Workspace
 from tests.support.formatting import pieces_of, spelling, squeezed
 from tests.support.projects import Project
 
@@ -227,6 +228,11 @@ def spoiled_programs(draw):
     return text.replace("\n", draw(st.sampled_from(["\n", "\r\n", "\r"])))
 
 
+def _opened(text):
+    workspace = Workspace()
+    return Snapshot(workspace, workspace.open("main.cix", text).path)
+
+
 def comments_of(text):
     """Without their blanks, since the lines of a comment move with it."""
     edges = [0, *[edge for token in lex(text) for edge in (token.start, token.end)], len(text)]
@@ -245,7 +251,7 @@ def test_formatting_changes_only_blanks_and_is_idempotent(text, style):
     assert format_text(formatted, style) == formatted
 
     lines, edited = LineIndex(text), text
-    for edit in reversed(finish(format_document(Document("main.cix", text), style))):
+    for edit in reversed(finish(format_document(_opened(text), style))):
         _, line, column, end_line, end_column = edit.location.key()
         edited = edited[: lines.offset(line, column)] + edit.text + edited[lines.offset(end_line, end_column) :]
     assert edited == formatted
@@ -253,14 +259,14 @@ def test_formatting_changes_only_blanks_and_is_idempotent(text, style):
 
 def test_edits_are_as_small_as_they_can_be():
     project = Project("int a=1;\nvoid f() {\n  a  = 2; \n}\n")
-    edits = finish(format_document(project.snapshot().document, Style()))
+    edits = finish(format_document(project.snapshot(), Style()))
     expected = [("", " "), ("", " "), ("", "\n"), ("", "  "), (" ", ""), (" ", "")]
     assert [(project.text_at(edit.location), edit.text) for edit in edits] == expected
 
 
 def test_a_range_takes_only_its_lines():
     project = Project("int  a;\nvoid f() {\nx=1;\nif(«a){y=2;}\nz=3;\n»w=4;\n}\nint  b;")
-    project.apply(finish(format_range(project.snapshot().document, project.ranges[0], Style(2))))
+    project.apply(finish(format_range(project.snapshot(), project.ranges[0], Style(2))))
     assert project.text() == "int  a;\nvoid f() {\nx=1;\n  if (a) {\n    y = 2;\n  }\n  z = 3;\nw=4;\n}\nint  b;"
 
 
@@ -276,5 +282,5 @@ def test_a_range_takes_only_its_lines():
 )
 def test_formatting_as_one_types(before, typed, after):
     project = Project(f"int  a; void f(){{\n{before}}}\n")
-    project.apply(format_typed(project.snapshot().document, *project.position, typed, Style()))
+    project.apply(format_typed(project.snapshot(), *project.position, typed, Style()))
     assert project.text() == f"int  a; void f(){{\n{after}}}\n"

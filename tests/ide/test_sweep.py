@@ -15,6 +15,7 @@ from cix.workspace.workspace import Workspace
 from tests.support.features import FEATURES, locations_in
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
+NAMES = sorted(path.relative_to(EXAMPLES).as_posix() for path in EXAMPLES.rglob("*.cix"))
 STRIDE = 1 if os.environ.get("CIX_FULL_SWEEP") == "1" else 97
 
 
@@ -31,7 +32,7 @@ def is_inside(location, document):
     return is_in_order and all(column == 0 or 0 < column <= len(document.line_text(line)) for line, column in ends)
 
 
-@pytest.mark.parametrize("name", sorted(path.relative_to(EXAMPLES).as_posix() for path in EXAMPLES.rglob("*.cix")))
+@pytest.mark.parametrize("name", [*NAMES, "../tests/programs/macros.cix"])
 def test_typing_an_example(name):
     path = canonical(str(EXAMPLES / name))
     workspace = Workspace()

@@ -2,6 +2,7 @@
 
 import os
 import random
+from functools import partial
 
 import pytest
 
@@ -13,7 +14,7 @@ from cix.ide.core.snapshot import Snapshot
 from cix.ide.display.semantic_tokens import semantic_tokens
 from cix.source.lines import LineIndex
 from cix.workspace.settings import Settings
-from tests.support.editing import FILES, LARGE_FILES, edit_at_random, open_all
+from tests.support.editing import FILES, LARGE_FILES, MACRO_FILES, MACRO_PIECES, edit_at_random, open_all
 from tests.support.features import FEATURES
 from tests.support.projects import path_of
 
@@ -48,14 +49,22 @@ def answers(workspace, inputs, texts, seed):
 
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_edited_and_fresh_workspaces_agree(seed):
+    check_agreement(seed, dict(FILES), edit_at_random)
+
+
+@pytest.mark.parametrize("seed", range(SEEDS // 4))
+def test_they_agree_on_macros_with_parameters(seed):
+    check_agreement(seed, dict(MACRO_FILES), partial(edit_at_random, pieces=MACRO_PIECES))
+
+
+def check_agreement(seed, texts, edit):
     chooser = random.Random(seed)
-    texts = dict(FILES)
     workspace = open_all(texts)
     inputs = Inputs(workspace)
     undo = []
     for step in range(25):
         for _ in range(chooser.choice([1, 1, 1, 3])):
-            edit_at_random(workspace, texts, chooser, undo)
+            edit(workspace, texts, chooser, undo)
         fresh = open_all(dict(sorted(texts.items(), key=lambda _: chooser.random())))
         assert answers(workspace, inputs, texts, step) == answers(fresh, Inputs(fresh), texts, step)
 
@@ -113,7 +122,7 @@ def test_a_large_project_agrees_with_one_in_which_nothing_is_put_off(seed):
             edit_at_random(workspace, texts, chooser, undo)
 
 
-@pytest.mark.parametrize("files", [FILES, LARGE_FILES], ids=["small", "large"])
+@pytest.mark.parametrize("files", [FILES, LARGE_FILES, MACRO_FILES], ids=["small", "large", "macros"])
 def test_the_files_that_are_edited_start_out_correct(files):
     assert open_all(files).unit(next(iter(files))).diagnostics() == []
 

@@ -179,6 +179,42 @@ _PIECES = [
     "if (1)\n",
 ]
 
+_MACRO_SOURCE = """
+//- main.cix
+#include "macros.cix"
+COUNTER(hit)
+COUNTER(miss)
+
+int twice(int n) { return n * 2; }
+
+int main() {
+#if MAX(COUNT, 2) > 3
+#error too many
+#elif COUNT
+    EACH(i, MAX(hit_count, twice(1))) {
+        miss_count += MAX(i, COUNT);
+    }
+#endif
+    SHOW(miss_count + 1);
+    return 0;
+}
+//- macros.cix
+#pragma once
+#define COUNT 3
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define EACH(i, count) \\
+    for (int i = 0; i < count; i++)
+#define COUNTER(name) int name##_count;
+#define SHOW(...) @out(#__VA_ARGS__); @out(__VA_ARGS__)
+"""
+MACRO_FILES = {path_of(name): text for name, text in split_files(_MACRO_SOURCE).items()}
+MACRO_PIECES = [
+    *'{}(),;"#\\\n',
+    *["MAX(", "MAX", "COUNT", "a", "i", "hit", "##", "...", "//", "\\\n", "\nCOUNTER(x)\n", "\n#warning odd\n"],
+    *["\n#if COUNT > 3\n", "\n#elif defined(MAX)\n", "\n#else\n", "\n#endif\n", "\n#undef MAX\n"],
+    *["\n#define hit_count 2\n", "\n#define twice(n) n + n\n", "\n#define twice(n)\n", "\n#define i MAX\n"],
+]
+
 
 def open_all(texts):
     workspace = Workspace()
@@ -187,13 +223,13 @@ def open_all(texts):
     return workspace
 
 
-def edit_at_random(workspace, texts, chooser, undo):
+def edit_at_random(workspace, texts, chooser, undo, pieces=_PIECES):
     """Changes a file in both `workspace` and `texts`. Undoing often keeps the project close to a correct one."""
     if undo and chooser.random() < 0.45:
         path, start, end, new = undo.pop()
     else:
         path = chooser.choice([*texts, next(iter(texts))])
-        start, end, new = random_edit(texts[path], chooser)
+        start, end, new = random_edit(texts[path], chooser, pieces)
         undo.append((path, start, start + len(new), texts[path][start:end]))
     text = texts[path]
     texts[path] = text[:start] + new + text[end:]
@@ -205,7 +241,7 @@ def edit_at_random(workspace, texts, chooser, undo):
         workspace.edit(path, *lines.position(start), *lines.position(end), new)
 
 
-def random_edit(text, chooser):
+def random_edit(text, chooser, pieces=_PIECES):
     start = chooser.randint(0, len(text))
     line_start = text.rfind("\n", 0, start) + 1
     line_end = text.find("\n", start) + 1 or len(text)
@@ -227,4 +263,4 @@ def random_edit(text, chooser):
         old = chooser.choice(names)
         return old.start, old.end, chooser.choice([token.text for token in names if token.kind == old.kind])
     start = line_start if kind < 0.85 else start
-    return start, start, chooser.choice(_PIECES)
+    return start, start, chooser.choice(pieces)

@@ -85,7 +85,7 @@ def _rename(snapshot, cursor):
 def _formatting(snapshot, cursor):
     document = snapshot.document
     line, column = document.position(cursor.part.chunk, cursor.offset)
-    return [_edits(format_typed(document, line, column, typed, Style())) for typed in ";\n"]
+    return [_edits(format_typed(snapshot, line, column, typed, Style())) for typed in ";\n"]
 
 
 def _whole_chunk(cursor):

@@ -15,7 +15,8 @@ from cix.source.languages import CIX, language_of
 from cix.source.lines import LineIndex
 from cix.source.steps import finish
 from cix.syntax.formatting.formatter import Style, format_chunks
-from cix.syntax.lexing.chunks import split
+from cix.syntax.formatting.macro_uses import KnownMacros
+from cix.syntax.lexing.chunks import Chunk, split
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -40,7 +41,7 @@ def _format_file(path: str, only_checks: bool) -> int:
     if language_of(path) != CIX or (not is_filter and language_of(os.path.realpath(path)) != CIX):
         raise FileError("format", path, "by its ending, it is not Cix source")
     before = _read_standard_input() if is_filter else read_bytes(path)
-    after = _format_bytes(name, before)
+    after = _format_bytes(name, before, "stdin.cix" if is_filter else path)
     if only_checks:
         if after != before:
             print(f"{printable(name)} is not formatted")
@@ -60,10 +61,23 @@ def _read_standard_input() -> bytes:
         raise FileError("read", "standard input", reason_for(error)) from None
 
 
-def _format_bytes(name: str, data: bytes) -> bytes:
+def _macros_in_sight(path: str, text: str, chunks: list[Chunk]) -> KnownMacros:
+    """Finds the macros of a file and of all that it includes."""
+    if not any("#include" in chunk.directives for chunk in chunks):
+        return KnownMacros(chunks)
+    # These take longer to import than most files take to format.
+    from cix.workspace.configurations.programs import Program
+    from cix.workspace.workspace import Workspace
+
+    workspace = Workspace()
+    return KnownMacros(Program(workspace, workspace.open(path, text).path, {}).directing_chunks())
+
+
+def _format_bytes(name: str, data: bytes, path: str) -> bytes:
     """Formats a file's content. Bytes that are not valid in its encoding come back as they were."""
     text = decode(data)
-    formatting = finish(format_chunks(split(text), Style()))
+    chunks = split(text)
+    formatting = finish(format_chunks(chunks, Style(), _macros_in_sight(path, text, chunks)))
     try:
         result = encode_like(data, formatting.result())
     except UnicodeEncodeError:

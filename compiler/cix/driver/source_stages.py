@@ -30,7 +30,7 @@ from cix.workspace.unit import Unit
 def write_preprocessed(request: Request) -> Steps[Output]:
     lines: list[tuple[Part | None, Entry]] = []
     for part, tokens in _tokens(request):
-        for line in preprocessed_lines(part.chunk.text, tokens):
+        for line in preprocessed_lines(part.chunk.text, tokens, part.expansion.uses):
             if lines or line.text:
                 lines.append((part, line))
         yield

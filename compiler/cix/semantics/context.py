@@ -15,6 +15,7 @@ from cix.source.problems import Note, NoteAtSymbol, NoteHere, Problem, Repair
 from cix.syntax import tree
 from cix.syntax.lexing.tokens import Token
 from cix.syntax.parsing.cursor import Mistakes
+from cix.syntax.preprocessing.uses import NO_USES
 from cix.syntax.spelling import meant_keyword
 
 
@@ -84,6 +85,7 @@ class Context:
         self.frame = frame
         # The chunk's text, for the lints that read layout and spelling.
         self.text = ""
+        self.uses = NO_USES
         self.definitions: Final = typed.Definitions(link_name)
         self.problems: Final[list[Problem]] = []
         self.occurrences: Final[list[Occurrence]] = []

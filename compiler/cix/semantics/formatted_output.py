@@ -121,6 +121,8 @@ def _letter_for(type: Type) -> str:
 
 def _span(context: Context, format: typed.String, specifier: Specifier) -> tuple[int, int]:
     """Finds a specifier in the source. If a macro or an escape hides it, this gives the whole format."""
+    if context.uses.is_use(format.start, format.end):
+        return format.start, format.end
     stretches = context.text[format.start : format.end].split("%")
     earlier = format.content.count(b"%", 0, specifier.start)
     start = format.start + len("%".join(stretches[: earlier + 1]))

@@ -62,7 +62,9 @@ def check_item(item: tree.Item, chunk: ParsedChunk, link_name: str, environment:
 
 
 def check_item_in(context: Context, item: tree.Item, chunk: ParsedChunk) -> CheckedItem:
-    context.text = chunk.text
+    context.text, context.uses = chunk.text, chunk.uses
+    for name in chunk.uses.dropped_words:
+        context.environment.mention(name)
     context.excuse(chunk.mistakes)
     if isinstance(item, tree.Function):
         return _check_function(context, item, chunk)

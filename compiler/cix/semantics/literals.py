@@ -12,7 +12,7 @@ from cix.semantics.types import BYTE, DOUBLE, INT, UINT, ULONG, FloatingType, In
 from cix.source.codes import Code
 from cix.source.problems import Problem, quoted
 from cix.syntax import tree
-from cix.syntax.lexing.literals import FLOATING, INTEGER, decode_joined
+from cix.syntax.lexing.literals import FLOATING, INTEGER, decode_joined, significant_digits
 from cix.syntax.lexing.tokens import KEYWORD, NUMBER, STRING, Token
 
 
@@ -65,10 +65,9 @@ def _quoted(context: Context, node: tree.Literal) -> typed.Expression:
 
 def _integer(context: Context, token: Token, match: re.Match[str]) -> typed.Expression:
     is_hex = match.group(1) is not None
-    digits = (match.group(1) or match.group(2)).lstrip("0") or "0"
+    digits = significant_digits(match)
     suffix = match.group(3).lower()
-    # Python refuses to convert thousands of digits, and 21 are already too many.
-    value = int(digits[:21], 16 if is_hex else 10)
+    value = int(digits, 16 if is_hex else 10)
     candidates: list[IntegerType] = [INT, UINT, context.platform.long, context.platform.ulong]
     if "l" in suffix:
         candidates = candidates[2:]

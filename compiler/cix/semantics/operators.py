@@ -112,7 +112,9 @@ def check_binary(context: Context, node: tree.Binary) -> typed.Expression:
             first = converted(context, first, common)  # It may be a `@sqrt`, whose meaning depends on this.
         left = so_far.constant
         steps.append(step)
-        so_far = typed.Binary(first, steps, step.type, node.start, node.operands[index].end)
+        # In a macro's use, the run may reach further than its last operand.
+        end = node.end if index == len(node.operators) else node.operands[index].end
+        so_far = typed.Binary(first, steps, step.type, node.start, end)
         if left is not None:
             so_far.constant = _fold(context, left, step)
             if isinstance(left, int):

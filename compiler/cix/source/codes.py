@@ -23,6 +23,11 @@ class Code(Enum):
     UNMATCHED_CONDITIONAL = "unmatched-conditional"
     MACRO_REDEFINED = "macro-redefined"
     UNDEFINED_MACRO = "undefined-macro"
+    INVALID_CONDITION = "invalid-condition"
+    INVALID_PASTE = "invalid-paste"
+    ERROR_DIRECTIVE = "error-directive"
+    WARNING_DIRECTIVE = "warning-directive"
+    CONTINUED_COMMENT = "continued-comment"
     INCLUDE_NOT_FOUND = "include-not-found"
     # Syntax.
     SYNTAX_ERROR = "syntax-error"
@@ -144,6 +149,8 @@ WARNINGS: Final = UNNECESSARY | frozenset(
         Code.DIVISION_BY_ZERO,
         Code.SHADOWED_TYPE,
         Code.UNKNOWN_WARNING,
+        Code.WARNING_DIRECTIVE,
+        Code.CONTINUED_COMMENT,
         Code.ENUM_CONVERSION,
         Code.MISSING_CASE,
         Code.CONST_WRITE,

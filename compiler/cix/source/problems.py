@@ -40,11 +40,12 @@ class NoteAtType(Note):
 
 
 class NoteAtMacro(Note):
-    """A note on the definition of a macro that is in force after the problem's chunk."""
+    """A note on the definition of a macro that is in force after `tick` changes to macros in the problem's chunk."""
 
-    def __init__(self, message: str, name: str) -> None:
+    def __init__(self, message: str, name: str, tick: int) -> None:
         super().__init__(message)
         self.name: Final = name
+        self.tick: Final = tick
 
 
 class Repair:

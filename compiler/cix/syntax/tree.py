@@ -12,8 +12,9 @@ from cix.syntax.lexing.tokens import Token
 
 class Node:
     def __init__(self, start: int, end: int) -> None:
-        self.start: Final = start
-        self.end: Final = end
+        # Only `Uses.widen_nodes` changes these, as the last step of parsing.
+        self.start = start
+        self.end = end
 
 
 class TypeName(Node):

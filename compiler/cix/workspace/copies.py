@@ -11,7 +11,8 @@ from cix.syntax import tree
 from cix.syntax.lexing.chunks import Chunk, split
 from cix.syntax.lexing.tokens import NAME
 from cix.syntax.parsing.item_parser import ParsedChunk, parse_items
-from cix.syntax.preprocessing.preprocessor import Expansion, is_inert, preprocess_on_trial
+from cix.syntax.preprocessing.expansion import Expansion
+from cix.syntax.preprocessing.preprocessor import is_inert, preprocess_on_trial
 from cix.workspace.declarations import Declarations
 from cix.workspace.document import Document
 from cix.workspace.files import Files

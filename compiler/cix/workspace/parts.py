@@ -15,7 +15,7 @@ from cix.syntax import tree
 from cix.syntax.lexing.chunks import Chunk
 from cix.syntax.lexing.tokens import Token
 from cix.syntax.parsing.item_parser import ParsedChunk
-from cix.syntax.preprocessing.preprocessor import Conditional, Expansion
+from cix.syntax.preprocessing.expansion import Conditional, Expansion
 from cix.workspace.document import Document
 from cix.workspace.files import STANDARD_LIBRARY
 

@@ -11,10 +11,13 @@ from cix.workspace.parts import Part
 
 
 def lay_out(part: Part, repair: Repair) -> Fix | None:
-    """Turns a repair into a fix, with tidy spacing. Gives None if it would take a directive with it."""
+    """Turns a repair into a fix, with tidy spacing. Gives None if it would harm a directive or a macro's use."""
     edits: list[TextEdit] = []
+    uses = part.expansion.uses
     for start, end, text in repair.edits:
-        if _holds_directive(part, start, end):
+        if _holds_directive(part, start, end) or uses.cuts_use(start, end):
+            return None
+        if start < end and uses.borders_on_body(start, end):
             return None
         if not text:
             start, end = _with_spacing(part, start, end)

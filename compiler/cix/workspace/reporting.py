@@ -9,11 +9,11 @@ from cix.source.diagnostics import ERROR, WARNING, Diagnostic, Fix, Remark
 from cix.source.locations import Location
 from cix.source.problems import Note, NoteAtMacro, NoteAtSymbol, NoteAtType, NoteHere, Problem
 from cix.syntax import tree
-from cix.syntax.lexing.comments import token_index
-from cix.syntax.lexing.tokens import ExpandedToken
+from cix.syntax.lexing.comments import continued_comments
 from cix.workspace.allowances import allowances, line_sharers, unknown_codes
 from cix.workspace.configurations.inactive import InactiveText
 from cix.workspace.declarations import Declarations
+from cix.workspace.macro_problems import in_written_text
 from cix.workspace.parts import Part, Report
 from cix.workspace.repairs import lay_out
 from cix.workspace.sources import Sources
@@ -68,7 +68,7 @@ class Reporter:
             if severity == "off" or (problem.code in WARNINGS and (place.line, problem.code.value) in allowed):
                 continue
             remarks: list[Remark] = []
-            for note in problem.notes or _macro_notes(part, problem):
+            for note in problem.notes:
                 location = self._note_location(part, note)
                 if location is not None:
                     remarks.append(Remark(location, note.message))
@@ -91,7 +91,7 @@ class Reporter:
         if isinstance(note, NoteHere):
             return part.location(note.start, note.end)
         if isinstance(note, NoteAtMacro):
-            macro = self._sources.macros.lookup(note.name, part.stretch_after.time)
+            macro = self._sources.macros.lookup(note.name, part.stretch.time + note.tick)
             if macro is None or macro.chunk is None:
                 return None
             return self._sources.parts[macro.chunk].location(macro.name.start, macro.name.end)
@@ -114,7 +114,7 @@ def has_own_problems(part: Part) -> bool:
 
     An `allow` comment counts, since its codes are checked when the part is reported.
     """
-    if "cix:" in part.chunk.text:
+    if "cix:" in part.chunk.text or continued_comments(part.chunk):
         return True
     return bool(part.expansion.problems or part.file_problems or (part.parsed and part.parsed.mistakes.problems))
 
@@ -135,49 +135,19 @@ def _hides_text(part: Part) -> bool:
 
 
 def problems_of(part: Part) -> list[Problem]:
-    problems = _own_problems(part) + unknown_codes(part.chunk)
+    problems = _own_problems(part) + unknown_codes(part.chunk) + continued_comments(part.chunk)
     for item in part.items:
         problems += [problem for problem in (item.conflict, item.cycle, item.disuse) if problem is not None]
         problems += item.problems or []
         problems += item.findings
+    problems = in_written_text(part, problems)
     # The variables of one declaration, or the tokens of one macro, can each report the same thing.
     distinct = {(problem.start, problem.end, problem.message): problem for problem in problems}
     return [distinct[key] for key in sorted(distinct)]
 
 
 def _fix(part: Part, problem: Problem) -> Fix | None:
-    repair = problem.repair
-    if repair is None:
-        return None
-    if part.expansion.macro_names and _is_inside_macro(part, problem):
-        return None
-    return lay_out(part, repair)
-
-
-def _is_inside_macro(part: Part, problem: Problem) -> bool:
-    """Whether the problem may lie in the middle of a macro's tokens, where an edit cannot reach."""
-    if problem.code is Code.MISSING_SEMICOLON:
-        return False
-    tokens = part.tokens
-    # The tokens of one use of a macro share its span.
-    first, last = token_index(tokens, problem.start), token_index(tokens, problem.end) - 1
-    return (first + 1 < len(tokens) and tokens[first + 1].start == problem.start) or (
-        last > 0 and tokens[last - 1].end == problem.end
-    )
-
-
-def _macro_notes(part: Part, problem: Problem) -> list[Note]:
-    """Makes a note that points at the macro in which a problem lies.
-
-    A message about a macro's tokens names text that the reader cannot see at its place.
-    """
-    tokens = part.expansion.substituted or []
-    index = token_index(tokens, problem.start)
-    token = tokens[index] if index < len(tokens) else None
-    if not isinstance(token, ExpandedToken) or (token.start, token.end) != (problem.start, problem.end):
-        return []
-    name = part.chunk.text[token.start : token.end]
-    return [NoteAtMacro(f"`{name}` is a macro, defined here", name)]
+    return None if problem.repair is None else lay_out(part, problem.repair)
 
 
 def _source_order(part: Part) -> int:

@@ -14,12 +14,11 @@ from cix.source.files import FileError
 from cix.source.limits import MAX_INCLUDE_DEPTH
 from cix.source.problems import Problem, quoted
 from cix.syntax.lexing.chunks import Chunk
-from cix.syntax.lexing.lexer import lex
-from cix.syntax.lexing.tokens import NAME, ExpandedToken, Token
 from cix.syntax.lexing.vocabulary import Vocabulary
 from cix.syntax.parsing.item_parser import parse_items
-from cix.syntax.preprocessing.macros import Macro, MacroTable
-from cix.syntax.preprocessing.preprocessor import Conditional, Expansion, is_active, is_inert, preprocess
+from cix.syntax.preprocessing.expansion import Conditional, Expansion
+from cix.syntax.preprocessing.macros import MacroTable, predefined
+from cix.syntax.preprocessing.preprocessor import is_active, is_inert, preprocess
 from cix.workspace.document import Change, Document
 from cix.workspace.files import Files, Reader, portable_name
 from cix.workspace.parts import Item, Part, Stretch, Twins
@@ -53,9 +52,7 @@ class Sources(Reader):
         self.macros = MacroTable()
         self._files: Final = files
         self._file_names: Final[dict[str, str]] = {}
-        self._predefined: Final = [
-            Macro(Token(NAME, name, 0, 0), lex(" " + text), "", None) for name, text in defines.items()
-        ]
+        self._predefined: Final = [predefined(name, text) for name, text in defines.items()]
         self._include_folders: Final = include_folders
         self._undefined: Final = undefined
         # The directives that are the first to include a file, in order.
@@ -246,18 +243,17 @@ class Sources(Reader):
     def _report_open_conditionals(self, conditional: Conditional | None) -> None:
         while conditional is not None:
             token = conditional.directive
-            if token.text != "#if":
-                problem = Problem(
-                    Code.UNMATCHED_CONDITIONAL, token.start, token.end, f"this `{token.text}` has no `#endif`"
-                )
-                self.parts[conditional.chunk].file_problems.append(problem)
+            problem = Problem(
+                Code.UNMATCHED_CONDITIONAL, token.start, token.end, f"this `{token.text}` has no `#endif`"
+            )
+            self.parts[conditional.chunk].file_problems.append(problem)
             conditional = conditional.outer
 
     def _expand(self, part: Part, update: Update) -> None:
         path, before = part.document.path, part.expansion
         part.expansion = preprocess(part.chunk, path, self.macros, part.stretch.time, part.stretch.conditional)
         update.changed_parts.append(part)
-        if before is not _NOT_EXPANDED and _same_tokens(part.chunk, before, part.expansion):
+        if before is not _NOT_EXPANDED and before.parses_like(part.expansion, part.chunk):
             return
         update.removed_items.extend(part.items)
         parsed = part.parsed = parse_items(part.chunk, part.expansion)
@@ -298,26 +294,3 @@ def _may_mention(part: Part, names: set[str], in_file: Vocabulary) -> bool:
     if in_file.names and part.chunk.may_mention(in_file):
         return True
     return not names.isdisjoint(part.expansion.inner_names)
-
-
-def _same_tokens(chunk: Chunk, before: Expansion, after: Expansion) -> bool:
-    if before.substituted is None and after.substituted is None:
-        return True
-    old, new = before.tokens_of(chunk), after.tokens_of(chunk)
-    if len(old) != len(new):
-        return False
-    for index, one in enumerate(old):
-        other = new[index]
-        if one is other:
-            continue
-        if not isinstance(one, ExpandedToken) or not isinstance(other, ExpandedToken):
-            return False
-        if (one.text, one.start, one.macro, one.index, one.tick) != (
-            other.text,
-            other.start,
-            other.macro,
-            other.index,
-            other.tick,
-        ):
-            return False
-    return True

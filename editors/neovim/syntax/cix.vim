@@ -20,9 +20,11 @@ syntax match cixIntrinsic /@\h\w*/
 syntax match cixType /@funcptr\>/
 syntax match cixNumber /\v\c<(0x\x+|\d+(\.\d*)?(e[-+]?\d+)?)(ul|lu|[ulfd])?/
 syntax match cixEscape contained /\\\(\o\{1,3}\|x\x\x\|u\x\{4}\|U\x\{8}\|.\)/
-syntax region cixString start=/"/ skip=/\\./ end=/"\|$/ contains=cixEscape
+syntax region cixString start=/"/ skip=/\\.\|\\$/ end=/"\|$/ contains=cixEscape
 syntax region cixCharacter start=/'/ skip=/\\./ end=/'\|$/ contains=cixEscape
-syntax match cixDirective /^\s*#\s*\w*/
+syntax match cixDirective /##\?\|\\$\|\<defined\>\ze\s*[(A-Za-z_]/
+syntax match cixDirective /^\s*#\s*\%(pragma\s\+once\>\|\w*\)/
+syntax region cixMessage matchgroup=cixDirective start=/^\s*#\s*\%(error\|warning\)\>/ skip=/\\$/ end=/$/ contains=cixComment keepend
 syntax match cixInclude /^\s*#\s*include\>/ nextgroup=cixPath skipwhite
 syntax match cixPath contained /"[^"]*"\|<[^>]*>/
 syntax region cixComment start=+//+ end=/$/ contains=cixTodo,@Spell
@@ -45,6 +47,7 @@ highlight default link cixString String
 highlight default link cixCharacter Character
 highlight default link cixDirective PreProc
 highlight default link cixInclude Include
+highlight default link cixMessage String
 highlight default link cixPath String
 highlight default link cixComment Comment
 

@@ -24,20 +24,20 @@ def register(server: CixServer) -> None:
 
 
 def handle_document(server: CixServer, params: lsp.DocumentFormattingParams) -> Steps[list[Json]]:
-    document = _document(server, params.text_document)
-    return _unless_edited(server, document, format_document(document, _style(params.options)))
+    snapshot = server.snapshot(params.text_document)
+    return _unless_edited(server, snapshot.document, format_document(snapshot, _style(params.options)))
 
 
 def handle_range(server: CixServer, params: lsp.DocumentRangeFormattingParams) -> Steps[list[Json]]:
-    document = _document(server, params.text_document)
-    within = server.positions.location(document.path, params.range)
-    return _unless_edited(server, document, format_range(document, within, _style(params.options)))
+    snapshot = server.snapshot(params.text_document)
+    within = server.positions.location(snapshot.document.path, params.range)
+    return _unless_edited(server, snapshot.document, format_range(snapshot, within, _style(params.options)))
 
 
 def handle_typed(server: CixServer, params: lsp.DocumentOnTypeFormattingParams) -> list[Json]:
-    document = _document(server, params.text_document)
-    line, column = server.positions.from_client(document.path, params.position)
-    edits = format_typed(document, line, column, params.ch, _style(params.options))
+    snapshot = server.snapshot(params.text_document)
+    line, column = server.positions.from_client(snapshot.document.path, params.position)
+    edits = format_typed(snapshot, line, column, params.ch, _style(params.options))
     return [server.positions.edit(edit) for edit in edits]
 
 
@@ -56,10 +56,6 @@ def _unless_edited(server: CixServer, document: Document, formatting: Steps[list
 
     server.queue.lengthen_slice()
     return unless_changed(server, text, steps())
-
-
-def _document(server: CixServer, identifier: lsp.TextDocumentIdentifier) -> Document:
-    return server.snapshot(identifier).document
 
 
 def _style(options: lsp.FormattingOptions) -> Style:

@@ -97,7 +97,10 @@ def intrinsic_candidate(intrinsic: Intrinsic) -> Candidate:
 
 
 def macro_candidate(macro: Macro) -> Candidate:
-    return Candidate(macro.name.text, "macro", spell_macro(macro).removeprefix(f"#define {macro.name.text}").strip())
+    candidate = Candidate(macro.name.text, "macro", spell_macro(macro).removeprefix(f"#define {macro.head()}").strip())
+    if macro.parameters is not None:
+        _add_parameters(candidate, macro.parameter_names())
+    return candidate
 
 
 def snippet_candidate(name: str, kind: str, snippet: str, detail: str = "") -> Candidate:
@@ -112,10 +115,14 @@ def decayed(type: Type) -> Type:
 
 def _callable(name: str, result: Type, parameters: list[str]) -> Candidate:
     candidate = Candidate(name, "function", spell_type(result), result)
+    _add_parameters(candidate, parameters)
+    return candidate
+
+
+def _add_parameters(candidate: Candidate, parameters: list[str]) -> None:
     candidate.parameters = f"({', '.join(parameters)})"
     fields = [f"${{{number}:{_literal(text)}}}" for number, text in enumerate(parameters, 1)]
-    candidate.snippet = f"{name}({', '.join(fields)})"
-    return candidate
+    candidate.snippet = f"{candidate.name}({', '.join(fields)})"
 
 
 def _literal(text: str) -> str:

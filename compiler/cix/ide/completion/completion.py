@@ -35,6 +35,7 @@ from cix.syntax.lexing.tokens import (
     PUNCTUATION,
     TAG_WORDS,
     Token,
+    as_written,
 )
 from cix.syntax.preprocessing.preprocessor import DIRECTIVES
 
@@ -46,6 +47,11 @@ _BEFORE_TYPE: Final = MODIFIERS | frozenset([";", "{", "}", "(", ",", "<"])
 _DIRECTIVE_SNIPPETS: Final = {
     "#include": '#include "$1"',
     "#define": "#define ${1:NAME} $0",
+    "#if": "#if $0",
+    "#elif": "#elif $0",
+    "#error": "#error $0",
+    "#warning": "#warning $0",
+    "#pragma": "#pragma once",
     "#ifdef": "#ifdef ${1:NAME}",
     "#ifndef": "#ifndef ${1:NAME}",
 }
@@ -158,11 +164,29 @@ def _directive_before(cursor: Cursor) -> list[Token]:
 
 
 def _in_directive(visible: Visible, tokens: list[Token]) -> list[Candidate]:
+    if tokens[0].text in ("#if", "#elif"):
+        names = visible.macros()
+        if "defined" not in [token.text for token in tokens[-2:]]:
+            return [*names, snippet_candidate("defined", "keyword", "defined($1)")]
+        return _bare(names)
     if len(tokens) == 1:
-        return visible.macros() if tokens[0].text in _NAMING_A_MACRO else []
+        return _bare(visible.macros()) if tokens[0].text in _NAMING_A_MACRO else []
     if tokens[0].text != "#define" or tokens[-1].text in (".", "->"):
         return []
-    return visible.globals() + _types(visible) + visible.intrinsics() + expression_keywords()
+    parameters: list[Candidate] = []
+    if len(tokens) > 2 and tokens[2].text == "(" and tokens[2].start == tokens[1].end:
+        head = [token.text for token in tokens]
+        if ")" not in head:
+            return []  # A new name is the user's to choose.
+        parameters = [Candidate(name, "variable", "") for name in head[3 : head.index(")")] if name.isidentifier()]
+    return parameters + visible.globals() + _types(visible) + visible.intrinsics() + expression_keywords()
+
+
+def _bare(macros: list[Candidate]) -> list[Candidate]:
+    """Offers macros' names with no arguments."""
+    for candidate in macros:
+        candidate.snippet = ""
+    return macros
 
 
 def _is_in_type_arguments(tokens: list[Token]) -> bool:
@@ -195,7 +219,7 @@ def _outside_bodies(visible: Visible, tokens: list[Token], may_be_type: bool) ->
 def _members(visible: Visible, type: Type, operator: Token) -> list[Candidate]:
     candidates = visible.members(type)
     wanted = "->" if isinstance(type, PointerType) else "."
-    if operator.text != wanted and operator in visible.cursor.part.chunk.tokens:
+    if operator.text != wanted and as_written(operator) in visible.cursor.part.chunk.tokens:
         edits = [TextEdit(visible.cursor.part.location(operator.start, operator.end), wanted)]
         for candidate in candidates:
             candidate.edits = edits

@@ -16,6 +16,7 @@ from cix.ide.completion.candidates import (
 )
 from cix.ide.core.headers import LIBRARY_FOLDER, library_headers
 from cix.ide.core.including import inclusion
+from cix.ide.core.macro_uses import macro_time
 from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.ide.core.spelling import spell_type
 from cix.semantics.context import Frame
@@ -64,7 +65,7 @@ class Visible:
         return self._items([declarations.value(name, path) for name in self._limited(names[:MOST_CANDIDATES])])
 
     def macros(self) -> list[Candidate]:
-        table, time = self.snapshot.unit.sources.macros, macro_time(self.cursor)
+        table, time = self.snapshot.unit.sources.macros, macro_time(self.cursor.part, self.cursor.offset)
         names = self._limited(table.names.matching(self.query, MOST_CANDIDATES))
         macros = [table.lookup(name, time) for name in names]
         return [macro_candidate(macro) for macro in macros if macro is not None]
@@ -182,9 +183,3 @@ class Visible:
         present = sorted([item for item in items if item is not None], key=lambda item: item.path != path)
         candidates = [item_candidate(self.snapshot.unit, item) for item in present]
         return [candidate for candidate in candidates if candidate is not None]
-
-
-def macro_time(cursor: Cursor) -> int:
-    """Gives the time on the macro table's clock at the cursor."""
-    ticks = [tick for name, tick in cursor.part.expansion.macro_names if name.end < cursor.offset]
-    return cursor.part.stretch.time + (ticks[-1] if ticks else 0)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.ide.core.derived import Derived
+from cix.ide.core.snapshot import narrowest_path
 from cix.semantics import typed
 from cix.semantics.checker import Checker
 from cix.semantics.context import Environment, Frame
@@ -48,14 +49,7 @@ class Body:
 
     def path_to(self, start: int, end: int) -> list[tree.Node]:
         """Lists the syntax nodes that hold the whole span, the outermost first."""
-        path: list[tree.Node] = []
-        candidates = [self.syntax]
-        while True:
-            holder = next((node for node in candidates if node.start <= start and end <= node.end), None)
-            if holder is None:
-                return path
-            path.append(holder)
-            candidates = self.children(holder)
+        return narrowest_path([self.syntax], self.children, start, end)
 
 
 def body_of(unit: Unit, item: Item) -> Body:

@@ -14,7 +14,7 @@ from cix.syntax.lexing.chunks import Chunk, directive_end
 from cix.syntax.lexing.comments import comments_between
 from cix.syntax.lexing.tokens import DIRECTIVE, PATH, Token
 from cix.syntax.preprocessing.conditions import OPENING
-from cix.syntax.preprocessing.preprocessor import Conditional
+from cix.syntax.preprocessing.expansion import Conditional
 from cix.workspace.files import LIBRARY, is_inside
 from cix.workspace.parts import Part
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from cix.ide.core.macro_uses import expanded_up_to, open_uses, written_code
 from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.semantics import typed
 from cix.semantics.checker import Checker
@@ -17,9 +18,8 @@ from cix.semantics.types import ERROR, FunctionType, Type
 from cix.source.lines import line_start
 from cix.syntax import tree
 from cix.syntax.lexing.brackets import PARTNERS, STATEMENT_BOUNDS, Brackets, operand_start
-from cix.syntax.lexing.chunks import directive_end
 from cix.syntax.lexing.comments import comments_between, token_index
-from cix.syntax.lexing.tokens import DIRECTIVE, INTRINSIC, MID_LINE, NAME, PUNCTUATION, Token
+from cix.syntax.lexing.tokens import INTRINSIC, MID_LINE, NAME, PUNCTUATION, Token
 from cix.syntax.parsing.item_parser import ParsedChunk
 
 
@@ -42,7 +42,7 @@ class Probe:
 
 def probe(snapshot: Snapshot, tokens: list[Token], indent: int = MID_LINE) -> Probe:
     """Finds what the checker knows at a name that would follow these tokens, with that indent."""
-    end = tokens[-1].end if tokens else 0
+    end = max([token.end for token in tokens], default=0)
     marker = Token(NAME, "\0", end + 1, end + 2, indent)
     opened = open_brackets(tokens)
     closers: list[str] = []
@@ -77,11 +77,15 @@ def probe_alone(snapshot: Snapshot, tokens: list[Token]) -> Probe:
 def tokens_before(snapshot: Snapshot, cursor: Cursor) -> list[Token]:
     """The tokens that the parser has met in the item by then. An inactive branch around the cursor counts as active."""
     part, offset = cursor.part, cursor.offset
-    tokens = part.tokens[: token_index(part.tokens, offset)]
+    written, uses = open_uses(snapshot.unit, part, offset)
+    use = written[uses[0][0] - 1 :] if uses else []
+    stop = use[0].start if use else offset
+    tokens = part.tokens[: token_index(part.tokens, part.expansion.uses.widened(stop, stop)[0])]
     for start, end in part.expansion.inactive_spans:
-        if start <= offset <= end:
-            written = part.chunk.tokens
-            tokens += _without_directives(written, token_index(written, start + 1), token_index(written, offset))
+        if start <= stop <= end:
+            tokens += written_code(part, start + 1, stop)
+    if use:
+        tokens += expanded_up_to(snapshot.unit, part, use, offset)
     index = snapshot.document.index_of(part.chunk)
     if not tokens and index > 0 and indent_at(cursor) != 0:
         # A body that lacks its `}` ends with its last token, but an indented line below that is meant as part of it.
@@ -112,17 +116,6 @@ def is_in_comment(cursor: Cursor) -> bool:
         if offset < end or (offset == end and text.startswith("//", start)):
             return True
     return False
-
-
-def _without_directives(tokens: list[Token], index: int, end: int) -> list[Token]:
-    kept: list[Token] = []
-    while index < end:
-        if tokens[index].kind == DIRECTIVE:
-            index = directive_end(tokens, index)
-        else:
-            kept.append(tokens[index])
-            index += 1
-    return kept
 
 
 class _Reached(Exception):

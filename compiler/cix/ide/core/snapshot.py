@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Final
+from collections.abc import Callable
+from typing import Final, TypeVar
 
 from cix.semantics import typed
 from cix.source.locations import Location
@@ -13,6 +14,8 @@ from cix.workspace.document import Document
 from cix.workspace.parts import Item, Part
 from cix.workspace.unit import Unit
 from cix.workspace.workspace import Workspace
+
+_Node = TypeVar("_Node", bound=tree.Node | typed.Node)
 
 
 class Cursor:
@@ -77,11 +80,24 @@ class Snapshot:
 
     def nodes_at(self, item: Item, offset: int) -> list[typed.Node]:
         """The typed nodes that hold the character at the offset, outermost first."""
-        path: list[typed.Node] = []
-        candidates = self.unit.checked(item).roots
-        while True:
-            holders = [node for node in candidates if node.start <= offset < node.end]
-            if not holders:
-                return path
-            path.append(holders[0])
-            candidates = holders[0].children()
+        return narrowest_path(self.unit.checked(item).roots, _typed_children, offset, offset + 1)
+
+
+def narrowest_path(roots: list[_Node], children: Callable[[_Node], list[_Node]], start: int, end: int) -> list[_Node]:
+    """Lists the nodes down to the narrowest that holds a span. In a macro's use, many siblings may hold it."""
+    # Each node that holds it, with the index of its parent.
+    holders = [(node, -1) for node in roots if node.start <= start and end <= node.end]
+    best = -1
+    for index, (holder, parent) in enumerate(holders):  # The list grows on the way.
+        holders += [(node, index) for node in children(holder) if node.start <= start and end <= node.end]
+        if best == parent or holder.end - holder.start < holders[best][0].end - holders[best][0].start:
+            best = index
+    path: list[_Node] = []
+    while best >= 0:
+        path.append(holders[best][0])
+        best = holders[best][1]
+    return path[::-1]
+
+
+def _typed_children(node: typed.Node) -> list[typed.Node]:
+    return node.children()

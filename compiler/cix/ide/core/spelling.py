@@ -111,7 +111,7 @@ def _spell_parts(group: Group) -> list[str]:
 
 
 def spell_macro(macro: Macro) -> str:
-    pieces = [f"#define {macro.name.text}"]
+    pieces = [f"#define {macro.head()}"]
     previous_end = -1
     for token in macro.body[:_MOST_CHARACTERS]:
         pieces.append(token.text if token.start == previous_end else " " + token.text)

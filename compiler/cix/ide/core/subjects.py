@@ -12,7 +12,8 @@ from cix.semantics.types import Member
 from cix.source.locations import Location
 from cix.syntax import tree
 from cix.syntax.lexing.comments import documentation
-from cix.syntax.lexing.tokens import Token
+from cix.syntax.lexing.tokens import Token, as_written
+from cix.syntax.preprocessing.definitions import parameter_named
 from cix.syntax.preprocessing.macros import Macro
 from cix.workspace.declarations import Declarations
 from cix.workspace.parts import Item, Part
@@ -63,14 +64,14 @@ def subject_of(unit: Unit, part: Part, token: Token) -> Subject | None:
     for item in part.items:
         if item.syntax.start <= token.start < item.syntax.end:
             for occurrence in unit.checked(item).occurrences:
-                if occurrence.token is token:
+                if as_written(occurrence.token) is token:
                     return Subject(part, item, token, occurrence.referent)
     return _subject_in_macro_body(unit, part, token) if part.chunk.directives == ["#define"] else None
 
 
 def _subject_in_macro_body(unit: Unit, part: Part, token: Token) -> Subject | None:
     """Resolves a name in a macro's body at the top level, since the body means nothing until it is used."""
-    if not part.expansion.macro_names or part.items:
+    if not part.expansion.macro_names or part.items or parameter_named(part.chunk, token) is not None:
         return None
     macros = unit.sources.macros
     macro = macros.lookup(token.text, part.stretch_after.time) or macros.lookup(token.text, macros.clock)
@@ -90,7 +91,7 @@ def declaring_item(declarations: Declarations, subject: Subject) -> Item | None:
         return subject.item
     if isinstance(meaning, Symbol):
         own = subject.item
-        if own is not None and own.is_definition and own.syntax.name is subject.token:
+        if own is not None and own.is_definition and subject.token in (own.syntax.name, as_written(own.syntax.name)):
             return own
         return declarations.value(meaning.name, subject.part.document.path)
     if isinstance(meaning, Macro):
@@ -101,7 +102,7 @@ def declaring_item(declarations: Declarations, subject: Subject) -> Item | None:
 def definition_site(snapshot: Snapshot, subject: Subject) -> Site | None:
     meaning = subject.meaning
     if isinstance(meaning, Macro):
-        return _macro_site(snapshot.unit, meaning)
+        return macro_site(snapshot.unit, meaning)
     item = declaring_item(snapshot.unit.declarations, subject)
     if item is None:
         return None
@@ -135,7 +136,7 @@ def item_documentation(unit: Unit, item: Item) -> str:
     return ""
 
 
-def _macro_site(unit: Unit, macro: Macro) -> Site | None:
+def macro_site(unit: Unit, macro: Macro) -> Site | None:
     if macro.chunk is None:
         return None
     name, tokens = macro.name, macro.chunk.tokens

@@ -1,38 +1,41 @@
-"""Formatting a file, a range of it, or what has just been typed. It needs the text alone."""
+"""Formatting a file, a range of it, or what has just been typed. It needs the text, and the names of the macros."""
 
 from __future__ import annotations
 
+from cix.ide.core.snapshot import Snapshot
 from cix.source.diagnostics import TextEdit
 from cix.source.lines import LineIndex
 from cix.source.locations import Location
 from cix.source.steps import Steps, finish
 from cix.syntax.formatting.formatter import Style, format_chunks
+from cix.syntax.formatting.macro_uses import KnownMacros
 from cix.syntax.lexing.brackets import bracket_change
 from cix.syntax.lexing.comments import token_index
+from cix.workspace.configurations.programs import Program
 from cix.workspace.document import Document
 
 
-def format_document(document: Document, style: Style) -> Steps[list[TextEdit]]:
-    return _edits(document, 0, len(document.chunks), style)
+def format_document(snapshot: Snapshot, style: Style) -> Steps[list[TextEdit]]:
+    return _edits(snapshot, 0, len(snapshot.document.chunks), style)
 
 
-def format_range(document: Document, within: Location, style: Style) -> Steps[list[TextEdit]]:
+def format_range(snapshot: Snapshot, within: Location, style: Style) -> Steps[list[TextEdit]]:
     """Formats the lines that the range touches."""
     ends_before_line = within.end_column == 0 and within.end_line > within.line
     last = within.end_line - 1 if ends_before_line else within.end_line
-    return _edits_between(document, within.line, (last + 1, 0), style)
+    return _edits_between(snapshot, within.line, (last + 1, 0), style)
 
 
-def format_typed(document: Document, line: int, column: int, typed: str, style: Style) -> list[TextEdit]:
+def format_typed(snapshot: Snapshot, line: int, column: int, typed: str, style: Style) -> list[TextEdit]:
     """After a `;` formats the line, after a `}` its block, and after a line break the line above.
 
     Nothing after the cursor changes, and nor does the line that a line break has begun.
     """
     if typed == "\n":
-        edits = finish(_edits_between(document, max(line - 1, 0), (line, 0), style))
+        edits = finish(_edits_between(snapshot, max(line - 1, 0), (line, 0), style))
         return [edit for edit in edits if edit.location.end_line < line]
-    first = _line_of_typed(document, line, column)
-    return [] if first < 0 else finish(_edits_between(document, first, (line, column), style))
+    first = _line_of_typed(snapshot.document, line, column)
+    return [] if first < 0 else finish(_edits_between(snapshot, first, (line, column), style))
 
 
 def _line_of_typed(document: Document, line: int, column: int) -> int:
@@ -50,17 +53,20 @@ def _line_of_typed(document: Document, line: int, column: int) -> int:
     return -1
 
 
-def _edits_between(document: Document, first_line: int, end: tuple[int, int], style: Style) -> Steps[list[TextEdit]]:
+def _edits_between(snapshot: Snapshot, first_line: int, end: tuple[int, int], style: Style) -> Steps[list[TextEdit]]:
     """The edits that start on `first_line` or later, and before `end`. A chunk on either side gives the context."""
+    document = snapshot.document
     low = max(document.index_at(first_line, 0) - 1, 0)
     high = min(document.index_at(end[0], end[1]) + 2, len(document.chunks))
-    edits = yield from _edits(document, low, high, style)
+    edits = yield from _edits(snapshot, low, high, style)
     return [edit for edit in edits if (first_line, 0) <= (edit.location.line, edit.location.column) < end]
 
 
-def _edits(document: Document, low: int, high: int, style: Style) -> Steps[list[TextEdit]]:
+def _edits(snapshot: Snapshot, low: int, high: int, style: Style) -> Steps[list[TextEdit]]:
+    document = snapshot.document
     chunks = document.chunks
-    formatting = yield from format_chunks(chunks[low:high], style, low == 0, high == len(chunks))
+    macros = KnownMacros(Program(snapshot.workspace, snapshot.unit.root, {}).directing_chunks())
+    formatting = yield from format_chunks(chunks[low:high], style, macros, low == 0, high == len(chunks))
     # With these in front, the text starts at its true column.
     margin = chunks[low].column
     lines = LineIndex(" " * margin + formatting.text)

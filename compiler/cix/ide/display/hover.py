@@ -5,7 +5,9 @@ from __future__ import annotations
 from typing import Final
 
 from cix.driver.inputs import Inputs
+from cix.formats.views.tokens import joined
 from cix.ide.core.branches import activated
+from cix.ide.core.macro_uses import expansion_of
 from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.ide.core.spelling import (
     spell_declaration,
@@ -40,8 +42,10 @@ from cix.semantics.types import (
 from cix.source.locations import Location
 from cix.source.problems import counted
 from cix.syntax.lexing.comments import token_index
-from cix.syntax.lexing.tokens import INTRINSIC, PATH, PRIMITIVE_TYPES, PUNCTUATION, TYPE_WORDS, Token
+from cix.syntax.lexing.tokens import INTRINSIC, PATH, POISON, PRIMITIVE_TYPES, PUNCTUATION, TYPE_WORDS, Token
+from cix.syntax.preprocessing.definitions import parameter_named
 from cix.syntax.preprocessing.macros import Macro
+from cix.syntax.preprocessing.uses import Use
 from cix.syntax.primitives import PRIMITIVE_WORDS, primitive_spelled
 from cix.workspace.configurations.variants import describe
 from cix.workspace.parts import Part
@@ -49,6 +53,8 @@ from cix.workspace.unit import Unit
 
 # With the cursor on one of these, a name that ends there is the likelier subject.
 _SEPARATORS: Final = frozenset(["(", ")", "[", "]", "{", "}", ";", ",", ":", ".", "->"])
+# Of an expansion.
+_MOST_CHARACTERS: Final = 2_000
 
 
 class Hover:
@@ -85,6 +91,9 @@ def _hover(snapshot: Snapshot, cursor: Cursor, inputs: Inputs | None) -> Hover |
     if token is None:
         return None
     location = cursor.part.location(token.start, token.end)
+    parameter = parameter_named(cursor.part.chunk, token)
+    if parameter is not None:
+        return Hover(location, token.text, [f"Parameter of the macro `{parameter[0].name.text}`"])
     if token.kind == PATH and cursor.part.included is not None:
         return Hover(location, "", [], cursor.part.included.path)
     if token.kind == INTRINSIC and token.text in INTRINSICS:
@@ -102,7 +111,10 @@ def _name_hover(snapshot: Snapshot, subject: Subject, inputs: Inputs | None) -> 
     facts: list[str] = []
     if isinstance(meaning, Macro):
         code = spell_macro(meaning)
-        facts += _macro_facts(snapshot, subject)
+        for use in subject.part.expansion.uses.around(subject.token.start, subject.token.end)[-1:]:
+            if use.start == subject.token.start:
+                code += _expanded(snapshot, subject, meaning, use)
+                facts += _macro_facts(snapshot, subject.part, use)
     elif isinstance(meaning, Label):
         code = f"{meaning.name}:"
     elif isinstance(meaning, Member):
@@ -136,15 +148,27 @@ def _name_hover(snapshot: Snapshot, subject: Subject, inputs: Inputs | None) -> 
     return Hover(subject.location(), code, facts, documentation)
 
 
-def _macro_facts(snapshot: Snapshot, subject: Subject) -> list[str]:
+def _expanded(snapshot: Snapshot, subject: Subject, macro: Macro, use: Use) -> str:
+    """Spells what a use expands to, unless that is just the macro's body."""
+    tokens = expansion_of(snapshot.unit, subject.part, use)
+    is_plain = macro.parameters is None and [token.text for token in tokens] == macro.spelling()
+    if is_plain or any(token.kind == POISON for token in tokens):
+        return ""
+    text = joined(tokens[:_MOST_CHARACTERS])
+    shown = text if len(text) <= _MOST_CHARACTERS else text[:_MOST_CHARACTERS] + " ..."
+    return f"\n\n// Expands to\n{shown}" if tokens else "\n\n// Expands to nothing"
+
+
+def _macro_facts(snapshot: Snapshot, part: Part, use: Use) -> list[str]:
     """Gives the type and value of a macro's use, if that is a whole expression."""
-    token = subject.token
-    item = Cursor(subject.part, token.start).item()
-    for node in [] if item is None else snapshot.nodes_at(item, token.start):
-        is_whole = node.start == token.start and node.end == token.end
-        if is_whole and isinstance(node, typed.Expression) and not _is_implicit(node) and node.type is not ERROR:
-            value = "" if node.constant is None else f", value `{spell_value(node.constant, node.type)}`"
-            return [f"Type `{spell_type(node.type)}`{value}"]
+    item = Cursor(part, use.start).item()
+    for node in [] if item is None else snapshot.nodes_at(item, use.start):
+        if node.start != use.start or node.end != use.end or _is_implicit(node):
+            continue
+        if not isinstance(node, typed.Expression) or node.type is ERROR:
+            break
+        value = "" if node.constant is None else f", value `{spell_value(node.constant, node.type)}`"
+        return [f"Type `{spell_type(node.type)}`{value}"]
     return []
 
 

@@ -66,22 +66,26 @@ class _Collector:
                 pending += self.unit.checked(item).roots
         while pending:
             node = pending.pop()
-            if node.end < start or end < node.start or self.is_from_macro(node):
+            if node.end < start or end < node.start:
+                continue
+            pending += node.children()
+            if self.is_from_macro(node):
                 continue
             if has_names and (isinstance(node, typed.Call) or isinstance(node, typed.Intrinsic)):
                 self.arguments(node.arguments, self.parameters(node))
             if has_conversions:
                 self.conversions(node)
-            pending += node.children()
-        return sorted(self.found, key=lambda hint: hint[0])
+        # A macro may copy its argument, and each copy gives the same hints.
+        repeats = {hint for hint in self.found if self.part.expansion.uses.around(hint[0], hint[0])}
+        return sorted([hint for hint in self.found if hint not in repeats] + sorted(repeats), key=lambda hint: hint[0])
 
     def is_from_macro(self, node: typed.Node) -> bool:
         """Says whether a node has no text of its own. The conversion of a macro's whole value can still be shown."""
-        if not self.part.expansion.macro_names or isinstance(node, typed.Conversion):
-            return False
-        tokens = self.part.chunk.tokens
-        index = token_index(tokens, node.start)
-        return index < len(tokens) and tokens[index].end == node.end
+        uses = self.part.expansion.uses
+        if not isinstance(node, typed.Conversion):
+            return uses.is_use(node.start, node.end)
+        around = uses.around(node.start, node.end)
+        return len(around) > 0 and (uses.is_use(node.start, node.end) and not around[-1].is_one_token)
 
     def layout(self, struct: tree.Struct, layout: Layout) -> None:
         if not layout.sound:

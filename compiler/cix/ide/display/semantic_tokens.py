@@ -9,6 +9,7 @@ from cix.semantics.occurrences import DECLARES, WRITES, Label, Occurrence
 from cix.semantics.symbols import Enumerator, Function, Global, Local, TypeSymbol, Variable
 from cix.semantics.types import Member
 from cix.syntax.lexing.tokens import INTRINSIC, ExpandedToken
+from cix.syntax.preprocessing.definitions import definitions_in, parameter_mentions
 from cix.workspace.parts import Item, Part
 from cix.workspace.unit import Unit
 
@@ -62,9 +63,14 @@ def semantic_tokens(unit: Unit, part: Part) -> list[tuple[int, int, int, int]]:
             if not isinstance(name, ExpandedToken):
                 tokens[name.start] = (name.start, name.end, _type(occurrence), _modifiers(unit, occurrence, item))
     for name in part.passing_tokens() if "@" in part.chunk.text else []:
-        if name.kind == INTRINSIC and name.text in INTRINSICS:
+        if name.kind == INTRINSIC and name.text in INTRINSICS and not isinstance(name, ExpandedToken):
             tokens[name.start] = (name.start, name.end, _FUNCTION, _BUILT_IN)
-    defined = _defined_macros(part)
+    definitions = [each for each in definitions_in(part.chunk) if not part.expansion.is_inactive(each.name.start)]
+    for macro in definitions:
+        head_end = macro.parameters[-1].end if macro.parameters else 0
+        for name in parameter_mentions(macro):
+            tokens[name.start] = (name.start, name.end, _PARAMETER, _DECLARATION if name.end <= head_end else 0)
+    defined = {macro.name.start for macro in definitions}
     for name, _ in part.expansion.macro_names:
         tokens[name.start] = (name.start, name.end, _MACRO, _DECLARATION | _DEFINITION if name.start in defined else 0)
     for start, end in _inactive_lines(part):
@@ -116,12 +122,6 @@ def _linkage(unit: Unit, name: str, link_name: str | None, user: Item) -> int:
     if item is None or not item.is_standard:
         return _STATIC
     return _BUILT_IN | (_STATIC if item.is_static else 0)
-
-
-def _defined_macros(part: Part) -> list[int]:
-    """Where the names after `#define` start."""
-    tokens = part.chunk.tokens if "#define" in part.chunk.directives else []
-    return [tokens[index + 1].start for index, token in enumerate(tokens) if token.text == "#define"]
 
 
 def _inactive_lines(part: Part) -> list[tuple[int, int]]:

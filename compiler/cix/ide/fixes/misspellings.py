@@ -13,7 +13,7 @@ from cix.source.codes import Code
 from cix.source.edit_distance import closest
 from cix.source.names import Query
 from cix.source.problems import Repair
-from cix.syntax.lexing.tokens import INTRINSIC, PRIMITIVE_TYPES, Token
+from cix.syntax.lexing.tokens import INTRINSIC, PRIMITIVE_TYPES, ExpandedToken, Token
 from cix.syntax.preprocessing.preprocessor import DIRECTIVES
 
 _MOST_GUESSES: Final = 8
@@ -39,16 +39,17 @@ def unresolved_uses(snapshot: Snapshot, cursor: Cursor, token: Token, code: Code
         return [token]
     resolved = {occurrence.token.start for occurrence in snapshot.unit.checked(item).occurrences}
     tokens = cursor.part.tokens
-    uses: list[Token] = []
+    # By where they start, since a macro may copy its argument.
+    uses: dict[int, Token] = {}
     for index, other in enumerate(tokens):
-        if other.text != token.text or not cursor.part.chunk.text.startswith(token.text, other.start):
+        if other.text != token.text or isinstance(other, ExpandedToken):
             continue
         before = tokens[index - 1].text if index else ""
         is_name = other.start not in resolved and before != "." and before != "->"
         is_alike = before == "goto" if code is Code.UNDEFINED_LABEL else is_name
         if is_alike and item.syntax.start <= other.start < item.syntax.end:
-            uses.append(other)
-    return uses or [token]
+            uses[other.start] = other
+    return [uses[start] for start in sorted(uses)] or [token]
 
 
 def _alternatives(snapshot: Snapshot, cursor: Cursor, token: Token, code: Code) -> list[str]:

@@ -15,9 +15,8 @@ from cix.ide.fixes.vetting import may_include, spares_others
 from cix.source.codes import WARNINGS, Code
 from cix.source.diagnostics import Diagnostic, Fix
 from cix.source.locations import Location
-from cix.source.problems import Repair
+from cix.source.problems import Repair, quoted
 from cix.source.steps import Steps, finish
-from cix.syntax.lexing.comments import token_index
 from cix.syntax.lexing.tokens import DIRECTIVE, INTRINSIC, NAME
 from cix.workspace.configurations.variants import Configuration
 from cix.workspace.parts import Part
@@ -53,7 +52,7 @@ def _fixes(snapshot: Snapshot, diagnostic: Diagnostic) -> Steps[list[Fix]]:
     code, cursor = diagnostic.code, snapshot.cursor(diagnostic.location.line, diagnostic.location.column)
     if diagnostic.fix is not None:
         return (yield from _vetted(snapshot, diagnostic, [diagnostic.fix]))
-    fixes = (yield from _includes(snapshot, cursor)) if code in _INCLUDABLE else []
+    fixes = (yield from _includes(snapshot, cursor, diagnostic)) if code in _INCLUDABLE else []
     token, part = cursor.token_under(), cursor.part
     if token is None or any(name is token for name, _ in part.expansion.macro_names):
         return fixes
@@ -82,14 +81,14 @@ def _vetted(
     return kept
 
 
-def _includes(snapshot: Snapshot, cursor: Cursor) -> Steps[list[Fix]]:
+def _includes(snapshot: Snapshot, cursor: Cursor, diagnostic: Diagnostic) -> Steps[list[Fix]]:
     """Offers an `#include` for each header that defines the missing name.
 
     The missing name may also come out of a macro.
     """
-    tokens = cursor.part.tokens
-    first, end = token_index(tokens, cursor.offset), token_index(tokens, cursor.offset + 1)
-    names = [token.text for token in tokens[first:end] if token.kind == NAME]
+    names = list({token.text for token in cursor.part.tokens if token.start == cursor.offset and token.kind == NAME})
+    if len(names) > 1:
+        names = [name for name in names if quoted(name) in diagnostic.message]
     fixes: list[Fix] = []
     for header in headers_defining(snapshot, names[0]) if len(names) == 1 else []:
         added = inclusion(snapshot, cursor, header)

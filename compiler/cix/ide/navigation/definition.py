@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from cix.ide.core.branches import activated
+from cix.ide.core.macro_uses import parameter_at
 from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.ide.core.subjects import definition_site, item_site, subject_at
 from cix.semantics.symbols import Function, Global, Symbol, TypeSymbol
@@ -11,6 +12,9 @@ from cix.source.locations import Location
 
 
 def definition(snapshot: Snapshot, cursor: Cursor) -> Location | None:
+    parameter = parameter_at(cursor)
+    if parameter is not None:
+        return parameter[1][0]
     snapshot, cursor = activated(snapshot, cursor)
     included = cursor.part.included
     if included is not None and (cursor.token_under() or cursor.token_before()) is not None:

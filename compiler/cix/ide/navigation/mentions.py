@@ -16,7 +16,8 @@ from cix.semantics.types import Member
 from cix.source.locations import Location
 from cix.source.steps import Steps
 from cix.syntax.lexing.chunks import Chunk
-from cix.syntax.lexing.tokens import DIRECTIVE, DIRECTIVE_END, ExpandedToken
+from cix.syntax.lexing.tokens import DIRECTIVE, DIRECTIVE_END, ExpandedToken, Token
+from cix.syntax.preprocessing.definitions import definitions_in, parameter_mentions
 from cix.syntax.preprocessing.macros import Macro
 from cix.workspace.configurations.readings import Reading
 from cix.workspace.configurations.variants import Configuration
@@ -31,6 +32,7 @@ _Identity = tuple[int, str]
 _LOCAL: Final = 0
 # All the macros of one name count as one: they are its versions.
 _MACRO: Final[_Identity] = (-1, "")
+_NAMING: Final = frozenset(["#define", "#undefine", "#undef", "#ifdef", "#ifndef"])
 
 
 class Mention:
@@ -40,8 +42,9 @@ class Mention:
         self.configuration: Final = configuration
         self.role: Final = role
         self.used: Final = used
-        # None if the name comes from a macro of the settings.
+        # None if the name comes from a macro of the settings, or is made by `##`.
         self.spelled: Final = spelled
+        self.is_pasted = False
         self.location: Final[Location] = spelled or used
         # These stay as they are for a macro.
         self.item: Item | None = None
@@ -175,20 +178,23 @@ class MentionGraph:
         spelled = _spelling(unit, item.part, token) if isinstance(token, ExpandedToken) else used
         if spelled is not None and spelled != used:
             self._emitters.setdefault(spelled, set()).add(configuration)
-        self._link(Mention(configuration, occurrence.role, used, spelled).refer_to(unit, item, occurrence.referent))
+        mention = Mention(configuration, occurrence.role, used, spelled).refer_to(unit, item, occurrence.referent)
+        mention.is_pasted = isinstance(token, ExpandedToken) and _source(unit, item.part, token)[1].text == "##"
+        self._link(mention)
 
     def _add_written(self, reading: Reading, unit: Unit, part: Part) -> list[Location]:
         """Goes over the chunk as it is written, for macros and inactive spans. Gives the name's other places."""
         tokens, uses = part.chunk.tokens, {token for token, _ in part.expansion.macro_names}
         directive = ""
         compiled: list[Location] = []
+        parameters = {token for macro in definitions_in(part.chunk) for token in parameter_mentions(macro)}
         for index, token in enumerate(tokens):
             if token.kind == DIRECTIVE or token.kind == DIRECTIVE_END:
                 directive = token.text if token.kind == DIRECTIVE else ""
-            if token.text != self.name:
+            if token.text != self.name or token in parameters or directive in ("#error", "#warning", "#pragma"):
                 continue
             at = part.location(token.start, token.end)
-            is_operand = directive != "" and tokens[index - 1].kind == DIRECTIVE
+            is_operand = directive in ("#if", "#elif") or (directive in _NAMING and tokens[index - 1].kind == DIRECTIVE)
             mention = Mention(
                 reading.configuration, DECLARES if is_operand and directive == "#define" else READS, at, at
             )
@@ -255,8 +261,15 @@ def _may_hold(questions: dict[str, int], name: str, identity: _Identity) -> bool
     return questions.get(owner if question == DEFINITION else name, 0) & question != 0
 
 
-def _spelling(unit: Unit, part: Part, token: ExpandedToken) -> Location | None:
+def _source(unit: Unit, part: Part, token: ExpandedToken) -> tuple[Macro, Token]:
+    """Gives the macro that a token comes from, and the token there."""
     macro = unit.sources.macros.lookup(token.macro, part.stretch.time + token.tick)
     assert macro is not None, "a part is expanded again when its macros change"
-    written = macro.body[token.index]
-    return None if macro.chunk is None else unit.sources.parts[macro.chunk].location(written.start, written.end)
+    return macro, macro.body[token.index]
+
+
+def _spelling(unit: Unit, part: Part, token: ExpandedToken) -> Location | None:
+    macro, written = _source(unit, part, token)
+    if macro.chunk is None or written.text == "##":
+        return None
+    return unit.sources.parts[macro.chunk].location(written.start, written.end)

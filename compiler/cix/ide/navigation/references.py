@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
+from cix.ide.core.macro_uses import parameter_at
 from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.ide.navigation.mentions import Mention, MentionGraph
-from cix.semantics.occurrences import DECLARES, WRITES
+from cix.semantics.occurrences import DECLARES, READS, WRITES
 from cix.source.locations import Location
 from cix.source.steps import Steps, finish
 from cix.syntax.lexing.tokens import Token
@@ -85,6 +86,9 @@ def references_in_steps(
     snapshot: Snapshot, cursor: Cursor, with_declarations: bool, report: Report | None = None
 ) -> Steps[list[Location]]:
     """Lists the mentions, and the name's places in branches where its meaning cannot be told."""
+    parameter = parameter_at(cursor)
+    if parameter is not None:
+        return parameter[1][0 if with_declarations else 1 :]
     found = yield from search(snapshot, cursor, report)
     if found is None or not found.mentions:
         return []
@@ -101,6 +105,9 @@ def highlights_in_steps(snapshot: Snapshot, cursor: Cursor) -> Steps[list[tuple[
     name, unit, part = cursor.name(), snapshot.unit, cursor.part
     if name is None:
         return []
+    parameter = parameter_at(cursor)
+    if parameter is not None:
+        return [(location, READS if index else DECLARES) for index, location in enumerate(parameter[1])]
     graph, start = MentionGraph(snapshot.workspace, name.text), part.location(name.start, name.end)
     usual = Configuration(unit.root)
     graph.add(Reading(usual, part.document, part.chunk, False), may_defer=False)

@@ -8,6 +8,7 @@ from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.source.locations import Location
 from cix.syntax import tree
 from cix.syntax.lexing.brackets import Brackets
+from cix.syntax.lexing.chunks import directive_end
 from cix.syntax.lexing.comments import comments_between
 from cix.syntax.lexing.tokens import DIRECTIVE, DIRECTIVE_END, Token
 from cix.workspace.parts import Part
@@ -31,11 +32,14 @@ class Fold:
 
 
 def folds(part: Part) -> list[Fold]:
-    """Lists the folding ranges of one chunk's brackets and comments."""
+    """Lists the folding ranges of one chunk's brackets, comments and continued directives."""
     tokens = part.chunk.passing_tokens()
     found = _comment_folds(part, tokens)
     for opening, closing in Brackets(tokens).pairs:
         found.append(Fold(_line(part, tokens[opening].start), _line(part, tokens[closing].start) - 1))
+    for index, token in enumerate(tokens if part.chunk.directives else []):
+        if token.text == "#define":
+            found.append(Fold(_line(part, token.start), _line(part, tokens[directive_end(tokens, index) - 2].end)))
     return _worth_folding(found)
 
 

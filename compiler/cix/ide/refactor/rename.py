@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable
 from typing import Final
 
+from cix.ide.core.macro_uses import parameter_at
 from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.ide.core.trials import Objection, objection_in, too_many_configurations
 from cix.ide.navigation.references import Report, Search, search
@@ -18,6 +19,7 @@ from cix.source.steps import Steps, finish
 from cix.syntax.lexing.chunks import Chunk
 from cix.syntax.lexing.lexer import is_name
 from cix.syntax.lexing.tokens import KEYWORDS, SOFT_KEYWORDS
+from cix.syntax.preprocessing.macros import REST, Macro
 from cix.workspace.configurations.programs import Program
 from cix.workspace.configurations.readings import Excess, chunks_naming
 from cix.workspace.configurations.risks import configurations_at_risk
@@ -41,6 +43,9 @@ def prepare_rename_in_steps(
     snapshot: Snapshot, cursor: Cursor, report: Report | None = None
 ) -> Steps[tuple[Location, str]]:
     """Gives the name at the cursor, and where it stands. Raises `RenameRefused`."""
+    name = cursor.name()
+    if name is not None and _parameter_of_own_macro(cursor) is not None:
+        return cursor.part.location(name.start, name.end), name.text
     found = yield from _renameable(snapshot, cursor, report)
     return found.start, found.graph.name
 
@@ -53,14 +58,14 @@ def rename_in_steps(
     snapshot: Snapshot, cursor: Cursor, new: str, doubt_about: Doubt | None = None, report: Report | None = None
 ) -> Steps[list[TextEdit]]:
     """Gives the edits that rename what is at the cursor, in every program and configuration. Raises `RenameRefused`."""
+    parameter = _parameter_of_own_macro(cursor)
+    if parameter is not None:
+        return _rename_parameter(cursor, parameter[0], parameter[1], new)
     found = yield from _renameable(snapshot, cursor, report)
     old = found.graph.name
     if new == old:
         return []
-    if new in KEYWORDS:
-        raise RenameRefused(f"`{new}` is a keyword")
-    if not is_name(new):
-        raise RenameRefused(f"{quoted(new)} is not a name: use letters, digits and `_`, and start with no digit")
+    _require_name(new)
     locations = sorted({mention.location for mention in found.mentions}, key=Location.key)
     doubt = _missed_use(found, locations, doubt_about)
     if doubt is not None:
@@ -71,6 +76,30 @@ def rename_in_steps(
         refusal = f"cannot rename {quoted(old)} to {quoted(new)}"
         raise RenameRefused(f"{refusal}: {objection.reason} ({_shown(objection.location)})")
     return edits
+
+
+def _require_name(new: str) -> None:
+    if new in KEYWORDS:
+        raise RenameRefused(f"`{new}` is a keyword")
+    if not is_name(new):
+        raise RenameRefused(f"{quoted(new)} is not a name: use letters, digits and `_`, and start with no digit")
+
+
+def _parameter_of_own_macro(cursor: Cursor) -> tuple[Macro, list[Location]] | None:
+    return None if is_inside(cursor.part.document.path, LIBRARY) else parameter_at(cursor)
+
+
+def _rename_parameter(cursor: Cursor, macro: Macro, mentions: list[Location], new: str) -> list[TextEdit]:
+    """Renames a macro's parameter, which nothing outside its `#define` can see."""
+    name = cursor.name()
+    if name is None or new == name.text:
+        return []
+    _require_name(new)
+    if new == REST or new in macro.positions or new in macro.spelling():
+        raise RenameRefused(
+            f"cannot rename {quoted(name.text)} to {quoted(new)}: the macro already has that name in it"
+        )
+    return [TextEdit(location, new) for location in mentions]
 
 
 def _renameable(snapshot: Snapshot, cursor: Cursor, report: Report | None) -> Steps[Search]:
@@ -86,6 +115,9 @@ def _renameable(snapshot: Snapshot, cursor: Cursor, report: Report | None) -> St
             raise RenameRefused("a program starts at `main`, so it must keep its name")
         if is_inside(mention.location.path, LIBRARY):
             raise RenameRefused(f"{quoted(name)} belongs to the built-in library")
+    for mention in found.mentions:
+        if mention.is_pasted:
+            raise RenameRefused(f"a macro puts {quoted(name)} together with `##` ({_shown(mention.used)})")
     is_predefined = name in TARGET_MACROS or any(name in program.settings.defines for program in found.programs)
     if is_predefined or any(mention.spelled is None for mention in found.mentions):
         raise RenameRefused(f"{quoted(name)} is named by the target or the settings")
@@ -159,7 +191,7 @@ class _Guard:
         return (yield from objection_in(reader.workspace, configurations, self._edits))
 
     def _is_safe(self, program: Program) -> bool:
-        if self._is_reserved or self._is_in_use(program):
+        if self._is_reserved or _pastes(program) or self._is_in_use(program):
             return False
         if not self._has_macros and program.root not in self._found.graph.roots_with_errors:
             return True
@@ -198,6 +230,11 @@ class _Guard:
     def _is_left_in(self, document: Document, chunk: Chunk) -> bool:
         tokens = [token for token in chunk.passing_tokens() if token.text == self._old]
         return any(document.location(chunk, token.start, token.end) not in self._renamed for token in tokens)
+
+
+def _pastes(program: Program) -> bool:
+    """Says whether a macro may make names that are written nowhere: the new one, or one that holds the old."""
+    return any("##" in chunk.text for chunk in program.directing_chunks())
 
 
 def _holds(chunk: Chunk, name: str) -> bool:

@@ -60,7 +60,10 @@ def _warn_of_empty_body(context: Context, statement: tree.Statement, following: 
     if not bodies or not isinstance(bodies[-1][1], tree.Empty):
         return False
     guard, body = bodies[-1]
-    if text[body.start : body.end] != ";" or not _HEADER_END.search(text, max(0, body.start - _LOOK_BACK), body.start):
+    header_end = _HEADER_END.search(text, max(0, body.start - _LOOK_BACK), body.start)
+    if text[body.start : body.end] != ";" or header_end is None:
+        return False
+    if context.uses.around(header_end.start(), header_end.start() + 1):
         return False
     notes: list[Note] = []
     repair = None

@@ -11,6 +11,7 @@ from cix.semantics.lints.written import is_configurable, is_macro_use, source_of
 from cix.semantics.types import IntegerType, Type
 from cix.source.codes import Code
 from cix.source.problems import Repair
+from cix.syntax.lexing.literals import leading_zero_warning
 from cix.syntax.lexing.tokens import Token
 
 # The warnings that say that a result does not fit its type.
@@ -19,9 +20,8 @@ OVERFLOWS: Final = frozenset([Code.CONSTANT_OVERFLOW, Code.SHIFT_OUT_OF_RANGE])
 
 def lint_leading_zero(context: Context, token: Token, digits: str) -> None:
     """Looks at a decimal literal that starts with a zero, given its `digits` without that."""
-    if len(digits) > 1 and "8" not in digits and "9" not in digits:
-        octal = int(digits, 8)
-        message = f"this is {digits}, where C reads it as octal, {octal}; write `{digits}` or `0x{octal:X}`"
+    message = leading_zero_warning(digits)
+    if message:
         context.warn(Code.LEADING_ZERO, token.start, token.end, message)
 
 
@@ -101,6 +101,6 @@ def _ends_in_inexact_division(value: typed.Binary) -> bool:
 
 
 def excuse_if_never_run(context: Context, condition: typed.Expression, runs_if: bool, branch: typed.Node) -> None:
-    """Takes back what was said of the numbers in a branch, just checked, that a test of the target switches off."""
+    """Takes back what was said of the numbers in a branch, just checked, that a constant test switches off."""
     if condition.constant is not None and (condition.constant != 0) != runs_if:
-        context.retract(OVERFLOWS, branch.start)
+        context.retract(OVERFLOWS | {Code.DIVISION_BY_ZERO}, branch.start)

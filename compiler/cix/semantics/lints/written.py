@@ -23,13 +23,8 @@ def unconverted(value: typed.Expression) -> typed.Expression:
 
 
 def is_macro_use(context: Context, node: typed.Node) -> bool:
-    """Whether all of the node comes out of one macro, whose name is then its whole text."""
-    text = source_of(context, node)
-    if isinstance(node, typed.VariableName):
-        return text != node.variable.name
-    if isinstance(node, typed.FunctionName):
-        return text.isidentifier() and text != node.function.name
-    return text.isidentifier() and text not in ("true", "false")
+    """Whether the node comes out of a macro's body, so that the macro's use is its whole text."""
+    return context.uses.is_use(node.start, node.end)
 
 
 def is_configurable(context: Context, node: typed.Node) -> bool:

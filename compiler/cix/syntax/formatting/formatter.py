@@ -14,10 +14,11 @@ from cix.source.steps import Steps, finish
 from cix.syntax.formatting.branches import selections
 from cix.syntax.formatting.gaps import Gap, GapWriter, Replacement
 from cix.syntax.formatting.layout import BREAK, KEEP, MARGIN, Layout
+from cix.syntax.formatting.macro_uses import KnownMacros, with_stand_ins, with_whole_uses
 from cix.syntax.lexing.brackets import Brackets, bracket_change
 from cix.syntax.lexing.chunks import Chunk, directive_end, operands_end, split
-from cix.syntax.lexing.lexer import lex
-from cix.syntax.lexing.tokens import DIRECTIVE, INVALID, NAME, NUMBER, PUNCTUATION, Token
+from cix.syntax.lexing.lexer import would_merge
+from cix.syntax.lexing.tokens import DIRECTIVE, DIRECTIVE_END, INVALID, NAME, NUMBER, PUNCTUATION, Token
 from cix.syntax.preprocessing.conditions import ALTERNATIVES
 
 LINE_WIDTH: Final = 120
@@ -55,11 +56,12 @@ class Formatting:
 
 
 def format_text(text: str, style: Style | None = None) -> str:
-    return finish(format_chunks(split(text), style or Style())).result()
+    chunks = split(text)
+    return finish(format_chunks(chunks, style or Style(), KnownMacros(chunks))).result()
 
 
 def format_chunks(
-    chunks: list[Chunk], style: Style, starts_file: bool = True, ends_file: bool = True
+    chunks: list[Chunk], style: Style, macros: KnownMacros, starts_file: bool = True, ends_file: bool = True
 ) -> Steps[Formatting]:
     allow_full_nesting()
     text = "".join([chunk.text for chunk in chunks])
@@ -72,9 +74,12 @@ def format_chunks(
     offset = 0
     for chunk in chunks:
         written = chunk.passing_tokens()
-        tokens = _code_tokens(chunk, written, offset, directive_ends)
-        if not any(token.kind == INVALID for token in written) and _lay_out(run.layout, written, tokens):
-            run.add(tokens)
+        for takes_all in (False, True):
+            merged = with_whole_uses(chunk.text, written, macros, takes_all)
+            tokens = _code_tokens(chunk, merged, offset, directive_ends)
+            if not _has_invalid(merged) and _lay_out(run.layout, merged, tokens):
+                run.add(tokens)
+                break
         else:
             skipped.append(offset + written[0].start)
             yield from run.write(offset, False)
@@ -88,9 +93,23 @@ def format_chunks(
 def _lay_out(layout: Layout, written: list[Token], code: list[Token]) -> bool:
     """Marks a chunk's code branch by branch; or, if that does not parse, as if each branch followed the last."""
     has_alternatives = len(code) < len(written) and any(token.text in ALTERNATIVES for token in written)
-    if has_alternatives and Brackets(code).first_unbalanced < 0 and layout.add(selections(written, code)):
+    if (
+        has_alternatives
+        and Brackets(code).first_unbalanced < 0
+        and layout.add([with_stand_ins(each) for each in selections(written, code)])
+    ):
         return True
-    return layout.add([code])
+    return layout.add([with_stand_ins(code)])
+
+
+def _has_invalid(tokens: list[Token]) -> bool:
+    """Says whether some text is no token, other than in the words of an `#error` or a `#warning`."""
+    is_prose = False
+    for token in tokens:
+        is_prose = token.text in ("#error", "#warning") or (is_prose and token.kind != DIRECTIVE_END)
+        if token.kind == INVALID and (not is_prose or token.text == "/*"):
+            return True
+    return False
 
 
 def _code_tokens(chunk: Chunk, written: list[Token], offset: int, directive_ends: dict[int, int]) -> list[Token]:
@@ -246,4 +265,4 @@ def _would_merge(left: Token, right: Token) -> bool:
     if left.kind == NUMBER:
         return right.text == "." or (left.text[-1] in "eE" and right.text[0] in "+-")
     is_risky = left.kind == PUNCTUATION and right.kind == PUNCTUATION and left.text[-1] in "+-&|<>=!*/%^"
-    return is_risky and lex(left.text + right.text)[0].text != left.text
+    return is_risky and would_merge(left.text, right.text)

@@ -11,7 +11,8 @@ from cix.syntax.lexing.trailing import whole_comment_end
 # What replaces the text from one offset to another.
 Replacement = tuple[int, int, str]
 
-_BLANKS: Final = " \t\n\v\f\r\ufeff"
+# Outside a directive, a `\` that continues a line makes no difference.
+_BLANKS: Final = " \t\n\v\f\r\ufeff\\"
 
 
 class Gap:

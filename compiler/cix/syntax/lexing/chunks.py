@@ -174,6 +174,8 @@ def _chunk_end(tokens: list[Token], first: int, limit: int, trust_indentation: b
             if depth == 0:
                 if text == "(" or text == ")":
                     parentheses += 1 if text == "(" else -1
+                    if parentheses == 0 and conditionals == 0 and _is_row_of_uses(tokens, first, index + 1, limit):
+                        return index + 1, False
                 elif text == "=":
                     has_initializer = True
                 elif text == ";" or (text == "}" and not has_initializer):
@@ -189,7 +191,7 @@ def _chunk_end(tokens: list[Token], first: int, limit: int, trust_indentation: b
         elif token.kind == DIRECTIVE:
             if depth == 0 and token.text == "#include":
                 return index, False
-            if depth == 0 and not has_ended and token.text in ("#ifdef", "#ifndef"):
+            if depth == 0 and not has_ended and token.text in ("#if", "#ifdef", "#ifndef"):
                 conditionals += 1  # Each branch may end the item in its own way.
             elif depth == 0 and conditionals > 0 and token.text == "#endif":
                 conditionals -= 1
@@ -213,6 +215,14 @@ def _follows_item(tokens: list[Token], index: int, margin: int, parentheses: int
     if token.indent == MID_LINE:
         return parentheses <= 0 and _may_start_item(tokens, index)
     return token.kind == DIRECTIVE or (token.indent <= margin and token.text != "}" and token.text != "else")
+
+
+def _is_row_of_uses(tokens: list[Token], first: int, index: int, limit: int) -> bool:
+    """Whether `NAME(...)` has a line to itself and the next starts alike, as macros that declare something do."""
+    if index + 1 >= limit or tokens[first + 1].text != "(" or tokens[index + 1].text != "(":
+        return False
+    name, following = tokens[first], tokens[index]
+    return name.kind == NAME and following.text == name.text and MID_LINE < following.indent <= name.indent
 
 
 def _may_start_item(tokens: list[Token], index: int) -> bool:

@@ -6,13 +6,17 @@ import re
 import textwrap
 from typing import Final
 
+from cix.source.codes import Code
 from cix.source.lines import count_line_ends, split_lines
+from cix.source.problems import Problem
 from cix.syntax.lexing.chunks import Chunk
 from cix.syntax.lexing.tokens import MID_LINE, Token
 from cix.syntax.lexing.trailing import whole_comment_end
 
 # What speaks to the compiler is no documentation.
 _ALLOWANCE: Final = re.compile(r"\s*cix:\s*allow\b")
+# A `\` that ends a line, unless the next one is blank or a comment.
+_BEFORE_CODE: Final = re.compile(r"\\(?:\r\n|\r(?!\n)|\n)(?![ \t]*(?://|[\r\n]))")
 
 
 def comments_between(text: str, start: int, end: int) -> list[tuple[int, int]]:
@@ -24,6 +28,23 @@ def comments_between(text: str, start: int, end: int) -> list[tuple[int, int]]:
         spans.append((position, stop))
         position = text.find("/", stop, end)
     return spans
+
+
+def continued_comments(chunk: Chunk) -> list[Problem]:
+    """Warns of each `//` comment that ends in a `\\` above code, which C would take into the comment."""
+    problems: list[Problem] = []
+    text = chunk.text
+    ends = {match.start() + 1 for match in _BEFORE_CODE.finditer(text)} if "\\" in text and "//" in text else set()
+    if not ends:
+        return problems
+    tokens = chunk.passing_tokens()
+    for index in sorted({token_index(tokens, end) for end in ends}):
+        gap_end = tokens[index].start if index < len(tokens) else len(text)
+        for start, end in comments_between(text, tokens[index - 1].end if index else 0, gap_end):
+            if end in ends and text.startswith("//", start):
+                message = "this `\\` does not continue a `//` comment, as it would in C; remove it, or use `/* */`"
+                problems.append(Problem(Code.CONTINUED_COMMENT, end - 1, end, message))
+    return problems
 
 
 def documentation(chunk: Chunk, start: int, end: int) -> str:

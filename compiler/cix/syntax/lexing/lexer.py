@@ -68,6 +68,8 @@ _OPERATORS: Final[dict[int, list[str]]] = {
 _OPERATORS_BY_CODE: Final = [_OPERATORS.get(code, []) for code in range(128)]
 _KEYWORDS: Final = {keyword: keyword for keyword in KEYWORDS}
 _DIRECTIVE: Final = re.compile(r"#[ \t]*([A-Za-z_0-9]*)")
+_BEFORE_DIRECTIVE: Final = re.compile(r"[ \t]*#")
+_CONTINUATION: Final = re.compile(r"\\(?:\r\n?|\n)")
 _PATH: Final = re.compile(r"""[ \t]*("[^"\r\n]*"|<[^>\r\n]*>)""")
 _CURLY_QUOTED: Final = re.compile('[“”][^“”"\r\n]*[“”"]|[‘’][^‘’\r\n]{1,4}[‘’]')
 
@@ -117,9 +119,12 @@ def _lex(tokens: list[Token], text: str, position: int, length: int, skims: bool
             if end > position:
                 position = end
                 continue
-        if code == _BACKSLASH and in_directive and text.startswith(("\n", "\r"), position + 1):
-            position += 3 if text.startswith("\r\n", position + 1) else 2
-            continue
+        if code == _BACKSLASH:
+            end = _continuation_end(text, position)
+            if end > position and (in_directive or not _splits_token(text, tokens, position, end)):
+                # Only a directive has an end of line to be kept from.
+                position = end if in_directive else position + 1
+                continue
 
         indent = position - line_start if line_start >= 0 else MID_LINE
         line_start = -1
@@ -132,6 +137,9 @@ def _lex(tokens: list[Token], text: str, position: int, length: int, skims: bool
             if path is not None:
                 tokens.append(token)
                 token = Token(PATH, path.group(1), path.start(1), path.end(1))
+        elif code == _HASH and in_directive:
+            sign = "##" if text.startswith("##", position) else "#"
+            token = Token(PUNCTUATION, sign, position, position + len(sign))
         elif code == _OPEN_BRACE and position >= searched and tokens and tokens[-1].text == ")" and not in_directive:
             searched, is_body = _body_end(text, position)
             if is_body:
@@ -166,6 +174,28 @@ def comment_end(text: str, start: int) -> int:
     return end
 
 
+def _continuation_end(text: str, backslash: int) -> int:
+    """Gives the start of the next line, if the backslash ends its own; or else where the backslash stands."""
+    if text.startswith("\r\n", backslash + 1):
+        return backslash + 3
+    return backslash + 2 if text.startswith(("\n", "\r"), backslash + 1) else backslash
+
+
+def _splits_token(text: str, tokens: list[Token], backslash: int, next_line: int) -> bool:
+    """Says whether C would read one token across a continued line, where Cix would read two."""
+    is_touching = len(tokens) > 0 and tokens[-1].end == backslash and tokens[-1].kind != DIRECTIVE_END
+    return is_touching and would_merge(tokens[-1].text, text[next_line : next_line + 1])
+
+
+def would_merge(last: str, following: str) -> bool:
+    """Says whether a token would be read as a longer one, or as a comment, with this text right after it."""
+    joined = last + following[:1]
+    if not last or joined == "//" or joined == "/*":
+        return last != ""
+    first = _word(joined, 0, MID_LINE) if starts_name(ord(joined[0])) else _symbol_or_literal(joined, 0, MID_LINE)
+    return first.end > len(last)
+
+
 def is_name(text: str) -> bool:
     return text.isascii() and text.isidentifier() and text not in KEYWORDS
 
@@ -185,7 +215,7 @@ def _body_end(text: str, brace: int) -> tuple[int, bool]:
             position = end - 1
         elif code == _CLOSE_BRACE and depth == 1:
             return position, position == line_start
-        elif position == line_start or code == _HASH or code > 127:
+        elif position == line_start or code == _HASH or code == _BACKSLASH or code > 127:
             break
         elif code == _OPEN_BRACE:
             depth += 1
@@ -288,16 +318,28 @@ def _number_end(text: str, start: int) -> int:
 
 
 def _quoted(text: str, start: int, indent: int) -> Token:
-    """Lexes a string or a character. One that is left open is INVALID, and ends with its line."""
+    """Lexes a string or a character. One that is left open is INVALID, and ends with its line.
+
+    A string goes on after a `\\` at the end of a line, unless a directive follows. Its text is without the break.
+    """
     quote = ord(text[start])
     end = start + 1
-    is_escaped = False
+    kind = INVALID
+    is_escaped = is_continued = False
     while end < len(text):
         code = ord(text[end])
         if code == _LF or code == _CR:
-            break
+            if not is_escaped:
+                break
+            next_line = _continuation_end(text, end - 1)
+            if quote == _QUOTE or _BEFORE_DIRECTIVE.match(text, next_line):
+                end -= quote == _QUOTE  # The apostrophe of an `#error` leaves its line free to go on.
+                break
+            end, is_escaped, is_continued = next_line, False, True
+            continue
         end += 1
         if code == quote and not is_escaped:
-            return Token(STRING if quote == _DOUBLE_QUOTE else CHARACTER, text[start:end], start, end, indent)
+            kind = STRING if quote == _DOUBLE_QUOTE else CHARACTER
+            break
         is_escaped = code == _BACKSLASH and not is_escaped
-    return Token(INVALID, text[start:end], start, end, indent)
+    return Token(kind, _CONTINUATION.sub("", text[start:end]) if is_continued else text[start:end], start, end, indent)

@@ -33,7 +33,7 @@ def decode_quoted(token: Token) -> bytes | Problem:
         value = _escaped(escape.group())
         if value is None:
             start, end = token.start + escape.start(), token.start + escape.end()
-            if isinstance(token, ExpandedToken):
+            if isinstance(token, ExpandedToken) or token.end - token.start != len(text):
                 start, end = token.start, token.end
             message = f"{quoted(escape.group())} is not a valid escape; {_escape_advice(escape.group())}"
             return Problem(Code.INVALID_LITERAL, start, end, message)
@@ -53,6 +53,19 @@ def decode_joined(tokens: list[Token]) -> bytes | Problem:
     return b"".join(pieces)
 
 
+def significant_digits(integer: re.Match[str]) -> str:
+    """Gives the digits of a match of `INTEGER`. Python refuses to convert thousands, and 21 are already too many."""
+    return (integer.group(1) or integer.group(2)).lstrip("0")[:21] or "0"
+
+
+def leading_zero_warning(digits: str) -> str:
+    """Says how C reads a decimal literal that starts with a zero, given its `digits` without that; or nothing."""
+    if len(digits) < 2 or "8" in digits or "9" in digits:
+        return ""
+    octal = int(digits, 8)
+    return f"this is {digits}, where C reads it as octal, {octal}; write `{digits}` or `0x{octal:X}`"
+
+
 def explain_invalid(token: Token) -> Problem:
     text = token.text
     if text == "/*":
@@ -70,6 +83,8 @@ def explain_invalid(token: Token) -> Problem:
         return _mistyped(token, f"`{text[0]}` is a curly quote; write `{straight}`", mended)
     if len(text) > 1 or text.isalpha():
         message = f"{quoted(text)} is not a valid name: names are ASCII letters, digits and `_`"
+    elif text == "\\":
+        message = "a `\\` continues a line only as the last thing on it, and cannot split a word or an operator"
     elif text == "#":
         message = "a directive must be the first thing on its line"
     else:

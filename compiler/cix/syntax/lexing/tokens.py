@@ -49,17 +49,45 @@ class Token:
         self.indent: Final = indent
 
 
-class ExpandedToken(Token):
-    """Token `index` of a macro's body. Its span is that of the macro's use.
+class MovedToken(Token):
+    """A token that a macro's use has put in its place."""
+
+    def __init__(self, kind: int, text: str, start: int, end: int, indent: int) -> None:
+        super().__init__(kind, text, start, end, indent)
+        # Whether a space stands before it, which its span cannot tell.
+        self.is_spaced = False
+        # Whether it names a macro, but is never to be replaced.
+        self.is_painted = False
+
+
+class ExpandedToken(MovedToken):
+    """Token `index` of a macro's body, or what the `#` or `##` there has made. Its span is that of the macro's use.
 
     `tick` says which definition of the macro: the one in force after that many changes to macros in the chunk.
     """
 
-    def __init__(self, spelled: Token, use: Token, indent: int, macro: str, index: int, tick: int) -> None:
-        super().__init__(spelled.kind, spelled.text, use.start, use.end, indent)
+    def __init__(
+        self, kind: int, text: str, start: int, end: int, macro: str, index: int, tick: int, indent: int = MID_LINE
+    ) -> None:
+        super().__init__(kind, text, start, end, indent)
         self.macro: Final = macro
         self.index: Final = index
         self.tick: Final = tick
+
+
+class ArgumentToken(MovedToken):
+    """One copy of a token of a macro's argument. Its span is that of the written token."""
+
+    def __init__(self, written: Token, indent: int) -> None:
+        super().__init__(written.kind, written.text, written.start, written.end, indent)
+        self.written: Final = written
+
+
+def as_written(token: Token) -> Token | None:
+    """Gives the chunk's own token that this one is, or is a copy of. There is none for a token of a macro's body."""
+    if isinstance(token, ArgumentToken):
+        return token.written
+    return None if isinstance(token, ExpandedToken) else token
 
 
 class SkippedBody(Token):

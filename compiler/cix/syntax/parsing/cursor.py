@@ -16,7 +16,19 @@ from cix.source.limits import MAX_CHAIN_LENGTH, MAX_NESTING
 from cix.source.problems import Problem, Repair, quoted
 from cix.syntax.lexing.brackets import after_braces, bracket_change
 from cix.syntax.lexing.literals import explain_invalid
-from cix.syntax.lexing.tokens import END, INVALID, KEYWORD, MID_LINE, NAME, POISON, PUNCTUATION, Token, starts_type
+from cix.syntax.lexing.tokens import (
+    END,
+    INVALID,
+    KEYWORD,
+    MID_LINE,
+    NAME,
+    POISON,
+    PUNCTUATION,
+    ArgumentToken,
+    MovedToken,
+    Token,
+    starts_type,
+)
 from cix.syntax.spelling import meant_keyword
 
 # How far recovery looks along a line, which may be of any length.
@@ -114,7 +126,11 @@ class Cursor:
             self.expected("`;`")
             return
         previous = self.at(self.index - 1)
-        repair = Repair("add `;`", [(previous.end, previous.end, ";")])
+        # The place may lie in the middle of a macro's tokens, where no edit can reach.
+        is_in_macro = isinstance(previous, ArgumentToken) or (
+            isinstance(token, MovedToken) and token.indent == MID_LINE
+        )
+        repair = None if is_in_macro else Repair("add `;`", [(previous.end, previous.end, ";")])
         message = f"expected `;` after {quoted(previous.text)}"
         self.fail(Problem(Code.MISSING_SEMICOLON, previous.start, previous.end, message, repair=repair))
 
@@ -183,7 +199,11 @@ class Cursor:
             self.in_panic = False
         self.move_to(resume)
         if first < resume:
-            self.mistakes.broken_spans.append((self.tokens[first].start, self.previous_end))
+            # The tokens of macros' arguments may be in any order.
+            broken = self.tokens[first:resume]
+            self.mistakes.broken_spans.append(
+                (min([each.start for each in broken]), max([each.end for each in broken]))
+            )
         if not self.has_given_up:
             self.mistakes.doubt(self.tokens[first:resume])
 

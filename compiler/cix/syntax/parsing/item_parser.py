@@ -14,7 +14,8 @@ from cix.syntax.lexing.tokens import END, INVALID, MID_LINE, NAME, POISON, Token
 from cix.syntax.parsing.body_parser import parse_body
 from cix.syntax.parsing.cursor import Mistakes
 from cix.syntax.parsing.definition_parser import DefinitionParser
-from cix.syntax.preprocessing.preprocessor import Expansion
+from cix.syntax.preprocessing.expansion import Expansion
+from cix.syntax.preprocessing.uses import NO_USES, Uses
 
 # Shared: opening a file costs as much for the memory that it touches as for the parsing.
 _NO_MISTAKES: Final = Mistakes()
@@ -26,13 +27,16 @@ class ParsedChunk:
     If the tokens are those of a `skimmed` chunk, its body is lexed each time that it is parsed.
     """
 
-    def __init__(self, tokens: list[Token], text: str = "", skimmed: Chunk | None = None) -> None:
+    def __init__(self, tokens: list[Token], text: str = "", skimmed: Chunk | None = None, uses: Uses = NO_USES) -> None:
         mended, brace_problem = mend_braces(tokens)
         parser = _ItemParser(mended, 0, len(mended))
         self.text: Final = text
         self._tokens: Final = mended
         self._skimmed: Final = skimmed
+        self.uses: Final = uses
         self.items: Final = parser.items()
+        for item in self.items if uses.has_arguments else []:
+            uses.widen_nodes(item)
         if brace_problem is not None:
             parser.mistakes.problems[:] = [_cause(tokens, brace_problem)]
         self.mistakes: Final[Mistakes] = _NO_MISTAKES if parser.mistakes.is_empty() else parser.mistakes
@@ -43,6 +47,7 @@ class ParsedChunk:
         """Runs the second pass on a function."""
         tokens = self._tokens if self._skimmed is None else self._skimmed.passing_tokens()
         block, mistakes = parse_body(tokens, function)
+        self.uses.widen_nodes(block)
         if self.is_mended:
             mistakes.problems.clear()
         return block, mistakes
@@ -58,7 +63,7 @@ def parse_items(chunk: Chunk, expansion: Expansion) -> ParsedChunk:
         only = parsed.items[0] if len(parsed.items) == 1 and not parsed.mistakes.problems else None
         if isinstance(only, tree.Function) and only.body == len(chunk.known_tokens) - 2:
             return parsed
-    return ParsedChunk(expansion.tokens_of(chunk), chunk.text)
+    return ParsedChunk(expansion.tokens_of(chunk), chunk.text, None, expansion.uses)
 
 
 def _cause(tokens: list[Token], brace_problem: Problem) -> Problem:

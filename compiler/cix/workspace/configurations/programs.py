@@ -10,7 +10,7 @@ from cix.source.locations import Location
 from cix.source.problems import quoted
 from cix.syntax.lexing.chunks import Chunk
 from cix.syntax.preprocessing.conditions import Condition
-from cix.workspace.configurations.surveys import Survey, survey_of, words_of
+from cix.workspace.configurations.surveys import ANY_NAME, Survey, survey_of, words_of
 from cix.workspace.document import Document
 from cix.workspace.files import STANDARD_LIBRARY
 from cix.workspace.workspace import Workspace
@@ -39,6 +39,9 @@ class Program:
         self.has_conditions: Final[bool] = any(
             survey.has_conditions and not _is_standard(each) for each, survey in self.surveys.items()
         )
+
+    def directing_chunks(self) -> list[Chunk]:
+        return [chunk for survey in self.surveys.values() for chunk in survey.directing]
 
     def includes_conditionally(self, document: Document) -> bool:
         survey = self.surveys[document]
@@ -74,7 +77,7 @@ class Dependencies:
         self._conditions: Final[dict[Condition, Document]] = {}
         self._program: Final = program
         self._documents: Final[set[Document]] = set()
-        self._pending = words | words_of(chunk.passing_tokens())
+        self._pending = words | words_of(chunk.passing_tokens()) | {ANY_NAME}
         self._add(document, chunk, program.surveys[document].outline(chunk).conditions.values())
         while self._pending:
             names, self._pending = self._pending, set()

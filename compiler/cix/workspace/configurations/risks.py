@@ -9,7 +9,7 @@ from cix.syntax.lexing.chunks import Chunk, split
 from cix.syntax.lexing.lexer import lex
 from cix.workspace.configurations.programs import Program
 from cix.workspace.configurations.readings import Reader, Reading, chunks_naming, holders, spellings_of
-from cix.workspace.configurations.surveys import Outline, words_of
+from cix.workspace.configurations.surveys import ANY_NAME, Outline, words_of
 from cix.workspace.configurations.variants import Configuration
 from cix.workspace.document import Document
 
@@ -68,6 +68,6 @@ def _interfaces(chunks: list[Chunk]) -> dict[str, list[str]]:
     for chunk in chunks:
         outline = Outline(chunk)
         spelling = " ".join([token.text for token in outline.interface])
-        for name in outline.declared:
+        for name in outline.declared - {ANY_NAME}:
             spellings.setdefault(name, []).append(spelling)
     return spellings

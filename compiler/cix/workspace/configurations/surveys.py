@@ -11,11 +11,18 @@ from cix.syntax.preprocessing.conditions import ALTERNATIVES, OPENING, TESTING, 
 from cix.workspace.document import Document
 
 _CHANGING_MACROS: Final = frozenset(["#define", "#undefine", "#undef"])
+_BEFORE_USE: Final = frozenset(["", ";", "}", ")"])
+# What a macro's use at the top level may declare.
+ANY_NAME: Final = "*"
 
 
 def words_of(tokens: list[Token]) -> set[str]:
     """Gives the names and the keywords, since a macro may redefine either."""
     return {token.text for token in tokens if token.kind <= KEYWORD}
+
+
+def _operators(operands: list[Token]) -> set[str]:
+    return {token.text for token in operands if token.text == "##"}
 
 
 class Outline:
@@ -52,6 +59,8 @@ class Outline:
                 is_type = index < len(tokens) and (tokens[index].kind == NAME or tokens[index].text == "*")
                 if token.kind == NAME and not is_type and not is_in_initializer:
                     self.declared.add(token.text)
+                if token.kind == NAME and previous in _BEFORE_USE and index < len(tokens) and tokens[index].text == "(":
+                    self.declared.add(ANY_NAME)
             if not is_in_body:
                 self.interface.append(token)
             depth = max(depth + bracket_change(token), 0)
@@ -64,7 +73,7 @@ class Outline:
                 self.interface_conditions.append(condition)
         elif directive.text in _CHANGING_MACROS and operands:
             self.declared.add(operands[0].text)
-            self.macros.setdefault(operands[0].text, set()).update(words_of(operands[1:]))
+            self.macros.setdefault(operands[0].text, set()).update(words_of(operands[1:]) | _operators(operands))
             self.interface.extend(operands)
 
 

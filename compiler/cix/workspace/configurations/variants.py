@@ -48,10 +48,10 @@ class Configuration:
         undefined = [name for name in self.macros if name not in defines]
         return workspace.borrow(self.root, Settings(self.target, defines, undefined=undefined))
 
-    def extended(self, way: Assumptions, present_target: str) -> list[Configuration]:
-        """Adds assumptions, unless they undo one that was made. Several targets may suit them."""
+    def extended(self, way: Assumptions, present_target: str, may_undo: bool) -> list[Configuration]:
+        """Adds assumptions, unless they undo one that was made and may not. Several targets may suit them."""
         macros = {name: text for name, text in way.items() if name not in TARGET_MACROS}
-        if any(self.macros.get(name, text) != text for name, text in macros.items()):
+        if not may_undo and any(self.macros.get(name, text) != text for name, text in macros.items()):
             return []
         tested = TARGET_MACROS.intersection(way)
         targets = [
@@ -61,7 +61,8 @@ class Configuration:
         ]
         if present_target in targets:
             return [Configuration(self.root, self.target, self.macros | macros)]
-        return [Configuration(self.root, target, self.macros | macros) for target in targets if self.target is None]
+        may_move = may_undo or self.target is None
+        return [Configuration(self.root, target, self.macros | macros) for target in targets if may_move]
 
 
 class Variants:
@@ -97,11 +98,14 @@ class Variants:
         for condition in self._conditions:
             part = unit.sources.parts.get(condition.chunk)
             held = None if part is None else part.expansion.outcomes.get(condition.directive.start)
-            if held is None:
+            if part is None or held is None:
                 continue
             self._covered.add((condition, held))
-            for way in condition.ways_to(not held):
-                for other in configuration.extended(way, unit.platform.name):
+            # A chain of `#elif`s may try several values of one macro.
+            may_undo = (condition, not held) not in self._covered and condition.directive.text in ("#if", "#elif")
+            plain = condition.with_calls_expanded(unit.sources.macros, part.stretch_after.time)
+            for way in plain.ways_to(not held):
+                for other in configuration.extended(way, unit.platform.name, may_undo):
                     if other not in self._seen:
                         self._seen.add(other)
                         self._pending.append((other, (condition, not held)))
@@ -112,5 +116,9 @@ def describe(workspace: Workspace, unit: Unit) -> str:
     """Says how a unit's configuration differs from the usual one, as in "on `spu`, with `DEBUG`"; or nothing."""
     usual, settings = workspace.settings_for(unit.root), unit.settings
     phrases = [f"on `{settings.target}`"] if settings.target != usual.target else []
-    phrases += [f"with {quoted(name)}" for name in settings.defines if name not in usual.defines]
+    phrases += [
+        f"with {quoted(name if text == '1' else f'{name}={text}')}"
+        for name, text in settings.defines.items()
+        if usual.defines.get(name) != text
+    ]
     return ", ".join(phrases + [f"without {quoted(name)}" for name in settings.undefined])

@@ -198,11 +198,8 @@ def address_of(lvalue: typed.Expression, start: int, end: int) -> typed.Expressi
 
 def check_size_of(context: Context, node: tree.SizeOf) -> typed.Expression:
     written = node.operand
-    if isinstance(written, tree.Parenthesized) and isinstance(written.inner, tree.Name):
-        name = written.inner.token
-        is_type = context.environment.type(name.text) is not None and not names_a_variable(context, name.text)
-        if is_type or (name.text in TYPE_WORDS and names_only_a_type(context, name.text)):
-            written = tree.TypeName(name, None, name.start, name.end)
+    if isinstance(written, tree.Parenthesized):
+        written = _as_type(context, written.inner) or written
     operand = None
     if isinstance(written, tree.TypeName):
         type = resolve_type(context, written)
@@ -213,3 +210,22 @@ def check_size_of(context: Context, node: tree.SizeOf) -> typed.Expression:
     if type is ERROR or (isinstance(element, StructType) and not context.layout(element).sound):
         return typed.Invalid([] if operand is None else [operand], node.start, node.end)
     return typed.SizeOf(type, context.size_of(type), operand, node.start, node.end)
+
+
+def _as_type(context: Context, node: tree.Expression) -> tree.TypeName | None:
+    """Reads what stands in `sizeof(...)` as a type, if it is `P` or `P[2]` and `P` names one."""
+    dimensions: list[tree.Dimension] = []
+    while isinstance(node, tree.Index):
+        dimensions.insert(0, tree.Dimension(node.index, node.pointer.end, node.end))
+        node = node.pointer
+    if not isinstance(node, tree.Name):
+        return None
+    name = node.token.text
+    if name in TYPE_WORDS and not context.environment.is_type(name):
+        is_type = names_only_a_type(context, name)
+    else:
+        is_type = context.environment.type(name) is not None and not names_a_variable(context, name)
+    if not is_type:
+        return None
+    type = tree.TypeName(node.token, None, node.start, node.end)
+    return tree.ArrayTypeName(type, dimensions) if dimensions else type

@@ -269,17 +269,13 @@ class Expressions:
         type = self._context.result_type(node.type)
         if type is None:
             return self._code.add_offset(lvalue.base, lvalue.offset, self.origin(node))
-        origin = self.origin(node)
-        if (
-            not self._context.platform.is_byte_addressed
-            and isinstance(node.type, IntegerType)
-            and typed.lies_in_union(node)
-        ):
+        held, has_cells = type, not self._context.platform.is_byte_addressed
+        if has_cells and isinstance(node.type, IntegerType) and typed.lies_in_union(node):
             # The cell may hold any member's value. Reading it with the other sign makes the conversion wrap it.
-            cell = self._code.load(U32 if node.type.signed else I32, lvalue.base, lvalue.offset, origin)
-            return self._code.convert(cell, type, origin)
-        loaded = self._code.load(type, lvalue.base, lvalue.offset, origin)
-        return loaded if self._memory is None else self._memory.loaded(node, loaded)
+            held = U32 if node.type.signed else I32
+        origin = self.origin(node)
+        loaded = self._code.load(held, lvalue.base, lvalue.offset, origin)
+        return self._code.convert(loaded if self._memory is None else self._memory.loaded(node, loaded), type, origin)
 
     def _lvalue_as_it_was(self, lvalue: Lvalue, mark: int, origin: Origin, kind: Kind = Kind.WRITE) -> Lvalue:
         """Prepares a write to what `lvalue` was at `mark`."""

@@ -16,6 +16,7 @@ from cix.semantics import typed
 from cix.semantics.symbols import Local, Variable
 from cix.semantics.types import (
     LENGTH_SIZE,
+    VOID_POINTER,
     ArrayType,
     IntegerType,
     NumberType,
@@ -72,7 +73,9 @@ class MemoryChecks:
         return Lvalue(self._value(check, [lvalue.base]), lvalue.offset)
 
     def loaded(self, node: typed.Expression, value: Value) -> Value:
-        """Takes the tag off a pointer that is read as an integer, as in `*(long*)&p`."""
+        """Takes the tag off a pointer that is read as an integer, as in `*(long*)&p` or through a union."""
+        if isinstance(node.type, IntegerType) and self._may_overlay_pointer(node):
+            return self._value(Check(Kind.OVERLAID, self._origin(node)), [value], value.type)
         cast = node.pointer if isinstance(node, typed.Dereference) and isinstance(node.type, IntegerType) else None
         source = cast.operand.type if isinstance(cast, typed.Conversion) else None
         if not isinstance(source, PointerType) or not isinstance(source.pointee, PointerType):
@@ -80,6 +83,16 @@ class MemoryChecks:
         if self._context.size_of(node.type) != self._context.size_of(source):
             return value
         return self._value(Check(Kind.TO_INTEGER, self._origin(node)), [value], value.type)
+
+    def _may_overlay_pointer(self, node: typed.Expression) -> bool:
+        if self._context.size_of(node.type) != self._context.size_of(VOID_POINTER):
+            return False
+        for holder in typed.holders(node):
+            if isinstance(holder, typed.MemberAccess) and holder.member.is_shared:
+                members = self._context.definitions.layouts[holder.member.owner].members.values()
+                if any(member.is_shared and _may_hold_pointer(member.type) for member in members):
+                    return True
+        return False
 
     def index(self, node: typed.Element, array: typed.Expression, index: Value) -> Value:
         type = array.type

@@ -163,6 +163,8 @@ class Checker:
             return self.access(a, b if b > 0 else 0, True, check)
         elif kind is Kind.TO_INTEGER:
             return self._expose(a)
+        elif kind is Kind.OVERLAID:
+            return self._expose(a) if pointers.is_pointer(a) else a
         elif kind is Kind.FROM_INTEGER:
             return pointers.from_integer(a)
         elif kind is Kind.ROOT:

@@ -57,6 +57,12 @@ class Pointers:
             return None
         return self.table.find(tag) or self._carried_from(tag, pointer)
 
+    def is_pointer(self, value: i64) -> bool:
+        """Whether the value points into the object that its tag names, as a number hardly ever does by chance."""
+        tag = self.tag_of(value)
+        found = self.table.find(tag) if self.is_tag(tag) else None
+        return found is not None and found.start <= value - (tag << self.shift) <= found.end
+
     def from_integer(self, value: i64) -> i64:
         if _LEAST_ADDRESS <= value < self.half:
             return (self.first_tag << self.shift) + value

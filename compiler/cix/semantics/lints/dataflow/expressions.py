@@ -69,7 +69,7 @@ def evaluate(walk: Walk, node: typed.Expression) -> Value:
     if isinstance(node, (typed.CompoundAssignment, typed.Increment)):
         return _update(walk, node)
     if isinstance(node, typed.AddressOf):
-        return address_of(walk, node.lvalue)
+        return address_of(walk, node.lvalue, escapes=True)
     if isinstance(node, typed.Unary) and node.operator != "!":
         operand = evaluate(walk, node.operand)
         return _in_type(scale(operand, -1), node.type) if node.operator == "-" else UNKNOWN

@@ -40,10 +40,10 @@ def address_of_variable(walk: Walk, variable: Variable) -> Pointer:
     return address
 
 
-def address_of(walk: Walk, node: typed.Expression) -> Value:
-    """Evaluates an lvalue as far as its address."""
+def address_of(walk: Walk, node: typed.Expression, escapes: bool = False) -> Value:
+    """Evaluates an lvalue as far as its address. One that `escapes`, as `&grid[0][0]` does, may leave its row."""
     if isinstance(node, typed.MemberAccess):
-        struct = address_of(walk, node.struct)
+        struct = address_of(walk, node.struct, escapes)
         if not isinstance(struct, Pointer):
             return UNKNOWN
         offset = node.member.offset
@@ -52,13 +52,15 @@ def address_of(walk: Walk, node: typed.Expression) -> Value:
     if isinstance(node, typed.Dereference):
         return walk.value(node.pointer)
     if isinstance(node, typed.Element):
-        pointer, index = walk.value(node.pointer), walk.value(node.index)
+        row = node.pointer.lvalue if isinstance(node.pointer, typed.AddressOf) and not escapes else None
+        is_row = isinstance(row, typed.Element) and isinstance(row.type, ArrayType)
+        pointer = _row(walk, row) if row is not None and is_row else walk.value(node.pointer)
+        index = walk.value(node.index)
         if not isinstance(pointer, Pointer):
             return UNKNOWN
         if node.type is BYTE:
             strings.check_index(walk, node, pointer, index)
-        address = moved(pointer, scale(index, node.scale))
-        return _row(walk, node, address) if isinstance(node.type, ArrayType) else address
+        return moved(pointer, scale(index, node.scale))
     if isinstance(node, typed.VariableName):
         return address_of_variable(walk, node.variable)
     walk.value(node)  # A struct that is a mere value.
@@ -69,13 +71,17 @@ def moved(pointer: Pointer, distance: Value) -> Pointer:
     return Pointer(pointer.region, add(pointer.offset, distance), pointer.extent)
 
 
-def _row(walk: Walk, node: typed.Element, address: Pointer) -> Pointer:
-    """Confines a pointer to the row of an array that it names."""
+def _row(walk: Walk, node: typed.Expression) -> Value:
+    """Gives a pointer to a row of an array, which is confined to that row."""
+    address = address_of(walk, node)
+    if not isinstance(address, Pointer):
+        return address
     whole = address.extent
     if whole is not None and bounds.breach(walk, address, 1) is not None:
         return address
     note = note_at(node, "the row is here") if whole is None else whole.note
-    extent = Extent(address.position(), Sample(None, 0, node.scale), walk.quote(node), note, is_member=True)
+    size = Sample(None, 0, walk.size_of(node.type))
+    extent = Extent(address.position(), size, walk.quote(node), note, is_member=True)
     return Pointer(address.region, ZERO, extent)
 
 

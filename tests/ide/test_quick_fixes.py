@@ -70,7 +70,7 @@ def in_function(body):
         "long n = ‹›(long)›count * b + ‹›(long)›count * count; n++;",
         "long n = ‹›(long)›1 << count; n++;",
         "p = ‹›(Point*)›ints;",
-        "ints = ‹›(int*)(›count + 1‹›)›;",
+        "ints = ‹›(int*)(›count + 1l‹›)›;",
         "p = ‹›&›q;",
         "q = ‹›*›p;",
         "‹›*›(ints + 4) = 2;",

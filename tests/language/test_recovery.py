@@ -141,7 +141,7 @@ def test_a_misspelt_keyword_is_named_and_can_be_mended(source, meant):
 
 
 C_FORMS = [
-    ('void f() { «printf»("%d", 1); printf("a"); }', "@out"),
+    ('void f() { «printf»("%d", 1); printf("a"); }', "@printf"),
     ("void f() { int* a«,» b; b = 0; }", "on its own"),
     ("int «(»*f)(int);", "@funcptr"),
     ("void f(int i) { i = 1«,» i = 2; }", "two statements"),

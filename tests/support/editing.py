@@ -44,6 +44,7 @@ int main() {
 done:
     Shape shape = {ROUND, .radius = (Length)-total};
     @out(total + next() + corners(&shape) + (Point){.y = 1}.y);
+    if (total < 0) report("sum", BYTES);
     return helper(1);
 }
 //- shapes.cix
@@ -85,6 +86,12 @@ static int helper() {
     return calls += ONE;
 }
 int next() { return helper() + ONE; }
+void report(byte* name, int status) {
+    byte line[LIMIT + 20];
+    @assert(@format(line, sizeof(line), "%-*s%5.1f", COUNT, name, 0.5), "it fits");
+    @printf("%s: %d%%\\n", line, status);
+    @exit(status);
+}
 #undefine ONE
 """
 FILES = {path_of(name): text for name, text in split_files(_SOURCE).items()}

@@ -70,7 +70,7 @@ def _conversion(chooser):
     else:
         end = c_end = letter
         if letter == "c":
-            value = str(chooser.randint(32, 126))
+            value = str(chooser.randint(32, 123))  # The next one ends a call's output.
         elif letter == "s":
             value = '"' + "".join(chooser.choices("ab %z", k=chooser.randrange(12))) + '"'
         else:

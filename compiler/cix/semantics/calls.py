@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from cix.semantics import typed
 from cix.semantics.context import Context, declaration_note
-from cix.semantics.conversions import convert
-from cix.semantics.formatted_output import check_formatted
+from cix.semantics.conversions import convert, is_null
+from cix.semantics.formatted_output import check_formatted, refuse_printed_number
 from cix.semantics.intrinsics import INTRINSICS, VALUES, Intrinsic
 from cix.semantics.lints.arguments import note_call
 from cix.semantics.literals import check_string
@@ -17,6 +19,9 @@ from cix.source.problems import Note, NoteAtSymbol, counted, quoted
 from cix.syntax import tree
 from cix.syntax.lexing.tokens import INTRINSIC, Token
 from cix.syntax.lexing.tokens import STRING as STRING_TOKEN
+
+# The link names of the library's functions that print a string, and the escape for what each adds.
+_PRINTS: Final = {"print:<std/io.cix>": "", "println:<std/io.cix>": "\\n"}
 
 
 def check_call(context: Context, node: tree.Call) -> typed.Expression:
@@ -41,7 +46,9 @@ def check_call(context: Context, node: tree.Call) -> typed.Expression:
     arguments: list[typed.Expression] = []
     for index, parameter in enumerate(signature.parameters):
         argument = context.expression(node.arguments[index], parameter)
-        if argument.type != parameter:
+        if function is not None and function.link_name in _PRINTS and _is_number(argument):
+            argument = refuse_printed_number(context, node, argument, _PRINTS[function.link_name])
+        elif argument.type != parameter:
             note = None if function is None else NoteAtSymbol("the parameter is declared here", function.name, index)
             argument = convert(context, argument, parameter, note, is_stored=False)
             context.has_pointers = context.has_pointers or isinstance(parameter, PointerType)
@@ -52,6 +59,10 @@ def check_call(context: Context, node: tree.Call) -> typed.Expression:
     elif function is not None and len(arguments) > 1:
         note_call(context, call)
     return call
+
+
+def _is_number(argument: typed.Expression) -> bool:
+    return isinstance(argument.type, NumberType) and not is_null(argument)
 
 
 def _unchecked(context: Context, node: tree.Call) -> list[typed.Expression]:

@@ -14,6 +14,7 @@ from cix.semantics.types import (
     DOUBLE,
     ERROR,
     INT,
+    STRING,
     VOID,
     VOID_POINTER,
     EnumType,
@@ -56,7 +57,7 @@ def convert(
         is_pointers = is_address(source) and is_address(type)
         code = Code.INCOMPATIBLE_POINTER if is_pointers else Code.TYPE_MISMATCH
         message = f"expected `{type}`, found `{source}`"
-        context.report(code, value.start, value.end, message, note, _mismatch_repair(value, type))
+        context.report(code, value.start, value.end, message, note, _mismatch_repair(context, value, type))
     return typed.Invalid([value], value.start, value.end)
 
 
@@ -272,15 +273,38 @@ def _loss_message(value: typed.Expression, type: NumberType) -> str:
     return f"converting `{value.type}` to `{type}` changes {constant} to {arithmetic.convert(constant, type)}"
 
 
-def _mismatch_repair(value: typed.Expression, type: Type) -> Repair | None:
+def _mismatch_repair(context: Context, value: typed.Expression, type: Type) -> Repair | None:
     source = value.type
+    if (source == STRING and isinstance(type, IntegerType)) or (type == STRING and is_small(source)):
+        # A string is no pointer to its first character, so neither `*` nor `&` nor a cast would help.
+        return _requoting(context, value)
     if isinstance(source, PointerType) and source.pointee == type and type is not VOID:
         return Repair("read through the pointer with `*`", _prefix_edits("*", value))
     if isinstance(type, PointerType) and type.pointee == source and typed.outermost_lvalue(value) is not None:
         return Repair("take the address with `&`", _prefix_edits("&", value))
     is_castable = all(is_address(each) or isinstance(each, IntegerType) for each in (source, type))
+    if isinstance(source, IntegerType) and not _may_be_address(context, value):
+        return None
     is_literal = isinstance(value, typed.FunctionLiteral) or isinstance(value, typed.String)
     return _cast_repair(value, type) if is_castable and (is_address(type) or not is_literal) else None
+
+
+def _requoting(context: Context, value: typed.Expression) -> Repair | None:
+    """Makes a character of a string that has one, or the reverse."""
+    text = context.text[value.start : value.end]
+    is_character = isinstance(value, typed.Number) and text.startswith("'")
+    if not is_character and not (isinstance(value, typed.String) and len(value.content) == 1 and text.count('"') == 2):
+        return None
+    quote, inner = '"' if is_character else "'", text[1:-1]
+    mended = quote + ("\\" if inner == quote else "") + inner + quote
+    return Repair(f"write `{mended}`", [(value.start, value.end, mended)])
+
+
+def _may_be_address(context: Context, value: typed.Expression) -> bool:
+    """Whether an integer looks as if it came from a pointer. A cast of any other would make a wild one."""
+    if value.constant is not None:
+        return context.text.startswith(("0x", "0X"), value.start)
+    return value.type == context.platform.long or value.type == context.platform.ulong
 
 
 def _cast_repair(value: typed.Expression, type: Type) -> Repair | None:

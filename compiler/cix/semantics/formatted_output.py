@@ -34,6 +34,16 @@ def check_formatted(context: Context, nodes: list[tree.Expression]) -> list[type
     return checked
 
 
+def refuse_printed_number(context: Context, call: tree.Call, number: typed.Expression, ending: str) -> typed.Expression:
+    """Reports a number that is given to `print` or `println`, which take strings."""
+    format, callee, argument = f'"%{_letter_for(number.type)}{ending}"', call.callee, call.arguments[0]
+    edits = [(callee.start, callee.end, "@printf"), (argument.start, argument.start, format + ", ")]
+    repair = Repair(f"write `@printf({format}, ...)`", edits) if callee.end < argument.start else None
+    message = f"expected a string, found `{number.type}`; print it with `@printf({format}, ...)`"
+    context.report(Code.TYPE_MISMATCH, number.start, number.end, message, None, repair)
+    return typed.Invalid([number], number.start, number.end)
+
+
 def _report_not_literal(context: Context, format: typed.Expression, node: tree.Expression, is_alone: bool) -> None:
     if is_flawed(format.type):
         return

@@ -8,22 +8,23 @@ from cix.semantics import typed
 from cix.semantics.context import Context, declaration_note
 from cix.semantics.hardware import BROKEN_CALLS
 from cix.semantics.intrinsics import INTRINSICS
+from cix.semantics.lints.c_differences import lint_array_address, lint_size
 from cix.semantics.occurrences import READS
 from cix.semantics.operators import advice_on, refuse_operand
 from cix.semantics.symbols import Enumerator, Function, Local, Symbol, Unknown, Variable
 from cix.semantics.type_names import resolve_type
 from cix.semantics.types import ERROR, VOID, ArrayType, IntegerType, Member, PointerType, StructType, Type
+from cix.source.c_library import SAME_NAMES, explain_c_name
 from cix.source.codes import Code
 from cix.source.problems import NoteAtType, Repair, quoted
 from cix.syntax import tree
 from cix.syntax.lexing.tokens import INTRINSIC, TYPE_WORDS, Token
 
-_PRINTING: Final = "write `@out(x)`, or use the functions of `<std/io.cix>`"
-_C_NAMES: Final = {"printf": _PRINTING, "puts": _PRINTING, "putchar": _PRINTING, "scanf": "write `@in()` or `@read()`"}
 _ADVICE: Final = {
     "NULL": "; write `0`, or include `<std/memory.cix>`",
     **dict.fromkeys(("null", "nullptr"), "; write `0`"),
     **{name[1:]: f"; the intrinsic is written `{name}`" for name in INTRINSICS},
+    **{name: f"; include `<{file}>`" for name, file in SAME_NAMES.items()},
 }
 
 
@@ -58,9 +59,17 @@ def _lookup(context: Context, name: Token) -> Symbol | None:
     if symbol is None:
         _report_undefined(context, name)
     elif not symbol.is_defined:
-        message = f"{quoted(name.text)} is declared but never defined"
-        context.report_name(Code.MISSING_DEFINITION, name, message, declaration_note(symbol))
+        _report_undefined_prototype(context, name, symbol)
     return symbol
+
+
+def _report_undefined_prototype(context: Context, name: Token, symbol: Symbol) -> None:
+    message = explain_c_name(name.text, context.platform.has_strings)
+    if message:
+        context.report_name(Code.UNSUPPORTED_C, name, message)
+    else:
+        message = f"{quoted(name.text)} is declared but never defined{_ADVICE.get(name.text, '')}"
+        context.report_name(Code.MISSING_DEFINITION, name, message, declaration_note(symbol))
 
 
 def _report_undefined(context: Context, name: Token) -> None:
@@ -71,13 +80,13 @@ def _report_undefined(context: Context, name: Token) -> None:
         )
     elif text.startswith("HW_") and not context.platform.has_hardware_calls:
         context.report_unsupported(name.start, name.end, "hardware calls")
-    elif text in _C_NAMES:
-        context.report_name(Code.UNSUPPORTED_C, name, f"Cix has no `{text}`; {_C_NAMES[text]}")
     elif context.environment.is_type(text):
         note = NoteAtType("the type is defined here", text)
         context.report_name(Code.UNDEFINED_NAME, name, f"{quoted(text)} is a type, not a value", note)
     elif text in TYPE_WORDS:
         context.report_name(Code.UNDEFINED_NAME, name, f"`{text}` is a type, not a value")
+    elif message := explain_c_name(text, context.platform.has_strings):
+        context.report_name(Code.UNSUPPORTED_C, name, message)
     else:
         context.report_name(Code.UNDEFINED_NAME, name, f"{quoted(text)} is not defined{_ADVICE.get(text, '')}")
 
@@ -119,6 +128,8 @@ def check_index(context: Context, node: tree.Index) -> typed.Expression:
         return typed.Invalid([pointer, index], node.start, node.end)
     if not isinstance(index.type, IntegerType) and index.type is not ERROR:
         context.report(Code.TYPE_MISMATCH, index.start, index.end, f"expected an integer index, found `{index.type}`")
+    if index.constant != 0:
+        lint_array_address(context, node.pointer, pointer)
     return typed.Element(pointer, index, context.size_of(type.pointee), type.pointee, node.start, node.end)
 
 
@@ -209,7 +220,9 @@ def check_size_of(context: Context, node: tree.SizeOf) -> typed.Expression:
     element = type.innermost if isinstance(type, ArrayType) else type
     if type is ERROR or (isinstance(element, StructType) and not context.layout(element).sound):
         return typed.Invalid([] if operand is None else [operand], node.start, node.end)
-    return typed.SizeOf(type, context.size_of(type), operand, node.start, node.end)
+    size = typed.SizeOf(type, context.size_of(type), operand, node.start, node.end)
+    lint_size(context, size)
+    return size
 
 
 def _as_type(context: Context, node: tree.Expression) -> tree.TypeName | None:

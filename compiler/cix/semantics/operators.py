@@ -9,6 +9,7 @@ from cix.semantics import arithmetic, typed
 from cix.semantics.arithmetic import COMPARISONS, SHIFTS
 from cix.semantics.context import Context
 from cix.semantics.conversions import common_type, converted, converted_constant, is_address, warn_if_lossy
+from cix.semantics.lints.c_differences import lint_array_address, lint_negative_character, lint_signedness
 from cix.semantics.lints.comparisons import lint_comparison, lint_logical, warn_if_text_is_compared
 from cix.semantics.lints.numbers import (
     excuse_if_never_run,
@@ -106,6 +107,11 @@ def check_binary(context: Context, node: tree.Binary) -> typed.Expression:
         if isinstance(common, NumberType) and step.scale == 0 and step.operator not in SHIFTS:
             warn_if_lossy(context, so_far, common)
             warn_if_lossy(context, right, common)
+            lint_signedness(context, so_far, step, node.start, node.operands[index].end)
+        elif step.scale != 0:
+            if not steps:
+                lint_array_address(context, node.operands[0], first)
+            lint_array_address(context, node.operands[index], right)
         elif step.operator in COMPARISONS:
             warn_if_text_is_compared(context, operator.text, so_far, right, node.start, node.operands[index].end)
         if not steps and isinstance(first, typed.Intrinsic) and isinstance(common, FloatingType):
@@ -122,6 +128,7 @@ def check_binary(context: Context, node: tree.Binary) -> typed.Expression:
     assert isinstance(so_far, typed.Binary)
     if len(steps) == 1 and steps[0].operator in COMPARISONS:
         lint_comparison(context, so_far)
+        lint_negative_character(context, so_far)
     else:
         lint_grouping(context, node, so_far)
     return so_far

@@ -21,6 +21,7 @@ from cix.semantics.types import (
     StructType,
     Type,
 )
+from cix.source.c_library import LACKING
 from cix.source.codes import Code
 from cix.source.problems import NoteAtType, Repair, quoted, with_article
 from cix.syntax import tree
@@ -34,7 +35,8 @@ _FIXED: Final[dict[str, Type]] = {
 }
 _WORDS: Final[dict[str, Type]] = {"bool": types.BOOL, "unsigned": types.UINT, "signed": types.INT}
 C_TYPES: Final = {
-    "size_t": "long",
+    **dict.fromkeys(["size_t", "ssize_t", "ptrdiff_t", "intptr_t"], "long"),
+    "uintptr_t": "ulong",
     "string": "byte*",
     "lpstring": "byte",
     "int8_t": "sbyte",
@@ -181,6 +183,7 @@ def _named(context: Context, name: Token) -> Type:
     symbol = named_type(context, name.text)
     if symbol is None:
         advice = f"; write `{C_TYPES[name.text]}`" if name.text in C_TYPES else ""
+        advice = f"; {LACKING[name.text]}" if name.text in LACKING else advice
         context.report_name(Code.UNKNOWN_TYPE, name, f"unknown type {quoted(name.text)}{advice}")
         return ERROR
     if symbol.keyword:

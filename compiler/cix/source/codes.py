@@ -107,6 +107,7 @@ class Code(Enum):
     SHIFT_OUT_OF_RANGE = "shift-out-of-range"
     INTEGER_DIVISION = "integer-division"
     LEADING_ZERO = "leading-zero"
+    DIFFERS_FROM_C = "differs-from-c"
     # Warnings: memory.
     OUT_OF_BOUNDS = "out-of-bounds"
     DANGLING_ADDRESS = "dangling-address"
@@ -175,6 +176,7 @@ WARNINGS: Final = UNNECESSARY | frozenset(
         Code.SHIFT_OUT_OF_RANGE,
         Code.INTEGER_DIVISION,
         Code.LEADING_ZERO,
+        Code.DIFFERS_FROM_C,
         Code.OUT_OF_BOUNDS,
         Code.DANGLING_ADDRESS,
         Code.NULL_DEREFERENCE,

@@ -9,6 +9,7 @@ from __future__ import annotations
 import os
 from typing import Final
 
+from cix.source.c_library import HEADERS, explain_c_header
 from cix.source.codes import Code
 from cix.source.files import FileError
 from cix.source.limits import MAX_INCLUDE_DEPTH
@@ -43,7 +44,13 @@ class Update:
 
 class Sources(Reader):
     def __init__(
-        self, files: Files, root: Document, defines: dict[str, str], include_folders: list[str], undefined: list[str]
+        self,
+        files: Files,
+        root: Document,
+        defines: dict[str, str],
+        include_folders: list[str],
+        undefined: list[str],
+        has_strings: bool,
     ) -> None:
         self.root = root
         # The files in the order of their first inclusion, each with the stretch that it starts in.
@@ -55,6 +62,7 @@ class Sources(Reader):
         self._predefined: Final = [predefined(name, text) for name, text in defines.items()]
         self._include_folders: Final = include_folders
         self._undefined: Final = undefined
+        self._has_strings: Final = has_strings
         # The directives that are the first to include a file, in order.
         self.includes: list[Part] = []
         self._stretch_count = 0
@@ -235,6 +243,10 @@ class Sources(Reader):
                 if depth < MAX_INCLUDE_DEPTH or document in self.documents:
                     return document
                 code, message = Code.LIMIT_EXCEEDED, f"includes are nested deeper than the limit of {MAX_INCLUDE_DEPTH}"
+        elif name in HEADERS:
+            directive = part.chunk.tokens[0].start
+            part.file_problems.append(explain_c_header(name, directive, token.start, token.end, self._has_strings))
+            return None
         elif name.endswith(".h"):
             message += "; Cix has no C headers, but has a library, such as `<std/io.cix>`"
         part.file_problems.append(Problem(code, token.start, token.end, message))

@@ -42,7 +42,9 @@ class Unit:
         self.settings = settings
         self.platform: Final = PLATFORMS[str(settings.target)]
         defines = {self.platform.macro: "1"} | settings.defines
-        self.sources: Final = Sources(files, root, defines, settings.include_folders, settings.undefined)
+        self.sources: Final = Sources(
+            files, root, defines, settings.include_folders, settings.undefined, self.platform.has_strings
+        )
         self.declarations: Final = Declarations(self.platform, hardware if self.platform.has_hardware_calls else {})
         self.analyses: Final = Analyses(self.declarations)
         self.inactive_text: Final = InactiveText(self.sources, self.declarations)

@@ -8,10 +8,12 @@ from cix.ide.core.headers import headers_defining
 from cix.ide.core.including import inclusion
 from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.ide.core.trials import mends, objection_in
+from cix.ide.fixes.c_names import translations
 from cix.ide.fixes.misspellings import respellings
 from cix.ide.fixes.stubs import stub
 from cix.ide.fixes.unused import removal
 from cix.ide.fixes.vetting import may_include, spares_others
+from cix.source.c_library import COUNTERPARTS, LACKING
 from cix.source.codes import WARNINGS, Code
 from cix.source.diagnostics import Diagnostic, Fix
 from cix.source.locations import Location
@@ -52,8 +54,14 @@ def _fixes(snapshot: Snapshot, diagnostic: Diagnostic) -> Steps[list[Fix]]:
     code, cursor = diagnostic.code, snapshot.cursor(diagnostic.location.line, diagnostic.location.column)
     if diagnostic.fix is not None:
         return (yield from _vetted(snapshot, diagnostic, [diagnostic.fix]))
-    fixes = (yield from _includes(snapshot, cursor, diagnostic)) if code in _INCLUDABLE else []
-    token, part = cursor.token_under(), cursor.part
+    token, part, fixes = cursor.token_under(), cursor.part, list[Fix]()
+    if code is Code.UNSUPPORTED_C and token is not None and (token.text in COUNTERPARTS or token.text in LACKING):
+        fixes += yield from _vetted(snapshot, diagnostic, _working(snapshot, translations(snapshot, cursor, token)))
+        # The program may also mean to have one of its own.
+        is_declared = snapshot.unit.declarations.value(token.text, snapshot.document.path) is not None
+        code = Code.MISSING_DEFINITION if is_declared else Code.UNDEFINED_NAME
+    if code in _INCLUDABLE:
+        fixes += yield from _includes(snapshot, cursor, diagnostic)
     if token is None or any(name is token for name, _ in part.expansion.macro_names):
         return fixes
     if code is Code.UNUSED_VARIABLE:

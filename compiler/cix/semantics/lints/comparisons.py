@@ -10,7 +10,7 @@ from cix.semantics.context import Context
 from cix.semantics.lints.slips import never_null_kind
 from cix.semantics.lints.written import fingerprint, is_configurable, is_macro_use, shown, unconverted
 from cix.semantics.ranges import Range, value_range
-from cix.semantics.types import FloatingType, IntegerType, NumberType, Type, widened
+from cix.semantics.types import BYTE, FloatingType, IntegerType, NumberType, Type, widened
 from cix.source.codes import Code
 from cix.source.problems import Note, NoteHere
 
@@ -57,7 +57,8 @@ def _lint_against_constant(
         return
     is_by_type = _outcome(Range(type.minimum, type.maximum), operator, constant) is not None
     if is_by_type and not is_macro_use(context, value):
-        _warn(context, comparison, outcome, f"`{type}` holds {type.minimum} to {type.maximum}")
+        aside = ", even where it is written `char`" if type is BYTE and constant < 0 else ""
+        _warn(context, comparison, outcome, f"`{type}` holds {type.minimum} to {type.maximum}{aside}")
     elif not is_configurable(context, value):
         _warn(context, comparison, outcome, f"{shown(context, value)} lies between {values.low} and {values.high}")
 

@@ -139,6 +139,15 @@ def check_character_argument(walk: Walk, value: EarlyByte, library_name: str) ->
         _check_as_text(walk, value.region, value.node)
 
 
+def check_sized_call(walk: Walk, call: typed.Call, library_name: str) -> None:
+    """Looks for `memory_copy(to, "abc", 3)`, whose size is that of the text in C."""
+    for argument in call.arguments[:2] if library_name in bounds.SIZED_CALLS else []:
+        literal, size = uncast(argument), call.arguments[-1].constant
+        if isinstance(literal, typed.String) and size and size - len(literal.content) in (0, 1):
+            message = f"this starts at the string's length; its text starts at index {HEADER}"
+            walk.warn(Code.STRING_LENGTH_INDEXED, literal, message)
+
+
 def check_switch(walk: Walk, node: typed.Switch, subject: Value) -> None:
     if isinstance(subject, Pointer):
         check_output(walk, node.subject, subject)
@@ -232,7 +241,7 @@ def check_sum(walk: Walk, node: typed.Binary) -> bool:
         return False
     if any(_skips_header(each, HEADER + len(literal.content)) for each in operands):
         return False
-    message = "`+` does not join a number to a string, but moves the pointer; print them in turn, or append to a buffer"
+    message = "`+` does not join a number to a string, but moves the pointer; use `@printf` or `@format`"
     walk.warn(Code.STRING_ARITHMETIC, node, message)
     return True
 

@@ -79,6 +79,7 @@ def call(walk: Walk, node: typed.Call) -> Value:
     else:
         walk.only_computes = False
     bounds.check_call(walk, node, arguments, library_name)
+    strings.check_sized_call(walk, node, library_name)
     for index, argument in enumerate(arguments):
         if isinstance(argument, Pointer):
             _pass(walk, node, index, argument, facts.of(index) | _sized_use(library_name, arguments))

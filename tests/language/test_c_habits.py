@@ -35,9 +35,13 @@ def after_fixes(source, count=1):
         (in_main("@out(getchar());"), "`read_char`", "120\n"),
         (in_main("@out(rand() >= 0);"), "`random_below(0x7FFFFFFF)`", "1\n"),
         (in_main('printf("%d", 1); printf("!");'), "`@printf`", "1!"),
+        (in_main('@out(atoi("-12"));'), "`string_to_long(text, &result)`", "-12\n"),
+        (in_main('byte s[9]; sprintf(s, "%d", 7); @out(s);'), "`@format(buffer, size, format, ...)`", "7\n"),
+        (in_main('byte s[9]; strcpy(s, "a"); @out(s);'), "`string_copy(buffer, size, text)`", "a\n"),
+        (in_main("@out(sqrt(4.0));", "double sqrt(double);"), "`@sqrt`", "2\n"),
         (in_main("@out(INT_MIN);"), "`(-0x7FFFFFFF - 1)`", "-2147483648\n"),
         (in_main("putchar(65); putchar(66);", "int putchar(int c);"), "`print_char`", "AB"),
-        (in_main("@out(!malloc(-1));", "void* malloc(long size);"), "include `<std/memory.cix>`", "1\n"),
+        (in_main("@out(!malloc(-1));", "char* malloc(int size);"), "include `<std/memory.cix>`", "1\n"),
         (in_main('print("a");', "#include <stdio.h>"), "write `<std/io.cix>`", "a"),
         (in_main("@out(1);", "#include <stdint.h>"), "remove this line", "1\n"),
         (in_main("print('a');", IO), '`@printf("%c", ...)`', "a"),
@@ -52,8 +56,58 @@ def test_one_message_and_a_fix_that_runs(source, advice, output):
     assert run(after_fixes(source), stdin="x\n").output == output
 
 
+@pytest.mark.parametrize(
+    ("source", "mended"),
+    [
+        ("int (*f)(int n, const char* s);", "@funcptr<int, int, const char*> f;"),
+        ("static const char* (*names[2])(void);", "static @funcptr<const char*> names[2];"),
+        ("struct P { P* (*next)(P*, struct P p); }", "struct P { @funcptr<P*, P*, struct P> next; }"),
+        ("typedef void (*Hook)(unsigned, long long);", "typedef @funcptr<void, unsigned, long long> Hook;"),
+        ("int f(int (**g)()) { return !g; }", "int f(@funcptr<int>* g) { return !g; }"),
+        ("void f(void* p) { ((void (*)(int))p)(1); }", "void f(void* p) { ((@funcptr<void, int>)p)(1); }"),
+        ("int f(@funcptr<int> g) { return (*g)(); }", "int f(@funcptr<int> g) { return (g)(); }"),
+        ("long (*p);", "long* p;"),
+        ("int (n) = 1;", "int n = 1;"),
+        ("int (*row)[2][3];", "int[2][3]* row;"),
+        ("static var = 0;", "static int var = 0;"),
+        ("const half = 0.5;", "const double half = 0.5;"),
+        ("main() { }", "int main() { }"),
+        ("tick() { @out(1); }", "void tick() { @out(1); }"),
+        ("static int *p = 0, n, **q;", "static int *p = 0; static int n; static int **q;"),
+        ("int n[2] = {1, 2}, *p;", "int n[2] = {1, 2}; int *p;"),
+        ("int a;\nvoid f() { a = @pow(1, 2) > 0, a++, a--; }", "int a;\nvoid f() { a = @pow(1, 2) > 0; a++; a--; }"),
+        ("int f(int* restrict p) { return *p; }", "int f(int* p) { return *p; }"),
+        ("int main(int argc, char** argv) { }", "int main() { }"),
+        ('int f(byte c) { return c == "\'"; }', "int f(byte c) { return c == '\\''; }"),
+        ("double d = .5L;", "double d = 0.5;"),
+        ("ulong n = 0b101ULL;", "ulong n = 0x5ul;"),
+    ],
+)
+def test_syntax_that_stays_out_is_rewritten(source, mended):
+    assert after_fixes(source).strip() == mended
+
+
+@pytest.mark.parametrize(
+    ("source", "advice"),
+    [
+        ("int* p«,» q;", "on its own"),
+        ("int a;\nvoid f() { if (a) a++«,» a++; }", "two statements"),
+        ("void f(int a) { for (a = 0«,» a = 1; a; a++, a++) {} }", "before the loop"),
+        ("void f(int a) { while (a++«,» a) {} }", "comma operator"),
+        ("int a, «(»*f)(int);", "@funcptr"),
+        ("int «(»*f)(int (*g)(int));", "@funcptr"),
+        ('int printf(const char* format, «...»);\nvoid f() { printf("a"); }', "`@printf`"),
+        ("void f() «__attribute__»((noreturn));", "remove it"),
+    ],
+)
+def test_no_fix_is_offered_where_none_is_certain(source, advice):
+    [diagnostic] = Project(source).unit.diagnostics()
+    assert (diagnostic.location, diagnostic.fix) == (Project(source).ranges[0], None)
+    assert advice in diagnostic.message
+
+
 def test_every_counterpart_exists_where_it_is_said_to():
-    wanted = {(each.header, each.text.partition("(")[0]) for each in COUNTERPARTS.values() if each.header}
+    wanted = {(each.header, each.name) for each in COUNTERPARTS.values() if each.header}
     wanted |= {(file, name) for name, file in SAME_NAMES.items()}
     for file in {file for file, _ in wanted}:
         names = {item.name for item in Project(f"#include <{file}>\n").unit.items()}
@@ -61,9 +115,9 @@ def test_every_counterpart_exists_where_it_is_said_to():
 
 
 def test_a_name_that_takes_other_arguments_is_explained_but_not_replaced():
-    source = in_main('@out(«atoi»("1"));')
-    assert "string_to_long(text, &result)" in check(source, "unsupported-c")[0].message
-    assert [fix.title for fix in offered(Project(source))] == ["define `int atoi(byte* value)`"]
+    source = 'void name(byte* s) { «strcpy»(s, "a"); }'
+    assert "string_copy(buffer, size, text)" in check(source, "unsupported-c")[0].message
+    assert [fix.title for fix in offered(Project(source))] == ["define `void strcpy(byte* s, byte* value)`"]
 
 
 def test_a_programs_own_names_come_first():

@@ -207,8 +207,8 @@ def test_refused_or_doubted(statement, code):
 @pytest.mark.parametrize(
     ("statement", "code", "advice"),
     [
-        ("«1LL»", "invalid-literal", "one `l`"),
-        ("«0b11»", "invalid-literal", "hex"),
+        ("«1LL»", "invalid-literal", "`1l`"),
+        ("«0b11»", "invalid-literal", "`0x3`"),
         ('"«\\400»"', "invalid-literal", "octal"),
         ('"«\\x»4"', "invalid-literal", "2 hex digits"),
         ("p = «NULL»", "undefined-name", "write `0`"),

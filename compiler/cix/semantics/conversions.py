@@ -277,7 +277,7 @@ def _mismatch_repair(context: Context, value: typed.Expression, type: Type) -> R
     source = value.type
     if (source == STRING and isinstance(type, IntegerType)) or (type == STRING and is_small(source)):
         # A string is no pointer to its first character, so neither `*` nor `&` nor a cast would help.
-        return _requoting(context, value)
+        return requoting(context, value)
     if isinstance(source, PointerType) and source.pointee == type and type is not VOID:
         return Repair("read through the pointer with `*`", _prefix_edits("*", value))
     if isinstance(type, PointerType) and type.pointee == source and typed.outermost_lvalue(value) is not None:
@@ -289,7 +289,7 @@ def _mismatch_repair(context: Context, value: typed.Expression, type: Type) -> R
     return _cast_repair(value, type) if is_castable and (is_address(type) or not is_literal) else None
 
 
-def _requoting(context: Context, value: typed.Expression) -> Repair | None:
+def requoting(context: Context, value: typed.Expression) -> Repair | None:
     """Makes a character of a string that has one, or the reverse."""
     text = context.text[value.start : value.end]
     is_character = isinstance(value, typed.Number) and text.startswith("'")

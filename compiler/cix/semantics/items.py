@@ -17,7 +17,7 @@ from cix.semantics.symbols import Function, Global, Symbol, TypeSymbol, Unknown
 from cix.semantics.type_names import is_const, result_type, value_type, warn_if_named_like_a_type
 from cix.semantics.types import ERROR, INT, VOID, Enumeration, IntegerType, Layout
 from cix.source.codes import Code
-from cix.source.problems import NoteHere, Problem
+from cix.source.problems import NoteHere, Problem, Repair
 from cix.syntax import tree
 from cix.syntax.parsing.item_parser import ParsedChunk
 
@@ -136,9 +136,11 @@ def _check_function(context: Context, item: tree.Function, chunk: ParsedChunk) -
 
 def _check_main(context: Context, item: tree.Function, function: Function) -> None:
     if item.parameters or item.modifiers & tree.STATIC or function.signature.result not in (VOID, INT, ERROR):
-        context.report(
-            Code.INVALID_MAIN, item.name.start, item.name.end, "`main` must be `void main()` or `int main()`"
-        )
+        message, repair = "`main` must be `void main()` or `int main()`", None
+        if item.parameters:
+            message += "; the machines pass it no arguments"
+            repair = Repair("remove the parameters", [(item.parameters[0].start, item.parameters[-1].end, "")])
+        context.report(Code.INVALID_MAIN, item.name.start, item.name.end, message, None, repair)
 
 
 def _global(context: Context, item: tree.Variable) -> Global:

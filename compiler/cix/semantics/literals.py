@@ -10,7 +10,7 @@ from cix.semantics.context import Context
 from cix.semantics.lints.numbers import lint_leading_zero
 from cix.semantics.types import BYTE, DOUBLE, INT, UINT, ULONG, FloatingType, IntegerType
 from cix.source.codes import Code
-from cix.source.problems import Problem, quoted
+from cix.source.problems import Problem, Repair, quoted
 from cix.syntax import tree
 from cix.syntax.lexing.literals import FLOATING, INTEGER, decode_joined, significant_digits
 from cix.syntax.lexing.tokens import KEYWORD, NUMBER, STRING, Token
@@ -31,15 +31,23 @@ def check_literal(context: Context, node: tree.Literal) -> typed.Expression:
     match = FLOATING.fullmatch(text)
     if match is not None:
         return _floating(context, token, match)
-    return _invalid(context, token, f"{quoted(text)} is not a valid number{_number_advice(text.lower())}")
+    message, meant = f"{quoted(text)} is not a valid number", _respelled(text)
+    if not meant:
+        return _invalid(context, token, message)
+    is_written = context.text[token.start : token.end] == text
+    repair = Repair(f"write `{meant}`", [(token.start, token.end, meant)]) if is_written else None
+    return _invalid(context, token, f"{message}; write {quoted(meant)}", repair)
 
 
-def _number_advice(text: str) -> str:
-    if text.startswith("."):
-        return "; write a digit before the point"
-    if text.startswith(("0b", "0o")):
-        return "; write it in decimal or in hex"
-    return "; write one `l` for a `long`" if text.endswith(("ll", "llu")) else ""
+def _respelled(text: str) -> str:
+    """Spells one of C's numbers, such as `.5`, `0b101`, `1ll` or `1.5l`, as Cix does. Gives "" for any other text."""
+    meant = ("0" if text.startswith(".") else "") + text.lower().replace("ll", "l")
+    based = re.fullmatch(r"(0b[01]{1,64}|0o[0-7]{1,22})([ul]*)", meant)
+    if based is not None:
+        meant = f"0x{int(based.group(1), 0):X}{based.group(2)}"
+    elif "." in meant:
+        meant = meant.removesuffix("l")
+    return meant if INTEGER.fullmatch(meant) or FLOATING.fullmatch(meant) else ""
 
 
 def check_string(context: Context, node: tree.Literal) -> typed.Expression:
@@ -110,6 +118,6 @@ def _nearest(digits: str, type: FloatingType) -> float:
     return rounded if excess == 0 or math.isinf(above) else above if excess > 0 else below
 
 
-def _invalid(context: Context, token: Token, message: str) -> typed.Expression:
-    context.report(Code.INVALID_LITERAL, token.start, token.end, message)
+def _invalid(context: Context, token: Token, message: str, repair: Repair | None = None) -> typed.Expression:
+    context.report(Code.INVALID_LITERAL, token.start, token.end, message, None, repair)
     return typed.Invalid([], token.start, token.end)

@@ -8,7 +8,7 @@ from typing import Final
 from cix.semantics import arithmetic, typed
 from cix.semantics.arithmetic import COMPARISONS, SHIFTS
 from cix.semantics.context import Context
-from cix.semantics.conversions import common_type, converted, converted_constant, is_address, warn_if_lossy
+from cix.semantics.conversions import common_type, converted, converted_constant, is_address, requoting, warn_if_lossy
 from cix.semantics.lints.c_differences import lint_array_address, lint_negative_character, lint_signedness
 from cix.semantics.lints.comparisons import lint_comparison, lint_logical, warn_if_text_is_compared
 from cix.semantics.lints.numbers import (
@@ -37,6 +37,7 @@ from cix.semantics.types import (
     widened,
 )
 from cix.source.codes import Code
+from cix.source.problems import Repair
 from cix.syntax import tree
 from cix.syntax.lexing.tokens import Token
 
@@ -79,7 +80,9 @@ def check_unary(context: Context, node: tree.Prefix) -> typed.Expression:
 def refuse_operand(context: Context, operator: Token, operand: typed.Expression, node: tree.Node) -> typed.Expression:
     if operand.type is not ERROR:
         message = f"cannot apply `{operator.text}` to `{operand.type}`{advice_on(operator.text, operand.type)}"
-        context.report(Code.INVALID_OPERAND, node.start, node.end, message)
+        is_needless = operator.text == "*" and isinstance(operand.type, FunctionType) and operator.end <= operand.start
+        repair = Repair("remove `*`", [(operator.start, operator.end, "")]) if is_needless else None
+        context.report(Code.INVALID_OPERAND, node.start, node.end, message, None, repair)
     return typed.Invalid([operand], node.start, node.end)
 
 
@@ -152,9 +155,9 @@ def make_step(
         is_pointers = operator in COMPARISONS and is_address(one) and is_address(other) and one != other
         message = f"cannot apply `{token.text}` to `{one}` and `{other}`"
         message += advice_on(operator, one) if operator != "*" else ""
-        context.report(
-            Code.INCOMPATIBLE_POINTER if is_pointers else Code.INVALID_OPERAND, token.start, token.end, message
-        )
+        code = Code.INCOMPATIBLE_POINTER if is_pointers else Code.INVALID_OPERAND
+        is_character = operator in COMPARISONS and isinstance(one, IntegerType) and isinstance(right, typed.String)
+        context.report(code, token.start, token.end, message, None, requoting(context, right) if is_character else None)
     return step
 
 

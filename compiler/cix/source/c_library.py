@@ -16,16 +16,21 @@ _SORT: Final = "std/sort.cix"
 
 
 class Counterpart:
-    """What stands for one of C's names. `text` is a call in which words stand for the arguments, or else a new name.
+    """What stands for one of C's names. `text` is a new name, or a call in which words stand for the arguments.
 
-    A new name takes the same arguments, after any that are `inserted`, so that a fix can put it in place.
+    A fix can put a new name in place, since it takes the same arguments, or else those that are `inserted`. A call has
+    a fix only if it `adds_size` after its first argument, or if C's function can be given as a `definition`.
     """
 
-    def __init__(self, text: str, header: str = "", inserted: str = "") -> None:
+    def __init__(
+        self, text: str, header: str = "", inserted: str = "", adds_size: bool = False, definition: str = ""
+    ) -> None:
         self.text: Final = text
+        self.name: Final = text.partition("(")[0] or text
         self.header: Final = header
         self.inserted: Final = inserted
-        self.is_name: Final = "(" not in text or text.startswith("(")
+        self.adds_size: Final = adds_size
+        self.definition: Final = definition
         self.needs_strings: Final = header == _IO or header == _STRING or text.startswith(("@printf", "@format"))
 
     def advice(self, has_strings: bool) -> str:
@@ -33,6 +38,13 @@ class Counterpart:
             return "this target has no strings, but `@out(x)` prints a number"
         written = f"{self.text}({self.inserted})" if self.inserted else self.text
         return f"write `{written}`, from `<{self.header}>`" if self.header else f"write `{written}`"
+
+
+def _reader(result: str, name: str, type: str) -> Counterpart:
+    value = "value" if result == type else f"({result})value"
+    body = f"    {type} value;\n    string_to_{type}(text, &value);\n    return {value};\n"
+    definition = f"{result} {name}(byte* text) {{\n{body}}}"
+    return Counterpart(f"string_to_{type}(text, &result)", _STRING, definition=definition)
 
 
 # The library has these under C's own names.
@@ -46,23 +58,29 @@ COUNTERPARTS: Final = {
     "printf": Counterpart("@printf"),
     "fprintf": Counterpart("@printf(format, ...)"),
     "snprintf": Counterpart("@format"),
-    "sprintf": Counterpart("@format(buffer, size, format, ...)"),
+    "sprintf": Counterpart("@format(buffer, size, format, ...)", adds_size=True),
     "puts": Counterpart("println", _IO),
     "putchar": Counterpart("print_char", _IO),
     "getchar": Counterpart("read_char", _IO),
     **dict.fromkeys(["fputs", "perror"], Counterpart("print(text)", _IO)),
     **dict.fromkeys(["putc", "fputc"], Counterpart("print_char(code)", _IO)),
     **dict.fromkeys(["getc", "fgetc"], Counterpart("read_char()", _IO)),
-    **dict.fromkeys(["gets", "fgets", "getline"], Counterpart("read_line(buffer, size)", _IO)),
+    "gets": Counterpart("read_line(buffer, size)", _IO, adds_size=True),
+    **dict.fromkeys(["fgets", "getline"], Counterpart("read_line(buffer, size)", _IO)),
     "strlen": Counterpart("string_length", _STRING),
     "strcmp": Counterpart("string_compare", _STRING),
     "strdup": Counterpart("string_duplicate", _STRING),
-    **dict.fromkeys(["strcpy", "strncpy"], Counterpart("string_copy(buffer, size, text)", _STRING)),
-    **dict.fromkeys(["strcat", "strncat"], Counterpart("string_append(buffer, size, text)", _STRING)),
+    "strcpy": Counterpart("string_copy(buffer, size, text)", _STRING, adds_size=True),
+    "strncpy": Counterpart("string_slice(buffer, size, text, 0, count)", _STRING),
+    "strcat": Counterpart("string_append(buffer, size, text)", _STRING, adds_size=True),
+    "strncat": Counterpart("string_append(buffer, size, text)", _STRING),
     **dict.fromkeys(["strstr", "strchr"], Counterpart("string_find(text, wanted)", _STRING)),
     "strncmp": Counterpart("memory_compare(string_text(left), string_text(right), count)", _STRING),
-    **dict.fromkeys(["atoi", "atol", "strtol", "sscanf"], Counterpart("string_to_long(text, &result)", _STRING)),
-    **dict.fromkeys(["atof", "strtod"], Counterpart("string_to_double(text, &result)", _STRING)),
+    "atoi": _reader("int", "atoi", "long"),
+    "atol": _reader("long", "atol", "long"),
+    "atof": _reader("double", "atof", "double"),
+    **dict.fromkeys(["strtol", "sscanf"], Counterpart("string_to_long(text, &result)", _STRING)),
+    "strtod": Counterpart("string_to_double(text, &result)", _STRING),
     "isdigit": Counterpart("is_digit", _STRING),
     "isalpha": Counterpart("is_letter", _STRING),
     "isalnum": Counterpart("is_letter(c) || is_digit(c)", _STRING),

@@ -55,11 +55,12 @@ def _fixes(snapshot: Snapshot, diagnostic: Diagnostic) -> Steps[list[Fix]]:
     if diagnostic.fix is not None:
         return (yield from _vetted(snapshot, diagnostic, [diagnostic.fix]))
     token, part, fixes = cursor.token_under(), cursor.part, list[Fix]()
-    if code is Code.UNSUPPORTED_C and token is not None and (token.text in COUNTERPARTS or token.text in LACKING):
+    if token is not None and token.kind == NAME and (code is Code.UNSUPPORTED_C or code is Code.MISSING_DEFINITION):
         fixes += yield from _vetted(snapshot, diagnostic, _working(snapshot, translations(snapshot, cursor, token)))
-        # The program may also mean to have one of its own.
-        is_declared = snapshot.unit.declarations.value(token.text, snapshot.document.path) is not None
-        code = Code.MISSING_DEFINITION if is_declared else Code.UNDEFINED_NAME
+        if token.text in COUNTERPARTS or token.text in LACKING:
+            # The program may also mean to have one of its own.
+            is_declared = snapshot.unit.declarations.value(token.text, snapshot.document.path) is not None
+            code = Code.MISSING_DEFINITION if is_declared else Code.UNDEFINED_NAME
     if code in _INCLUDABLE:
         fixes += yield from _includes(snapshot, cursor, diagnostic)
     if token is None or any(name is token for name, _ in part.expansion.macro_names):
@@ -69,7 +70,8 @@ def _fixes(snapshot: Snapshot, diagnostic: Diagnostic) -> Steps[list[Fix]]:
     is_name = token.kind == NAME or token.kind == INTRINSIC
     if (is_name and code in _MISSPELLED) or (token.kind == DIRECTIVE and code is Code.INVALID_DIRECTIVE):
         guesses = _working(snapshot, _laid_out(part, respellings(snapshot, cursor, token, code)))
-        fixes += yield from _vetted(snapshot, diagnostic, guesses)
+        titles = {fix.title for fix in fixes}
+        fixes += yield from _vetted(snapshot, diagnostic, [guess for guess in guesses if guess.title not in titles])
     if token.kind == NAME and (code is Code.UNDEFINED_NAME or code is Code.MISSING_DEFINITION):
         stubs = _working(snapshot, _laid_out(part, stub(snapshot, cursor, token)))
         fixes += yield from _vetted(snapshot, diagnostic, stubs, only_declares=True)

@@ -6,6 +6,7 @@ from cix.source.codes import Code
 from cix.syntax import tree
 from cix.syntax.lexing.brackets import after_braces
 from cix.syntax.lexing.tokens import END, KEYWORD, MID_LINE, NAME, STATEMENT_KEYWORDS, Token
+from cix.syntax.parsing import c_forms
 from cix.syntax.parsing.cursor import Mistakes
 from cix.syntax.parsing.declaration_parser import DeclarationParser
 
@@ -110,9 +111,10 @@ class BodyParser(DeclarationParser):
         return None if reader.in_panic else product
 
     def evaluation(self) -> tree.Evaluation:
+        first = self.index
         expression = self.expression()
         if self.token.text == ",":
-            self.refuse_c("Cix has no comma operator; write two statements")
+            self.fail(c_forms.explain_comma(self, first))
         self.semicolon()
         return tree.Evaluation(expression, max(expression.end, self.previous_end))
 
@@ -139,6 +141,8 @@ class BodyParser(DeclarationParser):
         first = self.index - 1
         self.expect("(")
         condition = self.expression()
+        if self.token.text == ",":
+            self.refuse_c("Cix has no comma operator; make the first part a statement, or join tests with `&&`")
         self.expect(")")
         self.skip_header(first)
         return condition

@@ -140,6 +140,8 @@ class Cursor:
             self.fail(None)
         elif token.kind == INVALID:
             self.fail(explain_invalid(token))
+        elif token.text == "__attribute__":
+            self.refuse_c("Cix has no `__attribute__`; remove it, with its parentheses")
         elif token.indent != MID_LINE and self.index > 0 and not self.starts_statement():
             # The line stops short, and the next one is not to blame.
             previous = self.at(self.index - 1)

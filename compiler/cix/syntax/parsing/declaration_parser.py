@@ -5,15 +5,14 @@ from __future__ import annotations
 from typing import Final
 
 from cix.source.codes import Code
-from cix.source.problems import Problem, Repair
+from cix.source.problems import Problem
 from cix.syntax import tree
-from cix.syntax.lexing.tokens import KEYWORD, MID_LINE, NAME, SOFT_KEYWORDS, starts_declaration
+from cix.syntax.lexing.tokens import KEYWORD, MID_LINE, NAME, SOFT_KEYWORDS, TYPE_WORDS, starts_declaration
+from cix.syntax.parsing import c_forms
 from cix.syntax.parsing.expression_parser import ExpressionParser
 
 _MODIFIERS: Final = {"const": tree.CONST, "static": tree.STATIC, "extern": tree.EXTERN, "global": tree.GLOBAL}
 _C_QUALIFIERS: Final = frozenset(["auto", "inline", "register", "volatile"])
-_FUNCTION_POINTERS: Final = "a function pointer's type is written `@funcptr<result, parameters...>`"
-_ROW_POINTERS: Final = "a pointer to rows is written `int[4]* row`"
 _DECLARING_WORDS: Final = SOFT_KEYWORDS | _C_QUALIFIERS
 
 
@@ -35,12 +34,21 @@ class DeclarationParser(ExpressionParser):
             name = self.after_stars(name)
             return self.at(name).kind == NAME and self.at(self.after_dimensions(name + 1)).text in (";", "=")
         if self.at(index).kind != NAME:
-            return False
+            return self.at(index).text == "(" and self.at_function_pointer(index)
         following = self.at(self.after_dimensions(index + 1))
         if not has_stars:
             # A word left alone on its line, above a call, is a statement that is being typed.
             return self.at(index).indent == MID_LINE or following.text in (";", "=", ",")
         return following.text in (";", "=", ",", "}") or following.indent != MID_LINE
+
+    def at_function_pointer(self, index: int) -> bool:
+        """Whether C's `(*f)(int)` stands there, with a parameter that cannot be an argument."""
+        if self.at(index + 1).text != "*" or self.at(index + 3).text != ")" or self.at(index + 4).text != "(":
+            return False
+        after = self.after_type(index + 5)
+        if after < 0:
+            return starts_declaration(self.at(index + 5))
+        return self.at(after).text in (",", ")") if after > index + 6 else self.at(after).kind == NAME
 
     def at_typedef(self) -> bool:
         return self.token.text == "typedef" and (self.peek(1).kind == NAME or starts_declaration(self.peek(1)))
@@ -62,16 +70,22 @@ class DeclarationParser(ExpressionParser):
             if token.text == "inline":
                 continue
             if token.kind == NAME:
-                repair = Repair(f"remove `{token.text}`", [(token.start, token.end, "")])
-                message = f"Cix has no `{token.text}`; remove it"
-                self.report(Problem(Code.UNSUPPORTED_C, token.start, token.end, message, repair=repair))
+                self.report(c_forms.explain_qualifier(token))
             elif _MODIFIERS[token.text] & allowed:
                 modifiers |= _MODIFIERS[token.text]
             else:
                 self.report(Problem(Code.SYNTAX_ERROR, token.start, token.end, f"{context} cannot be `{token.text}`"))
         if self.at_typedef():
             self.refuse(Code.SYNTAX_ERROR, self.token, "`typedef` must start a declaration at the top level")
+        elif modifiers and self.at_untyped_name():
+            self.fail(c_forms.explain_missing_type(self))
         return modifiers
+
+    def at_untyped_name(self) -> bool:
+        """Whether the name after a modifier is what is declared, and so cannot be its type."""
+        following = self.peek(1).text
+        is_declared = following in ("=", ",", ";") or (following == "(" and self.peek(2).text != "*")
+        return is_declared and self.token.kind == NAME and self.token.text not in TYPE_WORDS
 
     def inner_type(self, modifiers: int) -> tree.TypeName:
         """The type of a local or a member, where functions cannot be declared."""
@@ -87,8 +101,7 @@ class DeclarationParser(ExpressionParser):
         variables: list[tree.Variable] = []
         while True:
             if self.token.text == "(" and self.peek(1).text == "*":
-                is_row = self.peek(3).text == ")" and self.peek(4).text == "["
-                self.refuse_c(_ROW_POINTERS if is_row else _FUNCTION_POINTERS)
+                self.fail(c_forms.explain_declarator(self, -1))
             name = self.name("a name")
             if name is None:
                 return variables
@@ -102,6 +115,5 @@ class DeclarationParser(ExpressionParser):
                 isinstance(type.inner if isinstance(type, tree.ConstTypeName) else type, tree.PointerTypeName)
                 or self.peek(1).text == "*"
             ):
-                message = "declare each pointer on its own: in Cix the `*` belongs to the type, in C to the name"
-                self.refuse_c(message)
+                self.fail(c_forms.explain_pointer_list(self, start))
             self.advance()

@@ -11,6 +11,7 @@ from cix.syntax.lexing.brackets import after_braces, mend_braces
 from cix.syntax.lexing.chunks import Chunk
 from cix.syntax.lexing.literals import explain_invalid
 from cix.syntax.lexing.tokens import END, INVALID, MID_LINE, NAME, POISON, Token
+from cix.syntax.parsing import c_forms
 from cix.syntax.parsing.body_parser import parse_body
 from cix.syntax.parsing.cursor import Mistakes
 from cix.syntax.parsing.definition_parser import DefinitionParser
@@ -174,7 +175,7 @@ class _ItemParser(DefinitionParser):
                 self.advance()
             self.expected("a name")
         elif token.kind == NAME and following.text == "(" and self.has_body():
-            self.refuse(Code.SYNTAX_ERROR, token, f"a function needs a result type, as in `void {token.text}(...)`")
+            self.fail(c_forms.explain_missing_type(self))
         elif token.text == "{":
             self.refuse(Code.TOP_LEVEL_STATEMENT, token, "this block has no header, or a `;` ends its header")
         else:

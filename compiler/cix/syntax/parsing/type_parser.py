@@ -9,10 +9,12 @@ from cix.source.codes import Code
 from cix.source.problems import Problem, quoted, with_article
 from cix.syntax import tree
 from cix.syntax.lexing.tokens import KEYWORD, MID_LINE, NAME, TAG_WORDS, Token, starts_type
+from cix.syntax.parsing import c_forms
 from cix.syntax.parsing.cursor import Cursor
 from cix.syntax.primitives import PRIMITIVE_WORDS, primitive_spelled
 
 NO_DIMENSIONS: Final[list[tree.Dimension]] = []
+_POINTER_QUALIFIERS: Final = frozenset(["restrict", "__restrict", "volatile"])
 
 
 class TypeParser(Cursor):
@@ -63,13 +65,23 @@ class TypeParser(Cursor):
             text = "" if self.half_closed else self.token.text
             if text == "*":
                 type = tree.PointerTypeName(type, self.advance().end)
+                if self.token.text in _POINTER_QUALIFIERS and self.peek(1).kind == NAME:
+                    self.report(c_forms.explain_qualifier(self.advance()))
             elif text == "[" and (not is_named or self.at(self.after_dimensions(self.index)).text == "*"):
                 type = tree.ArrayTypeName(type, self.dimensions())
             else:
+                if text == "(" and self.at_c_declarator(type):
+                    self.fail(c_forms.explain_declarator(self, start))
                 break
             self.enter()
         self.depth = depth
         return type
+
+    def at_c_declarator(self, type: tree.TypeName) -> bool:
+        """Whether the `(` after a type starts `(*f)` or `(x)`. After a lone name, it may start a list of parameters."""
+        is_primitive = type.name is not None and type.name.kind == KEYWORD
+        is_name = is_primitive and self.peek(1).kind == NAME and self.peek(2).text == ")" and self.peek(3).text != "{"
+        return self.token.indent == MID_LINE and (self.peek(1).text == "*" or is_name)
 
     def type_arguments(self) -> list[tree.TypeName]:
         self.enter()
@@ -163,7 +175,7 @@ class TypeParser(Cursor):
         """parameter = type dimensions [NAME dimensions]"""
         start = self.token.start
         if self.token.text == ".":
-            self.refuse_c("Cix has no `...`; pass a pointer and a count")
+            self.fail(c_forms.explain_ellipsis(self))
         is_const = self.accept("const")
         word = self.token
         if word.kind == NAME and word.text in TAG_WORDS and self.peek(2).text in (",", ")", "|"):

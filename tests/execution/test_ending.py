@@ -1,9 +1,13 @@
 """`@exit`, and the message of an `@assert`."""
 
+import re
+
 import pytest
 
 from cix.driver.errors import BuildError
+from cix.execution.debugger.evaluation.errors import EvaluationError
 from tests.support.programs import TARGETS, emit_text, run
+from tests.support.sessions import Debugger
 
 EVERYWHERE = pytest.mark.parametrize(
     ("target", "optimize"), [(each, level) for each in TARGETS for level in (False, True)]
@@ -17,7 +21,7 @@ def test_only_what_no_open_call_holds_has_leaked_at_an_exit(target, optimize):
         void fail(int status) { @exit(status); }
         int* second(int* own) { int* last = malloc(1); if (own) fail(3); free(last); free(own); return 0; }
         void join(int* left, int* right) { free(left); free(right); }
-        void lose() { for (int i = 0; i < 9; i++) *(int*)malloc(sizeof(int)) = i; }
+        void lose() { void** q; for (int i = 0; i < 9; i++) { void** p = malloc(8); *p = q; q = i < 4 ? p : 0; } }
         void main() {
             int* kept = malloc(1);
             Pair pair = {malloc(1)};
@@ -26,7 +30,9 @@ def test_only_what_no_open_call_holds_has_leaked_at_an_exit(target, optimize):
         }"""
     outcome = run(source, target, optimize, checked=None)
     assert (outcome.exit_code, outcome.failure) == (3, None)
-    assert [(each.location.line, each.cause[:5]) for each in outcome.findings] == [(5, "leak:")]
+    [leak] = outcome.findings
+    # The last block's pointer may linger in a frame.
+    assert leak.location.line == 5 and re.search("in [89] blocks", leak.cause)
 
 
 @EVERYWHERE
@@ -48,3 +54,23 @@ def test_other_formats_hold_an_exit_or_refuse_it_in_place():
     assert "@exit" in emit_text(source, "sexpr")
     with pytest.raises(BuildError, match=r"main.cix:3:1.*cannot hold `@exit`"):
         emit_text(source, "tree", "spu-double")
+
+
+@pytest.mark.parametrize("optimize", [False, True])
+def test_the_debugger_steps_over_formatting_and_back_from_an_exit(optimize):
+    source = """byte text[16];
+
+        void main() {
+            @format(text, 16, "%.1f", 2.25);
+            @printf("<%s>", text);
+            @exit(3);
+        }"""
+    debugger = Debugger.of(source, optimize=optimize, checked=None)
+    debugger.break_at(4)
+    assert debugger.go("continue") == ("breakpoint", 4)
+    assert (debugger.lines("in", 2), debugger.output()) == ([5, 6], "<2.2>")
+    with pytest.raises(EvaluationError, match="`@exit` acts on the run"):
+        debugger.value("@exit(1)")
+    assert debugger.move("over").exit_code == 3
+    assert debugger.go("back")[1] == 6
+    assert debugger.last_write("text[4]")[1] == 4

@@ -135,6 +135,10 @@ def test_a_comparison_does_not_trigger_completion():
     assert complete(*Project("void f(int a) { a >$0 }").at_cursor(), is_triggered=True) is None
 
 
+def test_an_intrinsics_snippet_leaves_out_what_is_optional():
+    assert candidate(Project("void f() { @pr$0 }"), "@printf")[1].snippet == "@printf(${1:byte* format})"
+
+
 @pytest.mark.parametrize(
     ("use", "snippet"),
     [("ad$0", "add(${1:int a}, ${2:int b})"), ("ad$0(1, 2)", ""), ("@funcptr<int, int, int> g = ad$0", "")],

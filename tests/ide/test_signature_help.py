@@ -35,6 +35,8 @@ def shown(source):
         ("table->write(0,\n        $0", "void write(byte*, [int])"),
         ("many[0]($0", "int ([short])"),
         ("pick(1)(2, $0", "int (int, [long])"),
+        ('@printf("%d, %d", 1, $0', "void @printf(byte* format, [...])"),
+        ("@assert(1, $0", "void @assert(condition, [[why]])"),
         ("@pow(1, $0", "double @pow(double x, [double y])"),
         ("HW_TerminalDevice_WriteLine($0", "void HW_TerminalDevice_WriteLine([byte* text])"),
         ("add(1, 2)$0", None),

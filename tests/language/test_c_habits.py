@@ -172,6 +172,7 @@ def test_differences_that_other_warnings_name():
         "@out(n < sizeof(Node)); @out(n / sizeof(int));",
         "@out(u < 10u); @out(b < 10u); @out(n == 10u); @out((n & 7) % 3u); @out((long)n < 10u);",
         "@out((sbyte)b == -1);",
+        "int g[2][3]; @out((*g)[1] + (*(&g[0] + 1))[0] + sizeof(*(g)) + sizeof(**g));",
     ],
 )
 def test_what_both_languages_read_alike(body):

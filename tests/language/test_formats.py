@@ -100,3 +100,12 @@ def test_a_function_that_exits_ends_its_callers_paths():
         void keep(int n) { int* p = malloc(4); if (n) @exit(1); free(p); }
         void down(int n) { if (n == 0) @exit(0); down(n - 1); }
     """)
+
+
+def test_formats_and_messages_may_come_from_macros_and_adjacent_strings():
+    source = """
+        #define SHOW(x) @printf(#x " = %d\\n", x)
+        #define REQUIRE(x) @assert(x, "not " #x)
+        void f(int n, double d) { SHOW(n + 1); REQUIRE(n); SHOW(«d»); }"""
+    check(source, "type-mismatch")
+    check('#define REQUIRE(x) @assert(x, "not " #x)\nvoid f(int n) { REQUIRE(n); }', target="spu")

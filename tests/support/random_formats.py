@@ -1,6 +1,7 @@
 """Compares what `@printf` and `@format` make of random formats with what C's `printf` does, through gcc.
 
 For a long run: `python -m tests.support.random_formats FIRST_SEED COUNT`. Each seed is a program of 40 calls.
+One disagreement is glibc's: where `%#g` rounds up to an exponent, as of 999999.95, it drops the zeros that C demands.
 """
 
 import random

@@ -25,7 +25,7 @@ def lint_array_address(context: Context, node: tree.Expression, pointer: typed.E
     if isinstance(pointer, typed.AddressOf) and isinstance(pointer.lvalue.type, ArrayType):
         while isinstance(node, tree.Parenthesized):
             node = node.inner
-        if isinstance(node, tree.Prefix):
+        if isinstance(node, tree.Prefix) and node.operator.text == "&":
             message = "`&` of an array points at its first element, so this moves by elements; in C, by whole arrays"
             is_written = context.text.startswith("&", node.start)
             repair = Repair("remove `&`", [(node.start, node.operator.end, "")]) if is_written else None
@@ -48,8 +48,9 @@ def lint_size(context: Context, size: typed.SizeOf) -> None:
 
 
 def _is_written_address_of_array(pointer: typed.Expression) -> bool:
-    is_array = isinstance(pointer, typed.AddressOf) and isinstance(pointer.lvalue.type, ArrayType)
-    return is_array and pointer.start < pointer.children()[0].start
+    if not isinstance(pointer, typed.AddressOf) or not isinstance(pointer.lvalue.type, ArrayType):
+        return False
+    return pointer.start < pointer.lvalue.start
 
 
 def lint_signedness(context: Context, left: typed.Expression, step: typed.Step, start: int, end: int) -> None:

@@ -62,7 +62,9 @@ def _tag_initial_pointers(checker: Checker, machine: Machine) -> None:
 def _held_by_callers(machine: Machine) -> list[tuple[int, int]]:
     """The roots in the open calls. Their temporaries count too, so it is all that their frames and registers hold."""
     frames = machine.frames()
-    low, high = min([frame.base for frame in frames]), max([frame.base for frame in frames])
+    # Start-up code that has no frame leaves its base at 0, below the globals.
+    bases = [frame.base for frame in frames if frame.base > 0]
+    low, high = min(bases), max(bases)
     words = machine.stack() + [word for frame in frames[1:] for word in machine.frame_registers(frame).values()]
     roots = [(int(word), 0) for word in words if 0 < word < 1 << 63]
     return [*roots, (low, high - low)] if high > low else roots

@@ -218,6 +218,9 @@ def test_a_fix_edits_a_use_only_where_that_does_what_it_says(statements, fixed):
             "#define s(x) #x\n#define A(f,x) f(x)\nbyte* a = A(s,1+2);\n",
         ),
         ("int GCD(int a){return a+1;}", "int GCD(int a) {\n    return a + 1;\n}\n"),
+        ("enum E{ALL(X)};", "enum E { ALL(X) };\n"),
+        ("void f(){switch(n){\nALL(X)\n}}", "void f() {\n    switch (n) {\n        ALL(X)\n    }\n}\n"),
+        ("#warning C:\\ \nint a=1;", "#warning C:\\ \nint a = 1;\n"),
         ("void f(){CHECK(1+2);}", "void f() {\n    CHECK(1+2);\n}\n"),
         (
             "void f(){EACH(i, n){n++;}\nSWAP(int, a, b);}",

@@ -5,7 +5,8 @@ from cix.syntax.lexing.tokens import DIRECTIVE, DIRECTIVE_END
 
 
 def spelling(text):
-    return [(token.kind, token.text) for token in lex(text)]
+    """The apostrophe of an `#error` starts a token that takes in the blanks at the end of its line."""
+    return [(token.kind, token.text.rstrip(" \t")) for token in lex(text)]
 
 
 def pieces_of(text):

@@ -107,7 +107,8 @@ def _has_invalid(tokens: list[Token]) -> bool:
     is_prose = False
     for token in tokens:
         is_prose = token.text in ("#error", "#warning") or (is_prose and token.kind != DIRECTIVE_END)
-        if token.kind == INVALID and (not is_prose or token.text == "/*"):
+        # Without the blanks after it, a `\` would continue its line.
+        if token.kind == INVALID and (not is_prose or token.text == "/*" or token.text.rstrip().endswith("\\")):
             return True
     return False
 

@@ -16,6 +16,7 @@ from cix.syntax.lexing.tokens import (
     MID_LINE,
     NAME,
     PUNCTUATION,
+    STATEMENT_KEYWORDS,
     Token,
     is_in_type,
 )
@@ -26,6 +27,7 @@ _BEFORE_STATEMENT: Final = frozenset(["", ";", "{", "}", ":", ")", "else", "do"]
 # What the parser is given for a use that is not an operand or a type.
 _HEADER: Final = ["void", "f", "(", ")"]
 _LOOP_HEAD: Final = ["while", "(", "x", ")"]
+_CASE: Final = ["case", "x", ":", ";"]
 _DECLARATOR: Final = ["int", "x"]
 _DECLARATION: Final = ["int", "x", ";"]
 
@@ -86,20 +88,28 @@ def with_stand_ins(tokens: list[Token]) -> list[Token]:
     result: list[Token] = []
     # For each open bracket, whether statements or members stand in it.
     holds_statements: list[bool] = []
-    previous, margin = "", 0
+    previous, keyword, margin = "", "", 0
     for index, token in enumerate(tokens):
         margin = margin if token.indent == MID_LINE else token.indent
         is_at_start = previous in _BEFORE_STATEMENT and (not holds_statements or holds_statements[-1])
         is_use = token.kind == NAME and token.text.endswith(")")
         texts = _stand_in(tokens[index + 1 : index + 3], margin, not holds_statements) if is_use and is_at_start else []
+        if texts is _DECLARATION and previous == "{" and keyword == "switch":
+            texts = _CASE
         result += _spread(texts, token) if texts else [token]
         change = bracket_change(token)
         if change > 0:
-            is_list = previous == "=" or (len(holds_statements) > 0 and not holds_statements[-1] and previous != ")")
+            is_enum = "enum" in [each.text for each in result[-3:]]
+            is_list = (
+                is_enum
+                or previous == "="
+                or (len(holds_statements) > 0 and not holds_statements[-1] and previous != ")")
+            )
             holds_statements.append(token.text == "{" and not is_list)
         elif change < 0 and holds_statements:
             holds_statements.pop()
         previous = result[-1].text
+        keyword = previous if previous in STATEMENT_KEYWORDS or previous == ";" else keyword
     return result
 
 

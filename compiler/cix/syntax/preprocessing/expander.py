@@ -33,10 +33,15 @@ from cix.syntax.preprocessing.uses import NO_USES, Use, Uses, definition_note
 class _Input:
     """Tokens that are being scanned: the text, an argument, or what `macro` was replaced by."""
 
-    def __init__(self, tokens: list[Token], macro: str) -> None:
+    def __init__(self, tokens: list[Token], macro: str = "", ends_spaced: bool = False) -> None:
         self.tokens: Final = tokens
         self.macro: Final = macro
         self.index = 0
+        # Whether a space stands before something at its end that gave no token. It goes to the token that follows.
+        self.ends_spaced = ends_spaced
+
+    def is_at(self, text: str) -> bool:
+        return self.index < len(self.tokens) and self.tokens[self.index].text == text
 
 
 class _Invocation:
@@ -46,7 +51,7 @@ class _Invocation:
         self.end: Final = end
         self.arguments: Final = arguments
         # Those that have been expanded, by their position.
-        self.expanded: Final[dict[int, list[Token]]] = {}
+        self.expanded: Final[dict[int, _Input]] = {}
 
 
 class Expander:
@@ -83,7 +88,7 @@ class Expander:
 
     def expand(self, tokens: list[Token], output: list[Token]) -> None:
         """Adds to the output what written tokens, with no directive among them, expand to."""
-        text, history = _Input(tokens, ""), self._macros.history
+        text, history = _Input(tokens), self._macros.history
         while text.index < len(tokens):
             token = tokens[text.index]
             if token.kind <= KEYWORD and token.text in history:
@@ -111,31 +116,34 @@ class Expander:
         elif len(output) > first and output[first] is not name:
             output[first] = _moved(output[first], is_spaced, name.indent)
 
-    def _scan(self, source: _Input, output: list[Token], is_text: bool) -> None:
-        """Expands all of an argument, or the text's next use."""
+    def _scan(self, source: _Input, output: list[Token], is_text: bool) -> bool:
+        """Expands all of an argument, or the text's next use. Says whether it ends in a space."""
         stack, most = [source], len(output) + self._limit
         # Whether a space stood before a use whose first token is still to come.
         is_spaced = False
         while source.index < len(source.tokens) or len(stack) > 1:
             top = stack[-1]
             if top.index == len(top.tokens):
-                self._expanding.discard(stack.pop().macro)
+                is_spaced = self._leave_ended(stack) or is_spaced
             else:
                 token = top.tokens[top.index]
                 top.index += 1
                 macro = self._macro_named(token) if token.kind <= KEYWORD else None
-                if macro is None or (macro.parameters is not None and not self._reach_arguments(stack)):
+                has_parameters = macro is not None and macro.parameters is not None
+                is_space_next = has_parameters and self._leave_ended(stack)
+                if macro is None or (has_parameters and not stack[-1].is_at("(")):
                     output.append(_moved(token, True) if is_spaced and isinstance(token, MovedToken) else token)
-                    is_spaced = False
+                    is_spaced = is_space_next
                 else:
                     is_spaced = is_spaced or (isinstance(token, MovedToken) and token.is_spaced)
-                    stack.append(_Input(self._replacement(token, macro, stack[-1]), macro.name.text))
-                    self._expanding.add(macro.name.text)
+                    stack.append(self._replacement(token, macro, stack[-1]))
+                    self._expanding.add(stack[-1].macro)
                 if len(output) > most or self._is_over_limit():
                     self._exceed()
-                    return
+                    break
             if is_text and len(stack) == 1:
-                return
+                break
+        return is_spaced
 
     def _macro_named(self, token: Token) -> Macro | None:
         if isinstance(token, MovedToken):
@@ -147,14 +155,16 @@ class Expander:
                 self.inner_names.add(token.text)
         return self.lookup(token.text)
 
-    def _reach_arguments(self, stack: list[_Input]) -> bool:
-        """Leaves the macros that have ended, and says whether a `(` comes next."""
+    def _leave_ended(self, stack: list[_Input]) -> bool:
+        """Leaves the macros whose tokens have all been read, and says whether one ends in a space."""
+        is_spaced = False
         while len(stack) > 1 and stack[-1].index == len(stack[-1].tokens):
-            self._expanding.discard(stack.pop().macro)
-        top = stack[-1]
-        return top.index < len(top.tokens) and top.tokens[top.index].text == "("
+            ended = stack.pop()
+            self._expanding.discard(ended.macro)
+            is_spaced = is_spaced or ended.ends_spaced
+        return is_spaced
 
-    def _replacement(self, name: Token, macro: Macro, source: _Input) -> list[Token]:
+    def _replacement(self, name: Token, macro: Macro, source: _Input) -> _Input:
         """Takes a use's arguments from the source, and gives the body with them in place."""
         self._steps += 1  # Empty macros can multiply without giving any token.
         written = as_written(name)
@@ -168,7 +178,7 @@ class Expander:
         arguments = self._arguments(name, macro, source)
         if arguments is None:
             # The parser skips the statement, with the arguments in it.
-            return [ExpandedToken(POISON, "", name.start, name.end, macro.name.text, 0, self.tick)]
+            return _Input([ExpandedToken(POISON, "", name.start, name.end, macro.name.text, 0, self.tick)])
         opening, closing = source.tokens[first], source.tokens[source.index - 1]
         start, end = min(name.start, opening.start), max(name.end, closing.end)
         if as_written(opening) is not None and name.end <= opening.start:
@@ -198,11 +208,10 @@ class Expander:
                 arguments.append([])
                 continue
             depth += 1 if token.text == "(" else -1 if token.text == ")" else 0
-            if not isinstance(token, MovedToken):
-                token = _moved(token, tokens[index - 1].end < token.start)
-            elif token.text in self._expanding:
-                token.is_painted = True
-            arguments[-1].append(token)
+            is_spaced = token.is_spaced if isinstance(token, MovedToken) else tokens[index - 1].end < token.start
+            copy = _moved(token, is_spaced and len(arguments[-1]) > 0)
+            copy.is_painted = copy.is_painted or token.text in self._expanding
+            arguments[-1].append(copy)
         if self.is_lenient or (takes_rest and len(arguments) == wanted - 1):
             arguments += [[] for _ in range(wanted - len(arguments))]
         if len(arguments) != wanted:
@@ -244,7 +253,7 @@ class Expander:
             message += "; only parentheses keep a `,` inside an argument"
         self._report(Code.ARGUMENT_COUNT, macro, name.start, tokens[-1].end, message)
 
-    def _substitute(self, use: _Invocation) -> list[Token]:
+    def _substitute(self, use: _Invocation) -> _Input:
         """Gives the macro's body with its parameters replaced, and with `#` and `##` applied."""
         macro, body = use.macro, use.macro.body
         result: list[Token] = []
@@ -255,7 +264,8 @@ class Expander:
             paste = index if body[index].text == "##" else -1
             is_spaced = is_spaced or (paste < 0 < index and body[index - 1].end < body[index].start)
             index += paste >= 0
-            operand = self._operand(use, index, paste >= 0)
+            given = self._operand(use, index, paste >= 0)
+            operand = given.tokens
             index += 2 if body[index].text == "#" else 1
             if self._is_over_limit():
                 break
@@ -270,36 +280,36 @@ class Expander:
                 first.is_spaced = is_spaced
                 result += operand
             was_empty = not operand and (paste < 0 or was_empty)
-            is_spaced = is_spaced and not operand
-        return result
+            is_spaced = (is_spaced and not operand) or given.ends_spaced
+        return _Input(result, macro.name.text, is_spaced)
 
-    def _operand(self, use: _Invocation, index: int, follows_paste: bool) -> list[Token]:
+    def _operand(self, use: _Invocation, index: int, follows_paste: bool) -> _Input:
         """Gives new tokens for the body's token at the index; or for a `#` there, with its parameter."""
         macro = use.macro
         token = macro.body[index]
         if token.text == "#" and macro.parameters is not None:
             text = _stringized(use.arguments[macro.positions[macro.body[index + 1].text]])
             self._steps += len(text)
-            return [self._made(use, index, STRING, text)]
+            return _Input([self._made(use, index, STRING, text)])
         position = macro.positions.get(token.text, -1)
         if position < 0:
-            return [self._made(use, index, token.kind, token.text)]
+            return _Input([self._made(use, index, token.kind, token.text)])
         is_pasted = follows_paste or (index + 1 < len(macro.body) and macro.body[index + 1].text == "##")
-        tokens = use.arguments[position] if is_pasted else self._expanded(use, position)
-        self._steps += len(tokens)
-        return [] if self._is_over_limit() else _copies(tokens)
+        argument = _Input(use.arguments[position]) if is_pasted else self._expanded(use, position)
+        self._steps += len(argument.tokens)
+        return _Input([] if self._is_over_limit() else _copies(argument.tokens), "", argument.ends_spaced)
 
-    def _expanded(self, use: _Invocation, position: int) -> list[Token]:
-        tokens = use.expanded.get(position)
-        if tokens is None:
-            tokens = use.expanded[position] = []
+    def _expanded(self, use: _Invocation, position: int) -> _Input:
+        expanded = use.expanded.get(position)
+        if expanded is None:
+            expanded = use.expanded[position] = _Input([])
             self._depth += 1
             if self._depth > MAX_NESTING:
                 self._excess = f"has arguments that are nested deeper than the limit of {MAX_NESTING} levels"
             else:
-                self._scan(_Input(use.arguments[position], ""), tokens, False)
+                expanded.ends_spaced = self._scan(_Input(use.arguments[position]), expanded.tokens, False)
             self._depth -= 1
-        return tokens
+        return expanded
 
     def _made(self, use: _Invocation, index: int, kind: int, text: str) -> ExpandedToken:
         return ExpandedToken(kind, text, use.start, use.end, use.macro.name.text, index, self.tick)

@@ -138,8 +138,8 @@ class Adapter:
         return self.session is not None and self.session.is_moving and not self._has_terminated
 
     def is_waiting(self) -> bool:
-        """Whether the move can get no further until something comes from the terminal or the client."""
-        return self.launched().is_waiting_for_input or not self.devices.are_ready
+        """Whether the move can get no further until time passes, or the terminal or the client sends something."""
+        return self.launched().is_waiting or not self.devices.are_ready
 
     def advance(self) -> None:
         """Makes one slice of the move."""

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Final
 
 from cix.execution.debugger.session import Session
 from cix.execution.debugger.terminal import Channel
-from cix.execution.recording import Picture
-from cix.formats.png import encode_png
+from cix.execution.pictures import Picture
 from cix.source.files import reason_for
 from cix_dap.client import Client
 from cix_dap.launching import Launch
@@ -53,27 +52,29 @@ class Devices:
         self._client.request("runInTerminal", arguments, self._do_without_terminal)
 
     def give_input(self, session: Session) -> None:
-        """Passes on Ctrl-C, and a typed line if the program waits for one."""
+        """Passes on Ctrl-C, and what was typed if the program waits for it or reads keys."""
         if self.terminal is not None and self.terminal.is_interrupted:
             self.terminal.is_interrupted = False
             session.pause()
-        if not session.is_waiting_for_input:
+        if not (session.is_waiting_for_input or session.reads_keys):
             return
         if self.terminal is not None:
-            line = self.terminal.take_line()
-            if line:
-                session.give_input(line)
-            elif line is not None:
+            typed = self.terminal.take_typed()
+            if typed:
+                session.give_input(typed)
+            elif typed is not None:
                 session.end_input()
-        elif not self._has_explained_input:
+        elif session.takes_input and not self._has_explained_input:
             self._has_explained_input = True
             self._client.output("The program waits for input: type `:input TEXT` here, or `:eof` to end the input.\n")
 
     def show_output(self, session: Session) -> None:
+        if self.terminal is not None:
+            self.terminal.set_mode(session.reads_keys)
         for output in session.take_output():
             if self.terminal is not None and output.channel is not Channel.LOG_POINT:
                 self.terminal.write(output.text)
-            else:
+            elif output.channel is not Channel.CONTROL:
                 self._client.output(output.text, "stdout" if output.channel is Channel.PROGRAM else "console")
 
     def show_screen(self, session: Session) -> None:
@@ -87,7 +88,7 @@ class Devices:
             path.unlink(missing_ok=True)
         else:
             new = path.with_suffix(".new")
-            new.write_bytes(encode_png(picture.width, picture.height, picture.rgb))
+            new.write_bytes(picture.top(session.executable.screen_rows).png())
             new.replace(path)
         self._client.event("cix/screen", {"path": None if picture is None else str(path)})
 

@@ -15,7 +15,7 @@ from cix_dap.requests import HANDLERS
 
 # Breakpoints that follow `launch` are verified at once, so a client is given this long to send that first.
 _LAUNCH_SECONDS: Final = 0.25
-_TERMINAL_SECONDS: Final = 0.02
+_TERMINAL_SECONDS: Final = 0.01
 _IDLE_SECONDS: Final = 60.0
 _MAX_SEQ: Final = (1 << 31) - 1
 

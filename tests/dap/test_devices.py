@@ -3,12 +3,15 @@
 import os
 import signal
 import stat
+import struct
 import subprocess
 from multiprocessing import AuthenticationError
 from multiprocessing.connection import Client
 from pathlib import Path
 
 import pytest
+
+from tests.support.terminals import UP, Terminal
 
 SUM = """\
 int main() {
@@ -26,6 +29,21 @@ void main() {
     @pixel(2, 2, 0x00FF00); // one
     @show();
     @out(0); // two
+}
+"""
+GAME = """\
+#include <std/terminal.cix>
+void main() {
+    terminal_show_cursor(false); // first
+    terminal_move(4, 1);
+    print("go");
+    int polls = 0;
+    while (poll_key() != KEY_UP) {
+        sleep_milliseconds(5);
+        polls++;
+    }
+    @out(read_key());
+    @out(0); // last
 }
 """
 HAS_TERMINAL = {"supportsRunInTerminalRequest": True}
@@ -92,6 +110,35 @@ def test_the_terminal_carries_input_output_and_ctrl_c_for_the_user_alone(debugge
     assert debugger.output() == "" and not folder.exists()
 
 
+def test_the_terminal_gives_single_keys_which_a_replay_gets_again(debugger):
+    debugger.start(GAME, "last", console="integratedTerminal", capabilities=HAS_TERMINAL)
+    request = terminal_request(debugger)
+    with Terminal(*request["arguments"]["args"]) as terminal:
+        answer(debugger, request, success=True, body={})
+        terminal.wait_until(lambda: terminal.gives_keys)
+        terminal.type(UP + "a")
+        debugger.event("stopped")
+        polls = debugger.evaluate("polls")
+        debugger.break_at("first", "last")
+        assert debugger.move("reverseContinue") == ("breakpoint", "first")
+        assert (debugger.move("continue"), debugger.evaluate("polls")) == (("breakpoint", "last"), polls)
+        debugger.ask("disconnect")
+        assert (terminal.finish(), terminal.text.strip("\n"), terminal.is_restored) == (0, "    go97", True)
+
+
+def test_the_console_gives_keys_too_and_gets_no_escape_sequences(debugger):
+    debugger.start(GAME)
+    debugger.wait_for_output(":input", "console")
+    debugger.type(f":input {UP}a")
+    assert (debugger.end(), debugger.output()) == (0, "go97\n0\n")
+
+
+def test_a_long_sleep_can_be_paused(debugger):
+    debugger.start('#include <std/terminal.cix>\nvoid main() { print("z"); sleep_milliseconds(1000000000); }')
+    debugger.wait_for_output("z")
+    assert debugger.move("pause")[0] == "pause" and debugger.output("console") == ""
+
+
 @pytest.mark.parametrize("capabilities", [{}, HAS_TERMINAL])
 def test_without_a_terminal_the_console_stands_in(debugger, capabilities):
     debugger.start(SUM, console="integratedTerminal", stdin="1\n2\n", capabilities=capabilities)
@@ -109,6 +156,7 @@ def test_the_screen_is_that_of_the_current_moment(debugger):
     debugger.stop_at(DRAWING, "blank", "one", "two", target="spu-double")
     debugger.move("continue")
     first = picture()
+    assert struct.unpack(">II", first[16:24]) == (200, 180)
     debugger.move("continue")
     assert picture().startswith(b"\x89PNG") and picture() != first
     debugger.move("reverseContinue")

@@ -191,3 +191,4 @@ def test_a_run_shows_its_picture(code):
     code.command("Cix: Run")
     picture = code.page.frame_locator("iframe.webview").frame_locator("#active-frame").locator("img")
     expect(picture).to_have_js_property("naturalWidth", 200)
+    expect(picture).to_have_js_property("naturalHeight", 180)

@@ -12,7 +12,7 @@ from tests.support.programs import TARGETS, run
 from tests.support.projects import Project, check
 
 PORTABLE = ["memory", "math", "random", "sort"]
-MODULES = [*PORTABLE, "string", "io"]
+MODULES = [*PORTABLE, "string", "io", "terminal"]
 MANUAL = Path(__file__).parents[2] / "docs" / "library.md"
 
 

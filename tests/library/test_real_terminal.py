@@ -95,3 +95,14 @@ def test_a_run_that_goes_on_past_the_end_does_nothing_more():
     machine = load(assembly, console)
     machine.run(10_000)
     assert (ends, machine.status, console.output()) == (1, "running", "7\n")
+
+
+@LEVELS
+def test_what_the_real_machine_lacks_has_a_default(optimize):
+    source = "#include <std/terminal.cix>\n" + in_main("""
+        terminal_clear(); terminal_move(1, 2); terminal_color(COLOR_RED, COLOR_BLUE); terminal_show_cursor(false);
+        @out(read_key()); @out(is_input_at_end());
+        while (clock_milliseconds() < 5000 && poll_key() == KEY_NONE) { sleep_milliseconds(9); }
+        @out(clock_milliseconds());
+    """)
+    assert on_the_real_terminal(emit_text(source, "asm", optimize=optimize), ["a"]) == "97\n0\n5002\n"

@@ -33,7 +33,7 @@ export class Runner implements vscode.Disposable {
 
     const words = ["run", source.fsPath, `--target=${target}`];
     if (target === "spu-double") {
-      words.push(`--frames=${this.screen.watch(nameOf(source))}`);
+      words.push(`--screen=${this.screen.watch(nameOf(source))}`);
     }
     const folder = vscode.workspace.getWorkspaceFolder(source);
     const execution = await compilerExecution(this.server, words, folder?.uri.fsPath ?? path.dirname(source.fsPath));

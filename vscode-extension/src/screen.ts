@@ -4,9 +4,10 @@ import * as os from "node:os";
 import * as path from "node:path";
 import * as vscode from "vscode";
 
-const POLL_MILLISECONDS = 50;
+const POLL_MILLISECONDS = 16;
+const LATEST = "screen.png";
 
-/** Shows the pictures that a running program writes into a folder, or the debugger into a file. The panel opens at the first one. */
+/** Shows the picture that a running program, or the debugger, keeps in a file. The panel opens at the first one. */
 export class Screen implements vscode.Disposable {
   private run: { folder: string; name: string; timer: NodeJS.Timeout; hasDrawn: boolean } | undefined;
   private panel: vscode.WebviewPanel | undefined;
@@ -19,12 +20,12 @@ export class Screen implements vscode.Disposable {
     this.panel?.dispose();
   }
 
-  /** Gives the folder for the pictures of a new run. */
+  /** Gives the file for the pictures of a new run. */
   watch(name: string): string {
     this.finish();
-    const folder = fs.mkdtempSync(path.join(os.tmpdir(), "cix-frames-"));
+    const folder = fs.mkdtempSync(path.join(os.tmpdir(), "cix-screen-"));
     this.run = { folder, name, timer: setInterval(() => this.showNewest(), POLL_MILLISECONDS), hasDrawn: false };
-    return folder;
+    return path.join(folder, LATEST);
   }
 
   finish(): void {
@@ -45,25 +46,20 @@ export class Screen implements vscode.Disposable {
     }
   }
 
-  /** Pictures are deleted once seen, or an endless animation would fill the disk. */
+  /** A picture is moved out of the program's way, so whatever is in its place next is a new one. */
   private showNewest(): void {
     if (this.run === undefined) {
       return;
     }
     const { folder, name, hasDrawn } = this.run;
-    const names = fs.readdirSync(folder).filter((each) => each.endsWith(".png"));
-    const files = names
-      .sort((a, b) => a.length - b.length || a.localeCompare(b))
-      .map((each) => path.join(folder, each));
-    const newest = files.at(-1);
-    if (newest === undefined) {
+    const taken = path.join(folder, "shown.png");
+    try {
+      fs.renameSync(path.join(folder, LATEST), taken);
+    } catch {
       return;
     }
-    this.show(name, newest, !hasDrawn);
+    this.show(name, taken, !hasDrawn);
     this.run.hasDrawn = true;
-    for (const file of files) {
-      fs.rmSync(file);
-    }
   }
 
   private show(name: string, file: string | null, reveals: boolean): void {

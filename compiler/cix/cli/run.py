@@ -7,7 +7,7 @@ import time
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from functools import partial
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from cix.cli.console import ProcessConsole
 from cix.cli.frames import FRAME, FrameFolder
@@ -24,9 +24,14 @@ from cix.execution.running import INTERRUPTED, Run
 from cix.source.files import read_bytes
 from cix.source.interrupts import Unwinding
 from cix.source.rendering import display_path, harmless, render_location
+from cix.targets.machine import HALTED
 
-# Output is passed on after this many steps at the latest.
+if TYPE_CHECKING:
+    from cix.cli.screens import LiveScreen
+
+# Output is passed on after this many steps, or this long, at the latest.
 _SLICE: Final = 1 << 20
+_SLICE_SECONDS: Final = 0.05
 _TRACED_SLICE: Final = 1 << 14
 # How long a program may go on printing for a reader that has left. One that ends by then has its own status and files.
 _GRACE_SECONDS: Final = 5
@@ -39,6 +44,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--memory", type=_count, metavar="N", help="the memory's size, in bytes or, on an SPU, cells")
     parser.add_argument("--storage", metavar="FILE", help="the content of IronArc's storage device")
     parser.add_argument("--frames", metavar="DIR", help="write each picture of the double SPU's screen here, as PNG")
+    parser.add_argument("--screen", metavar="OUT.png", help="keep the latest picture in this file, as the program runs")
     parser.add_argument("--trace", action="store_true", help="show each line as it runs, and what it changes; sets -O0")
     parser.add_argument("--report", metavar="OUT.json", help="write the status, the steps and IronArc's registers")
 
@@ -48,20 +54,24 @@ def run(arguments: Namespace) -> int:
         arguments.level = "0"
     frames = None if arguments.frames is None else FrameFolder(arguments.frames)
     outputs = dict.fromkeys([] if frames is None else frames.earlier_frames(), FRAME)
+    if arguments.screen is not None:
+        outputs[arguments.screen] = FRAME
     if arguments.report is not None:
         outputs[arguments.report] = "report"
     return with_input(arguments, outputs, lambda input: _run(input, arguments, frames))
 
 
 def _run(input: Input, arguments: Namespace, frames: FrameFolder | None) -> int:
-    if frames is not None and not input.platform.has_screen:
-        raise UsageError(f"`--frames` needs a screen, which the target `{input.platform.name}` lacks")
+    for option in ("frames", "screen"):
+        if getattr(arguments, option) is not None and not input.platform.has_screen:
+            raise UsageError(f"`--{option}` needs a screen, which the target `{input.platform.name}` lacks")
     if arguments.trace and not isinstance(input, SourceInput):
         raise UsageError("only Cix source can be traced")
     storage = None if arguments.storage is None else read_bytes(arguments.storage)
     console = ProcessConsole(frames)
     running = Run(link(input), console, arguments.max_steps, arguments.memory, storage)
-    advance = partial(running.advance, _SLICE)
+    console.screen = _live_screen(running.executable, console, arguments)
+    advance = partial(running.advance, _SLICE, _SLICE_SECONDS)
     if arguments.trace:
         from cix.execution.tracing import Tracer
 
@@ -73,7 +83,10 @@ def _run(input: Input, arguments: Namespace, frames: FrameFolder | None) -> int:
     is_cut_short = False
     try:
         with Unwinding():
-            is_cut_short = _run_while_heard(advance, grace if arguments.max_steps is None else None)
+            try:
+                is_cut_short = _run_while_heard(advance, console, grace if arguments.max_steps is None else None)
+            finally:
+                console.close(has_failed=running.status != HALTED)
     except KeyboardInterrupt:
         running.stop(INTERRUPTED, "interrupted")
     if is_cut_short:
@@ -91,12 +104,23 @@ def _run(input: Input, arguments: Namespace, frames: FrameFolder | None) -> int:
     return OUTPUT_UNREAD if is_cut_short else running.exit_code()
 
 
-def _run_while_heard(advance: Callable[[], bool], grace: float | None) -> bool:
+def _live_screen(executable: Executable, console: ProcessConsole, arguments: Namespace) -> LiveScreen | None:
+    if not executable.image.platform.has_screen:
+        return None
+    from cix.cli.screens import FileScreen, TerminalScreen
+
+    if arguments.screen is not None:
+        return FileScreen(executable.screen_rows, arguments.screen)
+    is_watched = console.tty.has_screen and arguments.frames is None
+    return TerminalScreen(executable.screen_rows, console.tty) if is_watched else None
+
+
+def _run_while_heard(advance: Callable[[], bool], console: ProcessConsole, grace: float | None) -> bool:
     """Runs slices until the program ends. Returns true if it gave up first, since the output is not getting through."""
     dropped = _dropped_writes()
     deadline: float | None = None
     while advance():
-        sys.stdout.flush()
+        console.flush()
         if isinstance(sys.stdout, Stream) and sys.stdout.failure is not None:
             return True
         before, dropped = dropped, _dropped_writes()

@@ -27,6 +27,8 @@ class Executable:
         self.debug: Final = debug
         # Whether the result of `main` is the exit status.
         self.has_exit_code: Final = has_exit_code
+        # How many rows of the screen are a picture, if the rest holds the program's data.
+        self.screen_rows: int | None = None
 
 
 def link(input: Input) -> Executable:
@@ -39,7 +41,12 @@ def link(input: Input) -> Executable:
         return Executable(input.path, image, AssemblyInfo(image, input.path, input.text))
     has_exit_code = input.has_exit_code if isinstance(input, ForeignInput) else True
     debug = _link_compiled(input.run_builder, follows_cix_input_rules=isinstance(input, SourceInput))
-    return Executable(input.path, debug.image, debug, has_exit_code)
+    executable = Executable(input.path, debug.image, debug, has_exit_code)
+    if input.platform.has_screen:
+        from cix.targets.spu_double.routines import SCREEN_ROWS
+
+        executable.screen_rows = SCREEN_ROWS
+    return executable
 
 
 def _link_compiled(builder: Builder, follows_cix_input_rules: bool) -> DebugInfo:

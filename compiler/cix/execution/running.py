@@ -7,6 +7,7 @@ from typing import Final
 from cix.driver.errors import UsageError
 from cix.driver.executable import Executable
 from cix.execution.backtraces import Failure, backtrace, findings
+from cix.execution.pictures import Picture
 from cix.semantics.platform import Platform
 from cix.source.errors import InputError
 from cix.source.problems import quoted
@@ -87,10 +88,8 @@ class Run:
 
     def last_frame(self) -> bytes | None:
         """The last picture that the program showed, as a PNG file."""
-        from cix.formats.png import encode_png
-
-        frame = self._console.frame
-        return None if frame is None else encode_png(frame[0], frame[1], frame[2])
+        picture = self._console.picture
+        return None if picture is None else picture.top(self.executable.screen_rows).png()
 
 
 def load(executable: Executable, console: Console, memory: int | None, storage: bytes | None) -> Machine:
@@ -125,7 +124,8 @@ class _RunConsole(Console):
     def __init__(self, console: Console) -> None:
         self._console: Final = console
         self.line: str | None = None
-        self.frame: tuple[int, int, bytes] | None = None
+        self.picture: Picture | None = None
+        self._has_read = False
 
     def write(self, text: str) -> None:
         self._console.write(text)
@@ -134,14 +134,34 @@ class _RunConsole(Console):
         line = self._console.read_line()
         if line is None:
             return None
-        self.line = line.removeprefix("\ufeff") if self.line is None else line
+        self.line = line if self._has_read else line.removeprefix("\ufeff")
+        self._has_read = True
         return self.line or None
+
+    def read_key(self, waits: bool) -> str | None:
+        key = self._console.read_key(waits)
+        if key == "\ufeff" and not self._has_read:
+            key = self._console.read_key(waits)
+        self._has_read = self._has_read or bool(key)
+        return key
+
+    def read_clock(self) -> float:
+        return self._console.read_clock()
+
+    def sleep(self, seconds: float) -> None:
+        self._console.sleep(seconds)
+
+    def control(self, sequence: str) -> None:
+        self._console.control(sequence)
+
+    def set_frame_rate(self, rate: float) -> None:
+        self._console.set_frame_rate(rate)
 
     def notice(self, text: str) -> None:
         self._console.notice(text)
 
     def show_frame(self, width: int, height: int, rgb: bytes) -> None:
-        self.frame = (width, height, rgb)
+        self.picture = Picture(width, height, rgb)
         self._console.show_frame(width, height, rgb)
 
 

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterable
 from typing import Final
 
 from cix.execution.checkpoints import INTERVAL, Checkpoint, Checkpoints
-from cix.execution.recording import Picture, Recording
+from cix.execution.pictures import Picture
+from cix.execution.recording import Recording
 from cix.source.steps import Steps
 from cix.targets.machine import BREAKPOINT, BUDGET, WATCHPOINT, Console, Frame, Machine, Memory, Stop
 

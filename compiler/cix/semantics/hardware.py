@@ -72,6 +72,12 @@ _EMULATED: Final = {
     "TerminalDevice": {
         "void LimitLine(uint size)": "Has the next `ReadLine` keep at most `size` bytes. The real machine ignores it.",
         "void ReadCodePoint(int* destination)": "Stores the input's next character. The real machine ignores it.",
+        "void IsAtEnd(int* destination)": "Stores whether the input has ended. The real machine ignores it.",
+        "void WaitForKey(int* destination)": "Stores the next key. The real machine ignores it.",
+        "void PollKey(int* destination)": "Stores the next key, without waiting. The real machine ignores it.",
+        "void ReadClock(long* destination)": "Stores the milliseconds since 1970. The real machine ignores it.",
+        "void Sleep(uint milliseconds)": "Waits. The real machine ignores it.",
+        "void Control(byte* sequence)": "Sends an escape sequence to a terminal. The real machine ignores it.",
     },
 }
 # What the real machine does in place of these calls, by their names in lower case.

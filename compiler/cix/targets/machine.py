@@ -18,6 +18,7 @@ from cix.targets.checking.audit import settle
 from cix.targets.checking.checker import Checker, CheckerState
 from cix.targets.checking.wording import Violation
 from cix.targets.image import Image
+from cix.targets.keys import key_at
 from cix.targets.pages import NO_PAGES, Pages
 from cix.targets.watchpoints import Watchpoints
 
@@ -41,7 +42,7 @@ Memory = bytes | list[float]
 
 
 class InputWanted(Exception):
-    """Raised by a console that has no line yet. The machine stops before the read, and asks again when it resumes."""
+    """Raised by a console that would have to wait. The machine stops before that instruction, and tries it again."""
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
@@ -55,25 +56,42 @@ class Console:
     def read_line(self) -> str | None:
         """The next line with its LF, if it has one, or None at the end of the input. May raise `InputWanted`."""
 
+    def read_key(self, waits: bool) -> str | None:
+        """The next key, as `key_at` cuts it, or None at the end of the input. May raise `InputWanted`.
+
+        Unless it `waits`, it gives an empty string if no key has been pressed.
+        """
+        return None
+
     def read_clock(self) -> float:
         """The time, in seconds since the epoch."""
         return time.time()
 
+    def sleep(self, seconds: float) -> None:
+        """Lets that much time pass. May raise `InputWanted`."""
+
+    def control(self, sequence: str) -> None:
+        """Sends an escape sequence, if a terminal is there to obey it: no part of the program's output."""
+
     def notice(self, text: str) -> None:
         """Shows what the machine itself says, such as a prompt: no part of the program's output."""
 
+    def set_frame_rate(self, rate: float) -> None:
+        """Limits the pictures a second, if someone is watching and the rate is more than 0."""
+
     def show_frame(self, width: int, height: int, rgb: bytes) -> None:
-        """Shows one picture of the screen: three bytes a pixel, row by row."""
+        """Shows one picture of the screen: three bytes a pixel, row by row. May raise `InputWanted`."""
 
 
 class MemoryConsole(Console):
-    """Reads its input from a string, and collects the output."""
+    """Reads its input from a string, and collects the output. Sleeping only puts its clock forward."""
 
     def __init__(self, input: str = "") -> None:
         self._input = input
         self._position = 0
         self._written: list[str] = []
         self.size = 0
+        self._slept = 0.0
 
     def write(self, text: str) -> None:
         self._written.append(text)
@@ -83,6 +101,17 @@ class MemoryConsole(Console):
         start = self._position
         self._position = self._input.find("\n", start) + 1 or len(self._input)
         return self._input[start : self._position] or None
+
+    def read_key(self, waits: bool) -> str | None:
+        key = key_at(self._input, self._position)
+        self._position += len(key)
+        return key or None
+
+    def read_clock(self) -> float:
+        return time.time() + self._slept
+
+    def sleep(self, seconds: float) -> None:
+        self._slept += seconds
 
     def output(self) -> str:
         return "".join(self._written)

@@ -17,13 +17,5 @@ vim.fn.chansend(vim.bo[terminal].channel, '12\n')
 steps.wait_for_text(terminal, '7144')
 vim.cmd.close()
 
-local picture
-vim.ui.open = function(path)
-  picture = vim.fn.readblob(path)
-end
 steps.edit('drawing.cix')
-run('CixRun spu-double')
-steps.wait('the picture', function()
-  return picture ~= nil
-end)
-steps.same(picture:sub(2, 4), 'PNG')
+steps.wait_for_text(run('CixRun spu-double'), '▀')

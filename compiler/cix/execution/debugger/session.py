@@ -26,7 +26,7 @@ from cix.execution.debugger.triggers import Triggers
 from cix.execution.debugger.variables import Value
 from cix.execution.debugger.visibility import StepTarget, Visibility
 from cix.execution.debugger.watched import Watched, watched_memory
-from cix.execution.recording import Picture
+from cix.execution.pictures import Picture
 from cix.execution.running import load
 from cix.execution.timeline import Timeline
 from cix.source.steps import Steps
@@ -106,8 +106,13 @@ class Session:
 
     @property
     def is_waiting_for_input(self) -> bool:
-        """Whether `advance` can get no further until there is a line of input, the end of it, or a pause."""
-        return self._resumer.wants_input and not self._terminal.has_line()
+        """Whether `advance` can get no further until there is a line or a key, the end of the input, or a pause."""
+        return self._resumer.wants_input and self._terminal.lacks_input()
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether `advance` can get no further for now: the program waits for input, or sleeps."""
+        return self.is_waiting_for_input or (self._resumer.wants_input and self._terminal.is_asleep())
 
     def start(self, move: Move, by_instruction: bool = False, target: StepTarget | None = None) -> None:
         """Begins a move. `target` is one of `step_targets`, for `Move.IN`. Raises `DebugError` during another move."""
@@ -142,7 +147,7 @@ class Session:
         try:
             while self._move is not None:
                 next(self._move)
-                if self.is_waiting_for_input or time.perf_counter() >= deadline:
+                if self.is_waiting or time.perf_counter() >= deadline:
                     break
         except StopIteration as end:
             self.stopped, self._move = end.value, None
@@ -233,8 +238,13 @@ class Session:
     def takes_input(self) -> bool:
         return not self._terminal.is_closed
 
+    @property
+    def reads_keys(self) -> bool:
+        """Whether the program is to get each key at once. It may poll for them, and never wait."""
+        return self._terminal.reads_keys
+
     def give_input(self, text: str) -> None:
-        """Adds to the input. The program can read a line once its LF is there."""
+        """Adds to the input. The program can read a key at once, and a line once its LF is there."""
         self._terminal.add_input(text)
 
     def end_input(self) -> None:

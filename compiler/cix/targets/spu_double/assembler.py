@@ -43,6 +43,8 @@ class Operation:
         self.register = NO_REGISTER
         self.number = 0.0
         self.target = -1
+        # Whether the operand is in brackets.
+        self.is_in_memory = False
 
 
 class DoubleImage(Image):
@@ -163,6 +165,7 @@ def _read_operand(statement: _Statement, mnemonic: Mnemonic, operation: Operatio
         if statement.peek() != "]":
             raise statement.expected("`]`")
         statement.take()
+        operation.is_in_memory = True
         if operation.opcode in (PUSH, POP):
             operation.opcode = PUSH_MEMORY if operation.opcode == PUSH else POP_MEMORY
     return size

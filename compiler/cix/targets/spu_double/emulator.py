@@ -21,6 +21,7 @@ from cix.targets.spu_double.instructions import (
     DIV,
     DMP,
     END_OF_CODE,
+    FPS,
     HLT,
     IN,
     JA,
@@ -271,7 +272,7 @@ class DoubleSpu(StackMachine[float]):
         return position
 
     def _use_device(self, opcode: int, position: int, depth: int) -> int:
-        """Runs a device's instruction, and gives the new depth. FPS does nothing: frames are not shown in real time."""
+        """Runs a device's instruction, and gives the new depth."""
         if opcode == OUT:
             self.console.write(f"{self.cells[depth - 1]:.6f}\n")
             return depth - 1
@@ -283,6 +284,8 @@ class DoubleSpu(StackMachine[float]):
                 self.stop(INPUT_ERROR, str(reason))
         elif opcode == SHW:
             show_screen(self.memory, self.console)
+        elif opcode == FPS:
+            self.console.set_frame_rate(self._frame_rate(self.operations[position]))
         elif opcode == DMP:
             registers = [f"{name}={numeral_for(self.register_file[index])}" for index, name in enumerate(REGISTERS)]
             stack = [numeral_for(cell) for cell in self.cells[:depth]]
@@ -292,6 +295,12 @@ class DoubleSpu(StackMachine[float]):
         elif opcode == END_OF_CODE:
             self.stop(RUNTIME_ERROR, "the program has run past its last instruction without a `hlt`")
         return depth
+
+    def _frame_rate(self, operation: Operation) -> float:
+        value = self.register_file[operation.register] + operation.number
+        if not operation.is_in_memory:
+            return value
+        return self.memory[int(value)] if 0 <= value < len(self.memory) else 0.0
 
     def _read_number(self, position: int) -> float:
         wants_int = self.image.reads.get(self.image.lines[position])

@@ -26,35 +26,16 @@ local function flags(settings)
   return words
 end
 
-local function open_last_picture(folder)
-  local names = vim.fn.isdirectory(folder) == 1 and vim.fn.readdir(folder) or {}
-  if #names > 0 then
-    local path = vim.fs.joinpath(folder, names[#names])
-    local _, failure = vim.ui.open(path)
-    if failure then
-      vim.notify('Cix: the last picture is ' .. path)
-    end
-  end
-end
-
 local function open_terminal(client, path, target)
   local command = vim.list_extend({ server.beside('cix'), 'run', path }, flags(client.settings.cix or {}))
-  local pictures = vim.fn.tempname()
   if target then
     table.insert(command, '--target=' .. target)
   end
-  if target == 'spu-double' then
-    table.insert(command, '--frames=' .. pictures)
-  end
-  vim.api.nvim_open_win(vim.api.nvim_create_buf(false, true), true, { split = 'below', win = -1, height = 12 })
+  -- A picture is drawn in the terminal, and shrunk to fit it.
+  local height = target == 'spu-double' and math.max(12, math.floor(vim.o.lines * 2 / 3)) or 12
+  vim.api.nvim_open_win(vim.api.nvim_create_buf(false, true), true, { split = 'below', win = -1, height = height })
   -- A list starts the program directly: no shell reads the file's name.
-  vim.fn.jobstart(command, {
-    term = true,
-    cwd = client.root_dir,
-    on_exit = function()
-      open_last_picture(pictures)
-    end,
-  })
+  vim.fn.jobstart(command, { term = true, cwd = client.root_dir })
   vim.bo.bufhidden = 'wipe'
   vim.cmd.startinsert()
 end

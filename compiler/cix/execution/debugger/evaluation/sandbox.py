@@ -21,6 +21,9 @@ class _DeafConsole(Console):
     def read_line(self) -> str | None:
         raise InputWanted
 
+    def read_key(self, waits: bool) -> str | None:
+        raise InputWanted
+
 
 class Sandbox:
     """Holds one `Copy` at a time. `load` makes a machine like the program's, which is done when it is first wanted."""

@@ -9,7 +9,8 @@ from typing import Any, Final
 from mypy_extensions import i64
 
 from cix.targets.ironarc.conventions import STOP_CAUSES
-from cix.targets.ironarc.emulator.memory import END_OF_INPUT, MEMORY_RANGE, OTHER, Fault, signed
+from cix.targets.ironarc.emulator.keyboard import Keyboard
+from cix.targets.ironarc.emulator.memory import MEMORY_RANGE, OTHER, Fault, signed
 from cix.targets.ironarc.emulator.processor import DEVICE_NOT_PRESENT, HARDWARE_ERROR, Processor
 from cix.targets.machine import Console
 from cix.targets.pages import PageJournal, Pages
@@ -73,45 +74,6 @@ class Devices:
             self._attached[name].call(processor, method)
 
 
-class Keyboard:
-    """The console's input, by the line or by the UTF-16 code unit."""
-
-    def __init__(self, console: Console) -> None:
-        self._console: Final = console
-        self._line = b""
-        self._position = 0
-
-    def save(self) -> tuple[bytes, int]:
-        return self._line, self._position
-
-    def restore(self, saved: tuple[bytes, int]) -> None:
-        self._line, self._position = saved
-
-    def read_unit(self) -> int:
-        self._wait()
-        self._position += 2
-        return int.from_bytes(self._line[self._position - 2 : self._position], "little")
-
-    def read_code_point(self) -> int:
-        unit = self.read_unit()
-        return 0x10000 + (unit - 0xD800 << 10) + self.read_unit() - 0xDC00 if 0xD800 <= unit < 0xDC00 else unit
-
-    def read_line(self) -> str:
-        self._wait()
-        rest = self._line[self._position :]
-        self._position = len(self._line)
-        return rest.decode("utf-16-le", "replace").removesuffix("\n").removesuffix("\r")
-
-    def _wait(self) -> None:
-        if self._position < len(self._line):
-            return
-        line = self._console.read_line()
-        if not line:
-            raise Fault(END_OF_INPUT, "the program read past the end of input")
-        self._line = line.encode("utf-16-le", "replace")
-        self._position = 0
-
-
 class Terminal(Device):
     def __init__(self, console: Console, keyboard: Keyboard) -> None:
         self._console: Final = console
@@ -136,8 +98,18 @@ class Terminal(Device):
         elif method == "LimitLine":
             self._line_limit = int(processor.pop(4))
         elif method == "ReadCodePoint":
-            code_point = self._keyboard.read_code_point()
-            _write(processor, processor.pop(8), struct.pack("<I", code_point))
+            _answer(processor, "<i", self._keyboard.read_code_point())
+        elif method == "IsAtEnd":
+            _answer(processor, "<i", int(self._keyboard.is_at_end()))
+        elif method in ("WaitForKey", "PollKey"):
+            _answer(processor, "<i", self._keyboard.read_key(method == "WaitForKey"))
+        elif method == "ReadClock":
+            _answer(processor, "<q", int(self._console.read_clock() * 1000))
+        elif method == "Sleep":
+            self._console.sleep(int(processor.memory.load(max(int(processor.esp.value) - 4, 0), 4)) / 1000)
+            processor.pop(4)
+        elif method == "Control":
+            self._console.control(_pop_string(processor))
 
     def _read_line(self, processor: Processor) -> int:
         line = self._keyboard.read_line().encode()[: self._line_limit].decode("utf-8", "ignore")
@@ -148,16 +120,23 @@ class Terminal(Device):
 
 
 class DynamicTerminal(Terminal):
-    """The terminal with a cursor. It has no window here, so the cursor and the size change nothing."""
+    """The terminal with a cursor. The window is the user's own, so its size is left alone."""
 
     def call(self, processor: Processor, method: str) -> None:
         if method in ("Write", "WriteLine"):
             super().call(processor, method)
-        elif method in ("SetCursorPosition", "SetWindowSize"):
+        elif method == "SetCursorPosition":
+            row = int(processor.pop(2))
+            self._console.control(f"\x1b[{row + 1};{int(processor.pop(2)) + 1}H")
+        elif method == "SetWindowSize":
             processor.pop(2)
             processor.pop(2)
-        elif method in ("ReadKey", "ReadChar"):
-            processor.push(4 if method == "ReadKey" else 2, self._keyboard.read_unit())
+        elif method == "ReadKey":
+            self._keyboard.wait_for_key()
+            processor.push(4, self._keyboard.read_key(True))
+        elif method == "ReadChar":
+            self._keyboard.wait_for_key()
+            processor.push(2, self._keyboard.read_unit())
         elif method == "ReadLine":
             processor.push(8, self._read_line(processor))
         else:
@@ -365,6 +344,11 @@ def _string(text: str) -> bytes:
 
 def _write(processor: Processor, buffer: int, content: bytes) -> None:
     processor.memory.write_block(processor.reach(buffer, len(content), True), content)
+
+
+def _answer(processor: Processor, layout: str, value: int) -> None:
+    """Stores a result through the call's argument, over the default that the real machine would leave there."""
+    _write(processor, processor.pop(8), struct.pack(layout, value))
 
 
 def _pop_string(processor: Processor) -> str:

@@ -14,7 +14,16 @@ from cix.ide.core.snapshot import Snapshot
 from cix.ide.display.semantic_tokens import semantic_tokens
 from cix.source.lines import LineIndex
 from cix.workspace.settings import Settings
-from tests.support.editing import FILES, LARGE_FILES, MACRO_FILES, MACRO_PIECES, edit_at_random, open_all
+from tests.support.editing import (
+    FILES,
+    LARGE_FILES,
+    MACRO_FILES,
+    MACRO_PIECES,
+    TYPE_FILES,
+    TYPE_PIECES,
+    edit_at_random,
+    open_all,
+)
 from tests.support.features import FEATURES
 from tests.support.projects import path_of
 
@@ -55,6 +64,11 @@ def test_edited_and_fresh_workspaces_agree(seed):
 @pytest.mark.parametrize("seed", range(SEEDS // 4))
 def test_they_agree_on_macros_with_parameters(seed):
     check_agreement(seed, dict(MACRO_FILES), partial(edit_at_random, pieces=MACRO_PIECES))
+
+
+@pytest.mark.parametrize("seed", range(SEEDS // 4))
+def test_they_agree_on_enums_unions_and_typedefs(seed):
+    check_agreement(seed, dict(TYPE_FILES), partial(edit_at_random, pieces=TYPE_PIECES))
 
 
 def check_agreement(seed, texts, edit):

@@ -271,3 +271,42 @@ def random_edit(text, chooser, pieces=_PIECES):
         return old.start, old.end, chooser.choice([token.text for token in names if token.kind == old.kind])
     start = line_start if kind < 0.85 else start
     return start, start, chooser.choice(pieces)
+
+
+# Types that lean on one another through names alone, in the ways that structs cannot.
+TYPE_FILES = {
+    path_of(name): text
+    for name, text in split_files("""
+        //- main.cix
+        #include "kinds.cix"
+        typedef struct Node Node;
+        typedef Count Row[LAST];
+        static struct { Row rows[2]; enum { IDLE, BUSY } mode; } state = {.mode = BUSY};
+        int weigh(const Node* node, Count n) {
+            switch (node->kind) {
+                case LEAF: return (Count)-n;
+                case PAIR: return (Link)(node)->left != 0;
+            }
+            Count * other;
+            return state.rows[1][LEAF] + sizeof(Row) + (bool)(other);
+        }
+        void clear(Link node, Text text) {
+            *node = (Node){.kind = LAST, .text = text};
+            *text = 0;
+        }
+        //- kinds.cix
+        enum Kind { LEAF = BASE, PAIR, LAST }
+        enum { BASE = sizeof(Count) }
+        typedef unsigned char Count;
+        typedef const char* Text;
+        typedef struct Node* Link;
+        struct Node { Kind kind; union { Text text; struct { Link left; Row row; }; }; };
+        static union { int mode; } state;
+    """).items()
+}
+TYPE_PIECES = [
+    *"{}*,;.=\n",
+    *["enum ", "union ", "struct ", "typedef ", "const ", "static ", "bool ", "[2]"],
+    *["\ntypedef long Count;\n", "\nint Count;\n", "\nenum Node { BASE }\n", "\nstruct Kind { int LEAF; }\n"],
+    *["\ntypedef Link bool;\n", "\ntypedef char* Text;\n", "\nstruct Node;\n", "\nint bool;\n"],
+]

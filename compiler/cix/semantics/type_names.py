@@ -75,7 +75,7 @@ def is_const(context: Context, node: tree.TypeName) -> bool:
     """Whether what has this type cannot be changed, because of a `const` here or in a `typedef`."""
     if node.is_const():
         return True
-    symbol = _typedef(context, node)
+    symbol = None if node.name is None or node.name.kind == KEYWORD else _typedef(context, node)
     return symbol is not None and symbol.is_const
 
 
@@ -112,8 +112,10 @@ def is_const_parameter(context: Context, node: tree.Parameter) -> bool:
 
 def is_bare_tag(context: Context, node: tree.Parameter) -> bool:
     """Whether a parameter such as `enum Color` is a type alone, since no type is called `enum`."""
-    word = _bare_name(node.type)
-    return word in TAG_WORDS and not context.environment.is_type(word)
+    name = node.type.name
+    if name is None or name.text not in TAG_WORDS:
+        return False
+    return _bare_name(node.type) != "" and not context.environment.is_type(name.text)
 
 
 def named_type(context: Context, name: str) -> TypeSymbol | None:

@@ -75,7 +75,7 @@ class DeclarationParser(ExpressionParser):
                 modifiers |= _MODIFIERS[token.text]
             else:
                 self.report(Problem(Code.SYNTAX_ERROR, token.start, token.end, f"{context} cannot be `{token.text}`"))
-        if self.at_typedef():
+        if self.token.kind == NAME and self.at_typedef():
             self.refuse(Code.SYNTAX_ERROR, self.token, "`typedef` must start a declaration at the top level")
         elif modifiers and self.at_untyped_name():
             self.fail(c_forms.explain_missing_type(self))

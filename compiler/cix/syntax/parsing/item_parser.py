@@ -105,8 +105,10 @@ class _ItemParser(DefinitionParser):
 
     def at_item(self) -> bool:
         index = self.after_type(self.index)
-        index = self.after_row_pointer(index) if index > 0 else index
-        is_function = index > 0 and self.at(index).kind == NAME and self.at(index + 1).text == "("
+        if index < 0:
+            return self.at_declaration()
+        index = self.after_row_pointer(index) if self.at(index).text == "[" else index
+        is_function = self.at(index).kind == NAME and self.at(index + 1).text == "("
         return is_function or self.at_declaration()
 
     def item(self) -> list[tree.Item]:
@@ -114,7 +116,7 @@ class _ItemParser(DefinitionParser):
         if not self.at_item():
             self.refuse_statement()
             return []
-        if self.at_typedef():
+        if self.token.kind == NAME and self.at_typedef():
             return self.typedef()
         modifiers = self.modifiers(tree.CONST | tree.STATIC | tree.EXTERN | tree.GLOBAL, "")
         if self.at_definition():

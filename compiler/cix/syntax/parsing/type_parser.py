@@ -8,13 +8,14 @@ from typing import Final
 from cix.source.codes import Code
 from cix.source.problems import Problem, quoted, with_article
 from cix.syntax import tree
-from cix.syntax.lexing.tokens import KEYWORD, MID_LINE, NAME, TAG_WORDS, Token, starts_type
+from cix.syntax.lexing.tokens import KEYWORD, MID_LINE, NAME, PRIMITIVE_TYPES, TAG_WORDS, Token
 from cix.syntax.parsing import c_forms
 from cix.syntax.parsing.cursor import Cursor
 from cix.syntax.primitives import PRIMITIVE_WORDS, primitive_spelled
 
-NO_DIMENSIONS: Final[list[tree.Dimension]] = []
+_NO_DIMENSIONS: Final[list[tree.Dimension]] = []
 _POINTER_QUALIFIERS: Final = frozenset(["restrict", "__restrict", "volatile"])
+_SUFFIXES: Final = _POINTER_QUALIFIERS | frozenset(["*", "[", "(", "const"])
 
 
 class TypeParser(Cursor):
@@ -34,8 +35,10 @@ class TypeParser(Cursor):
         `is_const` says that a `const` was among the modifiers, and `is_named` that a name may follow.
         """
         start = self.token.start
-        is_const = self.accept("const") or is_const
-        return self.suffixes(self.base_type(is_named), is_const, start, is_named)
+        if self.token.text == "const":
+            is_const = self.accept("const")
+        type = self.base_type(is_named)
+        return self.suffixes(type, is_const, start, is_named) if is_const or self.token.text in _SUFFIXES else type
 
     def base_type(self, is_named: bool) -> tree.TypeName:
         """base_type = PRIMITIVE | c_primitive | [TAG] NAME | "@funcptr" "<" type {"," type} ">" """
@@ -44,9 +47,10 @@ class TypeParser(Cursor):
             return self.c_primitive(is_named)
         if token.text in TAG_WORDS and self.at_tag(self.index):
             return self.tagged_type()
-        if token.kind == NAME or starts_type(token):
-            self.advance()
-            arguments = self.type_arguments() if token.text == "@funcptr" else None
+        if token.kind == NAME or token.text in PRIMITIVE_TYPES:
+            return tree.TypeName(self.advance(), None, token.start, token.end)
+        if self.accept("@funcptr"):
+            arguments = self.type_arguments()
             return tree.TypeName(token, arguments, token.start, self.previous_end)
         self.expected("a type")
         return tree.TypeName(None, None, self.previous_end, self.previous_end)
@@ -148,7 +152,7 @@ class TypeParser(Cursor):
     def dimensions(self) -> list[tree.Dimension]:
         """dimensions = {"[" [expression] "]"}"""
         if self.token.text != "[":
-            return NO_DIMENSIONS
+            return _NO_DIMENSIONS
         dimensions: list[tree.Dimension] = []
         while self.token.text == "[":
             start = self.advance().start
@@ -176,17 +180,20 @@ class TypeParser(Cursor):
         start = self.token.start
         if self.token.text == ".":
             self.fail(c_forms.explain_ellipsis(self))
-        is_const = self.accept("const")
-        word = self.token
-        if word.kind == NAME and word.text in TAG_WORDS and self.peek(2).text in (",", ")", "|"):
-            # `enum x` may have a type that is called `enum`. If there is none, the checker takes `x` for the type.
+        word = self.peek(1) if self.token.text == "const" else self.token
+        if word.kind == NAME and word.text in TAG_WORDS and self.at_bare_tag():
+            is_const = self.accept("const")
             type = self.suffixes(tree.TypeName(self.advance(), None, word.start, word.end), is_const, start, True)
         else:
-            type = self.type_name(is_const)
+            type = self.type_name()
         inner = self.dimensions()
         name = self.advance() if self.token.kind == NAME else None
         dimensions = self.dimensions() + inner if self.token.text == "[" else inner
         return tree.Parameter(type, name, dimensions, start, max(start, self.previous_end))
+
+    def at_bare_tag(self) -> bool:
+        """Whether the parameter is just `enum x`. Unless some type is called `enum`, the checker takes `x` for one."""
+        return self.peek(3 if self.token.text == "const" else 2).text in (",", ")", "|")
 
     def after_type(self, index: int) -> int:
         """Looks ahead: the index after a type's name and any asterisks, or -1 if no name stands there."""

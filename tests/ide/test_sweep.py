@@ -16,6 +16,8 @@ from tests.support.features import FEATURES, locations_in
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 NAMES = sorted(path.relative_to(EXAMPLES).as_posix() for path in EXAMPLES.rglob("*.cix"))
+# These use the forms that the examples have no need of.
+NAMES += [f"../tests/programs/{name}.cix" for name in ("macros", "unions", "typedefs", "grids", "struct_literals")]
 STRIDE = 1 if os.environ.get("CIX_FULL_SWEEP") == "1" else 97
 
 
@@ -32,7 +34,7 @@ def is_inside(location, document):
     return is_in_order and all(column == 0 or 0 < column <= len(document.line_text(line)) for line, column in ends)
 
 
-@pytest.mark.parametrize("name", [*NAMES, "../tests/programs/macros.cix"])
+@pytest.mark.parametrize("name", NAMES)
 def test_typing_an_example(name):
     path = canonical(str(EXAMPLES / name))
     workspace = Workspace()

@@ -156,6 +156,11 @@ def test_a_missing_case_is_named_and_added():
     assert [edit.text for edit in warning.fix.edits] == ["\n        case A:\n        case C:\n            break;"]
 
 
+def test_a_function_does_not_end_with_a_switch_that_has_every_constant():
+    [error] = check("enum E { A } int f(E e) { switch (e) { case A: return 1; } «}»", "missing-return")
+    assert error.message.endswith("an enum can hold other values than its constants")
+
+
 def test_unnamed_types_of_static_variables_belong_to_their_files():
     source = """
         //- main.cix

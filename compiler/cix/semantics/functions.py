@@ -9,7 +9,7 @@ from cix.semantics.lints.bodies import lint_body
 from cix.semantics.lints.layout import lint_layout
 from cix.semantics.symbols import Function, Local
 from cix.semantics.type_names import is_bare_tag, is_const_parameter, parameter_type
-from cix.semantics.types import ERROR, VOID, FunctionType, Type
+from cix.semantics.types import ERROR, VOID, EnumType, FunctionType, Type
 from cix.semantics.variables import declare_local
 from cix.source.codes import Code
 from cix.source.problems import Note
@@ -94,4 +94,8 @@ def _check_flow(context: Context, function: Function, body: typed.Block) -> None
     may_end = result is VOID or result is ERROR or function.name == "main"
     if reaches_end(context, body) and not may_end and context.is_whole:
         message = f"this end can be reached, but the function must return `{result}`"
+        last = body.statements[-1] if body.statements else None
+        if isinstance(last, typed.Switch) and isinstance(last.subject.type, EnumType):
+            has_default = any(case.is_default for case in last.cases)
+            message += "" if has_default else "; an enum can hold other values than its constants"
         context.report(Code.MISSING_RETURN, max(body.start, body.end - 1), body.end, message, context.frame.result_note)

@@ -8,6 +8,7 @@ from tests.support.programs import TARGETS, emit_text, run, sampled
 
 PRELUDE = """
 #define CIX_HEAP_SIZE 256
+union Word { int* pointer; long bits; }
 #include <std/memory.cix>
 struct Node { int value; Node* next; }
 struct Record { int id; int scores[3]; int total; int tail[1]; }
@@ -143,6 +144,13 @@ SOUND = {
         byte* x = (byte*)&a; byte* y = (byte*)&b;
         for (int i = 0; i < sizeof(Node); i++) { hash = hash * 31 + x[i]; byte t = x[i]; x[i] = y[i]; y[i] = t; }
         @out(++((int*)b.next)[hash % 7]); @out(a.next->value);""",
+    "a pointer read as an integer through a union": """
+        int n = 4; Word w; w.pointer = &n; @out(w.bits == (long)&n); w.bits += 0; @out(*w.pointer);
+        w.pointer = (int*)(long)&n; @out(w.bits == (long)&n);
+        w.bits = (long)3 << 8 * sizeof(long) - 5; @out(w.bits);""",
+    "a struct read as integers": """
+        int n; Node a = {1, (Node*)&n}; int* cells = (int*)&a; int low = cells[1]; int copy = low;
+        @out(cells[1] == (int)(long)&n); @out(copy - (int)(long)&n);""",
     "casts between a struct and its members": """
         Record r = {1, {2, 3, 4}, 5};
         @out(((Record*)&r.id)->total); @out(((int*)&r)[4]);

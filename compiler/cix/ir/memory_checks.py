@@ -35,7 +35,7 @@ class Kind(Enum):
     # Operations that tags would disturb.
     WIDEN = "widen"  # A cast of `a` to a pointer to the struct `element`, which may hold the member that `a` is in.
     TO_INTEGER = "to_integer"
-    OVERLAID = "overlaid"  # The integer `a` was read from a union, and loses its tag if it is a pointer.
+    AS_NUMBER = "as_number"  # The same for an integer `a` that holds a pointer's bits. Any other is given as it is.
     FROM_INTEGER = "from_integer"
     ORDER = "order"  # 0, 1 or 2, as the address of `a` is below, at or above that of `b`.
     DIFFERENCE = "difference"

@@ -265,17 +265,19 @@ class Expressions:
     def _read(self, lvalue: Lvalue, node: typed.Expression) -> Value:
         if lvalue.register is not None:
             return lvalue.register
-        lvalue = self._accessed(Kind.READ, lvalue)
+        accessed = self._accessed(Kind.READ, lvalue)
         type = self._context.result_type(node.type)
         if type is None:
-            return self._code.add_offset(lvalue.base, lvalue.offset, self.origin(node))
+            return self._code.add_offset(accessed.base, accessed.offset, self.origin(node))
         held, has_cells = type, not self._context.platform.is_byte_addressed
         if has_cells and isinstance(node.type, IntegerType) and typed.lies_in_union(node):
             # The cell may hold any member's value. Reading it with the other sign makes the conversion wrap it.
             held = U32 if node.type.signed else I32
         origin = self.origin(node)
-        loaded = self._code.load(held, lvalue.base, lvalue.offset, origin)
-        return self._code.convert(loaded if self._memory is None else self._memory.loaded(node, loaded), type, origin)
+        loaded: Value = self._code.load(held, accessed.base, accessed.offset, origin)
+        if self._memory is not None:
+            loaded = self._memory.loaded(node, lvalue, loaded)
+        return self._code.convert(loaded, type, origin)
 
     def _lvalue_as_it_was(self, lvalue: Lvalue, mark: int, origin: Origin, kind: Kind = Kind.WRITE) -> Lvalue:
         """Prepares a write to what `lvalue` was at `mark`."""

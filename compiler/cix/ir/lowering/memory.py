@@ -56,6 +56,8 @@ class MemoryChecks:
         self._block_of: Final[dict[Local, list[Value]]] = {}
         self._blocks_at_label: Final[dict[int, list[list[Value]]]] = {}
         self._exits: Final[list[_Exit]] = []
+        # On the SPUs, the loads of integers through a pointer, each of which may give a pointer's cell.
+        self._cell_loads: Final[list[Instruction]] = []
 
     # Accesses.
 
@@ -72,21 +74,22 @@ class MemoryChecks:
             check.stride = check.size
         return Lvalue(self._value(check, [lvalue.base]), lvalue.offset)
 
-    def loaded(self, node: typed.Expression, value: Value) -> Value:
+    def loaded(self, node: typed.Expression, lvalue: Lvalue, value: Value) -> Value:
         """Takes the tag off a pointer that is read as an integer, as in `*(long*)&p` or through a union."""
-        if isinstance(node.type, IntegerType) and self._may_overlay_pointer(node):
-            return self._value(Check(Kind.OVERLAID, self._origin(node)), [value], value.type)
-        cast = node.pointer if isinstance(node, typed.Dereference) and isinstance(node.type, IntegerType) else None
+        size_of = self._context.size_of
+        if not isinstance(node.type, IntegerType) or size_of(node.type) != size_of(VOID_POINTER):
+            return value
+        cast = node.pointer if isinstance(node, typed.Dereference) else None
         source = cast.operand.type if isinstance(cast, typed.Conversion) else None
-        if not isinstance(source, PointerType) or not isinstance(source.pointee, PointerType):
-            return value
-        if self._context.size_of(node.type) != self._context.size_of(source):
-            return value
-        return self._value(Check(Kind.TO_INTEGER, self._origin(node)), [value], value.type)
+        if isinstance(source, PointerType) and isinstance(source.pointee, PointerType):
+            return self._value(Check(Kind.TO_INTEGER, self._origin(node)), [value], value.type)
+        if self._may_overlay_pointer(node):
+            return self._value(Check(Kind.AS_NUMBER, self._origin(node)), [value], value.type)
+        if not self._context.platform.is_byte_addressed and lvalue.followed is not None and self._code.is_reachable:
+            self._cell_loads.append(self._code.function.instructions[-1])
+        return value
 
     def _may_overlay_pointer(self, node: typed.Expression) -> bool:
-        if self._context.size_of(node.type) != self._context.size_of(VOID_POINTER):
-            return False
         for holder in typed.holders(node):
             if isinstance(holder, typed.MemberAccess) and holder.member.is_shared:
                 members = self._context.definitions.layouts[holder.member.owner].members.values()
@@ -262,8 +265,8 @@ class MemoryChecks:
                     ends = [_instruction(Check(Kind.END, exit.origin), None, [address]) for address in block]
                     function.instructions += ends
         function.instructions += body[done:]
-        if not self._context.platform.is_byte_addressed:
-            _untag_widened_bytes(function)
+        if self._cell_loads:
+            _untag_used_cells(function, {load.result for load in self._cell_loads if load.result is not None})
         mark_decisive_reads(function)
 
     def _add_roots(self, scope: Binding | None, origin: Origin) -> None:
@@ -301,15 +304,26 @@ def _instruction(check: Check, result: Register | None, operands: list[Value]) -
     return instruction
 
 
-def _untag_widened_bytes(function: Function) -> None:
-    """A cell that is read as a byte may hold a pointer. A copy keeps the tag, but arithmetic must not see it."""
+def _untag_used_cells(function: Function, cells: set[Value]) -> None:
+    """Lets a copy of each cell keep its tag, as a swap of two structs needs, and hides it from any other use."""
+    copies: dict[Value, list[Value]] = {}
+    for instruction in function.instructions:
+        if instruction.op is Op.COPY and instruction.result is not None:
+            copies.setdefault(instruction.operands[0], []).append(instruction.result)
+    waiting = list(cells)
+    while waiting:
+        found = copies.pop(waiting.pop(), [])
+        cells.update(found)
+        waiting += found
     body = function.instructions.copy()
     function.instructions.clear()
     for instruction in body:
-        source = instruction.operands[0] if instruction.op is Op.CONVERT else None
-        if isinstance(source, Register) and source.type.bits == 8:
-            bare = instruction.operands[0] = function.new_register(source.type)
-            function.instructions.append(_instruction(Check(Kind.TO_INTEGER, instruction.origin), bare, [source]))
+        if instruction.op is not Op.COPY and instruction.op is not Op.STORE:
+            for position, operand in enumerate(instruction.operands):
+                if operand in cells:
+                    bare = instruction.operands[position] = function.new_register(operand.type)
+                    check = Check(Kind.AS_NUMBER, instruction.origin)
+                    function.instructions.append(_instruction(check, bare, [operand]))
         function.instructions.append(instruction)
 
 

@@ -85,6 +85,8 @@ class Checker:
             if a < 0 or (a >= check.length and check.length != OPEN_END):
                 raise self.wording.bad_index(check, a)
             return a
+        if kind is Kind.AS_NUMBER:
+            return self._expose(a) if pointers.is_pointer(a) else a
         if kind is Kind.ORDER or kind is Kind.DIFFERENCE:
             if pointers.tag_of(a) != pointers.tag_of(b) or not pointers.is_tag(pointers.tag_of(a)):
                 a, b = pointers.address(a), pointers.address(b)
@@ -163,8 +165,6 @@ class Checker:
             return self.access(a, b if b > 0 else 0, True, check)
         elif kind is Kind.TO_INTEGER:
             return self._expose(a)
-        elif kind is Kind.OVERLAID:
-            return self._expose(a) if pointers.is_pointer(a) else a
         elif kind is Kind.FROM_INTEGER:
             return pointers.from_integer(a)
         elif kind is Kind.ROOT:
@@ -178,7 +178,7 @@ class Checker:
     def _exact(self, check: Check, a: i64, b: i64) -> i64:
         kind = check.kind
         if not (-_LONG_LIMIT <= a < _LONG_LIMIT and -_LONG_LIMIT <= b < _LONG_LIMIT):
-            a, b = self.pointers.address(a), self.pointers.address(b)  # A pointer's cell, read as a `long`.
+            a, b = self.pointers.address(a), self.pointers.address(b)  # A pointer's cell, copied to a `long`.
         if kind is Kind.DIVIDE:
             if b == 0:
                 raise Violation(Report("division by zero"))
@@ -263,7 +263,7 @@ class Checker:
             if pointer != 0:
                 self._block_at(pointer, "realloc")
             progress.resizing = pointer
-            return 0 if pointer == 0 else (pointers.first_tag << pointers.shift) + pointers.address(pointer)
+            return 0 if pointer == 0 else pointers.to(pointers.anywhere, pointers.address(pointer))
         elif kind is Kind.FREE:
             if pointer != 0:
                 pointers.table.end(self._block_at(pointer, "free"), progress.caller)

@@ -84,7 +84,7 @@ class ObjectTable:
         self.by_address: dict[int, int] = {}
         self.exposed: dict[int, int] = {}
         self._live_count: i64 = 0
-        self._next: i64 = 0
+        self._next: i64 = _TAG_STEP  # No tag is a round number, which a program's own `long` might be.
         self._remembered: dict[int, Object] = {}
         self._remembered_counts: dict[tuple[Check | None, Check | None], int] = {}
         # Objects of an earlier epoch are shared with a snapshot. About this many bytes are not.

@@ -27,14 +27,22 @@ class Pointers:
         self.half: Final[i64] = 1 << (self.shift - 1)
         self.first_tag: Final[i64] = TAG_COUNT * (6 if platform.is_byte_addressed else 1)
         self.table = ObjectTable(self.first_tag)
-        anywhere = self.table.add(Object(ANYWHERE, 0, self.half, None))
-        anywhere.is_guarded = True
+        self.anywhere: Final = self.table.add(Object(ANYWHERE, 0, self.half, None))
+        self.anywhere.is_guarded = True
 
     def tag_of(self, pointer: i64) -> i64:
         return ((pointer >> (self.shift - 1)) + 1) >> 1
 
     def is_tag(self, tag: i64) -> bool:
         return self.first_tag <= tag < self.first_tag + TAG_COUNT
+
+    def is_pointer(self, bits: i64) -> bool:
+        """Whether an integer holds a pointer's bits. No SPU's integer has a tag; IronArc's must also fit the object."""
+        tag = self.tag_of(bits)
+        if not self.is_tag(tag) or self.shift != 32:
+            return self.is_tag(tag)
+        found = self.table.find(tag)
+        return found is not None and found.start <= bits - (tag << self.shift) <= found.end
 
     def to(self, target: Object, address: i64) -> i64:
         return (target.tag << self.shift) + address
@@ -57,15 +65,9 @@ class Pointers:
             return None
         return self.table.find(tag) or self._carried_from(tag, pointer)
 
-    def is_pointer(self, value: i64) -> bool:
-        """Whether the value points into the object that its tag names, as a number hardly ever does by chance."""
-        tag = self.tag_of(value)
-        found = self.table.find(tag) if self.is_tag(tag) else None
-        return found is not None and found.start <= value - (tag << self.shift) <= found.end
-
     def from_integer(self, value: i64) -> i64:
         if _LEAST_ADDRESS <= value < self.half:
-            return (self.first_tag << self.shift) + value
+            return self.to(self.anywhere, value)
         tag = self.tag_of(value)
         if not self.is_tag(tag):
             return value

@@ -46,6 +46,7 @@ bench: compiled
 	$(COMPILED)/bin/python -m benchmarks.debugging
 	$(COMPILED)/bin/python -m benchmarks.memory_checks
 	$(COMPILED)/bin/python -m benchmarks.tracing
+	$(COMPILED)/bin/python -m benchmarks.counting
 	$(COMPILED)/bin/python -m benchmarks.code_quality
 	$(COMPILED)/bin/python -m benchmarks.planted_bugs
 	$(COMPILED)/bin/python -m benchmarks.workspaces

@@ -6,6 +6,7 @@ Run it with the compiled build. It fails if a target's geometric mean is above 2
 import statistics
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from benchmarks.emulators import PROGRAMS, TRIES
@@ -46,7 +47,8 @@ def ratio(source: Path, target: str) -> float | None:
     return min(one[0] for one, _ in pairs) / min(other[0] for _, other in pairs)
 
 
-def main() -> int:
+def show_ratios(ratio: Callable[[Path, str], float | None]) -> float:
+    """Prints a table of each program's ratio on each target, and gives the largest of the targets' means."""
     print("| Program | " + " | ".join(PLATFORMS) + " |")
     print("|---|" + "--:|" * len(PLATFORMS))
     rows = []
@@ -55,8 +57,8 @@ def main() -> int:
         print("| " + " | ".join([source.stem, *[f"{each:.2f}" if each else "" for each in rows[-1]]]) + " |")
     means = [statistics.geometric_mean(filter(None, column)) for column in zip(*rows, strict=True)]
     print("| Geometric mean | " + " | ".join(f"**{mean:.2f}**" for mean in means) + " |")
-    return int(max(means) > MAX_RATIO)
+    return max(means)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(int(show_ratios(ratio) > MAX_RATIO))

@@ -5,9 +5,12 @@ from __future__ import annotations
 import os
 from typing import Final
 
+from cix.driver.building import Builder
 from cix.driver.errors import BuildError, UsageError
 from cix.driver.executable import Executable, link
-from cix.driver.inputs import Inputs, SourceInput
+from cix.driver.harness import ProgramWithTests
+from cix.driver.inputs import Input, Inputs, SourceInput
+from cix.execution.testing.discovery import MAIN, tests_of
 from cix.source.diagnostics import ERROR, Diagnostic, from_input_error
 from cix.source.errors import InputError
 from cix.source.files import FileError
@@ -29,15 +32,18 @@ class Launch:
         self.path: Final = positions.path(arguments.required("program", str), self.folder)
         self.is_debugged: Final = not arguments.get("noDebug", False)
         self.stops_on_entry: Final = arguments.get("stopOnEntry", False) and self.is_debugged
-        self.stdin: Final = arguments.optional("stdin", str)
+        self.stdin = arguments.optional("stdin", str)
         self.memory: Final = arguments.optional("memory", int)
         storage = arguments.optional("storage", str)
         self.storage: Final = None if storage is None else os.path.join(self.folder, storage)
+        self.test: Final = arguments.optional("test", str)
         console = arguments.get("console", _CONSOLES[0])
         if console not in _CONSOLES:
             raise Refusal(f"`console` must be {' or '.join(_CONSOLES)}")
         self.wants_terminal: Final = console == _CONSOLES[1]
         table = {key: value for key, value in arguments.fields.items() if key in KEYS and value is not None}
+        # These two are checked against the program's own target, when it is loaded.
+        table = {key: value for key, value in table.items() if key not in ("memory", "storage")}
         self.settings, mistakes = read_settings({"optimize": 0, **table}, self.folder)
         if mistakes:
             raise Refusal(mistakes[0][1])
@@ -51,7 +57,7 @@ def build(launch: Launch, client: Client, positions: Positions) -> Executable:
         input = Inputs(workspace).open(launch.path, launch.settings)
         if isinstance(input, SourceInput):
             diagnostics = input.unit.diagnostics()
-        return link(input)
+        return link(input) if launch.test is None else _link_test(input, launch, workspace)
     except (UsageError, FileError) as error:
         raise Refusal(str(error)) from None
     except (BuildError, InputError) as error:
@@ -64,3 +70,19 @@ def build(launch: Launch, client: Client, positions: Positions) -> Executable:
         for diagnostic in diagnostics:
             text = render_text(diagnostic, line_text, show_path=positions.spelling)
             client.output(text, "stderr", positions.place(diagnostic.location, line_text))
+
+
+def _link_test(input: Input, launch: Launch, workspace: Workspace) -> Executable:
+    """Builds a program that runs one test, and gives the launch that test's input, unless it has its own."""
+    if not isinstance(input, SourceInput):
+        raise UsageError("only Cix source has tests")
+    if input.unit.has_errors():
+        return link(input)
+    tests = [test for test in tests_of(input.unit) if launch.test in (test.name, test.link_name)]
+    if not tests:
+        raise UsageError(f"the program has no test `{launch.test}`")
+    if launch.stdin is None and tests[0].input:
+        launch.stdin = tests[0].typed()
+    settings = launch.settings.over(workspace.settings_for(input.path))
+    program = ProgramWithTests(input.unit, [] if tests[0].name == MAIN else [tests[0].link_name], settings.checked)
+    return link(input, Builder(program, settings.optimize is True))

@@ -1,4 +1,4 @@
-"""Runs the standard library, and compares its answers with Python's."""
+"""Runs the library's tests in Cix, which lie beside this file, and compares other answers with Python's."""
 
 import math
 import re
@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from cix.cli.main import main
 from cix.ide.display.hover import hover
 from cix.workspace.files import STANDARD_LIBRARY
 from tests.support.programs import TARGETS, run
@@ -42,6 +43,14 @@ def test_there_are_no_warnings(target):
     check(including(*(MODULES if target == "ironarc" else PORTABLE)), target=target)
 
 
+@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize("level", ["-O0", "-O1"])
+def test_the_tests_that_are_written_in_cix(target, level, capsys):
+    status = main(["test", str(Path(__file__).parent), "--target", target, level, "--checked"])
+    said = capsys.readouterr().out
+    assert status == 0 and "warning" not in said, said
+
+
 def test_every_public_function_is_documented_on_hover_and_in_the_manual():
     texts = [Path(STANDARD_LIBRARY, f"{module}.cix").read_text(encoding="utf-8") for module in MODULES]
     headers = re.findall(r"^(?!static)(\w+\*? (\w+)\(.*\)) \{", "".join(texts), flags=re.MULTILINE)
@@ -73,52 +82,9 @@ def test_private_names_are_hidden():
     check(including("memory") + "void main() { «prepare_heap»(); }", "undefined-name")
 
 
-@pytest.mark.parametrize("target", TARGETS)
-def test_the_heap_keeps_blocks_apart_and_is_whole_again_after_use(target):
-    statements = """
-        int* blocks[8]; int lengths[8]; int refused = 0;
-        for (int round = 0; round < 100; round++) {
-            int slot = round * round % 13 % 8;
-            for (int i = 0; i < lengths[slot]; i++) { @assert(blocks[slot][i] == slot * 1000 + i); }
-            int length = 1 + round * 7 % 31;
-            if (round % 3 == 0) { free(blocks[slot]); blocks[slot] = NULL; lengths[slot] = 0; }
-            int* block = realloc(blocks[slot], length * sizeof(int));
-            if (block == NULL) { refused++; continue; }
-            for (int i = lengths[slot]; i < length; i++) { block[i] = slot * 1000 + i; }
-            blocks[slot] = block; lengths[slot] = length;
-        }
-        for (int slot = 0; slot < 8; slot++) { free(blocks[slot]); }
-        @out(refused > 0 && refused < 50);
-        @out(malloc(CIX_HEAP_SIZE) == NULL && malloc(-1) == NULL && calloc(0x10000, 0x10000) == NULL);
-        int* all = calloc(CIX_HEAP_SIZE - sizeof(long), 1);
-        @out(all != NULL && all[1] == 0 && all[100] == 0 && malloc(0) == NULL);
-    """
-    assert output("memory", statements, target, before="#define CIX_HEAP_SIZE (128 * sizeof(int))") == ["1"] * 3
-
-
 @pytest.mark.parametrize("misuse", ["free(a); free(a);", "free(a); free(b); free(a);", "long x; free(&x);"])
 def test_freeing_what_is_not_in_use_stops_the_program(misuse):
     assert run_main("memory", "void* a = malloc(8); void* b = malloc(8);" + misuse).exit_code == 70
-
-
-@pytest.mark.parametrize("target", TARGETS)
-def test_copying_filling_and_comparing(target):
-    setup = """
-        int a[] = {-1, 70000, 3, 4}; int b[] = {-1, -1, 70000, 3}; int c[] = {-1, 70000, 3, 3};
-        memory_copy(a + 1, a, 3 * sizeof(int)); int up = memory_compare(a, b, sizeof(a));
-        memory_copy(a, a + 1, 3 * sizeof(int)); int down = memory_compare(a, c, sizeof(a));
-        byte bytes[4]; memory_fill(bytes, 200, 3);
-    """
-    conditions = ["up == 0 && down == 0 && a[1] == 70000", "bytes[2] == 200 && bytes[3] == 0"]
-    conditions += ["memory_compare(bytes, bytes + 1, 3) == 1", "memory_compare(bytes + 1, bytes, 3) == -1"]
-    assert_all("memory", conditions, target, setup)
-
-
-@pytest.mark.parametrize("target", TARGETS)
-def test_integer_math(target):
-    conditions = ["abs(-7) == 7", "min(2, -3) == -3", "max(2, -3) == 2", "clamp(9, 1, 5) == 5", "clamp(0, 1, 5) == 1"]
-    conditions += ["gcd(-12, 18) == 6", "gcd(0, 0) == 0", "power(-3, 5) == -243", "power(2, 30) == 1 << 30"]
-    assert_all("math", conditions, target)
 
 
 @pytest.mark.parametrize("target", ["ironarc", "spu-double"])
@@ -131,12 +97,6 @@ def test_floating_math(target):
     expected |= {"round(-2.5)": -3, "round(0.49999999999999994)": 0, "fmin(1, 2)": 1, "fmax(1, 2)": 2, "PI": math.pi}
     conditions = [f"fabs({call} - {float(value)!r}) <= {abs(value) * 1e-12!r}" for call, value in expected.items()]
     assert_all("math", conditions, target)
-
-
-@pytest.mark.parametrize("target", ["ironarc", "spu-double"])
-def test_the_logarithm_of_a_power_of_ten_is_whole(target):
-    conditions = [f"log10(1e{exponent}) == {exponent}" for exponent in [-308, -3, 0, 3, 6, 15, 23, 308]]
-    assert_all("math", [*conditions, "log10(0) < -1e308", "(int)log10(5e-324) == -323"], target)
 
 
 def test_random_numbers_are_even_and_the_same_on_every_target():
@@ -155,23 +115,6 @@ def test_random_numbers_are_even_and_the_same_on_every_target():
     assert values[3:9] != sorted(values[3:9]) == list(range(6))
     mean = "double sum; for (int i = 0; i < 400; i++) { sum += random_double(); } @out(sum / 400);"
     assert 0.45 < float(output("random", mean, "spu-double")[0]) < 0.55
-
-
-def test_strings():
-    assert_all(
-        "string",
-        [
-            'string_length("né") == 3 && string_text("abc")[1] == \'b\'',
-            'string_compare("ab", "abc") == -1 && string_compare("é", "z") == 1 && string_compare("", "") == 0',
-            'string_find("aaab", "ab") == 2 && string_find("a", "ab") == -1 && string_find("", "") == 0',
-            'string_copy(s, 9, "ab") && string_append(s, 9, s) && string_equals(s, "abab")',
-            '!string_append(s, 9, "é") && string_equals(s, "abab") && !string_append(s, 9, "xy") && s[9] == 0',
-            'string_slice(s, 9, s, 3, 99) && string_equals(s, "bx") && !string_equals(s, "b")',
-            'string_slice(s, 9, "abc", 2, 1) && string_length(s) == 0',
-            "is_letter('Q') && !is_letter('[') && to_upper('q') == 'Q' && to_lower('1') == '1' && is_space('\\t')",
-        ],
-        setup="byte s[10];",
-    )
 
 
 def test_reading_numbers():

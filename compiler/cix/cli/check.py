@@ -7,6 +7,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from cix.cli.options import add_source_options, settings_from, show_diagnostics
+from cix.cli.projects import files_in
 from cix.cli.status import PROGRAM_HAS_ERRORS
 from cix.driver.checking import check_files
 from cix.source.diagnostics import ERROR
@@ -16,13 +17,13 @@ from cix.workspace.workspace import Workspace
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="an included one is checked in its programs")
+    parser.add_argument("files", nargs="*", metavar="PATH", help="files or folders (default: the project)")
     parser.add_argument("--format", choices=["text", "short", "json"], default="text")
     add_source_options(parser)
 
 
 def run(arguments: Namespace) -> int:
-    paths = [canonical(os.path.abspath(file)) for file in arguments.files]
+    paths = [canonical(os.path.abspath(file)) for file in files_in(arguments.files)]
     workspace = Workspace(settings_from(arguments))
     diagnostics = check_files(workspace, paths, _current_folder())
     if arguments.format == "json":

@@ -10,9 +10,12 @@ from cix.version import describe_version
 
 # Each module has `add_arguments(parser)` and `run(arguments) -> int`, and is imported only when it is chosen.
 COMMANDS: Final = {
+    "new": ("cix.cli.new", "start a project"),
     "check": ("cix.cli.check", "report errors and warnings"),
     "build": ("cix.cli.build", "write a program's assembly, or another stage"),
     "run": ("cix.cli.run", "build a program and run it"),
+    "test": ("cix.cli.test", "run the tests"),
+    "profile": ("cix.cli.profile", "run a program, and count the steps of each function and line"),
     "fmt": ("cix.cli.fmt", "format source files in place"),
     "explain": ("cix.cli.explain", "say what the code of an error or a warning means"),
 }

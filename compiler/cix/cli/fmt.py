@@ -6,6 +6,7 @@ import os
 import sys
 from argparse import ArgumentParser, Namespace
 
+from cix.cli.projects import files_in
 from cix.cli.status import PROGRAM_HAS_ERRORS, WRONG_CALL
 from cix.cli.streams import write_binary
 from cix.source.encodings import decode, encode_like
@@ -20,13 +21,15 @@ from cix.syntax.lexing.chunks import Chunk, split
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="`-` filters standard input to standard output")
+    parser.add_argument(
+        "files", nargs="*", metavar="PATH", help="files or folders (default: the project); `-` filters standard input"
+    )
     parser.add_argument("--check", action="store_true", help="change nothing; list the files that would change")
 
 
 def run(arguments: Namespace) -> int:
     status = 0
-    for path in arguments.files:
+    for path in files_in(arguments.files, follows_links=False):
         try:
             status = max(status, _format_file(path, arguments.check))
         except FileError as error:

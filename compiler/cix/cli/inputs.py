@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
-from cix.cli.options import add_source_options, settings_from, show_diagnostics
+from cix.cli.options import add_build_options, add_source_options, build_settings, show_diagnostics
 from cix.cli.outputs import refuse_overwriting
+from cix.cli.projects import main_file
 from cix.cli.status import PROGRAM_HAS_ERRORS
 from cix.driver.errors import BuildError, UsageError
 from cix.driver.inputs import Input, Inputs, SourceInput
@@ -16,21 +16,18 @@ from cix.source.diagnostics import ERROR, Diagnostic, from_input_error
 from cix.source.errors import InputError
 from cix.source.languages import IRONARC_ASSEMBLY, IRONARC_EXECUTABLE, PROGRAM_ENDINGS, language_of
 from cix.source.locations import Location
-from cix.workspace.files import canonical
 from cix.workspace.workspace import Workspace
 
 
 def add_input_options(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help=f"its ending says what it is: {', '.join(PROGRAM_ENDINGS)}")
+    parser.add_argument(
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help=f"its ending says what it is: {', '.join(PROGRAM_ENDINGS)} (default: the project's `main`)",
+    )
     add_source_options(parser)
-    parser.add_argument("-O", dest="level", choices=["0", "1"], help="whether to optimise (default: 1)")
-    checks = parser.add_mutually_exclusive_group()
-    checks.add_argument(
-        "--checked", action="store_true", default=None, help="compile in checks of indices, nulls and overflows"
-    )
-    checks.add_argument(
-        "--unchecked", action="store_false", dest="checked", default=None, help="no checks: run what `cix build` emits"
-    )
+    add_build_options(parser, "1")
     parser.add_argument("--direct", action="store_true", help="assemble an .iasm file in direct mode")
     parser.add_argument(
         "--numbering",
@@ -48,7 +45,7 @@ def with_input(
     shows_warnings: bool = True,
 ) -> int:
     """Shows the input's diagnostics and gives it to the command, which may write `outputs`: a kind by path."""
-    path = canonical(os.path.abspath(arguments.file))
+    path = main_file(arguments.file)
     workspace = Workspace()
     shown: set[Diagnostic] = set()
 
@@ -60,7 +57,8 @@ def with_input(
     try:
         input = _open(arguments, path, workspace, language)
         # The project's hardware definition counts even where this command has no use for it.
-        named = [path, arguments.hardware, workspace.settings_for(path).hardware, getattr(arguments, "storage", None)]
+        project = workspace.settings_for(path)
+        named = [path, arguments.hardware, project.hardware, project.storage, getattr(arguments, "storage", None)]
         inputs = [*named, *workspace.files.watched_paths()]
         for output, kind in outputs.items():
             refuse_overwriting(output, kind, inputs)
@@ -82,10 +80,7 @@ def with_input(
 def _open(arguments: Namespace, path: str, workspace: Workspace, language: str | None) -> Input:
     if arguments.direct and language_of(path) != IRONARC_ASSEMBLY:
         raise UsageError("`--direct` is a mode of IronArc's assembler, so it needs an .iasm file")
-    settings = settings_from(arguments)
-    settings.optimize = None if arguments.level is None else arguments.level == "1"
-    settings.checked = arguments.checked
     inputs = Inputs(workspace)
     inputs.documented_numbering = arguments.numbering == "documented"
     inputs.direct_mode = arguments.direct
-    return inputs.open(path, settings, language)
+    return inputs.open(path, build_settings(arguments), language)

@@ -32,6 +32,25 @@ def add_source_options(parser: ArgumentParser) -> None:
     parser.add_argument("--hardware", metavar="JSON", help="the hardware definition, in place of the built-in one")
 
 
+def add_build_options(parser: ArgumentParser, usual_level: str) -> None:
+    parser.add_argument("-O", dest="level", choices=["0", "1"], help=f"whether to optimise (default: {usual_level})")
+    checks = parser.add_mutually_exclusive_group()
+    checks.add_argument(
+        "--checked", action="store_true", default=None, help="compile in checks of indices, nulls and overflows"
+    )
+    checks.add_argument(
+        "--unchecked", action="store_false", dest="checked", default=None, help="no checks: run what `cix build` emits"
+    )
+
+
+def build_settings(arguments: Namespace) -> Settings:
+    """Makes the settings that the source options and the build options ask for."""
+    settings = settings_from(arguments)
+    settings.optimize = None if arguments.level is None else arguments.level == "1"
+    settings.checked = arguments.checked
+    return settings
+
+
 def settings_from(arguments: Namespace) -> Settings:
     """Makes the settings that the command line asks for.
 
@@ -59,3 +78,13 @@ def parse_define(text: str) -> tuple[str, str]:
     if not (name.isascii() and name.isidentifier()):
         raise ArgumentTypeError(f"{name!r} is not a valid name for a macro")
     return name, value if equals else "1"
+
+
+def parse_count(text: str) -> int:
+    try:
+        count = int(text, 16 if text.lower().startswith("0x") else 10)
+    except ValueError:
+        count = -1
+    if count < 0:
+        raise ArgumentTypeError(f"expected a whole number from 0 up, found {text!r}")
+    return count

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import time
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Final
@@ -12,18 +12,17 @@ from typing import TYPE_CHECKING, Final
 from cix.cli.console import ProcessConsole
 from cix.cli.frames import FRAME, FrameFolder
 from cix.cli.inputs import add_input_options, with_input
-from cix.cli.options import uses_color
+from cix.cli.options import parse_count, uses_color
 from cix.cli.outputs import write_output
 from cix.cli.status import OUTPUT_UNREAD
 from cix.cli.streams import Stream
 from cix.driver.errors import UsageError
 from cix.driver.executable import Executable, link
 from cix.driver.inputs import Input, SourceInput
-from cix.execution.backtraces import Failure
+from cix.execution.backtraces import render_failure
 from cix.execution.running import INTERRUPTED, Run
 from cix.source.files import read_bytes
 from cix.source.interrupts import Unwinding
-from cix.source.rendering import display_path, harmless, render_location
 from cix.targets.machine import HALTED
 
 if TYPE_CHECKING:
@@ -38,11 +37,17 @@ _GRACE_SECONDS: Final = 5
 _GRACE_SECONDS_FOR_FILES: Final = 60
 
 
+def add_machine_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--max-steps", type=parse_count, metavar="N", help="stop with an error after this many steps")
+    parser.add_argument(
+        "--memory", type=parse_count, metavar="N", help="the memory's size, in bytes or, on an SPU, cells"
+    )
+    parser.add_argument("--storage", metavar="FILE", help="the content of IronArc's storage device")
+
+
 def add_arguments(parser: ArgumentParser) -> None:
     add_input_options(parser)
-    parser.add_argument("--max-steps", type=_count, metavar="N", help="stop with an error after this many steps")
-    parser.add_argument("--memory", type=_count, metavar="N", help="the memory's size, in bytes or, on an SPU, cells")
-    parser.add_argument("--storage", metavar="FILE", help="the content of IronArc's storage device")
+    add_machine_options(parser)
     parser.add_argument("--frames", metavar="DIR", help="write each picture of the double SPU's screen here, as PNG")
     parser.add_argument("--screen", metavar="OUT.png", help="keep the latest picture in this file, as the program runs")
     parser.add_argument("--trace", action="store_true", help="show each line as it runs, and what it changes; sets -O0")
@@ -58,10 +63,13 @@ def run(arguments: Namespace) -> int:
         outputs[arguments.screen] = FRAME
     if arguments.report is not None:
         outputs[arguments.report] = "report"
-    return with_input(arguments, outputs, lambda input: _run(input, arguments, frames))
+    return with_input(arguments, outputs, lambda input: run_input(input, arguments, frames))
 
 
-def _run(input: Input, arguments: Namespace, frames: FrameFolder | None) -> int:
+def run_input(
+    input: Input, arguments: Namespace, frames: FrameFolder | None, observe: Callable[[Run], None] | None = None
+) -> int:
+    """Runs a program to its end, and gives the exit status. `observe` is given the run before it starts."""
     for option in ("frames", "screen"):
         if getattr(arguments, option) is not None and not input.platform.has_screen:
             raise UsageError(f"`--{option}` needs a screen, which the target `{input.platform.name}` lacks")
@@ -76,9 +84,11 @@ def _run(input: Input, arguments: Namespace, frames: FrameFolder | None) -> int:
         from cix.execution.tracing import Tracer
 
         advance = partial(Tracer(running, console.notice).advance, _TRACED_SLICE)
+    if observe is not None:
+        observe(running)
     if frames is not None:
         frames.prepare()
-    writes_files = frames is not None or arguments.report is not None
+    writes_files = frames is not None or arguments.report is not None or observe is not None
     grace = _GRACE_SECONDS_FOR_FILES if writes_files else _GRACE_SECONDS
     is_cut_short = False
     try:
@@ -93,10 +103,10 @@ def _run(input: Input, arguments: Namespace, frames: FrameFolder | None) -> int:
         running.stop(INTERRUPTED, "what the program prints can no longer be delivered")
     sys.stdout.flush()
     for finding in running.findings():
-        _show_failure(finding, running.executable, "run-time warning")
+        sys.stderr.write(render_failure(finding, running.executable, "run-time warning", uses_color(sys.stderr)))
     failure = running.failure()
     if failure is not None and (writes_files or not is_cut_short):
-        _show_failure(failure, running.executable)
+        sys.stderr.write(render_failure(failure, running.executable, "run-time error", uses_color(sys.stderr)))
     if arguments.report is not None:
         import json
 
@@ -133,23 +143,3 @@ def _run_while_heard(advance: Callable[[], bool], console: ProcessConsole, grace
 
 def _dropped_writes() -> int:
     return sum(stream.dropped_writes for stream in (sys.stdout, sys.stderr) if isinstance(stream, Stream))
-
-
-def _show_failure(failure: Failure, executable: Executable, kind: str = "run-time error") -> None:
-    location, line_text = failure.location, executable.debug.line_text
-    if location is None:
-        print(harmless(f"{display_path(executable.path)}: {kind}: {failure.cause}"), file=sys.stderr)
-        return
-    sys.stderr.write(render_location(location, kind, failure.cause, line_text, uses_color(sys.stderr)))
-    for line in failure.chain(display_path):
-        print("  " + harmless(line), file=sys.stderr)
-
-
-def _count(text: str) -> int:
-    try:
-        count = int(text, 16 if text.lower().startswith("0x") else 10)
-    except ValueError:
-        count = -1
-    if count < 0:
-        raise ArgumentTypeError(f"expected a whole number from 0 up, found {text!r}")
-    return count

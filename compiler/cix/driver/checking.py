@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from cix.driver.errors import UsageError
+from cix.driver.fitting import check_fit
 from cix.source.diagnostics import ERROR, Diagnostic
 from cix.source.languages import ASSEMBLY_LANGUAGES, CIX, language_of
 from cix.source.locations import Location
@@ -50,6 +51,12 @@ def check_files(workspace: Workspace, paths: list[str], folder: str | None) -> l
         is_source = language_of(path) == CIX
         for diagnostic in _in_and_below(workspace, verdicts, path, shown) if is_source else check_file(workspace, path):
             distinct.setdefault(repr(diagnostic), diagnostic)
+    for path in sources:
+        if verdicts.programs(path) == [path] and not any(
+            each.severity == ERROR for each in verdicts.of(path).diagnostics
+        ):
+            for diagnostic in check_fit(workspace.visit(path), workspace.settings_for(path)):
+                distinct.setdefault(repr(diagnostic), diagnostic)
     return list(distinct.values())
 
 

@@ -29,10 +29,22 @@ class Executable:
         self.has_exit_code: Final = has_exit_code
         # How many rows of the screen are a picture, if the rest holds the program's data.
         self.screen_rows: int | None = None
+        # What its machine gets unless a run says otherwise: the memory's size, and the path of the storage's content.
+        self.memory: int | None = None
+        self.storage: str | None = None
 
 
-def link(input: Input) -> Executable:
-    """Builds the input as far as a machine needs. Raises `BuildError` or, for malformed assembly, `InputError`."""
+def link(input: Input, builder: Builder | None = None) -> Executable:
+    """Builds the input as far as a machine needs, by its `run_builder` unless another `builder` is given.
+
+    Raises `BuildError` or, for malformed assembly, `InputError`.
+    """
+    executable = _link(input, builder)
+    executable.memory, executable.storage = input.memory, input.storage
+    return executable
+
+
+def _link(input: Input, builder: Builder | None) -> Executable:
     if isinstance(input, BinaryInput):
         image = catalog.read_executable(input.platform, input.content)
         return Executable(input.path, image, AssemblyInfo(image, input.path, ""))
@@ -40,7 +52,7 @@ def link(input: Input) -> Executable:
         image = catalog.assemble(input.platform, input.text, input.is_direct)
         return Executable(input.path, image, AssemblyInfo(image, input.path, input.text))
     has_exit_code = input.has_exit_code if isinstance(input, ForeignInput) else True
-    debug = _link_compiled(input.run_builder, follows_cix_input_rules=isinstance(input, SourceInput))
+    debug = _link_compiled(builder or input.run_builder, follows_cix_input_rules=isinstance(input, SourceInput))
     executable = Executable(input.path, debug.image, debug, has_exit_code)
     if input.platform.has_screen:
         from cix.targets.spu_double.routines import SCREEN_ROWS

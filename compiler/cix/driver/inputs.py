@@ -29,12 +29,20 @@ _READERS: Final = {
 _MAX_BUILDERS: Final = 16
 
 
-class CompiledInput:
+class _Opened:
+    def __init__(self, path: str, platform: Platform) -> None:
+        self.path: Final = path
+        self.platform: Final = platform
+        # What the settings give its machine: the memory's size, and the path of the storage's content.
+        self.memory: int | None = None
+        self.storage: str | None = None
+
+
+class CompiledInput(_Opened):
     """A file that goes through the builder."""
 
     def __init__(self, builder: Builder) -> None:
-        self.path: Final[str] = builder.program.path
-        self.platform: Final[Platform] = builder.program.platform
+        super().__init__(builder.program.path, builder.program.platform)
         self.builder: Final = builder
         # What builds it for a run, with any memory checks.
         self.run_builder = builder
@@ -57,22 +65,20 @@ class ForeignInput(CompiledInput):
         self.has_exit_code: Final = has_exit_code
 
 
-class AssemblyInput:
+class AssemblyInput(_Opened):
     """Assembly text. `is_direct` if IronArc's assembler is to read it in direct mode."""
 
     def __init__(self, path: str, platform: Platform, text: str, is_direct: bool = False) -> None:
-        self.path: Final = path
-        self.platform: Final = platform
+        super().__init__(path, platform)
         self.text: Final = text
         self.is_direct: Final = is_direct
 
 
-class BinaryInput:
+class BinaryInput(_Opened):
     """An executable file."""
 
     def __init__(self, path: str, platform: Platform, content: bytes) -> None:
-        self.path: Final = path
-        self.platform: Final = platform
+        super().__init__(path, platform)
         self.content: Final = content
 
 
@@ -103,7 +109,18 @@ class Inputs:
         if language != languages.CIX:
             _refuse_bad_settings(self.workspace, path, settings)
         read: Callable[[Inputs, str, Settings], Input] = resolve_name(_READERS[language])
-        return read(self, path, settings)
+        return self._with_devices(read(self, path, settings), settings)
+
+    def open_root(self, root: str, settings: Settings) -> SourceInput:
+        """Opens the program that starts at a source file, whoever includes that."""
+        input = _source_input(self, self.workspace.unit_of_root(root, settings), settings)
+        self._with_devices(input, settings)
+        return input
+
+    def _with_devices(self, input: Input, settings: Settings) -> Input:
+        chosen = Settings(input.platform.name).over(self.chosen(input.path, settings))
+        input.memory, input.storage = chosen.memory, chosen.storage
+        return input
 
     def builder_for(self, unit: Unit, settings: Settings | None = None, is_for_run: bool = False) -> Builder:
         """The unit's builder at the level, and with the checks, that the settings choose."""
@@ -127,7 +144,10 @@ class Inputs:
 
 
 def read_source(inputs: Inputs, path: str, settings: Settings) -> Input:
-    unit = inputs.workspace.unit(path, settings)
+    return _source_input(inputs, inputs.workspace.unit(path, settings), settings)
+
+
+def _source_input(inputs: Inputs, unit: Unit, settings: Settings) -> SourceInput:
     return SourceInput(unit, inputs.builder_for(unit, settings), inputs.builder_for(unit, settings, is_for_run=True))
 
 

@@ -99,11 +99,13 @@ class Program:
 class UnitProgram(Program):
     """Lowers a unit's items as they are asked for, and again when they have changed."""
 
-    def __init__(self, unit: Unit, checked: bool, prefix: str = "", checks_memory: bool = False) -> None:
-        super().__init__(unit.root, unit.platform)
+    def __init__(
+        self, unit: Unit, checked: bool, prefix: str = "", checks_memory: bool = False, entry: str = "main"
+    ) -> None:
+        super().__init__(unit.root, unit.platform, entry)
         self.unit: Final = unit
         self.checks_memory = checks_memory
-        self._checked: Final = checked
+        self.is_checked: Final = checked
         self._prefix: Final = prefix
         self._lowered: Final[dict[str, tuple[Definitions, Module]]] = {}
         self._hardware_wrappers: Final[dict[str, Function]] = {}
@@ -172,13 +174,15 @@ class UnitProgram(Program):
         for name in self._lowered.keys() - set(self.unit.link_names()):
             del self._lowered[name]
 
+    def lower(self, definitions: Definitions, is_library: bool) -> Module:
+        return lower(definitions, self.platform, self.is_checked, self._prefix, self.checks_memory, is_library)
+
     def _module(self, definitions: Definitions) -> Module:
         cached = self._lowered.get(definitions.link_name)
         if cached is not None and cached[0] is definitions:
             return cached[1]
         owner = self.unit.owner(definitions.link_name) if self.checks_memory else None
-        is_library = owner is not None and owner.part.document.path.startswith(STANDARD_LIBRARY)
-        module = lower(definitions, self.platform, self._checked, self._prefix, self.checks_memory, is_library)
+        module = self.lower(definitions, owner is not None and owner.part.document.path.startswith(STANDARD_LIBRARY))
         self._lowered[definitions.link_name] = (definitions, module)
         for name, function in module.functions.items():
             if function.origin.owner != name:

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
+from cix.driver.executable import Executable
 from cix.execution.values import Values
 from cix.source.locations import Location
 from cix.source.problems import counted
+from cix.source.rendering import display_path, harmless, render_location
 from cix.targets.checking.wording import Note
 from cix.targets.debug.info import Author, DebugInfo, Site
 from cix.targets.machine import Frame, Machine
@@ -67,6 +69,14 @@ class Failure:
                 f"note: {note.text}{'' if note.location is None else ' at ' + _place(note.location, show_path)}"
             )
         return lines
+
+
+def render_failure(failure: Failure, executable: Executable, kind: str, color: bool) -> str:
+    """Writes a failure for a terminal: its cause, its source line and its chain."""
+    if failure.location is None:
+        return harmless(f"{display_path(executable.path)}: {kind}: {failure.cause}") + "\n"
+    text = render_location(failure.location, kind, failure.cause, executable.debug.line_text, color)
+    return text + "".join([f"  {harmless(line)}\n" for line in failure.chain(display_path)])
 
 
 def _place(location: Location, show_path: Callable[[str], str]) -> str:

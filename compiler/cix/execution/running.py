@@ -10,6 +10,7 @@ from cix.execution.backtraces import Failure, backtrace, findings
 from cix.execution.pictures import Picture
 from cix.semantics.platform import Platform
 from cix.source.errors import InputError
+from cix.source.files import read_bytes
 from cix.source.problems import quoted
 from cix.targets import catalog
 from cix.targets.debug.compiled import CompiledInfo
@@ -93,7 +94,10 @@ class Run:
 
 
 def load(executable: Executable, console: Console, memory: int | None, storage: bytes | None) -> Machine:
-    """Makes the machine for a run. Raises `UsageError` or `InputError` if that cannot be done."""
+    """Makes the machine for a run. Raises `UsageError`, `InputError` or `FileError` if that cannot be done."""
+    memory = executable.memory if memory is None else memory
+    if storage is None and executable.storage is not None:
+        storage = read_bytes(executable.storage)
     _check_devices(executable.image.platform, memory, storage)
     try:
         return catalog.load(executable.image, console, memory, storage)

@@ -281,9 +281,25 @@ class Global:
         self.is_literal = False
 
 
+# In a build for tests, the global in which a failed assertion leaves its operands, `COMPARED_SIZE` units apart.
+COMPARED: Final = ".compared"
+COMPARED_SIZE: Final = 8
+
+
+class Comparand:
+    """One side of an asserted comparison. It is compared as `type`, and the source gives it `written_type`."""
+
+    def __init__(self, origin: Origin, type: Type, written_type: Type) -> None:
+        self.origin: Final = origin
+        self.type: Final = type
+        self.written_type: Final = written_type
+
+
 class Module:
     """Functions and globals by name. Names may hold any characters; those of support routines start with `@`."""
 
     def __init__(self) -> None:
         self.functions: Final[dict[str, Function]] = {}
         self.globals: Final[dict[str, Global]] = {}
+        # By the origin of its trap, the two sides of each assertion that fills `COMPARED`.
+        self.comparisons: Final[dict[Origin, list[Comparand]]] = {}

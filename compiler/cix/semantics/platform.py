@@ -27,6 +27,7 @@ class Platform:
         name: str,
         macro: str,
         *,
+        usual_memory: int,
         max_memory: int,
         is_byte_addressed: bool = False,
         is_register_machine: bool = False,
@@ -41,7 +42,8 @@ class Platform:
     ) -> None:
         self.name: Final = name
         self.macro: Final = macro
-        # The most that its emulator can be given, in `size_unit`s.
+        # What its emulator has by default, and the most that it can be given, in `size_unit`s.
+        self.usual_memory: Final = usual_memory
         self.max_memory: Final = max_memory
         # Otherwise an address names a cell, which holds one scalar of any type, and integers have at most 32 bits.
         self.is_byte_addressed: Final = is_byte_addressed
@@ -79,6 +81,7 @@ class Platform:
 IRONARC: Final = Platform(
     "ironarc",
     "CIX_IRONARC",
+    usual_memory=1 << 20,
     max_memory=(1 << 31) - 1,
     is_byte_addressed=True,
     is_register_machine=True,
@@ -90,9 +93,15 @@ IRONARC: Final = Platform(
     has_input=True,
     has_storage=True,
 )
-SPU: Final = Platform("spu", "CIX_SPU", max_memory=1 << 24)
+SPU: Final = Platform("spu", "CIX_SPU", usual_memory=57_000, max_memory=1 << 24)
 SPU_DOUBLE: Final = Platform(
-    "spu-double", "CIX_SPU_DOUBLE", max_memory=1 << 24, has_floats=True, has_input=True, has_screen=True
+    "spu-double",
+    "CIX_SPU_DOUBLE",
+    usual_memory=200 * 200,
+    max_memory=1 << 24,
+    has_floats=True,
+    has_input=True,
+    has_screen=True,
 )
 
 PLATFORMS: Final = {platform.name: platform for platform in (IRONARC, SPU, SPU_DOUBLE)}

@@ -47,6 +47,7 @@ class Code(Enum):
     INVALID_TYPE = "invalid-type"
     INVALID_MAIN = "invalid-main"
     MISSING_MAIN = "missing-main"
+    PROGRAM_TOO_LARGE = "program-too-large"
     INVALID_INITIALIZER = "invalid-initializer"
     NOT_CONSTANT = "not-constant"
     CAPTURED_LOCAL = "captured-local"

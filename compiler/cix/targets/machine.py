@@ -17,6 +17,7 @@ from cix.source.interrupts import allow_interrupts
 from cix.targets.checking.audit import settle
 from cix.targets.checking.checker import Checker, CheckerState
 from cix.targets.checking.wording import Violation
+from cix.targets.counters import Counter
 from cix.targets.image import Image
 from cix.targets.keys import key_at
 from cix.targets.pages import NO_PAGES, Pages
@@ -191,6 +192,8 @@ class Machine:
         self.watchpoints: Final = Watchpoints()
         # The instruction that hit a watchpoint or, on IronArc, that ended the program.
         self.last_pc = 0
+        # While steps are counted, the counter of the latest one. See `Counters`.
+        self.counter: Counter | None = None
         self.checker: Final = None if image.plan is None else Checker(image.plan, image.platform)
 
     def run(self, steps: int, seconds: float | None = None) -> Stop:

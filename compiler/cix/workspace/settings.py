@@ -17,8 +17,20 @@ from cix.source.pasted import naming_pasted
 from cix.source.problems import quoted
 
 SETTINGS_FILE: Final = "cix.toml"
-KEYS: Final = ("target", "defines", "include", "hardware", "optimize", "checked", "warnings")
 LEVELS: Final = ("off", "warning", "error")
+# What each key means, in Markdown.
+KEYS: Final = {
+    "main": "The file that `cix run`, `cix build` and `cix profile` take when given none. Default: `main.cix`.",
+    "target": "The machine to compile for. Default: `ironarc`.",
+    "defines": "A table of macros. `true` defines a name as `1`, and `false` adds nothing.",
+    "include": "A list of folders to search for includes, after the including file's own and before the library.",
+    "hardware": "The path of IronArc's hardware definition, in place of the built-in one.",
+    "optimize": "The level of optimisation. Default: `1`.",
+    "checked": "Unless it is `false`, a run checks memory. `true` also compiles in checks, of overflow too.",
+    "memory": "The size of the machine's memory: bytes on IronArc, and cells on an SPU.",
+    "storage": "The path of a file with the content of IronArc's storage device.",
+    "warnings": "A table of levels, by the warning's code: `off`, `warning` or `error`.",
+}
 # The TOML reader's time and memory grow with the square of a key's depth.
 _DEEP_KEY: Final = rf"""(?m)^[ \t\[]*(?:(?:[\w-]+|"(?:[^"\\\n]|\\.)*"|'[^'\n]*')[ \t]*\.[ \t]*){{{MAX_NESTING}}}"""
 
@@ -47,9 +59,12 @@ class Settings:
         self.warnings: Final[dict[str, str]] = dict(warnings or {})
         # The macros that conditions take as undefined, though a layer below or the source defines them.
         self.undefined: Final[list[str]] = sorted(undefined or [])
+        self.main: str | None = None
+        self.memory: int | None = None
+        self.storage: str | None = None
 
     def over(self, below: Settings) -> Settings:
-        return Settings(
+        merged = Settings(
             self.target or below.target,
             {name: text for name, text in (below.defines | self.defines).items() if name not in self.undefined},
             list(dict.fromkeys(self.include_folders + below.include_folders)),
@@ -59,10 +74,17 @@ class Settings:
             below.warnings | self.warnings,
             self.undefined,
         )
+        merged.main, merged.memory, merged.storage = self.main or below.main, self.memory, self.storage
+        # A size in bytes says nothing about a machine with cells.
+        if below.target is None or below.target == merged.target:
+            merged.memory, merged.storage = self.memory or below.memory, self.storage or below.storage
+        return merged
 
     def equals(self, other: Settings) -> bool:
-        rest = (self.optimize, self.checked, self.warnings)
-        return self.meaning() == other.meaning() and rest == (other.optimize, other.checked, other.warnings)
+        return self.meaning() == other.meaning() and self._rest() == other._rest()
+
+    def _rest(self) -> list[object]:
+        return [self.optimize, self.checked, self.warnings, self.main, self.memory, self.storage]
 
     def meaning(self) -> str:
         """Gives a key that is equal for settings under which a program means the same."""
@@ -82,6 +104,13 @@ def read_settings(table: dict[str, object], folder: str) -> tuple[Settings, list
         else:
             results = [(key, _set(settings, key, value, folder))]
         mistakes += [result for result in results if result[1]]
+    platform = PLATFORMS[str(settings.target or DEFAULTS.target)]
+    if settings.memory is not None and settings.memory > platform.max_memory:
+        settings.memory = None
+        mistakes.append(("memory", f"`memory` can be {platform.max_memory:,} {platform.size_unit}s at most"))
+    if settings.storage is not None and not platform.has_storage:
+        settings.storage = None
+        mistakes.append(("storage", f"only IronArc has a storage device, and the target is `{platform.name}`"))
     return settings, mistakes
 
 
@@ -122,6 +151,18 @@ def _set(settings: Settings, key: str, value: object, folder: str) -> str:
         if not isinstance(value, str):
             return "`hardware` must be the path of a JSON file"
         settings.hardware = _path(folder, value)
+    elif key == "main":
+        if not isinstance(value, str) or not value:
+            return "`main` must be the path of a program"
+        settings.main = _path(folder, value)
+    elif key == "storage":
+        if not isinstance(value, str) or not value:
+            return "`storage` must be the path of a file"
+        settings.storage = _path(folder, value)
+    elif key == "memory":
+        if not isinstance(value, int) or isinstance(value, bool) or value < 1:
+            return "`memory` must be a whole number from 1 up"
+        settings.memory = value
     elif key == "optimize":
         if not isinstance(value, int) or value not in (0, 1):
             return "`optimize` must be 0 or 1"

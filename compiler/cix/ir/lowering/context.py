@@ -49,6 +49,7 @@ class Context:
         self.prefix: Final = prefix
         self.pointer: Final[IntegerType] = BYTE_POINTER if platform.is_byte_addressed else CELL_POINTER
         self.module: Final = Module()
+        self.explains_assertions = False
 
     def value_type(self, type: Type) -> NumberType:
         """How a value travels. A struct travels as its address."""

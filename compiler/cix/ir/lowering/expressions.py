@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final, assert_never
 
 from cix.ir import relations
-from cix.ir.instructions import Assignment, Instruction, Op, Origin, Relation
+from cix.ir.instructions import COMPARED, COMPARED_SIZE, Assignment, Comparand, Instruction, Op, Origin, Relation
 from cix.ir.lowering import checks
 from cix.ir.lowering.context import Context
 from cix.ir.lowering.emitter import Emitter
@@ -44,6 +44,7 @@ _INTRINSICS: Final = {
     "@show": Op.SHOW,
     "@fps": Op.FPS,
 }
+_COMPARISONS: Final = ("==", "!=", "<", "<=", ">", ">=")
 _FALSE: Final = Constant(I32, 0)
 _TRUE: Final = Constant(I32, 1)
 # Stands for the value of a `void` expression, which nothing reads.
@@ -463,10 +464,8 @@ class Expressions:
     def _intrinsic(self, node: typed.Intrinsic) -> Value:
         origin = self.origin(node)
         if node.name == "@assert":
-            holds = self._code.function.new_label()
-            self.jump_if(node.arguments[0], True, holds)
-            self._code.trap(_assertion_cause(node.arguments[-1] if len(node.arguments) > 1 else None), origin)
-            self._code.define_label(holds, origin)
+            cause = _assertion_cause(node.arguments[-1] if len(node.arguments) > 1 else None)
+            self._assert(node.arguments[0], cause, origin)
             return _NOTHING
         if node.name == "@exit":
             status = self.value(node.arguments[0])
@@ -484,6 +483,34 @@ class Expressions:
                 Instruction(_INTRINSICS[node.name], result, self._arguments(node.arguments, origin), origin)
             )
         return result or _NOTHING
+
+    def _assert(self, condition: typed.Expression, cause: str, origin: Origin) -> None:
+        explains = self._context.explains_assertions and not condition.constant
+        if explains and isinstance(condition, typed.Logical) and condition.operator == "&&":
+            for operand in condition.operands:
+                self._assert(operand, cause, self.origin(operand))
+            return
+        holds = self._code.function.new_label()
+        if explains and isinstance(condition, typed.Binary) and condition.steps[-1].operator in _COMPARISONS:
+            self._compare_and_keep(condition, holds, origin)
+        else:
+            self.jump_if(condition, True, holds)
+        self._code.trap(cause, origin)
+        self._code.define_label(holds, origin)
+
+    def _compare_and_keep(self, node: typed.Binary, holds: int, origin: Origin) -> None:
+        """Jumps to `holds` if the comparison is true, and otherwise stores both of its operands."""
+        step, earlier = node.steps[-1], node.steps[:-1]
+        left, right = self._operands(self._binary(node, len(earlier)), step, origin)
+        truth = self._operators.binary(step, left, right, origin)
+        self._code.branch(Relation.NOT_EQUAL, truth, zero(truth.type), holds, origin)
+        self._code.store(self._context.global_address(COMPARED, 0), 0, left, origin)
+        self._code.store(self._context.global_address(COMPARED, COMPARED_SIZE), 0, right, origin)
+        before = Origin(self._owner, node.first.start, earlier[-1].operand.end if earlier else node.first.end)
+        self._context.module.comparisons[origin] = [
+            Comparand(before, step.left_type, step.left_type if earlier else _written_type(node.first)),
+            Comparand(self.origin(step.operand), step.operand.type, _written_type(step.operand)),
+        ]
 
     def _formatted(self, node: typed.Intrinsic, origin: Origin) -> Value:
         nodes, output = node.arguments, FormattedOutput(self._context, self._code, self._memory, origin)
@@ -509,6 +536,11 @@ class Expressions:
     def _new_result(self, type: Type) -> Register | None:
         result_type = self._context.result_type(type)
         return None if result_type is None else self._code.function.new_register(result_type)
+
+
+def _written_type(node: typed.Expression) -> Type:
+    """An operand's type before it is promoted."""
+    return node.operand.type if isinstance(node, typed.Conversion) and node.start == node.operand.start else node.type
 
 
 def _assertion_cause(reason: typed.Expression | None) -> str:

@@ -18,13 +18,16 @@ def lower(
     prefix: str = "",
     checks_memory: bool = False,
     is_library: bool = False,
+    explains_assertions: bool = False,
 ) -> Module:
     """`checked` adds run-time checks, and `prefix` goes before every link name. The item must have no errors.
 
     `checks_memory` adds the checks that only our emulators can run, which know parts of the standard library.
+    With `explains_assertions`, a failed `@assert` leaves what it compared in the global `COMPARED`.
     The module also gets a wrapper for each hardware function whose address the item takes.
     """
     context = Context(definitions, platform, checked, prefix, checks_memory, is_library)
+    context.explains_assertions = explains_assertions
     for function in definitions.functions:
         lowered = lower_function(context, function)
         context.module.functions[lowered.name] = lowered

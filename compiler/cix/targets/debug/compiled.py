@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from typing import Final
 
-from cix.ir.instructions import Assignment, Op
+from cix.ir.instructions import Assignment, Op, Origin
 from cix.ir.statements import Binding
 from cix.ir.values import FunctionAddress
 from cix.semantics.types import VOID_POINTER, StructType
@@ -95,6 +95,14 @@ class CompiledInfo(DebugInfo):
         found = self._find(self.image.line_at(pc))
         stretches = [] if found is None else found[0].assignments(register)
         return [range(self._pc_near(pc, lines.start), self._pc_near(pc, lines.stop)) for lines in stretches]
+
+    def first_pcs(self, origins: set[Origin]) -> dict[Origin, int]:
+        """Where the code of each of those origins starts, if it has any."""
+        found: dict[Origin, int] = {}
+        for number, line in enumerate(self._listing.lines):
+            if line.origin is not None and line.origin in origins and line.origin not in found:
+                found[line.origin] = self.image.pc_of(number)
+        return found
 
     def _pc_near(self, pc: int, line: int) -> int:
         """Where a line of code starts, in the function that holds `pc`."""

@@ -114,8 +114,12 @@ class IntegerSpu(StackMachine[int]):
         depth: i64 = self.depth
         budget: i64 = steps
         done: i64 = 0
+        counter = self.counter
         while done < budget:
             done += 1
+            if counter is not None:
+                counter = counter.next if counter.next_pc == position else counter.follow(position, len(calls))
+                counter.count += 1
             opcode: i64 = words[position]
             if opcode == PUSH:
                 cells[depth] = words[position + 1]
@@ -213,7 +217,7 @@ class IntegerSpu(StackMachine[int]):
             else:
                 depth = self._execute_rare(opcode, position, depth)
                 position += 1
-        self.position, self.depth = position, depth
+        self.position, self.depth, self.counter = position, depth, counter
         self.steps += done
 
     def _check(self, position: i64, depth: i64) -> i64:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from typing import Final
 
+from cix.semantics.platform import SPU
 from cix.targets.stack.instruction_set import Mnemonic
 
 REGISTERS: Final = ("RAX", "RBX", "RCX")
 # What a register holds at the start. The machine refuses to push it, whoever put it there.
 UNSET: Final = 0xDEAD
 # No published machine has memory, so the size is ours: every address fits a register without looking unset.
-MEMORY_CELLS: Final = 57_000
+MEMORY_CELLS: Final = SPU.usual_memory
 
 NUMBER: Final = "a number"
 REGISTER: Final = "a register"

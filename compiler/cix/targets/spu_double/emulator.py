@@ -141,9 +141,14 @@ class DoubleSpu(StackMachine[float]):
         depth: i64 = self.depth
         budget: i64 = steps
         done: i64 = 0
+        counter = self.counter
         while done < budget:
             done += 1
             operation = operations[position]
+            if counter is not None:
+                pc = operation.address
+                counter = counter.next if counter.next_pc == pc else counter.follow(pc, len(self.open_calls))
+                counter.count += 1
             opcode: i64 = operation.opcode
             # An instruction that has no result to push goes on, or stops, by itself.
             if opcode == PUSH:
@@ -241,7 +246,7 @@ class DoubleSpu(StackMachine[float]):
             cells[depth] = value
             depth += 1
             position += 1
-        self.position, self.depth = position, depth
+        self.position, self.depth, self.counter = position, depth, counter
         self.steps = steps_before + int(done)
 
     def _check(self, position: i64, depth: i64) -> i64:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import Final
 
+from cix.semantics.platform import SPU_DOUBLE
 from cix.targets.stack.instruction_set import Mnemonic
 
 REGISTERS: Final = ("rax", "rbx", "rcx", "rdx", "rex", "rfx", "rgx", "rhx")
 # The screen is the whole memory, a cell to a pixel.
 SCREEN_SIDE: Final = 200
-MEMORY_CELLS: Final = SCREEN_SIDE * SCREEN_SIDE
+MEMORY_CELLS: Final = SPU_DOUBLE.usual_memory
 # Values less than this apart compare as equal.
 TOLERANCE: Final = 1e-6
 

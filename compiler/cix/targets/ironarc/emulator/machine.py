@@ -26,7 +26,6 @@ from cix.targets.machine import FAULT, HALTED, RUNNING, Console, Frame, InputWan
 from cix.targets.watchpoints import Watchpoints
 
 ERROR: Final = "error"
-DEFAULT_MEMORY: Final = 1 << 20
 
 # Code this far past the end of the executable is decoded each time it runs: the cache takes 8 bytes an address.
 _CACHED_BEYOND_IMAGE: Final = 1 << 20
@@ -68,7 +67,7 @@ class Emulator(Machine):
         super().__init__(image)
         content = image.content
         self.processor: Final = _loaded(
-            content, DEFAULT_MEMORY if memory is None else memory, load_address, self.watchpoints
+            content, image.platform.usual_memory if memory is None else memory, load_address, self.watchpoints
         )
         # The kind of fault, once `status` says so.
         self.fault = ""
@@ -227,7 +226,7 @@ class Emulator(Machine):
         eip, code = processor.eip, processor.code
         address: u64 = 0
         done: i64 = 0
-        operation = Operation()
+        operation, counter = Operation(), self.counter
         slice = processor.slice
         slice.is_over = processor.stopped
         try:
@@ -244,12 +243,15 @@ class Emulator(Machine):
                         break
                     else:
                         operation = self._decode(address)
+                if counter is not None:
+                    counter = counter.next if counter.next_pc == address else counter.follow(address, processor.depth)
+                    counter.count += 1
                 eip.value = operation.next
                 operation.run(processor)
                 done += 1
         finally:
             self.steps += done
-            self.last_pc = address
+            self.last_pc, self.counter = address, counter
 
     def _decode(self, address: int) -> Operation:
         operation = decode(self.processor, self._devices, address)

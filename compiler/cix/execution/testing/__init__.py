@@ -1,0 +1,1 @@
+"""Finding a program's tests, running them, and what they cover."""

@@ -127,6 +127,7 @@ def test_renaming_and_formatting_leave_the_output_unchanged(name, play, archive,
         options = {
             "tar": ["--storage", archive],
             "pi": ["-DDIGITS=20"],
+            "tetris": ["-DSEED=1"],
             "mandelbrot": ["-DSTEP=30", "--frames", frames],
         }
         output = play(name, *lines.get(name, []), options=options.get(name, []), folder=folder)

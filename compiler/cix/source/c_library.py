@@ -13,6 +13,7 @@ _MEMORY: Final = "std/memory.cix"
 _MATH: Final = "std/math.cix"
 _RANDOM: Final = "std/random.cix"
 _SORT: Final = "std/sort.cix"
+_TERMINAL: Final = "std/terminal.cix"
 
 
 class Counterpart:
@@ -62,6 +63,7 @@ COUNTERPARTS: Final = {
     "puts": Counterpart("println", _IO),
     "putchar": Counterpart("print_char", _IO),
     "getchar": Counterpart("read_char", _IO),
+    "feof": Counterpart("is_input_at_end()", _IO),
     **dict.fromkeys(["fputs", "perror"], Counterpart("print(text)", _IO)),
     **dict.fromkeys(["putc", "fputc"], Counterpart("print_char(code)", _IO)),
     **dict.fromkeys(["getc", "fgetc"], Counterpart("read_char()", _IO)),
@@ -116,11 +118,12 @@ COUNTERPARTS: Final = {
 LACKING: Final = {
     "scanf": "write `@in()` or `@read()`",
     "fmod": "write `x % y`",
-    "EOF": "reading past the end of the input stops the program",
+    "EOF": "ask `is_input_at_end()` before you read",
     "fflush": "output is not buffered",
     **dict.fromkeys(["stdin", "stdout", "stderr"], "the terminal is the only stream, and needs no name"),
     **dict.fromkeys(["FILE", "fopen", "fclose", "fread", "fwrite"], "the machines have no files"),
-    **dict.fromkeys(["time", "clock"], "the machines have no clock"),
+    **dict.fromkeys(["time", "clock"], f"on IronArc, write `clock_milliseconds()`, from `<{_TERMINAL}>`"),
+    **dict.fromkeys(["sleep", "usleep"], f"on IronArc, write `sleep_milliseconds(n)`, from `<{_TERMINAL}>`"),
     **dict.fromkeys(["va_list", "va_start", "va_arg", "va_end"], "pass a pointer and a count"),
 }
 

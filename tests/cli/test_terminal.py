@@ -115,6 +115,11 @@ def test_the_latest_picture_is_drawn_below_the_text(saved, colors, green):
         assert lit == {(0, 0): "ff0000", (1, 0): "ff0000", (49, 22): green}
 
 
+def test_the_picture_shrinks_to_leave_the_latest_text_in_sight(saved):
+    with Terminal(CIX, "run", saved(DRAWING), "--target=spu-double") as terminal:
+        assert (terminal.finish(), terminal.text.split("\n")) == (0, ["1.000000", "2.000000", *["▀" * 40] * 18])
+
+
 def test_only_a_watched_screen_keeps_to_the_frame_rate_and_leaves_out_the_data(saved, tmp_path, monkeypatch):
     def size(name):
         return struct.unpack(">II", (tmp_path / name).read_bytes()[16:24])

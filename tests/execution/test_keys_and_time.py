@@ -5,10 +5,12 @@ from functools import partial
 
 from cix import api
 from cix.driver.executable import link
+from cix.execution.debugger.moves import Move
 from cix.execution.running import load
 from cix.execution.timeline import Timeline
 from cix.targets.machine import HALTED, INPUT_WANTED, InputWanted, MemoryConsole
 from tests.support.programs import open_source
+from tests.support.sessions import Debugger
 
 TERMINAL = "#include <std/terminal.cix>\n"
 
@@ -64,6 +66,30 @@ def test_a_replay_gets_the_same_keys_and_times_and_neither_sleeps_nor_draws():
         timeline.seek(step)
         assert state() == states[step]
     assert console.log == log
+
+
+def test_keys_outlast_a_change_of_the_past():
+    source = f"{TERMINAL}int more;\nvoid main() {{\n@out(read_key() + more);\n@out(poll_key());\n}}"
+    debugger = Debugger.of(source, stdin="ab")
+    debugger.move("continue")
+    debugger.break_at(4)
+    debugger.move("reverse")
+    debugger.execute("more = 100")
+    debugger.move("continue")
+    assert debugger.output().split() == ["97", "98", "197", "98"]
+
+
+def test_the_debugger_keeps_to_the_frame_rate_except_in_a_replay(monkeypatch):
+    monkeypatch.setattr(time, "monotonic", lambda: 0.0)
+    debugger = Debugger.of("void main() { @fps(2); @show(); @show(); }", "spu-double")
+    session = debugger.session
+    session.start(Move.CONTINUE)
+    assert session.advance(60.0) is None and session.is_waiting and not session.is_waiting_for_input
+    monkeypatch.setattr(time, "monotonic", lambda: 0.5)
+    assert session.advance(60.0).exit_code == 0
+    debugger.move("reverse")
+    session.start(Move.CONTINUE)
+    assert session.advance(60.0).exit_code == 0
 
 
 def run(statements, stdin=""):

@@ -35,7 +35,7 @@ class ProcessConsole(Console):
 
     def write(self, text: str) -> None:
         if self.screen is not None:
-            self.screen.make_way()
+            self.screen.make_way(text)
         self.tty.write(text)
 
     def control(self, sequence: str) -> None:
@@ -63,7 +63,7 @@ class ProcessConsole(Console):
                 return
             self._await_user()
         elif self.screen is not None:
-            self.screen.make_way()
+            self.screen.make_way(text)
         sys.stdout.flush()
         sys.stderr.write(text)
         sys.stderr.flush()

@@ -49,7 +49,7 @@ class LiveScreen(ABC):
             self._is_drawn, self._next_drawing = True, time.monotonic() + _SECONDS_PER_DRAWING
             self._draw(self._picture)
 
-    def make_way(self) -> None:
+    def make_way(self, text: str) -> None:
         """Called before text is printed."""
         return
 
@@ -79,8 +79,10 @@ class TerminalScreen(LiveScreen):
         self._has_true_color: Final = os.environ.get("COLORTERM") in ("truecolor", "24bit") or os.name == "nt"
         # How many lines above the cursor are the picture's, and can be drawn over.
         self._lines = 0
+        self._printed_lines = 0
 
-    def make_way(self) -> None:
+    def make_way(self, text: str) -> None:
+        self._printed_lines += text.count("\n")
         if self._lines:
             self._tty.write(f"\r\x1b[{self._lines}A\x1b[J")
             self._lines, self._is_drawn = 0, False
@@ -90,9 +92,11 @@ class TerminalScreen(LiveScreen):
         self._lines = 0
 
     def _draw(self, picture: Picture) -> None:
-        columns, lines = os.get_terminal_size(sys.stdout.fileno())
-        # The cursor takes a line. A terminal that does not know its size says 0.
-        width, height = columns or 80, 2 * max((lines or 24) - 1, 1)
+        size = os.get_terminal_size(sys.stdout.fileno())
+        # A terminal that does not know its size says 0.
+        width, lines = size.columns or 80, size.lines or 24
+        # The cursor takes a line, and the latest text stays in sight.
+        height = 2 * max(lines - 1 - min(self._printed_lines, lines // 4), 1)
         rows = _shrunk(picture, max(-(-picture.width // width), -(-picture.height // height)))
         rows.append([(0, 0, 0)] * len(rows[0]))
         text = [self._line(upper, lower) for upper, lower in zip(rows[::2], rows[1::2], strict=False)]

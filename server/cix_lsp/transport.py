@@ -13,6 +13,8 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 _LENGTH: Final = re.compile(rb"content-length:[ \t]*(\d{1,20})[^\n]*\n(?:[^\r\n]+\r?\n){0,8}\r?\n", re.IGNORECASE)
 # Room for the largest file, with every character escaped.
 _MAX_MESSAGE_BYTES: Final = 1 << 29
@@ -40,6 +42,7 @@ def connect(input: int, output: int) -> Connection:
     return PolledConnection(input, output) if can_poll else ThreadedConnection(input, output)
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Connection:
     """Reads and writes framed messages.
 

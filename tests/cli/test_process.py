@@ -164,7 +164,7 @@ def interrupted(module, *words, handler="default_int_handler"):
     return done.returncode, done.stderr
 
 
-@pytest.mark.parametrize("module", ["argparse", "cix.workspace.workspace"])
+@pytest.mark.parametrize("module", ["argparse", "cix.workspace"])
 @pytest.mark.parametrize(
     "words",
     [

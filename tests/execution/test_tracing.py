@@ -6,7 +6,6 @@ from cix.driver.executable import link
 from cix.execution.running import Run
 from cix.execution.tracing import Tracer
 from cix.targets.machine import MemoryConsole
-from cix.version import is_compiled
 from tests.support.programs import TARGETS, open_source, run
 
 
@@ -130,11 +129,10 @@ def test_what_the_library_changes_shows_on_the_line_that_called_it(target):
     ]
 
 
+@pytest.mark.interpreted
 def test_a_line_reads_no_more_of_a_large_global_than_was_written():
     source = "int large[100000]; void main() { for (int i = 0; i < 50; i++) { large[i * 999] = i + 1; } }"
     running, sizes = Run(link(open_source(source, optimize=False)), MemoryConsole()), []
-    if is_compiled():
-        pytest.skip("compiled methods cannot be replaced")
     read = running.machine.read
     running.machine.read = lambda address, size: (sizes.append(size), read(address, size))[1]
     assert not Tracer(running, lambda line: None).advance(100_000)

@@ -84,6 +84,7 @@ class Console:
         """Shows one picture of the screen: three bytes a pixel, row by row. May raise `InputWanted`."""
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class MemoryConsole(Console):
     """Reads its input from a string, and collects the output. Sleeping only puts its clock forward."""
 

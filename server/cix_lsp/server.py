@@ -17,6 +17,7 @@ from cix.source.languages import ASSEMBLY_LANGUAGES, CIX, language_of
 from cix.source.lines import split_lines
 from cix.source.locations import Location
 from cix.workspace.folders import Folders
+from cix.workspace.settings import SETTINGS_FILE
 from cix.workspace.workspace import Workspace
 from cix_lsp.errors import RequestFailed
 from cix_lsp.inbox import Inbox
@@ -59,12 +60,13 @@ class CixServer:
         # The server ends when this process does.
         self.editor_process: int | None = None
         self._assembly_handlers: Final[dict[str, Handler]] = {}
+        self._settings_file_handlers: Final[dict[str, Handler]] = {}
         self._capabilities: Final[dict[str, Any]] = {}
 
     def handle(self, method: str, handler: Handler, options: object = None) -> None:
         """Registers a feature with pygls. A request's handler runs on the work queue, and may give `Steps`.
 
-        It is asked about Cix documents only: about any other, the answer is null, unless `handle_assembly` gives one.
+        It is asked about Cix documents only: about any other, the answer is null, unless a handler below gives one.
         """
         feature = self.pygls.feature(method, options)(partial(self._by_language, method, handler))
         if is_request(method):
@@ -77,6 +79,10 @@ class CixServer:
     def handle_assembly(self, method: str, handler: Handler) -> None:
         """Registers the handler for assembly files, of a method that has one for Cix."""
         self._assembly_handlers[method] = handler
+
+    def handle_settings_file(self, method: str, handler: Handler) -> None:
+        """Registers the handler for `cix.toml`, of a method that has one for Cix."""
+        self._settings_file_handlers[method] = handler
 
     def supports(self, capability: str, default: Any = False) -> Any:
         """One of the client's capabilities, such as `text_document.hover.content_format`."""
@@ -150,7 +156,10 @@ class CixServer:
         document = getattr(parameters, "text_document", None)
         if document is None or method.startswith(_SYNCHRONISATION):
             return for_cix(self, parameters)
-        language = self.language(self.uris.path(document.uri))
+        path = self.uris.path(document.uri)
+        language = self.language(path)
+        if language != CIX and os.path.basename(path) == SETTINGS_FILE and method in self._settings_file_handlers:
+            return self._settings_file_handlers[method](self, parameters)
         if language in ASSEMBLY_LANGUAGES and method in self._assembly_handlers:
             return self._assembly_handlers[method](self, parameters)
         return for_cix(self, parameters) if language == CIX else None

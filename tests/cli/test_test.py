@@ -1,3 +1,4 @@
+import json
 import re
 import shutil
 import subprocess
@@ -157,3 +158,16 @@ def test_no_output_replaces_an_input_or_the_other(cix_in, options):
 def test_the_manuals_examples(cix_in, program, session):
     command, _, shown = session.removeprefix("$ cix ").partition("\n")
     assert cix_in({command.split()[1]: program}, command)[1] == shown
+
+
+def test_single_tests_and_json(cix_in):
+    files = {
+        "a.cix": COVERED + "void test_a() { @assert(grade(1) == 2); }\nvoid test_ab() {}",
+        "b.cix": "void test_b() {}",
+    }
+    assert list(verdicts(cix_in(files, "test a.cix::test_a b.cix")[1])) == ["test_b", "test_a"]
+    assert cix_in({}, "test a.cix::test_c") == (2, "cix: a.cix has no test `test_c`\n")
+    test, coverage = map(json.loads, cix_in({}, "test a.cix::test_a --format json --coverage")[1].splitlines())
+    assert (test["name"], test["failure"]["line"], test["failure"]["column"]) == ("test_a", 13, 17)
+    assert test["failure"]["message"].startswith("assertion failed; left: 10, from `grade(1)`; right: 2\n")
+    assert coverage["lines"][0] == {"line": 2, "count": 1, "branches": [1, 0]}

@@ -50,9 +50,9 @@ export function provideDebugging(server: Server, views: Views, screen: Screen): 
   );
 }
 
-export async function debug(source: vscode.Uri): Promise<void> {
+export async function debug(source: vscode.Uri, test?: string): Promise<void> {
   // As a URI, the path holds no `${`, which VS Code would read as a variable.
-  const configuration = { ...CURRENT_FILE, program: source.toString() };
+  const configuration = { ...CURRENT_FILE, program: source.toString(), test };
   await vscode.debug.startDebugging(vscode.workspace.getWorkspaceFolder(source), configuration);
 }
 

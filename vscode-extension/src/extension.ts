@@ -1,5 +1,6 @@
 import * as vscode from "vscode";
 import { type ChosenVariable, debug, goToLastWrite, provideDebugging, restartWithSameInput } from "./debugging";
+import { Heat } from "./heat";
 import { Installer } from "./installer";
 import { messageOf } from "./messages";
 import { selectProgram } from "./programs";
@@ -10,6 +11,7 @@ import { Server } from "./server";
 import { pickStage } from "./stages";
 import { selectOptimization, selectTarget, showStatus } from "./status";
 import { provideBuildTasks } from "./tasks";
+import { Tests } from "./testing";
 import { sourceBehind, Views } from "./views";
 
 /** A menu names a file or a variable, a code lens names a place in a file, and the palette names nothing. */
@@ -21,11 +23,12 @@ let running: Server | undefined;
 export function activate(context: vscode.ExtensionContext): void {
   const log = vscode.window.createOutputChannel("Cix", { log: true });
   const server = new Server(log, new Installer(context, log));
-  const views = new Views(server);
+  const heat = new Heat();
+  const views = new Views(server, heat);
   const screen = new Screen();
-  const runner = new Runner(server, screen);
+  const runner = new Runner(server, screen, heat);
   context.subscriptions.push(log, server, views, screen, runner, showStatus(server), provideBuildTasks(server));
-  context.subscriptions.push(provideDebugging(server, views, screen));
+  context.subscriptions.push(provideDebugging(server, views, screen), heat, new Tests(server));
 
   // The client registers the server's own commands, so none of these may share a name with one.
   const commands: Record<string, (subject: Subject) => unknown> = {
@@ -38,6 +41,8 @@ export function activate(context: vscode.ExtensionContext): void {
     toggleFunctionOnly: (subject) => views.toggleFunctionOnly(sourceOf(subject)),
     saveAssembly: (subject) => saveAssembly(server, sourceOf(subject)),
     runInTerminal: (subject) => runner.run(sourceOf(subject)),
+    profile: (subject) => runner.run(sourceOf(subject), "profile"),
+    clearProfile: () => heat.clear(),
     debug: (subject) => debug(sourceOf(subject)),
     goToLastWrite: (subject) => goToLastWrite(subject && "variable" in subject ? subject : undefined),
     restartWithSameInput,

@@ -165,7 +165,7 @@ function lineRange(line: number): vscode.Range {
   return new vscode.Range(line, 0, line, 0);
 }
 
-function lineEnd(editor: vscode.TextEditor, line: number): vscode.Range {
+export function lineEnd(editor: vscode.TextEditor, line: number): vscode.Range {
   const end = editor.document.validatePosition(new vscode.Position(line, Number.MAX_SAFE_INTEGER));
   return new vscode.Range(end, end);
 }

@@ -1,4 +1,4 @@
-/** What the server's commands and the debug adapter's own requests answer. */
+/** What the server's commands, the debug adapter's own requests and the compiler's reports answer. */
 
 import type { Range } from "vscode-languageclient/node";
 
@@ -30,4 +30,41 @@ export interface Programs {
 export interface Settings {
   target: string;
   optimize: 0 | 1;
+}
+
+export interface Listed {
+  tests: { name: string; range: Range }[];
+}
+
+/** In what `cix test` and `cix profile` report, lines and columns count from 1. */
+export interface Place {
+  path: string;
+  line: number;
+  column: number;
+}
+
+type Message = Place & { message: string };
+
+export interface Covered {
+  kind: "coverage";
+  path: string;
+  lines: { line: number; count: number; branches: number[] }[];
+}
+
+interface Tested extends Place {
+  kind: "test";
+  name: string;
+  seconds: number;
+  output: string;
+  /** Null unless the output is wrong. */
+  expected: string | null;
+  failure: Message | null;
+  warnings: Message[];
+}
+
+export type TestEvent = Tested | Covered | (Message & { kind: "error" });
+
+export interface Profile {
+  steps: number;
+  lines: { file: string; line: number; steps: number }[];
 }

@@ -9,7 +9,7 @@ import {
 import type { Installer } from "./installer";
 import { findInstallation, type Installation, type Program } from "./locating";
 import { messageOf } from "./messages";
-import type { Emitted, Programs, Settings } from "./results";
+import type { Emitted, Listed, Programs, Settings } from "./results";
 
 export const LANGUAGES = ["cix", "ironarc-asm", "spu-asm"];
 
@@ -66,6 +66,10 @@ export class Server implements vscode.Disposable {
   /** The file to run for this one, which may be included in it. */
   async program(source: vscode.Uri): Promise<vscode.Uri> {
     return vscode.Uri.parse((await this.execute<{ uri: string }>("cix.program", source, {})).uri);
+  }
+
+  tests(source: vscode.Uri): Promise<Listed> {
+    return this.execute("cix.tests", source, {});
   }
 
   async adapter(): Promise<Program> {
@@ -161,7 +165,10 @@ export class Server implements vscode.Disposable {
 
   private clientOptions(): LanguageClientOptions {
     return {
-      documentSelector: LANGUAGES.flatMap((language) => ["file", "untitled"].map((scheme) => ({ language, scheme }))),
+      documentSelector: [
+        ...LANGUAGES.flatMap((language) => ["file", "untitled"].map((scheme) => ({ language, scheme }))),
+        { scheme: "file", pattern: "**/cix.toml" },
+      ],
       outputChannel: this.log,
       synchronize: { configurationSection: "cix" },
       middleware: {

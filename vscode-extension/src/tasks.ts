@@ -21,9 +21,10 @@ export function provideBuildTasks(server: Server): vscode.Disposable {
       if (document?.languageId !== "cix" || document.uri.scheme !== "file") {
         return [];
       }
-      const definition = { type: "cix", file: vscode.workspace.asRelativePath(document.uri, false) };
-      const scope = vscode.workspace.getWorkspaceFolder(document.uri) ?? vscode.TaskScope.Workspace;
-      return [await buildTask(server, definition, scope, `build ${nameOf(document.uri)}`)];
+      const program = await server.program(document.uri);
+      const definition = { type: "cix", file: vscode.workspace.asRelativePath(program, false) };
+      const scope = vscode.workspace.getWorkspaceFolder(program) ?? vscode.TaskScope.Workspace;
+      return [await buildTask(server, definition, scope, `build ${nameOf(program)}`)];
     },
     resolveTask: (task) =>
       buildTask(server, task.definition as BuildDefinition, task.scope ?? vscode.TaskScope.Workspace, task.name),
@@ -48,7 +49,7 @@ async function buildTask(server: Server, definition: BuildDefinition, scope: Sco
   return task;
 }
 
-function settingFlags(): string[] {
+export function settingFlags(): string[] {
   const { target, optimize, checked, hardware, include, defines } = compilerSettings();
   return [
     ...(target ? [`--target=${target}`] : []),

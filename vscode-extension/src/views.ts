@@ -1,4 +1,5 @@
 import * as vscode from "vscode";
+import type { Heat } from "./heat";
 import { nameOf } from "./messages";
 import { editorsOf, Painter, revealCurrent, revealLinked } from "./painter";
 import type { Debugged } from "./results";
@@ -22,7 +23,10 @@ export class Views implements vscode.TextDocumentContentProvider, vscode.Disposa
   private readonly subscriptions: vscode.Disposable;
   private debugged: () => Promise<Debugged | undefined> = async () => undefined;
 
-  constructor(private readonly server: Server) {
+  constructor(
+    private readonly server: Server,
+    private readonly heat: Heat,
+  ) {
     this.subscriptions = vscode.Disposable.from(
       this.changed,
       this.painter,
@@ -143,6 +147,7 @@ export class Views implements vscode.TextDocumentContentProvider, vscode.Disposa
 
   private paint(): void {
     this.painter.paint(this.visible());
+    this.heat.paint(this.visible());
   }
 
   private forgetClosed(): void {

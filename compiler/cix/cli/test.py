@@ -5,41 +5,36 @@ from __future__ import annotations
 import os
 import sys
 from argparse import ArgumentParser, Namespace
-from typing import Final
+from collections.abc import Iterator
 
 from cix.cli.options import (
     add_build_options,
     add_source_options,
     build_settings,
     parse_count,
-    show_diagnostics,
-    uses_color,
 )
 from cix.cli.outputs import refuse_overwriting, write_output
 from cix.cli.projects import files_in
 from cix.cli.status import PROGRAM_HAS_ERRORS
-from cix.cli.test_reports import coverage_table, describe_failure, junit, title_of
+from cix.cli.test_reports import JsonReport, TextReport, junit, title_of
 from cix.driver.errors import BuildError, UsageError
 from cix.driver.inputs import Inputs
-from cix.execution.backtraces import render_failure
 from cix.execution.testing.coverage import Coverage
 from cix.execution.testing.discovery import Suite, find_suites
 from cix.execution.testing.runner import DEFAULT_MAX_STEPS, Result, Runner
 from cix.source.languages import CIX, language_of
-from cix.source.problems import counted
-from cix.source.rendering import display_path, harmless, render_location
+from cix.source.rendering import display_path
 from cix.source.steps import finish
 from cix.workspace.discovery import source_files
 from cix.workspace.files import canonical
 from cix.workspace.settings import Settings
 from cix.workspace.workspace import Workspace
 
-_MISFIT: Final = "this function is not run as a test, since it has a result: a test is `void`"
-
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="*", metavar="PATH", help="files or folders (default: the project)")
+    parser.add_argument("paths", nargs="*", metavar="PATH", help="files, folders or FILE::NAME (default: the project)")
     parser.add_argument("-k", dest="text", default="", help="run only the tests with this text in `FILE: NAME`")
+    parser.add_argument("--format", choices=["text", "json"], default="text", help="json is a line for each event")
     parser.add_argument("--coverage", action="store_true", help="show the lines and branches that the tests reach")
     parser.add_argument("--lcov", metavar="OUT", help="write the coverage in LCOV's format")
     parser.add_argument("--junit", metavar="OUT", help="write the results as JUnit XML")
@@ -56,24 +51,46 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     workspace = Workspace(build_settings(arguments).over(Settings(optimize=False)))
-    suites = find_suites(workspace, _open_files(workspace, arguments.paths))
+    suites = _chosen_suites(workspace, arguments.paths, arguments.text)
     _refuse_bad_outputs(arguments, workspace, suites)
     coverage = Coverage() if arguments.coverage or arguments.lcov is not None else None
+    report = JsonReport() if arguments.format == "json" else TextReport(workspace.files.line_text, arguments.text)
     results: list[Result] = []
     for suite in suites:
-        results += _run_suite(workspace, suite, arguments, coverage)
+        report.start(suite)
+        for result in _run_suite(workspace, suite, arguments.max_steps, coverage):
+            results.append(result)
+            report.add(result)
+            sys.stdout.flush()
     broken = [suite for suite in suites if suite.errors]
-    show_diagnostics(
-        [*dict.fromkeys([each for suite in broken for each in suite.errors])], workspace.files.line_text, sys.stdout
-    )
-    if coverage is not None and arguments.coverage and coverage.files:
-        print(f"\n{coverage_table(coverage)}")
-    print(_summary(results, len(broken), arguments.text))
+    report.finish(results, broken, coverage if arguments.coverage else None)
     if coverage is not None and arguments.lcov is not None:
         write_output(arguments.lcov, "coverage", coverage.lcov().encode("utf-8", "surrogateescape"))
     if arguments.junit is not None:
         write_output(arguments.junit, "report", junit(results, broken))
     return 0 if results and not broken and all(each.failure is None for each in results) else PROGRAM_HAS_ERRORS
+
+
+def _chosen_suites(workspace: Workspace, written: list[str], text: str) -> list[Suite]:
+    """Finds the tests that the command line asks for. Raises `UsageError` for a `FILE::NAME` that there is not."""
+    singles = [each for each in written if "::" in each and not os.path.exists(each)]
+    wholes = [each for each in written if each not in singles]
+    named = {(canonical(os.path.abspath(file)), name) for file, _, name in [each.rpartition("::") for each in singles]}
+    paths = _open_files(workspace, [*wholes, *sorted({file for file, _ in named})])
+    suites = find_suites(workspace, paths)
+    missing = named - {(test.location.path, test.name) for suite in suites for test in suite.tests}
+    if missing and not any(suite.errors for suite in suites):
+        raise UsageError(f"{display_path(min(missing)[0])} has no test `{min(missing)[1]}`")
+    if named:
+        files = [canonical(os.path.abspath(file)) for file in (files_in(wholes, may_be_empty=True) if wholes else [])]
+        whole = set(files).union(*[workspace.included_paths(file) for file in files])
+        for suite in suites:
+            suite.tests[:] = [
+                each for each in suite.tests if each.location.path in whole or (each.location.path, each.name) in named
+            ]
+    for suite in suites:
+        suite.tests[:] = [test for test in suite.tests if text in title_of(test)]
+    return suites
 
 
 def _open_files(workspace: Workspace, written: list[str]) -> list[str]:
@@ -97,34 +114,14 @@ def _refuse_bad_outputs(arguments: Namespace, workspace: Workspace, suites: list
         refuse_overwriting(output, "report", inputs)
 
 
-def _run_suite(workspace: Workspace, suite: Suite, arguments: Namespace, coverage: Coverage | None) -> list[Result]:
-    color = uses_color(sys.stdout)
-    for misfit in suite.misfits:
-        sys.stdout.write(render_location(misfit.location, "warning", _MISFIT, workspace.files.line_text, color))
-    tests = [test for test in suite.tests if arguments.text in title_of(test)]
-    if not tests:
-        return []
+def _run_suite(workspace: Workspace, suite: Suite, max_steps: int, coverage: Coverage | None) -> Iterator[Result]:
+    if not suite.tests:
+        return
     try:
         input = Inputs(workspace).open_root(suite.root, Settings())
-        runner = Runner(input, workspace.settings_for(suite.root), tests, coverage)
+        runner = Runner(input, workspace.settings_for(suite.root), suite.tests, coverage)
     except BuildError as error:
         suite.errors.extend(error.diagnostics)
-        return []
-    results: list[Result] = []
-    for test in tests:
-        result = finish(runner.run(test, arguments.max_steps))
-        results.append(result)
-        print(f"{'ok  ' if result.failure is None else 'FAIL'}  {harmless(title_of(test))}")
-        for finding in result.findings:
-            sys.stdout.write(render_failure(finding, result.executable, "run-time warning", color))
-        sys.stdout.write(describe_failure(result, color))
-        sys.stdout.flush()
-    return results
-
-
-def _summary(results: list[Result], broken: int, text: str) -> str:
-    if not results and not broken:
-        return f"No test matches `{harmless(text)}`." if text else "There are no tests: write a `void test_NAME()`."
-    failed = sum(result.failure is not None for result in results)
-    rest = f", {counted(broken, 'program')} did not build" if broken else ""
-    return f"\n{len(results) - failed} passed, {failed} failed{rest}"
+        return
+    for test in suite.tests:
+        yield finish(runner.run(test, max_steps))

@@ -1,19 +1,100 @@
-"""The results of `cix test` as text and as JUnit XML, and its coverage as a table."""
+"""The results of `cix test` as text, as lines of JSON and as JUnit XML."""
 
 from __future__ import annotations
 
+import json
 import re
+import sys
+from collections.abc import Callable
 from typing import Final
 
-from cix.execution.backtraces import render_failure
+from cix.cli.options import show_diagnostics, uses_color
+from cix.execution.backtraces import Failure, render_failure
 from cix.execution.testing.coverage import Coverage, hits
 from cix.execution.testing.discovery import Suite, Test
 from cix.execution.testing.runner import Result
-from cix.source.rendering import display_path, harmless, render_short
+from cix.source.diagnostics import Diagnostic
+from cix.source.locations import Location
+from cix.source.problems import counted
+from cix.source.rendering import display_path, harmless, render_location, render_short
 
 _LAST_LINES_SHOWN: Final = 20
 _MOST_GAPS_SHOWN: Final = 8
 _NOT_IN_XML: Final = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+class TextReport:
+    def __init__(self, line_text: Callable[[Location], str], wanted: str) -> None:
+        self._line_text = line_text
+        self._wanted = wanted
+        self._color = uses_color(sys.stdout)
+
+    def start(self, suite: Suite) -> None:
+        message = "this function is not run as a test, since it has a result: a test is `void`"
+        for misfit in suite.misfits:
+            sys.stdout.write(render_location(misfit.location, "warning", message, self._line_text, self._color))
+
+    def add(self, result: Result) -> None:
+        print(f"{'ok  ' if result.failure is None else 'FAIL'}  {harmless(title_of(result.test))}")
+        for finding in result.findings:
+            sys.stdout.write(render_failure(finding, result.executable, "run-time warning", self._color))
+        sys.stdout.write(describe_failure(result, self._color))
+
+    def finish(self, results: list[Result], broken: list[Suite], coverage: Coverage | None) -> None:
+        show_diagnostics(_errors_of(broken), self._line_text, sys.stdout)
+        if coverage is not None and coverage.files:
+            print(f"\n{coverage_table(coverage)}")
+        if results or broken:
+            failed = sum(result.failure is not None for result in results)
+            rest = f", {counted(len(broken), 'program')} did not build" if broken else ""
+            print(f"\n{len(results) - failed} passed, {failed} failed{rest}")
+        elif self._wanted:
+            print(f"No test matches `{harmless(self._wanted)}`.")
+        else:
+            print("There are no tests: write a `void test_NAME()`.")
+
+
+class JsonReport:
+    """Writes a line for each event as it happens, for an editor to read."""
+
+    def start(self, suite: Suite) -> None:
+        pass
+
+    def add(self, result: Result) -> None:
+        def placed(failure: Failure) -> dict[str, object]:
+            notes = [note.text for note in failure.notes if note.text.startswith(("left: ", "right: "))]
+            lines = [
+                "; ".join([failure.cause, *notes]),
+                *[each for each in failure.chain(display_path) if each.removeprefix("note: ") not in notes],
+            ]
+            return _place(failure.location or result.test.location) | {"message": "\n".join(lines)}
+
+        expected = "".join([line + "\n" for line, _ in result.test.output]) if result.difference else None
+        event = {"kind": "test", "name": result.test.name, **_place(result.test.location)}
+        event |= {"steps": result.steps, "seconds": result.seconds, "output": result.output, "expected": expected}
+        event["failure"] = None if result.failure is None else placed(result.failure)
+        event["warnings"] = [placed(finding) for finding in result.findings]
+        print(json.dumps(event))
+
+    def finish(self, results: list[Result], broken: list[Suite], coverage: Coverage | None) -> None:
+        for error in _errors_of(broken):
+            print(json.dumps({"kind": "error", **_place(error.location), "message": error.message}))
+        for path, file in sorted(coverage.files.items()) if coverage is not None else []:
+            ways: dict[int, list[int]] = {}
+            for branch, count in sorted(file.branches.items()):
+                ways.setdefault(branch[0], []).append(count)
+            lines = [
+                {"line": at + 1, "count": count, "branches": ways.get(at, [])} for at, count in file.lines().items()
+            ]
+            print(json.dumps({"kind": "coverage", "path": path, "lines": lines}))
+
+
+def _place(location: Location) -> dict[str, object]:
+    return {"path": location.path, "line": location.line + 1, "column": location.column + 1}
+
+
+def _errors_of(broken: list[Suite]) -> list[Diagnostic]:
+    return list(dict.fromkeys([error for suite in broken for error in suite.errors]))
 
 
 def title_of(test: Test) -> str:

@@ -31,6 +31,9 @@ KEYS: Final = {
     "storage": "The path of a file with the content of IronArc's storage device.",
     "warnings": "A table of levels, by the warning's code: `off`, `warning` or `error`.",
 }
+TABLES: Final = ("defines", "warnings")
+# The values of the keys that have only a few, as TOML spells them.
+CHOICES: Final = {"target": [f'"{name}"' for name in PLATFORMS], "optimize": ["0", "1"], "checked": ["true", "false"]}
 # The TOML reader's time and memory grow with the square of a key's depth.
 _DEEP_KEY: Final = rf"""(?m)^[ \t\[]*(?:(?:[\w-]+|"(?:[^"\\\n]|\\.)*"|'[^'\n]*')[ \t]*\.[ \t]*){{{MAX_NESTING}}}"""
 
@@ -99,7 +102,7 @@ def read_settings(table: dict[str, object], folder: str) -> tuple[Settings, list
     settings = Settings()
     mistakes: list[tuple[str, str]] = []
     for key, value in table.items():
-        if key in ("defines", "warnings") and isinstance(value, dict):
+        if key in TABLES and isinstance(value, dict):
             results = [(str(name), _set_entry(settings, key, str(name), entry)) for name, entry in value.items()]
         else:
             results = [(key, _set(settings, key, value, folder))]
@@ -171,7 +174,7 @@ def _set(settings: Settings, key: str, value: object, folder: str) -> str:
         if not isinstance(value, bool):
             return "`checked` must be true or false"
         settings.checked = value
-    elif key in ("defines", "warnings"):
+    elif key in TABLES:
         return f"`{key}` must be a table"
     else:
         return f"{quoted(key)} is not a setting; there are {', '.join(KEYS)}"

@@ -48,6 +48,17 @@ vim.api.nvim_create_user_command('CixRun', function(call)
   require('cix.run').start(require('cix.view').current_source(), call.fargs[1])
 end, { nargs = '?', complete = complete_target, desc = 'Save the program and run it in a terminal' })
 
+vim.api.nvim_create_user_command('CixTest', function(call)
+  require('cix.test').start(require('cix.view').current_source(), call.fargs[1])
+end, { nargs = '?', desc = 'Run the tests, and list the failures in the quickfix list' })
+
+vim.api.nvim_create_user_command('CixProfile', function(call)
+  if call.bang then
+    return require('cix.heat').clear()
+  end
+  require('cix.run').profile(require('cix.view').current_source(), call.fargs[1])
+end, { nargs = '?', bang = true, complete = complete_target, desc = 'Shade the hot lines; with !, clear that' })
+
 vim.api.nvim_create_user_command('CixProgram', function(call)
   require('cix.program').choose(require('cix.view').current_source(), call.fargs[1])
 end, { nargs = '?', complete = 'file', desc = 'Choose the program in which an included file is viewed' })
@@ -61,6 +72,21 @@ vim.api.nvim_create_autocmd('FileType', {
   end,
 })
 
+-- Of all TOML files, the server knows only this one.
+vim.api.nvim_create_autocmd({ 'BufReadPost', 'BufNewFile' }, {
+  pattern = 'cix.toml',
+  group = vim.api.nvim_create_augroup('cix.settings', {}),
+  callback = function(event)
+    local program = require('cix.server').program()
+    if not program or vim.fn.executable(program) == 1 then
+      local root = { root_dir = vim.fs.dirname(vim.api.nvim_buf_get_name(event.buf)) }
+      vim.lsp.start(vim.tbl_extend('force', vim.lsp.config.cix, root), { bufnr = event.buf })
+    end
+  end,
+})
+
+vim.api.nvim_set_hl(0, 'CixWarm', { link = 'DiffChange', default = true })
+vim.api.nvim_set_hl(0, 'CixHot', { link = 'DiffText', default = true })
 vim.api.nvim_set_hl(0, 'CixLinked', { link = 'CursorLine', default = true })
 vim.api.nvim_set_hl(0, 'CixStale', { link = 'WarningMsg', default = true })
 

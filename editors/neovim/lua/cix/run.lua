@@ -4,7 +4,7 @@ local server = require('cix.server')
 local M = {}
 
 --- The editor's settings as flags of `cix run`, so that it builds what the server checks.
-local function flags(settings)
+function M.flags(settings)
   local words = {}
   for name, value in pairs(settings.defines or {}) do
     if value then
@@ -26,8 +26,8 @@ local function flags(settings)
   return words
 end
 
-local function open_terminal(client, path, target)
-  local command = vim.list_extend({ server.beside('cix'), 'run', path }, flags(client.settings.cix or {}))
+local function open_terminal(client, words, target, on_exit)
+  local command = vim.iter({ server.beside('cix'), words, M.flags(client.settings.cix or {}) }):flatten():totable()
   if target then
     table.insert(command, '--target=' .. target)
   end
@@ -35,14 +35,21 @@ local function open_terminal(client, path, target)
   local height = target == 'spu-double' and math.max(12, math.floor(vim.o.lines * 2 / 3)) or 12
   vim.api.nvim_open_win(vim.api.nvim_create_buf(false, true), true, { split = 'below', win = -1, height = height })
   -- A list starts the program directly: no shell reads the file's name.
-  vim.fn.jobstart(command, { term = true, cwd = client.root_dir })
+  local folder = client.root_dir or vim.fn.getcwd()
+  vim.fn.jobstart(command, {
+    term = true,
+    cwd = folder,
+    on_exit = function()
+      return on_exit and on_exit(folder)
+    end,
+  })
   vim.bo.bufhidden = 'wipe'
   vim.cmd.startinsert()
 end
 
-function M.start(buffer, target)
-  local path = vim.api.nvim_buf_get_name(buffer)
-  if path == '' then
+--- Saves the sources for a command of `cix`, and gives the buffer's client. If that cannot be done, says why.
+function M.prepare(buffer)
+  if vim.api.nvim_buf_get_name(buffer) == '' then
     return server.complain('save the program to a file first')
   end
   local client = server.await(buffer)
@@ -53,9 +60,34 @@ function M.start(buffer, target)
     return server.complain('cannot find `cix`; see :checkhealth cix')
   end
   server.save_sources(client)
-  -- Only the server knows which target the settings and `cix.toml` come to.
-  server.execute('cix.settings', buffer, { target = target }, function(_, result)
-    open_terminal(client, path, result and result.target or target)
+  return client
+end
+
+local function start(buffer, target, words, on_exit)
+  local client = M.prepare(buffer)
+  if not client then
+    return
+  end
+  -- Only the server knows an included file's program, and which target the settings and `cix.toml` come to.
+  server.execute('cix.program', buffer, {}, function(_, program)
+    local uri = program and program.uri or vim.uri_from_bufnr(buffer)
+    server.execute('cix.settings', buffer, { target = target, uri = uri }, function(_, result)
+      table.insert(words, vim.uri_to_fname(uri))
+      open_terminal(client, words, result and result.target or target, on_exit)
+    end)
+  end)
+end
+
+function M.start(buffer, target)
+  start(buffer, target, { 'run' })
+end
+
+function M.profile(buffer, target)
+  local report = vim.fn.tempname()
+  start(buffer, target, { 'profile', '--format=json', '-o', report }, function(folder)
+    if vim.fn.filereadable(report) == 1 then
+      require('cix.heat').show(vim.fn.readblob(report), folder)
+    end
   end)
 end
 

@@ -53,7 +53,7 @@ end
 --- Runs one of the server's commands on the buffer. `receive` gets a failure's message, or else the result.
 function M.execute(command, buffer, options, receive)
   local client = M.attached(buffer)
-  local argument = vim.tbl_extend('force', options, { uri = vim.uri_from_bufnr(buffer) })
+  local argument = vim.tbl_extend('keep', options, { uri = vim.uri_from_bufnr(buffer) })
   local function handle(failure, result)
     receive(failure and failure.message, result)
   end

@@ -6,6 +6,7 @@ local M = {}
 
 --- Each source buffer has at most one view, which `open` points at another stage or target.
 local views = {}
+M.views = views
 
 --- The current buffer, or the source behind it if it is a view.
 function M.current_source()
@@ -59,6 +60,7 @@ local function receive(view, failure, result)
   view.links = links.index(result and result.sourceMap or {}, view.source)
   show_title(view, failure)
   links.follow(view)
+  require('cix.heat').paint_view(view)
 end
 
 --- One request at a time: edits made meanwhile are covered by a single further request.

@@ -12,6 +12,7 @@ from cix_lsp.features.commands.emit import emit_assembly, emit_stage
 from cix_lsp.features.commands.program import list_programs, program_of, set_program
 from cix_lsp.features.commands.run import run_and_show, run_program
 from cix_lsp.features.commands.settings import chosen_settings
+from cix_lsp.features.commands.tests import list_tests
 from cix_lsp.features.commands.write_assembly import write_beside_source
 from cix_lsp.positions import Json
 from cix_lsp.server import CixServer
@@ -27,6 +28,7 @@ _COMMANDS: Final[dict[str, Callable[[CixServer, Json], object]]] = {
     "cix.program": program_of,
     "cix.programs": list_programs,
     "cix.setProgram": set_program,
+    "cix.tests": list_tests,
 }
 
 

@@ -137,7 +137,9 @@ def _type_index(cursor: Cursor, start: int) -> int:
     """Finds the token, before the cursor, at offset `start`, or a `const` before that. Gives -1 if there is none."""
     for index in range(cursor.index - 1, max(-1, cursor.index - _MOST_TOKENS), -1):
         if cursor.at(index).start == start:
-            return index - 1 if index > 0 and cursor.at(index - 1).text == "const" else index
+            # As the test of a conditional expression, mypyc would free a token that was never fetched.
+            is_const = index > 0 and cursor.at(index - 1).text == "const"
+            return index - 1 if is_const else index
     return -1
 
 

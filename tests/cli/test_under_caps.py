@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from cix.cli.process import guarded
-from tests.support.programs import TARGETS
+from tests.support.programs import TARGETS, sampled
 
 resource = pytest.importorskip("resource")
 
@@ -47,14 +47,13 @@ def capped(folder, source, *words, megabytes=MEGABYTES):
     return done.returncode, done.stdout + done.stderr
 
 
-@pytest.mark.parametrize("target", TARGETS)
-@pytest.mark.parametrize("kind", GREEDY)
+@pytest.mark.parametrize(("kind", "target"), sampled([(kind, target) for kind in GREEDY for target in TARGETS], 2))
 def test_a_greedy_program_is_refused_or_stopped(kind, target, tmp_path):
     status, output = capped(tmp_path, GREEDY[kind], "run", "--max-steps", "20000", "--target", target)
     assert status in (1, 70) and "error: " in output and "Traceback" not in output, output
 
 
-@pytest.mark.parametrize("limit", BEYOND_A_LIMIT)
+@pytest.mark.parametrize("limit", sampled(list(BEYOND_A_LIMIT), 3))
 def test_a_limit_is_named(limit, tmp_path):
     status, output = capped(tmp_path, BEYOND_A_LIMIT[limit], "build")
     assert status == 1 and limit in output and "[limit-exceeded]" in output, output

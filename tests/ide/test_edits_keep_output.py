@@ -5,7 +5,6 @@
 
 import functools
 import itertools
-import os
 import random
 import re
 
@@ -21,10 +20,10 @@ from cix.source.codes import UNNECESSARY
 from cix.source.locations import Location
 from cix.targets.machine import MemoryConsole
 from cix.workspace.settings import Settings
-from tests.support.programs import TARGETS
+from tests.support.programs import IS_FULL_SWEEP, TARGETS
 from tests.support.projects import Project, path_of
 
-SEEDS = range(60 if os.environ.get("CIX_FULL_SWEEP") else 2)
+SEEDS = range(60 if IS_FULL_SWEEP else 2)
 DEFINES = ["DEBUG", "FAST"]
 CONFIGURATIONS = [
     (root, target, defines)

@@ -3,7 +3,6 @@
 By default it asks after a sample of the characters; with CIX_FULL_SWEEP=1, after each.
 """
 
-import os
 from pathlib import Path
 
 import pytest
@@ -13,12 +12,13 @@ from cix.source.files import read_text
 from cix.workspace.files import canonical
 from cix.workspace.workspace import Workspace
 from tests.support.features import FEATURES, locations_in
+from tests.support.programs import IS_FULL_SWEEP
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 NAMES = sorted(path.relative_to(EXAMPLES).as_posix() for path in EXAMPLES.rglob("*.cix"))
 # These use the forms that the examples have no need of.
 NAMES += [f"../tests/programs/{name}.cix" for name in ("macros", "unions", "typedefs", "grids", "struct_literals")]
-STRIDE = 1 if os.environ.get("CIX_FULL_SWEEP") == "1" else 97
+STRIDE = 1 if IS_FULL_SWEEP else 193
 
 
 def answers(snapshot, cursor):

@@ -25,9 +25,10 @@ from tests.support.editing import (
     open_all,
 )
 from tests.support.features import FEATURES
+from tests.support.programs import IS_FULL_SWEEP
 from tests.support.projects import path_of
 
-SEEDS = int(os.environ.get("CIX_LAW_SEEDS", "16"))
+SEEDS = int(os.environ.get("CIX_LAW_SEEDS", 16 if IS_FULL_SWEEP else 4))
 COLOURS = Derived(semantic_tokens)
 
 

@@ -9,7 +9,7 @@ from cix.source.diagnostics import ERROR
 from cix.source.limits import MAX_CHAIN_LENGTH, MAX_FILE_BYTES, MAX_INCLUDE_DEPTH, MAX_NESTING, MAX_PROGRAM_MACRO_TOKENS
 from cix.version import is_compiled
 from tests.support.features import FEATURES
-from tests.support.programs import emit_text, run
+from tests.support.programs import emit_text, run, sampled
 from tests.support.projects import Project
 
 BEFORE = "struct N { N* n; int v; } N ring = {&ring, 1}; int zero[1]; int same(int n) { return n; }"
@@ -57,7 +57,7 @@ def use_every_feature(source):
     return [diagnostic for diagnostic in project.unit.diagnostics() if diagnostic.severity == ERROR]
 
 
-@pytest.mark.parametrize("kind", NESTINGS)
+@pytest.mark.parametrize("kind", sampled(list(NESTINGS), 3))
 def test_nesting_just_below_the_limit(kind):
     source = program(NESTINGS[kind](MAX_NESTING - 2))
     assert use_every_feature(source) == []
@@ -70,7 +70,7 @@ def test_nesting_just_below_the_limit(kind):
 
 
 @pytest.mark.parametrize("kind", NESTINGS)
-@pytest.mark.parametrize("depth", [MAX_NESTING + 2, 5_000])
+@pytest.mark.parametrize("depth", sampled([MAX_NESTING + 2, 5_000], 2))
 def test_nesting_beyond_the_limit(kind, depth):
     [diagnostic] = use_every_feature(program(NESTINGS[kind](depth)))
     assert (diagnostic.code.value, str(MAX_NESTING) in diagnostic.message) == ("limit-exceeded", True)
@@ -108,7 +108,7 @@ def test_includes(depth, codes):
     assert Project(f"{files}//- {depth}.cix\n").codes() == codes
 
 
-@pytest.mark.parametrize("leaf", ["1 +", ""])
+@pytest.mark.parametrize("leaf", sampled(["1 +", ""], 2))
 def test_a_macro_that_multiplies(leaf):
     macros = "".join(f"#define M{level + 1} {f'M{level} ' * 10}\n" for level in range(30))
     [diagnostic] = Project(f"#define M0 {leaf}\n{macros}int a = M30 1;").unit.diagnostics()

@@ -16,9 +16,13 @@ TARGETS = ["ironarc", "spu", "spu-double"]
 PATH = os.path.abspath(os.path.join(os.sep, "project", "main.cix"))
 
 
+# `make test` takes samples of the longest tests. CI runs them whole, on the compiled build.
+IS_FULL_SWEEP = os.environ.get("CIX_FULL_SWEEP") == "1"
+
+
 def sampled(cases, stride):
-    """One of every `stride` cases or, with CIX_FULL_SWEEP=1, all."""
-    return cases if os.environ.get("CIX_FULL_SWEEP") == "1" else cases[::stride]
+    """One of every `stride` cases or, in a full sweep, all."""
+    return cases if IS_FULL_SWEEP else cases[::stride]
 
 
 @dataclass

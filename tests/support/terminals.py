@@ -2,6 +2,7 @@
 
 import os
 import select
+import signal
 import subprocess
 import sys
 import time
@@ -18,6 +19,11 @@ UP, DOWN, RIGHT, LEFT = "\x1b[A", "\x1b[B", "\x1b[C", "\x1b[D"
 PATIENCE = 120
 
 
+def _come_to_the_foreground():
+    fcntl.ioctl(0, termios.TIOCSCTTY)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Tests that run as a background job ignore it.
+
+
 class Terminal:
     """Runs a command as a shell would: in the foreground, so that Ctrl-C reaches it."""
 
@@ -32,7 +38,7 @@ class Terminal:
             **dict.fromkeys(["stdin", "stdout", "stderr"], self._theirs),
             env=os.environ | {"TERM": "xterm", "COLORTERM": "", "NO_COLOR": ""} | environment,
             start_new_session=True,
-            preexec_fn=lambda: fcntl.ioctl(0, termios.TIOCSCTTY),
+            preexec_fn=_come_to_the_foreground,
         )
 
     def __enter__(self):

@@ -12,7 +12,9 @@ SOURCES := $(shell find compiler server -name '*.py' -o -name '*.cix' -o -name '
 demo: $(DEVELOPMENT)/installed
 	@$(DEVELOPMENT)/bin/python examples/demo.py
 
+# Where Python is told to keep no bytecode, each process that a test starts would compile the source again.
 test: $(DEVELOPMENT)/installed
+	$(DEVELOPMENT)/bin/python -m compileall -q compiler server
 	$(DEVELOPMENT)/bin/pytest -n auto $(ARGS)
 
 test-compiled: compiled

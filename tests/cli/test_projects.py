@@ -55,6 +55,8 @@ def test_memory_holds_for_check_and_for_every_run_on_the_projects_target(cix_in)
     assert cix_in({"cix.toml": "memory = 2_000_000"}, "check") == (0, "")
     assert cix_in({}, "run") == (0, "7\n") and api.run("main.cix").stdout == "7\n"
     assert cix_in({}, "run --memory 1000000")[0] == 70
+    tests = {"tests.cix": '#include "main.cix"\nvoid test_main() { main(); }'}
+    assert [cix_in(tests, command)[0] for command in ("test", "test --memory 1000000")] == [0, 1]
     assert "[program-too-large]" in cix_in({}, "check --target spu")[1]
 
 

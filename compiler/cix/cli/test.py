@@ -45,6 +45,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="N",
         help=f"fail a test after this many steps (default: {DEFAULT_MAX_STEPS:,})",
     )
+    parser.add_argument("--memory", type=parse_count, metavar="N", help="the memory's size, as for `cix run`")
     add_source_options(parser)
     add_build_options(parser, "0")
 
@@ -58,7 +59,7 @@ def run(arguments: Namespace) -> int:
     results: list[Result] = []
     for suite in suites:
         report.start(suite)
-        for result in _run_suite(workspace, suite, arguments.max_steps, coverage):
+        for result in _run_suite(workspace, suite, arguments, coverage):
             results.append(result)
             report.add(result)
             sys.stdout.flush()
@@ -114,14 +115,16 @@ def _refuse_bad_outputs(arguments: Namespace, workspace: Workspace, suites: list
         refuse_overwriting(output, "report", inputs)
 
 
-def _run_suite(workspace: Workspace, suite: Suite, max_steps: int, coverage: Coverage | None) -> Iterator[Result]:
+def _run_suite(workspace: Workspace, suite: Suite, arguments: Namespace, coverage: Coverage | None) -> Iterator[Result]:
     if not suite.tests:
         return
     try:
         input = Inputs(workspace).open_root(suite.root, Settings())
+        if arguments.memory is not None:
+            input.memory = arguments.memory
         runner = Runner(input, workspace.settings_for(suite.root), suite.tests, coverage)
     except BuildError as error:
         suite.errors.extend(error.diagnostics)
         return
     for test in suite.tests:
-        yield finish(runner.run(test, max_steps))
+        yield finish(runner.run(test, arguments.max_steps))

@@ -12,6 +12,7 @@ from mypy_extensions import i64, u64
 
 from cix.source.errors import InputError
 from cix.targets.checking.wording import Violation
+from cix.targets.counters import Counter
 from cix.targets.ironarc.assembler import IronArcImage
 from cix.targets.ironarc.conventions import UNCLAIMED_FRAME
 from cix.targets.ironarc.disassembler import disassemble
@@ -81,7 +82,11 @@ class Emulator(Machine):
         system = self._devices.system
         is_between_steps = False
         try:
-            self._run_steps(1 if system.events else steps)
+            budget = 1 if system.events else steps
+            if self.counter is None:
+                self._run_steps(budget)
+            else:
+                self._run_counted_steps(budget, self.counter)
             is_between_steps = True
             if processor.stopped:
                 self.status = ERROR if processor.failed else HALTED
@@ -226,7 +231,7 @@ class Emulator(Machine):
         eip, code = processor.eip, processor.code
         address: u64 = 0
         done: i64 = 0
-        operation, counter = Operation(), self.counter
+        operation = Operation()
         slice = processor.slice
         slice.is_over = processor.stopped
         try:
@@ -243,9 +248,32 @@ class Emulator(Machine):
                         break
                     else:
                         operation = self._decode(address)
-                if counter is not None:
-                    counter = counter.next if counter.next_pc == address else counter.follow(address, processor.depth)
-                    counter.count += 1
+                eip.value = operation.next
+                operation.run(processor)
+                done += 1
+        finally:
+            self.steps += done
+            self.last_pc = address
+
+    def _run_counted_steps(self, steps: i64, counter: Counter) -> None:
+        """Runs as `_run_steps` does, and counts. One loop for both makes a plain run a tenth slower."""
+        processor = self.processor
+        eip, code, slice = processor.eip, processor.code, processor.slice
+        address: u64 = 0
+        done: i64 = 0
+        operation = Operation()
+        slice.is_over = processor.stopped
+        try:
+            while done < steps and not slice.is_over:
+                address = eip.value
+                cached = operation.successor
+                if cached is None or cached.address != address or not cached.is_cached:
+                    cached = code.after(operation, address)
+                    if cached is None and done > 0 and int(address) in self.breakpoints:
+                        break
+                operation = self._decode(address) if cached is None else cached
+                counter = counter.next if counter.next_pc == address else counter.follow(address, processor.depth)
+                counter.count += 1
                 eip.value = operation.next
                 operation.run(processor)
                 done += 1

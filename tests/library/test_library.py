@@ -181,3 +181,9 @@ def test_a_program_keeps_its_own_sort_and_duplicate():
     before = "int sort(int n); int binary_search = 2; int sort(int n) { return n; } struct string_duplicate { int x; }"
     statements = "string_duplicate own = {3}; @out(sort(1) + binary_search + own.x);"
     assert output("sort string", statements, before=before) == ["6"]
+
+
+def test_a_program_keeps_its_own_names_beside_the_modules_that_it_has_always_included():
+    own = "struct bool { int union; } int enum, typedef, unsigned, signed, inline, memory_swap, string_duplicate;"
+    statements = "bool b = {4}; memory_swap = 3; @out(b.union + memory_swap);"
+    assert run_main("io string memory math random", statements, before=own).values == ["7"]

@@ -23,19 +23,23 @@ def main(tmp_path):
     return tmp_path / "main.cix"
 
 
+def programs_holding(workspace, path):
+    return [root for root in workspace.possible_roots(path) if workspace.unit_of_root(root).document(path) is not None]
+
+
 @pytest.mark.parametrize("is_read_between", [False, True])
 def test_a_change_within_one_tick_of_the_disks_clock_is_found(tmp_path, main, monkeypatch, is_read_between):
     real = files._stamp
     monkeypatch.setattr(files, "_stamp", lambda path: (0, 0, 0, 0) if path.endswith(".cix") else real(path))
     workspace, part, other = Workspace(), str(tmp_path / "part.cix"), tmp_path / "other.cix"
     workspace.set_known([str(main), str(other)])
-    assert len(workspace.units(part)) == 1
+    assert len(programs_holding(workspace, part)) == 1
     workspace.files.forget_previews()
     rewrite_unnoticed(other, MAIN)
     if is_read_between:
         workspace.files.document(str(other))
     assert workspace.reread(workspace.files.watched_paths())
-    assert len(workspace.units(part)) == 2
+    assert len(programs_holding(workspace, part)) == 2
     assert not workspace.reread(workspace.files.watched_paths())
 
 

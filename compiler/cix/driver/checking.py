@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from cix.driver.errors import UsageError
 from cix.driver.fitting import check_fit
-from cix.source.diagnostics import ERROR, Diagnostic
+from cix.source.diagnostics import Diagnostic
 from cix.source.languages import ASSEMBLY_LANGUAGES, CIX, language_of
 from cix.source.locations import Location
 from cix.source.rendering import display_path
@@ -52,9 +52,7 @@ def check_files(workspace: Workspace, paths: list[str], folder: str | None) -> l
         for diagnostic in _in_and_below(workspace, verdicts, path, shown) if is_source else check_file(workspace, path):
             distinct.setdefault(repr(diagnostic), diagnostic)
     for path in sources:
-        if verdicts.programs(path) == [path] and not any(
-            each.severity == ERROR for each in verdicts.of(path).diagnostics
-        ):
+        if verdicts.programs(path) == [path] and not verdicts.of(path).has_errors():
             for diagnostic in check_fit(workspace.visit(path), workspace.settings_for(path)):
                 distinct.setdefault(repr(diagnostic), diagnostic)
     return list(distinct.values())
@@ -64,8 +62,7 @@ def _is_stray(workspace: Workspace, verdicts: Verdicts, path: str) -> bool:
     """Whether the file's includers must be looked for: none is known, and it does not build as it stands."""
     if verdicts.programs(path) != [path]:
         return False
-    has_errors = any(each.severity == ERROR for each in verdicts.of(path).diagnostics)
-    return has_errors or workspace.visit(path).owner("main") is None
+    return verdicts.of(path).has_errors() or workspace.visit(path).owner("main") is None
 
 
 def _in_and_below(workspace: Workspace, verdicts: Verdicts, path: str, shown: set[str]) -> list[Diagnostic]:

@@ -28,6 +28,9 @@ class Verdict:
             if path != paths[0] and (errors := [each for each in found if each.severity == ERROR]):
                 self.errors_below[path] = errors
 
+    def has_errors(self) -> bool:
+        return any(each.severity == ERROR for each in self.diagnostics)
+
 
 _NO_VERDICT: Final = Verdict([], [], {})
 

@@ -64,11 +64,6 @@ class Workspace:
                 return unit
         return self.unit_of_root(path, settings)
 
-    def units(self, path: str) -> list[Unit]:
-        """Every program that the file is part of. Raises `FileError`."""
-        units = [self.unit_of_root(root) for root in self.possible_roots(path)]
-        return [unit for unit in units if unit.document(path) is not None] or [self.unit_of_root(path)]
-
     def unit_of_root(self, path: str, settings: Settings | None = None) -> Unit:
         """The unit that starts at this file, whoever includes it. Raises `FileError`."""
         unusual = self._unusual(path, settings)

@@ -80,7 +80,7 @@ def growth(folder: Path) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
+        against_others(Path(name))
         # In the usual memory, `cix check` would build the large programs to see whether they fit.
         Path(name, "cix.toml").write_text("memory = 1_000_000_000\n")
-        against_others(Path(name))
         growth(Path(name))

@@ -4,15 +4,10 @@ from __future__ import annotations
 
 from typing import Final
 
-from cix.driver.building import Builder
 from cix.driver.errors import BuildError
-from cix.driver.programs import UnitProgram
-from cix.driver.source_map import SourceMap
-from cix.ir.instructions import Global
 from cix.source.codes import Code
 from cix.source.diagnostics import Diagnostic
 from cix.source.problems import counted
-from cix.targets import catalog
 from cix.workspace.settings import Settings
 from cix.workspace.unit import Unit
 
@@ -29,6 +24,13 @@ def check_fit(unit: Unit, settings: Settings) -> list[Diagnostic]:
     memory = settings.memory or platform.usual_memory
     if main is None or _estimate(unit) <= min(memory, memory if platform.is_byte_addressed else platform.usual_memory):
         return []
+    # Most checks never get here, and start sooner without the back end.
+    from cix.driver.building import Builder
+    from cix.driver.programs import UnitProgram
+    from cix.driver.source_map import SourceMap
+    from cix.ir.instructions import Global
+    from cix.targets import catalog
+
     builder = Builder(UnitProgram(unit, settings.checked is True), settings.optimize is True)
     try:
         items = builder.live_items(needs_entry=True)

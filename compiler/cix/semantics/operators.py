@@ -100,8 +100,8 @@ def check_binary(context: Context, node: tree.Binary) -> typed.Expression:
         return _logical(context, node)
     first = so_far = context.expression(node.operands[0])
     steps: list[typed.Step] = []
-    for index, operator in enumerate(node.operators, 1):
-        right = context.expression(node.operands[index])
+    for index in range(1, len(node.operands)):
+        operator, right = node.operators[index - 1], context.expression(node.operands[index])
         step = make_step(context, operator, operator.text, so_far, right)
         if step is None:
             rest = [context.expression(operand) for operand in node.operands[index + 1 :]]

@@ -22,6 +22,9 @@ class Type:
     def __eq__(self, other: object) -> bool:
         return self is other or (isinstance(other, Type) and self.key == other.key)
 
+    def __ne__(self, other: object) -> bool:  # Compiled code would otherwise look this up by name at each use.
+        return not self.__eq__(other)
+
     def __hash__(self) -> int:
         return hash(self.key)
 

@@ -46,4 +46,4 @@ class Listing:
         return {number: line.wants_int for number, line in enumerate(self.lines) if isinstance(line, Read)}
 
     def text(self) -> str:
-        return "".join([line.text + "\n" for line in self.lines])
+        return "\n".join([*[line.text for line in self.lines], ""])

@@ -81,12 +81,12 @@ class Analyses:
             else:
                 self._search = self._find_cycles() if self._rewired else self._analyse_stale()
         try:
-            next(self._search)
-        except StopIteration:
-            self.abandon_search()
+            for _ in self._search:
+                return
         except BaseException:
             self.abandon_search()
             raise
+        self.abandon_search()
 
     def abandon_search(self) -> None:
         """Drops the work in hand. Its items are still waiting, since each leaves its list only when it is done."""
@@ -246,7 +246,10 @@ class Analyses:
             if not is_same and item.is_function:
                 self._rewire(item)
         item.was_analysed = True
-        item.height = 1 + max([each.height for each in self._callees(item) if not _share_cycle(item, each)], default=0)
+        item.height = 1
+        for callee in self._callees(item):
+            if not _share_cycle(item, callee):
+                item.height = max(item.height, callee.height + 1)
         if problems or item.findings:
             self._declarations.note_problems(item.part)
         item.findings = problems or NO_PROBLEMS

@@ -43,7 +43,7 @@ def innermost_loops(graph: Graph) -> list[list[Block]]:
     loops: list[list[Block]] = []
     next_head = len(graph.blocks)
     for head in reversed(graph.blocks):
-        last = max(head.predecessors, default=-1)
+        last = max(head.predecessors) if head.predecessors else -1
         if last < head.index:
             continue
         if last < next_head:

@@ -43,35 +43,41 @@ def fingerprint(context: Context, value: typed.Expression) -> str | None:
 
     None for one that may have an effect, and so another value each time.
     """
+    words: list[str] = []
+    return " ".join(words) if _spell(context, value, words) else None
+
+
+def _spell(context: Context, value: typed.Expression, words: list[str]) -> bool:
+    """Adds the expression's words in prefix order, and says whether it is free of effects."""
     value = unconverted(value)
-    if isinstance(value, typed.VariableName):
-        return f"{value.variable.name}@{source_of(context, value)}"
-    if isinstance(value, (typed.Number, typed.SizeOf)):
-        return f"{value.constant}@{source_of(context, value)}"
-    parts: list[typed.Expression]
+    if isinstance(value, (typed.VariableName, typed.Number, typed.SizeOf)):
+        words.append(value.variable.name if isinstance(value, typed.VariableName) else str(value.constant))
+        words.append(source_of(context, value))
+        return True
     if isinstance(value, typed.MemberAccess):
-        head, parts = f".{value.member.name}", [value.struct]
-    elif isinstance(value, typed.Binary):
-        head = " ".join([step.operator for step in value.steps])
-        parts = [value.first, *[step.operand for step in value.steps]]
-    elif isinstance(value, typed.Dereference):
-        head, parts = "*", [value.pointer]
-    elif isinstance(value, typed.Element):
-        head, parts = "[]", [value.pointer, value.index]
-    elif isinstance(value, typed.AddressOf):
-        head, parts = "&", [value.lvalue]
-    elif isinstance(value, typed.Unary):
-        head, parts = value.operator, [value.operand]
-    elif isinstance(value, typed.Logical):
-        head, parts = value.operator, value.operands
-    elif isinstance(value, typed.Conversion):
-        head, parts = value.type.spelling, [value.operand]
-    else:
-        return None
-    keys: list[str] = []
-    for part in parts:
-        key = fingerprint(context, part)
-        if key is None:
-            return None
-        keys.append(key)
-    return f"{head}({','.join(keys)})"
+        words.append("." + value.member.name)
+        return _spell(context, value.struct, words)
+    if isinstance(value, typed.Binary):
+        words.append("(")
+        is_pure = _spell(context, value.first, words)
+        for step in value.steps:
+            words.append(step.operator)
+            is_pure = is_pure and _spell(context, step.operand, words)
+        words.append(")")
+        return is_pure
+    if isinstance(value, typed.Dereference):
+        words.append("*")
+        return _spell(context, value.pointer, words)
+    if isinstance(value, typed.Element):
+        words.append("[]")
+        return _spell(context, value.pointer, words) and _spell(context, value.index, words)
+    if isinstance(value, typed.AddressOf):
+        words.append("&")
+        return _spell(context, value.lvalue, words)
+    if isinstance(value, (typed.Unary, typed.Conversion)):
+        words.append(value.operator if isinstance(value, typed.Unary) else f"<{value.type.spelling}>")
+        return _spell(context, value.operand, words)
+    if isinstance(value, typed.Logical):
+        words.append(f"{value.operator}{len(value.operands)}")
+        return all(_spell(context, operand, words) for operand in value.operands)
+    return False

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import textwrap
 from typing import Final
 
 from cix.source.codes import Code
@@ -100,6 +99,8 @@ def _comments_after(chunk: Chunk, end: int) -> list[tuple[int, int]]:
 def _content(comment: str) -> list[str]:
     if comment.startswith("//"):
         return [line.lstrip().lstrip("/").removeprefix(" ").rstrip() for line in split_lines(comment)]
+    import textwrap
+
     first, *rest = split_lines(comment[2:-2].strip("*"))
     if all(line.lstrip().startswith("*") or not line.strip() for line in rest):
         rest = [line.lstrip().removeprefix("*") for line in rest]

@@ -25,6 +25,8 @@ async def test_the_action_writes_assembly_that_runs_and_replaces_only_its_own(tm
         [action] = await editor.client.text_document_code_action_async(request)
         assert action.title == "Emit assembly"
         assert await editor.command(action.command, **action.arguments[0]) == {"uri": written.as_uri()}
+        request.context.trigger_kind = lsp.CodeActionTriggerKind.Automatic
+        assert not await editor.client.text_document_code_action_async(request)
 
         editor.change(uri, (0, 19), (0, 20), "2")
         for target, path in ("ironarc", written), ("spu", written.with_suffix(".asm")):

@@ -18,7 +18,7 @@ def register(server: CixServer) -> None:
 def code_actions(server: CixServer, params: lsp.CodeActionParams) -> Steps[list[Json]]:
     actions = (yield from quick_fix_actions(server, params)) if _is_wanted(QUICK_FIX, params.context) else []
     if _is_wanted(EMIT_ASSEMBLY, params.context):
-        actions += assembly_actions(server, params.text_document.uri)
+        actions += assembly_actions(server, params)
     return actions
 
 

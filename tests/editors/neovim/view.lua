@@ -60,3 +60,20 @@ steps.same({ vim.api.nvim_buf_is_valid(view), highlighted(source) }, { false, ''
 local place = { uri = vim.uri_from_bufnr(source), position = { line = 1, character = 4 } }
 client:exec_cmd({ title = '', command = 'cix.showAssembly', arguments = { place } }, { bufnr = source })
 steps.wait_for_text(vim.fn.winbufnr(2), 'square:')
+
+-- With a view at hand, the action that writes a file is only for a user who asks for it by its kind.
+local function emitting_actions(context)
+  local params = vim.lsp.util.make_range_params(0, client.offset_encoding)
+  params.context = vim.tbl_extend('error', context, { diagnostics = {} })
+  return #vim.tbl_filter(function(action)
+    return action.title == 'Emit assembly'
+  end, client:request_sync('textDocument/codeAction', params, 90000, source).result)
+end
+local triggers = vim.lsp.protocol.CodeActionTriggerKind
+steps.same(emitting_actions({ triggerKind = triggers.Invoked }), 0)
+steps.same(emitting_actions({ triggerKind = triggers.Invoked, only = { 'source' } }), 1)
+steps.same(emitting_actions({ triggerKind = triggers.Automatic, only = { 'source' } }), 0)
+vim.lsp.buf.code_action({ context = { only = { 'source.emitAssembly' } }, apply = true })
+steps.wait('the written assembly', function()
+  return vim.bo.filetype == 'ironarc-asm' and steps.text(0):find(' 3000 ')
+end)

@@ -26,14 +26,20 @@ from cix_lsp.server import CixServer
 EMIT_ASSEMBLY: Final = "source.emitAssembly"
 
 
-def assembly_actions(server: CixServer, uri: str) -> list[Json]:
-    """Offers "Emit assembly" to a client with no view for it.
+def assembly_actions(server: CixServer, params: lsp.CodeActionParams) -> list[Json]:
+    """Offers "Emit assembly" to a client that asks for its kind, or that has no view for it.
 
-    It is a bare command, which every client can read: lsprotocol's misreads a code action that holds one.
+    It writes a file, so a request that the user did not make, for a light bulb or on saving, never gets it.
     """
-    if server.client_has_command("cix.showAssembly") or not os.path.isabs(server.uris.path(uri)):
+    uri, context = params.text_document.uri, params.context
+    if context.trigger_kind == lsp.CodeActionTriggerKind.Automatic or not os.path.isabs(server.uris.path(uri)):
         return []
-    return [{"title": "Emit assembly", "command": "cix.writeAssembly", "arguments": [{"uri": uri}]}]
+    command: Json = {"title": "Emit assembly", "command": "cix.writeAssembly", "arguments": [{"uri": uri}]}
+    if context.only:
+        # Such a client drops what has no kind.
+        return [{"title": command["title"], "kind": EMIT_ASSEMBLY, "command": command}]
+    # Every client can read a bare command: lsprotocol's misreads a code action that holds one.
+    return [] if server.client_has_command("cix.showAssembly") else [command]
 
 
 def write_beside_source(server: CixServer, argument: Json) -> Steps[Json]:

@@ -133,12 +133,12 @@ class CixServer:
     def location(self, location: Location) -> Json:
         return {"uri": self.uris.uri(location.path), "range": self.positions.range(location)}
 
-    def workspace_edit(self, edits: list[TextEdit]) -> Json:
+    def workspace_edit(self, edits: list[TextEdit], language: str = CIX) -> Json:
         """Translates edits, with the documents' versions if the client can refuse an edit that has become stale."""
         by_path: dict[str, list[Json]] = {}
         for edit in edits:
             by_path.setdefault(edit.location.path, []).append(self.positions.edit(edit))
-        for path in by_path:
+        for path in by_path if language == CIX else {}:
             # An included file that is open in another language is compiled from the disk, but edited in its buffer.
             buffer = self.files.plain_buffer(path)
             if buffer is not None and split_lines(buffer.text) != split_lines(self.files.document(path).text()):

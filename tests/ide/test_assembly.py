@@ -1,7 +1,10 @@
 import pytest
 
 from cix.driver.assembly import AssemblyFile
+from cix.ide.completion.assembly import complete_operand
 from cix.ide.display import assembly
+from cix.ide.refactor.labels import rename_label
+from cix.ide.refactor.rename import RenameRefused
 from cix.source.languages import language_of
 from cix.workspace.settings import Settings
 from cix.workspace.workspace import Workspace
@@ -117,3 +120,92 @@ def test_hover_explains_an_instruction(name, text, syntax, description):
     file, ranges, cursor = open_assembly(name, text)
     shown = assembly.hover(file, *cursor)
     assert (shown.location, shown.code, shown.facts) == (ranges[0], syntax, [description])
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "fact"),
+    [
+        ("main.iasm", "mov DWORD *«eb$0p»+8 eax", "base of the frame"),
+        ("main.iasm", "mov DWORD 1 «$0eflags»", "last comparison"),
+        ("main.iasm", 'push "the e$0ax" # eax', None),
+        ("main.asm", "PUSHM [«RC$0X»]", "address in use"),
+        ("main.asm", "PUSH 1 POPR «RA$0X»", "first free cell"),
+        ("main.asm", "push [«rg$0x» + -1]", "after the globals"),
+        ("main.iasm", "globals: 700 | top: | jmp «to$0p»", "line 2, at address 720, with 1 use."),
+        ("main.asm", "PUSH 1 | : «to$0p» | JMP top JMP top", "line 2, at address 2, with 2 uses."),
+        ("main.asm", "top: | oops | jmp «to$0p»", "line 1, with 1 use."),
+        ("main.asm", "jmp no$0where", None),
+    ],
+)
+def test_hover_on_registers_and_labels(name, text, fact):
+    file, ranges, cursor = open_assembly(name, text)
+    shown = assembly.hover(file, *cursor)
+    assert shown is None if fact is None else (shown.location == ranges[0] and fact in shown.facts[0])
+
+
+def test_hover_in_the_text_of_a_view():
+    text = "hlt ; Not this.\n; Counts\n;; down.\nloop$1: ; again\n    jmp loop$1\n"
+    shown = assembly.hover_in_text(text, "spu-double", 4, 9)
+    assert (shown.code, shown.documentation) == ("loop$1: ; again", "Counts\ndown.")
+    assert shown.facts == ["A label on line 4, with 1 use."]
+    assert assembly.hover_in_text(text, "spu-double", 4, 4).code == "jmp target"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "names"),
+    [
+        ("main.iasm", "exit: | end | each: | jmp «ea$0t»", "eax each eflags"),
+        ("main.iasm", "far_loop: | end | loop: | mov QWORD «l$0» eax", "loop far_loop"),
+        ("main.iasm", "ebb: | mov QWORD *«eb$0»+8 eax", "ebx ebp"),
+        ("main.iasm", "Quit: | mov «Q$0»", ""),
+        ("main.iasm", "loop: | «l$0»", ""),
+        ("main.iasm", "loop: | end # «l$0»", ""),
+        ("main.iasm", 'loop: | push QWORD "a «l$0»"', ""),
+        ("main.asm", ": far$ | HLT | : near#1$ | PUSH 1 JMP «$0»", "near#1$ far$"),
+        ("main.asm", ": Rest | PUSHM [«R$0»]", "RAX RBX RCX"),
+        ("main.asm", ": Rest | PUSH «R$0»", ""),
+        ("main.asm", "@wrap$: | call «@w$0»", "@wrap$"),
+        ("main.asm", "rank: | push «ra$0»", "rax rank"),
+        ("main.asm", "rank: | pop «ra$0»", "rax"),
+    ],
+)
+def test_completion_of_operands(name, text, names):
+    file, ranges, cursor = open_assembly(name, text)
+    answer = complete_operand(file, *cursor)
+    assert ([each.name for each in answer.candidates], answer.word) == (names.split(), ranges[0])
+
+
+LOOPS = {
+    "ironarc": ("main.iasm", START + "«lo$0op»: # loop | mov QWORD «loop» eax | jmp «loop» | done: | end"),
+    "spu": ("main.asm", ":«lo$0op» ; loop | PUSH 1 PUSH 2 JE «loop» JMP «loop» : done HLT"),
+    "spu-double": ("main.asm", "«lo$0op»: ; loop | push «loop» | jmp «loop» | done: | hlt"),
+}
+
+
+@pytest.mark.parametrize("target", LOOPS)
+def test_renaming_a_label(target):
+    file, ranges, cursor = open_assembly(*LOOPS[target])
+    edits = rename_label(file, *cursor, "again")
+    assert [(edit.location, edit.text) for edit in edits] == [(place, "again") for place in ranges]
+    for new, reason in ("done", "already used on line"), ("", "cannot be"), ("a b", "cannot be"), (";a", "cannot be"):
+        with pytest.raises(RenameRefused, match=reason):
+            rename_label(file, *cursor, new)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "new", "reason"),
+    [
+        (*LOOPS["ironarc"], "eax", "cannot be a label's name on ironarc"),
+        (*LOOPS["ironarc"], "my_strings", "cannot be"),
+        (*LOOPS["spu"], "done2", "may confuse"),
+        (*LOOPS["spu-double"], "rbx", "cannot be"),
+        ("main.asm", "oops | $0top: | hlt", "Add", "cannot be"),
+        ("main.asm", "$0top: | jmp missing", "missing", "already used on line 2"),
+        ("main.asm", "top: | jmp $0missing", "found", "not defined"),
+        ("main.asm", "top: | push $0rax", "rbx", "only a label"),
+    ],
+)
+def test_a_rename_that_would_change_the_program_is_refused(name, text, new, reason):
+    file, _, cursor = open_assembly(name, text)
+    with pytest.raises(RenameRefused, match=reason):
+        rename_label(file, *cursor, new)

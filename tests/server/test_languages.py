@@ -1,4 +1,6 @@
+import pytest
 from lsprotocol import types as lsp
+from pygls.exceptions import JsonRpcException
 
 from tests.support.editor import span, start_editor
 
@@ -36,6 +38,19 @@ async def test_assembly_files(tmp_path):
         assert [each.range.start.line for each in await client.text_document_references_async(params)] == [1, 4]
         [label] = await client.text_document_document_symbol_async(lsp.DocumentSymbolParams(document))
         assert label.name == "main"
+        assert "A label on line 2" in (await editor.hover(uri, (4, 7))).contents.value
+        offered = await client.text_document_completion_async(lsp.CompletionParams(**editor.at(uri, (4, 8))))
+        assert [item.label for item in offered.items] == ["main"]
+        prepared = await client.text_document_prepare_rename_async(lsp.PrepareRenameParams(**editor.at(uri, (4, 8))))
+        assert prepared.placeholder == "main"
+        renamed = await client.text_document_rename_async(lsp.RenameParams(new_name="top", **editor.at(uri, (4, 8))))
+        assert [span(edit.range) for edit in renamed.document_changes[0].edits] == [((1, 0), (1, 4)), ((4, 6), (4, 10))]
+        with pytest.raises(JsonRpcException, match="cannot be a label's name"):
+            await client.text_document_rename_async(lsp.RenameParams(new_name="esp", **editor.at(uri, (4, 8))))
+        view = {"text": "POPR RBX", "target": "spu", "position": {"line": 0, "character": 6}}
+        assert "base of the frame" in (await editor.command("cix.explainAssembly", **view))["contents"]["value"]
+        with pytest.raises(JsonRpcException, match="needs a `text`"):
+            await editor.command("cix.explainAssembly", target="spu")
         assert await client.text_document_code_lens_async(lsp.CodeLensParams(document)) is None
         editor.open(spu, "push 1\nout\n", "spu-asm")
         await editor.diagnostics(spu, "missing-halt")

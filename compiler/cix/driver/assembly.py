@@ -38,7 +38,7 @@ class AssemblyFile:
         return sorted(found, key=lambda diagnostic: diagnostic.location.key())
 
     def locate(self, word: Word) -> Location:
-        return Location(self.path, word.line, word.column, word.line, word.column + len(word.text))
+        return word.locate(self.path)
 
 
 @lru_cache(maxsize=16)

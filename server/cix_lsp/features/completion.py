@@ -7,7 +7,7 @@ from typing import Final
 from lsprotocol import types as lsp
 
 from cix.ide.completion.candidates import Candidate
-from cix.ide.completion.completion import complete
+from cix.ide.completion.completion import Completions, complete
 from cix.source.files import printable
 from cix_lsp import markup
 from cix_lsp.positions import Json
@@ -46,9 +46,16 @@ def register(server: CixServer) -> None:
 
 def handle_completion(server: CixServer, params: lsp.CompletionParams) -> Json | None:
     snapshot = server.snapshot(params.text_document)
-    trigger = None if params.context is None else params.context.trigger_kind
-    is_triggered = trigger == lsp.CompletionTriggerKind.TriggerCharacter
-    answer = complete(snapshot, server.cursor(snapshot, params.position), is_triggered)
+    answer = complete(snapshot, server.cursor(snapshot, params.position), is_triggered(params))
+    return translate_completions(server, answer)
+
+
+def is_triggered(params: lsp.CompletionParams) -> bool:
+    """Whether the editor asks only because of the punctuation before the cursor."""
+    return params.context is not None and params.context.trigger_kind == lsp.CompletionTriggerKind.TriggerCharacter
+
+
+def translate_completions(server: CixServer, answer: Completions | None) -> Json | None:
     if answer is None:
         return None
     client = _Client(server)

@@ -23,6 +23,9 @@ def handle_hover(server: CixServer, params: lsp.HoverParams) -> Json | None:
 def translate_hover(server: CixServer, answer: Hover | None, language: str) -> Json | None:
     if answer is None:
         return None
+    return {"contents": hover_contents(server, answer, language), "range": server.positions.range(answer.location)}
+
+
+def hover_contents(server: CixServer, answer: Hover, language: str) -> Json:
     formats = list(server.supports("text_document.hover.content_format", []))
-    contents = markup.content(formats, answer.code, [answer.documentation, *answer.facts], language)
-    return {"contents": contents, "range": server.positions.range(answer.location)}
+    return markup.content(formats, answer.code, [answer.documentation, *answer.facts], language)

@@ -6,17 +6,19 @@ import re
 from typing import Final
 
 from cix.semantics.hardware import BROKEN_CALLS
+from cix.semantics.platform import IRONARC
 from cix.source.codes import Code
 from cix.source.errors import InputError
 from cix.source.lines import split_lines
 from cix.source.problems import counted, quoted
-from cix.targets.inspection import Inspection, Word
+from cix.targets.inspection import Dialect, Inspection, Word
 from cix.targets.ironarc.assembler import IronArcImage, assemble
 from cix.targets.ironarc.instruction_set import FORMS, REGISTERS, SIZES, SMALLEST_EXECUTABLE, Form
 
 _WORD: Final = re.compile(r'"[^"]*"?|[^\s"]+')
 _NAME: Final = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _NUMBER: Final = re.compile(r"0*([0-9]{1,20})|0[xX]0*([0-9a-fA-F]{1,16})")
+_REGISTER: Final = re.compile(r"\*?([a-z]+)(?:[+-].*)?")
 _FIXED_ADDRESS: Final = re.compile(r"mem:0x([0-9a-f]{1,16})", re.IGNORECASE)
 _STRING_TABLE: Final = re.compile(r'[\r\n]\s*strings:\s+0:\s*"', re.IGNORECASE)
 _REWRITTEN_TEXT: Final = re.compile(r"\t|  | (?:mem:|\*[a-z]+[+-])?0[xX][0-9a-fA-F]+ ")
@@ -24,6 +26,24 @@ _REWRITTEN_TEXT: Final = re.compile(r"\t|  | (?:mem:|\*[a-z]+[+-])?0[xX][0-9a-fA
 _CONDITIONAL_JUMPS: Final = frozenset(["je", "jne", "jlt", "jgt", "jlte", "jgte"])
 _LIVE_OPCODES: Final = {form.opcode: name for name, form in FORMS.items() if name not in ("nop", "stackargs")}
 _SAFE_JUMP: Final = "write `mov QWORD target eax`, `{} eax`, `mov QWORD eax eax`"
+
+_GENERAL: Final = "A general register of 64 bits. `call` saves it and clears it, and `ret` restores it."
+_SCRATCH: Final = f"{_GENERAL} Compiled code uses it as scratch."
+_DIALECT: Final = Dialect(
+    IRONARC,
+    "#",
+    {
+        "eax": f"{_SCRATCH} At the start, it holds a free address after the program.",
+        "ebx": _SCRATCH,
+        **dict.fromkeys(REGISTERS[2:8], f"{_GENERAL} Compiled code keeps variables in it."),
+        "ebp": "The base of the frame. `call` saves it and sets it to `esp`, and `ret` restores it.",
+        "esp": "The stack pointer: the first free address. The stack grows upwards, and starts at 0.",
+        "eip": "The instruction pointer.",
+        "eflags": "The outcome of the last comparison: bit 62 for equal, 61 for less and 60 for greater.",
+        "erp": "The address at which the program was loaded. Jumps and calls add it to their targets.",
+    },
+    "globals: 0\n{0}:\njmp {0}\n",
+)
 
 
 class _Instruction:
@@ -39,7 +59,7 @@ class _Instruction:
 
 def inspect(text: str) -> Inspection:
     """A file that brings its own table of strings is read in direct mode."""
-    found = Inspection()
+    found = Inspection(_DIALECT, text)
     is_direct = _STRING_TABLE.search(text) is not None
     program: IronArcImage | None = None
     try:
@@ -47,12 +67,12 @@ def inspect(text: str) -> Inspection:
     except InputError as error:
         found.error = error
     instructions = _read(text, found)
-    addresses = {} if program is None else program.labels
+    found.addresses = {} if program is None else program.labels
     for index, instruction in enumerate(instructions):
         if len(instruction.operands) != len(instruction.form.operands):
             continue  # The assembler refuses it.
         if instruction.form.mnemonic in _CONDITIONAL_JUMPS:
-            _check_jump(found, instruction, instructions[index + 1 : index + 2], addresses)
+            _check_jump(found, instruction, instructions[index + 1 : index + 2])
         _check_instruction(found, instruction)
         if not is_direct:
             _check_operands(found, instruction)
@@ -79,7 +99,7 @@ def _read(text: str, found: Inspection) -> list[_Instruction]:
         elif form is not None:
             instruction = _Instruction(form, words)
             found.instructions.append((words[0], form.syntax.replace(" S", " SIZE"), form.description))
-            found.label_uses.extend([operand for operand in instruction.operands if _is_label(operand.text)])
+            _note_operands(found, instruction)
             if found.labels:
                 instructions.append(instruction)
             else:
@@ -87,7 +107,17 @@ def _read(text: str, found: Inspection) -> list[_Instruction]:
     return instructions
 
 
-def _check_jump(found: Inspection, jump: _Instruction, following: list[_Instruction], labels: dict[str, int]) -> None:
+def _note_operands(found: Inspection, instruction: _Instruction) -> None:
+    lacks_size = instruction.form.sized and not instruction.size
+    for operand in instruction.operands[1:] if lacks_size else instruction.operands:
+        register = _REGISTER.fullmatch(operand.text)
+        if register is not None and register.group(1) in _DIALECT.registers:
+            found.registers.append(Word(register.group(1), operand.line, operand.column + register.start(1)))
+        elif _is_label(operand.text):
+            found.label_uses.append(operand)
+
+
+def _check_jump(found: Inspection, jump: _Instruction, following: list[_Instruction]) -> None:
     """A conditional jump that is not taken goes on at its own operand."""
     target = jump.operands[0]
     advice = _SAFE_JUMP.format(jump.form.mnemonic)
@@ -100,7 +130,7 @@ def _check_jump(found: Inspection, jump: _Instruction, following: list[_Instruct
             found.warn(Code.UNSAFE_JUMP, target, f"{message}; {advice}")
         return
     fixed = _FIXED_ADDRESS.fullmatch(target.text)
-    address = labels.get(target.text, 0) if fixed is None else int(fixed.group(1), 16)
+    address = found.addresses.get(target.text, 0) if fixed is None else int(fixed.group(1), 16)
     for shift in range(0, 64, 16):
         live = _LIVE_OPCODES.get(address >> shift & 0xFFFF)
         if live is not None:
@@ -170,7 +200,7 @@ def _check_stack(found: Inspection, instructions: list[_Instruction]) -> None:
 
 
 def _is_label(operand: str) -> bool:
-    return operand not in REGISTERS and _NAME.fullmatch(operand) is not None
+    return operand not in _DIALECT.registers and _NAME.fullmatch(operand) is not None
 
 
 def _number(operand: str) -> int | None:

@@ -6,22 +6,34 @@ import re
 from itertools import pairwise
 from typing import Final
 
+from cix.semantics.platform import SPU
 from cix.semantics.types import INT
 from cix.source.codes import Code
 from cix.source.errors import InputError
 from cix.source.problems import quoted
-from cix.targets.inspection import Inspection, Word
+from cix.targets.inspection import Dialect, Inspection, Word
 from cix.targets.spu.assembler import assemble, split_words
 from cix.targets.spu.instructions import ADDRESS, LABEL, MNEMONICS, NUMBER, REGISTER, UNSET
 
 _INTEGER: Final = re.compile(r"([+-]?[0-9]{1,100})(.*)")
 _OPERANDS: Final = {"": "", NUMBER: " number", REGISTER: " register", ADDRESS: " [register]", LABEL: " label"}
+_REGISTER: Final = f"A register of 32 bits. It starts as {UNSET}, which means unset. In compiled code, it is"
+_DIALECT: Final = Dialect(
+    SPU,
+    ";",
+    {
+        "RAX": f"{_REGISTER} the first free cell.",
+        "RBX": f"{_REGISTER} the base of the frame.",
+        "RCX": f"{_REGISTER} the address in use.",
+    },
+    ": {0}\nJMP {0}\n",
+)
 
 
 def inspect(text: str) -> Inspection:
-    found = Inspection()
+    found = Inspection(_DIALECT, text)
     try:
-        assemble(text)
+        found.addresses = assemble(text).labels
     except InputError as error:
         found.error = error
     # Reversed, so that the next word is popped.
@@ -38,6 +50,8 @@ def inspect(text: str) -> Inspection:
             continue
         found.instructions.append((word, mnemonic.name + _OPERANDS[mnemonic.operand], mnemonic.description))
         operand = words.pop() if mnemonic.operand and words else None
+        if operand is not None and mnemonic.operand in (REGISTER, ADDRESS):
+            _note_register(found, operand)
         if word.text == "IN":
             found.warn(Code.BROKEN_INSTRUCTION, word, "`IN` does nothing: the machine has no input")
         elif word.text == "POPR" and last_pushed == str(UNSET):
@@ -50,6 +64,12 @@ def inspect(text: str) -> Inspection:
         last_pushed = operand.text if operand is not None and word.text == "PUSH" else ""
     _check_labels(found)
     return found
+
+
+def _note_register(found: Inspection, operand: Word) -> None:
+    name = operand.text.strip("[]")
+    if name in _DIALECT.registers:
+        found.registers.append(Word(name, operand.line, operand.column + operand.text.index(name)))
 
 
 def _check_number(found: Inspection, operand: Word) -> None:

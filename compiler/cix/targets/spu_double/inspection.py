@@ -5,21 +5,30 @@ from __future__ import annotations
 import re
 from typing import Final
 
+from cix.semantics.platform import SPU_DOUBLE
 from cix.source.codes import Code
 from cix.source.errors import InputError
 from cix.source.lines import split_lines
-from cix.targets.inspection import Inspection, Word
+from cix.targets.inspection import Dialect, Inspection, Word
 from cix.targets.spu_double.assembler import TOKEN, assemble, is_label
 from cix.targets.spu_double.instructions import DESTINATION, MEMORY_CELLS, MNEMONICS, REGISTERS, SOURCE, TARGET
 
 _OFFSET: Final = re.compile(r"-?[0-9]{1,100}")
 _OPERANDS: Final = {"": "", SOURCE: " source", DESTINATION: " destination", TARGET: " target"}
+_REGISTER: Final = "A register that holds a double, and starts as 0. In compiled code, it is"
+_DIALECT: Final = Dialect(
+    SPU_DOUBLE,
+    ";",
+    dict.fromkeys(REGISTERS, f"{_REGISTER} scratch.")
+    | {"rbx": f"{_REGISTER} the base of the frame.", "rgx": f"{_REGISTER} the cell after the globals."},
+    "{0}:\njmp {0}\n",
+)
 
 
 def inspect(text: str) -> Inspection:
-    found = Inspection()
+    found = Inspection(_DIALECT, text)
     try:
-        assemble(text)
+        found.addresses = assemble(text).labels
     except InputError as error:
         found.error = error
     last: list[Word] = []
@@ -49,7 +58,8 @@ def _note_label(found: Inspection, label: Word) -> None:
 def _note_instruction(found: Inspection, words: list[Word]) -> None:
     mnemonic = MNEMONICS[words[0].text.lower()]
     found.instructions.append((words[0], mnemonic.name + _OPERANDS[mnemonic.operand], mnemonic.description))
-    if len(words) > 1 and is_label(words[1].text):
+    found.registers.extend([word for word in words[1:] if word.text in REGISTERS])
+    if len(words) > 1 and mnemonic.operand in (SOURCE, TARGET) and is_label(words[1].text):
         found.label_uses.append(words[1])
     is_fixed_cell = len(words) == 4 and words[1].text == "[" and _OFFSET.fullmatch(words[2].text) is not None
     if is_fixed_cell and not 0 <= int(words[2].text) < MEMORY_CELLS:

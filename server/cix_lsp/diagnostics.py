@@ -11,7 +11,7 @@ from lsprotocol import types as lsp
 from cix.source.codes import UNNECESSARY, Code
 from cix.source.diagnostics import ERROR, WARNING, Diagnostic
 from cix.source.files import FileError, printable
-from cix.source.languages import ASSEMBLY_LANGUAGES, CIX
+from cix.source.languages import ASSEMBLY_LANGUAGES, CIX, SPU_ASSEMBLY
 from cix.source.steps import Steps
 from cix.workspace.files import STANDARD_LIBRARY
 from cix.workspace.merging import Opinion, errors_at_includes, merged
@@ -106,6 +106,8 @@ class Ledger:
         language, workspace = self._server.language(path), self._server.workspace
         if language in ASSEMBLY_LANGUAGES:
             return self._assembly_diagnostics(path)
+        if workspace.files.buffers[path].language == SPU_ASSEMBLY:  # It may have been an SPU's until the last edit.
+            return []
         try:
             if language == CIX:
                 unit = workspace.unit(path)

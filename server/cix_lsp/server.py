@@ -10,10 +10,11 @@ from typing import Any, Final
 from lsprotocol import types as lsp
 
 from cix.driver.assembly import AssemblyFile
+from cix.driver.dialects import is_foreign
 from cix.driver.inputs import Inputs
 from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.source.diagnostics import TextEdit
-from cix.source.languages import ASSEMBLY_LANGUAGES, CIX, language_of
+from cix.source.languages import ASSEMBLY_LANGUAGES, CIX, OTHER, SPU_ASSEMBLY, language_of
 from cix.source.lines import split_lines
 from cix.source.locations import Location
 from cix.workspace.folders import Folders
@@ -110,8 +111,11 @@ class CixServer:
         return has_changed
 
     def language(self, path: str) -> str:
+        """The file's language. An open `.asm` file is none of ours while its text is for another processor."""
         buffer = self.files.buffers.get(path)
-        return language_of(path) if buffer is None else buffer.language
+        if buffer is None:
+            return language_of(path)
+        return OTHER if buffer.language == SPU_ASSEMBLY and is_foreign(self.files.plain_text(path)) else buffer.language
 
     def source_paths(self) -> list[str]:
         """The Cix files that are open or in a workspace folder."""

@@ -59,6 +59,38 @@ def test_what_is_built_can_be_run(cix):
         assert cix(f"run {input}") == (0, "42\n", "")
 
 
+@pytest.mark.parametrize("project", ["ironarc", "spu", "spu-double"])
+@pytest.mark.parametrize(("target", "printed"), [("spu", "42\n"), ("spu-double", "42.000000\n")])
+def test_built_assembly_runs_with_no_flag_whatever_the_projects_target(cix, project, target, printed):
+    for level in "01":
+        cix(f"build a.cix --target {target} -O{level} -o a.asm", a_cix=ANSWER, cix_toml=f'target = "{project}"\n')
+        assert cix("run a.asm") == (0, printed, "")
+        assert cix("check a.asm")[0] == 0
+
+
+def test_other_assembly_runs_on_the_spu_that_it_looks_like(cix):
+    assert cix("run a.asm", a_asm="PUSH 7\nOUT\nHLT\n") == (0, "7\n", "")
+    assert cix("run a.asm", a_asm="push 7\nout\nhlt\n") == (0, "7.000000\n", "")
+    status, _, errors = cix("run a.asm", a_asm="section .text\nmov eax, 1\nret\n")
+    assert (status, "for another processor" in errors) == (2, True)
+
+
+@pytest.mark.parametrize("command", ["check a.cix", "build a.cix", "run a.cix", "profile a.cix", "test a.cix"])
+def test_a_flag_sets_a_warnings_level_over_the_projects(cix, command):
+    source, strict = "void main() { int idle; }\nvoid test_it() {}\n", '[warnings]\nunused-variable = "error"\n'
+    assert cix(command, a_cix=source, cix_toml=strict)[0] == 1
+    status, output, errors = cix(f"{command} -W unused-variable=off")
+    assert (status, "unused-variable" in output + errors) == (0, False)
+    assert cix(f"{command} -W unused-variable=error", cix_toml="")[0] == 1
+
+
+@pytest.mark.parametrize(("flag", "reason"), [("idle=off", "not the code of a warning"), ("unused-variable", "level")])
+def test_a_wrong_warning_flag_is_explained(capsys, flag, reason):
+    with pytest.raises(SystemExit, match="2"):
+        main(["run", "-W", flag])
+    assert reason in capsys.readouterr().err
+
+
 def test_direct_mode_takes_a_table_of_strings(cix):
     assembly = """globals: 0
 main:
@@ -208,7 +240,7 @@ def test_a_programs_output_is_utf_8_with_its_own_line_endings(tmp_path, monkeypa
     [
         ("run missing.cix", "no such file"),
         ("run a.txt", "cannot tell what kind of file"),
-        ("run a.asm", "--target spu"),
+        ("run a.asm --target ironarc", "its target is `spu` or `spu-double`"),
         ("run a.iasm --target spu", "for the target `ironarc`"),
         ("run a.cix --direct", "needs an .iasm file"),
         ("run a.iasm --trace", "only Cix source"),

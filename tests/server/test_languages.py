@@ -2,7 +2,10 @@ import pytest
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcException
 
+from cix.driver.dialects import is_foreign
 from tests.support.editor import span, start_editor
+
+X86 = "section .text\nglobal _start\n_start:\n    push rax\n    mov eax, 60\n    syscall\n"
 
 
 async def test_files_in_other_languages_are_never_taken_for_cix(tmp_path):
@@ -68,3 +71,37 @@ async def test_an_assembly_file_shows_the_mistakes_in_its_settings(tmp_path):
             await editor.diagnostics(settings.as_uri(), *codes)
         editor.close(uri)
         await editor.diagnostics(settings.as_uri())
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (X86, True),
+        ("mov eax, 1", True),
+        ("f: push rbp\n add rax, 1\n sub rax, 2\n pop rbp\n ret", True),
+        (".globl main\nmain:\n pushq %rbp\n ret", True),
+        ("start: LDA #$01 ; A 6502.\n STA $0200\n RTS", True),
+        ("", False),
+        ("pu", False),
+        ("; One, two, three.\n; Four, five.\n: top\nPUSH 1\n:next\nJMP top", False),
+        ("top:\npush[rax]\nmov rax, 1\npush 2\nadd\nout\nhlt", False),
+    ],
+)
+def test_assembly_for_another_processor_is_told_from_mistakes(text, expected):
+    assert is_foreign(text) == expected
+
+
+async def test_the_server_stays_out_of_an_asm_file_while_it_is_for_another_processor(tmp_path):
+    path = tmp_path / "boot.asm"
+    uri = path.as_uri()
+    async with start_editor(tmp_path) as editor:
+        for text, language in (X86, "other"), (" \n", "other"), ("push 1\n", "spu-asm"):
+            path.write_text(text)
+            assert await editor.command("cix.language", uri=uri) == {"language": language}
+        editor.open(uri, "push 1\n", "asm")
+        await editor.diagnostics(uri, "missing-halt")
+        editor.change(uri, (0, 0), (0, 0), X86)
+        await editor.diagnostics(uri)
+        assert await editor.hover(uri, (3, 5)) is None
+        editor.change(uri, (0, 0), (6, 0), "")
+        await editor.diagnostics(uri, "missing-halt")

@@ -41,3 +41,19 @@ async def test_a_file_lists_its_own_tests_as_they_are_typed(tmp_path):
         tests = (await editor.command("cix.tests", uri=uri))["tests"]
         assert [(test["name"], test["range"]["start"]["line"]) for test in tests] == [("test_a", 1), ("main", 3)]
         assert await editor.command("cix.tests", uri=(tmp_path / "gone.cix").as_uri()) == {"tests": []}
+
+
+async def test_an_override_holds_for_one_program_over_all_other_settings(tmp_path):
+    (tmp_path / "cix.toml").write_text('target = "spu-double"\n')
+    one, other = [(tmp_path / name).as_uri() for name in ("one.cix", "other.cix")]
+    async with start_editor(tmp_path) as editor:
+        for uri in one, other:
+            editor.open(uri, "float ratio;\n")
+        await editor.command("cix.override", uri=one, target="spu", optimize=0)
+        await editor.diagnostics(one, "unsupported-on-target")
+        project = {"target": "spu-double", "optimize": 1}
+        overridden = {"target": "spu", "optimize": 0, "root": one, "project": project}
+        assert await editor.command("cix.settings", uri=one) == overridden
+        assert await editor.command("cix.settings", uri=other) == {**project, "root": other, "project": project}
+        await editor.command("cix.override", uri=one)
+        await editor.diagnostics(one)

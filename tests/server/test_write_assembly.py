@@ -50,4 +50,5 @@ async def test_the_settings_in_force_are_the_editors_over_the_projects(tmp_path)
     uri = (tmp_path / "main.cix").as_uri()
     async with start_editor(tmp_path, settings={"target": "spu-double"}) as editor:
         editor.open(uri, PROGRAM)
-        assert await editor.command("cix.settings", uri=uri) == {"target": "spu-double", "optimize": 0}
+        settings = await editor.command("cix.settings", uri=uri)
+        assert (settings["target"], settings["optimize"]) == ("spu-double", 0)

@@ -12,7 +12,7 @@ from cix.source.diagnostics import Diagnostic
 from cix.source.files import read_bytes
 from cix.source.locations import Location
 from cix.source.rendering import render_text
-from cix.workspace.settings import Settings
+from cix.workspace.settings import Settings, read_settings
 
 
 def add_source_options(parser: ArgumentParser) -> None:
@@ -30,6 +30,15 @@ def add_source_options(parser: ArgumentParser) -> None:
         "-I", dest="include_folders", action="append", default=[], metavar="DIR", help="look for includes here too"
     )
     parser.add_argument("--hardware", metavar="JSON", help="the hardware definition, in place of the built-in one")
+    parser.add_argument(
+        "-W",
+        dest="warnings",
+        action="append",
+        default=[],
+        type=parse_warning,
+        metavar="CODE=LEVEL",
+        help="make a warning off, a warning or an error",
+    )
 
 
 def add_build_options(parser: ArgumentParser, usual_level: str) -> None:
@@ -60,7 +69,7 @@ def settings_from(arguments: Namespace) -> Settings:
     if hardware is not None:
         read_bytes(hardware)
     folders = [os.path.abspath(folder) for folder in arguments.include_folders]
-    return Settings(arguments.target, dict(arguments.defines), folders, hardware)
+    return Settings(arguments.target, dict(arguments.defines), folders, hardware, warnings=dict(arguments.warnings))
 
 
 def show_diagnostics(diagnostics: list[Diagnostic], line_text: Callable[[Location], str], stream: TextIO) -> None:
@@ -78,6 +87,14 @@ def parse_define(text: str) -> tuple[str, str]:
     if not (name.isascii() and name.isidentifier()):
         raise ArgumentTypeError(f"{name!r} is not a valid name for a macro")
     return name, value if equals else "1"
+
+
+def parse_warning(text: str) -> tuple[str, str]:
+    code, _, level = text.partition("=")
+    mistakes = read_settings({"warnings": {code: level}}, "")[1]
+    if mistakes:
+        raise ArgumentTypeError(mistakes[0][1])
+    return code, level
 
 
 def parse_count(text: str) -> int:

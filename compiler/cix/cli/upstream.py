@@ -27,7 +27,8 @@ def run(words: list[str]) -> int:
 def _parser() -> ArgumentParser:
     parser = ArgumentParser(prog="cixc", description="Compile Cix to IronArc assembly.", add_help=False)
     # The options of `cix build` that it lacks.
-    parser.set_defaults(target="ironarc", include_folders=[], level=None, checked=None, direct=False, numbering="real")
+    parser.set_defaults(target="ironarc", include_folders=[], warnings=[], level=None, checked=None)
+    parser.set_defaults(direct=False, numbering="real")
     add = parser.add_argument
     add("-i", "--input", dest="file", required=True, metavar="IN", help="the source file")
     add("-o", "--output", required=True, metavar="OUT", help="the assembly file to write")

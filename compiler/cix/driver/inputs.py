@@ -8,6 +8,7 @@ from pkgutil import resolve_name
 from typing import Final
 
 from cix.driver.building import Builder
+from cix.driver.dialects import is_foreign, which_spu
 from cix.driver.errors import BuildError, UsageError
 from cix.driver.programs import FileProgram, UnitProgram
 from cix.semantics.platform import PLATFORMS, Platform
@@ -152,13 +153,19 @@ def _source_input(inputs: Inputs, unit: Unit, settings: Settings) -> SourceInput
 
 
 def read_spu_assembly(inputs: Inputs, path: str, settings: Settings) -> Input:
+    text = inputs.workspace.files.plain_text(path)
     if languages.ending_of(path) == languages.DOUBLE_SPU_ENDING:
         platform = fixed_platform(path, settings, PLATFORMS["spu-double"])
+    elif settings.target is not None:
+        platform = PLATFORMS[settings.target]
     else:
-        platform = PLATFORMS[str(inputs.chosen(path, settings).target)]
+        usual = PLATFORMS[str(inputs.chosen(path, settings).target)]
+        if usual.is_register_machine and is_foreign(text):
+            raise UsageError(f"{os.path.basename(path)} is not SPU assembly: it seems to be for another processor")
+        platform = which_spu(text, usual)
     if platform.is_register_machine:
-        raise UsageError("an .asm file is SPU assembly: say which with `--target spu` or `--target spu-double`")
-    return AssemblyInput(path, platform, inputs.workspace.files.plain_text(path))
+        raise UsageError("an .asm file is SPU assembly: its target is `spu` or `spu-double`")
+    return AssemblyInput(path, platform, text)
 
 
 def fixed_platform(path: str, settings: Settings, platform: Platform) -> Platform:

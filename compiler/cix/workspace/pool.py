@@ -48,7 +48,7 @@ class Pool:
         return self._refreshed(self._own, (root, ""))
 
     def spare(self, root: str, settings: Settings) -> Unit:
-        key = (root, settings.meaning())
+        key = (root, settings.unit_key())
         self._spare[key] = self._spare.pop(key) if key in self._spare else self._make(root, settings)
         return self._refreshed(self._spare, key)
 
@@ -109,4 +109,4 @@ class Pool:
 
 
 def _sharing_key(library: Library, settings: Settings) -> _Key:
-    return library.path, settings.meaning() + repr(settings.warnings)
+    return library.path, settings.unit_key()

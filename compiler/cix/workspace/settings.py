@@ -93,6 +93,10 @@ class Settings:
         """Gives a key that is equal for settings under which a program means the same."""
         return repr((self.target, self.defines, self.undefined, self.include_folders, self.hardware))
 
+    def unit_key(self) -> str:
+        """Gives a key that is equal for settings under which a program also has the same diagnostics."""
+        return self.meaning() + repr(self.warnings)
+
 
 DEFAULTS: Final = Settings(target="ironarc", optimize=True)
 

@@ -39,6 +39,8 @@ class Workspace:
         self._change_count = 0
         # The root that the user has chosen for a file.
         self._choices: Final[dict[str, str]] = {}
+        # The settings that the user has chosen for one program, by its root.
+        self._overrides: Final[dict[str, Settings]] = {}
         self._needed_paths: int | None = None
         # The files that may read differently since `take_changes`. None stands for all.
         self._changed: set[str] | None = set()
@@ -53,7 +55,7 @@ class Workspace:
     def unit(self, path: str, settings: Settings | None = None) -> Unit:
         """The unit in which the file is viewed: the chosen program's, or the first. Raises `FileError`.
 
-        `settings` lie over the usual ones. Only those that change what the program means give another unit.
+        `settings` lie over the usual ones. Only those that change its meaning or its diagnostics give another unit.
         """
         if path not in self.files.documents:
             path = canonical(path)
@@ -84,12 +86,12 @@ class Workspace:
         return unit or self.unit_of_root(root)
 
     def _unusual(self, root: str, settings: Settings | None) -> Settings | None:
-        """Lays settings over the root's usual ones. Gives None if the program then means the same."""
+        """Lays settings over the root's usual ones. Gives None if the usual unit would do."""
         if settings is None:
             return None
         usual = self.settings_for(root)
         settings = settings.over(usual)
-        return None if settings.meaning() == usual.meaning() else settings
+        return None if settings.unit_key() == usual.unit_key() else settings
 
     def possible_roots(self, path: str) -> list[str]:
         """The roots of the programs that include the file, if only in an inactive branch. Makes no unit."""
@@ -109,7 +111,12 @@ class Workspace:
         return changed
 
     def settings_for(self, path: str) -> Settings:
-        return self._settings.over(self._projects.of(path).settings.over(DEFAULTS))
+        usual, override = self._settings.over(self.project_settings(path)), self._overrides.get(path)
+        return usual if override is None else override.over(usual)
+
+    def project_settings(self, path: str) -> Settings:
+        """What the file's `cix.toml` and the defaults come to, without an editor or a flag."""
+        return self._projects.of(path).settings.over(DEFAULTS)
 
     def settings_mistakes(self, path: str) -> list[Diagnostic]:
         """What is wrong with the file's `cix.toml`. A unit has these among its own diagnostics."""
@@ -139,6 +146,12 @@ class Workspace:
     def configure(self, settings: Settings) -> None:
         if not settings.equals(self._settings):
             self._settings = settings
+            self._start_afresh()
+
+    def override(self, root: str, settings: Settings) -> None:
+        """Lays settings over all others for one program, in place of any that were."""
+        if not settings.equals(self._overrides.get(root) or Settings()):
+            self._overrides[root] = settings
             self._start_afresh()
 
     def choose_root(self, path: str, root: str | None) -> None:

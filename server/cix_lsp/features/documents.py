@@ -53,7 +53,7 @@ def close_document(server: CixServer, params: lsp.DidCloseTextDocumentParams) ->
 def _apply_next(server: CixServer, path: str, waiting: deque[TextChange]) -> None:
     change = waiting.popleft()
     if change.span is None:
-        server.workspace.open_as(server.language(path), path, change.text)
+        server.workspace.open_as(server.files.buffers[path].language, path, change.text)
         return
     start, end = (server.positions.to_compiler(path, *position) for position in change.span)
     if waiting and server.positions.follows_character(path, *change.span[0]):

@@ -9,9 +9,10 @@ from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcInvalidParams
 
 from cix_lsp.features.commands.emit import emit_assembly, emit_stage
+from cix_lsp.features.commands.language import language_of_file
 from cix_lsp.features.commands.program import list_programs, program_of, set_program
 from cix_lsp.features.commands.run import run_and_show, run_program
-from cix_lsp.features.commands.settings import chosen_settings
+from cix_lsp.features.commands.settings import chosen_settings, override_settings
 from cix_lsp.features.commands.tests import list_tests
 from cix_lsp.features.commands.write_assembly import write_beside_source
 from cix_lsp.positions import Json
@@ -25,10 +26,12 @@ _COMMANDS: Final[dict[str, Callable[[CixServer, Json], object]]] = {
     "cix.run": run_program,
     "cix.runAndShow": run_and_show,
     "cix.settings": chosen_settings,
+    "cix.override": override_settings,
     "cix.program": program_of,
     "cix.programs": list_programs,
     "cix.setProgram": set_program,
     "cix.tests": list_tests,
+    "cix.language": language_of_file,
 }
 
 

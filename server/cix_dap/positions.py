@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from functools import lru_cache
 from pathlib import Path
 from typing import Final
 
-from cix.source.lines import width
+from cix.source.lines import Line
 from cix.source.locations import Location
 from cix.workspace.files import STANDARD_LIBRARY, canonical
 from cix_dap.messages import Arguments, Json
 from cix_lsp.file_uris import file_path
+
+# The frames of a deep recursion all stand on a few lines, which may be long.
+_measured: Final = lru_cache(maxsize=16)(Line)
 
 
 class Positions:
@@ -46,5 +50,5 @@ class Positions:
 
     def place(self, location: Location, line_text: Callable[[Location], str]) -> Json:
         """The `source`, `line` and `column` at which a location starts."""
-        column = width(line_text(location)[: location.column], "utf-16") + self.first_column
+        column = _measured(line_text(location)).units(location.column, "utf-16") + self.first_column
         return {"source": self.source(location.path), "line": location.line + self.first_line, "column": column}

@@ -7,7 +7,6 @@ from typing import Any, Final
 from lsprotocol import types as lsp
 
 from cix.source.diagnostics import TextEdit
-from cix.source.lines import width
 from cix.source.locations import Location
 from cix.workspace.files import Files
 
@@ -25,21 +24,14 @@ class Positions:
 
     def to_compiler(self, path: str, line: int, character: int) -> tuple[int, int]:
         """Converts a client's position to code points. One inside a character means the start of that character."""
-        text = self._line_to_convert(path, line)
-        if text is None:
-            return line, character
-        column = units = 0
-        for letter in text:
-            units += width(letter, self.encoding)
-            if units > character:
-                break
-            column += 1
-        return line, column
+        if not self._is_plain(path):
+            character = self._files.line(path, line).column(character, self.encoding)
+        return line, character
 
     def follows_character(self, path: str, line: int, character: int) -> bool:
         """Whether the client's position is after a character: not at a line's start, inside one, or past the end."""
         column = self.to_compiler(path, line, character)[1]
-        length = len(self._files.line_text(Location(path, line, 0, line, 0)))
+        length = len(self._files.line(path, line).text)
         return 0 < column <= length and self.character(path, line, column) == character
 
     def location(self, path: str, range: lsp.Range) -> Location:
@@ -47,8 +39,7 @@ class Positions:
         return Location(path, *start, *end)
 
     def character(self, path: str, line: int, column: int) -> int:
-        text = self._line_to_convert(path, line)
-        return column if text is None else width(text[:column], self.encoding) + max(0, column - len(text))
+        return column if self._is_plain(path) else self._files.line(path, line).units(column, self.encoding)
 
     def position(self, path: str, line: int, column: int) -> Json:
         return {"line": line, "character": self.character(path, line, column)}
@@ -62,10 +53,8 @@ class Positions:
     def edit(self, edit: TextEdit) -> Json:
         return {"range": self.range(edit.location), "newText": edit.text}
 
-    def _line_to_convert(self, path: str, line: int) -> str | None:
-        """The line's text, unless its columns are the same in every encoding."""
+    def _is_plain(self, path: str) -> bool:
+        """Whether the client's columns are known to be ours, all through the file."""
         document = self._files.documents.get(path)
-        if self.encoding == "utf-32" or (document is not None and document.is_ascii()):
-            return None
-        text = self._files.line_text(Location(path, line, 0, line, 0))
-        return None if text.isascii() else text
+        is_ascii = document is not None and document.is_ascii() and self._files.plain_buffer(path) is None
+        return is_ascii or self.encoding == "utf-32"

@@ -67,10 +67,7 @@ class Encoder:
         document, chunk = part.document, part.chunk
         first_line = document.line_of(chunk)
         if line == 0 and chunk.column > 0:
-            is_plain = document.is_ascii()
-            column += (
-                chunk.column if is_plain else width(document.line_text(first_line)[: chunk.column], self._encoding)
-            )
+            column += document.line(first_line).units(chunk.column, self._encoding)
         return first_line + line, column
 
     def _encode(self, unit: Unit, part: Part) -> _Row:

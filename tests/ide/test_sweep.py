@@ -31,7 +31,7 @@ def answers(snapshot, cursor):
 def is_inside(location, document):
     ends = [(location.line, location.column), (location.end_line, location.end_column)]
     is_in_order = (0, 0) <= ends[0] <= ends[1] <= document.end()
-    return is_in_order and all(column == 0 or 0 < column <= len(document.line_text(line)) for line, column in ends)
+    return is_in_order and all(column == 0 or 0 < column <= len(document.line(line).text) for line, column in ends)
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -50,7 +50,7 @@ def use_every_feature(source):
     project = Project(source)
     snapshot = project.snapshot()
     line, _ = project.position
-    for column in (4, len(snapshot.document.line_text(line)) // 2):
+    for column in (4, len(snapshot.document.line(line).text) // 2):
         for feature in FEATURES.values():
             feature(snapshot, snapshot.cursor(line, column))
     # Programs like these earn warnings, such as of a test that is repeated thousands of times.

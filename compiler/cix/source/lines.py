@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left, bisect_right
 from typing import Final
 
 LINE_END: Final = re.compile(r"\r\n|\r|\n")
 _MAX_EXCERPT: Final = 120
+_NOT_ASCII: Final = re.compile(r"[^\x00-\x7f]")
+# From this length on, a line is kept with its tables, since it may hold any number of positions.
+LONG_LINE: Final = 200
 
 
 def split_lines(text: str) -> list[str]:
@@ -40,12 +44,49 @@ def excerpt(line: str) -> str:
     return text if text.isprintable() else "".join([letter if letter.isprintable() else " " for letter in text])
 
 
+class Line:
+    """One line's text. Converts between its columns and the units of a position encoding, by binary search."""
+
+    def __init__(self, text: str) -> None:
+        self.text: Final = text
+        self._encoding = ""
+        # The column of each character that takes several units, and the units up to its end.
+        self._columns: list[int] = []
+        self._ends: list[int] = []
+
+    def units(self, column: int, encoding: str) -> int:
+        """Counts the units before a column. Each column past the end is one more."""
+        self._measure(encoding)
+        count = bisect_left(self._columns, column)
+        return self._ends[count - 1] + column - self._columns[count - 1] - 1 if count else column
+
+    def column(self, units: int, encoding: str) -> int:
+        """Gives the column after so many units, or the start of the character that they end in."""
+        self._measure(encoding)
+        count = bisect_right(self._ends, units)
+        column = self._columns[count - 1] + 1 + units - self._ends[count - 1] if count else units
+        return min(column, self._columns[count]) if count < len(self._columns) else column
+
+    def _measure(self, encoding: str) -> None:
+        if encoding == self._encoding or self.text.isascii():
+            return
+        self._encoding, self._columns, self._ends = encoding, [], []
+        extra = 0
+        for match in _NOT_ASCII.finditer(self.text):
+            size = width(match.group(), encoding)
+            if size > 1:
+                extra += size - 1
+                self._columns.append(match.start())
+                self._ends.append(match.end() + extra)
+
+
 class LineIndex:
     """Converts between offsets in a text and its lines and columns."""
 
     def __init__(self, text: str) -> None:
         self.text: Final = text
         self.starts: Final = _line_starts(text)
+        self._long_lines: dict[int, Line] | None = None
 
     def line_at(self, offset: int) -> int:
         low, high = 0, len(self.starts) - 1
@@ -78,7 +119,20 @@ class LineIndex:
         return end - 1 if end > 0 and self.text[end - 1 : end + 1] == "\r\n" else end
 
     def line_text(self, line: int) -> str:
-        return self.text[self.starts[line] : self.line_end(line)]
+        start, end = self.starts[line], self.line_end(line)
+        return self.text[start:end] if end - start < LONG_LINE else self.line(line).text
+
+    def line(self, number: int) -> Line:
+        """Gives a line, which is empty past the end of the text."""
+        if number >= len(self.starts):
+            return Line("")
+        line = None if self._long_lines is None else self._long_lines.get(number)
+        if line is None:
+            line = Line(self.text[self.starts[number] : self.line_end(number)])
+            if len(line.text) >= LONG_LINE:
+                self._long_lines = self._long_lines or {}
+                self._long_lines[number] = line
+        return line
 
 
 def _line_starts(text: str) -> list[int]:

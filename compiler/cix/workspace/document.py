@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from cix.source.lines import LINE_END
+from cix.source.lines import LINE_END, LONG_LINE, Line
 from cix.source.locations import Location
 from cix.syntax.lexing.chunks import Chunk, split
 
@@ -44,6 +44,7 @@ class Document:
         self._shift = 0
         self._set_lines(self.chunks, 0, False)
         self._non_ascii_chunks = _count_non_ascii(self.chunks)
+        self._long_lines: Final[dict[int, Line]] = {}
         # Goes up whenever what was made of one of its chunks is outdated, by an edit in any file.
         self.revision = 0
         self.damage: Damage | None = None
@@ -100,7 +101,15 @@ class Document:
     def end(self) -> tuple[int, int]:
         return self.position(self.chunks[-1], len(self.chunks[-1].text))
 
-    def line_text(self, line: int) -> str:
+    def line(self, number: int) -> Line:
+        line = self._long_lines.get(number)
+        if line is None:
+            line = Line(self._line_text(number))
+            if len(line.text) >= LONG_LINE:
+                self._long_lines[number] = line
+        return line
+
+    def _line_text(self, line: int) -> str:
         pieces: list[str] = []
         for index in range(self.index_at(line, 0), len(self.chunks)):
             chunk = self.chunks[index]
@@ -150,6 +159,7 @@ class Document:
 
     def _splice(self, low: int, high: int, pieces: list[Chunk]) -> Change:
         """Keeps the old chunks whose text is unchanged, and with them everything that is cached for them."""
+        self._long_lines.clear()
         old = self.chunks[low:high]
         line = self.line_of(old[0])
         front = back = 0

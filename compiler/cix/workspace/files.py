@@ -15,7 +15,7 @@ from typing import Final
 import cix.library
 from cix.source.files import FileError, read_text
 from cix.source.languages import CIX
-from cix.source.lines import LineIndex, split_lines
+from cix.source.lines import Line, LineIndex
 from cix.source.locations import Location
 from cix.workspace.document import Change, Document
 
@@ -118,6 +118,9 @@ class Files:
         self._searched: Final[dict[str, set[str]]] = {}
         # The paths that are watched only because they lead to another: through a link, or in another case.
         self.aliases: Final[set[str]] = set()
+        # The last file without a buffer or a document that a line was asked of. More of its lines usually follow.
+        self._quoted_file: tuple[str, _Stamp] = ("", _OUTDATED)
+        self._quoted_lines = LineIndex("")
 
     def remove_reader(self, document: Document, reader: Reader) -> None:
         readers = self.readers.get(document, set())
@@ -186,17 +189,22 @@ class Files:
 
     def line_text(self, location: Location) -> str:
         """The first line of a location, in a file of any language. Empty if there is no such line."""
-        buffer = self.plain_buffer(location.path)
+        return self.line(location.path, location.line).text
+
+    def line(self, path: str, number: int) -> Line:
+        buffer = self.plain_buffer(path)
         if buffer is not None:
-            return buffer.line_text(location.line) if location.line < len(buffer.starts) else ""
-        document = self.documents.get(location.path)
+            return buffer.line(number)
+        document = self.documents.get(path)
         if document is not None:
-            return document.line_text(location.line)
-        try:
-            lines = split_lines(read_text(location.path))
-        except FileError:
-            return ""
-        return lines[location.line] if location.line < len(lines) else ""
+            return document.line(number)
+        stamp = _stamp(path)
+        if (path, stamp) != self._quoted_file:
+            try:
+                self._quoted_file, self._quoted_lines = (path, stamp), LineIndex(read_text(path))
+            except FileError:
+                return Line("")
+        return self._quoted_lines.line(number)
 
     def exists(self, path: str) -> bool:
         if path in self.documents:

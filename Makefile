@@ -42,6 +42,7 @@ bench: compiled
 	$(COMPILED)/bin/pip install --quiet 'matplotlib>=3.8'
 	$(COMPILED)/bin/python -m benchmarks.race --plot docs/images/latency.png
 	$(COMPILED)/bin/python -m benchmarks.typing_cost
+	$(COMPILED)/bin/python -m benchmarks.long_functions
 	$(COMPILED)/bin/python -m benchmarks.long_lines
 	$(COMPILED)/bin/python -m benchmarks.edits
 	$(COMPILED)/bin/python -m benchmarks.building

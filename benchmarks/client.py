@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 import re
 import subprocess
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +52,7 @@ class Client:
         self.document = {"uri": self.uri}
         self.version = 0
         self.reply_bytes = 0
-        self._last_id = 0
+        self.last_id = 0
         self._changed = self._began = self._arrived = 0.0
         for name, text in program.files.items():
             (folder / name).parent.mkdir(exist_ok=True)
@@ -75,10 +77,17 @@ class Client:
         opening = _frame({"method": "textDocument/didOpen", "params": {"textDocument": item}})
         return self.until_diagnostics(_frame({"method": "initialized", "params": {}}) + opening)
 
-    def change(self, position: dict[str, int], removed: int, text: str, wants_diagnostics: bool = True) -> bytes:
+    def change(
+        self,
+        position: dict[str, int],
+        removed: int,
+        text: str,
+        wants_diagnostics: bool = True,
+        end: dict[str, int] | None = None,
+    ) -> bytes:
         """The message, not yet sent. `wantDiagnostics` keeps clangd from waiting for a pause in the typing."""
         self.version += 1
-        end = {**position, "character": position["character"] + removed}
+        end = end or {**position, "character": position["character"] + removed}
         params: Json = {
             "textDocument": {"uri": self.uri, "version": self.version},
             "contentChanges": [{"range": {"start": position, "end": end}, "text": text}],
@@ -91,7 +100,7 @@ class Client:
         return self.until_diagnostics(self.change(position, removed, text))
 
     def until_diagnostics(self, messages: bytes) -> tuple[float, list[Json]]:
-        self._changed = self._send(messages)
+        self._changed = self.send(messages)
         return self._until_published(self.uri, self.version)
 
     def until_diagnostics_in(self, name: str) -> tuple[float, list[Json]]:
@@ -115,16 +124,16 @@ class Client:
                 return self._arrived - self._changed, params["diagnostics"]
 
     def notify(self, method: str, params: Json) -> None:
-        self._send(_frame({"method": method, "params": params}))
+        self.send(_frame({"method": method, "params": params}))
 
     def start_request(self, method: str, params: Json) -> float:
         """Sends a request without waiting for its reply."""
-        self._last_id += 1
-        return self._send(_frame({"id": self._last_id, "method": method, "params": params}))
+        self.last_id += 1
+        return self.send(_frame({"id": self.last_id, "method": method, "params": params}))
 
     def request(self, method: str, params: Json, expected: str = "result") -> tuple[float, Any]:
         started = self.start_request(method, params)
-        while "method" in (message := self._receive()) or message["id"] != self._last_id:
+        while "method" in (message := self._receive()) or message["id"] != self.last_id:
             pass
         expect(expected in message, method, message)
         return self._arrived - started, message[expected]
@@ -135,8 +144,17 @@ class Client:
 
     def processor_time(self) -> float:
         """Of all the server's threads so far. Linux only."""
-        threads = Path(f"/proc/{self._process.pid}/task").glob("*/schedstat")
-        return sum(int(thread.read_text().split()[0]) for thread in threads) / 1e9
+        clock = (~self._process.pid << 3) | 2  # What `clock_getcpuclockid` gives.
+        return time.clock_gettime(clock)
+
+    def is_asleep(self) -> bool:
+        """Whether none of the server's threads wants a processor. Linux only."""
+        return all(") R " not in text for text in self._of_threads("stat"))
+
+    def _of_threads(self, name: str) -> Iterator[str]:
+        for path in Path(f"/proc/{self._process.pid}/task").glob(f"*/{name}"):
+            with contextlib.suppress(OSError):  # It has just ended.
+                yield path.read_text()
 
     def peak_memory(self) -> int:
         return self._memory("VmHWM")
@@ -150,7 +168,7 @@ class Client:
         assert match is not None
         return int(match.group(1)) * 1024
 
-    def _send(self, messages: bytes) -> float:
+    def send(self, messages: bytes) -> float:
         assert self._process.stdin is not None
         started = time.perf_counter()
         self._process.stdin.write(messages)
@@ -158,6 +176,10 @@ class Client:
         return started
 
     def _receive(self) -> Json:
+        message: Json = json.loads(self.receive_body())
+        return message
+
+    def receive_body(self) -> bytes:
         output = self._process.stdout
         assert output is not None
         length = 0
@@ -169,8 +191,7 @@ class Client:
         body = output.read(length)
         self._arrived = time.perf_counter()
         self.reply_bytes = length
-        message: Json = json.loads(body)
-        return message
+        return body
 
 
 def _frame(message: Json) -> bytes:

@@ -30,7 +30,7 @@ def times(functions: int, character: str) -> dict[str, float]:
         request = {"textDocument": client.document, "positions": [end] * 1_000}
         found["1,000 selection ranges at its end"] = client.request("textDocument/selectionRange", request)[0]
         started = time.perf_counter()
-        said = subprocess.run([CIX, "check", "main.cix"], cwd=client.folder, capture_output=True, check=False).stderr
+        said = subprocess.run([CIX, "check", "main.cix"], cwd=client.folder, capture_output=True, check=False).stdout
         found["`cix check`"] = time.perf_counter() - started
         expect(b"unused-variable" in said, "the warnings", said)
     return found

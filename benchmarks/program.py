@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 
 CALLERS = 20
@@ -147,6 +148,49 @@ def long_function(statements: int) -> str:
     steps = ["a += b * {0};", "if (a > {0}) b -= a / 3;", "c[{0} % 8] = a ^ b;", "b = c[a & 7] + {0};"]
     body = "".join(f"    {steps[number % 4].format(number)}\n" for number in range(statements))
     return f"int work(int a, int b, int* c) {{\n{body}    return a + b;\n}}\n"
+
+
+def _in_a_row(lines: int) -> str:
+    rows = long_function(lines).splitlines(keepends=True)
+    return "".join([*rows[: lines // 2], _HERE, *rows[lines // 2 :]])
+
+
+def _of_steps(lines: int, step: str, head: str = "", tail: str = "") -> str:
+    """Repeats a step, with its own number for `NN`, and marks the place to type at in the middle one."""
+    count = lines // step.count("\n")
+    steps = [step.replace("NN", str(n)).replace("HERE", _HERE if n == count // 2 else "") for n in range(count)]
+    return f"int work(int a, int b, int* c) {{\n{head}{''.join(steps)}{tail}    return a + b;\n}}\n"
+
+
+_HERE = "    // Here.\n"
+_LOOP = """\
+    int sum_NN = a * NN;
+    for (int i = 0; i < b; i++) {
+        if (c[i] > sum_NN) {
+            sum_NN += c[i] / 3;
+        }
+    }
+HERE    b += sum_NN;
+"""
+_CASE = """\
+        case NN:
+            b = c[a & 7] + NN;
+            if (b > 9) {
+                c[b & 7] = a ^ b;
+                a -= b / 3;
+            }
+            c[NN % 8] += a * b;
+HERE            b += c[1] - c[2];
+            a += b * NN;
+            break;
+"""
+# Functions of about so many lines, each with a comment in the middle, `// Here.`, in whose place a statement may stand.
+LONG_FUNCTIONS: dict[str, Callable[[int], str]] = {
+    "statements in a row": _in_a_row,
+    "locals and loops": lambda lines: _of_steps(lines, _LOOP),
+    "a switch in a loop": lambda lines: _of_steps(lines, _CASE, "    while (a > 0) switch (a) {\n", "    }\n"),
+    "locals, loops and a macro": lambda lines: "#define PARTS 3\n" + _of_steps(lines, _LOOP.replace("/ 3", "/ PARTS")),
+}
 
 
 def _group(number: int, language: str) -> str:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Iterator
+from functools import partial
 from typing import Final
 
 from lsprotocol import types as lsp
 
 from cix.source.codes import UNNECESSARY, Code
 from cix.source.diagnostics import ERROR, WARNING, Diagnostic
+from cix.source.fibers import in_fiber
 from cix.source.files import FileError, printable
 from cix.source.languages import ASSEMBLY_LANGUAGES, CIX, SPU_ASSEMBLY
 from cix.source.steps import Steps
@@ -86,6 +88,8 @@ class Ledger:
         self._take_changes()
         for path in open_paths:
             if server.language(path) == CIX:
+                if path in done:
+                    yield from _check_long_bodies(server.workspace.unit(path), path)
                 yield from self._follow(verdicts.check_programs_of(path))
                 self._show_verdicts(path)
                 self._analysed.add(path)
@@ -129,6 +133,10 @@ class Ledger:
         The first time waits for no other file's bodies. Later ones wait for the analysis of what was edited, or its
         warnings would go and come back. None waits for callers, whose warnings stay until the background's turn.
         """
+        previewed = unit.preview_in(path)
+        if previewed is not None:
+            return previewed
+        yield from _check_long_bodies(unit, path)
         if path in self._analysed or _stands_alone(unit):
             yield from check_in_steps(unit, path)
         while not unit.check_some(1, path):
@@ -234,6 +242,13 @@ class Ledger:
         params: dict[str, object] = {"uri": uri} if version is None else {"uri": uri, "version": version}
         params["diagnostics"] = array(encoded)
         self._server.outbox.notify(lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, record(params))
+
+
+def _check_long_bodies(unit: Unit, path: str) -> Steps[None]:
+    """Checks those of a file's functions that would each take too long for one step."""
+    for item in unit.long_bodies.unchecked(path):
+        yield from in_fiber(partial(unit.checked, item))
+        yield
 
 
 def _stands_alone(unit: Unit) -> bool:

@@ -13,6 +13,7 @@ from enum import Enum
 from heapq import heappop, heappush
 from typing import Final
 
+from cix.source.interrupts import Pausing
 from cix.source.steps import Steps
 
 logger = logging.getLogger(__name__)
@@ -97,7 +98,7 @@ class WorkQueue:
         self._running.priority = priority
 
     def _run(self, job: Job) -> None:
-        self._running = job
+        self._running, Pausing.is_due = job, self.is_slice_spent
         self._slice_end = time.monotonic() + self.slice_seconds
         try:
             for _ in job.steps:
@@ -107,7 +108,7 @@ class WorkQueue:
         except Exception:
             logger.exception("background work failed")
         finally:
-            self._running = None
+            self._running = Pausing.is_due = None
         job.has_ended = True
 
     def _wait(self, job: Job) -> None:

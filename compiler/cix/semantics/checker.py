@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import assert_never
+from typing import Final, assert_never
 
 from cix.semantics import typed
 from cix.semantics.assignments import check_assignment, check_increment
@@ -35,8 +35,12 @@ from cix.semantics.statements import (
     check_switch,
 )
 from cix.semantics.types import VOID, ArrayType, NumberType, StructType, Type
+from cix.source.interrupts import allow_interrupts
 from cix.syntax import tree
 from cix.syntax.parsing.body_parser import read_with_casts
+
+# A pause is allowed after every 4,096 characters.
+_PAUSE_BITS: Final = 12
 
 
 class Checker(Context):
@@ -115,6 +119,8 @@ class Checker(Context):
         return check_unary(self, node)
 
     def statement(self, node: tree.Statement) -> typed.Statement:
+        if node.start >> _PAUSE_BITS != self.statement_start >> _PAUSE_BITS:
+            allow_interrupts()
         self.statement_start = node.start
         node = node.variant()
         if isinstance(node, tree.Evaluation):

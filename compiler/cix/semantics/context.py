@@ -170,8 +170,12 @@ class Context:
             first -= 1
         problems[first:] = [problem for problem in problems[first:] if problem.code not in codes]
 
+    def is_excused(self, start: int, end: int) -> bool:
+        """Says whether a span meets text that the parser found broken."""
+        return any(mistakes.covers(start, end) for mistakes in self._mistakes)
+
     def _add(self, problem: Problem) -> None:
-        if not any(mistakes.covers(problem.start, problem.end) for mistakes in self._mistakes):
+        if not self.is_excused(problem.start, problem.end):
             self.problems.append(problem)
             self.has_errors = self.has_errors or problem.code not in WARNINGS
 

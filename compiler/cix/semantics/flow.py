@@ -21,6 +21,13 @@ def reaches_end(context: Context, body: typed.Block) -> bool:
     return flow.is_reachable
 
 
+def ways_out(context: Context, statement: typed.Statement) -> tuple[bool, bool, bool]:
+    """Says whether control can leave a statement without labels by its end, by a `break`, and by a `continue`."""
+    flow = _Flow(context)
+    flow.statement(statement)
+    return flow.is_reachable, flow.breaks, flow.continues
+
+
 class _Flow:
     def __init__(self, context: Context) -> None:
         self.context: Final = context

@@ -19,6 +19,7 @@ from cix.semantics.types import ERROR, INT, VOID, Enumeration, IntegerType, Layo
 from cix.source.codes import Code
 from cix.source.problems import NoteHere, Problem, Repair
 from cix.syntax import tree
+from cix.syntax.lexing.tokens import Token
 from cix.syntax.parsing.item_parser import ParsedChunk
 
 Interface = Symbol | Layout | Enumeration | TypeSymbol
@@ -61,13 +62,15 @@ def check_item(item: tree.Item, chunk: ParsedChunk, link_name: str, environment:
     return check_item_in(_checker(environment, link_name), item, chunk)
 
 
-def check_item_in(context: Context, item: tree.Item, chunk: ParsedChunk) -> CheckedItem:
+def check_item_in(
+    context: Context, item: tree.Item, chunk: ParsedChunk, abridged: list[Token] | None = None
+) -> CheckedItem:
     context.text, context.uses = chunk.text, chunk.uses
     for name in chunk.uses.dropped_words:
         context.environment.mention(name)
     context.excuse(chunk.mistakes)
     if isinstance(item, tree.Function):
-        return _check_function(context, item, chunk)
+        return _check_function(context, item, chunk, abridged)
     if isinstance(item, tree.Variable):
         return _check_global(context, item)
     return CheckedItem(context, _interface(context, item), None)
@@ -114,13 +117,15 @@ def _function(context: Context, item: tree.Function) -> Function:
     return function
 
 
-def _check_function(context: Context, item: tree.Function, chunk: ParsedChunk) -> CheckedItem:
+def _check_function(
+    context: Context, item: tree.Function, chunk: ParsedChunk, abridged: list[Token] | None
+) -> CheckedItem:
     function = _function(context, item)
     if function.name == "main":
         _check_main(context, item, function)
     if item.body < 0:
         return CheckedItem(context, function, None)
-    body, mistakes = chunk.body(item)
+    body, mistakes = chunk.body(item, abridged)
     context.excuse(mistakes)
     for name in mistakes.doubtful_names:
         context.environment.mention(name)

@@ -1,6 +1,13 @@
-"""Ctrl-C. This module is never compiled, and imports next to nothing, since a process starts with it."""
+"""Ctrl-C, and pauses in long work.
+
+This module is never compiled, and imports next to nothing, since a process starts with it.
+"""
 
 import os
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
 
 INTERRUPTED = 130
 
@@ -32,8 +39,30 @@ class Unwinding:
         Unwinding.depth -= 1
 
 
+class Pausing:
+    # While the server runs a job: says whether its slice of time is spent.
+    is_due: "Callable[[], bool] | None" = None
+    # While that job runs work in a fiber: suspends the work, if the time has come.
+    pause: "Callable[[], None] | None" = None
+
+
+class Unbroken:
+    """A `with` block that is never suspended, since it leaves shared state half changed on the way."""
+
+    def __enter__(self) -> None:
+        self._pause, Pausing.pause = Pausing.pause, None
+
+    def __exit__(self, *exception: object) -> None:
+        Pausing.pause = self._pause
+
+
 def allow_interrupts() -> None:
-    """Entering interpreted code delivers a pending Ctrl-C and lets other threads run."""
+    """Marks a point where long work may be suspended or given up. Call it about once in a millisecond.
+
+    Entering interpreted code also delivers a pending Ctrl-C, and lets other threads run.
+    """
+    if Pausing.pause is not None:
+        Pausing.pause()
 
 
 def _on_interrupt(number: int, frame: object) -> None:

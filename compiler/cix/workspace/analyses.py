@@ -22,6 +22,7 @@ from cix.semantics.symbols import Function
 from cix.source.problems import Problem
 from cix.workspace.components import components
 from cix.workspace.declarations import Declarations
+from cix.workspace.long_bodies import LongBodies
 from cix.workspace.lookups import SYMBOL
 from cix.workspace.name_table import NO_ITEMS
 from cix.workspace.parts import NO_CYCLE, NO_PROBLEMS, Item, Twins
@@ -33,10 +34,11 @@ _MOST_SHARED: Final = 1000
 
 
 class Analyses:
-    def __init__(self, declarations: Declarations) -> None:
+    def __init__(self, declarations: Declarations, long_bodies: LongBodies) -> None:
         # Counts the analyses, so that tests can tell what an edit has cost.
         self.count = 0
         self._declarations: Final = declarations
+        self._long_bodies: Final = long_bodies
         self._unanalysed: Final = declarations.unanalysed
         # For an unanalysed item that took over from another: what that one had looked up.
         self._former_lookups: Final[dict[Item, dict[str, int]]] = {}
@@ -253,6 +255,8 @@ class Analyses:
         if problems or item.findings:
             self._declarations.note_problems(item.part)
         item.findings = problems or NO_PROBLEMS
+        if self._long_bodies.is_long(item):
+            self._long_bodies.note_analysis(item, self._checked(item))
         self._unanalysed.discard(item)
         self._stale.discard(item)
         self._trees.pop(item, None)

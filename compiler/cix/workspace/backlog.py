@@ -42,6 +42,13 @@ class Backlog:
         """Says whether an item of that file is waiting; or, with None, one of any file."""
         return self.count > 0 if path is None else path in self._by_path
 
+    def of_file(self, path: str) -> list[Item]:
+        return list(self._by_path.get(path, ()))
+
+    def only(self, path: str) -> Item | None:
+        """Gives the item of that file, if just one is waiting."""
+        return self.peek(path) if len(self._by_path.get(path, ())) == 1 else None
+
     def take(self, path: str | None) -> Item:
         """Removes and gives a waiting item of that file; or, with None, of any file."""
         path, items = self._by_path.popitem() if path is None else (path, self._by_path.pop(path))

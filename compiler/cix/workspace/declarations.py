@@ -105,6 +105,8 @@ class Declarations(NameTable):
             return item.checked
         lookups = _Lookups(self, item.path)
         checked = check_item(item.syntax, item.parsed, item.link_name, lookups)
+        if item.checked is not None:  # Others have checked it during a pause.
+            return item.checked
         if item.problems is None:
             item.problems = checked.problems
             item.body_lookups = lookups.asked
@@ -112,7 +114,7 @@ class Declarations(NameTable):
             self._static_functions.note_lookups(item)
             self.unchecked.discard(item)
             self.checks += 1
-            if checked.problems:
+            if checked.problems or item.preview:
                 self.note_problems(item.part)
         return checked
 

@@ -135,6 +135,8 @@ class Item:
         self.cycle: Problem | None = None
         self.is_in_cycle = False
         self.conflict: Problem | None = None
+        # What stands in for the problems of a long body that has been edited, until it is checked.
+        self.preview = NO_PROBLEMS
         # What `Analyses` has made of it: its summary, and the warnings that needed its callees' summaries.
         self.was_analysed = False
         self.summary: Summary | None = None

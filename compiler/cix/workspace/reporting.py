@@ -138,7 +138,7 @@ def problems_of(part: Part) -> list[Problem]:
     problems = _own_problems(part) + unknown_codes(part.chunk) + continued_comments(part.chunk)
     for item in part.items:
         problems += [problem for problem in (item.conflict, item.cycle, item.disuse) if problem is not None]
-        problems += item.problems or []
+        problems += item.preview if item.problems is None else item.problems
         problems += item.findings
     problems = in_written_text(part, problems)
     # The variables of one declaration, or the tokens of one macro, can each report the same thing.

@@ -40,6 +40,8 @@ class Update:
         self.changed_parts: Final[list[Part]] = []
         # Whether the parts that have stayed come in another order.
         self.is_reordered = False
+        # Whether the directives were obeyed afresh.
+        self.has_walked = False
 
 
 class Sources(Reader):
@@ -157,6 +159,7 @@ class Sources(Reader):
 
     def _walk(self, update: Update, recounts: bool) -> None:
         """Obeys every directive in order; then expands the inert chunks that this may have affected."""
+        update.has_walked = True
         old_parts, old_macros, old_documents = self.parts.copy(), self.macros, self.documents
         self.parts.clear()
         self.documents, self.macros, self.includes = {}, MacroTable(), []

@@ -16,6 +16,7 @@ from cix.workspace.configurations.inactive import InactiveText
 from cix.workspace.declarations import Declarations
 from cix.workspace.document import Document
 from cix.workspace.files import Files
+from cix.workspace.long_bodies import LongBodies
 from cix.workspace.parts import Item
 from cix.workspace.reporting import Reporter, has_own_problems
 from cix.workspace.settings import Settings
@@ -46,7 +47,8 @@ class Unit:
             files, root, defines, settings.include_folders, settings.undefined, self.platform.has_strings
         )
         self.declarations: Final = Declarations(self.platform, hardware if self.platform.has_hardware_calls else {})
-        self.analyses: Final = Analyses(self.declarations)
+        self.long_bodies: Final = LongBodies(self.declarations)
+        self.analyses: Final = Analyses(self.declarations, self.long_bodies)
         self.inactive_text: Final = InactiveText(self.sources, self.declarations)
         # Counts the updates, so that others can tell whether what they made of the unit still holds.
         self.revision = 0
@@ -90,6 +92,7 @@ class Unit:
             if has_own_problems(part):
                 self.declarations.note_problems(part)
         self.inactive_text.update(update.removed_parts, update.changed_parts)
+        self.long_bodies.update(update)
         self.analyses.update(update.removed_items, update.added_items, update.is_reordered)
         self.declarations.update(update.removed_items, update.added_items, update.is_reordered)
         self.revision += 1
@@ -144,12 +147,19 @@ class Unit:
         self.check_some(-1, path)
         return self._known_by_file().get(path, [])
 
+    def preview_in(self, path: str) -> list[Diagnostic] | None:
+        """Gives a file's diagnostics sooner than a check would, if all that is new in it is an edit of one long body.
+
+        They lack the warnings that need all of that body's trees.
+        """
+        return None if self.long_bodies.preview(path) is None else self._known_by_file().get(path, [])
+
     def has_errors(self) -> bool:
         self.check_some(-1)
         return any(diagnostic.severity == ERROR for diagnostic in self._known_diagnostics())
 
     def _known_diagnostics(self) -> list[Diagnostic]:
-        progress = self.revision + self.declarations.checks + self.analyses.count
+        progress = self.revision + self.declarations.checks + self.analyses.count + self.long_bodies.count
         if progress != self._reported_at:
             self._diagnostics = self.setup_diagnostics + self._reporter.diagnostics()
             self._by_file, self._reported_at = None, progress

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from cix.ide.core.snapshot import Snapshot
 from cix.source.diagnostics import TextEdit
-from cix.source.lines import LineIndex
+from cix.source.lines import LineIndex, count_line_ends
 from cix.source.locations import Location
 from cix.source.steps import Steps, finish
 from cix.syntax.formatting.formatter import Style, format_chunks
 from cix.syntax.formatting.macro_uses import KnownMacros
 from cix.syntax.lexing.brackets import bracket_change
+from cix.syntax.lexing.chunks import Chunk
 from cix.syntax.lexing.comments import token_index
+from cix.syntax.lexing.lexer import lex
 from cix.workspace.configurations.programs import Program
-from cix.workspace.document import Document
 
 
 def format_document(snapshot: Snapshot, style: Style) -> Steps[list[TextEdit]]:
-    return _edits(snapshot, 0, len(snapshot.document.chunks), style)
+    return _edits(snapshot, snapshot.document.chunks.copy(), 0, style)
 
 
 def format_range(snapshot: Snapshot, within: Location, style: Style) -> Steps[list[TextEdit]]:
@@ -34,13 +35,14 @@ def format_typed(snapshot: Snapshot, line: int, column: int, typed: str, style: 
     if typed == "\n":
         edits = finish(_edits_between(snapshot, max(line - 1, 0), (line, 0), style))
         return [edit for edit in edits if edit.location.end_line < line]
-    first = _line_of_typed(snapshot.document, line, column)
+    first = _line_of_typed(snapshot, line, column)
     return [] if first < 0 else finish(_edits_between(snapshot, first, (line, column), style))
 
 
-def _line_of_typed(document: Document, line: int, column: int) -> int:
+def _line_of_typed(snapshot: Snapshot, line: int, column: int) -> int:
     """The line of the `;` before the cursor, or of the partner of the `}`; -1 in a comment or a string."""
-    chunk = document.chunks[document.index_at(line, max(column - 1, 0))]
+    document = snapshot.document
+    chunk = _abridged(snapshot, document.chunks[document.index_at(line, max(column - 1, 0))], line, line)
     offset = document.offset_in(chunk, line, column)
     last = token_index(chunk.tokens, offset) - 1
     if last < 0 or chunk.tokens[last].end != offset or chunk.tokens[last].text not in (";", "}"):
@@ -58,19 +60,45 @@ def _edits_between(snapshot: Snapshot, first_line: int, end: tuple[int, int], st
     document = snapshot.document
     low = max(document.index_at(first_line, 0) - 1, 0)
     high = min(document.index_at(end[0], end[1]) + 2, len(document.chunks))
-    edits = yield from _edits(snapshot, low, high, style)
+    chunks = [_abridged(snapshot, chunk, first_line, end[0]) for chunk in document.chunks[low:high]]
+    edits = yield from _edits(snapshot, chunks, low, style)
     return [edit for edit in edits if (first_line, 0) <= (edit.location.line, edit.location.column) < end]
 
 
-def _edits(snapshot: Snapshot, low: int, high: int, style: Style) -> Steps[list[TextEdit]]:
+def _abridged(snapshot: Snapshot, chunk: Chunk, first_line: int, last_line: int) -> Chunk:
+    """Shortens a long function, away from those lines: each passage becomes one statement, on as many lines."""
+    part, top = snapshot.unit.sources.parts[chunk], snapshot.document.line_of(chunk)
+    digest = snapshot.unit.long_bodies.digest(part.items[0]) if part.items else None
+    if digest is None or part.parsed is None:
+        return chunk
+    low, high = (
+        chunk.lines().offset(max(first_line - top - 1, 0), 0),
+        chunk.lines().offset(max(last_line - top + 2, 0), 0),
+    )
+    spans = [(passage.start + shift, passage.end + shift) for passage, shift in digest.unedited(chunk.text)]
+    spans = [(start, end) for start, end in spans if end < low or start > high]
+    if part.parsed.tokens_without(spans) is None:
+        return chunk
+    pieces: list[str] = []
+    position = 0
+    for start, end in spans:
+        pieces += [chunk.text[position:start], "x", "\n" * count_line_ends(chunk.text[start:end]), ";"]
+        position = end
+    text = "".join(pieces) + chunk.text[position:]
+    short = Chunk(text, lex(text), chunk.starts_line, chunk.is_anchor)
+    short.stored_line, short.column = top, chunk.column
+    return short
+
+
+def _edits(snapshot: Snapshot, chunks: list[Chunk], low: int, style: Style) -> Steps[list[TextEdit]]:
+    """Formats neighbouring chunks, which stand for the file's from index `low` on."""
     document = snapshot.document
-    chunks = document.chunks
     macros = KnownMacros(Program(snapshot.workspace, snapshot.unit.root, {}).directing_chunks())
-    formatting = yield from format_chunks(chunks[low:high], style, macros, low == 0, high == len(chunks))
+    formatting = yield from format_chunks(chunks, style, macros, low == 0, low + len(chunks) == len(document.chunks))
     # With these in front, the text starts at its true column.
-    margin = chunks[low].column
+    margin = chunks[0].column
     lines = LineIndex(" " * margin + formatting.text)
-    first_line = document.line_of(chunks[low])
+    first_line = document.line_of(chunks[0])
     edits: list[TextEdit] = []
     for start, end, text in formatting.replacements:
         line, column = lines.position(margin + start)

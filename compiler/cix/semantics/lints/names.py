@@ -35,10 +35,17 @@ def lint_initializer(context: Context, local: Local, initializer: typed.Expressi
 
 def note_store(context: Context, value: typed.Expression) -> None:
     """Hears of an expression whose value is dropped. If it stores in a local, that is no use of the local."""
+    local = stored_local(value)
+    if local is not None:
+        context.frame.stores.setdefault(local, []).append(value)
+
+
+def stored_local(value: typed.Expression) -> Local | None:
     if isinstance(value, (typed.Assignment, typed.CompoundAssignment, typed.Increment)):
         variable = typed.enclosing_variable(value.target)
         if isinstance(variable, Local):
-            context.frame.stores.setdefault(variable, []).append(value)
+            return variable
+    return None
 
 
 def warn_of_locals(context: Context, scope: Scope) -> None:

@@ -64,8 +64,9 @@ class Chunk:
 
     def keep_tokens(self) -> None:
         if self.is_skimmed:
-            self.known_tokens = self.passing_tokens()
-            self.is_skimmed = False
+            tokens = self.passing_tokens()
+            if self.is_skimmed:  # Others may have kept theirs during a pause.
+                self.known_tokens, self.is_skimmed = tokens, False
 
     def may_mention(self, vocabulary: Vocabulary) -> bool:
         """Says whether one of the names may be among the chunk's tokens. A no is certain."""

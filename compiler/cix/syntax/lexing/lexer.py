@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from typing import Final
 
+from cix.source.interrupts import allow_interrupts
 from cix.syntax.lexing.tokens import (
     CHARACTER,
     DIRECTIVE,
@@ -45,6 +46,8 @@ _OPEN_BRACE: Final = 123
 _CLOSE_BRACE: Final = 125
 # Some editors send it as part of the text.
 _BYTE_ORDER_MARK: Final = 0xFEFF
+# In characters.
+_PAUSE_DISTANCE: Final = 10_000
 
 # Operators by their first character, longest first.
 _OPERATORS: Final[dict[int, list[str]]] = {
@@ -92,13 +95,19 @@ def fill_in(text: str, skimmed: list[Token]) -> list[Token]:
     for index, token in enumerate(skimmed):
         tokens.append(token)
         if isinstance(token, SkippedBody):
-            _lex(tokens, text, token.end, skimmed[index + 1].start, False)
+            lex_between(tokens, text, token.end, skimmed[index + 1].start)
     return tokens
+
+
+def lex_between(tokens: list[Token], text: str, start: int, end: int) -> None:
+    """Appends the tokens that start from the end of one token up to an offset."""
+    _lex(tokens, text, start, end, False)
 
 
 def _lex(tokens: list[Token], text: str, position: int, length: int, skims: bool) -> list[Token]:
     line_start = -1 if position else 0  # Negative once the line has had a token.
     in_directive = False
+    next_pause = position + _PAUSE_DISTANCE
     # A search for a body's end that fails is not begun again in the text that it covered.
     searched = 0 if skims else length
     while position < length:
@@ -112,6 +121,9 @@ def _lex(tokens: list[Token], text: str, position: int, length: int, skims: bool
                     tokens.append(Token(DIRECTIVE_END, "", position, position))
                     in_directive = False
                 line_start = position + 1
+                if position > next_pause:
+                    next_pause = position + _PAUSE_DISTANCE
+                    allow_interrupts()
             position += 1
             continue
         if code == _SLASH:

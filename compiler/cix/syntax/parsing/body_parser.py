@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from cix.source.codes import Code
+from cix.source.interrupts import allow_interrupts
 from cix.syntax import tree
 from cix.syntax.lexing.brackets import after_braces
 from cix.syntax.lexing.tokens import END, KEYWORD, MID_LINE, NAME, STATEMENT_KEYWORDS, Token
 from cix.syntax.parsing import c_forms
 from cix.syntax.parsing.cursor import Mistakes
 from cix.syntax.parsing.declaration_parser import DeclarationParser
+
+# A pause is allowed after every 4,096 tokens.
+_PAUSE_BITS: Final = 12
 
 
 def parse_body(tokens: list[Token], function: tree.Function) -> tuple[tree.Block, Mistakes]:
@@ -41,6 +47,8 @@ class BodyParser(DeclarationParser):
     def statement(self) -> tree.Statement:
         first = self.index
         statement = self.any_statement()
+        if first >> _PAUSE_BITS != self.index >> _PAUSE_BITS:
+            allow_interrupts()
         if self.in_panic:
             self.blame_spelling(first)
             self.skip_statement(first)

@@ -7,6 +7,7 @@ from typing import Final
 from cix.source.codes import Code
 from cix.source.problems import Problem, with_article
 from cix.syntax import tree
+from cix.syntax.lexing.abridging import Span, leave_out, lex_around
 from cix.syntax.lexing.brackets import after_braces, mend_braces
 from cix.syntax.lexing.chunks import Chunk
 from cix.syntax.lexing.literals import explain_invalid
@@ -44,10 +45,18 @@ class ParsedChunk:
         # The braces were a guess, so any other syntax error may be our own doing.
         self.is_mended: Final = brace_problem is not None
 
-    def body(self, function: tree.Function) -> tuple[tree.Block, Mistakes]:
+    def tokens_without(self, spans: list[Span]) -> list[Token] | None:
+        """Gives the tokens with an empty block for each run of statements, if each still reads as one."""
+        if self._skimmed is not None and self._skimmed.is_skimmed:
+            return lex_around(self._skimmed, spans)
+        return leave_out(self._all_tokens(), spans)
+
+    def _all_tokens(self) -> list[Token]:
+        return self._tokens if self._skimmed is None else self._skimmed.passing_tokens()
+
+    def body(self, function: tree.Function, abridged: list[Token] | None = None) -> tuple[tree.Block, Mistakes]:
         """Runs the second pass on a function."""
-        tokens = self._tokens if self._skimmed is None else self._skimmed.passing_tokens()
-        block, mistakes = parse_body(tokens, function)
+        block, mistakes = parse_body(abridged or self._all_tokens(), function)
         self.uses.widen_nodes(block)
         if self.is_mended:
             mistakes.problems.clear()

@@ -6,7 +6,7 @@ import re
 from typing import Final
 
 from cix.source.codes import Code
-from cix.source.lines import count_line_ends, split_lines
+from cix.source.lines import LINE_END, count_line_ends, split_lines
 from cix.source.problems import Problem
 from cix.syntax.lexing.chunks import Chunk
 from cix.syntax.lexing.tokens import MID_LINE, Token
@@ -72,10 +72,10 @@ def _comments_above(chunk: Chunk, start: int) -> list[tuple[int, int]]:
     gap_start = chunk.tokens[index - 1].end if index else 0
     above: list[tuple[int, int]] = []
     is_on_its_line = True
+    previous_line_end = _line_end(chunk.text, gap_start, start) if index else -1
     for comment_start, comment_stop in reversed(comments_between(chunk.text, gap_start, start)):
         is_apart = count_line_ends(chunk.text[comment_stop:start]) > 1
-        trails_previous_token = index > 0 and count_line_ends(chunk.text[gap_start:comment_start]) == 0
-        if is_apart or trails_previous_token:
+        if is_apart or comment_start < previous_line_end:
             break
         # What stands before the declaration on its line is code that was taken out, as in `/*static*/ void f()`.
         is_on_its_line = is_on_its_line and count_line_ends(chunk.text[comment_start:start]) == 0
@@ -92,8 +92,13 @@ def _comments_after(chunk: Chunk, end: int) -> list[tuple[int, int]]:
         end = tokens[index].end
         index += 1
     gap_end = tokens[index].start if index < len(tokens) else len(chunk.text)
-    spans = comments_between(chunk.text, end, gap_end)
-    return [span for span in spans if count_line_ends(chunk.text[end : span[0]]) == 0]
+    return comments_between(chunk.text, end, _line_end(chunk.text, end, gap_end))
+
+
+def _line_end(text: str, start: int, limit: int) -> int:
+    """Finds the first line end from `start` on, or gives `limit` if there is none before that."""
+    found = LINE_END.search(text, start, limit)
+    return limit if found is None else found.start()
 
 
 def _content(comment: str) -> list[str]:

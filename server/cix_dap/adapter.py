@@ -82,13 +82,13 @@ class Adapter:
 
     def load(self, launch: Launch, replays_input: bool = False) -> None:
         """Builds the program and makes it the session's. If that is refused, the session stays as it was."""
-        executable = build(launch, self.client, self.positions)
+        executable, stdin = build(launch, self.client, self.positions)
         try:
             if replays_input and self.session is not None:
                 self.session = self.session.restarted(executable, replays_input=True)
             else:
                 storage = None if launch.storage is None else read_bytes(launch.storage)
-                self.session = Session(executable, launch.stdin, launch.memory, storage)
+                self.session = Session(executable, stdin, launch.memory, storage)
         except (UsageError, InputError, FileError) as error:
             raise Refusal(str(error)) from None
         self.launch = launch

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import Final
 
@@ -10,6 +11,8 @@ from cix.execution.debugger.scopes import Scope
 from cix.execution.debugger.variables import Value
 from cix.source.problems import quoted
 from cix_dap.messages import Refusal
+
+_ELEMENT: Final = re.compile(r"\[([0-9]{1,19})\]")
 
 
 class Container:
@@ -22,9 +25,9 @@ class Container:
         self.is_lasting: Final = is_lasting
 
     def child(self, name: str) -> Value:
-        parent, index = self.read(), name[1:-1]
+        parent, element = self.read(), _ELEMENT.fullmatch(name)
         # An array may be too long to search.
-        start, count = (int(index), 1) if index.isdecimal() and len(index) < 20 else (0, parent.named_count or 1)
+        start, count = (0, parent.named_count or 1) if element is None else (int(element[1]), 1)
         for child in parent.children(start, count):
             if child.name == name:
                 return child

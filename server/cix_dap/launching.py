@@ -32,7 +32,7 @@ class Launch:
         self.path: Final = positions.path(arguments.required("program", str), self.folder)
         self.is_debugged: Final = not arguments.get("noDebug", False)
         self.stops_on_entry: Final = arguments.get("stopOnEntry", False) and self.is_debugged
-        self.stdin = arguments.optional("stdin", str)
+        self.stdin: Final = arguments.optional("stdin", str)
         self.memory: Final = arguments.optional("memory", int)
         storage = arguments.optional("storage", str)
         self.storage: Final = None if storage is None else os.path.join(self.folder, storage)
@@ -49,15 +49,18 @@ class Launch:
             raise Refusal(mistakes[0][1])
 
 
-def build(launch: Launch, client: Client, positions: Positions) -> Executable:
-    """Builds the saved source, and shows its diagnostics. Raises `Refusal`, with the first error."""
+def build(launch: Launch, client: Client, positions: Positions) -> tuple[Executable, str | None]:
+    """Builds the saved source, and shows its diagnostics. Raises `Refusal`, with the first error.
+
+    Also gives all the program's input, unless that is to be typed.
+    """
     workspace = Workspace()
     diagnostics: list[Diagnostic] = []
     try:
         input = Inputs(workspace).open(launch.path, launch.settings)
         if isinstance(input, SourceInput):
             diagnostics = input.unit.diagnostics()
-        return link(input) if launch.test is None else _link_test(input, launch, workspace)
+        return (link(input), launch.stdin) if launch.test is None else _link_test(input, launch, workspace)
     except (UsageError, FileError) as error:
         raise Refusal(str(error)) from None
     except (BuildError, InputError) as error:
@@ -72,17 +75,18 @@ def build(launch: Launch, client: Client, positions: Positions) -> Executable:
             client.output(text, "stderr", positions.place(diagnostic.location, line_text))
 
 
-def _link_test(input: Input, launch: Launch, workspace: Workspace) -> Executable:
-    """Builds a program that runs one test, and gives the launch that test's input, unless it has its own."""
+def _link_test(input: Input, launch: Launch, workspace: Workspace) -> tuple[Executable, str | None]:
+    """Builds a program that runs one test. Its input is the launch's, or else what the test's comments give."""
     if not isinstance(input, SourceInput):
         raise UsageError("only Cix source has tests")
     if input.unit.has_errors():
-        return link(input)
+        return link(input), None
     tests = [test for test in tests_of(input.unit) if launch.test in (test.name, test.link_name)]
     if not tests:
         raise UsageError(f"the program has no test `{launch.test}`")
-    if launch.stdin is None and tests[0].input:
-        launch.stdin = tests[0].typed()
+    # An included file may have a `static` test of the same name.
+    test = next((each for each in tests if each.location.path == launch.path), tests[0])
     settings = launch.settings.over(workspace.settings_for(input.path))
-    program = ProgramWithTests(input.unit, [] if tests[0].name == MAIN else [tests[0].link_name], settings.checked)
-    return link(input, Builder(program, settings.optimize is True))
+    program = ProgramWithTests(input.unit, [] if test.name == MAIN else [test.link_name], settings.checked)
+    stdin = test.typed() if launch.stdin is None and test.input else launch.stdin
+    return link(input, Builder(program, settings.optimize is True)), stdin

@@ -68,6 +68,13 @@ def test_shadowed_locals_are_both_shown_and_set(debugger):
     assert (debugger.finish(), debugger.output()) == (7, "2\n")
 
 
+def test_a_name_with_digits_inside_is_not_taken_for_an_index(debugger):
+    debugger.stop_at("int main() {\n int m12 = 1, i2c = 2;\n return m12 + i2c; // end\n}", "end")
+    for name in ("m12", "i2c"):
+        debugger.ask("setVariable", variablesReference=debugger.scope(), name=name, value="20")
+    assert debugger.finish() == 40
+
+
 def test_a_callers_local_is_set_in_its_own_frame(debugger):
     debugger.stop_at(CALLS.replace("first", "sum"), "give")
     reference = debugger.scope(frame=1)

@@ -145,6 +145,17 @@ def test_a_restart_builds_the_saved_source_and_keeps_the_breakpoints(debugger):
     assert debugger.evaluate("n") == "8"
 
 
+def test_a_test_is_the_launched_files_own_and_a_restart_reads_its_input_again(debugger):
+    debugger.save("static void test_it() {}", "other.cix")
+    source = '#include "other.cix"\nstatic void test_it() {\n int n = @in(); // input: 1\n @out(n); // print\n}'
+    debugger.stop_at(source, "print", test="test_it")
+    assert debugger.evaluate("n") == "1"
+    debugger.save(source.replace("input: 1", "input: 2"))
+    debugger.ask("restart")
+    debugger.event("stopped")
+    assert debugger.evaluate("n") == "2"
+
+
 def test_a_client_may_count_from_zero_and_use_uris(debugger):
     debugger.save(SHORT, "a b.cix")
     debugger.initialize(linesStartAt1=False, columnsStartAt1=False, pathFormat="uri")

@@ -113,6 +113,34 @@ def test_comments_give_the_input_and_the_output(cix_in, target):
     assert "the exit status is 3, not 0" in cix_in({"a.cix": source.replace("// exit", "//")}, "test .")[1]
 
 
+@pytest.mark.parametrize(("second", "verdict"), [(2, "ok"), (3, "FAIL")])
+def test_comments_that_are_lined_up_each_count(cix_in, second, verdict):
+    source = f"""void twice() {{ @out(@in()); @out(@in()); }}
+void main() {{
+    twice(); // input: 1
+             // input: 2
+             //> 1
+             //> {second}
+}}"""
+    assert verdicts(cix_in({"a.cix": source}, "test .")[1]) == {"main": verdict}
+
+
+@pytest.mark.parametrize(
+    ("macro", "use"),
+    [("void test_##name()", "TEST(made)"), ("void name()", "TEST(test_made)")],
+    ids=["pasted", "given"],
+)
+def test_a_macro_may_make_a_test(cix_in, macro, use):
+    files = {"macro.cix": f"#define TEST(name) {macro}\n", "a.cix": f'#include "macro.cix"\n{use} {{ @assert(0); }}'}
+    assert verdicts(cix_in(files, "test .")[1]) == {"test_made": "FAIL"}
+
+
+def test_coverage_tells_a_literal_from_a_function_of_that_name(cix_in):
+    source = "int literal() { @funcptr<int> f = {| return 1; }; return f(); }\nvoid test_it() { literal(); }"
+    cix_in({"a.cix": source}, "test . --lcov out.info")
+    assert re.findall(r"FNDA:(.*)", Path("out.info").read_text()) == ["1,literal", "1,literal:1:35"]
+
+
 @pytest.mark.parametrize("options", [*[f"--target {target}" for target in TARGETS], "--checked -O1"])
 def test_coverage_is_exact_and_adds_up_over_programs(cix_in, options):
     files = {"lib.cix": COVERED}

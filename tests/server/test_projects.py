@@ -43,6 +43,14 @@ async def test_a_file_lists_its_own_tests_as_they_are_typed(tmp_path):
         assert await editor.command("cix.tests", uri=(tmp_path / "gone.cix").as_uri()) == {"tests": []}
 
 
+async def test_a_file_lists_the_tests_that_an_included_macro_makes(tmp_path):
+    (tmp_path / "macro.cix").write_text("#define TEST(name) void test_##name()")
+    uri = (tmp_path / "a.cix").as_uri()
+    async with start_editor(tmp_path) as editor:
+        editor.open(uri, '#include "macro.cix"\nTEST(made) {}')
+        assert [test["name"] for test in (await editor.command("cix.tests", uri=uri))["tests"]] == ["test_made"]
+
+
 async def test_an_override_holds_for_one_program_over_all_other_settings(tmp_path):
     (tmp_path / "cix.toml").write_text('target = "spu-double"\n')
     one, other = [(tmp_path / name).as_uri() for name in ("one.cix", "other.cix")]

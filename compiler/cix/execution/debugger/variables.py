@@ -201,7 +201,7 @@ class Value:
             function = values.debug.function_of(int(number))
             if function is None:
                 return f"{text} (no function)"
-            return function.name if function.title == f"`{function.name}`" else function.title
+            return function.title if function.is_literal else function.name
         if self._pointee is not None and self._pointee.trouble:
             return f"{text} ({self._pointee.trouble})"
         if not values.holds(int(number), 1):

@@ -6,7 +6,7 @@ from typing import Final
 
 from cix.driver.executable import Executable
 from cix.driver.harness import ProgramWithTests
-from cix.execution.testing.discovery import tests_of
+from cix.execution.testing.discovery import MAIN, tests_of
 from cix.targets.debug.compiled import CompiledInfo
 from cix.targets.debug.info import Author
 
@@ -52,14 +52,14 @@ class Coverage:
         """Lists all that could run in a build that has probes and is not optimised."""
         debug, points = executable.debug, self._points.setdefault(executable, _Points())
         assert isinstance(debug, CompiledInfo)
-        tests = {test.name for test in tests_of(program.unit) if test.name != "main"}
+        tests = {test.name for test in tests_of(program.unit) if test.name != MAIN}
         counted = set[int]()
         for extent in debug.functions:
             function = extent.function
             if function.author is not Author.USER or function.location is None or function.name in tests:
                 continue
             file, line = self.files.setdefault(function.location.path, FileCoverage()), function.location.line
-            name = f"literal:{line + 1}:{function.location.column + 1}" if function.name == "literal" else function.name
+            name = f"literal:{line + 1}:{function.location.column + 1}" if function.is_literal else function.name
             points.functions.append((extent.start, file, (line, name)))
             for pc in debug.instructions(extent):
                 counted.add(pc)
@@ -112,4 +112,5 @@ class Coverage:
 
 
 def hits(counts: list[int]) -> int:
+    """Counts the statements, branches or functions that have run at all."""
     return len(counts) - counts.count(0)

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
+from functools import cache
 from typing import Final
 
 from cix.semantics.symbols import Function
 from cix.semantics.types import VOID
 from cix.source.diagnostics import ERROR, Diagnostic
 from cix.source.locations import Location
+from cix.syntax.lexing.chunks import Chunk
 from cix.syntax.lexing.comments import comments_between
 from cix.workspace.files import STANDARD_LIBRARY
 from cix.workspace.parts import Item, Part
@@ -17,7 +20,11 @@ from cix.workspace.workspace import Workspace
 
 PREFIX: Final = "test_"
 MAIN: Final = "main"
-_SIGN_OF_TESTS: Final = re.compile(r"\btest_\w*\s*\(|//>")
+# A test's name, also as a macro's argument; or an expected line.
+_SIGN_OF_TESTS: Final = re.compile(r"\btest_\w*\s*[(),]|//>")
+# A macro that makes a test's name, as in `void test_##name()`.
+_SIGN_OF_TEST_MACRO: Final = re.compile(r"test_\w*\s*##")
+_LINE_COMMENT: Final = re.compile(r"//[^\r\n]*")
 _EXPECTATION: Final = re.compile(r"//(?:(>) ?(.*)| input:() ?(.*)| exit: *(\d{1,3}) *)")
 
 
@@ -48,21 +55,27 @@ class Suite:
         self.misfits: Final[list[Test]] = []
 
 
-def may_hold_tests(text: str) -> bool:
-    return _SIGN_OF_TESTS.search(text) is not None
+def may_hold_tests(workspace: Workspace, root: str, wanted: set[str], text_of: Callable[[str], str]) -> bool:
+    """Says, without parsing, whether the `wanted` files among a root and its includes may define a test."""
+    for path in {root} | workspace.included_paths(root):
+        if not path.startswith(STANDARD_LIBRARY) and workspace.files.exists(path):
+            text = text_of(path)
+            if _SIGN_OF_TEST_MACRO.search(text) or (path in wanted and _SIGN_OF_TESTS.search(text)):
+                return True
+    return False
 
 
 def find_suites(workspace: Workspace, paths: list[str]) -> list[Suite]:
     """Lists each test of these files, and of the files that they include, once. Raises `FileError`.
 
-    A file's tests run in the program that starts at that file or, if it does not build alone, in its includer's.
+    A file's tests run in its `program_for_tests`.
     """
     suites: dict[str, Suite] = {}
     seen: set[tuple[str, str]] = set()
-    named = set(paths)
+    named, text_of = set(paths), cache(workspace.files.plain_text)
     for path in paths:
         wanted = {path} | (workspace.included_paths(path) - named)
-        if not any(may_hold_tests(workspace.files.plain_text(each)) for each in wanted if _is_own(workspace, each)):
+        if not may_hold_tests(workspace, path, wanted, text_of):
             continue
         unit = program_for_tests(workspace, path)
         if unit.root not in suites:
@@ -78,6 +91,7 @@ def find_suites(workspace: Workspace, paths: list[str]) -> list[Suite]:
 
 
 def program_for_tests(workspace: Workspace, path: str) -> Unit:
+    """Gives the program that starts at the file or, if that has errors, the one in which the file is viewed."""
     unit = workspace.unit_of_root(path)
     return workspace.unit(path) if unit.has_errors() else unit
 
@@ -107,10 +121,8 @@ def _read_comments(part: Part, tests: dict[Item, Test], program: Test | None) ->
     text = part.chunk.text
     if _EXPECTATION.search(text) is None:
         return
-    tokens = part.chunk.passing_tokens()
-    gaps = zip([0, *[token.end for token in tokens]], [*[token.start for token in tokens], len(text)], strict=True)
-    for start, end in sorted({span for gap in gaps for span in comments_between(text, gap[0], gap[1])}):
-        said = _EXPECTATION.fullmatch(text[start:end].rstrip("\r\n"))
+    for start, end in _line_comments(part.chunk):
+        said = _EXPECTATION.fullmatch(text, start, end)
         if said is None or part.expansion.is_inactive(start):
             continue
         items = [item for item in part.items if item.syntax.end > start] or part.items[-1:]
@@ -125,5 +137,9 @@ def _read_comments(part: Part, tests: dict[Item, Test], program: Test | None) ->
             test.exit_code = int(said.group(5))
 
 
-def _is_own(workspace: Workspace, path: str) -> bool:
-    return not path.startswith(STANDARD_LIBRARY) and workspace.files.exists(path)
+def _line_comments(chunk: Chunk) -> list[tuple[int, int]]:
+    """Lists the spans of the `//` comments in order, a line each, also where they continue one another."""
+    text, tokens = chunk.text, chunk.passing_tokens()
+    gaps = zip([0, *[token.end for token in tokens]], [*[token.start for token in tokens], len(text)], strict=True)
+    comments = [span for gap in gaps for span in comments_between(text, *gap) if text.startswith("//", span[0])]
+    return sorted({line.span() for start, end in comments for line in _LINE_COMMENT.finditer(text, start, end)})

@@ -30,6 +30,7 @@ class Subprogram:
         self.name: Final = name
         # What a message calls it, such as "a function literal in `main`". Empty for a label.
         self.title: Final = title
+        self.is_literal: Final = title.startswith("a function literal")
         self.author: Final = author
         self.location: Final = location
         self.result: Type = VOID

@@ -16,7 +16,9 @@ def list_tests(server: CixServer, argument: Json) -> Json:
     path = path_in(server, argument)
     server.reread([path])
     try:
-        is_candidate = server.language(path) == CIX and may_hold_tests(server.files.document(path).text())
+        is_candidate = server.language(path) == CIX and may_hold_tests(
+            server.workspace, path, {path}, lambda each: server.files.document(each).text()
+        )
         tests = tests_of(server.workspace.unit(path)) if is_candidate else []
     except FileError:
         tests = []

@@ -5,14 +5,13 @@ from __future__ import annotations
 from typing import Final
 
 from cix.driver.errors import UsageError
-from cix.execution.backtraces import Failure
+from cix.execution.backtraces import Failure, render_failure
 from cix.execution.debugger.frames import StackFrame
 from cix.execution.debugger.moves import Move, Reason, Stopped
 from cix.execution.debugger.session import Session
 from cix.source.errors import InputError
 from cix.source.files import FileError, read_bytes
 from cix.source.locations import Location
-from cix.source.rendering import harmless, render_location
 from cix_dap.breakpoint_table import BreakpointTable
 from cix_dap.client import Client
 from cix_dap.containers import Container
@@ -172,14 +171,8 @@ class Adapter:
 
     def _show_failure(self, failure: Failure, kind: str) -> None:
         """Gives the report that `cix run` does."""
-        executable, spelling, location = self.launched().executable, self.positions.spelling, failure.location
-        if location is None:
-            return self.client.output(
-                harmless(f"{spelling(executable.path)}: {kind}: {failure.cause}") + "\n", "stderr"
-            )
-        heading = render_location(location, kind, failure.cause, executable.debug.line_text, show_path=spelling)
-        chain = "".join(f"  {harmless(line)}\n" for line in failure.chain(spelling))
-        self.client.output(heading + chain, "stderr", self.place(location))
+        text = render_failure(failure, self.launched().executable, kind, False, self.positions.spelling)
+        self.client.output(text, "stderr", None if failure.location is None else self.place(failure.location))
 
     def _show_new_findings(self) -> None:
         for finding in self.launched().findings():

@@ -243,7 +243,6 @@ def test_a_change_in_the_past_starts_a_new_future():
         assert timeline.run(1000).reason == INPUT_WANTED
         assert [float(line) for line in timeline.output().split()] == [1, 112, 113, 114]
     assert [float(line) for line in console.all("output")] == [1, 2, 3, 112, 113, 114]
-    assert timeline.recording.typed_lines() == ["1\n", "2\n", "3\n", "4\n"]
 
 
 def test_a_new_future_forgets_the_end_of_the_input():

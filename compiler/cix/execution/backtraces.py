@@ -35,7 +35,7 @@ class Call:
 
     def describe(self, show_path: Callable[[str], str]) -> str:
         title = self.function.title
-        text = f"{title}{' at ' if title else ''}{_place(self.location, show_path)}"
+        text = f"{title}{' at ' if title else ''}{_position(self.location, show_path)}"
         if self.count > 1:
             text += f" ({self.count:,} times)"
         if self.arguments:
@@ -54,7 +54,7 @@ class Failure:
 
     def describe(self, show_path: Callable[[str], str]) -> str:
         """The location and the cause, and the `chain` on further lines."""
-        where = "" if self.location is None else f"{_place(self.location, show_path)}: "
+        where = "" if self.location is None else f"{_position(self.location, show_path)}: "
         return "\n".join([where + self.cause, *self.chain(show_path)])
 
     def chain(self, show_path: Callable[[str], str]) -> list[str]:
@@ -65,21 +65,22 @@ class Failure:
             if call.omitted_after:
                 lines.append(f"... {call.omitted_after:,} more calls ...")
         for note in self.notes:
-            lines.append(
-                f"note: {note.text}{'' if note.location is None else ' at ' + _place(note.location, show_path)}"
-            )
+            where = "" if note.location is None else f" at {_position(note.location, show_path)}"
+            lines.append(f"note: {note.text}{where}")
         return lines
 
 
-def render_failure(failure: Failure, executable: Executable, kind: str, color: bool) -> str:
+def render_failure(
+    failure: Failure, executable: Executable, kind: str, color: bool, show_path: Callable[[str], str] = display_path
+) -> str:
     """Writes a failure for a terminal: its cause, its source line and its chain."""
     if failure.location is None:
-        return harmless(f"{display_path(executable.path)}: {kind}: {failure.cause}") + "\n"
-    text = render_location(failure.location, kind, failure.cause, executable.debug.line_text, color)
-    return text + "".join([f"  {harmless(line)}\n" for line in failure.chain(display_path)])
+        return harmless(f"{show_path(executable.path)}: {kind}: {failure.cause}") + "\n"
+    text = render_location(failure.location, kind, failure.cause, executable.debug.line_text, color, show_path)
+    return text + "".join([f"  {harmless(line)}\n" for line in failure.chain(show_path)])
 
 
-def _place(location: Location, show_path: Callable[[str], str]) -> str:
+def _position(location: Location, show_path: Callable[[str], str]) -> str:
     path = portable_name(location.path, "") if location.path.startswith(STANDARD_LIBRARY) else show_path(location.path)
     return f"{path}:{location.line + 1}:{location.column + 1}"
 
@@ -104,8 +105,7 @@ def backtrace(cause: str, machine: Machine, debug: DebugInfo) -> Failure:
     values = Values(machine, debug)
     for call in calls:
         frame, index = frames[call]
-        parameters = [variable for variable in debug.variables(frame.pc, index) if variable.is_parameter]
-        call.arguments = [f"{each.name} = {values.show(each, frame) or _GONE}" for each in parameters]
+        call.arguments = shown_arguments(values, frame, index)
     failure = Failure(cause, calls, own[0].location if own else None)
     violation = None if machine.checker is None else machine.checker.progress.violation
     if violation is not None:
@@ -118,6 +118,12 @@ def backtrace(cause: str, machine: Machine, debug: DebugInfo) -> Failure:
         taken = counted(debug.globals_size, platform.size_unit)
         failure.notes.append(Note(f"the globals take {taken} of the memory; {advice}"))
     return failure
+
+
+def shown_arguments(values: Values, frame: Frame, site: int) -> list[str]:
+    """Spells each parameter of an open call with its value, as in `n = 3`."""
+    parameters = [variable for variable in values.debug.variables(frame.pc, site) if variable.is_parameter]
+    return [f"{each.name} = {values.show(each, frame) or _GONE}" for each in parameters]
 
 
 def findings(machine: Machine, debug: DebugInfo) -> list[Failure]:

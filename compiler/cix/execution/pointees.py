@@ -11,11 +11,11 @@ from cix.targets.machine import Machine
 class Pointee:
     """An object, as one pointer sees it."""
 
-    def __init__(self, room: int, is_block: bool = False, is_at_start: bool = False, trouble: str = "") -> None:
+    def __init__(self, room: int, is_block: bool = False, is_at_start: bool = False, problem: str = "") -> None:
         # The bytes or cells from the pointer to the object's end, or 0 if the pointer may not be followed.
         self.room: Final = room
         # Why it may not, such as "freed since line 6".
-        self.trouble: Final = trouble
+        self.problem: Final = problem
         self.is_block: Final = is_block
         self.is_at_start: Final = is_at_start
 
@@ -29,15 +29,15 @@ def pointee(machine: Machine, pointer: int | float) -> Pointee | None:
     target, address = pointers.source(int(pointer)), pointers.address(int(pointer))
     ending = "freed" if wording.is_in_heap(address) else "out of scope"
     if target is None and pointers.is_tag(pointers.tag_of(int(pointer))):
-        return Pointee(0, trouble=ending)
+        return Pointee(0, problem=ending)
     if target is None or target.made is None:
         return None
     if not target.is_live:
         location = wording.ended_at(target)
-        return Pointee(0, trouble=ending if location is None else f"{ending} since line {location.line + 1}")
+        return Pointee(0, problem=ending if location is None else f"{ending} since line {location.line + 1}")
     if not target.start <= address < target.end:
         side = "before the start" if address < target.start else "past the end"
-        return Pointee(0, trouble=f"{side} of {wording.describe(target)}")
+        return Pointee(0, problem=f"{side} of {wording.describe(target)}")
     return Pointee(target.end - address, target.kind == BLOCK, address == target.start)
 
 

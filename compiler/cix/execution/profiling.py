@@ -120,7 +120,7 @@ class Profiler:
                         profile.of(function).calls += count
 
     def _has_ended_in_step(self) -> bool:
-        """Whether the last step that was counted leads nowhere, as it does unless it has been taken off again."""
+        """Whether the last instruction, which leads nowhere, still counts: `finish` takes off one that failed."""
         return self._machine.steps_begun() == self._machine.steps
 
     def _find_inlined_entries(self, extent: Extent, entries: dict[int, list[tuple[Subprogram, set[int]]]]) -> None:

@@ -103,10 +103,6 @@ class Recording(Console):
         """The last line that the program has read, up to the mark."""
         return next((line for line in reversed(self._lines[: self.mark.lines]) if line is not None), None)
 
-    def typed_lines(self) -> list[str]:
-        """Every line that the real console has given, also those past the mark."""
-        return [line for line in self._lines if line is not None]
-
     def drop_future(self) -> None:
         """Forgets what lies past the mark, except lines and keys: the console cannot give those a second time."""
         self._lines[self.mark.lines :] = [line for line in self._lines[self.mark.lines :] if line is not None]

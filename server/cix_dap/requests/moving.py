@@ -23,11 +23,8 @@ def step_in(adapter: Adapter, arguments: Arguments) -> None:
 
 def step_in_targets(adapter: Adapter, arguments: Arguments) -> Json:
     session, frame = adapter.stopped(), adapter.frame(arguments)
-    top = session.frames(1)[0]
     targets: list[Json] = []
-    for id, target in enumerate(
-        session.step_targets() if (frame.depth, frame.site) == (top.depth, top.site) else [], 1
-    ):
+    for id, target in enumerate(session.step_targets() if session.is_top(frame) else [], 1):
         place = adapter.place(target.location)
         targets.append({"id": id, "label": target.label, "line": place["line"], "column": place["column"]})
     return {"targets": targets}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from cix.execution.backtraces import shown_arguments
 from cix.execution.debugger.frames import StackFrame
 from cix.execution.debugger.session import Session
 from cix.targets.debug.info import Author
@@ -52,6 +53,4 @@ def _title(session: Session, frame: StackFrame) -> str:
         return "(the program has ended)"
     if frame.function is None or not frame.function.title:
         return frame.name
-    parameters = [each for each in session.executable.debug.variables(frame.frame.pc, frame.site) if each.is_parameter]
-    shown = [f"{each.name} = {session.inspector.values.show(each, frame.frame) or '?'}" for each in parameters]
-    return f"{frame.name}({', '.join(shown)})"
+    return f"{frame.name}({', '.join(shown_arguments(session.inspector.values, frame.frame, frame.site))})"

@@ -41,6 +41,11 @@ def stack_frames(machine: Machine, debug: DebugInfo, top_site: int = 0, limit: i
         wanted *= 2
 
 
+def top_frame(machine: Machine, debug: DebugInfo, top_site: int = 0) -> StackFrame:
+    """The first of the `stack_frames`."""
+    return stack_frames(machine, debug, top_site, 1)[0]
+
+
 def frame_at(machine: Machine, depth: int) -> Frame:
     """The machine's frame that has that many open calls outside it."""
     return machine.frames(machine.call_depth() - depth + 1)[-1]

@@ -31,7 +31,7 @@ class Interrupted(Exception):
 
 
 class Goal:
-    """Temporary breakpoints. This kind is reached at any of them."""
+    """The temporary breakpoints at which a move ends. A subclass may add a condition."""
 
     def __init__(self, pcs: set[int]) -> None:
         self.pcs: Final = pcs
@@ -42,7 +42,7 @@ class Goal:
 
 
 class AtDepths(Goal):
-    """Each pc counts only when as many calls are open as is given for it."""
+    """A goal of pairs of a pc and a call depth, which is reached where both match."""
 
     def __init__(self, machine: Machine, depths: set[tuple[int, int]]) -> None:
         super().__init__({pc for pc, _ in depths})

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from cix.execution.debugger.frames import StackFrame, frame_at, stack_frames
+from cix.execution.debugger.frames import StackFrame, frame_at, top_frame
 from cix.execution.debugger.moves import DebugError, Reason, Stopped
 from cix.execution.debugger.resuming import AtDepths, Goal, Resumer
 from cix.execution.debugger.stepping import Stepper
@@ -41,7 +41,7 @@ class _Write(AtDepths):
         machine, debug = self._values.machine, self._values.debug
         if part.owner is None:
             return False
-        top = stack_frames(machine, debug, 0, 1)[0]
+        top = top_frame(machine, debug)
         pc = stop.writer_pc if machine.call_depth() == top.depth else top.frame.pc
         extent = debug.function_at(pc)
         if extent is None or top.depth != part.owner.depth:
@@ -112,11 +112,11 @@ class Reverser:
     def by_instruction(self, enters: bool) -> Steps[Stopped]:
         """Goes to the instruction that ran last. That is the whole of a call, unless it `enters` calls."""
         machine, timeline, visibility = self._machine, self._timeline, self._visibility
-        top = stack_frames(machine, self._debug, 0, 1)[0]
+        top = top_frame(machine, self._debug)
         enters = enters or visibility.is_support(top.frame.pc)
         while timeline.step > 0:
             yield from self._resumer.go_to(timeline.step - 1)
-            shown = stack_frames(machine, self._debug, 0, 1)[0].depth
+            shown = top_frame(machine, self._debug).depth
             depth = shown if enters else min(shown, top.depth)
             if machine.call_depth() > depth:
                 yield from self._resumer.backward(AtDepths(machine, self._call_of(depth + 1)))
@@ -130,7 +130,7 @@ class Reverser:
         return self._to_write(name, youngest, _Write(self._values, parts, depths), 0, top_site)
 
     def to_register_write(self, name: str, register: str, frame: StackFrame, top_site: int) -> Steps[Stopped]:
-        """Debug information says which instructions give a variable's register its value. Raises `DebugError`."""
+        """Goes back to the last instruction that assigned a variable in a register. Raises `DebugError`."""
         pc, variables = frame.frame.pc, self._debug.variables(frame.frame.pc, frame.site)
         named = [each for each in variables if each.name == name.partition("$")[0]]
         if not named:
@@ -147,7 +147,7 @@ class Reverser:
         return self._to_write(name, watched, _Write(self._values, [watched], depths), 1 if is_amid else 0, top_site)
 
     def _to_change(self, name: str, register: str, top_site: int) -> Steps[Stopped]:
-        """A register has no watchpoint, so only a write that changed it is found."""
+        """Goes back to the last change of a register. It has no watchpoint, so a write of the same value is missed."""
         origin, goal = self._timeline.step, _Change(self._machine, register)
         self._timeline.set_breakpoints(self._debug.image.pcs)
         self._timeline.set_watchpoints([])

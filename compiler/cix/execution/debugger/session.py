@@ -217,9 +217,11 @@ class Session:
 
     def scopes(self, frame: StackFrame) -> list[Scope]:
         """The frame's values. The top frame has the `returned` one too."""
+        return self.inspector.scopes(frame.frame, frame.site, self.returned if self.is_top(frame) else None)
+
+    def is_top(self, frame: StackFrame) -> bool:
         top = self.frames(1)[0]
-        is_top = frame.depth == top.depth and frame.site == top.site
-        return self.inspector.scopes(frame.frame, frame.site, self.returned if is_top else None)
+        return frame.depth == top.depth and frame.site == top.site
 
     def step_targets(self) -> list[StepTarget]:
         """The calls that the top frame's line can step into."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from cix.execution.debugger.frames import StackFrame, frame_at, stack_frames
+from cix.execution.debugger.frames import StackFrame, frame_at, top_frame
 from cix.execution.debugger.inspector import Inspector
 from cix.execution.debugger.moves import Reason, Stopped
 from cix.execution.debugger.resuming import Goal, Resumer
@@ -103,17 +103,17 @@ class Stepper:
     def by_instruction(self, enters: bool) -> Steps[Stopped]:
         """Runs one instruction. Support code goes with the instruction that leads to it."""
         machine, image = self._machine, self._debug.image
-        frames = stack_frames(machine, self._debug, 0, 1)
-        enters = enters or self._visibility.is_support(frames[0].frame.pc)
+        top = top_frame(machine, self._debug)
+        enters = enters or self._visibility.is_support(top.frame.pc)
         while True:
             if self._visibility.is_support(machine.pc):
-                caller = stack_frames(machine, self._debug, 0, 1)[0]
+                caller = top_frame(machine, self._debug)
                 pcs = self._visibility.entries(only_shown=False) | {caller.frame.resume_pc}
                 yield from self._resumer.forward(Goal(pcs))
             else:
                 yield from self._resumer.forward(Goal(set()), 1)
-            if not enters and machine.call_depth() > frames[0].depth:
-                yield from self._finish(frames[0].depth + 1)
+            if not enters and machine.call_depth() > top.depth:
+                yield from self._finish(top.depth + 1)
             # On IronArc, a jump that is not taken runs its own operand as no-ops.
             if not self._visibility.is_support(machine.pc) and image.start_of(machine.pc) == machine.pc:
                 return Stopped(Reason.STEP)
@@ -124,7 +124,7 @@ class Stepper:
         if not self._visibility.has_source:
             yield from self._finish(machine.call_depth())
             return Stopped(Reason.STEP)
-        frame = stack_frames(machine, debug, top_site, 1)[0]
+        frame = top_frame(machine, debug, top_site)
         while True:
             extent, calls = debug.function_at(frame.frame.pc), self._visibility.calls_to(frame.frame.pc, frame.site)
             pcs = debug.instructions(extent) if extent is not None and calls else []
@@ -136,7 +136,7 @@ class Stepper:
             stopped = yield from self._after_return()
             if stopped is not None:
                 return stopped
-            frame = stack_frames(machine, debug, 0, 1)[0]
+            frame = top_frame(machine, debug)
 
     def _finish(self, depth: int) -> Steps[None]:
         yield from self._resumer.forward(_WithinCall(self, depth, set(), set()))

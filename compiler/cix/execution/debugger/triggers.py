@@ -28,7 +28,7 @@ from cix.targets.debug.info import Subprogram
 from cix.targets.machine import Frame, Stop
 
 
-class Counter:
+class HitCounter:
     """The steps at which a breakpoint was hit. A hit has the same number whichever way the run comes to it."""
 
     def __init__(self, condition: HitCondition) -> None:
@@ -52,7 +52,7 @@ class _Trigger:
         self.reason: Final = reason
         self.pc: Final = pc
         self.site: Final = site
-        self.counter: Counter | None = None
+        self.counter: HitCounter | None = None
         self.watched: Final = breakpoint.watched if isinstance(breakpoint, DataBreakpoint) else None
         self.condition: Expression | None = None
         if breakpoint.condition:
@@ -70,7 +70,7 @@ class Triggers:
         self.by_pc: dict[int, list[_Trigger]] = {}
         # The functions that have a breakpoint in them, and the counters of all hit conditions.
         self.functions: set[Subprogram] = set()
-        self.counters: list[Counter] = []
+        self.counters: list[HitCounter] = []
         self._on_data: list[_Trigger] = []
         self._groups: Final[dict[str, list[_Trigger]]] = {}
         self._last_id = 0
@@ -184,6 +184,7 @@ class Triggers:
         return stopped
 
     def _try(self, trigger: _Trigger, logs: bool, hits: list[tuple[_Trigger, str]]) -> None:
+        """Tests a trigger's conditions. If they hold, it logs its message or joins the `hits`, with a description."""
         watched, machine = trigger.watched, self._timeline.machine
         try:
             condition = trigger.condition
@@ -204,12 +205,12 @@ class Triggers:
             self._terminal.show(Channel.LOG_POINT, trigger.message.line(machine.frames(1)[0]))
 
     def _data_condition(self, condition: Expression, watched: Watched) -> tuple[Expression, Frame]:
-        """Its names mean what they did where it was set. Once that call has returned, only globals are left."""
+        """Gives a watchpoint's condition with the frame in which it was set, or over the globals if that is gone."""
         machine, call = self._timeline.machine, watched.frame
         if is_open(call, machine, self._debug):
             return condition, frame_at(machine, call.depth)
         return self._inspector.compile(condition.text, -1), machine.frames(1)[0]
 
 
-def _counter(breakpoint: Breakpoint) -> Counter | None:
-    return Counter(HitCondition(breakpoint.hit_condition)) if breakpoint.hit_condition else None
+def _counter(breakpoint: Breakpoint) -> HitCounter | None:
+    return HitCounter(HitCondition(breakpoint.hit_condition)) if breakpoint.hit_condition else None

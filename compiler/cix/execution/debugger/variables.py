@@ -30,7 +30,7 @@ _ESCAPES: Final = {"\n": "\\n", "\r": "\\r", "\t": "\\t", "\0": "\\0", "\\": "\\
 
 
 class Moment:
-    """The state that a value belongs to. This one is the program's own, as it stands."""
+    """The state that a value is read from: the program as it stands or, in a subclass, a copy of it."""
 
     def __init__(self, values: Values) -> None:
         self._values: Final = values
@@ -78,10 +78,6 @@ class Value:
         if length is not None:
             return self._characters(length)
         return str(self.number) if self.type == BYTE and self.number is not None else self.text
-
-    @property
-    def is_true(self) -> bool:
-        return self.number is not None and self.number != 0
 
     @property
     def addresses(self) -> range | None:
@@ -159,7 +155,7 @@ class Value:
         if not isinstance(type, PointerType) or not self.number or type.pointee == VOID:
             return None
         size, known = values.size_of(type.pointee), self._pointee
-        if not values.holds(int(self.number), size) or (known is not None and known.trouble):
+        if not values.holds(int(self.number), size) or (known is not None and known.problem):
             return None
         room = known.room if known is not None and known.is_block and known.is_at_start else 0
         if 0 < size < room and room % size == 0:
@@ -202,8 +198,8 @@ class Value:
             if function is None:
                 return f"{text} (no function)"
             return function.title if function.is_literal else function.name
-        if self._pointee is not None and self._pointee.trouble:
-            return f"{text} ({self._pointee.trouble})"
+        if self._pointee is not None and self._pointee.problem:
+            return f"{text} ({self._pointee.problem})"
         if not values.holds(int(number), 1):
             return f"{text} (outside the memory)"
         length = self._string_length()

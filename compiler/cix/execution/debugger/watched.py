@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from cix.execution.debugger.frames import StackFrame, is_open, stack_frames
+from cix.execution.debugger.frames import StackFrame, is_open, stack_frames, top_frame
 from cix.execution.debugger.moves import DebugError
 from cix.execution.debugger.variables import Value
 from cix.execution.values import Values
@@ -67,7 +67,7 @@ def _is_starting_up(stop: Stop, values: Values) -> bool:
     debug = values.debug
     if not isinstance(debug, CompiledInfo) or debug.row(stop.writer_pc).sites:
         return False
-    return stack_frames(values.machine, debug, 0, 1)[0].function is None
+    return top_frame(values.machine, debug).function is None
 
 
 def _holds(variable: Variable, frame: StackFrame, address: int, values: Values) -> bool:

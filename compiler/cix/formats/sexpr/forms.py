@@ -62,12 +62,12 @@ class Form:
         return self.mistake(f"expected {wanted}, found {self.shown()}")
 
 
-class Stop(Form):
+class Trap(Form):
     """An expression that ends the run with an error. It has no text: only a translation makes one."""
 
-    def __init__(self, cause: str, lvalue: Form) -> None:
-        super().__init__("stop", [], "", lvalue.start)
-        self.end = lvalue.end
+    def __init__(self, cause: str, source: Form) -> None:
+        super().__init__("trap", [], "", source.start)
+        self.end = source.end
         self.cause: Final = cause
 
 

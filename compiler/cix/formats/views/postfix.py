@@ -25,11 +25,12 @@ class Postfix:
 
     def visit(self, node: tree.Node) -> None:
         if isinstance(node, tree.Expression):
-            lvalue = len(self.expressions)
+            # The bodies of its function literals add entries, which are to follow its own.
+            position = len(self.expressions)
             text = self._text(node)
             while isinstance(node, tree.Parenthesized):
                 node = node.inner
-            self.expressions.insert(lvalue, Entry(text, node.start, node.end))
+            self.expressions.insert(position, Entry(text, node.start, node.end))
         else:
             for part in self._parts(node):
                 self.visit(part)

@@ -105,7 +105,7 @@ class BodyParser(DeclarationParser):
         return tree.Declaration(variables, product, start, self.previous_end)
 
     def product(self) -> tree.Evaluation | None:
-        """The other reading of `x * y;` or `x * y[i];`, without moving on."""
+        """Parses `x * y;` or `x * y[i];` as a multiplication, if one stands here. The cursor stays where it is."""
         name = self.after_type(self.index)
         if name < 0:
             return None

@@ -17,7 +17,7 @@ _MOST_TOKENS: Final = 200
 
 def explain_declarator(cursor: Cursor, type_start: int) -> Problem:
     """Explains the `(` of `int (*f)(int)`, `int (*row)[4]` or `long (*p)`. `type_start` is -1 after a comma."""
-    opener, close = cursor.token, _stop(cursor, cursor.index + 1, ")")
+    opener, close = cursor.token, _find(cursor, cursor.index + 1, ")")
     inner = cursor.tokens[cursor.index + 1 : max(close, cursor.index + 1)]
     following = cursor.at(close + 1).text if close >= 0 else "("
     before, first = cursor.at(cursor.index - 1), _type_index(cursor, type_start)
@@ -28,7 +28,7 @@ def explain_declarator(cursor: Cursor, type_start: int) -> Problem:
     end = close
     if following == "(" and stars > 0:
         message, title = "a function pointer's type is written `@funcptr<result, parameters...>`", "write `@funcptr`"
-        end = _stop(cursor, close + 2, ")") if close >= 0 else -1
+        end = _find(cursor, close + 2, ")") if close >= 0 else -1
         parameters = None if end < 0 or "(" in name else _parameter_types(cursor, close + 2, end)
         if parameters is not None and first >= 0:
             start, rest = cursor.at(first).start, "".join([", " + each for each in parameters])
@@ -36,7 +36,7 @@ def explain_declarator(cursor: Cursor, type_start: int) -> Problem:
     elif following == "[" and stars > 0:
         message, title = "a pointer to rows is written `int[4]* row`", "move the dimensions into the type"
         while end >= 0 and cursor.at(end + 1).text == "[":
-            end = _stop(cursor, end + 2, "]")
+            end = _find(cursor, end + 2, "]")
         if end >= 0 and first >= 0:
             dimensions = _spelled(cursor.tokens[close + 1 : end + 1])
             edits = [(before.end, cursor.at(end).end, dimensions + "*" * stars + name)]
@@ -90,7 +90,7 @@ def explain_missing_type(cursor: Cursor) -> Problem:
     """Explains the name in `static count = 0;` or `main() {`, which old C takes for an `int`."""
     name, type = cursor.token, "int"
     if cursor.peek(1).text == "(":
-        body = _stop(cursor, cursor.index + 2, ")") + 1
+        body = _find(cursor, cursor.index + 2, ")") + 1
         if cursor.at(body).text == "{" and name.text != "main" and not _returns_value(cursor, body):
             type = "void"
         message = f"a function needs a result type, as in `{type} {name.text}(...)`"
@@ -111,7 +111,7 @@ def _problem(token: Token, message: str, title: str, edits: list[tuple[int, int,
     return Problem(Code.UNSUPPORTED_C, token.start, token.end, message, repair=repair)
 
 
-def _stop(cursor: Cursor, index: int, *texts: str) -> int:
+def _find(cursor: Cursor, index: int, *texts: str) -> int:
     """Finds the first of these tokens from `index` on that no bracket encloses, or gives -1."""
     depth = 0
     for at in range(index, index + _MOST_TOKENS):
@@ -125,11 +125,11 @@ def _stop(cursor: Cursor, index: int, *texts: str) -> int:
 
 
 def _commas(cursor: Cursor) -> list[int]:
-    """The commas from the cursor to the statement's `;`. None if that is missing, or a macro gives one."""
-    end = _stop(cursor, cursor.index, ";")
+    """Lists the commas from the cursor to the statement's `;`; but none if that is missing, or a macro gives one."""
+    end = _find(cursor, cursor.index, ";")
     commas = [cursor.index]
     while end >= 0 and commas[-1] < end:
-        commas.append(_stop(cursor, commas[-1] + 1, ",", ";"))
+        commas.append(_find(cursor, commas[-1] + 1, ",", ";"))
     return commas[:-1] if all(_is_written(cursor, comma, comma) for comma in commas[:-1]) else []
 
 
@@ -147,7 +147,7 @@ def _parameter_types(cursor: Cursor, index: int, end: int) -> list[str] | None:
     """Spells the parameters without their names, unless one is more than a type and a name."""
     types: list[str] = []
     while index < end:
-        stop = _stop(cursor, index, ",", ")")
+        stop = _find(cursor, index, ",", ")")
         tokens = cursor.tokens[index:stop]
         if not tokens or any(token.text in ("(", "[", ".") for token in tokens):
             return None

@@ -1,4 +1,4 @@
-"""The ground that the parser stands on: a position in the tokens, and what to do about mistakes.
+"""The parser's position in the tokens, and its panic-mode error recovery.
 
 No rule raises. The first mistake in a statement is reported and puts the parser in *panic*, in which nothing
 matches and nothing more is reported, so that every rule returns at once. The statement's rule then skips to a

@@ -146,6 +146,7 @@ class Expander:
         return is_spaced
 
     def _macro_named(self, token: Token) -> Macro | None:
+        """Gives the macro that is to replace a name. Paints a name that turns up inside its own macro."""
         if isinstance(token, MovedToken):
             if token.text in self._expanding:
                 token.is_painted = True

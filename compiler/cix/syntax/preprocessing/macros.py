@@ -66,7 +66,7 @@ class MacroTable:
 
     def __init__(self) -> None:
         self.clock = 0
-        # The tokens that large uses of macros have given. None is ever given back, so it may be too high.
+        # How many tokens large uses of macros have given. Edits never lower the count, so it may be too high.
         self.spent_tokens = 0
         self.history: Final[dict[str, list[tuple[int, Macro | None]]]] = {}
         # The names that conditions take as undefined, so that the branches which a `#define` hides can be read.

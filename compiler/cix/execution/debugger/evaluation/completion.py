@@ -23,13 +23,11 @@ _KEYWORDS: Final = sorted([*PRIMITIVE_TYPES, "bool", "sizeof", "true", "false"])
 class Completion:
     """`kind` is `variable`, `function`, `field`, `value` for a macro, `class` for a type, or `keyword`."""
 
-    def __init__(self, name: str, kind: str, detail: str, replaced: int) -> None:
+    def __init__(self, name: str, kind: str, detail: str) -> None:
         self.name: Final = name
         self.kind: Final = kind
         # Its type, or a macro's text.
         self.detail: Final = detail
-        # How many characters of it have been typed.
-        self.replaced: Final = replaced
 
 
 def complete(typed: str, environment: FrameEnvironment) -> list[Completion]:
@@ -48,7 +46,7 @@ def complete(typed: str, environment: FrameEnvironment) -> list[Completion]:
     found: dict[str, Completion] = {}
     for name, kind, detail in candidates:
         if name.lower().startswith(word):
-            found.setdefault(name, Completion(name, kind, detail, len(word)))
+            found.setdefault(name, Completion(name, kind, detail))
     return list(found.values())
 
 

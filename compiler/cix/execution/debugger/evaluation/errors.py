@@ -1,4 +1,4 @@
-"""The one exception that looking into a program, or changing it, raises."""
+"""The exception that an `Inspector` raises for whatever the user can get wrong."""
 
 from __future__ import annotations
 

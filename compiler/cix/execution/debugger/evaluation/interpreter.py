@@ -108,7 +108,7 @@ class Interpreter:
         if isinstance(node, typed.Intrinsic):
             return self._intrinsic(node)
         if isinstance(node, typed.String):
-            return self._sandbox().reserve(len(node.content).to_bytes(4, "little") + node.content)
+            return self._sandbox().reserve(_with_length(node.content))
         if isinstance(node, typed.FunctionName):
             pointer = self._values.debug.names.pointers.get(node.function.link_name)
             if pointer is None:
@@ -131,7 +131,7 @@ class Interpreter:
             for part, offset in zip(node.values, node.offsets, strict=True):
                 self._initialize(address + offset, part)
         elif isinstance(node, typed.StringCopy):
-            machine.write(address, len(node.content).to_bytes(LENGTH_SIZE, "little") + node.content)
+            machine.write(address, _with_length(node.content))
         else:
             value = self.value(node)
             machine.write(address, self._passed(value, type) if isinstance(type, ScalarType) else self._at(value, type))
@@ -153,8 +153,8 @@ class Interpreter:
             return AtAddress(int(self.value(node)))
         pointer = self._pointer_to(node, is_accessed=True)
         known, address = pointee(self._values.machine, pointer), int(self._values.bare(pointer, VOID_POINTER))
-        if known is not None and known.trouble:
-            raise EvaluationError(f"{self._quoted(node)} is {known.trouble}")
+        if known is not None and known.problem:
+            raise EvaluationError(f"{self._quoted(node)} is {known.problem}")
         if not self._values.holds(address, self._values.size_of(node.type)):
             address_text = self._values.spell(address, VOID_POINTER)
             raise EvaluationError(f"{self._quoted(node)} is at {address_text}, which is outside the memory")
@@ -317,6 +317,10 @@ class Interpreter:
 
     def _gone(self, node: typed.Expression) -> EvaluationError:
         return EvaluationError(f"{self._quoted(node)} is {self._values.gone_reason} here")
+
+
+def _with_length(content: bytes) -> bytes:
+    return len(content).to_bytes(LENGTH_SIZE, "little") + content
 
 
 def _is_stored(node: typed.Expression) -> bool:

@@ -100,6 +100,7 @@ class Copy(Moment):
         raise EvaluationError(f"{title} fails: {self.values().debug.row(machine.pc).trap or machine.cause}")
 
     def _abandoned(self) -> Machine:
+        """Gives the copy's machine with its own run given up, so that it can take temporaries and calls."""
         values = self.values()
         machine = values.machine
         if not self._is_abandoned:

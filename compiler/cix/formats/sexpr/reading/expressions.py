@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.formats.sexpr import vocabulary
-from cix.formats.sexpr.forms import ANY_COUNT, Form, Stop
+from cix.formats.sexpr.forms import ANY_COUNT, Form, Trap
 from cix.formats.sexpr.reading import operators
 from cix.formats.sexpr.reading.operators import convert
 from cix.formats.sexpr.reading.spelling import head_of, is_resize, number_of, size_in, width_in
@@ -55,7 +55,7 @@ class Expressions:
 
     def _operation(self, form: Form, head: str) -> typed.Expression:
         start, end = form.start, form.end
-        if isinstance(form, Stop):
+        if isinstance(form, Trap):
             return typed.Trap(form.cause, SHORT, start, end)
         if head == "M":
             return self._lvalue(form.take(1, 1)[0], form)
@@ -103,7 +103,7 @@ class Expressions:
         return typed.Dereference(convert(self.value(address), POINTER), type, access.start, access.end)
 
     def _run(self, form: Form) -> typed.Expression:
-        """Reads a run of binary operators. A run of operators nests to the left, and is followed in a loop."""
+        """Reads a run of binary operators, in a loop, since it nests to the left without limit."""
         spine: list[Form] = []
         while _continues_run(form):
             spine.append(form)

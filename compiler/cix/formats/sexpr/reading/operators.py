@@ -42,10 +42,7 @@ def convert(value: typed.Expression, type: Type) -> typed.Expression:
 
 
 def resize(head: str, value: typed.Expression, type: Type) -> typed.Expression:
-    """Reads a change of width.
-
-    `N`, `W` or `X`. The last two take their operand as unsigned and as signed, whatever it was.
-    """
+    """Changes a value's width. `N` keeps its sign, `W` extends it with zeros and `X` with its top bit."""
     source = value.type
     if head != "N" and isinstance(source, IntegerType) and bits_of(type) > source.bits:
         signed = WIDTHS[width_of(source)]

@@ -44,6 +44,7 @@ from cix.semantics.shortening import MODULAR, shortened
 from cix.semantics.types import (
     BOOL,
     INT,
+    LENGTH_SIZE,
     LONG,
     VOID,
     ArrayType,
@@ -128,7 +129,11 @@ class Expressions:
     def store(self, address: Value, node: typed.Expression, result: Type) -> Value:
         if isinstance(node.type, ScalarType):
             return apply("=", [address, self.value(node)], result, width_of(node.type))
-        size = 4 + len(node.content) if isinstance(node, typed.StringCopy) else self._names.struct_size(node.type)
+        size = (
+            LENGTH_SIZE + len(node.content)
+            if isinstance(node, typed.StringCopy)
+            else self._names.struct_size(node.type)
+        )
         return apply("Y", [address, self.value(node)], POINTER, str(size))
 
     def _address(self, node: typed.Expression) -> Value:
@@ -232,6 +237,6 @@ class Expressions:
 def _type_as_read(lvalue: typed.Expression) -> Type:
     """Gives the type that a reader of the file will see in an lvalue.
 
-    A variable has its declared type. Any other place has only a width, which reads as signed.
+    A variable has its declared type. Any other lvalue has only a width, which reads as signed.
     """
     return format_type(lvalue.type) if isinstance(lvalue, typed.VariableName) else WIDTHS[width_of(lvalue.type)]

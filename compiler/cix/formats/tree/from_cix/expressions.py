@@ -138,7 +138,7 @@ def _choose(writer: Writer, choice: typed.Conditional) -> Node:
     return result
 
 
-# Places.
+# Lvalues.
 
 
 def _cell(writer: Writer, lvalue: typed.Expression) -> Node:

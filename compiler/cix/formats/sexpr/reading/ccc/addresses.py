@@ -17,7 +17,7 @@ _SECOND_INDEX: Final = "ccc garbles an array of arrays, and a second index: use 
 class Addresses:
     def __init__(self, inference: Inference) -> None:
         # The addresses that are used on the spot, and so never have to fit in a pointer.
-        self.places: Final[set[Form]] = set()
+        self.lvalues: Final[set[Form]] = set()
         # Those of `*(a + n)`.
         self.unscaled: Final[set[Form]] = set()
         self._inference: Final = inference
@@ -41,9 +41,9 @@ class Addresses:
         if self.is_member(form):
             self._check_member(form, cell, integer_of(distance) or 0)
             return form.built("+", [pointer, count])
-        if inference.is_index(base) and form in self.places:
+        if inference.is_index(base) and form in self.lvalues:
             raise form.mistake(_SECOND_INDEX)
-        if form in self.places and integer_of(distance) == 0:
+        if form in self.lvalues and integer_of(distance) == 0:
             raise form.mistake(_STEP_OR_MEMBER)
         return form.built(form.head, [pointer, scaled(distance, count, cell, form)])
 
@@ -60,7 +60,7 @@ class Addresses:
         size, factor, offset = element.size(), factor_of(distance), integer_of(distance)
         if named.is_pointer:
             return form.built("+", [base.built("M", [base.atom(named.symbol)], NEAR), count])
-        may_be_bytes = form in self.places or not element.sizes - {1}
+        may_be_bytes = form in self.lvalues or not element.sizes - {1}
         is_unscaled = not is_multiple(distance, size) if size else factor is None and offset is None
         if form in self.unscaled or (is_unscaled and (size or element.members() or not may_be_bytes)):
             count = distance.built("*", [count, distance.atom(str(step(element, form)))])
@@ -77,7 +77,7 @@ class Addresses:
             raise form.mistake("this lies outside its struct or element; ccc garbles a second index, and `a + n`")
         if base in self._inference.meanings or self._inference.is_index(base):
             return
-        if struct.is_scalar or (form not in self.places and (not member.sizes or member.members())):
+        if struct.is_scalar or (form not in self.lvalues and (not member.sizes or member.members())):
             raise form.mistake(_STEP_OR_MEMBER)
         if not struct.struct_sizes and any(offset + inside in struct.parts for inside in range(1, member.size())):
             raise form.mistake("ccc does not scale `p + n`, and the file does not show by how much: write `p[n]`")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Final
 
-from cix.formats.sexpr.forms import Form, Stop, post_order
+from cix.formats.sexpr.forms import Form, Trap, post_order
 from cix.formats.sexpr.reading.ccc import data
 from cix.formats.sexpr.reading.ccc.addresses import Addresses, scaled, step
 from cix.formats.sexpr.reading.ccc.cells import POINTEE, SIZES, Cell
@@ -36,7 +36,7 @@ class Expressions:
         self._is_verbatim: Final = is_verbatim
         self._translated: Final[dict[Form, Form]] = {}
         self._addresses: Final = Addresses(inference)
-        self._lvalues: Final = self._addresses.places
+        self._lvalues: Final = self._addresses.lvalues
         # How many of the low bytes of a value matter, where that may be fewer than all.
         self._needed: Final[dict[Form, int]] = {}
 
@@ -44,13 +44,13 @@ class Expressions:
         """Translates an expression or a statement into Cix's dialect."""
         forms = post_order(root)
         for form in forms[::-1]:
-            self._note_places(form)
+            self._note_lvalues(form)
             self._note_needs(form, is_main)
         for form in forms:
             self._translated[form] = self._symbol(form) if form.is_atom else self._form(form)
         return self._translated[root]
 
-    def _note_places(self, form: Form) -> None:
+    def _note_lvalues(self, form: Form) -> None:
         head, operands = head_of(form), form.operands
         if not operands:
             return
@@ -230,10 +230,7 @@ class Expressions:
         return self._filled(named, form)
 
     def _filled(self, array: Object, form: Form) -> Form:
-        """Translates the initialiser of a local array.
-
-        A local array's initialiser is written as a copy from its list.
-        """
+        """Translates the initialiser of a local array, which upstream writes as a copy from its list."""
         stores = [
             store(form.operands[0], offset, width, self._translated[value])
             for offset, width, value in data.placed(array, form.operands[1])
@@ -314,7 +311,7 @@ def _in_turn(form: Form, effects: list[Form]) -> Form:
 
 
 def _choice(holds: Form, value: Form, cause: str) -> Form:
-    return value.built("?", [holds, value.built(":", [value, Stop(cause, value)])])
+    return value.built("?", [holds, value.built(":", [value, Trap(cause, value)])])
 
 
 def _sole_or_unread(cell: Cell, form: Form, is_store: bool) -> str:

@@ -19,6 +19,9 @@ def check_body(body, *codes):
         'switch (s) { case "a": return 1; case "b": break; } return 0;',
         "again: n--; if (n) goto again; return 0;",
         "goto inside; while (n) { inside: n--; } return 0;",
+        "goto inside; while (1) { if (n > 3) break; inside: n++; } return n;",
+        "goto inside; do { if (n > 3) break; for (;;) { if (n % 2) break; inside: n++; } } while (1); return n;",
+        "goto inside; while (n) { inside: return 1; }",
         "if (0) { n = 1; } return n;;",
         "if (n) return 1; @assert(0);",
         "if (n) return 1; else @assert(false);",
@@ -73,10 +76,15 @@ def test_reaching_the_end_without_a_result(body):
         ("return 1; «n++; if (n) { n--; n--; }»", "unreachable-code"),
         ("while (1) {} «return 1;»", "unreachable-code"),
         ("goto end; «n++;» end: return n;", "unreachable-code"),
+        ("goto in; while (n) { switch (n) { «case 1»: n++; default: break; } in: n--; } return 0;", "missing-break"),
     ],
 )
 def test_refused_or_doubted(body, code):
     check_body(body, code)
+
+
+def test_a_loop_that_only_a_goto_enters_can_be_left():
+    check("int f(int n) { goto inside; for (;;) { if (n > 3) break; inside: n++; } «}»", "missing-return")
 
 
 def test_a_warning_can_be_turned_off_or_into_an_error():

@@ -112,11 +112,24 @@ class _Flow:
         outer_breaks, outer_continues = self.breaks, self.continues
         self.breaks = self.continues = False
         entered = self.is_reachable
+        # After a `goto` into the body, the next round starts at its top.
+        self.is_reachable = entered or self.holds_goto_target(body)
         self.statement(body)
         is_tested = (tests_first and entered) or self.is_reachable or self.continues
         is_endless = condition is None or (condition.constant is not None and condition.constant != 0)
         self.is_reachable = self.breaks or (is_tested and not is_endless)
         self.breaks, self.continues = outer_breaks, outer_continues
+
+    def holds_goto_target(self, body: typed.Statement) -> bool:
+        labels = self.context.frame.labels
+        pending: list[typed.Node] = [body] if labels else []
+        while pending:
+            node = pending.pop()
+            if isinstance(node, typed.Label) and labels[node.name].first_use is not None:
+                return True
+            if not isinstance(node, typed.Expression):
+                pending += node.children()
+        return False
 
     def switch(self, statement: typed.Switch) -> None:
         outer_breaks, entered = self.breaks, self.is_reachable

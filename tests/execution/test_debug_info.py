@@ -103,6 +103,7 @@ def test_optimised_variables_are_there_where_they_can_be_known(target):
         # Dropped in one copy of a rotated test.
         "int x = g, i = 0; @out(x + x); while ((x = i * 2) < 5) { @out(8); i++; } @out(x);",
         "int i; for (i = 0; i < 4; i++) { h = 2; a[i] = 1; } @out(i);",  # A counter that a pointer replaces.
+        "h = -3; @out(h); int r = h % 2; if (r == 0) { @out(1); } @out(2);",  # A mask in place of a remainder.
     ],
 )
 def test_what_the_optimiser_disturbs_shows_no_wrong_value(target, body):

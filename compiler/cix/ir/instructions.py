@@ -132,6 +132,12 @@ class Origin:
         copy.is_early = self.is_early
         return copy
 
+    def early(self) -> Origin:
+        """Copies the origin for code that assigns its result on behalf of a later statement."""
+        copy = self.copy(self.call)
+        copy.is_early = True
+        return copy
+
     def moved(self) -> Origin:
         """Copies the origin for code that no longer runs when its statement does."""
         return Origin(self.owner, self.start, self.end, None, None if self.call is None else self.call.moved())

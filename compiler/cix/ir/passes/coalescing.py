@@ -29,8 +29,7 @@ def coalesce_copies(function: Function) -> None:
         for maker in makers:
             maker.result = result
             if instruction.origin.is_early or not maker.origin.is_within(instruction.origin.statement):
-                maker.origin = maker.origin.copy(maker.origin.call)
-                maker.origin.is_early = True
+                maker.origin = maker.origin.early()
         assignments[result.number] += len(makers) - 1
         # The copy may itself be on record as an arrival.
         instruction.result = None

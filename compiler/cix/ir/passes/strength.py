@@ -41,6 +41,9 @@ def reduce_strength(function: Function, platform: Platform) -> None:
             is_only_tested = reads[result.number] == 1 and _tests_for_zero(function.instructions[position + 1], result)
             if ignores_sign or is_only_tested:
                 _rewrite(instruction, Op.AND, Constant(type, power - 1))
+            if is_only_tested and not ignores_sign:
+                # The mask serves the test, but is not the remainder: a debugger must not show it as that.
+                instruction.origin = instruction.origin.early()
 
 
 def _rewrite(instruction: Instruction, op: Op, constant: Constant) -> None:

@@ -35,6 +35,10 @@ SHAPES = {
 def lines_run(source, target):
     builder = open_source(source, target).builder
     assert not builder.program.errors()
+    return lines_run_by(builder.link)
+
+
+def lines_run_by(action):
     count = 0
 
     def trace(frame, event, argument):
@@ -45,7 +49,7 @@ def lines_run(source, target):
     previous = sys.gettrace()
     sys.settrace(trace)
     try:
-        builder.link()
+        action()
     finally:
         sys.settrace(previous)
     return count
@@ -62,6 +66,16 @@ def test_work_is_in_proportion_to_size(shape, target, monkeypatch):
     emit_text(program(""), "asm", target)
     small, large = [lines_run(program(SHAPES[shape](size)), target) for size in (60, 240)]
     assert large < 4.4 * small
+
+
+@pytest.mark.interpreted
+@pytest.mark.parametrize("step", ["/ 1u", "% 7u", "< 9u", "* 1l", "/ 1.0"])
+def test_checking_a_run_of_operators_is_in_proportion_to_its_length(step):
+    def work(size):
+        return lines_run_by(lambda: open_source(program(f"r = (a & 255) {each(step, size)};")).builder.program.errors())
+
+    work(1)
+    assert work(400) < 4.4 * work(100)
 
 
 def test_a_run_of_multiplications_of_a_counter_needs_no_long_numbers():

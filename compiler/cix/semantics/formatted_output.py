@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+from typing import Final
+
 from cix.semantics import typed
 from cix.semantics.context import Context
 from cix.semantics.conversions import convert, converted, is_address
@@ -13,20 +16,48 @@ from cix.source.problems import NoteHere, Repair, counted
 from cix.syntax import tree
 
 
+class _Format:
+    """A format's literal, in whose source text messages point at single specifiers."""
+
+    def __init__(self, context: Context, literal: typed.String) -> None:
+        self.literal: Final = literal
+        self._context: Final = context
+        self._offsets: dict[int, int] | None = None
+
+    def span(self, specifier: Specifier) -> tuple[int, int]:
+        """Finds a specifier in the source. If a macro or an escape hides it, this gives the whole literal."""
+        if self._offsets is None:
+            self._offsets = self._percent_offsets()
+        start = self._offsets.get(specifier.start)
+        if start is not None and self._context.text.startswith(specifier.text, start):
+            return start, start + len(specifier.text)
+        return self.literal.start, self.literal.end
+
+    def _percent_offsets(self) -> dict[int, int]:
+        """Maps each `%` of the content to its offset in the source, unless the two have different numbers of them."""
+        context, literal = self._context, self.literal
+        if context.uses.is_use(literal.start, literal.end):
+            return {}
+        meant = [match.start() for match in re.finditer(b"%", literal.content)]
+        written = [match.start() for match in re.compile("%").finditer(context.text, literal.start, literal.end)]
+        return dict(zip(meant, written, strict=True)) if len(meant) == len(written) else {}
+
+
 def check_formatted(context: Context, nodes: list[tree.Expression]) -> list[typed.Expression]:
     """Checks a format and the values that follow it."""
-    format, *values = [context.expression(node) for node in nodes]
-    if not isinstance(format, typed.String):
-        _report_not_literal(context, format, nodes[0], is_alone=not values)
-        return [format, *values]
-    specifiers = [piece for piece in parse_format(format.content) if isinstance(piece, Specifier)]
+    literal, *values = [context.expression(node) for node in nodes]
+    if not isinstance(literal, typed.String):
+        _report_not_literal(context, literal, nodes[0], is_alone=not values)
+        return [literal, *values]
+    format = _Format(context, literal)
+    specifiers = [piece for piece in parse_format(literal.content) if isinstance(piece, Specifier)]
     for specifier in specifiers:
         if specifier.mistake():
             _report_mistake(context, format, specifier)
-            return [format, *values]
+            return [literal, *values]
     if not _has_right_count(context, format, specifiers, nodes[1:]):
-        return [format, *values]
-    checked: list[typed.Expression] = [format]
+        return [literal, *values]
+    checked: list[typed.Expression] = [literal]
     for specifier in specifiers:
         for _ in range(specifier.argument_count() - 1):
             checked.append(_count(context, format, specifier, values[len(checked) - 1]))
@@ -54,15 +85,15 @@ def _report_not_literal(context: Context, format: typed.Expression, node: tree.E
     context.report(Code.INVALID_FORMAT, format.start, format.end, message, None, repair)
 
 
-def _report_mistake(context: Context, format: typed.String, specifier: Specifier) -> None:
-    start, end = _span(context, format, specifier)
-    is_percent = not specifier.is_known() and "%%" in specifier.mistake() and start > format.start
+def _report_mistake(context: Context, format: _Format, specifier: Specifier) -> None:
+    start, end = format.span(specifier)
+    is_percent = not specifier.is_known() and "%%" in specifier.mistake() and start > format.literal.start
     repair = Repair("write `%%`", [(start, start, "%")]) if is_percent and specifier.letter != "%" else None
     context.report(Code.INVALID_FORMAT, start, end, specifier.mistake(), None, repair)
 
 
 def _has_right_count(
-    context: Context, format: typed.String, specifiers: list[Specifier], values: list[tree.Expression]
+    context: Context, format: _Format, specifiers: list[Specifier], values: list[tree.Expression]
 ) -> bool:
     wanted = 0
     unserved: Specifier | None = None
@@ -72,13 +103,13 @@ def _has_right_count(
             unserved = specifier
     if wanted == len(values):
         return True
-    start, end = (values[wanted].start, values[-1].end) if unserved is None else _span(context, format, unserved)
+    start, end = (values[wanted].start, values[-1].end) if unserved is None else format.span(unserved)
     message = f"the format takes {counted(wanted, 'value')}, but is given {len(values)}"
     context.report(Code.ARGUMENT_COUNT, start, end, message)
     return False
 
 
-def _count(context: Context, format: typed.String, specifier: Specifier, value: typed.Expression) -> typed.Expression:
+def _count(context: Context, format: _Format, specifier: Specifier, value: typed.Expression) -> typed.Expression:
     """Checks the width or the precision that a `*` stands for."""
     if isinstance(value.type, IntegerType):
         return convert(context, value, INT, is_stored=False)
@@ -86,7 +117,7 @@ def _count(context: Context, format: typed.String, specifier: Specifier, value: 
     return value
 
 
-def _value(context: Context, format: typed.String, specifier: Specifier, value: typed.Expression) -> typed.Expression:
+def _value(context: Context, format: _Format, specifier: Specifier, value: typed.Expression) -> typed.Expression:
     letter, type = specifier.letter, value.type
     if letter in INTEGER_LETTERS:
         wanted, fits = "an integer", isinstance(type, IntegerType)
@@ -105,13 +136,13 @@ def _value(context: Context, format: typed.String, specifier: Specifier, value: 
 
 
 def _report_mismatch(
-    context: Context, format: typed.String, specifier: Specifier, value: typed.Expression, rule: str, letter: str
+    context: Context, format: _Format, specifier: Specifier, value: typed.Expression, rule: str, letter: str
 ) -> None:
     if is_flawed(value.type):
         return
-    start, end = _span(context, format, specifier)
+    start, end = format.span(specifier)
     repair = None
-    if letter and start > format.start:
+    if letter and start > format.literal.start:
         # A precision means something else to each kind of conversion.
         kept = specifier.text[: len(specifier.text) - len(specifier.length) - 1].partition(".")[0]
         if "*" not in specifier.text[len(kept) :]:
@@ -127,15 +158,3 @@ def _letter_for(type: Type) -> str:
     if isinstance(type, FloatingType):
         return "g"
     return "s" if type == STRING else "p" if is_address(type) else ""
-
-
-def _span(context: Context, format: typed.String, specifier: Specifier) -> tuple[int, int]:
-    """Finds a specifier in the source. If a macro or an escape hides it, this gives the whole format."""
-    if context.uses.is_use(format.start, format.end):
-        return format.start, format.end
-    stretches = context.text[format.start : format.end].split("%")
-    earlier = format.content.count(b"%", 0, specifier.start)
-    start = format.start + len("%".join(stretches[: earlier + 1]))
-    if len(stretches) - 1 == format.content.count(b"%") and context.text.startswith(specifier.text, start):
-        return start, start + len(specifier.text)
-    return format.start, format.end

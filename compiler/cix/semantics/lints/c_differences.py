@@ -58,6 +58,8 @@ def lint_signedness(context: Context, left: typed.Expression, step: typed.Step, 
     common, right = step.left_type, unconverted(step.operand)
     if step.operator not in _SIGN_SENSITIVE or not isinstance(common, IntegerType) or not common.signed:
         return
+    if step.operator not in COMPARISONS and _is_long_product(left):
+        return
     cause = _unsigned_in_c(left, common) or _unsigned_in_c(right, common)
     if cause is None or context.has_reported_since(start):
         return
@@ -72,6 +74,10 @@ def lint_signedness(context: Context, left: typed.Expression, step: typed.Step, 
         return
     message = f"this is signed, since {reason}; C would take a negative value for a large one"
     context.warn(Code.DIFFERS_FROM_C, start, end, message)
+
+
+def _is_long_product(value: typed.Expression) -> bool:
+    return isinstance(value, typed.Binary) and len(value.steps) > _LONGEST_RUN and value.steps[0].operator in "*/%"
 
 
 def _unsigned_in_c(value: typed.Expression, common: IntegerType) -> typed.Expression | None:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.programs import TARGETS, run
+from tests.support.programs import TARGETS, emit_text, run
 
 everywhere = pytest.mark.parametrize(
     ("target", "optimize"), [(target, optimize) for target in TARGETS for optimize in (False, True)]
@@ -53,6 +53,12 @@ def test_what_is_just_within_the_limits_passes(target, optimize):
     """
     outcome = run(f"{PRELUDE}void main() {{ {body} }}", target, optimize, checked=True)
     assert outcome.values == ["3", "0", "1", "-1", "0", "-2147483647", "0", "-2", "65534", "-2"]
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_an_address_just_past_the_end_may_be_indexed_backwards(target):
+    source = f"{PRELUDE}void main() {{ @out((&cells[3])[-1]); }}"
+    assert "trap" not in emit_text(source, "ir", target, checked=True)
 
 
 LEAST, MOST = -(2**31), 2**31 - 1

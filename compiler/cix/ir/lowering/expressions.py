@@ -241,7 +241,7 @@ class Expressions:
         if self._memory is not None and array is not None and not isinstance(array.type, ArrayType):
             array = None
         if array is not None:
-            start = self._lvalue(array, escapes=escapes)
+            start = self._lvalue(array, is_accessed=isinstance(array.type, ArrayType), escapes=escapes)
         else:
             start = Lvalue(self.pointer(pointer) if is_accessed else self.value(pointer))
         is_followed = self._memory is not None and (array is None or start.followed is not None)

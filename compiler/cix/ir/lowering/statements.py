@@ -5,10 +5,13 @@ from __future__ import annotations
 from typing import Final, assert_never
 
 from cix.ir.instructions import Assignment, Function, Instruction, Op, Origin, Relation
+from cix.ir.lowering.conditions import jump_if
 from cix.ir.lowering.context import Context
 from cix.ir.lowering.emitter import Emitter
 from cix.ir.lowering.expressions import Expressions
 from cix.ir.lowering.frame import Frame
+from cix.ir.lowering.initializers import initialize, size_given
+from cix.ir.lowering.lvalues import string_address, write
 from cix.ir.lowering.memory import MemoryChecks
 from cix.ir.statements import Binding, Statement
 from cix.ir.values import U8, U16, U32, U64, Constant, Register, Value, zero
@@ -33,7 +36,7 @@ class _Statements:
         self._frame: Final = Frame(context, function)
         memory = MemoryChecks(context, self._code, self._frame, definition) if context.checks_memory else None
         self._memory: Final = memory
-        self._expressions: Final = Expressions(context, self._code, self._frame, memory)
+        self._lowerer: Final = Expressions(context, self._code, self._frame, memory)
         self._result_address: Register | None = None
         self._break_labels: Final[list[int]] = []
         self._continue_labels: Final[list[int]] = []
@@ -94,7 +97,7 @@ class _Statements:
         scope = self._scope
         if isinstance(node, typed.Evaluation):
             self._begin(node)
-            self._expressions.effect(node.expression)
+            self._lowerer.effect(node.expression)
         elif isinstance(node, typed.Declaration):
             declaring = self._code.statement = Statement(node.start, node.end, scope)
             self._declaration(node)
@@ -185,7 +188,7 @@ class _Statements:
         self._scope = Binding(local, lvalue.base, lvalue.register is None, self._scope)
 
     def _origin(self, node: typed.Node) -> Origin:
-        return self._expressions.origin(node)
+        return self._lowerer.origin(node)
 
     def _named_label(self, name: str) -> int:
         if name not in self._named_labels:
@@ -203,15 +206,15 @@ class _Statements:
             self._memory.declare(local)
         origin = self._origin(node)
         initializer = node.initializer
-        if initializer is None or node.names_itself or self._expressions.size_given(initializer) < local.size:
+        if initializer is None or node.names_itself or size_given(self._lowerer, initializer) < local.size:
             self._clear(local, origin)
         if initializer is not None:
-            self._expressions.initialize(self._frame.lvalue_of(local), initializer, origin)
+            initialize(self._lowerer, self._frame.lvalue_of(local), initializer, origin)
 
     def _clear(self, local: Local, origin: Origin) -> None:
         lvalue = self._frame.lvalue_of(local)
         if isinstance(local.type, ScalarType):
-            self._expressions.write(lvalue, zero(self._context.value_type(local.type)), origin)
+            write(self._lowerer, lvalue, zero(self._context.value_type(local.type)), origin)
         else:
             self._code.zero_block(lvalue.base, local.size, origin)
 
@@ -221,9 +224,9 @@ class _Statements:
         results: list[Value] = []
         if node.value is not None and self._result_address is not None:
             result = Assignment(self._origin(node), node.start, node.start, node.value.type)
-            self._expressions.struct_into(node.value, self._result_address, result)
+            self._lowerer.struct_into(node.value, self._result_address, result)
         elif node.value is not None:
-            results.append(self._expressions.value(node.value))
+            results.append(self._lowerer.value(node.value))
         self._leave(results, self._origin(node))
 
     def _if(self, node: typed.If) -> None:
@@ -233,7 +236,7 @@ class _Statements:
             otherwise = end if is_last else self._function.new_label()
             self._frame.release_temporaries()
             self._begin(condition)
-            self._expressions.jump_if(condition, False, otherwise)
+            jump_if(self._lowerer, condition, False, otherwise)
             self._statement(node.bodies[index])
             self._scope = scope
             if not is_last:
@@ -255,12 +258,12 @@ class _Statements:
         self._code.define_entry(top, origin)
         mark = self._code.mark()
         if condition is not None:
-            self._expressions.jump_if(condition, False, end)
+            jump_if(self._lowerer, condition, False, end)
         has_test = self._code.mark() > mark
         self._loop_body(body, end, self._origin(iterator) if iterator is not None else origin)
         if iterator is not None:
             self._begin(iterator)
-            self._expressions.effect(iterator)
+            self._lowerer.effect(iterator)
         if has_test:
             self._implicit_jump(top, origin)
         else:
@@ -273,7 +276,7 @@ class _Statements:
         self._code.define_entry(top, self._origin(node))
         self._loop_body(node.body, end, origin)
         self._begin(node.condition)
-        self._expressions.jump_if(node.condition, True, top)
+        jump_if(self._lowerer, node.condition, True, top)
         self._code.define_label(end, origin)
 
     def _loop_body(self, body: typed.Statement, end: int, next_origin: Origin) -> None:
@@ -295,10 +298,10 @@ class _Statements:
         targets = [entries[index] for index, case in enumerate(node.cases) for _ in case.labels]
         origin, scope = self._begin(node.subject), self._scope
         if isinstance(node.subject.type, IntegerType):
-            operands = [self._expressions.value(value) for value in [node.subject, *labels]]
+            operands = [self._lowerer.value(value) for value in [node.subject, *labels]]
             self._code.emit(Instruction(Op.SWITCH, None, operands, origin, [default, *targets]))
         else:
-            subject = self._expressions.string(node.subject)
+            subject = string_address(self._lowerer, node.subject)
             for label, target in zip(labels, targets, strict=True):
                 assert isinstance(label, typed.String)
                 self._jump_if_text(subject, label.content, target, origin)

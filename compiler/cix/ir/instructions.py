@@ -20,7 +20,10 @@ SUPPORT_PREFIX: Final = "@"
 
 
 class Op(Enum):
-    """Below, `a`, `b` and `c` are the operands in order. Unless noted, they and the result have one type."""
+    """What an instruction does.
+
+    Below, `a`, `b` and `c` are the operands in order. Unless noted, they and the result have one type.
+    """
 
     COPY = "copy"
     CONVERT = "convert"  # From the type of `a` to the result's.

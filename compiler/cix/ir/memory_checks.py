@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 
 class Kind(Enum):
-    """Below, `a` and `b` are the operands."""
+    """What a check does. Below, `a` and `b` are the operands."""
 
     # Accesses of `size` units at the pointer `a` plus `offset`. Each gives the address of `a`.
     READ = "read"

@@ -10,12 +10,11 @@ from cix.semantics.types import IntegerType, NumberType
 
 BY_OPERATOR: Final = {relation.value: relation for relation in Relation}
 
-_OPPOSITES: Final = {"==": "!=", "!=": "==", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
-_OPPOSITE: Final = {BY_OPERATOR[one]: BY_OPERATOR[other] for one, other in _OPPOSITES.items()}
+_OPPOSITE: Final = {BY_OPERATOR[one]: BY_OPERATOR[other] for one, other in arithmetic.NEGATED.items()}
 _MIRRORED: Final = {
     relation: BY_OPERATOR[operator.translate(str.maketrans("<>", "><"))] for operator, relation in BY_OPERATOR.items()
 }
-_EXACT: Final = {BY_OPERATOR[operator]: operator for operator in _OPPOSITES}
+_EXACT: Final = {BY_OPERATOR[operator]: operator for operator in arithmetic.COMPARISONS}
 
 
 def opposite(relation: Relation, type: NumberType) -> Relation | None:

@@ -18,6 +18,9 @@ I64: Final = IntegerType("i64", 64, True)
 U64: Final = IntegerType("u64", 64, False)
 F32: Final = FloatingType("f32", 32)
 F64: Final = FloatingType("f64", 64)
+# The integer types by their bits.
+SIGNED: Final = {8: I8, 16: I16, 32: I32, 64: I64}
+UNSIGNED: Final = {8: U8, 16: U16, 32: U32, 64: U64}
 # Pointers and function pointers: on a machine of bytes, and on one of cells, where they need never wrap.
 BYTE_POINTER: Final = IntegerType("ptr", 64, False)
 CELL_POINTER: Final = IntegerType("cellptr", 32, True)
@@ -76,7 +79,7 @@ class GlobalAddress(Value):
 
 
 class FunctionAddress(Value):
-    """Never zero, and different for different functions."""
+    """A function's address: never zero, and different for different functions."""
 
     def __init__(self, type: NumberType, name: str) -> None:
         super().__init__(type)

@@ -272,7 +272,7 @@ class _Verifier:
             raise InvalidIR("the block's size is negative")
 
     def _assignment_before_use(self) -> None:
-        """By liveness analysis: a register that is live on entry is read on some path that has not assigned it."""
+        """Checks that no register is live on entry, which would mean that some path reads it before assigning it."""
         if not self._exposed:
             return
         bits = [0] * self._function.register_count

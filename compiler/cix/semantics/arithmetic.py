@@ -9,6 +9,9 @@ from typing import Final
 from cix.semantics.types import BOOL, IntegerType, NumberType
 
 COMPARISONS: Final = frozenset(["==", "!=", "<", "<=", ">", ">="])
+# The comparison of integers that holds when one fails, and the one that is the same with its operands exchanged.
+NEGATED: Final = {"==": "!=", "!=": "==", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+MIRRORED: Final = {"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 SHIFTS: Final = frozenset(["<<", ">>"])
 MATHEMATICAL: Final = frozenset(["@sqrt", "@sin", "@cos", "@ln", "@pow"])
 

@@ -1,4 +1,4 @@
-"""The places that need a constant: lengths, labels, enums' values and static initialisers."""
+"""The contexts that need a constant: lengths, labels, enums' values and static initialisers."""
 
 from __future__ import annotations
 

@@ -62,7 +62,7 @@ def convert(
 
 
 def converted(context: Context, value: typed.Expression, type: Type) -> typed.Expression:
-    """An implicit conversion that is known to be allowed."""
+    """Applies an implicit conversion that is known to be allowed."""
     if value.type == type:
         return value
     if isinstance(type, FloatingType) and isinstance(value, typed.Intrinsic) and _is_integer_root(value):
@@ -172,7 +172,7 @@ def _warn_if_wrapped(context: Context, value: typed.Expression, type: IntegerTyp
 def _is_size(value: typed.Expression) -> bool:
     """Whether it is a count times a `sizeof`. One that fits the memory fits an `int` too."""
     if isinstance(value, typed.Binary) and value.constant is None:
-        return any(_is_size(each) for each in [value.first, *[step.operand for step in value.steps]])
+        return any(_is_size(each) for each in value.operands())
     return isinstance(value, typed.SizeOf)
 
 

@@ -8,10 +8,11 @@ from __future__ import annotations
 from typing import Final, assert_never
 
 from cix.semantics import typed
+from cix.semantics.arithmetic import MATHEMATICAL
 from cix.semantics.symbols import Function, Local, Variable
 from cix.semantics.types import ArrayType, IntegerType, PointerType
 
-PURE_INTRINSICS: Final = frozenset(["@sqrt", "@sin", "@cos", "@ln", "@pow"])
+PURE_INTRINSICS: Final = MATHEMATICAL
 
 Exit = typed.Return | typed.Break | typed.Continue | typed.Goto
 

@@ -90,7 +90,7 @@ BROKEN_CALLS: Final = {
 
 
 class HardwareCall:
-    """Types are given as they are spelled. Most programs use no call, so its symbol is made on demand."""
+    """One method of a device, with its types as they are spelled. Its symbol is made only if a program uses it."""
 
     def __init__(self, device: str, name: str, result: str, parameters: list[tuple[str, str]], about: str) -> None:
         self.name: Final = f"HW_{device}_{name}"

@@ -6,7 +6,7 @@ from typing import Final
 
 from cix.semantics import typed
 from cix.semantics.symbols import Function, Global, Local
-from cix.semantics.types import BYTE, UINT, NumberType, PointerType, Type
+from cix.semantics.types import BYTE, LENGTH_SIZE, UINT, NumberType, PointerType, Type
 
 # The link name of a variable, the content of a string, or a function.
 Base = str | bytes | Function
@@ -30,7 +30,8 @@ def static_values(initializer: typed.Expression, offset: int = 0) -> list[Static
             values += static_values(part, offset + part_offset)
         return sorted(values, key=_offset)
     if isinstance(initializer, typed.StringCopy):
-        text = [StaticValue(offset + 4 + index, BYTE, None, byte) for index, byte in enumerate(initializer.content)]
+        start = offset + LENGTH_SIZE
+        text = [StaticValue(start + index, BYTE, None, byte) for index, byte in enumerate(initializer.content)]
         return [StaticValue(offset, UINT, None, len(initializer.content)), *text]
     if initializer.constant is not None:
         return [StaticValue(offset, initializer.type, None, initializer.constant)]

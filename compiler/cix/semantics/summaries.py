@@ -11,9 +11,10 @@ from typing import Final
 
 from cix.semantics.symbols import Function
 
-# What a function does with a pointer parameter. These hold on every path that returns:
+# What a function does with a pointer parameter. On every path that returns, it dereferences the pointer.
 FOLLOWS: Final = 1
-# These hold on every such path, but for those on which the pointer is null:
+# The next five hold on every path that returns, but for those on which the pointer is null.
+# It reads or writes what the pointer points at; it writes that; it frees that.
 TOUCHES: Final = 1 << 1
 WRITES: Final = 1 << 2
 FREES: Final = 1 << 3
@@ -22,11 +23,14 @@ PUBLISHES: Final = 1 << 4
 # It reads the length in front of a string.
 READS_STRING: Final = 1 << 5
 UNLESS_NULL: Final = TOUCHES | WRITES | FREES | PUBLISHES | READS_STRING
-# These hold on some path. It may store, free or return the pointer; it compares it with null; it looks for a zero
-# from its start on; it takes its first bytes for characters.
+# The next four hold on some path.
+# It may store, free or return the pointer.
 KEEPS: Final = 1 << 6
+# It compares the pointer with null.
 TESTS: Final = 1 << 7
+# It looks for a terminating zero, from the pointer on.
 SCANS: Final = 1 << 8
+# It takes the first bytes for characters, where a string has its length.
 INDEXES_TEXT: Final = 1 << 9
 POSSIBLE: Final = KEEPS | TESTS | SCANS | INDEXES_TEXT
 USE_BITS: Final = 10

@@ -198,6 +198,9 @@ class Binary(Expression):
         self.first: Final = first
         self.steps: Final = steps
 
+    def operands(self) -> list[Expression]:
+        return [self.first, *[step.operand for step in self.steps]]
+
     def children(self) -> list[Node]:
         return [self.first, *[step.operand for step in self.steps]]
 

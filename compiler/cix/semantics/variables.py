@@ -1,4 +1,4 @@
-"""Declarations of variables: their types, and the constants that lengths and static initialisers need."""
+"""Declarations of locals, `static` ones included."""
 
 from __future__ import annotations
 

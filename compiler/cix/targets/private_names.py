@@ -1,4 +1,4 @@
-"""The link name of a `static` or library function holds its file's name, which no assembler takes as it is."""
+"""Labels for `static` and library functions, whose link names hold a file's name and so suit no assembler."""
 
 import re
 from typing import Final
@@ -8,9 +8,9 @@ _STANDARD: Final = re.compile(r"([A-Za-z_][A-Za-z0-9_]*):<std/([a-z]+)\.cix>")
 
 
 def readable_label(link_name: str, separator: str) -> str | None:
-    """Such as `std.io.print` or `static.board.reveal`. None if the name is of another kind, or needs escapes.
+    """Makes a label such as `std.io.print` or `static.board.reveal`. None if the name is of another kind.
 
-    The file's part has no punctuation, so different names get different labels.
+    A file whose name has punctuation gets none either, so different names get different labels.
     """
     for kind, pattern in (("static", _STATIC), ("std", _STANDARD)):
         match = pattern.fullmatch(link_name)

@@ -33,7 +33,7 @@ class Indirect:
 
 
 class Known:
-    """Kept nowhere, but the compiler knows the value."""
+    """A value that is kept nowhere, but that the compiler knows."""
 
     def __init__(self, value: int | float) -> None:
         self.value: Final = value

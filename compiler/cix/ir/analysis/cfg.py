@@ -45,7 +45,7 @@ class Block:
 
 
 class Graph:
-    """It describes the function until instructions are added or removed. Nothing jumps to the first block."""
+    """A function's basic blocks. Valid until instructions are added or removed. Nothing jumps to the first."""
 
     def __init__(self, function: Function) -> None:
         self.function: Final = function
@@ -77,9 +77,9 @@ class Graph:
         return preorder
 
     def merges(self) -> dict[int, list[Register]] | None:
-        """For each block where different assignments of a register meet, those registers. Needs the dominators.
+        """Finds the registers whose assignments meet in each block, by iterated dominance frontiers.
 
-        None if `goto` has made such a tangle that this would take quadratic time.
+        Needs the dominators. Gives None if `goto` has made such a tangle that this would take quadratic time.
         """
         budget = self.work_budget()
         frontiers = self._frontiers(budget)
@@ -146,7 +146,7 @@ class Graph:
         return frontiers
 
     def _assigning_blocks(self) -> dict[Register, list[int]]:
-        """Of the registers that are assigned more than once. Any other's assignment dominates all its uses."""
+        """Lists the blocks that assign each register with several assignments. A sole one dominates all its uses."""
         assignments = count_assignments(self.function)
         instructions = self.function.instructions
         found: dict[Register, list[int]] = {}

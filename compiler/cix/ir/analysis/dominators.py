@@ -10,7 +10,7 @@ from typing import Final
 
 
 def immediate_dominators(parents: list[int], predecessors: list[list[int]]) -> list[int]:
-    """`parents` has the node from which the search found each. Node 0 is given as its own dominator."""
+    """Gives each node's immediate dominator; node 0 is its own. `parents` is the tree of the depth-first search."""
     count = len(parents)
     semidominators = list(range(count))
     forest = _Forest(parents, semidominators)
@@ -48,7 +48,7 @@ class _Forest:
         self._best: Final = list(range(len(parents)))
 
     def best_above(self, start: int, limit: int) -> int:
-        """Of `start` and its ancestors later than `limit`, the one whose semidominator is earliest."""
+        """Finds the node with the earliest semidominator, among `start` and its ancestors later than `limit`."""
         ancestors, best = self._ancestors, self._best
         path: list[int] = []
         node = start

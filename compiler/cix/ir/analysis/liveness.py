@@ -10,7 +10,7 @@ from cix.ir.values import Register
 
 
 class Liveness:
-    """`bits` has each register's bit by its number, or 0 for one that is not followed."""
+    """Backward liveness analysis. `bits` has each register's bit by its number, or 0 for one that is not followed."""
 
     def __init__(self, graph: Graph, bits: list[int]) -> None:
         self._graph: Final = graph
@@ -18,7 +18,10 @@ class Liveness:
         self._at_start: Final = [0] * len(graph.blocks)
 
     def solve(self) -> bool:
-        """Returns False, and knows nothing, if `goto` has made such a tangle that this would take quadratic time."""
+        """Iterates to a fixed point, and says whether it got there.
+
+        It gives up, and knows nothing, if `goto` has made such a tangle that this would take quadratic time.
+        """
         graph, at_start = self._graph, self._at_start
         assigned = [0] * len(graph.blocks)
         for block in graph.reverse_postorder:

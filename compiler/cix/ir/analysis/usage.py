@@ -14,7 +14,7 @@ _BYTES_AN_INSTRUCTION: Final = 256
 
 
 def count_assignments(function: Function) -> list[int]:
-    """By register number. A parameter is assigned once on entry."""
+    """Counts each register's assignments, by its number. A parameter is assigned once on entry."""
     counts = [0] * function.register_count
     for parameter in function.parameters:
         counts[parameter.number] = 1
@@ -52,7 +52,7 @@ def size_of(instruction: Instruction) -> int:
 
 
 def bulk_of(value: Value) -> int:
-    """0 for all but a long string, which the assembly spells out wherever it is an operand."""
+    """What repeating an operand costs: 0 for all but a long string, which the assembly spells out each time."""
     return len(value.content) // _BYTES_AN_INSTRUCTION if isinstance(value, StringAddress) else 0
 
 

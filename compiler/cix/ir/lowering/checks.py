@@ -18,7 +18,7 @@ def check_index(code: Emitter, index: Value, last: int, length: int, origin: Ori
 
 
 def checked_arithmetic(code: Emitter, op: Op, left: Value, right: Value, named: Type, origin: Origin) -> Register:
-    """`left op right`, in a signed type that the source calls `named`.
+    """Computes `left op right` and traps if it overflows, in a signed type that the source calls `named`.
 
     The tests use neither a wider type, which `long` lacks, nor bit operations, which are dear on the SPUs.
     """

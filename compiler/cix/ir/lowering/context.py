@@ -5,30 +5,11 @@ from __future__ import annotations
 from typing import Final
 
 from cix.ir.instructions import SUPPORT_PREFIX, Function, Instruction, Module, Op, Origin
-from cix.ir.values import (
-    BYTE_POINTER,
-    CELL_POINTER,
-    F32,
-    F64,
-    I8,
-    I16,
-    I32,
-    I64,
-    U8,
-    U16,
-    U32,
-    U64,
-    FunctionAddress,
-    GlobalAddress,
-    Value,
-)
+from cix.ir.values import BYTE_POINTER, CELL_POINTER, F32, F64, SIGNED, UNSIGNED, FunctionAddress, GlobalAddress, Value
 from cix.semantics import symbols
 from cix.semantics.platform import Platform
 from cix.semantics.typed import Definitions
 from cix.semantics.types import FloatingType, IntegerType, NumberType, ScalarType, Type
-
-SIGNED: Final = {8: I8, 16: I16, 32: I32, 64: I64}
-UNSIGNED: Final = {8: U8, 16: U16, 32: U32, 64: U64}
 
 
 class Context:
@@ -75,7 +56,7 @@ class Context:
         return FunctionAddress(self.pointer, name)
 
     def _hardware_wrapper(self, name: str, function: symbols.Function, call: str) -> Function:
-        """A hardware call is an instruction, and has an address only inside a function."""
+        """Makes a function around a hardware call, which is an instruction and so has no address of its own."""
         origin = Origin(SUPPORT_PREFIX + name, 0, 0)
         result_type = self.result_type(function.signature.result)
         wrapper = Function(name, result_type, origin)

@@ -49,7 +49,7 @@ class Emitter:
         return self.compute(Op.CONVERT, type, [value], origin)
 
     def assign(self, register: Register, value: Value, origin: Origin) -> None:
-        """`value` must not be used again, unless it is a variable or a constant."""
+        """Sets a register. A temporary may be computed straight into it, and so must not be used again."""
         if not self.is_reachable:
             return
         last = self._instructions[-1] if self._instructions else None

@@ -9,10 +9,21 @@ from typing import Final
 
 from cix.ir.instructions import SUPPORT_PREFIX, Instruction, Op, Origin
 from cix.ir.lowering import checks
-from cix.ir.lowering.context import SIGNED, UNSIGNED, Context
+from cix.ir.lowering.context import Context
 from cix.ir.lowering.emitter import Emitter
 from cix.ir.lowering.memory import MemoryChecks
-from cix.ir.values import BYTE_POINTER, I32, Constant, FunctionAddress, Register, StringAddress, Value, zero
+from cix.ir.values import (
+    BYTE_POINTER,
+    I32,
+    SIGNED,
+    UNSIGNED,
+    Constant,
+    FunctionAddress,
+    Register,
+    StringAddress,
+    Value,
+    zero,
+)
 from cix.semantics import typed
 from cix.semantics.format_strings import ABSENT, FROM_ARGUMENT, INTEGER_LETTERS, Specifier, parse_format, value_indexes
 from cix.semantics.types import PointerType
@@ -48,7 +59,7 @@ class FormattedOutput:
         self._origin: Final = origin
 
     def to_terminal(self, nodes: list[typed.Expression], values: list[Value]) -> None:
-        """`nodes` are the format and its arguments, and `values` those of the arguments."""
+        """Emits a `@printf`. `nodes` are the format and its arguments, and `values` those of the arguments."""
         pieces = _pieces(nodes[0])
         if not pieces:
             return
@@ -59,7 +70,7 @@ class FormattedOutput:
         self._call("format_flush", [])
 
     def to_buffer(self, buffer: Value, size: Value, nodes: list[typed.Expression], values: list[Value]) -> Register:
-        """Gives whether all of the text fitted."""
+        """Emits a `@format`. Its result says whether all of the text fitted."""
         pieces = _pieces(nodes[0])
         if self._context.checked:
             checks.check_pointer(self._code, buffer, self._origin)
@@ -73,7 +84,7 @@ class FormattedOutput:
         return fits
 
     def _print_lines(self, text: bytes) -> None:
-        """Text alone needs no routine. The real terminal shows no line break for a bare LF."""
+        """Prints plain text with no routine, a line at a time: the real terminal shows no line break for a bare LF."""
         start = end = 0
         while start < len(text):
             end = text.find(b"\n", end)

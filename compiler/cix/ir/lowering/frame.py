@@ -45,7 +45,7 @@ class Frame:
         return lvalue
 
     def adopt(self, parameter: Local, address: Register) -> None:
-        """A struct parameter stays in the copy that the caller made."""
+        """Leaves a struct parameter in the copy that the caller made, at that address."""
         self._lvalues[parameter] = Lvalue(address)
 
     def temporary(self, struct: Type) -> SlotAddress:

@@ -20,7 +20,7 @@ def lower(
     is_library: bool = False,
     explains_assertions: bool = False,
 ) -> Module:
-    """`checked` adds run-time checks, and `prefix` goes before every link name. The item must have no errors.
+    """Lowers an item, which must have no errors. `checked` adds run-time checks; `prefix` goes before each link name.
 
     `checks_memory` adds the checks that only our emulators can run, which know parts of the standard library.
     With `explains_assertions`, a failed `@assert` leaves what it compared in the global `COMPARED`.

@@ -19,7 +19,7 @@ NOTHING: Final = Constant(I32, 0)
 
 
 class Lowerer:
-    """Evaluation is strictly from left to right. The value of a struct is its address."""
+    """Lowers expressions, strictly from left to right. The value of a struct is its address."""
 
     def __init__(self, context: Context, code: Emitter, frame: Frame, memory: MemoryChecks | None) -> None:
         self.context: Final = context

@@ -50,7 +50,7 @@ class MemoryChecks:
         self._frame: Final = frame
         self._is_main: Final = definition.function.link_name == "main"
         # The function's name if it is the library's, some of which the checker knows.
-        self._role: Final = definition.function.name if context.is_library else ""
+        self._library_name: Final = definition.function.name if context.is_library else ""
         # For each open block, the addresses of its locals that escape.
         self._blocks: Final[list[list[Value]]] = [[]]
         self._block_of: Final[dict[Local, list[Value]]] = {}
@@ -102,7 +102,7 @@ class MemoryChecks:
         assert isinstance(type, ArrayType)
         length = OPEN_END if _is_open_ended(array) else type.length
         is_safe = isinstance(index, Constant) and index.value >= 0 and (length == OPEN_END or index.value < length)
-        if is_safe or (self._role and isinstance(array, typed.VariableName) and array.variable.name == "heap"):
+        if is_safe or (self._library_name and isinstance(array, typed.VariableName) and array.variable.name == "heap"):
             return index
         check = Check(Kind.INDEX, self._origin(node))
         # A row goes by the name of the array that it is part of.
@@ -129,7 +129,7 @@ class MemoryChecks:
     def callee(self, node: typed.Call, callee: Value) -> Value:
         if not isinstance(callee, FunctionAddress):
             return self._value(Check(Kind.CALL, self._origin(node)), [callee])
-        if callee.name.partition(":")[0] in _ALLOCATOR and not self._role:
+        if callee.name.partition(":")[0] in _ALLOCATOR and not self._library_name:
             self._effect(Check(Kind.CALLER, self._origin(node)), [])
         return callee
 
@@ -139,7 +139,7 @@ class MemoryChecks:
         variable, origin = node.variable, self._origin(node)
         size = variable.size if isinstance(variable, Local) else 0  # The link step knows a global's.
         # That function of the library reads into the free memory above its array on purpose.
-        if self._role == "line_above_stack":
+        if self._library_name == "line_above_stack":
             return self.from_integer(address, origin)
         if size == 0 and isinstance(variable, Local):  # It may share its address with the next variable.
             return self.from_integer(address, origin)
@@ -193,7 +193,7 @@ class MemoryChecks:
     def checks_overflow(self, op: Op, type: Type) -> bool:
         """Whether it is arithmetic in a `long` that has only 32 bits here, and would have 64 on IronArc."""
         is_short = type.spelling == "long" and not self._context.platform.is_byte_addressed
-        return is_short and op in _EXACT and not self._role
+        return is_short and op in _EXACT and not self._library_name
 
     def exact(self, op: Op, left: Value, right: Value, origin: Origin) -> Value:
         return self._value(Check(_EXACT[op], origin), [left, right], left.type)
@@ -226,19 +226,19 @@ class MemoryChecks:
         origin = function.origin
         if self._is_main:
             self._effect(Check(Kind.START, origin), [])
-        elif self._role == "free":
+        elif self._library_name == "free":
             self._effect(Check(Kind.FREE, origin), [function.parameters[0]])
-        elif self._role == "realloc":
+        elif self._library_name == "realloc":
             memory = function.parameters[0]
             self._code.assign(memory, self._value(Check(Kind.RESIZE, origin), [memory]), origin)
-        elif self._role == "string_length":
+        elif self._library_name == "string_length":
             self.string(function.parameters[0], origin)
 
     def leave(self, results: list[Value], scope: Binding | None, origin: Origin) -> list[Value]:
         """Prepares a return, and gives what to return."""
-        if self._role in _ON_RETURN:
+        if self._library_name in _ON_RETURN:
             size = self._code.convert(self._code.function.parameters[-1], self._context.pointer, origin)
-            results = [self._value(Check(_ON_RETURN[self._role], origin), [results[0], size])]
+            results = [self._value(Check(_ON_RETURN[self._library_name], origin), [results[0], size])]
         if self._is_main:
             self._add_roots(scope, origin)
             self._effect(Check(Kind.FINISH, origin), [])

@@ -82,7 +82,7 @@ class _Statements:
         return argument
 
     def _clear_skippable_locals(self) -> None:
-        """A variable whose declaration was jumped over is zero too."""
+        """Zeroes, on entry, each local whose declaration a `goto` may jump over."""
         instructions = self._function.instructions
         body = instructions.copy()
         instructions.clear()

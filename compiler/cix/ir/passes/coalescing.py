@@ -1,4 +1,4 @@
-"""Computes a value straight into the register that it is only copied to."""
+"""Copy coalescing: computes a value straight into the register that it is only copied to."""
 
 from __future__ import annotations
 
@@ -22,27 +22,27 @@ def coalesce_copies(function: Function) -> None:
         if not isinstance(source, Register) or result is None:
             kept.append(instruction)
             continue
-        makers = _makers(source, result, kept, arrivals) if reads[source.number] == 1 else []
-        if source is result or len(makers) != assignments[source.number]:
+        definitions = _definitions(source, result, kept, arrivals) if reads[source.number] == 1 else []
+        if source is result or len(definitions) != assignments[source.number]:
             kept.append(instruction)
             continue
-        for maker in makers:
-            maker.result = result
-            if instruction.origin.is_early or not maker.origin.is_within(instruction.origin.statement):
-                maker.origin = maker.origin.early()
-        assignments[result.number] += len(makers) - 1
+        for definition in definitions:
+            definition.result = result
+            if instruction.origin.is_early or not definition.origin.is_within(instruction.origin.statement):
+                definition.origin = definition.origin.early()
+        assignments[result.number] += len(definitions) - 1
         # The copy may itself be on record as an arrival.
         instruction.result = None
     function.instructions = kept
 
 
-def _makers(
+def _definitions(
     source: Register, result: Register, before: list[Instruction], arrivals: dict[int, list[Instruction]]
 ) -> list[Instruction]:
     """The assignments of `source` that could assign `result` in its place, as the alternatives of a `?:` can."""
     if before and before[-1].op is Op.LABEL:
-        makers = arrivals.get(before[-1].labels[0], [])
-        return makers if all(maker.result is source for maker in makers) else []
+        definitions = arrivals.get(before[-1].labels[0], [])
+        return definitions if all(definition.result is source for definition in definitions) else []
     for position in range(len(before) - 1, max(-1, len(before) - 1 - _MAX_DISTANCE), -1):
         instruction = before[position]
         if instruction.result is source:

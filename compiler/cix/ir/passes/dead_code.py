@@ -1,4 +1,4 @@
-"""Removes instructions whose results nothing needs, and slots that nothing uses."""
+"""Dead code elimination: removes instructions whose results nothing needs, and slots that nothing uses."""
 
 from __future__ import annotations
 

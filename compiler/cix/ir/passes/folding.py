@@ -1,4 +1,4 @@
-"""Simplifies one instruction, by the rules of algebra that survive wrapping and rounding."""
+"""Constant folding and algebraic simplification of one instruction, by the rules that survive wrapping and rounding."""
 
 from __future__ import annotations
 
@@ -188,7 +188,7 @@ def _comparison(instruction: Instruction, values: KnownValues) -> Instruction | 
 
 
 def _truth_test(instruction: Instruction, tested: Register, values: KnownValues) -> Instruction:
-    """Testing the outcome of a comparison is that comparison again, or its opposite."""
+    """Replaces a test of a comparison's outcome by that comparison, or by its opposite."""
     source = values.source(tested, Op.COMPARE)
     if source is None:
         return instruction

@@ -8,7 +8,7 @@ from cix.ir.values import BYTE_POINTER, MAX_OFFSET, Constant, number
 
 
 def split_indices(function: Function) -> bool:
-    """Needs the ranges, since `i + 1` must not wrap. Returns whether it changed anything."""
+    """Splits indices, and says whether it changed any. The ranges must be proved, since `i + 1` must not wrap."""
     reads = count_reads(function)
     rewritten: list[Instruction] = []
     for instruction in function.instructions:

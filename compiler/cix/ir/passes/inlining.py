@@ -1,4 +1,4 @@
-"""Copies a function, with the bodies of the small functions that it calls in place of the calls."""
+"""Inlining: copies a function, with the bodies of the small functions that it calls in place of the calls."""
 
 from __future__ import annotations
 

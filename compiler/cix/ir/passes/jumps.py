@@ -1,4 +1,4 @@
-"""Sends each jump straight to where it ends up, and removes needless jumps and unreachable code."""
+"""Jump threading: sends each jump straight to where it ends up, and removes needless jumps and unreachable code."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from cix.ir.values import Constant
 
 
 def thread_jumps(function: Function) -> bool:
-    """Returns whether a branch was bypassed or removed."""
+    """Simplifies the control flow, and says whether a branch was bypassed or removed."""
     has_bypassed = _bypass_known_branches(function)
     _retarget(function)
     _remove_unreachable(function)
@@ -19,7 +19,7 @@ def thread_jumps(function: Function) -> bool:
 
 
 def _bypass_known_branches(function: Function) -> bool:
-    """After `r = 1`, a way into `if r == 0` need not test `r`. Inlined predicates and `&&` values leave these."""
+    """Sends `r = 1` past the `if r == 0` that it leads to. Inlined predicates and `&&` values leave such pairs."""
     instructions = function.instructions
     arrivals = _positions_behind_labels(function)
     added: dict[int, Instruction] = {}
@@ -50,7 +50,7 @@ def _bypass_known_branches(function: Function) -> bool:
 
 
 def _positions_behind_labels(function: Function) -> list[int]:
-    """For each label, where the first instruction after it stands that is no label."""
+    """Finds, for each label, the first instruction after it that is no label."""
     positions = [-1] * function.label_count
     behind = -1
     for position in range(len(function.instructions) - 1, -1, -1):

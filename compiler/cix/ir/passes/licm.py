@@ -1,4 +1,4 @@
-"""Moves what an innermost loop computes anew in every round, always with the same result, out in front of it."""
+"""Loop-invariant code motion: moves what an innermost loop computes alike in every round out in front of it."""
 
 from __future__ import annotations
 

@@ -1,5 +1,6 @@
-"""Works out an interval for each integer, to mark instructions `is_nonnegative` and `never_wraps`, and to decide
-comparisons. Most checks of `--checked` go this way.
+"""Range analysis: works out an interval for each integer, to prove facts about instructions and to decide comparisons.
+
+Most checks of `--checked` go this way.
 
 The first walk assumes that no loop changes anything. Wherever a jump back shows that to be wrong, the assumption
 is widened and the function is walked again.
@@ -31,7 +32,7 @@ _TRUTH: Final = Interval(0, 1)
 
 
 def prove_ranges(function: Function) -> bool:
-    """Returns whether a comparison was decided."""
+    """Marks what the intervals prove, and says whether a comparison was decided."""
     graph = Graph(function)
     order = graph.dominator_order()
     merges = graph.merges()
@@ -74,7 +75,7 @@ class _Analysis:
         self._facts: Final[ScopedFacts[Interval]] = ScopedFacts(graph.function.register_count)
 
     def walk(self, trusts_loops: bool) -> bool:
-        """Returns whether every assumption held."""
+        """Visits every block once, and says whether all that was assumed about loops held."""
         self.outcomes.clear()
         for merges in self._merges.values():
             for merge in merges:

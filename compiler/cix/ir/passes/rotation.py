@@ -1,4 +1,4 @@
-"""Repeats a loop's test at its end, so that each round takes one jump and passes none by.
+"""Loop rotation: repeats a loop's test at its end, so that each round takes one jump and passes none by.
 
 On IronArc a branch that is taken costs one step and one that is not costs five.
 """
@@ -16,7 +16,7 @@ _MAX_TEST_SIZE: Final = 12
 
 
 def rotate_loops(function: Function) -> bool:
-    """Returns whether the function has a loop."""
+    """Rotates each loop that starts with a short test, and says whether the function has any loop."""
     instructions = function.instructions
     positions = label_positions(function)
     reads = count_reads(function)
@@ -66,7 +66,7 @@ def _end_of_test(instructions: list[Instruction], start: int) -> int:
 
 
 def _copy_test(function: Function, test: list[Instruction], reads: list[int]) -> list[Instruction]:
-    """The copy gets intermediate registers of its own, so that each stays assigned once."""
+    """Copies a loop's test, with intermediate registers of its own, so that each stays assigned once."""
     renamed: dict[Value, Register | None] = {}
     copies = [instruction.copy() for instruction in test]
     for index, copy in enumerate(copies):

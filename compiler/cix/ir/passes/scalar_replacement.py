@@ -1,4 +1,4 @@
-"""Moves small structs and other variables from slots into registers, if their address goes nowhere.
+"""Scalar replacement of aggregates: moves small variables from slots into registers, if their address goes nowhere.
 
 After `swap(&a, &b)` is inlined, for one, `a` and `b` need no memory.
 """
@@ -16,7 +16,7 @@ _MAX_PIECES: Final = 8
 
 
 def promote_slots(function: Function, platform: Platform) -> bool:
-    """Returns whether any was promoted."""
+    """Replaces slots by registers, and says whether it found any."""
     promoted = _Promotion(function, platform) if function.slots else None
     if promoted is None or not promoted.registers:
         return False
@@ -91,7 +91,7 @@ class _Promotion:
         return end <= size
 
     def _check_block(self, block: Instruction) -> None:
-        """A block must not cut through a piece, and one that is read must consist of pieces."""
+        """Rules out the slots in which a block operation cuts through a piece, or reads more than pieces."""
         is_taken = False
         for index, address in enumerate(block.operands):
             if not isinstance(address, SlotAddress) or address.slot not in self._types:

@@ -1,4 +1,4 @@
-"""Replaces arithmetic with powers of two by shifts and masks, on a machine that has them.
+"""Strength reduction: replaces arithmetic with powers of two by shifts and masks, on a machine that has them.
 
 The SPUs build bit operations from many steps of arithmetic, so nothing changes for them.
 """

@@ -1,4 +1,4 @@
-"""Propagates constants and copies, folds what they make plain, and reuses values that are already computed."""
+"""Dominator-based value numbering: propagates constants and copies, folds, and reuses what is already computed."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from cix.semantics.types import NumberType
 
 
 def number_values(function: Function, platform: Platform) -> bool:
-    """Returns whether a branch or a switch was decided."""
+    """Runs the pass, and says whether a branch or a switch was decided."""
     return _Numbering(function, platform).run()
 
 
@@ -120,7 +120,7 @@ class _Numbering:
         return instruction
 
     def _is_dear(self, op: Op) -> bool:
-        """On a stack machine, keeping an intermediate value in memory costs more than a simple step saves."""
+        """Whether a result is worth keeping. On a stack machine, that costs more than repeating a simple step."""
         is_simple = op is Op.ADD or op is Op.SUBTRACT or op is Op.CONVERT or op is Op.LOAD or op is Op.NEGATE
         return self._platform.is_register_machine or not is_simple
 

@@ -113,8 +113,7 @@ def _measures(node: typed.Expression) -> list[typed.SizeOf]:
     """The `sizeof`s of a sum or a product."""
     node = uncast(node)
     if isinstance(node, typed.Binary):
-        operands = [node.first, *[step.operand for step in node.steps]]
-        return [measure for operand in operands for measure in _measures(operand)]
+        return [measure for operand in node.operands() for measure in _measures(operand)]
     return [node] if isinstance(node, typed.SizeOf) else []
 
 

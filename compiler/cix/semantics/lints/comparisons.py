@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.semantics import arithmetic, typed
-from cix.semantics.arithmetic import COMPARISONS
+from cix.semantics.arithmetic import COMPARISONS, MIRRORED, NEGATED
 from cix.semantics.context import Context
 from cix.semantics.lints.slips import never_null_kind
 from cix.semantics.lints.written import fingerprint, is_configurable, is_macro_use, shown, unconverted
@@ -14,8 +14,6 @@ from cix.semantics.types import BYTE, FloatingType, IntegerType, NumberType, Typ
 from cix.source.codes import Code
 from cix.source.problems import Note, NoteHere
 
-_MIRRORED: Final = {"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
-_NEGATED: Final = {"==": "!=", "!=": "==", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 _BEYOND_ANY_TYPE: Final = 1 << 65
 _MOST_NOTES: Final = 4
 
@@ -29,7 +27,7 @@ def lint_comparison(context: Context, comparison: typed.Binary) -> None:
     if right.constant is not None:
         _lint_against_constant(context, comparison, left, step.operator, right)
     elif left.constant is not None:
-        _lint_against_constant(context, comparison, unconverted(right), _MIRRORED[step.operator], left)
+        _lint_against_constant(context, comparison, unconverted(right), MIRRORED[step.operator], left)
     elif type(left) is type(unconverted(right)):
         # A NaN is unequal to itself, which is how to test for one.
         is_nan_test = isinstance(step.left_type, FloatingType) and step.operator not in ("<", ">")
@@ -164,7 +162,7 @@ def lint_logical(context: Context, run: typed.Logical) -> None:
         test = _as_test(context, operand, key)
         if test is None:
             continue
-        operator = _NEGATED[test.operator] if is_or else test.operator
+        operator = NEGATED[test.operator] if is_or else test.operator
         # The range between named limits may be empty in one build. But no build lets a value equal two others.
         if test.is_named and operator != "==":
             continue
@@ -180,7 +178,7 @@ def lint_logical(context: Context, run: typed.Logical) -> None:
 def _as_test(context: Context, condition: typed.Expression, key: str) -> _Test | None:
     if isinstance(condition, typed.Unary) and condition.operator == "!":
         inner = _as_test(context, condition.operand, fingerprint(context, condition.operand) or "")
-        return None if inner is None else _Test(inner.subject, _NEGATED[inner.operator], inner.bound, inner.is_named)
+        return None if inner is None else _Test(inner.subject, NEGATED[inner.operator], inner.bound, inner.is_named)
     if not isinstance(condition, typed.Binary) or condition.steps[0].operator not in COMPARISONS:
         type = condition.type
         return _Test(f"{widened(type) if isinstance(type, NumberType) else type} {key}", "!=", 0)
@@ -189,14 +187,14 @@ def _as_test(context: Context, condition: typed.Expression, key: str) -> _Test |
     if len(condition.steps) > 1 or isinstance(common, FloatingType):
         return None
     if left.constant is not None:
-        left, operator, right = right, _MIRRORED[operator], left
+        left, operator, right = right, MIRRORED[operator], left
     subject, bound = fingerprint(context, left) or "", right.constant
     if isinstance(bound, int):
         bound = common.wrap(bound) if isinstance(common, IntegerType) else bound
         return _Test(f"{common} {subject}", operator, bound, is_configurable(context, right))
     other = fingerprint(context, right) or ""
     if other < subject:
-        subject, operator, other = other, _MIRRORED[operator], subject
+        subject, operator, other = other, MIRRORED[operator], subject
     return _Test(f"{common} {subject} against {other}", operator, 0)
 
 
@@ -228,7 +226,7 @@ def lint_chain(context: Context, conditions: list[typed.Expression]) -> None:
                 if is_after_branch and not possible.admits(test.operator, test.bound):
                     _warn(context, choice, False, "an earlier branch has taken those values", possible.notes(False))
                 else:
-                    possible.narrow(_NEGATED[test.operator], test.bound, choice)
+                    possible.narrow(NEGATED[test.operator], test.bound, choice)
 
 
 def _warn_of_repeat(context: Context, test: typed.Expression, earlier: typed.Expression, message: str) -> None:

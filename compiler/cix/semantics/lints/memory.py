@@ -102,8 +102,8 @@ def check_free(walk: Walk, call: typed.Call, argument: typed.Expression, pointer
     freed, name = state.fact(region, FREED), walk.quote(argument)
     origin = [] if pointer.extent is None else [pointer.extent.note]
     if region.kind in (STACK, STATIC, LITERAL):
-        place = "a local" if region.kind == STACK else "a global" if region.kind == STATIC else "a string literal"
-        walk.warn(Code.INVALID_FREE, call, f"{name} points at {place}, and only a heap block can be freed", origin)
+        storage = "a local" if region.kind == STACK else "a global" if region.kind == STATIC else "a string literal"
+        walk.warn(Code.INVALID_FREE, call, f"{name} points at {storage}, and only a heap block can be freed", origin)
     elif region.kind == HEAP and offset:
         walk.warn(Code.INVALID_FREE, call, f"{name} does not point at the start of its block", _allocation(region))
     elif offset == 0:
@@ -114,7 +114,7 @@ def check_free(walk: Walk, call: typed.Call, argument: typed.Expression, pointer
 
 
 def note_reallocation(walk: Walk, call: typed.Call, old: Value) -> None:
-    """`realloc` frees the block unless it fails, which a later test may have asked about."""
+    """Notes that `realloc` may have freed a block. It has not if it failed, which a later test may ask about."""
     if isinstance(old, Pointer) and old.is_at_start() and not walk.is_null(old):
         notes = [*_allocation(old.region), note_at(call, "it is freed here, if the block moves")]
         walk.state.learn(old.region, FREED, Fact(notes, walk.state.guess))

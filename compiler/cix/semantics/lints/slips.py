@@ -161,7 +161,7 @@ def _warn_of_comparison_in_mask(context: Context, node: tree.Binary, result: typ
     if inner is None:
         return
     # `a < b & c < d` and `a < b | is_odd(c)` join truth values without a branch.
-    operands, is_or = [result.first, *[step.operand for step in result.steps]], node.operators[0].text == "|"
+    operands, is_or = result.operands(), node.operators[0].text == "|"
     if all(_is_truth_value(each) or (is_or and isinstance(each, typed.Call)) for each in operands):
         return
     repair = None

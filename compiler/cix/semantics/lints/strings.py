@@ -23,12 +23,10 @@ from cix.semantics.lints.dataflow.values import (
 from cix.semantics.lints.dataflow.walk import Walk, note_at, tracked_local, uncast
 from cix.semantics.summaries import FOLLOWS, INDEXES_TEXT, READS_STRING, SCANS, TOUCHES, WRITES
 from cix.semantics.symbols import Local
-from cix.semantics.types import BYTE, INT, ArrayType, PointerType
+from cix.semantics.types import BYTE, INT, LENGTH_SIZE, ArrayType, PointerType
 from cix.source.codes import Code
 from cix.source.problems import Note, Repair
 
-# The size of a string's length field.
-HEADER: Final = 4
 PRINTING_CALLS: Final = ("TerminalDevice::Write", "TerminalDevice::WriteLine")
 _CHARACTER_CALLS: Final = frozenset(
     ["print_char", "println_char", "string_append_char", "is_digit", "is_letter", "is_space", "to_lower", "to_upper"]
@@ -73,9 +71,9 @@ def _lists_characters(initializer: typed.Expression, size: int) -> bool:
         return False
     if initializer.offsets != list(range(len(initializer.offsets))):
         return False
-    length = sum(int(each.constant or 0) << 8 * index for index, each in enumerate(initializer.values[:HEADER]))
+    length = sum(int(each.constant or 0) << 8 * index for index, each in enumerate(initializer.values[:LENGTH_SIZE]))
     is_array = isinstance(initializer.type, ArrayType)
-    return is_array and _is_character(initializer.values[0]) and length > size - HEADER
+    return is_array and _is_character(initializer.values[0]) and length > size - LENGTH_SIZE
 
 
 # The length field, taken for text.
@@ -84,7 +82,7 @@ def _lists_characters(initializer: typed.Expression, size: int) -> bool:
 def loaded(walk: Walk, node: typed.Expression, address: Pointer) -> Value:
     """Gives the number that is read through a pointer, if it may be part of a length field."""
     if node.type is BYTE:
-        return EarlyByte(address.region, node) if _is_in_header(walk, address) else UNKNOWN
+        return EarlyByte(address.region, node) if _is_in_length(walk, address) else UNKNOWN
     if node.type is not INT or not isinstance(node, typed.Dereference) or not address.is_at_start():
         return UNKNOWN
     if uncast(node.pointer).type != PointerType(BYTE):
@@ -95,37 +93,37 @@ def loaded(walk: Walk, node: typed.Expression, address: Pointer) -> Value:
     return Length(address.region)
 
 
-def _is_in_header(walk: Walk, address: Pointer) -> bool:
+def _is_in_length(walk: Walk, address: Pointer) -> bool:
     offset = address.position()
     if not isinstance(offset, Integer):
         return False
-    return any(each.symbol is None and 0 <= each.offset < HEADER for each in offset.taken(walk.state.guess))
+    return any(each.symbol is None and 0 <= each.offset < LENGTH_SIZE for each in offset.taken(walk.state.guess))
 
 
 def _check_as_text(walk: Walk, region: Region, node: typed.Expression) -> None:
     notes = _origin(walk, region)
-    message = f"{walk.quote(node)} is a byte of the string's length; its text starts at index {HEADER}"
+    message = f"{walk.quote(node)} is a byte of the string's length; its text starts at index {LENGTH_SIZE}"
     if notes is not None:
-        walk.warn(Code.STRING_LENGTH_INDEXED, node, message, notes, _skip_header(node))
+        walk.warn(Code.STRING_LENGTH_INDEXED, node, message, notes, _skip_length(node))
     elif region.kind == PARAMETER:
-        walk.warn(Code.STRING_LENGTH_INDEXED, node, message, None, _skip_header(node)).string = region
+        walk.warn(Code.STRING_LENGTH_INDEXED, node, message, None, _skip_length(node)).string = region
         walk.use(region, 0 if region.number in walk.strings else INDEXES_TEXT)
 
 
-def _skip_header(node: typed.Expression) -> Repair | None:
+def _skip_length(node: typed.Expression) -> Repair | None:
     if not isinstance(node, typed.Element) or not isinstance(node.pointer, (typed.VariableName, typed.AddressOf)):
         return None
     index = node.index
     if not isinstance(index, (typed.Number, typed.VariableName)):
         return None
-    return Repair("skip the length", [(index.start, index.start, f"{HEADER} + ")])
+    return Repair("skip the length", [(index.start, index.start, f"{LENGTH_SIZE} + ")])
 
 
 def check_index(walk: Walk, node: typed.Element, pointer: Pointer, index: Value) -> None:
     if isinstance(index, Integer) and index.counts_through is pointer.region and pointer.is_at_start():
-        message = f"this counts from the start of the string's length; its text starts at index {HEADER}"
+        message = f"this counts from the start of the string's length; its text starts at index {LENGTH_SIZE}"
         notes = [] if index.loop is None else [note_at(index.loop, "the index runs from 0 up to the length")]
-        walk.warn(Code.STRING_LENGTH_INDEXED, node, message, notes, _skip_header(node))
+        walk.warn(Code.STRING_LENGTH_INDEXED, node, message, notes, _skip_length(node))
         walk.strings.add(pointer.region.number)
 
 
@@ -144,7 +142,7 @@ def check_sized_call(walk: Walk, call: typed.Call, library_name: str) -> None:
     for argument in call.arguments[:2] if library_name in bounds.SIZED_CALLS else []:
         literal, size = uncast(argument), call.arguments[-1].constant
         if isinstance(literal, typed.String) and size and size - len(literal.content) in (0, 1):
-            message = f"this starts at the string's length; its text starts at index {HEADER}"
+            message = f"this starts at the string's length; its text starts at index {LENGTH_SIZE}"
             walk.warn(Code.STRING_LENGTH_INDEXED, literal, message)
 
 
@@ -157,9 +155,9 @@ def check_switch(walk: Walk, node: typed.Switch, subject: Value) -> None:
 
 def check_store(walk: Walk, node: typed.Assignment, address: Pointer, is_byte: bool) -> None:
     state, region, offset = walk.state, address.region, number_of(address.position())
-    if offset is not None and offset >= HEADER:
+    if offset is not None and offset >= LENGTH_SIZE:
         return
-    if not is_byte or not _is_character(node.value) or not _is_in_header(walk, address):
+    if not is_byte or not _is_character(node.value) or not _is_in_length(walk, address):
         if not is_byte or offset is None or node.value.constant != 0 or offset == 0:
             state.forget(region, CHARACTERS)
         state.forget(region, STRING)
@@ -167,7 +165,7 @@ def check_store(walk: Walk, node: typed.Assignment, address: Pointer, is_byte: b
         _check_as_text(walk, region, node.target)
     elif offset is not None and address.extent is not None and address.extent.size.symbol is None:
         length = int(node.value.constant or 0) << 8 * offset
-        if length > address.extent.size.offset - HEADER:
+        if length > address.extent.size.offset - LENGTH_SIZE:
             state.learn(region, CHARACTERS, Fact([note_at(node, "a character is stored where the length belongs")]))
 
 
@@ -235,22 +233,22 @@ def check_argument(walk: Walk, node: typed.Expression, pointer: Pointer, uses: i
 
 def check_sum(walk: Walk, node: typed.Binary) -> bool:
     """Reports `"n = " + n`, and says whether it did. Adding the 4 of the length leads to the text, and is meant."""
-    operands = [uncast(each) for each in [node.first, *[step.operand for step in node.steps]]]
+    operands = [uncast(each) for each in node.operands()]
     literal = next((each for each in operands[:2] if isinstance(each, typed.String)), None)
     if not isinstance(literal, typed.String) or node.steps[0].operator != "+":
         return False
-    if any(_skips_header(each, HEADER + len(literal.content)) for each in operands):
+    if any(_skips_length(each, LENGTH_SIZE + len(literal.content)) for each in operands):
         return False
     message = "`+` does not join a number to a string, but moves the pointer; use `@printf` or `@format`"
     walk.warn(Code.STRING_ARITHMETIC, node, message)
     return True
 
 
-def _skips_header(node: typed.Expression, size: int) -> bool:
+def _skips_length(node: typed.Expression, size: int) -> bool:
     if isinstance(node.constant, int):
-        return HEADER <= node.constant <= size and not _is_character(node)
+        return LENGTH_SIZE <= node.constant <= size and not _is_character(node)
     if isinstance(node, typed.Binary):
-        return any(_skips_header(each, size) for each in [node.first, *[step.operand for step in node.steps]])
+        return any(_skips_length(each, size) for each in node.operands())
     return False
 
 
@@ -269,11 +267,11 @@ def check_scan(walk: Walk, condition: typed.Expression, assigned: list[Local]) -
         if not isinstance(address, Pointer):
             continue
         origin = _origin(walk, address.region)
-        is_in_header = _is_in_header(walk, address)
+        is_in_length = _is_in_length(walk, address)
         message = "this looks for a zero at the end, but a string has its length in front instead"
-        if origin is not None and _lacks_zero(address) and (is_in_header or not is_conjunction):
+        if origin is not None and _lacks_zero(address) and (is_in_length or not is_conjunction):
             walk.warn(Code.STRING_ZERO_SCAN, test, message, origin)
-        elif is_in_header:
+        elif is_in_length:
             walk.use(address.region, SCANS)
 
 
@@ -310,4 +308,4 @@ def _lacks_zero(string: Pointer) -> bool:
     offset, literal = number_of(string.position()), string.region.node
     if offset is None:
         return False
-    return offset < HEADER or (isinstance(literal, typed.String) and 0 not in literal.content)
+    return offset < LENGTH_SIZE or (isinstance(literal, typed.String) and 0 not in literal.content)

@@ -37,16 +37,16 @@ def settle(checker: Checker, check: Check, machine: Machine) -> None:
 
 
 def _tag_initial_pointers(checker: Checker, machine: Machine) -> None:
-    """The start-up code stores bare addresses."""
+    """Tags the pointers in the globals, where the start-up code has stored bare addresses."""
     plan, has_bytes = checker.plan, machine.image.platform.is_byte_addressed
     for name, variable in plan.globals.items():
         for offset, value in variable.values:
-            place = plan.addresses[name] + offset
+            address = plan.addresses[name] + offset
             pointer: int
             if isinstance(value, GlobalAddress):
                 pointer = checker.pointer_to(plan.global_checks[value.name], plan.addresses[value.name]) + value.offset
             elif isinstance(value, StringAddress):
-                stored = machine.read(place, 8)
+                stored = machine.read(address, 8)
                 assert isinstance(stored, bytes)
                 literal = Check(Kind.LITERAL, variable.origin, LENGTH_SIZE + len(value.content))
                 pointer = checker.pointer_to(literal, int.from_bytes(stored, "little"))
@@ -56,7 +56,7 @@ def _tag_initial_pointers(checker: Checker, machine: Machine) -> None:
                 pointer = checker.pointers.from_integer(int(value.value))
             else:
                 continue
-            machine.write(place, int(pointer).to_bytes(8, "little") if has_bytes else [float(pointer)])
+            machine.write(address, int(pointer).to_bytes(8, "little") if has_bytes else [float(pointer)])
 
 
 def _held_by_callers(machine: Machine) -> list[tuple[int, int]]:

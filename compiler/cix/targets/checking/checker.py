@@ -281,7 +281,7 @@ class Checker:
         return self.pointers.table.add(block)
 
     def _resize(self, old: Object, address: i64, size: i64) -> i64:
-        """A block that has not moved is still the same object."""
+        """Follows a `realloc`, and gives the block's pointer. A block that has not moved is still the same object."""
         table = self.pointers.table
         kept = bytearray(min(size, old.end - old.start)) if old.unwritten is None else old.unwritten[:size]
         unwritten = kept.ljust(size, b"\1")

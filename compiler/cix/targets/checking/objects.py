@@ -70,7 +70,7 @@ _VACANT: Final = _vacancy()
 
 @final
 class ObjectTable:
-    """Direct-mapped by a tag's low bits. An ended object stays until its slot is wanted, for messages' sake.
+    """The objects, direct-mapped by their tags' low bits. An ended one stays, for messages, until its slot is wanted.
 
     A tag comes round again only after 2^26 objects, and a stale pointer then passes only if the new object also lies
     at its address.

@@ -11,7 +11,7 @@ from cix.source.locations import Location
 
 
 class CheckPlan:
-    """Like the image that holds it, it never changes once the program is linked."""
+    """A program's checks, globals and sources. Like the image that holds it, it never changes after linking."""
 
     def __init__(self) -> None:
         # By the pc of the harmless instruction that stands for each in the code.
@@ -32,7 +32,7 @@ class CheckPlan:
         self.support: Final[list[range]] = []
 
     def locate(self, origin: Origin | None) -> Location | None:
-        """An origin that starts at -1 stands for the definition of the global that owns it."""
+        """Finds an origin in its file. One that starts at -1 stands for the definition of the global that owns it."""
         if origin is not None and origin.start < 0:
             origin = self.globals[origin.owner].origin if origin.owner in self.globals else None
         fragment = None if origin is None else self.fragments.get(origin.owner)

@@ -20,7 +20,7 @@ _NULL_REACH: Final = 1 << 24
 
 
 class Note:
-    """Its text goes on with ` at` and the location, if it has one."""
+    """A further line of a report. Its text goes on with ` at` and the location, if it has one."""
 
     def __init__(self, text: str, location: Location | None = None) -> None:
         self.text: Final = text
@@ -72,8 +72,8 @@ class Wording:
         if target is None or target.kind == ANYWHERE or target.kind == NUMBER:
             return Violation(Report(f"wild pointer: {action} at {self._spell(address)}, where no object is"))
         if target.is_live:
-            place = self._place(check, target, address, size)
-            return self._about(f"out of bounds: {action} {place} of {self.describe(target)}", target)
+            position = self._position(check, target, address, size)
+            return self._about(f"out of bounds: {action} {position} of {self.describe(target)}", target)
         whole = self.whole(target)
         if whole.kind == LOCAL or not self.is_in_heap(address):
             return self._about(f"dangling pointer: {action} {self.describe(whole)}, after its scope has ended", whole)
@@ -121,7 +121,7 @@ class Wording:
         return Report(message, self.history(block), self._plan.locate(check.origin) if is_users else None)
 
     def leaks(self, blocks: list[Object]) -> list[Report]:
-        """A finding for each place that made some of the blocks, the largest first."""
+        """A finding for each call that made some of the blocks, the largest first."""
         return [
             Report(f"leak: nothing points at {amount} allocated here", [], location)
             for amount, location in self._holders(blocks)
@@ -172,8 +172,8 @@ class Wording:
             return f"`{check.origin.owner.partition(':')[0]}`"
         return quoted(self._plan.text(check.origin))
 
-    def _place(self, check: Check | None, target: Object, address: int, size: int) -> str:
-        """An index, where the access is of an element or of a member of one; otherwise an offset."""
+    def _position(self, check: Check | None, target: Object, address: int, size: int) -> str:
+        """Words where an access falls: as an index if it lies within one element, or else as an offset."""
         offset, stride = address - target.start, 0 if check is None else check.stride
         if target.made is not None and target.made.kind is not Kind.LITERAL and target.made.stride:
             stride = target.made.stride if stride in (0, target.made.stride) else 0

@@ -26,7 +26,10 @@ class Source:
 
 
 class CompiledInfo(DebugInfo):
-    """`compiled` and `sources` are by link name. Inlined functions have a source too, and support code has none."""
+    """The debug information of a program that was built from source.
+
+    `compiled` and `sources` are by link name. Inlined functions have a source too, and support code has none.
+    """
 
     def __init__(
         self,

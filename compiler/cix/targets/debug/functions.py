@@ -193,7 +193,7 @@ class FunctionMap:
         return Indirect(kept) if isinstance(kept, (InFrame, InRegister)) else GONE
 
     def _has_frame(self, line: int) -> bool:
-        """False in the prologue, and once the function has begun to put its result in place and leave."""
+        """Whether the frame holds the variables: not in the prologue, nor once the function has begun to return."""
         position = self._position(line)
         if position < 0:
             return False
@@ -240,7 +240,7 @@ class FunctionMap:
         return variable in self._flow(self._lowered).assignments
 
     def _keeps_arrivals(self, line: int) -> bool:
-        """False in the midst of working the function's result out in the cell of a parameter."""
+        """Whether the parameters' cells are intact: not while the function's result is being worked out in one."""
         current = self._instructions[self._position(line)]
         return not self._point(line).has_written or current.result not in self.storage.unkept
 

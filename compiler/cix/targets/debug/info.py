@@ -176,7 +176,7 @@ class DebugInfo:
 
     @abstractmethod
     def assembly(self) -> str:
-        """The text whose lines the image's are. An executable file has none."""
+        """The assembly that the image was made from. An executable file has none."""
 
     def line_text(self, location: Location) -> str:
         """The source line as it was when the program was built."""
@@ -191,7 +191,7 @@ class DebugInfo:
 
 
 class AssemblyInfo(DebugInfo):
-    """For an assembly file, where each instruction is a statement and each label starts a function.
+    """The debug information of an assembly file: each instruction is a statement, and each label starts a function.
 
     An executable file has neither lines nor labels, so all its rows are empty.
     """

@@ -58,7 +58,7 @@ class _Instruction:
 
 
 def inspect(text: str) -> Inspection:
-    """A file that brings its own table of strings is read in direct mode."""
+    """Reads assembly for the editor. A file that brings its own table of strings is read in direct mode."""
     found = Inspection(_DIALECT, text)
     is_direct = _STRING_TABLE.search(text) is not None
     program: IronArcImage | None = None
@@ -118,7 +118,7 @@ def _note_operands(found: Inspection, instruction: _Instruction) -> None:
 
 
 def _check_jump(found: Inspection, jump: _Instruction, following: list[_Instruction]) -> None:
-    """A conditional jump that is not taken goes on at its own operand."""
+    """Warns of a conditional jump that does harm when it is not taken, since its own operand then runs as code."""
     target = jump.operands[0]
     advice = _SAFE_JUMP.format(jump.form.mnemonic)
     if target.text in REGISTERS or target.text.startswith("*"):

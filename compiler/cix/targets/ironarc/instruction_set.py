@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Final
 
+from cix.semantics.platform import IRONARC
+
 SIZES: Final = {"BYTE": 1, "WORD": 2, "DWORD": 4, "QWORD": 8}
 # In the order of their numbers. `ecc`, the number of the context, has no spelling in assembly.
 REGISTERS: Final = ["eax", "ebx", "ecx", "edx", "eex", "efx", "egx", "ehx", "ebp", "esp", "eip", "eflags", "erp", "ecc"]
@@ -12,7 +14,7 @@ REGISTERS: Final = ["eax", "ebx", "ecx", "edx", "eex", "efx", "egx", "ehx", "ebp
 MAGIC: Final = b"IEXE"
 HEADER_SIZE: Final = 20
 SMALLEST_EXECUTABLE: Final = 28
-MAX_MEMORY: Final = (1 << 31) - 1
+MAX_MEMORY: Final = IRONARC.max_memory
 
 # The kinds of operand, as a flags byte holds them.
 MEMORY_OPERAND: Final = 0

@@ -12,6 +12,7 @@ import struct
 from typing import Final
 
 from cix.source.errors import InputError
+from cix.source.problems import quoted
 from cix.targets.ironarc.instruction_set import FORMS, SIZES
 
 _LINE_BREAK: Final = re.compile(r"\r\n?")
@@ -24,7 +25,7 @@ _ESCAPES: Final = dict(zip("'\"0abfnrtv", "'\"\0\a\b\f\n\r\t\v", strict=True))
 
 
 class Word:
-    """`text` is as direct mode spells it; the place is that of what was written."""
+    """A word of a statement. `text` is as direct mode spells it; the location is that of what was written."""
 
     def __init__(self, text: str, line: int, column: int, length: int) -> None:
         self.text = text
@@ -36,11 +37,11 @@ class Word:
         return InputError(message, self.line, self.column, self.length)
 
     def quoted(self) -> str:
-        return f"`{self.text}`" if len(self.text) <= 60 else f"`{self.text[:57]}...`"
+        return quoted(self.text)
 
 
 class Source:
-    """Each statement is a list of words: `globals: N`, a label or an instruction."""
+    """A program's statements and strings. A statement is the words of `globals: N`, a label or an instruction."""
 
     def __init__(self) -> None:
         self.statements: Final[list[list[Word]]] = []

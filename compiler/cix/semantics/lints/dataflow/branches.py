@@ -5,25 +5,14 @@ from __future__ import annotations
 from typing import Final
 
 from cix.semantics import typed
-from cix.semantics.arithmetic import COMPARISONS
+from cix.semantics.arithmetic import COMPARISONS, MIRRORED, NEGATED
 from cix.semantics.conversions import keeps_every_value
 from cix.semantics.lints import strings
 from cix.semantics.lints.dataflow.joins import join
-from cix.semantics.lints.dataflow.states import (
-    NO_CONDITIONS,
-    NOT_NULL,
-    NULL,
-    OWNED,
-    PLAIN,
-    Fact,
-    State,
-    unreachable,
-)
+from cix.semantics.lints.dataflow.states import NO_CONDITIONS, NOT_NULL, NULL, OWNED, PLAIN, Fact, State, unreachable
 from cix.semantics.lints.dataflow.values import (
     HEAP,
     LITERAL,
-    MIRRORED,
-    NEGATED,
     PARAMETER,
     STACK,
     STATIC,

@@ -100,7 +100,7 @@ def _hardware_facts(function: Function) -> PointerFacts | None:
 
 
 def _sized_use(library_name: str, arguments: list[Value]) -> int:
-    """A loop over memory follows its pointers only if it has something to do."""
+    """Gives FOLLOWS for a library loop over memory whose size is sure to be above zero."""
     return FOLLOWS if library_name in bounds.SIZED_CALLS and decide(">", arguments[-1], ZERO) else 0
 
 

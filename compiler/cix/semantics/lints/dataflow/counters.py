@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Final
 
 from cix.semantics import typed
+from cix.semantics.arithmetic import MIRRORED
 from cix.semantics.lints.dataflow.branches import guess, integer_local
 from cix.semantics.lints.dataflow.states import State, unreachable
 from cix.semantics.lints.dataflow.values import (
-    MIRRORED,
     UNKNOWN,
     Integer,
     Length,

@@ -30,7 +30,7 @@ from cix.semantics.lints.dataflow.values import (
 )
 from cix.semantics.lints.dataflow.walk import Walk, is_tracked, note_at, tracked_local
 from cix.semantics.symbols import Local
-from cix.semantics.types import BYTE, VOID, IntegerType, NumberType, Type
+from cix.semantics.types import BYTE, LENGTH_SIZE, VOID, IntegerType, NumberType, Type
 
 # A time before every doubt, so that a join since then trusts neither side.
 _LONG_AGO: Final = -2
@@ -78,7 +78,7 @@ def evaluate(walk: Walk, node: typed.Expression) -> Value:
     if isinstance(node, typed.Conditional):
         return _conditional(walk, node)
     if isinstance(node, typed.String):
-        size = Sample(None, 0, strings.HEADER + len(node.content))
+        size = Sample(None, 0, LENGTH_SIZE + len(node.content))
         extent = Extent(ZERO, size, "the literal", note_at(node, "the literal is here"))
         return Pointer(walk.region(LITERAL, node), ZERO, extent)
     if isinstance(node, typed.Intrinsic):

@@ -52,7 +52,7 @@ def analyse(checked: CheckedItem, outline: Outline, definition: typed.FunctionDe
 
 
 def problems_found(walk: Walk) -> list[Problem]:
-    """Lists the findings that still stand at the end, one for a place."""
+    """Lists the findings that still stand at the end, one for each offset in the text."""
     problems: dict[int, Problem] = {}
     for finding in walk.findings:
         if _stands(walk, finding):

@@ -5,17 +5,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.semantics.lints.dataflow.states import CAPACITY, FREED, KINDS, NOT_NULL, NULL, OWNED, STRING, Fact, State
-from cix.semantics.lints.dataflow.values import (
-    ALWAYS,
-    HEAP,
-    LITERAL,
-    UNIDENTIFIED,
-    UNKNOWN,
-    ZERO,
-    Pointer,
-    Value,
-    hull,
-)
+from cix.semantics.lints.dataflow.values import ALWAYS, HEAP, LITERAL, UNIDENTIFIED, UNKNOWN, ZERO, Pointer, Value, hull
 from cix.semantics.lints.dataflow.walk import Target, Walk, note_at
 from cix.source.problems import Note, NoteHere
 
@@ -128,13 +118,13 @@ def _witnessed(side: State, fact: Fact | None, since: int, guess: int) -> Fact |
 
 
 def with_branch(state: State, notes: list[Note]) -> list[Note]:
-    """Adds the branch that a state took last to the notes of a path, in its place."""
+    """Adds the branch that a state took last to the notes of a path, in the order of the text."""
     condition = state.condition
     if condition is None or len(notes) >= _MOST_NOTES:
         return notes
     spans = [(note.start, note.end) for note in notes if isinstance(note, NoteHere)]
     if (condition.start, condition.end) in spans:
         return notes
-    place = sum(start < condition.start for start, _ in spans)
+    index = sum(start < condition.start for start, _ in spans)
     branch = note_at(condition, f"on the path where this is {'true' if state.outcome else 'false'}")
-    return [*notes[:place], branch, *notes[place:]]
+    return [*notes[:index], branch, *notes[index:]]

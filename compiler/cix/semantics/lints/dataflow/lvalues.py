@@ -88,9 +88,7 @@ def _row(walk: Walk, node: typed.Expression) -> Value:
 def _member_array(walk: Walk, node: typed.MemberAccess, address: Pointer) -> Pointer:
     """Confines a pointer to the member that it names, unless that is a last one which may be an open end."""
     member = node.member
-    layout = walk.checked.definitions.layouts.get(member.owner)
-    is_last = layout is None or member.offset + member.size == layout.size
-    if is_last and not isinstance(typed.outermost_lvalue(node), typed.VariableName):
+    if member.is_last and not isinstance(typed.outermost_lvalue(node), typed.VariableName):
         return address
     if address.extent is not None and bounds.breach(walk, address, 1) is not None:
         return address

@@ -105,7 +105,7 @@ class Region:
         self.sources: list[int] | None = None
         # Somewhere in the function, it may be stored, freed or otherwise lost sight of.
         self.is_kept = False
-        # From this place in the text on, a block may have changed hands in an earlier round of a loop.
+        # From this offset in the text on, a block may have changed hands in an earlier round of a loop.
         self.unsure_from = 1 << 60
 
 
@@ -200,10 +200,6 @@ def within(value: Value, type: IntegerType) -> Value:
     samples = [each for each in value.samples if max(abs(each.factor), abs(each.offset)) <= type.maximum]
     samples = [each for each in samples if each.symbol is not None or each.offset >= type.minimum]
     return Integer(type.minimum, type.maximum, samples, value.guess, value.loop)
-
-
-NEGATED: Final = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
-MIRRORED: Final = {"==": "==", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<="}
 
 
 def decide(operator: str, left: Value, right: Value) -> bool | None:

@@ -19,16 +19,7 @@ from cix.semantics.lints.dataflow.states import (
     State,
     unreachable,
 )
-from cix.semantics.lints.dataflow.values import (
-    PARAMETER,
-    UNIDENTIFIED,
-    UNKNOWN,
-    ZERO,
-    Pointer,
-    Region,
-    Sweep,
-    Value,
-)
+from cix.semantics.lints.dataflow.values import PARAMETER, UNIDENTIFIED, UNKNOWN, ZERO, Pointer, Region, Sweep, Value
 from cix.semantics.occurrences import CALLS, READS, WRITES, Label
 from cix.semantics.summaries import USE_BITS, Callees, Test
 from cix.semantics.symbols import Function, Local
@@ -59,21 +50,21 @@ class Outline:
                 if occurrence.token is not referent.definition:
                     self.jumps[referent.definition.start] = (min(first, start), max(last, start))
         writes.sort()
-        self._places: Final = [write[0] for write in writes]
+        self._offsets: Final = [write[0] for write in writes]
         self._targets: Final = [write[2] for write in writes]
         self.assigned: Final = set(self._targets)
         self._labels: Final = sorted(self.jumps)
 
     def assigned_in(self, start: int, end: int) -> list[Local]:
         """Lists the local of each assignment in a span."""
-        return self._targets[bisect_left(self._places, start) : bisect_right(self._places, end)]
+        return self._targets[bisect_left(self._offsets, start) : bisect_right(self._offsets, end)]
 
     def labels_in(self, start: int, end: int) -> list[int]:
         return self._labels[bisect_left(self._labels, start) : bisect_right(self._labels, end)]
 
 
 class Target:
-    """Where the `break`s or the `continue`s of one statement meet."""
+    """Where jumps meet: the `break`s or the `continue`s of one statement, or the `goto`s to one label."""
 
     def __init__(self, since: int, declared: int) -> None:
         self.state: State | None = None

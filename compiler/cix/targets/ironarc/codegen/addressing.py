@@ -17,7 +17,7 @@ _SMALL_BLOCK: Final = 24
 
 
 def literal(value: Value, writer: Writer) -> Operand:
-    """A constant, or an address other than a slot's."""
+    """Gives the operand for a constant, or for an address other than a slot's."""
     if isinstance(value, Constant):
         return Number(bits_of(value), value.type.bits >> 3)
     if isinstance(value, GlobalAddress):
@@ -44,7 +44,7 @@ class Addressing:
         self._sums: Final[dict[int, _Sum]] = {}
 
     def operand(self, value: Value) -> Operand:
-        """Of anything but a slot's address. It takes no instruction, and no scratch register."""
+        """Gives the operand for any value but a slot's address. It takes no instruction, and no scratch register."""
         if not isinstance(value, Register):
             return literal(value, self._writer)
         operand = self._homes[value.number]

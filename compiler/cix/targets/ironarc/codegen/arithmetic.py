@@ -98,7 +98,7 @@ class Arithmetic:
         writer.emit("bwxorl", size, EAX, EBX, result)
 
     def _divide(self, mnemonic: str, a: Operand, b: Operand, size: int, result: Operand) -> None:
-        """Most operands are not negative, and optimised code takes a short cut for those."""
+        """Emits a signed division or remainder. Optimised code takes a short cut if neither operand is negative."""
         writer = self._writer
         if not self._optimize:
             self._divide_magnitudes(mnemonic, a, b, size, result)
@@ -136,11 +136,11 @@ class Arithmetic:
         return scratch
 
     def _sign(self, a: Operand, size: int, scratch: Operand) -> None:
-        """-1 or 1."""
+        """Puts -1 in `scratch` if `a` is negative, and otherwise 1."""
         self._sign_mask(a, size, scratch)
         self._writer.emit("bworl", size, scratch, ONE, scratch)
 
     def _sign_mask(self, a: Operand, size: int, scratch: Operand) -> None:
-        """-1 or 0."""
+        """Puts -1 in `scratch` if `a` is negative, and otherwise 0."""
         self._writer.emit("rshiftl", size, a, Number(8 * size - 1), scratch)
         self._writer.emit("subl", size, ZERO, scratch, scratch)

@@ -57,7 +57,7 @@ class Branches:
             self._chain(subject, _type(instruction), cases, instruction.labels[0])
 
     def _is_likely(self, position: int) -> bool:
-        """A guess. Leaving or skipping a loop is unlikely, as are a failed check and one value out of many."""
+        """Predicts a branch. Unlikely are leaving or skipping a loop, a failed check and one value of many."""
         instruction = self._instructions[position]
         target = self._loops.label_positions[instruction.labels[0]]
         if target < position:
@@ -98,7 +98,7 @@ class Branches:
         self._writer.jump(default)
 
     def _table(self, subject: Operand, type: IntegerType, cases: list[tuple[int, int]], default: int) -> None:
-        """The assembler has no data, so the table is a row of jumps."""
+        """Emits a jump table. The assembler has no data, so it is a row of jumps."""
         writer, size = self._writer, type.bits >> 3
         first, last = cases[0][0], cases[-1][0]
         index = subject if first == 0 and subject.is_register else EBX

@@ -84,7 +84,10 @@ def operands_wanting_registers(instruction: Instruction) -> int:
 
 
 class Conditions:
-    """`a` may pass through eax, and `b` through ebx. `is_nonnegative` says that neither has its top bit set."""
+    """Emits comparisons of `a` with `b`, and the jumps on them.
+
+    `a` may pass through eax, and `b` through ebx. `is_nonnegative` says that neither has its top bit set.
+    """
 
     def __init__(self, writer: Writer, optimize: bool) -> None:
         self._writer: Final = writer
@@ -107,7 +110,7 @@ class Conditions:
         return flags if relation is Relation.LESS or relation is Relation.GREATER else flags.opposite()
 
     def test_difference(self, relation: Relation, a: Operand, b: Operand) -> Flags:
-        """LESS or GREATER_EQUAL, for wide values that are less than 2**61 apart."""
+        """Tests for LESS or GREATER_EQUAL by subtracting, where two wide values are less than 2**61 apart."""
         if a is not EFLAGS or not (isinstance(b, Number) and b.value == 0):
             self._writer.emit("subl", 8, a, b, EFLAGS)
         return _NEGATIVE if relation is Relation.LESS else _NEGATIVE.opposite()
@@ -120,7 +123,10 @@ class Conditions:
         return _EQUAL
 
     def jump(self, flags: Flags, label: int, is_likely: bool = True, comment: str = "") -> None:
-        """A jump costs one step if taken and five if not, so an unlikely one is turned round to skip a `jmp`."""
+        """Jumps if the flags hold.
+
+        A jump costs one step if taken and five if not, so an unlikely one is turned round to skip a `jmp`.
+        """
         if is_likely:
             self._writer.jump(label, flags.jump(), comment and f"if {comment}")
             return
@@ -130,7 +136,7 @@ class Conditions:
         self._writer.define_label(past)
 
     def truth(self, instruction: Instruction, a: Operand, b: Operand, result: Operand) -> None:
-        """A COMPARE."""
+        """Emits a COMPARE, which leaves 0 or 1 in `result`."""
         writer, relation, type = self._writer, instruction.relation, instruction.operands[0].type
         assert isinstance(type, IntegerType)
         size = type.bits >> 3
@@ -191,7 +197,7 @@ class Conditions:
         return self._is_below(b, a.value + 1, type).opposite()
 
     def _is_below(self, a: Operand, limit: int, type: IntegerType) -> Flags:
-        """At 64 bits a difference may wrap, but a quotient is zero exactly for what is below the divisor."""
+        """Tests a wide value by dividing: a difference may wrap, but a quotient is zero exactly below the divisor."""
         divisor = limit - type.minimum
         if divisor == 0:
             self._writer.move(8, ZERO, EFLAGS)
@@ -208,7 +214,7 @@ class Conditions:
         return EAX
 
     def _unsigned(self, a: Operand, type: IntegerType, scratch: Operand) -> Operand:
-        """Flipping the sign bit turns the signed order into the unsigned one."""
+        """Flips a signed operand's sign bit, which turns the signed order into the unsigned one."""
         if not type.signed:
             return a
         if isinstance(a, Number):

@@ -33,7 +33,7 @@ MAX_DISPLACEMENT: Final = 1 << 24
 
 
 class Folds:
-    """All lists are by register number."""
+    """What becomes of each register of a function. All lists are by register number."""
 
     def __init__(self, function: Function) -> None:
         self.kinds: Final = [KEPT] * function.register_count
@@ -189,7 +189,10 @@ class _Finder:
         return True
 
     def _may_fuse(self, first: Instruction, second: Instruction, access: Instruction) -> bool:
-        """An access that may fail must stay within its statement, or the failure would name another line."""
+        """Whether two instructions may become one.
+
+        An access that may fail must stay within its statement, or the failure would name another line.
+        """
         if abs(access.amount) > MAX_DISPLACEMENT:
             return False
         address = access.operands[0]

@@ -1,4 +1,4 @@
-"""Takes steps out of innermost loops.
+"""Strength reduction of induction variables in innermost loops, with linear function test replacement.
 
 An operand can add only a constant to a register, so `a[i]` costs a shift and an addition in every round. A pointer
 that walks along with `i` costs one addition, and nothing at all if it can take the place of `i` in the loop's test.
@@ -19,9 +19,7 @@ from cix.ir.values import (
     I16,
     I32,
     I64,
-    U8,
-    U16,
-    U32,
+    UNSIGNED,
     Constant,
     GlobalAddress,
     Register,
@@ -35,11 +33,13 @@ from cix.targets.ironarc.codegen.linear import Counter, Linear, LinearValues, in
 
 # How far before a loop its counter's first value is looked for.
 _LEAD_IN: Final = 8
-_UNSIGNED: Final = {type.bits: type for type in (U8, U16, U32)}
 
 
 def improve_loops(function: Function) -> list[Register]:
-    """Returns the registers that are to live in eflags. It replaces instructions, but changes none."""
+    """Rewrites the loops, and gives the registers that are to live in eflags.
+
+    The instructions are shared with the caller's function, so they are replaced and never changed.
+    """
     if not _has_loop(function):
         return []
     assignments, reads = count_assignments(function), count_reads(function)
@@ -196,8 +196,10 @@ class _Loop:
         return needless, lost_reads.get(counter, 0)
 
     def _count_in_flags(self, counter: Register, uses: _Uses, leader: _Family) -> int | None:
-        """If nothing but the loop's test needs eflags, the pointer can live there and be its own test. It must then
-        change sign where the loop ends: this gives the counter's value at which it is zero."""
+        """Gives the counter's value at which the pointer is to be zero, if the pointer can live in eflags.
+
+        It can if nothing but the loop's test needs them. It is then its own test, and changes sign where the loop ends.
+        """
         if leader.terms or self._flag_setters != 1 or len(uses.tests) != 1:
             return None
         _, bound = _as_less_than(self._body[uses.tests[0]], counter)
@@ -243,7 +245,7 @@ class _Loop:
         return way[0].operands[0] if is_constant else counter
 
     def _may_be_read_later(self, counter: Register, uses: _Uses) -> bool:
-        """A counter that is not set on the way in is read when the loop is entered again."""
+        """Whether the counter may be live after the loop. One that is not set on the way in is, for the next entry."""
         way = self._since_set(counter)
         reads_on_way = sum([instruction.operands.count(counter) for instruction in way[1:]])
         return not way or self._reads[counter.number] > uses.reads + reads_on_way
@@ -271,7 +273,7 @@ class _Loop:
         return [*body, Instruction(Op.LABEL, None, [], self._origin, [epilogue]), *self._after]
 
     def _has_invariant_sign_flip(self, branch: Instruction) -> bool:
-        """A signed comparison flips the sign bit of each operand."""
+        """Whether it is a signed comparison, which flips its operands' sign bits, and one operand is invariant."""
         type = branch.operands[0].type
         if branch.is_nonnegative or is_equality(branch.relation) or not (type is I32 or type is I16 or type is I8):
             return False
@@ -285,7 +287,7 @@ class _Loop:
         for operand in branch.operands:
             type = operand.type
             assert isinstance(type, IntegerType)
-            result = self._function.new_register(_UNSIGNED[type.bits])
+            result = self._function.new_register(UNSIGNED[type.bits])
             is_hoisted = self._linear.is_invariant(operand)
             origin = branch.origin.moved() if is_hoisted else branch.origin
             flip = Instruction(Op.XOR, result, [operand, Constant(type, type.minimum)], origin)

@@ -6,7 +6,7 @@ import struct
 from typing import Final
 
 from cix.ir import values
-from cix.ir.instructions import Function, Instruction, Op, Relation
+from cix.ir.instructions import SUPPORT_PREFIX, Function, Instruction, Op, Relation
 from cix.ir.values import (
     BYTE_POINTER,
     F32,
@@ -109,8 +109,8 @@ class _Legalizer:
         return result
 
     def _call(self, routine: str, arguments: list[Value], result: Register | None) -> None:
-        """`result` may be narrower than what the routine returns: it then gets the low bytes."""
-        callee = FunctionAddress(BYTE_POINTER, "@" + routine)
+        """Calls a support routine. A `result` that is narrower than what it returns gets the low bytes."""
+        callee = FunctionAddress(BYTE_POINTER, SUPPORT_PREFIX + routine)
         self._add(Instruction(Op.CALL, result, [callee, *arguments], self._origin))
 
     def _print(self, value: Value) -> None:
@@ -164,8 +164,11 @@ def _long_name(value: Value) -> str:
 
 
 def _may_stand(instruction: Instruction, index: int) -> bool:
-    """A global's address is a number like any other. A slot's must be added up, and a label or a string
-    can be trusted only as the source of a move."""
+    """Whether an address can be that operand of the instruction as it is.
+
+    A global's is a number like any other. A slot's must be added up, and a label or a string can be trusted only as the
+    source of a move.
+    """
     op, operand = instruction.op, instruction.operands[index]
     if isinstance(operand, GlobalAddress) or op is Op.COPY or op is Op.CALL or op is Op.RETURN:
         return True

@@ -48,7 +48,10 @@ class Counter:
 
 
 class LinearValues:
-    """Of the `body` of an innermost loop. `assignments` counts those of the whole function, by register number."""
+    """The counters and the linear values in the `body` of an innermost loop.
+
+    `assignments` counts those of the whole function, by register number.
+    """
 
     def __init__(self, body: list[Instruction], assignments: list[int]) -> None:
         self._changed: Final = {instruction.result for instruction in body if instruction.result is not None}

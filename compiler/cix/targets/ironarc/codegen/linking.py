@@ -6,6 +6,7 @@ from typing import Final
 
 from cix.ir.instructions import SUPPORT_PREFIX, Global, Origin
 from cix.ir.values import Constant
+from cix.semantics.types import LENGTH_SIZE
 from cix.targets.backend import START_UP, CannotGenerate, Describe
 from cix.targets.ironarc.codegen.addressing import literal
 from cix.targets.ironarc.codegen.folding import MAX_DISPLACEMENT
@@ -31,7 +32,7 @@ def link(functions: list[IronArcCode], globals: list[Global], entry: str | None,
     main = None if entry is None else next(code for code in functions if code.name == entry)
 
     sizes = {variable.name: variable.size for variable in globals}
-    sizes |= {name: 4 + len(content) for name, content in initializer.byte_strings.items()}
+    sizes |= {name: LENGTH_SIZE + len(content) for name, content in initializer.byte_strings.items()}
     addresses: dict[str, int] = {}
     code_start = _lay_out(sizes, addresses, FIRST_SAFE_TARGET, FIRST_SAFE_TARGET + _ROOM_BELOW_CODE)
 
@@ -42,7 +43,7 @@ def link(functions: list[IronArcCode], globals: list[Global], entry: str | None,
         are_far.append(end + code.size > LAST_SAFE_TARGET)
         end += code.size + (_FAR_JUMP_EXTRA * code.conditional_jumps if are_far[-1] else 0)
         strings |= code.strings
-    first_free = end + sum([4 + len(content) for content in strings]) + SMALLEST_EXECUTABLE
+    first_free = end + sum([LENGTH_SIZE + len(content) for content in strings]) + SMALLEST_EXECUTABLE
     stack_start = _lay_out(sizes, addresses, first_free, MAX_MEMORY - 2 * MAX_DISPLACEMENT)
     if len(addresses) < len(sizes):
         raise CannotGenerate(f"the globals take {sum(sizes.values())} bytes: the machine cannot have that many", None)
@@ -76,7 +77,7 @@ def _lay_out(sizes: dict[str, int], addresses: dict[str, int], start: int, limit
 
 
 def _start(main: IronArcCode | None, initializes: bool, gap: int) -> IronArcCode:
-    """The machine starts with the first free address in eax. The stack begins `gap` bytes above that."""
+    """Writes the start-up code. The stack begins `gap` bytes above the first free address, which eax starts with."""
     writer = Writer(START_UP, "_start", None)
     writer.emit("addl", 8, EAX, Number(gap), EBP)
     writer.move(8, EBP, ESP)
@@ -93,7 +94,7 @@ def _start(main: IronArcCode | None, initializes: bool, gap: int) -> IronArcCode
 
 
 def _initializer(functions: list[IronArcCode], globals: list[Global]) -> IronArcCode:
-    """An executable holds no data but UTF-8 strings, so all else is stored by instructions."""
+    """Writes the routine that stores the globals' first values, since an executable holds no data but UTF-8 strings."""
     writer = Writer(SUPPORT_PREFIX + "initialize", _INITIALIZE, None)
     for variable in globals:
         writer.origin = variable.origin
@@ -102,7 +103,7 @@ def _initializer(functions: list[IronArcCode], globals: list[Global]) -> IronArc
     for code in functions:
         writer.byte_strings.update(code.byte_strings)
     for name, content in writer.byte_strings.items():
-        data = len(content).to_bytes(4, "little") + content
+        data = len(content).to_bytes(LENGTH_SIZE, "little") + content
         for offset in range(0, len(data), 8):
             _store(writer, name, offset, int.from_bytes(data[offset : offset + 8], "little"))
     writer.emit("ret", 0)

@@ -16,8 +16,9 @@ _NEEDS_ESCAPE: Final = re.compile(r"""[^!-~]|["'\\#]""")
 
 
 class Operand:
-    """`length` is the number of bytes that encode it, or 0 for a literal, which is as long as the instruction's size.
+    """An operand as the assembly spells it.
 
+    `length` is the number of bytes that encode it, or 0 for a literal, which is as long as the instruction's size.
     `name` is the variable that it holds, for comments.
     """
 
@@ -69,7 +70,7 @@ def pointed_to(base: Operand, offset: int, name: str = "") -> Operand:
 
 
 def absolute(address: int) -> Operand:
-    """An address with its top bit set cannot be written. It is as far out of range without."""
+    """The memory at a fixed address. One with its top bit set has no spelling, so another bad address stands for it."""
     return Operand(f"mem:0x{address if 0 <= address < 1 << 63 else (1 << 63) - 1:X}", 8)
 
 

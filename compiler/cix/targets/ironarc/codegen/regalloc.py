@@ -1,4 +1,4 @@
-"""Gives each register of the IR a machine register or a cell of the frame, and lays the frame out.
+"""Register allocation, by priority over live intervals. What gets no machine register gets a cell of the frame.
 
 A call saves and restores the machine's registers at no cost, so calls need no attention here.
 """
@@ -106,7 +106,10 @@ class Allocation:
         return -1
 
     def _undo_folds_through_memory(self, lifetimes: Lifetimes) -> None:
-        """An operand can only go through a machine register. Temporaries come in order, each after its base."""
+        """Gives a home after all to each folded temporary whose base got no machine register.
+
+        An operand can only go through a machine register. Temporaries come in order, each after its base.
+        """
         folds = self._folds
         for lifetime in lifetimes.all:
             number = lifetime.register.number

@@ -70,7 +70,7 @@ _PENDING: Final = Line("")
 
 
 class Writer:
-    """Lines get the `origin` that is current. Labels below `label_count` are the caller's own."""
+    """Writes one function. Lines get the `origin` that is current. Labels below `label_count` are the caller's own."""
 
     def __init__(self, name: str, label: str, origin: Origin | None, label_count: int = 0) -> None:
         self.name: Final = name
@@ -95,7 +95,7 @@ class Writer:
     def emit(
         self, mnemonic: str, size: int, a: Operand | None = None, b: Operand | None = None, c: Operand | None = None
     ) -> None:
-        """`size` is 0 for an instruction that has none."""
+        """Writes an instruction. `size` is 0 for one that has none."""
         start = INDENT + mnemonic + _SIZE_WORDS[size]
         operands: list[Operand] = [] if a is None else [a] if b is None else [a, b] if c is None else [a, b, c]
         length = 3 if size or operands else 2
@@ -146,12 +146,12 @@ class Writer:
         self._label_names[label] = self._open_label
 
     def jump(self, label: int, mnemonic: str = "jmp", comment: str = "") -> None:
-        """A conditional jump may lose what is in eax."""
+        """Writes a jump. A conditional one may lose what is in eax."""
         self._jumps.append(_Jump(len(self.lines), mnemonic, label, comment, self.origin))
         self._add(_PENDING, JUMP_SIZE)
 
     def function(self, name: str) -> Operand:
-        """Like a string, it may only be the first operand of a QWORD instruction, or the target of a call."""
+        """Gives a function's label, which may only be called, or be the first operand of a QWORD instruction."""
         self.functions[name] = None
         return Operand(function_label(name), 8)
 

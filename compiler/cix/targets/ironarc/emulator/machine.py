@@ -51,8 +51,9 @@ class _CallerFrame(Frame):
 
 
 class Emulator(Machine):
-    """IronArc. Unless `devices` lists them, it has the terminal, the storage if given, and any that the program names.
+    """An IronArc machine with a program in it.
 
+    Unless `devices` lists them, it has the terminal, the storage if given, and any device that the program names.
     `read` and `write` reach the current context. Breakpoints and watchpoints hold in every context.
     """
 

@@ -1,9 +1,10 @@
 import pytest
 
-from cix.ide.navigation.calls import function_at, incoming_calls, outgoing_calls
+from cix.ide.navigation.calls import function_at, incoming_calls_in_steps, outgoing_calls
 from cix.ide.navigation.definition import declarations, type_definition
-from cix.ide.navigation.references import highlights, references
+from cix.ide.navigation.references import highlights_in_steps, references
 from cix.semantics.occurrences import CALLS, DECLARES, READS, WRITES
+from cix.source.steps import finish
 from tests.support.projects import Project
 
 REFERENCES = {
@@ -108,8 +109,11 @@ def test_highlights_tell_reads_from_writes_and_stay_in_the_file():
         void f() { «$0n» = «n» + 1; «n»++; «n» += ; }
     """)
     roles = [DECLARES, WRITES, READS, WRITES, WRITES]
-    assert highlights(*project.at_cursor()) == list(zip(project.ranges, roles, strict=True))
-    assert [role for _, role in highlights(*Project("void f() { $0f(); }").at_cursor())] == [DECLARES, CALLS]
+    assert finish(highlights_in_steps(*project.at_cursor())) == list(zip(project.ranges, roles, strict=True))
+    assert [role for _, role in finish(highlights_in_steps(*Project("void f() { $0f(); }").at_cursor()))] == [
+        DECLARES,
+        CALLS,
+    ]
 
 
 @pytest.mark.parametrize(
@@ -149,5 +153,5 @@ def test_call_hierarchy():
     assert (function_at(*at).name, function_at(*at).detail) == ("middle", "int ()")
     assert [(each.other.name, each.locations) for each in outgoing_calls(*at)] == [("leaf", marks[:2])]
     callers = [("first", marks[2:4]), ("second", marks[4:5]), ("table", marks[5:])]
-    assert [(each.other.name, each.locations) for each in incoming_calls(*at)] == callers
+    assert [(each.other.name, each.locations) for each in finish(incoming_calls_in_steps(*at))] == callers
     assert function_at(*Project("int $0n;").at_cursor()) is None

@@ -3,8 +3,9 @@ import tracemalloc
 import pytest
 
 from cix.ide.refactor.moving import include_edits
-from cix.ide.refactor.rename import RenameRefused, prepare_rename, rename
+from cix.ide.refactor.rename import RenameRefused, prepare_rename_in_steps, rename
 from cix.source.locations import Location
+from cix.source.steps import finish
 from tests.ide.test_references import REFERENCES
 from tests.support.programs import run
 from tests.support.projects import Project, path_of
@@ -23,7 +24,7 @@ def test_every_reference_is_edited(source):
 
 def test_prepare_gives_the_name():
     project = Project("int «count$0»;")
-    assert prepare_rename(*project.at_cursor()) == (project.ranges[0], "count")
+    assert finish(prepare_rename_in_steps(*project.at_cursor())) == (project.ranges[0], "count")
 
 
 def test_a_name_may_be_shared_where_no_use_is_affected():

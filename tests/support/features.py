@@ -13,13 +13,14 @@ from cix.ide.display.inlay_hints import DEFAULTS, inlay_hints
 from cix.ide.display.inline_values import inline_values
 from cix.ide.display.semantic_tokens import semantic_tokens
 from cix.ide.fixes.quick_fixes import quick_fixes
-from cix.ide.navigation.calls import incoming_calls, outgoing_calls
+from cix.ide.navigation.calls import incoming_calls_in_steps, outgoing_calls
 from cix.ide.navigation.definition import declarations, definition, type_definition
 from cix.ide.navigation.outline import find_symbols, outline
-from cix.ide.navigation.references import highlights, references
+from cix.ide.navigation.references import highlights_in_steps, references
 from cix.ide.navigation.structure import directive_folds, folds, include_links, selection_ranges
-from cix.ide.refactor.rename import RenameRefused, prepare_rename, rename
+from cix.ide.refactor.rename import RenameRefused, prepare_rename_in_steps, rename
 from cix.source.locations import Location
+from cix.source.steps import finish
 from cix.syntax.formatting.formatter import Style
 
 
@@ -63,7 +64,7 @@ def _entries(entries):
 
 
 def _calls(snapshot, cursor):
-    calls = incoming_calls(snapshot, cursor) + outgoing_calls(snapshot, cursor)
+    calls = finish(incoming_calls_in_steps(snapshot, cursor)) + outgoing_calls(snapshot, cursor)
     return [(_entries([each.other]), each.locations) for each in calls]
 
 
@@ -76,7 +77,7 @@ def _rename(snapshot, cursor):
     """A rename reads the whole program again, so most cursors only prepare one."""
     try:
         if cursor.offset % 8:
-            return prepare_rename(snapshot, cursor)
+            return finish(prepare_rename_in_steps(snapshot, cursor))
         return [edit.location for edit in rename(snapshot, cursor, "n")]
     except RenameRefused as refusal:
         return str(refusal)
@@ -123,7 +124,7 @@ FEATURES = {
     "declarations": declarations,
     "type definition": type_definition,
     "references": references,
-    "highlights": highlights,
+    "highlights": lambda snapshot, cursor: finish(highlights_in_steps(snapshot, cursor)),
     "calls": _calls,
     "outline": lambda snapshot, cursor: _entries(outline(cursor.part)),
     "symbols": lambda snapshot, cursor: _entries(find_symbols([snapshot.unit], "ar")),

@@ -1,7 +1,8 @@
 """Renames a program's names, for tests that it then behaves as before."""
 
 from cix.ide.core.snapshot import Snapshot
-from cix.ide.refactor.rename import RenameRefused, prepare_rename, rename
+from cix.ide.refactor.rename import RenameRefused, prepare_rename_in_steps, rename
+from cix.source.steps import finish
 from cix.syntax.lexing.tokens import NAME
 
 
@@ -22,7 +23,7 @@ def rename_some_names(workspace, path, count):
 
 def _is_renameable(snapshot, cursor):
     try:
-        prepare_rename(snapshot, cursor)
+        finish(prepare_rename_in_steps(snapshot, cursor))
     except RenameRefused:
         return False
     return True

@@ -12,7 +12,7 @@ from cix.ide.navigation.references import Report, search
 from cix.semantics.occurrences import DECLARES
 from cix.semantics.symbols import Function
 from cix.source.locations import Location
-from cix.source.steps import Steps, finish
+from cix.source.steps import Steps
 from cix.workspace.parts import Item
 
 
@@ -28,10 +28,6 @@ def function_at(snapshot: Snapshot, cursor: Cursor) -> Entry | None:
     snapshot, cursor = activated(snapshot, cursor)
     item = _function_item(snapshot, cursor)
     return None if item is None else item_entry(item)
-
-
-def incoming_calls(snapshot: Snapshot, cursor: Cursor) -> list[Calls]:
-    return finish(incoming_calls_in_steps(snapshot, cursor))
 
 
 def incoming_calls_in_steps(snapshot: Snapshot, cursor: Cursor, report: Report | None = None) -> Steps[list[Calls]]:

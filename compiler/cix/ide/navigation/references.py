@@ -96,10 +96,6 @@ def references_in_steps(
     return sorted({*locations, *found.graph.undecided()}, key=Location.key)
 
 
-def highlights(snapshot: Snapshot, cursor: Cursor) -> list[tuple[Location, int]]:
-    return finish(highlights_in_steps(snapshot, cursor))
-
-
 def highlights_in_steps(snapshot: Snapshot, cursor: Cursor) -> Steps[list[tuple[Location, int]]]:
     """Lists the mentions in this file, each with its role. It follows every move of the cursor, so it makes no unit."""
     name, unit, part = cursor.name(), snapshot.unit, cursor.part

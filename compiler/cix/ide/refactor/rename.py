@@ -35,10 +35,6 @@ class RenameRefused(Exception):
     """A rename cannot be made. The message is the reason, for the user."""
 
 
-def prepare_rename(snapshot: Snapshot, cursor: Cursor) -> tuple[Location, str]:
-    return finish(prepare_rename_in_steps(snapshot, cursor))
-
-
 def prepare_rename_in_steps(
     snapshot: Snapshot, cursor: Cursor, report: Report | None = None
 ) -> Steps[tuple[Location, str]]:

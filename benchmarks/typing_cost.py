@@ -9,13 +9,14 @@ from functools import partial
 
 from benchmarks import servers
 from benchmarks.client import Client, Json, expect
-from benchmarks.program import generate, with_macros
+from benchmarks.program import Program, generate, with_macros
 from benchmarks.race import figure
 
 SMALL, LARGE = 1_000, 100_000
 WARNINGS = 1_000
 KEYSTROKES = 2_000
 BURST = 500
+FEW_FILES, MANY_FILES = 20, 2_000
 
 
 def milliseconds(seconds: float) -> str:
@@ -50,6 +51,34 @@ def macro_cost() -> None:
     without, full = (statistics.median(each[case] for each in rounds) for case in range(2))
     print(f"- In the same {LARGE:,} lines, written with a macro's use in most statements, a body edit takes")
     print(f"  {milliseconds(full)}: **{full / without:.2f} times** as long.")
+
+
+def workspace_cost() -> None:
+    """Every other file has a function that starts with what is typed, and one more that all of them have."""
+
+    def program(count: int) -> Program:
+        others = {f"part{n}.cix": f"void work{n}() {{ }}\nvoid work() {{ }}\n" for n in range(count)}
+        return Program({"main.cix": "long probe() {\n    wor\n}\n", **others})
+
+    with contextlib.ExitStack() as stack:
+        clients = [stack.enter_context(servers.serving(program(count))) for count in (FEW_FILES, MANY_FILES)]
+        for client in clients:
+            client.open()
+        time.sleep(10)  # Nothing tells a client when the other files have been checked and their names read.
+        rounds = [[servers.median_time(partial(complete_work, client), 0.2) for client in clients] for _ in range(10)]
+    few, many = (statistics.median(each[case] for each in rounds) for case in range(2))
+    print(f"- A keystroke and the completion of a function from another file take {milliseconds(few)} among")
+    print(f"  {FEW_FILES} files and {milliseconds(many)} among {MANY_FILES:,}: **{many / few:.2f} times** as long.")
+
+
+def complete_work(client: Client) -> float:
+    position = client.program.position("wor", 3)
+    typing, _ = client.edit(position, 0, "k")
+    after = {**position, "character": position["character"] + 1}
+    seconds, answer = client.request("textDocument/completion", {"textDocument": client.document, "position": after})
+    expect("additionalTextEdits" in answer["items"][0], "a function with its include", answer)
+    client.edit(position, 1, "")
+    return typing + seconds
 
 
 def retype_digit(client: Client) -> float:
@@ -165,6 +194,7 @@ def whole_keystroke(client: Client) -> dict[str, tuple[float, int]]:
 def main() -> None:
     flat_cost()
     macro_cost()
+    workspace_cost()
     for measure in (keystrokes, burst, directive_edit):
         with servers.serving(generate(LARGE)) as client:
             servers.open_file(client)

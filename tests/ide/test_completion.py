@@ -1,9 +1,11 @@
 import pytest
 
+from cix.ide.completion.candidates import COMPLETION, SIGNATURE_HELP
 from cix.ide.completion.completion import complete
 from cix.ide.completion.visible import MOST_CANDIDATES
 from cix.source.diagnostics import TextEdit
-from tests.support.projects import Project
+from cix.source.steps import finish
+from tests.support.projects import Project, path_of
 
 SHAPES = """
 struct Point { int x; int y; }
@@ -71,8 +73,15 @@ def test_the_wrong_member_operator_is_mended():
         ("void f() {\n    int inner;\n    $0\nvoid g() { }", ["inner"]),
         ("void f() { first: goto $0\nsecond: f(1 ? a : b); }", ["first", "second"]),
         ("void f(int a) { switch (a) { $0 } }", ["case", "default"]),
+        ("void f(int total_in) { int total = tot$0", ["total_in", "total"]),
+        ("void f(long total_in) { int first = 1, total = 2 * (tot$0", ["total_in", "total"]),
+        ("void f(int total_in) { int total = 1, last = tot$0", ["total", "total_in"]),
+        ("void f(int total_in) { for (int total = 0; tot$0", ["total", "total_in"]),
+        ("void f(int total_in) { for (int total = tot$0", ["total_in", "total"]),
+        ("const int total_in = 1; int total = tot$0", ["total_in", "total"]),
         ("void f() { @s$0 }", ["@sqrt", "@sin"]),
         ("void f() { sqr$0 }", ["@sqrt"]),
+        ("main$0", ["main"]),
         ("#if$0", ["#if", "#ifdef", "#ifndef"]),
         ("#define ONE 1\n#ifdef O$0\n#define OTHER", ["ONE"]),
         ("struct Item { It$0 }", ["Item"]),
@@ -118,6 +127,11 @@ def test_only_what_can_stand_there(source, present, absent):
         "void f() { int a, f$0 }",
         "struct S { int a; } void f() { S* f$0 }",
         "void f(int* $0",
+        "int main$0",
+        "int* main$0",
+        "int\nmain$0",
+        "struct S { int a; } S* main$0",
+        "@funcptr<int> func$0",
         "void f(int a) { a.$0 }",
         "#define f$0",
     ],
@@ -135,17 +149,24 @@ def test_a_comparison_does_not_trigger_completion():
     assert complete(*Project("void f(int a) { a >$0 }").at_cursor(), is_triggered=True) is None
 
 
-def test_an_intrinsics_snippet_leaves_out_what_is_optional():
-    assert candidate(Project("void f() { @pr$0 }"), "@printf")[1].snippet == "@printf(${1:byte* format})"
-
-
 @pytest.mark.parametrize(
-    ("use", "snippet"),
-    [("ad$0", "add(${1:int a}, ${2:int b})"), ("ad$0(1, 2)", ""), ("@funcptr<int, int, int> g = ad$0", "")],
+    ("source", "name", "snippet", "opens"),
+    [
+        ("void f() { ad$0 }", "add", "add($0", SIGNATURE_HELP),
+        ("void f() { ad$0(1, 2) }", "add", "", ""),
+        ("void f() { @funcptr<int, int, int> g = ad$0 }", "add", "", ""),
+        ("void f() { f$0 }", "f", "f()", ""),
+        ("void f() { @pr$0 }", "@printf", "@printf($0", SIGNATURE_HELP),
+        ("int f() { ret$0 }", "return", "return $0", ""),
+        ("#inc$0", "#include", '#include "$0', COMPLETION),
+        ('#inc$0lude "a.cix"', "#include", "", ""),
+        ('#include "s$0"', "std/", "", COMPLETION),
+        ('#include "std/i$0"', "io.cix", "", ""),
+    ],
 )
-def test_a_function_is_called_unless_it_is_passed(use, snippet):
-    _, add = candidate(Project(f"// Sums.\nint add(int a, int b) {{ return a + b; }}\nvoid f() {{ {use} }}"), "add")
-    assert (add.snippet, add.documentation) == (snippet, "Sums.")
+def test_what_is_inserted_and_what_opens_next(source, name, snippet, opens):
+    _, chosen = candidate(Project(f"int add(int a, int b) {{ return a + b; }}\n{source}"), name)
+    assert (chosen.snippet, chosen.opens) == (snippet, opens)
 
 
 def test_include_paths(tmp_path):
@@ -176,3 +197,70 @@ def test_a_library_name_brings_its_include_once():
     assert Project(text).codes() == ["memory-leak"]
     assert accepted(text.replace("malloc(1)", "fre$0(0)"), "free").count("#include") == 1
     assert "malloc" not in offered("void free(int own) { mallo$0 }")
+
+
+GEOMETRY = "//- lib/geometry.cix\n/// Of a square.\nint area(int side) { return side * side; }\n"
+
+
+def test_a_function_of_another_file_brings_its_include_and_follows_edits():
+    project = Project("//- main.cix\nvoid main() { @out(are$0(2)); }\n" + GEOMETRY)
+    assert candidate(project, "area")[1].documentation == "Of a square."
+    project.replace("area(int side", "arena(long side", "lib/geometry.cix")
+    project.replace("side * side", "1", "lib/geometry.cix")
+    answer, chosen = candidate(project, "arena")
+    assert (chosen.parameters, "area" in [each.name for each in answer.candidates]) == ("(long side)", False)
+    project.apply([*chosen.edits, TextEdit(answer.word, chosen.text)])
+    assert project.text() == '#include "lib/geometry.cix"\n\nvoid main() { @out(arena(2)); }\n'
+    assert "undefined-name" not in project.codes()
+
+
+@pytest.mark.parametrize(
+    ("own", "more", "is_offered"),
+    [
+        ("", "", True),
+        ("", "void main() { }", False),
+        ("", '#include "app.cix"\n//- lib/app.cix\nvoid main() { }', False),
+        ("", '#ifdef OTHER\n#include "../edited.cix"\n#endif', False),
+        ("int shared;", "int shared;", False),
+        ("int shared;", "static int shared;", True),
+        ("int shared;", '#include "more.cix"\n//- lib/more.cix\nint shared;', False),
+        ("#include <std/io.cix>", "#include <std/io.cix>", True),
+        ("#define SIZE 1", "#define SIZE 2", False),
+        ("#define SIZE 1", "#define SIZE 1", True),
+        ("#define SIZE 1", "#ifndef SIZE\n#define SIZE 2\n#endif", True),
+        ("int size;", "#define size 2", False),
+        ("#define size 2", "int size;", False),
+        ("", '//- a.cix\n#include "edited.cix"\n//- b.cix\n#include "edited.cix"\nint other;', True),
+        ("", '//- a.cix\n#include "edited.cix"\n//- b.cix\n#include "edited.cix"\nint area;', False),
+    ],
+)
+def test_no_file_is_offered_that_would_clash(own, more, is_offered):
+    assert ("area" in offered(f"//- edited.cix\n{own}\nvoid f() {{ are$0 }}\n{GEOMETRY}{more}\n")) == is_offered
+
+
+def test_of_two_files_with_a_name_the_nearer_is_included():
+    files = "".join(f"//- {name}.cix\nvoid work() {{ }}\n" for name in ("a/tools", "b/tools", "c/tools"))
+    project = Project(files + "//- b/main.cix\nvoid main() { wor$0 }")
+    assert candidate(project, "work")[1].header == '"tools.cix"'
+
+
+def test_private_functions_and_tests_are_not_offered():
+    other = "//- other.cix\nstatic void tell() { }\nvoid test_all() { }\nvoid tend() { }"
+    assert {"tell", "test_all", "tend"}.intersection(offered("//- main.cix\nvoid f() { te$0 }\n" + other)) == {"tend"}
+
+
+def test_a_request_looks_at_few_files_however_many_there_are():
+    others = "".join(f"//- part{number}.cix\nvoid work{number}() {{ }}\n" for number in range(200))
+    project = Project("//- main.cix\nvoid f() { work$0 }\n" + others)
+    directory = project.workspace.directory
+    assert complete(*project.at_cursor()).is_incomplete
+    assert len(directory.outdated) > 150
+    for path in list(directory.outdated):
+        finish(directory.read(path))
+    project.replace("work", "work177")
+    project.position = (0, len("void f() { work177"))
+    answer = complete(*project.at_cursor())
+    assert ([each.name for each in answer.candidates], answer.is_incomplete) == (["work177"], False)
+    assert len(project.workspace.files.readers) < 20
+    project.workspace.close(path_of("part177.cix"))
+    assert complete(*project.at_cursor()).candidates == []

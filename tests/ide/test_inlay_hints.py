@@ -26,6 +26,7 @@ def check(hinted, kind, **settings):
         "int x; int box_height; move(x, box_height); move(‹x:›box_height, ‹height:›x); }",
         "move(‹x:›1, ",
         "move(‹x:›1, ‹height:›2, 3); }",
+        "one(1); one(one(2)); }\nint one(int count) { return count; }",
         "@out(@pow(‹x:›1, ‹y:›2)); }",
         "@funcptr<void, int, long> g = move; g(1, 2); }",
         "\n#define BOTH 1, 2\n#define CALL move(1, 2)\n move(‹x:›BOTH); CALL; }",
@@ -51,6 +52,7 @@ def test_conversions(body):
 
 
 def test_layout():
-    check("struct S‹13 bytes› { byte a;‹offset 0› int b‹offset 1›, c[2];‹offset 5› }", LAYOUT)
-    check("struct S‹2 cells› { byte a;‹offset 0› long b;‹offset 1› }", LAYOUT, target="spu")
+    check("struct S {‹13 bytes› byte a;‹offset 0› int b,‹offset 1› c[2];‹offset 5› }", LAYOUT)
+    check("struct S\n{‹2 cells›\n byte a;‹offset 0› long b;‹offset 1› }", LAYOUT, target="spu")
+    check("typedef struct {‹1 byte› byte a;‹offset 0› } S;", LAYOUT)
     check("struct S { byte a; Missing b; }", LAYOUT)

@@ -129,7 +129,7 @@ def test_completion(statements, first):
 
 
 def test_a_macro_is_completed_with_its_parameters_where_it_is_used():
-    assert complete(*at("n = MINU$0")).candidates[0].snippet == "MINUS(${1:a}, ${2:b})"
+    assert complete(*at("n = MINU$0")).candidates[0].snippet == "MINUS($0"
     assert complete(*at("\n#ifdef MINU$0")).candidates[0].snippet == ""
 
 

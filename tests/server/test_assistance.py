@@ -26,8 +26,32 @@ async def test_completion_and_signature_help(tmp_path):
 
         editor.change(uri, (1, 34), (1, 36), "mallo")
         names = await editor.client.text_document_completion_async(lsp.CompletionParams(**editor.at(uri, (1, 39))))
-        assert names.items[0].text_edit.new_text.startswith("malloc(${1:")
+        assert names.items[0].text_edit.new_text == "malloc($0"
+        assert names.items[0].command is None  # This client has announced none.
         assert names.items[0].additional_text_edits[0].new_text == "#include <std/memory.cix>\n\n"
+
+
+async def test_completion_follows_the_closed_files_of_a_large_workspace(tmp_path):
+    uri = (tmp_path / "main.cix").as_uri()
+    for number in range(100):
+        (tmp_path / f"part{number}.cix").write_text(f"void work{number}() {{ }}\n")
+    async with start_editor(tmp_path) as editor:
+
+        async def offers(*wanted):
+            async with asyncio.timeout(PATIENCE):
+                while True:
+                    found = await editor.client.text_document_completion_async(lsp.CompletionParams(**editor.at(uri)))
+                    if not found.is_incomplete and [item.label for item in found.items] == list(wanted):
+                        return found.items
+                    await asyncio.sleep(0.02)
+
+        editor.open(uri, "void main() { work77$0 }")
+        [item] = await offers("work77")
+        assert item.additional_text_edits[0].new_text == '#include "part77.cix"\n\n'
+        (tmp_path / "part77.cix").unlink()
+        (tmp_path / "part3.cix").write_text("void work77_moved() { }\n")
+        (tmp_path / "new.cix").write_text("void work77_new() { }\n")
+        await offers("work77_moved", "work77_new")
 
 
 async def test_signature_help_has_the_documentation_and_ends_with_the_call():
@@ -53,18 +77,18 @@ async def test_semantic_tokens_and_inlay_hints_follow_other_files_and_settings(t
             found = await client.text_document_inlay_hint_async(lsp.InlayHintParams(document, EVERYTHING))
             return [(hint.position.line, hint.position.character, hint.label) for hint in found]
 
-        editor.open(other, "int g;\nvoid f(long n) { }\n")
-        editor.open(main, '#include "other.cix"\n' + "\n" * 499 + "/*é*/ void main() { f(g); }\n")
+        editor.open(other, "int g;\nvoid f(long n, int m) { }\n")
+        editor.open(main, '#include "other.cix"\n' + "\n" * 499 + "/*é*/ void main() { f(g, 1); }\n")
         await editor.diagnostics(main)
         full = await client.text_document_semantic_tokens_full_async(lsp.SemanticTokensParams(document))
         assert list(full.data) == [500, 12, 4, 2, 3, 0, 9, 1, 2, 0, 0, 2, 1, 0, 64]
         ranged = lsp.SemanticTokensRangeParams(document, EVERYTHING)
         assert (await client.text_document_semantic_tokens_range_async(ranged)).data == full.data
-        assert await hints() == [(500, 23, "n:")]
+        assert await hints() == [(500, 23, "n:"), (500, 26, "m:")]
 
         editor.change(other, (1, 12), (1, 13), "count")
         await asyncio.wait_for(stale_hints.get(), PATIENCE)
-        assert await hints() == [(500, 23, "count:")]
+        assert await hints() == [(500, 23, "count:"), (500, 26, "m:")]
         assert stale_tokens.empty()
 
         settings = {"cix": {"inlayHints": {"parameterNames": False, "conversions": True}}}

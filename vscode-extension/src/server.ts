@@ -184,10 +184,11 @@ export class Server implements vscode.Disposable {
   }
 }
 
-/** Tells the server which of the extension's commands its code lenses may use. */
+/** Tells the server which commands its code lenses and completions may use. */
 const LENS_COMMANDS: StaticFeature = {
   fillClientCapabilities(capabilities) {
     const commands = ["cix.showAssembly", "cix.runInTerminal", "cix.debug"];
+    commands.push("editor.action.triggerParameterHints", "editor.action.triggerSuggest");
     capabilities.experimental = { ...capabilities.experimental, commands };
   },
   initialize() {},

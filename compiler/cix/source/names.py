@@ -67,12 +67,15 @@ class NameIndex:
             index = bisect_left(self._sorted, _key(name), key=_key)
             self._sorted[index : index if is_present else index + 1] = [name] if is_present else []
 
-    def matching(self, query: Query, limit: int) -> list[str]:
-        """Lists up to `limit` names that match the query, those that start with it first."""
+    def starting_with(self, query: Query, limit: int) -> list[str]:
         names = self._in_order()
         first = bisect_left(names, query.folded, key=_key)
-        found = [name for name in names[first : first + limit] if query.is_prefix_of(name)]
-        if len(found) == limit or len(found) == len(names):
+        return [name for name in names[first : first + limit] if query.is_prefix_of(name)]
+
+    def matching(self, query: Query, limit: int) -> list[str]:
+        """Lists up to `limit` names that match the query, those that start with it first."""
+        found = self.starting_with(query, limit)
+        if len(found) == limit or len(found) == len(self._names):
             return found
         lines = self._as_lines()
         for match in query.pattern().finditer(lines):

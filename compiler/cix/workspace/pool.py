@@ -18,6 +18,8 @@ from cix.workspace.unit import Unit
 
 # How many units with other settings than the usual ones are kept between requests.
 _SPARE_UNITS: Final = 8
+# How many units of files that completion has looked into are kept.
+CONSULTED_UNITS: Final = 16
 
 # A root or a library, and what tells its settings from others.
 _Key = tuple[str, str]
@@ -34,6 +36,7 @@ class Pool:
         # With other settings than the usual ones, or lent to searches. The last to be used comes last.
         self._spare: Final[dict[_Key, Unit]] = {}
         self._shared: Final[dict[_Key, Unit]] = {}
+        self._consulted: Final[dict[_Key, Unit]] = {}
         # How many units have been made, and how many freed.
         self.made = 0
         self.freed = 0
@@ -51,6 +54,12 @@ class Pool:
         key = (root, settings.unit_key())
         self._spare[key] = self._spare.pop(key) if key in self._spare else self._make(root, settings)
         return self._refreshed(self._spare, key)
+
+    def consult(self, root: str, settings: Settings) -> Unit:
+        key, units = (root, settings.meaning()), self._consulted
+        units[key] = units.pop(key) if key in units else self._make(root, settings)
+        self._free(units, list(units)[:-CONSULTED_UNITS])
+        return self._refreshed(units, key)
 
     def lend(self, root: str, settings: Settings, is_spare: bool = False) -> Unit | None:
         """Moves a shared unit to the root, unless the program is better off with its own."""
@@ -75,7 +84,11 @@ class Pool:
     def free(self, roots: set[str]) -> None:
         """Frees the roots' units, but for a shared one, which only has to move on."""
         self._free(self._own, [(root, "") for root in roots if (root, "") in self._own])
-        self._free(self._spare, [key for key in self._spare if key[0] in roots])
+        for units in (self._spare, self._consulted):
+            self._free(units, [key for key in units if key[0] in roots])
+
+    def free_consulted(self) -> None:
+        self._free(self._consulted, list(self._consulted))
 
     def free_spare_units(self) -> None:
         self._free(self._spare, list(self._spare)[:-_SPARE_UNITS])

@@ -16,6 +16,7 @@ from cix.source.lines import LineIndex
 from cix.workspace.document import Change, Document
 from cix.workspace.files import Buffer, Files, canonical
 from cix.workspace.includes import IncludeGraph
+from cix.workspace.name_directory import NameDirectory
 from cix.workspace.pool import Pool
 from cix.workspace.projects import Projects
 from cix.workspace.settings import DEFAULTS, Settings
@@ -31,10 +32,13 @@ class Workspace:
         self.files: Final = Files()
         # Counts the edits that may have moved an untouched chunk's columns in UTF-8 or UTF-16, but not in code points.
         self.width_changes = 0
+        # Counts the changes on disk that have been taken in.
+        self.disk_changes = 0
         self._settings = settings or Settings()
         self._projects: Final = Projects(self.files)
         self._graph: Final = IncludeGraph(self.files, self._include_folders)
         self._pool: Final = Pool(self.files, self._graph, self._projects)
+        self.directory: Final = NameDirectory(self.files, self.is_known)
         self._made_when_tidied = 0
         self._change_count = 0
         # The root that the user has chosen for a file.
@@ -84,6 +88,10 @@ class Workspace:
             return self._pool.lend(root, unusual, is_spare=True) or self._pool.spare(root, unusual)
         unit = self._pool.existing(root) or self._pool.lend(root, self.settings_for(root), is_spare=True)
         return unit or self.unit_of_root(root)
+
+    def consult(self, root: str, settings: Settings) -> Unit:
+        """A file's unit with exactly these settings. The last few outlast `tidy`, for use at every keystroke."""
+        return self._pool.consult(root, settings)
 
     def _unusual(self, root: str, settings: Settings | None) -> Settings | None:
         """Lays settings over the root's usual ones. Gives None if the usual unit would do."""
@@ -163,6 +171,7 @@ class Workspace:
 
     def set_known(self, paths: list[str]) -> bool:
         """The files, besides the open ones, among which a file's root is looked for. Gives whether they changed."""
+        self.directory.outdate(self._graph.known.symmetric_difference(paths))
         has_changed = self._graph.set_known(set(paths))
         self._change_count += has_changed
         return has_changed
@@ -172,6 +181,7 @@ class Workspace:
         path = canonical(path)
         if not self.files.is_open_source(path):
             self.files.buffers[path] = Buffer(CIX, 0)
+            self.directory.outdate([path])
             self._graph.forget(path)
         document = self.files.documents.get(path)
         if document is None:
@@ -214,6 +224,8 @@ class Workspace:
 
     def disk_changed(self, *paths: str) -> None:
         """The files were created, changed or deleted."""
+        self.disk_changes += len(paths)
+        self.directory.outdate(paths)
         others = {path for path in paths if not self.files.is_open_source(path) and not self._read_again(path)}
         has_alias = not self.files.aliases.isdisjoint(others)
         for path in others:
@@ -291,6 +303,7 @@ class Workspace:
         self._change_count += 1
         for reader in self.files.readers.get(document, ()):
             reader.note_change(document, change)
+        self.directory.outdate([document.path])
         if self._changed is not None and (change.removed or change.added):
             self._changed.add(document.path)
         chunks = change.removed + change.added
@@ -324,6 +337,7 @@ class Workspace:
 
     def _start_afresh(self) -> None:
         self.keep_only(set())
+        self._pool.free_consulted()
         self._projects.forget()
         self._note_files_changed()
 

@@ -6,12 +6,14 @@ from typing import Final
 
 from lsprotocol import types as lsp
 
-from cix.ide.completion.candidates import Candidate
+from cix.ide.completion.candidates import COMPLETION, SIGNATURE_HELP, Candidate
 from cix.ide.completion.completion import Completions, complete
 from cix.source.files import printable
+from cix.source.steps import Steps
 from cix_lsp import markup
 from cix_lsp.positions import Json
 from cix_lsp.server import CixServer
+from cix_lsp.work_queue import Job, Priority
 
 _KINDS: Final = {
     "variable": lsp.CompletionItemKind.Variable.value,
@@ -37,11 +39,35 @@ _OLDER_KINDS: Final = _KINDS | {
     "struct": lsp.CompletionItemKind.Class.value,
     "folder": _KINDS["file"],
 }
+# VS Code's own commands. Any client that announces them gets them.
+_COMMANDS: Final = {SIGNATURE_HELP: "editor.action.triggerParameterHints", COMPLETION: "editor.action.triggerSuggest"}
 
 
 def register(server: CixServer) -> None:
     options = lsp.CompletionOptions(trigger_characters=[".", ">", "#", "@", '"', "<", "/"])
     server.handle(lsp.TEXT_DOCUMENT_COMPLETION, handle_completion, options)
+    server.after_checking.append(_Indexer(server).catch_up)
+
+
+class _Indexer:
+    """Reads the names of closed files while nobody waits, so that completion finds them ready."""
+
+    def __init__(self, server: CixServer) -> None:
+        self._server: Final = server
+        self._job: Job | None = None
+
+    def catch_up(self) -> None:
+        if (self._job is None or self._job.has_ended) and self._unread():
+            self._job = self._server.queue.add(self._read(), Priority.IDLE)
+
+    def _unread(self) -> list[str]:
+        return [path for path in self._server.workspace.directory.outdated if path not in self._server.files.buffers]
+
+    def _read(self) -> Steps[None]:
+        while paths := self._unread():
+            for path in paths:
+                yield from self._server.workspace.directory.read(path)
+                yield
 
 
 def handle_completion(server: CixServer, params: lsp.CompletionParams) -> Json | None:
@@ -73,6 +99,7 @@ class _Client:
         self.has_label_details: Final = server.supports(f"{item}.label_details_support")
         self.replaces: Final = server.supports(f"{item}.insert_replace_support")
         self.formats: Final = list(server.supports(f"{item}.documentation_format", [lsp.MarkupKind.PlainText]))
+        self.commands: Final = {what: name for what, name in _COMMANDS.items() if server.client_has_command(name)}
         self.kinds: Final = _KINDS if server.supports(f"{item}_kind.value_set") else _OLDER_KINDS
 
 
@@ -86,6 +113,8 @@ def _item(server: CixServer, client: _Client, candidate: Candidate, rank: int, r
     }
     if is_snippet:
         item["insertTextFormat"] = lsp.InsertTextFormat.Snippet.value
+    if candidate.opens in client.commands and (is_snippet or candidate.snippet == ""):
+        item["command"] = {"title": f"Open {candidate.opens}", "command": client.commands[candidate.opens]}
     detail = printable(candidate.detail)
     if candidate.parameters and client.has_label_details:
         item["labelDetails"] = {"detail": candidate.parameters, "description": candidate.header or detail}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from typing import Final
 
 from cix.ide.core.spelling import (
@@ -21,7 +20,10 @@ from cix.workspace.parts import Item
 from cix.workspace.unit import Unit
 
 _TYPE_KINDS: Final = {"struct": "struct", "union": "struct", "enum": "enum", "typedef": "alias"}
-_SPECIAL_IN_SNIPPETS: Final = re.compile(r"[\\$}]")
+
+# What the editor should open once a candidate is accepted.
+SIGNATURE_HELP: Final = "signature help"
+COMPLETION: Final = "completion"
 
 
 class Candidate:
@@ -41,6 +43,9 @@ class Candidate:
         self.text = name
         # What to insert instead of `text` in an editor that has snippets, in TextMate's syntax.
         self.snippet = ""
+        self.opens = ""
+        # Whether it is the variable that is being initialised, which has no value yet.
+        self.is_unset = False
         # A function's, in their parentheses.
         self.parameters = ""
         self.signature: Type | None = None
@@ -50,6 +55,10 @@ class Candidate:
         # The include that it needs, as written, and the edits elsewhere that come with it.
         self.header = ""
         self.edits: list[TextEdit] = []
+
+    def make_bare(self) -> None:
+        """Has it insert its name alone."""
+        self.snippet = self.opens = ""
 
     def document(self) -> None:
         if self.source is not None:
@@ -87,12 +96,8 @@ def function_candidate(unit: Unit, function: Function, item: Item | None) -> Can
 
 
 def intrinsic_candidate(intrinsic: Intrinsic) -> Candidate:
-    parameters = spell_intrinsic_parameters(intrinsic)
-    candidate = _callable(intrinsic.name, intrinsic.result, parameters)
+    candidate = _callable(intrinsic.name, intrinsic.result, spell_intrinsic_parameters(intrinsic))
     candidate.documentation = intrinsic.about
-    if intrinsic.more:
-        # The snippet asks for no more than every call needs.
-        candidate.snippet = _callable(intrinsic.name, intrinsic.result, parameters[:-1]).snippet
     return candidate
 
 
@@ -120,10 +125,10 @@ def _callable(name: str, result: Type, parameters: list[str]) -> Candidate:
 
 
 def _add_parameters(candidate: Candidate, parameters: list[str]) -> None:
+    """Makes it the start of a call, so that the user can simply type on.
+
+    A quote that is typed would wrap a placeholder, and VS Code does not type over a `)` that a completion inserted.
+    """
     candidate.parameters = f"({', '.join(parameters)})"
-    fields = [f"${{{number}:{_literal(text)}}}" for number, text in enumerate(parameters, 1)]
-    candidate.snippet = f"{candidate.name}({', '.join(fields)})"
-
-
-def _literal(text: str) -> str:
-    return _SPECIAL_IN_SNIPPETS.sub(r"\\\g<0>", text) if "$" in text or "}" in text or "\\" in text else text
+    candidate.snippet = f"{candidate.name}($0" if parameters else f"{candidate.name}()"
+    candidate.opens = SIGNATURE_HELP if parameters else ""

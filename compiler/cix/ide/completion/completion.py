@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Final
 
-from cix.ide.completion.candidates import Candidate, snippet_candidate
+from cix.ide.completion.candidates import COMPLETION, Candidate, snippet_candidate
 from cix.ide.completion.keywords import (
     case_keywords,
     expression_keywords,
@@ -42,18 +42,19 @@ from cix.syntax.preprocessing.preprocessor import DIRECTIVES
 _IN_INCLUDE: Final = re.compile(r'[ \t]*#[ \t]*include[ \t]*(?:"([^"]*)|<([^>]*))', re.IGNORECASE)
 _REST_OF_PATH: Final = re.compile(r'[^\s">/\\]*[">/\\]?')
 _OPENING: Final = re.compile(r"[ \t]*\(")
+_WITH_OPERAND: Final = re.compile(r'#\w*+[ \t]*[\w"<(!]')
 _NAMING_A_MACRO: Final = frozenset(["#ifdef", "#ifndef", "#undef", "#undefine"])
 _BEFORE_TYPE: Final = MODIFIERS | frozenset([";", "{", "}", "(", ",", "<"])
 _DIRECTIVE_SNIPPETS: Final = {
-    "#include": '#include "$1"',
+    "#include": '#include "$0',
     "#define": "#define ${1:NAME} $0",
     "#if": "#if $0",
     "#elif": "#elif $0",
     "#error": "#error $0",
     "#warning": "#warning $0",
     "#pragma": "#pragma once",
-    "#ifdef": "#ifdef ${1:NAME}",
-    "#ifndef": "#ifndef ${1:NAME}",
+    "#ifdef": "#ifdef $0",
+    "#ifndef": "#ifndef $0",
 }
 
 
@@ -90,7 +91,7 @@ def complete(snapshot: Snapshot, cursor: Cursor, is_triggered: bool = False) -> 
     for candidate in candidates:
         is_passed = expected is not None and candidate.signature == expected
         if (has_brackets and candidate.kind != "snippet") or is_passed:
-            candidate.snippet = ""
+            candidate.make_bare()
     return _best(visible, candidates, expected, offset, end)
 
 
@@ -112,7 +113,7 @@ def _candidates(visible: Visible) -> tuple[list[Candidate], Type | None]:
     """Gives the candidates at the cursor, the nearest first, and the type that is wanted."""
     snapshot, cursor = visible.snapshot, visible.cursor
     if visible.query.text.startswith("#"):
-        return [snippet_candidate(name, "keyword", _DIRECTIVE_SNIPPETS.get(name, "")) for name in DIRECTIVES], None
+        return _directives(visible), None
     directive = _directive_before(cursor)
     if directive:
         return _in_directive(visible, directive), None
@@ -125,7 +126,7 @@ def _candidates(visible: Visible) -> tuple[list[Candidate], Type | None]:
         return [each for each in visible.types() if each.detail == before and open_brackets(tokens)], None
     if before == "typedef":
         return _types(visible) + tag_keywords(), None
-    if tokens and indent == MID_LINE and (tokens[-1].kind == NAME or before in PRIMITIVE_TYPES):
+    if before in PRIMITIVE_TYPES or (tokens and indent == MID_LINE and tokens[-1].kind == NAME):
         return [], None  # A new name is the user's to choose.
     context = probe(snapshot, tokens, indent)
     if context.frame is None and before != "." and before != "->":
@@ -148,8 +149,22 @@ def _candidates(visible: Visible) -> tuple[list[Candidate], Type | None]:
     has_types = context.starts_statement or before == "("
     if has_types:
         values += type_keywords(snapshot.unit.platform) + visible.types()
-    values += visible.library(True, has_types) + visible.hardware_calls()
-    return candidates + [each for each in values if each.name not in context.frame.outer_locals], context.expected
+    values += visible.includable(True, has_types) + visible.hardware_calls()
+    candidates += [each for each in values if each.name not in context.frame.outer_locals]
+    for candidate in candidates:
+        candidate.is_unset = candidate.name == context.initialized
+    return candidates, context.expected
+
+
+def _directives(visible: Visible) -> list[Candidate]:
+    candidates = [snippet_candidate(name, "keyword", _DIRECTIVE_SNIPPETS.get(name, "")) for name in DIRECTIVES]
+    has_operand = _WITH_OPERAND.match(visible.cursor.part.chunk.text, visible.cursor.offset) is not None
+    for candidate in candidates:
+        if has_operand:
+            candidate.make_bare()
+        elif candidate.name == "#include":
+            candidate.opens = COMPLETION
+    return candidates
 
 
 def _directive_before(cursor: Cursor) -> list[Token]:
@@ -167,7 +182,7 @@ def _in_directive(visible: Visible, tokens: list[Token]) -> list[Candidate]:
     if tokens[0].text in ("#if", "#elif"):
         names = visible.macros()
         if "defined" not in [token.text for token in tokens[-2:]]:
-            return [*names, snippet_candidate("defined", "keyword", "defined($1)")]
+            return [*names, snippet_candidate("defined", "keyword", "defined($0")]
         return _bare(names)
     if len(tokens) == 1:
         return _bare(visible.macros()) if tokens[0].text in _NAMING_A_MACRO else []
@@ -185,7 +200,7 @@ def _in_directive(visible: Visible, tokens: list[Token]) -> list[Candidate]:
 def _bare(macros: list[Candidate]) -> list[Candidate]:
     """Offers macros' names with no arguments."""
     for candidate in macros:
-        candidate.snippet = ""
+        candidate.make_bare()
     return macros
 
 
@@ -205,7 +220,7 @@ def _is_in_type_arguments(tokens: list[Token]) -> bool:
 
 def _types(visible: Visible) -> list[Candidate]:
     own = visible.types() + type_keywords(visible.snapshot.unit.platform)
-    return own + visible.macros() + visible.library(False, True)
+    return own + visible.macros() + visible.includable(False, True)
 
 
 def _outside_bodies(visible: Visible, tokens: list[Token], may_be_type: bool) -> list[Candidate]:
@@ -213,7 +228,9 @@ def _outside_bodies(visible: Visible, tokens: list[Token], may_be_type: bool) ->
         return []
     if open_brackets(tokens):
         return _types(visible)
-    return _types(visible) + item_keywords("main" in visible.snapshot.unit.declarations.by_name)
+    # The word that is being typed may itself be a doubtful `main`.
+    has_main = any(not item.is_doubtful for item in visible.snapshot.unit.declarations.by_name.get("main", []))
+    return _types(visible) + item_keywords(has_main)
 
 
 def _members(visible: Visible, type: Type, operator: Token) -> list[Candidate]:
@@ -235,6 +252,7 @@ def _complete_path(snapshot: Snapshot, cursor: Cursor, written: str, closer: str
     candidates = visible.paths(folder)
     for candidate in candidates:
         candidate.text += closer if candidate.kind == "file" and not is_closed else ""
+        candidate.opens = COMPLETION if candidate.kind == "folder" else ""
     return _best(visible, candidates, None, cursor.offset, rest.end() - 1 if is_closed else rest.end())
 
 
@@ -251,11 +269,16 @@ def _best(visible: Visible, candidates: list[Candidate], expected: Type | None, 
     return Completions(ranked[:MOST_CANDIDATES], part.location(start, offset), part.location(start, end), is_incomplete)
 
 
-def _rank(candidate: Candidate, query: Query, expected: Type | None) -> tuple[bool, bool, int]:
+def _rank(candidate: Candidate, query: Query, expected: Type | None) -> tuple[bool, bool, bool, int]:
     """Gives a candidate's sort key. Lower is better. Among equals the nearer stays first."""
     is_loose = not query.is_prefix_of(candidate.name) and not query.is_prefix_of(candidate.name.removeprefix("@"))
     is_foreign = candidate.header != "" or candidate.name.startswith("HW_")
-    return is_loose, is_foreign, _misfit(candidate, expected)
+    return (
+        is_loose or (candidate.is_unset and query.text != ""),
+        is_foreign,
+        candidate.is_unset,
+        _misfit(candidate, expected),
+    )
 
 
 def _misfit(candidate: Candidate, expected: Type | None) -> int:

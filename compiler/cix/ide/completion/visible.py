@@ -14,6 +14,7 @@ from cix.ide.completion.candidates import (
     macro_candidate,
     variable_candidate,
 )
+from cix.ide.completion.other_files import headers_offering
 from cix.ide.core.headers import LIBRARY_FOLDER, library_headers
 from cix.ide.core.including import inclusion
 from cix.ide.core.macro_uses import macro_time
@@ -83,11 +84,13 @@ class Visible:
                 candidates[-1].documentation = call.about
         return candidates
 
-    def library(self, has_values: bool, has_types: bool) -> list[Candidate]:
-        """Offers the library's names that are not included yet. Each candidate brings its `#include`."""
+    def includable(self, has_values: bool, has_types: bool) -> list[Candidate]:
+        """Offers names from the workspace's other files, then the library's. Each candidate brings its `#include`."""
         candidates: list[Candidate] = []
-        for header in library_headers(self.snapshot.unit.platform):
-            items = [item for name, item in header.items.items() if self.query.matches(name)]
+        others, is_cut = headers_offering(self.snapshot, self.query)
+        self.is_cut = self.is_cut or is_cut
+        for header in others + library_headers(self.snapshot.unit.platform):
+            items = [header.items[name] for name in self._limited(header.names.matching(self.query, MOST_CANDIDATES))]
             found = [item_candidate(header.unit, item) for item in items if (has_types if item.is_type else has_values)]
             if has_values:
                 found += [macro_candidate(macro) for name, macro in header.macros.items() if self.query.matches(name)]

@@ -5,9 +5,11 @@ from __future__ import annotations
 import os
 from typing import Final
 
+from cix.execution.testing.discovery import PREFIX as TEST_PREFIX
 from cix.ide.core.snapshot import Snapshot
 from cix.semantics.platform import PLATFORMS, Platform
 from cix.source.files import FileError
+from cix.source.names import NameIndex
 from cix.syntax.preprocessing.macros import Macro
 from cix.workspace.configurations.variants import TARGET_MACROS
 from cix.workspace.discovery import source_files
@@ -27,6 +29,10 @@ class Header:
         self.unit: Final = unit
         self._public: Final = [item for item in unit.items() if item.is_definition and not item.is_static]
         self.items: Final[dict[str, Item]] = {item.name: item for item in self._public if item.path == unit.root}
+        # Of the items that are worth offering: all but the tests.
+        self.names: Final = NameIndex()
+        for name, item in self.items.items():
+            self.names.set_present(name, not (item.is_function and name.startswith(TEST_PREFIX)))
         macros = unit.sources.macros.visible(unit.sources.macros.clock)
         self.macros: Final[dict[str, Macro]] = {macro.name.text: macro for macro in macros if macro.path == unit.root}
         self.public_names: Final = {item.name for item in self._public}

@@ -34,6 +34,8 @@ class Probe:
         self.operand: typed.Expression | None = None
         # What the name would be an argument of, unless that is an intrinsic.
         self.callee: typed.Expression | None = None
+        # The variable in whose initialiser the name would stand.
+        self.initialized = ""
         self.starts_statement = False
         self.may_be_else = False
         self.is_declared = False
@@ -55,6 +57,7 @@ def probe(snapshot: Snapshot, tokens: list[Token], indent: int = MID_LINE) -> Pr
     for item in parsed.items:
         if item.end >= marker.end and not isinstance(item, tree.Doubtful):
             found.is_in_body = isinstance(item, tree.Function) and item.body >= 0
+            found.initialized = item.name.text if isinstance(item, tree.Variable) else ""
             try:
                 check_item_in(checker, item, parsed)
             except _Reached:
@@ -138,6 +141,8 @@ class _ProbingChecker(Checker):
             self.found.starts_statement = True
         elif isinstance(node, tree.If) and node.otherwise is None and node.end + 1 == self.marker.start:
             self.found.may_be_else = True
+        elif isinstance(node, tree.Declaration) and node.end >= self.marker.end and node.variables:
+            self.found.initialized = node.variables[-1].name.text
         return super().statement(node)
 
     def lvalue(self, node: tree.Expression, expected: Type | None = None) -> typed.Expression:

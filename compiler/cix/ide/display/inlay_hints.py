@@ -72,7 +72,7 @@ class _Collector:
             if self.is_from_macro(node):
                 continue
             if has_names and (isinstance(node, typed.Call) or isinstance(node, typed.Intrinsic)):
-                self.arguments(node.arguments, self.parameters(node))
+                self.arguments(node.arguments, self.parameters(node) if len(node.arguments) > 1 else [])
             if has_conversions:
                 self.conversions(node)
         # A macro may copy its argument, and each copy gives the same hints.
@@ -90,15 +90,23 @@ class _Collector:
     def layout(self, struct: tree.Struct, layout: Layout) -> None:
         if not layout.sound:
             return
-        self.found.append((struct.name.end, LAYOUT, counted(layout.size, self.unit.platform.size_unit)))
+        self.found.append((self.after_opening(struct.body), LAYOUT, counted(layout.size, self.unit.platform.size_unit)))
         for node in struct.members:
-            end = node.end + 1 if self.part.chunk.text.startswith(";", node.end) else node.end
+            end = node.end + 1 if self.part.chunk.text.startswith((";", ","), node.end) else node.end
             self.found.append((end, LAYOUT, f"offset {layout.members[node.name.text].offset}"))
+
+    def after_opening(self, body: tree.MemberList) -> int:
+        """Gives the end of the `{`, or of the whole body if a macro has written that."""
+        tokens = self.part.chunk.tokens
+        for index in range(token_index(tokens, body.start), token_index(tokens, body.end)):
+            if tokens[index].text == "{":
+                return tokens[index].end
+        return body.end
 
     def parameters(self, call: typed.Call | typed.Intrinsic) -> list[str]:
         if isinstance(call, typed.Intrinsic):
             intrinsic = INTRINSICS[call.name]
-            return list(intrinsic.parameters) if len(call.arguments) > 1 and not intrinsic.more else []
+            return [] if intrinsic.more else list(intrinsic.parameters)
         if not isinstance(call.callee, typed.FunctionName):
             return []
         function = call.callee.function

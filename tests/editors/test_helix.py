@@ -84,3 +84,36 @@ def test_the_debugger_stops_at_a_breakpoint_and_goes_back(helix):
     wait_until(lambda: helix.screen().split()[-1] == "60", helix.screen)
     helix.press(":debug-eval :back", "Enter")
     wait_until(lambda: re.search(r"▶ +6 ", helix.screen()), helix.screen)
+
+
+LAID_OUT = """\
+    if (n)
+        n = 1;
+    else
+        n = 2;
+    for (int i = 0; i < n; i++)
+        n--;
+    switch (n) {
+        case 1:
+            break;
+        default:
+            n++;
+    }
+"""
+
+
+def test_typing_gives_the_formatters_indents_and_x86_is_left_alone(helix):
+    (helix.folder / "x86.asm").write_text("mov rax, 1\n")
+    helix.wait_for("● 1")
+    helix.press("3G")
+    for line in LAID_OUT.splitlines()[:-1]:
+        helix.press("o" if line == "    if (n)" else "Enter")
+        helix.press("-l", re.sub(";$", r"\\;", line.strip()))  # tmux ends its command at a last `;`.
+    helix.press("Escape")
+    helix.wait_for("NOR")
+    helix.press(":write", "Enter")
+    saved = helix.folder / "main.cix"
+    wait_until(lambda: LAID_OUT in saved.read_text(), saved.read_text)
+
+    helix.press(":open x86.asm", "Enter", ":set-language", "Enter")
+    wait_until(lambda: helix.screen().split()[-1] == "nasm", helix.screen)

@@ -1,4 +1,4 @@
---- What the server's code lenses ask the editor to do.
+--- What the server's code lenses and completions ask the editor to do.
 local commands = {
   ['cix.showAssembly'] = function(command, context)
     local position = command.arguments[1].position
@@ -10,6 +10,12 @@ local commands = {
   ['cix.runInTerminal'] = function(_, context)
     require('cix.run').start(context.bufnr)
   end,
+  ['editor.action.triggerParameterHints'] = vim.schedule_wrap(function()
+    vim.lsp.buf.signature_help({ silent = true, focusable = false })
+  end),
+  ['editor.action.triggerSuggest'] = vim.schedule_wrap(function()
+    vim.lsp.completion.get()
+  end),
 }
 
 return {
@@ -19,5 +25,10 @@ return {
   -- The server keeps up with every keystroke.
   flags = { debounce_text_changes = 0 },
   commands = commands,
-  capabilities = { experimental = { commands = vim.tbl_keys(commands) } },
+  handlers = {
+    ['cix/didChangeOnDisk'] = function()
+      vim.api.nvim_exec_autocmds('User', { pattern = 'CixDiskChanged' })
+    end,
+  },
+  capabilities = { experimental = { commands = vim.tbl_keys(commands), didChangeOnDisk = true } },
 }

@@ -85,6 +85,13 @@ vim.api.nvim_create_autocmd({ 'BufReadPost', 'BufNewFile' }, {
   end,
 })
 
+-- The library is part of the installation, and every program shares it.
+vim.api.nvim_create_autocmd('BufReadPost', {
+  pattern = { '*/cix/library/std/*.cix', '*/cix/library/support/*.cix' },
+  group = vim.api.nvim_create_augroup('cix.library', {}),
+  command = 'setlocal readonly nomodifiable',
+})
+
 vim.api.nvim_set_hl(0, 'CixWarm', { link = 'DiffChange', default = true })
 vim.api.nvim_set_hl(0, 'CixHot', { link = 'DiffText', default = true })
 vim.api.nvim_set_hl(0, 'CixLinked', { link = 'CursorLine', default = true })

@@ -8,6 +8,7 @@ from cix_lsp.features import (
     code_actions,
     commands,
     completion,
+    disk_notice,
     documents,
     formatting,
     hover,
@@ -30,6 +31,7 @@ def register_features(server: CixServer) -> None:
     for module in (
         session,
         documents,
+        disk_notice,
         hover,
         navigation,
         calls,
@@ -43,6 +45,7 @@ def register_features(server: CixServer) -> None:
         commands,
         code_actions,
         completion,
+        disk_notice,
         signature_help,
         semantic_tokens,
         inlay_hints,

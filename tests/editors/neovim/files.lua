@@ -19,6 +19,11 @@ steps.same(vim.tbl_map(group_at, { 'start', 'mov', 'DWORD' }), { 'Function', 'St
 steps.same(filetype_of('stack.asm', { ': loop#1$', 'PUSHR RAX' }), 'spu-asm')
 steps.same(vim.tbl_map(group_at, { 'loop', 'PUSHR', 'RAX' }), { 'Function', 'Statement', 'Identifier' })
 steps.same(filetype_of('x86.asm', { 'push rax' }), 'asm')
+vim.fn.mkdir('project')
+vim.fn.writefile({}, 'project/cix.toml')
+steps.same(filetype_of('project/x86.asm', { 'section .text', 'main:', 'push rbp', 'mov rbp, rsp', 'ret' }), 'asm')
+steps.same(filetype_of('ported.asm', { '; From main.cix', 'mov rax, 1', 'rex movsb' }), 'asm')
+steps.same(filetype_of('project/slip.asm', { 'int:', 'push 1, 2 ; a, b', 'add', 'out', 'hlt' }), 'spu-asm')
 
 vim.cmd.help(':CixAssembly')
 steps.same(vim.fn.expand('%:t'), 'cix.txt')

@@ -19,3 +19,21 @@ vim.cmd.close()
 
 steps.edit('drawing.cix')
 steps.wait_for_text(run('CixRun spu-double'), '▀')
+vim.cmd.close()
+
+-- A run-time error leads to its file, although the name has spaces and is longer than a line.
+local folder = 'my prog/' .. ('long'):rep(20)
+vim.fn.mkdir(folder, 'p')
+vim.fn.writefile({ 'int ratio(int n) {', '    return 1 / n;', '}' }, folder .. '/helper.cix')
+vim.fn.writefile({ '#include "helper.cix"', 'void main() { @out(ratio(0)); }' }, folder .. '/main.cix')
+steps.edit(folder .. '/main.cix')
+terminal = run('CixRun')
+steps.wait('the backtrace', function()
+  return steps.text(terminal):gsub('\n', ''):find('main.cix:2:20', 1, true)
+end)
+for text, place in pairs({ ['in `ratio`'] = { 'helper.cix', 2, 12 }, ['called from'] = { 'main.cix', 2, 20 } }) do
+  vim.api.nvim_set_current_win(vim.fn.bufwinid(terminal))
+  steps.go_to(text)
+  vim.cmd.normal('gF')
+  steps.same({ vim.fn.expand('%:.'), vim.fn.line('.'), vim.fn.col('.') }, { folder .. '/' .. place[1], place[2], place[3] })
+end

@@ -19,6 +19,13 @@ function M.wait_for_text(buffer, wanted)
   end)
 end
 
+function M.floating_text()
+  local floating = vim.iter(vim.api.nvim_list_wins()):find(function(window)
+    return vim.api.nvim_win_get_config(window).relative ~= ''
+  end)
+  return floating and M.text(vim.api.nvim_win_get_buf(floating)) or ''
+end
+
 function M.edit(name)
   vim.cmd.edit(vim.fn.fnameescape(name))
   return vim.api.nvim_get_current_buf()

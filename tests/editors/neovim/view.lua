@@ -41,6 +41,25 @@ steps.replace('missing', '3000')
 steps.wait_for_text(view, ' 3000 ')
 wait_for_title('ironarc$')
 
+-- The view follows the disk: `cix.toml` from another program, and then saved from here.
+vim.fn.writefile({ 'target = "spu-double"' }, 'cix.toml')
+wait_for_title('  spu%-double$')
+steps.wait_for_text(view, 'push 3000')
+vim.cmd.split('cix.toml')
+steps.replace('spu-double', 'ironarc')
+vim.cmd('silent write | close')
+wait_for_title('ironarc$')
+vim.api.nvim_set_current_win(window)
+for word, help in pairs({ multl = 'Stores a * b', ebp = 'base of the frame', ['main:'] = 'A label on line' }) do
+  steps.go_to(word)
+  vim.cmd.normal('K')
+  steps.wait(help, function()
+    return steps.floating_text():gsub('\\', ''):find(help, 1, true)
+  end)
+  vim.cmd('fclose!')
+end
+vim.api.nvim_set_current_win(source_window)
+
 -- One function, which follows the cursor.
 vim.cmd('CixAssembly! spu-double')
 steps.wait_for_text(view, 'push 3000')

@@ -44,6 +44,11 @@ local function open_terminal(client, words, target, on_exit)
     end,
   })
   vim.bo.bufhidden = 'wipe'
+  for _, keys in ipairs({ '<CR>', 'gf', 'gF' }) do
+    vim.keymap.set('n', keys, function()
+      require('cix.places').go(folder)
+    end, { buffer = true, desc = 'Go to the place that this line names' })
+  end
   vim.cmd.startinsert()
 end
 

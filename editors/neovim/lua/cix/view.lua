@@ -26,7 +26,7 @@ local function show_title(view, problem)
   end
   local title = literal((' %s  %s'):format(view.options.stage, view.target or ''))
   if problem then
-    title = ('%s  %%#CixStale#%s%%<%s'):format(title, view.has_text and 'stale: ' or '', literal(problem))
+    title = ('%s  %%#CixStale#%s%%<%s'):format(title, view.shown_stage and 'stale: ' or '', literal(problem))
   elseif view.options.function_only then
     title = title .. '  the function at the cursor'
   end
@@ -44,7 +44,7 @@ local function show_result(view, result)
   if vim.bo[view.buffer].syntax ~= syntax then
     vim.bo[view.buffer].syntax = syntax
   end
-  view.target, view.has_text = result.target, true
+  view.target, view.shown_stage = result.target, view.options.stage
 end
 
 local function receive(view, failure, result)
@@ -90,6 +90,29 @@ local function refresh(view)
   end)
 end
 
+local function name_after_source(buffer, source)
+  local name = vim.fs.basename(vim.api.nvim_buf_get_name(source))
+  vim.api.nvim_buf_set_name(buffer, ('cix://%d/%s'):format(source, name))
+end
+
+--- Shows what the server says of the instruction, register or label at the cursor.
+local function explain(view)
+  if view.shown_stage ~= 'asm' then
+    return
+  end
+  local text = table.concat(vim.api.nvim_buf_get_lines(view.buffer, 0, -1, false), '\n')
+  local position = { line = vim.fn.line('.') - 1, character = vim.fn.col('.') - 1 }
+  local request = { text = text, target = view.target, position = position }
+  server.execute('cix.explainAssembly', view.source, request, function(failure, result)
+    if failure then
+      server.complain(failure)
+    elseif result and vim.api.nvim_get_current_buf() == view.buffer then
+      local lines = vim.lsp.util.convert_input_to_markdown_lines(result.contents)
+      vim.lsp.util.open_floating_preview(lines, 'markdown', { focus_id = 'cix.explainAssembly' })
+    end
+  end)
+end
+
 local function watch(view)
   local group = vim.api.nvim_create_augroup('cix.view.' .. view.source, {})
   local function on(events, buffer, callback)
@@ -102,6 +125,16 @@ local function watch(view)
     if client and client.id == event.data.client_id and not vim.startswith(event.data.method, '$/') then
       refresh(view)
     end
+  end)
+  vim.api.nvim_create_autocmd('User', {
+    group = group,
+    pattern = 'CixDiskChanged',
+    callback = function()
+      refresh(view)
+    end,
+  })
+  on('BufFilePost', view.source, function()
+    name_after_source(view.buffer, view.source)
   end)
   on({ 'LspAttach', 'LspDetach' }, view.source, function()
     view.is_waiting = false -- A server that has ended will never answer.
@@ -133,14 +166,16 @@ end
 
 local function create(source)
   local buffer = vim.api.nvim_create_buf(false, true)
-  local name = vim.fs.basename(vim.api.nvim_buf_get_name(source))
-  vim.api.nvim_buf_set_name(buffer, ('cix://%d/%s'):format(source, name))
+  name_after_source(buffer, source)
   vim.b[buffer].cix_source = source
   vim.bo[buffer].bufhidden = 'wipe'
   vim.bo[buffer].modifiable = false
   vim.bo[buffer].undolevels = -1
   vim.keymap.set('n', 'q', '<Cmd>close<CR>', { buffer = buffer, desc = 'Close the view' })
   local view = { source = source, buffer = buffer, line = 0, links = links.index({}, source) }
+  vim.keymap.set('n', 'K', function()
+    explain(view)
+  end, { buffer = buffer, desc = 'Explain the instruction, register or label' })
   watch(view)
   return view
 end

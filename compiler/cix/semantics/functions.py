@@ -18,18 +18,20 @@ from cix.syntax import tree
 
 def signature_of(context: Context, result: Type, parameters: list[tree.Parameter]) -> FunctionType:
     types: list[Type] = []
-    for index, parameter in enumerate(parameters):
-        is_refused = len(parameter.dimensions) > 0 and _has_variable_length(context, parameter, parameters[:index])
+    earlier: set[str] = set()
+    for parameter in parameters:
+        is_refused = len(parameter.dimensions) > 0 and _has_variable_length(context, parameter, earlier)
         types.append(ERROR if is_refused else parameter_type(context, parameter))
+        if parameter.name is not None:
+            earlier.add(parameter.name.text)
     return FunctionType(result, types)
 
 
-def _has_variable_length(context: Context, node: tree.Parameter, earlier: list[tree.Parameter]) -> bool:
+def _has_variable_length(context: Context, node: tree.Parameter, earlier: set[str]) -> bool:
     """Reports C's `f(int n, int a[n])`, and says whether it did."""
-    names = {each.name.text for each in earlier if each.name is not None}
     for dimension in node.dimensions:
         length = dimension.length
-        if isinstance(length, tree.Name) and length.token.text in names:
+        if isinstance(length, tree.Name) and length.token.text in earlier:
             advice = "write `[]`" if dimension is node.dimensions[0] else "pass a pointer, and work out the index"
             message = f"an array's length must be a constant, not a parameter; {advice}"
             context.report(Code.NOT_CONSTANT, length.start, length.end, message)

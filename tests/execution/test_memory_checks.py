@@ -210,6 +210,17 @@ def test_a_sound_program_raises_no_alarm(name, target, optimize):
     assert outcome.output == plain.output != ""
 
 
+@pytest.mark.parametrize(("target", "optimize"), EVERYWHERE)
+def test_an_array_in_a_struct_value_may_lie_next_to_null(target, optimize):
+    """Without globals, an SPU's first frame lies at the addresses that a flag on a null pointer has."""
+    source = """struct Row { int cells[2]; }
+        Row row() { return (Row){{4, 5}}; }
+        int sum(int* cells) { return cells[0] + cells[1]; }
+        void main() { @out(sum(row().cells)); @out(sum((Row){{1, 2}}.cells)); }"""
+    outcome = run(source, target, optimize, checked=None)
+    assert (outcome.values, outcome.failure) == (["9", "3"], None)
+
+
 @pytest.mark.parametrize("target", TARGETS)
 def test_a_block_is_known_as_freed_after_its_record_is_gone(target):
     source = """

@@ -30,6 +30,7 @@ class Kind(Enum):
     GLOBAL = "global"
     LITERAL = "literal"
     MEMBER = "member"  # An array within the object of the pointer `a`.
+    TEMPORARY = "temporary"  # A struct that is a mere value. It is no object, so its pointer may reach anything.
     END = "end"  # The scope of the local at `a` ends.
 
     # Operations that tags would disturb.

@@ -35,7 +35,7 @@ def lower_lvalue(lowerer: Lowerer, node: typed.Expression, is_accessed: bool = T
         pointer = followed_pointer(lowerer, node.pointer) if is_accessed else lowerer.value(node.pointer)
         return Lvalue(pointer, followed=None if lowerer.memory is None else node)
     temporary = lowerer.value(node)
-    return Lvalue(temporary if tagger is None else tagger.from_integer(temporary, lowerer.origin(node)))
+    return Lvalue(temporary if tagger is None else tagger.temporary(temporary, lowerer.origin(node)))
 
 
 def _element(lowerer: Lowerer, node: typed.Element, is_accessed: bool, escapes: bool) -> Lvalue:

@@ -161,6 +161,9 @@ class MemoryChecks:
     def literal(self, string: StringAddress, origin: Origin) -> Value:
         return self._value(Check(Kind.LITERAL, origin, LENGTH_SIZE + len(string.content)), [string])
 
+    def temporary(self, address: Value, origin: Origin) -> Value:
+        return self._value(Check(Kind.TEMPORARY, origin), [address])
+
     def from_integer(self, address: Value, origin: Origin) -> Value:
         return self._value(Check(Kind.FROM_INTEGER, origin), [address])
 

@@ -167,6 +167,8 @@ class Checker:
             return self._expose(a)
         elif kind is Kind.FROM_INTEGER:
             return pointers.from_integer(a)
+        elif kind is Kind.TEMPORARY:
+            return pointers.to(pointers.anywhere, a)
         elif kind is Kind.ROOT:
             progress.roots.append((a, check.size))
         elif kind is Kind.START or kind is Kind.FINISH or kind is Kind.EXIT:

@@ -244,6 +244,16 @@ def test_of_two_files_with_a_name_the_nearer_is_included():
     assert candidate(project, "work")[1].header == '"tools.cix"'
 
 
+def test_another_project_is_offered_only_through_an_include_folder(tmp_path):
+    for name in ("game", "tools"):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "cix.toml").touch()
+    files = {"game/main": "void main() { wor$0 }", "game/own": "void work() { }", "tools/all": "void worry() { }"}
+    source = "".join(f"//- {tmp_path / name}.cix\n{text}\n" for name, text in files.items())
+    assert {"work", "worry"}.intersection(offered(source)) == {"work"}
+    assert {"work", "worry"} <= set(offered(source, include_folders=[str(tmp_path / "tools")]))
+
+
 def test_private_functions_and_tests_are_not_offered():
     other = "//- other.cix\nstatic void tell() { }\nvoid test_all() { }\nvoid tend() { }"
     assert {"tell", "test_all", "tend"}.intersection(offered("//- main.cix\nvoid f() { te$0 }\n" + other)) == {"tend"}

@@ -13,6 +13,7 @@ from cix.source.files import FileError
 from cix.source.names import Query
 from cix.source.steps import finish
 from cix.workspace.configurations.surveys import survey_of
+from cix.workspace.files import is_inside
 from cix.workspace.pool import CONSULTED_UNITS
 from cix.workspace.unit import Unit
 
@@ -41,7 +42,7 @@ def headers_offering(snapshot: Snapshot, query: Query) -> tuple[list[Header], bo
     paths: dict[str, None] = {}
     for name in names:
         for path in _nearest(directory.offerers[name], own):
-            if os.path.isabs(path) and unit.document(path) is None:
+            if os.path.isabs(path) and unit.document(path) is None and not _is_of_another_project(snapshot, path):
                 paths[path] = None
         if len(paths) >= _MOST_HEADERS:
             break
@@ -60,6 +61,14 @@ def _climbs(own: str, path: str) -> int:
     """Counts the folders above this file that do not hold the other one."""
     folders = own.split(os.sep)[:-1]
     return sum([not path.startswith(os.sep.join([*folders[: count + 1], ""])) for count in range(len(folders))])
+
+
+def _is_of_another_project(snapshot: Snapshot, path: str) -> bool:
+    """Says whether the file has a `cix.toml` that the edited one has not, and no include folder leads to it."""
+    projects = snapshot.workspace.project_folders(path)
+    if not projects or is_inside(snapshot.document.path, projects[-1]):
+        return False
+    return not any(is_inside(path, folder) for folder in snapshot.unit.settings.include_folders)
 
 
 def _includable(snapshot: Snapshot, path: str) -> Header | None:

@@ -20,15 +20,15 @@ def from_current_files(server: CixServer, around: list[str], work: Callable[[], 
 
     `around` names the files whose programs must be found, even if they are not open.
     """
-    _catch_up(server, around)
+    catch_up(server, around)
     for _ in range(_ATTEMPTS):
         result = yield from work()
-        if not _catch_up(server, around):
+        if not catch_up(server, around):
             return result
     raise RequestFailed("the files keep changing on disk; try again when they have settled")
 
 
-def _catch_up(server: CixServer, around: list[str]) -> bool:
+def catch_up(server: CixServer, around: list[str]) -> bool:
     """Reads the closed files and lists the folders again, all at once. Gives whether anything has changed."""
     has_changed = any([server.reread(server.files.watched_paths()), *server.folders.search_again(around)])
     server.has_changed |= has_changed

@@ -30,7 +30,7 @@ def test_the_lines_in_the_manual_attach_the_server(tmp_path):
     run_neovim(tmp_path, lines, "language")
 
 
-@pytest.mark.parametrize("script", ["language", "editing", "view", "run", "files", "program", "testing"])
+@pytest.mark.parametrize("script", ["language", "editing", "view", "run", "files", "program", "testing", "refactoring"])
 def test_the_plugin(tmp_path, script):
     run_neovim(tmp_path, PLUGIN, script)
 

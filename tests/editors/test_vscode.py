@@ -192,3 +192,21 @@ def test_a_run_shows_its_picture(code):
     picture = code.page.frame_locator("iframe.webview").frame_locator("#active-frame").locator("img")
     expect(picture).to_have_js_property("naturalWidth", 200)
     expect(picture).to_have_js_property("naturalHeight", 180)
+
+
+def test_an_extraction_offers_to_rename_the_new_name(code):
+    code.open("extraction.cix", PROGRAM)
+    code.go_to(3, 12)
+    for _ in "n * n":
+        code.page.keyboard.press("Shift+ArrowRight")
+    code.command("Refactor...")
+    actions = code.page.locator(".action-widget .monaco-list-row")
+    expect(actions.filter(has_text="Extract variable")).to_be_visible()
+    expect(actions.filter(has_text="Extract function")).to_have_class(re.compile("focused"))
+    code.page.keyboard.press("Enter")
+    name = code.page.locator(".rename-box input")
+    expect(name).to_have_value("extracted")
+    name.fill("area")
+    name.press("Enter")
+    expect(code.line(code.source, "return area(n);")).to_be_visible()
+    expect(code.line(code.source, "int area(int n) {")).to_be_visible()

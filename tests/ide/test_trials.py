@@ -8,6 +8,7 @@ from cix.ide.core.trials import mends, objection_to
 from cix.ide.fixes.quick_fixes import quick_fixes
 from cix.source.diagnostics import TextEdit
 from cix.source.locations import Location
+from cix.source.steps import finish
 from tests.support.projects import Project, path_of
 
 
@@ -17,7 +18,7 @@ def edits_of(project, *texts):
 
 def reason(source, *texts):
     project = Project(source)
-    objection = objection_to(project.workspace, edits_of(project, *texts))
+    objection = finish(objection_to(project.workspace, edits_of(project, *texts)))
     return objection and f"{objection.location.line + 1}: {objection.reason}"
 
 
@@ -107,7 +108,7 @@ def test_no_error_escapes_the_slice():
     for match in re.finditer("|".join(rf"\b{name}\b" for name in names), PROGRAM):
         project = Project(f"{PROGRAM[: match.start()]}«{match.group()}»{PROGRAM[match.end() :]}")
         for name in [match.group(), "fresh", *names[match.start() % 3 :: 3]]:
-            if objection_to(project.workspace, edits_of(project, name)) is None:
+            if finish(objection_to(project.workspace, edits_of(project, name))) is None:
                 assert not Project(PROGRAM[: match.start()] + name + PROGRAM[match.end() :]).unit.has_errors()
                 passed += 1
             else:
@@ -120,5 +121,5 @@ def test_a_trial_leaves_the_unit_as_it_was_and_checks_none_of_it_again():
     document, declarations = project.snapshot().document, project.unit.declarations
     assert project.codes() == []
     before = document.revision, declarations.checks, project.text()
-    assert objection_to(project.workspace, edits_of(project, "int a")) is not None
+    assert finish(objection_to(project.workspace, edits_of(project, "int a"))) is not None
     assert (document.revision, declarations.checks, project.text(), project.codes()) == (*before, [])

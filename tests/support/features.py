@@ -18,6 +18,8 @@ from cix.ide.navigation.definition import declarations, definition, type_definit
 from cix.ide.navigation.outline import find_symbols, outline
 from cix.ide.navigation.references import highlights_in_steps, references
 from cix.ide.navigation.structure import directive_folds, folds, include_links, selection_ranges
+from cix.ide.refactor.catalog import REFACTORINGS, carry_out, offers
+from cix.ide.refactor.drafts import Refused
 from cix.ide.refactor.rename import RenameRefused, prepare_rename_in_steps, rename
 from cix.source.locations import Location
 from cix.source.steps import finish
@@ -83,6 +85,20 @@ def _rename(snapshot, cursor):
         return str(refusal)
 
 
+def _refactorings(snapshot, cursor):
+    """At the cursor or, for one in two, from there to the end of its line. Few go on to make an offer's edits."""
+    rest = cursor.part.chunk.text[cursor.offset :].partition("\n")[0]
+    within = cursor.part.location(cursor.offset, cursor.offset + len(rest) * (cursor.offset % 2))
+    found = finish(offers(snapshot, within, REFACTORINGS, False))
+    answer = [(each.refactoring.kind, each.refusal) for each in found]
+    try:
+        for each in [each for each in found if each.refusal is None and cursor.offset % 8 < 2][:1]:
+            answer.append(_edits(finish(carry_out(snapshot, within, each.refactoring)).edits))
+    except Refused as refusal:
+        answer.append(str(refusal))
+    return answer
+
+
 def _formatting(snapshot, cursor):
     document = snapshot.document
     line, column = document.position(cursor.part.chunk, cursor.offset)
@@ -132,6 +148,7 @@ FEATURES = {
     "links": lambda snapshot, cursor: include_links(snapshot),
     "selections": selection_ranges,
     "rename": _rename,
+    "refactorings": _refactorings,
 }
 
 

@@ -12,7 +12,7 @@ from cix_lsp.work_queue import WorkQueue
 class Session(Connection):
     """Stands for the client too. `shown` has the diagnostics of each file that has any, by its path in the folder."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, capabilities=None):
         super().__init__(-1, -1)
         self.folder = folder
         self.shown = {}
@@ -23,7 +23,7 @@ class Session(Connection):
         self.workspace = self.server.workspace
         self._ledger = Ledger(self.server)
         register_features(self.server)
-        self.request("initialize", rootUri=folder.as_uri(), capabilities={})
+        self.request("initialize", rootUri=folder.as_uri(), capabilities=capabilities or {})
         self.notify("initialized")
 
     def write(self, data):

@@ -46,6 +46,8 @@ export function activate(context: vscode.ExtensionContext): void {
     debug: (subject) => debug(sourceOf(subject)),
     goToLastWrite: (subject) => goToLastWrite(subject && "variable" in subject ? subject : undefined),
     restartWithSameInput,
+    renameAt: (subject) =>
+      vscode.commands.executeCommand("editor.action.rename", [sourceOf(subject), positionOf(subject)]),
     selectProgram: (subject) => selectProgram(server, sourceOf(subject)),
     selectTarget,
     selectOptimization,

@@ -184,10 +184,10 @@ export class Server implements vscode.Disposable {
   }
 }
 
-/** Tells the server which commands its code lenses and completions may use. */
+/** Tells the server which commands its code lenses, actions and completions may use. */
 const LENS_COMMANDS: StaticFeature = {
   fillClientCapabilities(capabilities) {
-    const commands = ["cix.showAssembly", "cix.runInTerminal", "cix.debug"];
+    const commands = ["cix.showAssembly", "cix.runInTerminal", "cix.debug", "cix.renameAt"];
     commands.push("editor.action.triggerParameterHints", "editor.action.triggerSuggest");
     capabilities.experimental = { ...capabilities.experimental, commands };
   },

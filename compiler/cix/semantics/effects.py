@@ -42,6 +42,8 @@ class Effects:
         self.may_stop = False
         # It follows a pointer, indexes, or divides by an integer that may be zero.
         self.may_fault = False
+        # It is that division, which stops even a program that has no mistake in its use of memory.
+        self.may_trap = False
         self.has_errors = False
         # The jumps whose target lies outside the code, and the labels by which others may enter it.
         self.exits: Final[list[Exit]] = []
@@ -179,7 +181,7 @@ class _Walker:
     def _step(self, step: typed.Step) -> None:
         self._expression(step.operand)
         if step.operator in ("/", "%") and isinstance(step.left_type, IntegerType) and not step.operand.constant:
-            self.effects.may_fault = True
+            self.effects.may_fault = self.effects.may_trap = True
 
     def _access(self, lvalue: typed.Expression, reads: bool, writes: bool) -> None:
         """Notes a use of an lvalue. One that neither reads nor writes it takes its address."""

@@ -20,7 +20,7 @@ def lay_out(part: Part, repair: Repair) -> Fix | None:
         if start < end and uses.borders_on_body(start, end):
             return None
         if not text:
-            start, end = _with_spacing(part, start, end)
+            start, end = with_spacing(part, start, end)
         elif repair.follows >= 0:
             start, text = _as_next_statement(part, start, text, repair.follows)
             end = start
@@ -39,7 +39,7 @@ def _holds_directive(part: Part, start: int, end: int) -> bool:
     return any(token.kind == DIRECTIVE and start < token.start < end for token in tokens)
 
 
-def _with_spacing(part: Part, start: int, end: int) -> tuple[int, int]:
+def with_spacing(part: Part, start: int, end: int) -> tuple[int, int]:
     """What to remove along with the span: its lines if it has them to itself, or else the space on one side."""
     lines, text = part.chunk.lines(), part.chunk.text
     last = lines.line_at(end)

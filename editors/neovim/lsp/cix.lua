@@ -1,4 +1,8 @@
+<<<<<<< HEAD
 --- What the server's code lenses and completions ask the editor to do.
+=======
+--- What the server's code lenses and actions ask the editor to do.
+>>>>>>> 8af0fa6 (Add refactorings: extract, inline and rewrites)
 local commands = {
   ['cix.showAssembly'] = function(command, context)
     local position = command.arguments[1].position
@@ -6,6 +10,12 @@ local commands = {
       vim.api.nvim_win_set_cursor(0, { position.line + 1, 0 })
     end
     require('cix.view').open(context.bufnr, { stage = 'asm', function_only = position ~= nil })
+  end,
+  ['cix.renameAt'] = function(command, context)
+    local place, client = command.arguments[1], vim.lsp.get_client_by_id(context.client_id)
+    local range = { start = place.position, ['end'] = place.position }
+    vim.lsp.util.show_document({ uri = place.uri, range = range }, client.offset_encoding)
+    vim.lsp.buf.rename(nil, { name = client.name })
   end,
   ['cix.runInTerminal'] = function(_, context)
     require('cix.run').start(context.bufnr)

@@ -22,7 +22,7 @@ from cix.source.diagnostics import TextEdit
 from cix.source.edit_map import Position
 from cix.source.locations import Location
 from cix.source.problems import Problem, quoted
-from cix.source.steps import Steps, finish
+from cix.source.steps import Steps
 from cix.workspace.configurations.readings import Excess, Reader
 from cix.workspace.configurations.risks import configurations_at_risk
 from cix.workspace.configurations.variants import Configuration, describe
@@ -51,14 +51,14 @@ class Objection:
         self.location: Final = location
 
 
-def objection_to(workspace: Workspace, edits: list[TextEdit]) -> Objection | None:
+def objection_to(workspace: Workspace, edits: list[TextEdit]) -> Steps[Objection | None]:
     """Tries edits that should change no meaning."""
     reader = Reader(workspace)
-    programs = finish(reader.programs_holding([edit.location.path for edit in edits]))
-    configurations = finish(configurations_at_risk(reader, programs, edits))
+    programs = yield from reader.programs_holding([edit.location.path for edit in edits])
+    configurations = yield from configurations_at_risk(reader, programs, edits)
     if reader.excesses:
         return too_many_configurations(reader.excesses[0])
-    return finish(objection_in(workspace, configurations, edits))
+    return (yield from objection_in(workspace, configurations, edits))
 
 
 def objection_in(
@@ -105,6 +105,7 @@ class _Trial:
         self.objection: Objection | None = None
         self._files: Final = workspace.files
         self._unit: Final = unit
+        self._edits: Final = edits
         self._is_mending: Final = is_mending
         self._copy: Final = edited_copy(workspace.files, unit, edits)
         try:
@@ -173,7 +174,8 @@ class _Trial:
             edit_map = self._copy.edit_maps.get(part)
             for use in before.add(part):
                 if use in after.found:
-                    if before.found[use] != after.found[use] and not (self._is_mending and use in before.unfinished):
+                    may_change = self._is_mending and use in before.unfinished
+                    if not may_change and not self._stand_alike(before.found[use], after.found[use]):
                         changed.append(use)
                 elif not self._is_mending and (edit_map is None or not edit_map.removes(use[1])):
                     changed.append(use)
@@ -184,6 +186,18 @@ class _Trial:
         location = _location(min(changed))
         name = _WORD.match(self._files.line_text(location), location.column)
         return Objection(f"that would change what {quoted('' if name is None else name.group())} refers to", location)
+
+    def _stand_alike(self, before: list[_Origin], after: list[_Origin]) -> bool:
+        """Says whether a name has the same declarations. One that an edit takes away may be written anew."""
+        if before == after or len(before) != len(after):
+            return before == after
+        pairs = zip(before, after, strict=True)
+        return all(old == new or (new == _WRITTEN_BY_EDIT and self._is_replaced(old)) for old, new in pairs)
+
+    def _is_replaced(self, origin: _Origin) -> bool:
+        path, position = origin
+        spans = [edit.location for edit in self._edits if edit.location.path == path]
+        return any((at.line, at.column) <= position < (at.end_line, at.end_column) for at in spans)
 
 
 class _Bindings:

@@ -32,12 +32,12 @@ def removal(snapshot: Snapshot, cursor: Cursor) -> list[Repair]:
         return []  # There is room for one statement only.
     title = f"remove `{variable.name.text}`" + (", but keep its initialiser's effects" if effects else "")
     if len(siblings) > 1:
-        return [Repair(title, [_among_others(text, siblings, variable, effects)])]
+        return [Repair(title, [removal_among_others(text, siblings, variable, effects)])]
     rest = " ".join([f"{effect};" for effect in effects]) or ("" if stands_alone else ";")
     return [Repair(title, [(declaration.start, declaration.end, rest)])]
 
 
-def _among_others(
+def removal_among_others(
     text: str, siblings: list[tree.Variable], variable: tree.Variable, effects: list[str]
 ) -> tuple[int, int, str]:
     """Takes one variable out of `int a, b;`. Effects split the declaration in two, so that all happens in order."""

@@ -9,6 +9,7 @@ from typing import Final
 from cix.ide.core.macro_uses import parameter_at
 from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.ide.core.trials import Objection, objection_in, too_many_configurations
+from cix.ide.navigation.mentions import Mention
 from cix.ide.navigation.references import Report, Search, search
 from cix.semantics.occurrences import DECLARES
 from cix.semantics.symbols import Function
@@ -62,16 +63,27 @@ def rename_in_steps(
     if new == old:
         return []
     _require_name(new)
-    locations = sorted({mention.location for mention in found.mentions}, key=Location.key)
-    doubt = _missed_use(found, locations, doubt_about)
-    if doubt is not None:
-        raise RenameRefused(f"cannot find every use of {quoted(old)}: {doubt}")
-    edits = [TextEdit(location, new) for location in locations]
+    edits = [TextEdit(location, new) for location in _all_locations(found, doubt_about)]
     objection = yield from _Guard(snapshot, found, edits, new).objection()
     if objection is not None:
         refusal = f"cannot rename {quoted(old)} to {quoted(new)}"
-        raise RenameRefused(f"{refusal}: {objection.reason} ({_shown(objection.location)})")
+        raise RenameRefused(f"{refusal}: {objection.reason} ({shown(objection.location)})")
     return edits
+
+
+def every_mention(snapshot: Snapshot, cursor: Cursor, doubt_about: Doubt | None) -> Steps[list[Mention]]:
+    """Finds the mentions of a name that the user may edit. Raises `RenameRefused` if some may have been missed."""
+    found = yield from _renameable(snapshot, cursor, None)
+    _all_locations(found, doubt_about)
+    return found.mentions
+
+
+def _all_locations(found: Search, doubt_about: Doubt | None) -> list[Location]:
+    locations = sorted({mention.location for mention in found.mentions}, key=Location.key)
+    doubt = _missed_use(found, locations, doubt_about)
+    if doubt is not None:
+        raise RenameRefused(f"cannot find every use of {quoted(found.graph.name)}: {doubt}")
+    return locations
 
 
 def _require_name(new: str) -> None:
@@ -113,7 +125,7 @@ def _renameable(snapshot: Snapshot, cursor: Cursor, report: Report | None) -> St
             raise RenameRefused(f"{quoted(name)} belongs to the built-in library")
     for mention in found.mentions:
         if mention.is_pasted:
-            raise RenameRefused(f"a macro puts {quoted(name)} together with `##` ({_shown(mention.used)})")
+            raise RenameRefused(f"a macro puts {quoted(name)} together with `##` ({shown(mention.used)})")
     is_predefined = name in TARGET_MACROS or any(name in program.settings.defines for program in found.programs)
     if is_predefined or any(mention.spelled is None for mention in found.mentions):
         raise RenameRefused(f"{quoted(name)} is named by the target or the settings")
@@ -138,7 +150,7 @@ def _missed_use(found: Search, locations: list[Location], doubt_about: Doubt | N
             return doubt
     for program in found.programs:
         if program.unread is not None:
-            return f"{program.unread[0]} ({_shown(program.unread[1])})"
+            return f"{program.unread[0]} ({shown(program.unread[1])})"
     for path in found.graph.refused_paths:
         return f"the `#include` that leads to {quoted(os.path.basename(path))} has an error"
     return None
@@ -146,10 +158,10 @@ def _missed_use(found: Search, locations: list[Location], doubt_about: Doubt | N
 
 def _why_undecided(found: Search, place: Location) -> str:
     if found.graph.is_compiled(place):
-        return f"it stands in a conditional branch that has errors ({_shown(place)})"
+        return f"it stands in a conditional branch that has errors ({shown(place)})"
     if found.reader.excesses:
-        return f"there are too many configurations to reach its branch ({_shown(place)})"
-    return f"it stands in a branch that no target or define makes active ({_shown(place)})"
+        return f"there are too many configurations to reach its branch ({shown(place)})"
+    return f"it stands in a branch that no target or define makes active ({shown(place)})"
 
 
 class _Guard:
@@ -237,5 +249,5 @@ def _holds(chunk: Chunk, name: str) -> bool:
     return name in chunk.text and any(token.text == name for token in chunk.passing_tokens())
 
 
-def _shown(location: Location) -> str:
+def shown(location: Location) -> str:
     return f"{os.path.basename(location.path)}:{location.line + 1}"

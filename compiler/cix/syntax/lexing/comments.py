@@ -55,6 +55,12 @@ def documentation(chunk: Chunk, start: int, end: int) -> str:
     return "\n".join(lines).strip()
 
 
+def documentation_start(chunk: Chunk, start: int) -> int:
+    """Gives where a declaration starts, with the comments directly above it."""
+    above = _comments_above(chunk, start)
+    return above[0][0] if above else start
+
+
 def token_index(tokens: list[Token], offset: int) -> int:
     """The index of the first token that starts at `offset` or later."""
     low, high = 0, len(tokens)

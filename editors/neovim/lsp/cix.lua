@@ -1,8 +1,4 @@
-<<<<<<< HEAD
---- What the server's code lenses and completions ask the editor to do.
-=======
---- What the server's code lenses and actions ask the editor to do.
->>>>>>> 8af0fa6 (Add refactorings: extract, inline and rewrites)
+--- What the server's code lenses, actions and completions ask the editor to do.
 local commands = {
   ['cix.showAssembly'] = function(command, context)
     local position = command.arguments[1].position

@@ -19,10 +19,12 @@ from cix.semantics.types import (
 )
 from cix.targets.debug.info import DebugInfo, Variable
 from cix.targets.machine import Frame, Machine, Memory
-from cix.targets.storage import AtAddress, Indirect, InFrame, InRegister, Known, Storage
+from cix.targets.storage import GONE, AtAddress, Difference, InCallee, Indirect, InFrame, InRegister, Known, Storage
 
 # A longer value, or list of changes, ends in "...".
 MAX_PARTS_SHOWN: Final = 8
+# More than an SPU's memory has room for in plain code.
+_MAX_CALLS_FOLLOWED: Final = 30_000
 
 
 class Part:
@@ -42,6 +44,7 @@ class Values:
         self.gone_reason: Final = "optimised away" if debug.is_optimized else "not available"
         self._platform: Final = debug.image.platform
         self._layouts: Final = debug.layouts
+        self._parameters: Final[dict[int, dict[str, Storage]]] = {}
 
     def show(self, variable: Variable, frame: Frame) -> str | None:
         """Spells the variable's value in that frame, or gives None if it is gone."""
@@ -131,8 +134,13 @@ class Values:
         """Reads a scalar as the machine holds it: in a run that checks memory, a pointer has its tag."""
         if isinstance(storage, Known):
             return storage.value
+        if isinstance(storage, InCallee):
+            return self._passed_on(storage, type, frame)
+        if isinstance(storage, Difference):
+            pointer, base = [self.held(part, VOID_POINTER, frame) for part in (storage.pointer, storage.base)]
+            return None if pointer is None or base is None else decoded([float(pointer - base)], type)
         if isinstance(storage, InRegister):
-            content = self.machine.frame_registers(frame).get(storage.name)
+            content = self.machine.frame_register(frame, storage.kept_in)
             if content is None:
                 return None
             if not self._platform.is_byte_addressed:
@@ -140,6 +148,27 @@ class Values:
             return decoded(int(content).to_bytes(8, "little")[: self.size_of(type)], type)
         address = self.address(storage, frame)
         return None if address is None else decoded(self.machine.read(address, self.size_of(type)), type)
+
+    def _passed_on(self, parameter: InCallee, type: ScalarType, frame: Frame) -> int | float | None:
+        """Follows a parameter inwards through a recursion, to the first call that holds it."""
+        storage: Storage = parameter
+        distance = 0
+        for _ in range(_MAX_CALLS_FOLLOWED):
+            if not isinstance(storage, InCallee):
+                number = self.held(storage, type, frame)
+                return None if number is None else number - distance
+            callee = self.machine.callee_of(frame)
+            if callee is None:
+                break
+            distance, frame = distance + storage.distance, callee
+            storage = self._parameters_at(frame.pc).get(parameter.name, GONE)
+        return None
+
+    def _parameters_at(self, pc: int) -> dict[str, Storage]:
+        if pc not in self._parameters:
+            variables = self.debug.variables(pc, len(self.debug.row(pc).sites) - 1)
+            self._parameters[pc] = {each.name: each.storage for each in variables if each.is_parameter}
+        return self._parameters[pc]
 
     def bare(self, number: int | float, type: Type) -> int | float:
         """A scalar without the tag that a pointer has in a run that checks memory."""

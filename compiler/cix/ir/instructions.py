@@ -190,6 +190,8 @@ class Instruction:
         self.is_nonnegative = False
         # The exact result fits the result's type, so it needs no wrapping.
         self.never_wraps = False
+        # The exact result is less than 2**30 from zero, so that an address can be added to it.
+        self.is_small = False
 
     def ends_flow(self) -> bool:
         """Whether control never goes on to the next instruction."""

@@ -292,12 +292,20 @@ class Machine:
         """The registers that hold variables, as they are in one of the `frames`."""
         return self.registers()
 
+    def callee_of(self, frame: Frame) -> Frame | None:
+        """The frame of the call that this one waits for. Only a stack processor is asked."""
+        return None
+
+    def frame_register(self, frame: Frame, name: str) -> int | float | None:
+        """What an `InRegister` is `kept_in`, if the frame has that."""
+        return self.frame_registers(frame).get(name)
+
     @abstractmethod
     def set_register(self, name: str, value: int | float) -> None:
         """Changes a register. Raises `ValueError` if there is no such register, or it cannot be given that value."""
 
     def set_frame_register(self, frame: Frame, name: str, value: int | float) -> None:
-        """Changes one of the `frame_registers`, as `set_register` does."""
+        """Changes a `frame_register`, as `set_register` does."""
         self.set_register(name, value)
 
     def stack(self) -> list[int | float]:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from typing import Final
 
-from cix.ir.instructions import Function
-from cix.ir.values import Register, Slot
+from cix.ir.instructions import Function, Instruction
+from cix.ir.values import Register, Slot, Value
+
+STACK_CELL: Final = "top - "
 
 
 class InFrame:
@@ -16,8 +18,22 @@ class InFrame:
 
 
 class InRegister:
-    def __init__(self, name: str) -> None:
+    """A register, or a cell that serves as one on a stack processor. Such a cell's name is in brackets: `[3]`, `[RAX]`.
+
+    While a call has it saved on the data stack, `kept_in` is its `stack_cell`.
+    """
+
+    def __init__(self, name: str, kept_in: str = "") -> None:
         self.name: Final = name
+        self.kept_in: Final = kept_in or name
+
+    def is_cell(self) -> bool:
+        return self.name.startswith("[")
+
+
+def stack_cell(depth: int) -> str:
+    """Names the cell of the data stack that has so many others above it."""
+    return f"{STACK_CELL}{depth}"
 
 
 class AtAddress:
@@ -39,13 +55,39 @@ class Known:
         self.value: Final = value
 
 
+class Difference:
+    """A loop's counter, for which a pointer stands in: the integer in `pointer`, less the address in `base`."""
+
+    def __init__(self, pointer: Storage, base: Storage) -> None:
+        self.pointer: Final[Storage] = pointer
+        self.base: Final[Storage] = base
+
+
+class InCallee:
+    """A parameter that a recursive call has passed on: the callee's parameter of that `name`, less `distance`."""
+
+    def __init__(self, name: str, distance: int) -> None:
+        self.name: Final = name
+        self.distance: Final = distance
+
+
 class Gone:
     """The optimiser has left nothing that is sure to hold the value here."""
 
 
 GONE: Final = Gone()
 Home = InFrame | InRegister
-Storage = InFrame | InRegister | AtAddress | Indirect | Known | Gone
+Storage = InFrame | InRegister | AtAddress | Indirect | Known | Difference | InCallee | Gone
+
+
+def registers_of(storage: Storage) -> list[InRegister]:
+    """The registers that reading the storage depends on."""
+    parts: list[Storage] = [storage]
+    if isinstance(storage, Indirect):
+        parts = [storage.pointer]
+    elif isinstance(storage, Difference):
+        parts = [storage.pointer, storage.base]
+    return [part for part in parts if isinstance(part, InRegister)]
 
 
 class StorageMap:
@@ -65,6 +107,12 @@ class StorageMap:
         # The frame's cell that each parameter arrives in. Only the parameter itself and the result overwrite it.
         self.arrivals: Final[dict[Register, InFrame]] = {}
         self.slots: Final[dict[Slot, InFrame]] = {}
+        # Where the caller saves the machine's registers: the values that survive each call. It overwrites all others.
+        self.saves: Final[dict[Instruction, list[Register]]] = {}
+        # Where those values are, at each line from such a call until the last of them is restored.
+        self.saved_at: Final[dict[int, dict[Register, InRegister | InCallee]]] = {}
+        # By position: a counter that is not in its home, the pointer that stands in, and where that points at count 0.
+        self.stand_ins: Final[dict[int, tuple[Register, Register, Value]]] = {}
 
     def by_declaration(self) -> dict[int, Home]:
         """The home of each variable that has one, by the offset of its declaration in its chunk."""

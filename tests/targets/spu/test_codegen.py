@@ -61,7 +61,7 @@ def test_comments_show_source_lines_and_variables(target):
     assembly = emit_text(text, "asm", target, optimize=False)
     assert "; main.cix:3: total += amount;\n" in assembly
     assert re.search(r"; amount\n(.*\n)*.*; total\n", assembly)
-    builder = open_source(text, target).builder
+    builder = open_source(text, target, optimize=False).builder
     assert [builder.spell(home).lower() for home in builder.homes("add").values()] == ["[rbx + 1]"]
 
 

@@ -71,6 +71,19 @@ def test_binary_operators(target, type, op):
 
 
 @on_both
+@pytest.mark.parametrize("type", [I8, U16, I32, U32], ids=str)
+def test_bit_operators_with_a_run_of_ones(target, type):
+    masks = {type.wrap(mask) for mask in (0x10, 0x3C, -8, 0xFF00, 0x7FFF_FFFE)}
+    for op in (Op.AND, Op.OR, Op.XOR):
+        cases = [
+            ([Constant(type, left), Constant(type, mask)], arithmetic.binary(OPERATORS[op], left, mask, type))
+            for left in map(type.wrap, (-1, 0x1FF, 0x1_5A5A, 0x9E3779B9))
+            for mask in masks
+        ]
+        check(target, op, type, cases)
+
+
+@on_both
 @on_integers
 def test_comparisons(target, type):
     values = [type.minimum, type.maximum // 2, type.maximum // 2 + 1, type.maximum]

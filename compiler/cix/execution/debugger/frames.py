@@ -56,4 +56,6 @@ def is_open(call: StackFrame, machine: Machine, debug: DebugInfo) -> bool:
     if machine.call_depth() < call.depth:
         return False
     frame = frame_at(machine, call.depth)
-    return frame.base == call.frame.base and debug.function_at(frame.pc) is debug.function_at(call.frame.pc)
+    # A function without a frame may use the base register for something else.
+    has_same_base = frame.base == call.frame.base or debug.frame_size(frame.pc) == 0
+    return has_same_base and debug.function_at(frame.pc) is debug.function_at(call.frame.pc)

@@ -108,7 +108,7 @@ class Inspector:
         value, changes = expression.run_on(copy, frame)
         for change in [self._carried_over(change, copy) for change in changes]:
             if isinstance(change.storage, InRegister):
-                self._timeline.set_register(change.storage.name, change.register_content(), frame)
+                self._timeline.set_register(change.storage.kept_in, change.register_content(), frame)
             else:
                 self._timeline.write(change.storage.address, change.content)
         return value, len(changes) > 0

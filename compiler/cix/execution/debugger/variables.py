@@ -21,7 +21,7 @@ from cix.semantics.types import (
     Type,
 )
 from cix.targets.machine import Frame
-from cix.targets.storage import GONE, AtAddress, Indirect, InFrame, InRegister, Storage
+from cix.targets.storage import GONE, AtAddress, Difference, InCallee, Indirect, InFrame, InRegister, Known, Storage
 
 # A line shows this many scalars of a struct or an array, and this many bytes of a string.
 _SCALARS_SHOWN: Final = 12
@@ -53,6 +53,9 @@ class Value:
         if isinstance(storage, (InFrame, Indirect)):
             address = values.address(storage, frame)
             storage = GONE if address is None else AtAddress(address)
+        elif isinstance(storage, (Difference, InCallee)) and isinstance(type, ScalarType):
+            number = values.held(storage, type, frame)
+            storage = GONE if number is None else Known(number)
         self.type: Final = type
         self.storage: Final[Storage] = storage
         self.frame: Final = frame

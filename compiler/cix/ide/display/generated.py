@@ -54,7 +54,8 @@ def where_it_lives(inputs: Inputs, unit: Unit, subject: Subject) -> str:
         return ""
     if home is None:
         return _NO_STORAGE
-    return f"Lives in the {'register' if isinstance(home, InRegister) else 'frame, at'} `{builder.spell(home)}`"
+    place = "frame, at" if not isinstance(home, InRegister) else "cell" if home.is_cell() else "register"
+    return f"Lives in the {place} `{builder.spell(home)}`"
 
 
 def _static_storage(builder: Builder, unit: Unit, link_name: str) -> str:

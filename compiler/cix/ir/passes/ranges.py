@@ -29,6 +29,7 @@ _WHOLE: Final = {
     for type in [I8, U8, I16, U16, I32, U32, I64, U64, BYTE_POINTER, CELL_POINTER]
 }
 _TRUTH: Final = Interval(0, 1)
+_SMALL: Final = Interval(1 - (1 << 30), (1 << 30) - 1)
 
 
 def prove_ranges(function: Function) -> bool:
@@ -180,6 +181,7 @@ class _Analysis:
         if result is not None and isinstance(result.type, IntegerType):
             fits = exact is not None and _whole(result).contains(exact)
             instruction.never_wraps = fits and op is not Op.COPY and op is not Op.COMPARE
+            instruction.is_small = exact is not None and _SMALL.contains(exact)
             self._facts.set(result, exact if fits else None)
 
     def _visit_check(self, position: int, instruction: Instruction, check: Check) -> None:

@@ -187,7 +187,9 @@ class Currency:
         return False
 
     def _overwrites(self, instruction: Instruction, register: Register) -> bool:
-        result, homes = instruction.result, self._storage.homes
+        result, homes, saved = instruction.result, self._storage.homes, self._storage.saves.get(instruction)
+        if saved is not None and register not in saved and isinstance(homes[register], InRegister):
+            return True
         if result is None or result not in homes:
             return False
         size_of = self._platform.size_of

@@ -11,7 +11,17 @@ from cix.ir.values import Constant, GlobalAddress, Register, SlotAddress, Value
 from cix.semantics.platform import Platform
 from cix.targets.backend import Backend
 from cix.targets.debug.currency import Currency, Flow, Point
-from cix.targets.storage import GONE, AtAddress, Indirect, InFrame, InRegister, Known, Storage, StorageMap
+from cix.targets.storage import (
+    GONE,
+    AtAddress,
+    Difference,
+    Indirect,
+    InFrame,
+    InRegister,
+    Known,
+    Storage,
+    StorageMap,
+)
 
 
 class CompiledFunction:
@@ -184,10 +194,10 @@ class FunctionMap:
             return self.storage.slots.get(slot, GONE) if slot is not None and is_set else GONE
         assert isinstance(value, Register)
         if inlined is not None and value in inlined.arguments and value not in self._flow(inlined.lowered).assignments:
-            passed = self._argument(inlined.arguments[value], binding.in_memory, line, level - 1)
+            passed = self._argument(inlined.arguments[value], binding.in_memory, line, level - 1, addresses)
             if passed is not GONE:
                 return passed
-        kept = self._register(value, line, level)
+        kept = self._register(value, line, level, addresses)
         if not binding.in_memory:
             return kept
         return Indirect(kept) if isinstance(kept, (InFrame, InRegister)) else GONE
@@ -203,7 +213,7 @@ class FunctionMap:
             return not (operands and operands[0] in self.storage.unkept)
         return not is_leaving
 
-    def _argument(self, argument: Value, is_address: bool, line: int, level: int) -> Storage:
+    def _argument(self, argument: Value, is_address: bool, line: int, level: int, addresses: dict[str, int]) -> Storage:
         """Where the caller, at `level`, has what it passed for a parameter that the callee never assigns."""
         if is_address:
             if isinstance(argument, SlotAddress) and argument.offset == 0:
@@ -211,10 +221,11 @@ class FunctionMap:
             return GONE
         if isinstance(argument, Constant):
             return Known(argument.value)
-        is_own_variable = level == 0 and isinstance(argument, Register) and argument.name != ""
-        return self._register(argument, line, 0) if is_own_variable and isinstance(argument, Register) else GONE
+        if level == 0 and isinstance(argument, Register) and argument.name != "":
+            return self._register(argument, line, 0, addresses)
+        return GONE
 
-    def _register(self, variable: Register, line: int, level: int) -> Storage:
+    def _register(self, variable: Register, line: int, level: int, addresses: dict[str, int]) -> Storage:
         """The storage of a register of the lowered function at that level."""
         storage, origin = self.storage, self.origins(line)[level]
         if variable in storage.arrivals and not self._is_assigned(variable):
@@ -224,6 +235,7 @@ class FunctionMap:
         if not self._is_optimized:
             return storage.homes.get(variable, GONE)
         inlined = None if origin.call is None else storage.function.inlined[origin.call]
+        register = variable if inlined is None else inlined.registers.get(variable)
         currency = Currency(
             self._flow(self._lowered if inlined is None else inlined.lowered),
             self._flow(storage.function),
@@ -231,10 +243,25 @@ class FunctionMap:
             self._platform,
             origin.call,
             variable,
-            variable if inlined is None else inlined.registers.get(variable),
+            register,
         )
         is_start = self.starts.get(line, level + 1) <= level and line not in self._rounds
-        return currency.storage(self._point(line), origin.statement, is_start)
+        found = currency.storage(self._point(line), origin.statement, is_start)
+        if register is None or not isinstance(found, (InFrame, InRegister)):
+            return found
+        stand_in = storage.stand_ins.get(self._position(line))
+        if stand_in is None or stand_in[0] is not register:
+            return self._home_at(register, line)
+        pointer, base = self._home_at(stand_in[1], line), stand_in[2]
+        start = self._home_at(base, line) if isinstance(base, Register) else GONE
+        if isinstance(base, GlobalAddress) and base.name in addresses:
+            start = Known(addresses[base.name] + base.offset)
+        return GONE if pointer is GONE or start is GONE else Difference(pointer, start)
+
+    def _home_at(self, register: Register, line: int) -> Storage:
+        """The register's home or, while a call has overwritten that, where it is saved."""
+        home, saved = self.storage.homes.get(register), self.storage.saved_at.get(line)
+        return saved.get(register, GONE) if saved is not None and isinstance(home, InRegister) else home or GONE
 
     def _is_assigned(self, variable: Register) -> bool:
         return variable in self._flow(self._lowered).assignments

@@ -110,6 +110,7 @@ class IntegerSpu(StackMachine[int]):
     def interpret(self, steps: int) -> None:
         words, cells, registers, memory = self.words, self.cells, self.register_file, self.memory
         calls, bases, is_guarded, checker = self.open_calls, self.bases, self.is_guarded, self.checker
+        depths = self.depths
         position: i64 = self.position
         depth: i64 = self.depth
         budget: i64 = steps
@@ -200,6 +201,7 @@ class IntegerSpu(StackMachine[int]):
                 position = words[position + 1]
             elif opcode == CALL:
                 calls.append(position)
+                depths.append(depth)
                 bases.append(registers[_BASE])
                 position = words[position + 1]
             elif opcode == RET:
@@ -207,6 +209,7 @@ class IntegerSpu(StackMachine[int]):
                     self.stop(FAULT, "`RET` has no call to return to")
                     break
                 position = calls.pop() + 2
+                depths.pop()
                 bases.pop()
             elif opcode == HLT:
                 self.stop(HALTED, "")

@@ -15,7 +15,7 @@ ROUTINES: Final = {
     PUSH {MEMORY_CELLS}
     PUSHR RAX
     SUB
-    JBE @enter_scope#full$ ; RAX must stay a cell of the memory
+    JBE @stack_overflow$ ; RAX must stay a cell of the memory
     PUSHM [RAX]
     PUSHR RBX
     POPM [RAX]
@@ -25,7 +25,9 @@ ROUTINES: Final = {
     ADD
     POPR RAX
     RET
-: @enter_scope#full$
+""",
+    "stack_overflow": """
+: @stack_overflow$
     PUSH 0
     PUSH 0
     DIV ; stop: stack overflow: the frames have filled the memory
@@ -58,11 +60,13 @@ ROUTINES: Final = {
     RET
 """,
     "divide": """
-; a b -> a / b. DIV would fault on the most negative number divided by -1.
+; a b -> a / b. DIV would fault on the most negative number divided by -1. It leaves b in cell 0, and RCX at that.
 : @divide$
-    POPM [RAX]
-    PUSHM [RAX]
-    PUSHM [RAX]
+    PUSH 0
+    POPR RCX
+    POPM [RCX]
+    PUSHM [RCX]
+    PUSHM [RCX]
     PUSH -1
     JE @divide#negate$
     DIV
@@ -72,7 +76,7 @@ ROUTINES: Final = {
     RET
 """,
     "remainder": """
-; a b -> a % b. It keeps b in cell 0, which belongs to no variable.
+; a b -> a % b. Only plain code calls it.
 : @remainder$
     PUSH 0
     POPR RCX
@@ -90,11 +94,13 @@ ROUTINES: Final = {
     "root": """
 ; a -> its square root, or 0 if it is negative
 : @root$
-    POPM [RAX]
-    PUSHM [RAX]
+    PUSH 0
+    POPR RCX
+    POPM [RCX]
+    PUSHM [RCX]
     PUSH 0
     JA @root#negative$
-    PUSHM [RAX]
+    PUSHM [RCX]
     SQRT
     RET
 : @root#negative$

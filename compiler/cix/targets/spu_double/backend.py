@@ -8,9 +8,11 @@ from cix.targets.backend import CannotGenerate, Code
 from cix.targets.listing import Line
 from cix.targets.spu_double.codegen import DoubleGenerator, pushes_of
 from cix.targets.spu_double.instructions import MEMORY_CELLS, SCREEN_SIDE
+from cix.targets.spu_double.registers import SCRATCH_CELLS
 from cix.targets.spu_double.routines import ROUTINES, SCREEN_ROWS
 from cix.targets.stack.code import Reference, instruction_text, label_of
 from cix.targets.stack.linking import Layout, StackBackend
+from cix.targets.stack.locations import storage_map
 from cix.targets.storage import StorageMap
 
 
@@ -22,14 +24,12 @@ class DoubleBackend(StackBackend):
         return DoubleGenerator(function, optimize).generate(self.memory_cells)
 
     def storage_map(self, function: Function, optimize: bool) -> StorageMap:
-        return DoubleGenerator(function, optimize).storage_map(self.memory_cells)
+        return storage_map(DoubleGenerator(function, optimize), self.memory_cells)
 
     def start_up(self, globals: list[Global], entry: str | None, layout: Layout) -> list[Line]:
         lines = [
-            Line(instruction_text(f"push {MEMORY_CELLS}")),
+            Line(instruction_text(f"push {MEMORY_CELLS - layout.fixed_cells}")),
             Line(instruction_text("pop rbx", "frames grow down from here")),
-            Line(instruction_text(f"push {layout.end}")),
-            Line(instruction_text("pop rgx", "to the end of the globals")),
         ]
         for variable in globals:
             origin = variable.origin
@@ -46,6 +46,12 @@ class DoubleBackend(StackBackend):
         if entry is not None:
             lines.append(Line(instruction_text("call " + label_of(entry))))
         return [*lines, Line(instruction_text("hlt"))]
+
+    def room_for_globals(self, fixed_cells: int) -> range:
+        return range(1, self.memory_cells - fixed_cells)
+
+    def fixed_cells_of(self, routine: str) -> int:
+        return max([0, *[index + 1 for index, cell in enumerate(SCRATCH_CELLS) if cell in ROUTINES[routine]]])
 
     def routine(self, name: str, layout: Layout) -> str:
         return ROUTINES[name]

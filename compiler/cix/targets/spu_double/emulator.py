@@ -105,8 +105,7 @@ class DoubleSpu(StackMachine[float]):
             self.stop(RUNTIME_ERROR, STACK_OVERFLOW)
             return True
         # A program may call for ever without returning, if it drops the addresses.
-        del self.open_calls[: STACK_LIMIT // 2]
-        del self.bases[: STACK_LIMIT // 2]
+        self.forget_calls(0, STACK_LIMIT // 2)
         return False
 
     def set_trap(self, pc: int, is_set: bool) -> None:
@@ -221,6 +220,7 @@ class DoubleSpu(StackMachine[float]):
                         break
                 if opcode == CALL:
                     self.open_calls.append(position)
+                    self.depths.append(depth - 1)
                     self.bases.append(registers[_BASE])
                 position = destination
                 continue
@@ -273,6 +273,7 @@ class DoubleSpu(StackMachine[float]):
             self.stop(RUNTIME_ERROR, f"a jump to address {numeral_for(address)}, where no instruction starts")
         elif self.open_calls and self.open_calls[-1] == position - 1:
             self.open_calls.pop()
+            self.depths.pop()
             self.bases.pop()
         return position
 

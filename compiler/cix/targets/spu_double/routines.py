@@ -1,4 +1,8 @@
-"""The double SPU's routines that are written directly in assembly. They need no frame: rhx holds the way back."""
+"""The double SPU's routines that are written directly in assembly.
+
+They need no frame, since rhx holds the way back. They keep out of the registers that variables get: besides rax and
+rcx they use the scratch cells X, Y and Z.
+"""
 
 from __future__ import annotations
 
@@ -8,9 +12,13 @@ from cix.ir.values import I8, I16, I32, U8, U16, U32
 from cix.targets.machine import BAD_INT_INPUT
 from cix.targets.spu_double.instructions import SCREEN_SIDE
 from cix.targets.spu_double.integers import rounded, wrapped
+from cix.targets.spu_double.registers import SCRATCH_CELLS
 
 # The rows that `@pixel` reaches. A program that draws keeps its data in the rest.
 SCREEN_ROWS: Final = 180
+_X: Final = SCRATCH_CELLS[0]
+_Y: Final = SCRATCH_CELLS[1]
+_Z: Final = SCRATCH_CELLS[2]
 
 
 def _block(instructions: list[str]) -> str:
@@ -25,16 +33,37 @@ _WRAP: Final = """
     jmp rhx
 """
 
-_BITWISE: Final = """
-; a b -> a {operator} b, as an unsigned number: {formula}
-@bit_{name}$:
+_BITWISE: Final = f"""
+; a b -> a {{operator}} b, as an unsigned number: {{formula}}
+@bit_{{name}}$:
     pop rhx
-    push {operand_weight}
-    pop rex
-    push {common_weight}
-    pop rfx
+    push {{operand_weight}}
+    pop {_Y}
+    push {{common_weight}}
+    pop {_Z}
     jmp @common_bits$
 """
+
+# Takes one bit off both rax and rcx, which have none above it, and adds it to the top of the stack if both had it.
+_COMMON_BIT: Final = """
+@common_bits#{bit}$:
+    push rax
+    push {value}
+    jb @common_bits#b{bit}$
+    push rax + -{value}
+    pop rax
+    push rcx
+    push {value}
+    jb @common_bits#{below}$
+    push {value}
+    add
+@common_bits#b{bit}$:
+    push rcx
+    push {value}
+    jb @common_bits#{below}$
+    push rcx + -{value}
+    pop rcx"""
+_COMMON_BITS: Final = "".join([_COMMON_BIT.format(bit=bit, below=bit - 1, value=1 << bit) for bit in range(31, 0, -1)])
 
 ROUTINES: Final = {
     **{
@@ -56,24 +85,24 @@ ROUTINES: Final = {
     jne rax
     push -nan ; stop: call through a pointer that leads to no function
 """,
-    "compare": """
+    "compare": f"""
 ; a b -> a number that is 0 if they are equal, and otherwise far from 0, with the sign of a - b
 @compare$:
     pop rhx
-    pop rdx
+    pop {_X}
     pop rax
     push rax
-    push rdx
+    push {_X}
     ja @compare#above$
     push rax
-    push rdx
+    push {_X}
     jb @compare#below$
     push 0
     push rax
-    push rdx
+    push {_X}
     jne rhx ; two equal infinities, which cannot be subtracted
     push rax
-    push rdx
+    push {_X}
     sub
     push 1e300
     mul
@@ -92,53 +121,53 @@ ROUTINES: Final = {
 ; a b -> a number whose low 32 bits are those of a * b, which may be too long for a double
 @multiply$:
     pop rhx
-    pop rdx
+    pop {_X}
     pop rax
-    push rdx
+    push {_X}
     {_block(rounded(16))}
-    pop rex ; the high half of b
-    push rdx
-    push rex
+    pop {_Y} ; the high half of b
+    push {_X}
+    push {_Y}
     sub
     push rax
     mul
-    push rex
+    push {_Y}
     push rax
     mul
-    pop rex
-    push rex
-    push rex
+    pop {_Y}
+    push {_Y}
+    push {_Y}
     {_block(rounded(32))}
     sub
     add
     jmp rhx
 """,
-    "divide": """
-; a b -> a / b, rounded toward zero. It leaves a in rex, and b in rfx.
+    "divide": f"""
+; a b -> a / b, rounded toward zero. It leaves a in Y, and b in Z.
 @divide$:
     pop rhx
-    pop rfx
-    pop rex
-    push rfx
+    pop {_Z}
+    pop {_Y}
+    push {_Z}
     push 0
     je @divide#zero$
-    push rex
-    push rfx
+    push {_Y}
+    push {_Z}
     div
     pop rax
     jmp @truncate$
 @divide#zero$:
     push -nan ; stop: division by zero
 """,
-    "remainder": """
+    "remainder": f"""
 ; a b -> a % b
 @remainder$:
     pop rcx
     call @divide$
-    push rfx
+    push {_Z}
     mul
     pop rax
-    push rex
+    push {_Y}
     push rax
     sub
     jmp rcx
@@ -147,10 +176,10 @@ ROUTINES: Final = {
 ; a b -> a / b, rounded down, where b is a power of two
 @divide_down$:
     pop rhx
-    pop rdx
+    pop {_X}
     push 0.5 ; rules out ties
     add
-    push rdx
+    push {_X}
     div
     push 0.5
     sub
@@ -214,23 +243,23 @@ ROUTINES: Final = {
 @require_int#refuse$:
     push -nan ; stop: {BAD_INT_INPUT}
 """,
-    "saturate": """
+    "saturate": f"""
 ; number least greatest -> the number without its fraction, or the limit that it is beyond
 @saturate$:
     pop rhx
-    pop rfx
-    pop rex
+    pop {_Z}
+    pop {_Y}
     pop rax
     push rax
-    push rfx
+    push {_Z}
     ja @saturate#greatest$
     push rax
-    push rex
+    push {_Y}
     jae @truncate$
-    push rex
+    push {_Y}
     jmp rhx
 @saturate#greatest$:
-    push rfx
+    push {_Z}
     jmp rhx
 """,
     "truncate": f"""
@@ -238,19 +267,19 @@ ROUTINES: Final = {
 @truncate$:
     push rax
     {_block(rounded(0))}
-    pop rdx
-    push rdx
-    push rdx
+    pop {_X}
+    push {_X}
+    push {_X}
     push rax
     sub
-    push rdx
+    push {_X}
     mul
     push 1e300
     mul
     push 0
     jbe rhx ; rounding went toward zero
     push 1
-    push rdx
+    push {_X}
     push 0
     ja @truncate#down$
     add
@@ -267,62 +296,42 @@ ROUTINES: Final = {
         name="xor", operator="^", formula="a + b - 2 * (a & b)", operand_weight=1, common_weight=-2
     ),
     "common_bits": f"""
-; a b -> rex * (a + b) + rfx * (a & b), with both taken as unsigned. Other routines end by jumping here.
+; a b -> Y * (a + b) + Z * (a & b), with both taken as unsigned. Other routines end by jumping here.
 @common_bits$:
     {_block(wrapped(32, signed=False))}
-    pop rdx
+    pop rcx
     {_block(wrapped(32, signed=False))}
     pop rax
     push rax
-    push rdx
+    push rcx
     add
-    push rex
-    mul
-    push 4294967296
-    pop rcx ; the bit
-@common_bits#next$:
-    push rax
-    push rdx
+    pop {_X}
+    push {_X}
+    push {_Y}
     mul
     push 0
-    je rhx ; one of them has no bits left
-@common_bits#halve$:
-    push rcx
-    push 2
-    div
-    pop rcx
+    push {_X}
+    push 512
+    jb @common_bits#8$
+    push {_X}
+    push 131072
+    jb @common_bits#16${_COMMON_BITS}
+@common_bits#0$:
     push rax
     push rcx
-    jae @common_bits#in_a$
-    push rdx
-    push rcx
-    jb @common_bits#halve$
-    jmp @common_bits#in_b$
-@common_bits#in_a$:
-    push rax
-    push rcx
-    sub
-    pop rax
-    push rdx
-    push rcx
-    jb @common_bits#next$
-    push rcx
-    push rfx
     mul
     add
-@common_bits#in_b$:
-    push rdx
-    push rcx
-    sub
-    pop rdx
-    jmp @common_bits#next$
+    push {_Z}
+    mul
+    add
+    jmp rhx
 """,
     "pixel": f"""
 ; x y colour -> . A place off the screen is ignored.
 @pixel$:
     pop rhx
-    pop rex
-    pop rdx
+    pop {_Y}
+    pop {_X}
     pop rax
     push rax
     push 0
@@ -330,19 +339,19 @@ ROUTINES: Final = {
     push rax
     push {SCREEN_SIDE}
     jae rhx
-    push rdx
+    push {_X}
     push 0
     jb rhx
-    push rdx
+    push {_X}
     push {SCREEN_ROWS}
     jae rhx
-    push rdx
+    push {_X}
     push {SCREEN_SIDE}
     mul
     push rax
     add
     pop rcx
-    push rex
+    push {_Y}
     pop [rcx]
     jmp rhx
 """,

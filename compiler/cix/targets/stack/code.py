@@ -22,6 +22,8 @@ class StackCode(Code):
         # The routines in assembly that it calls. Support routines in Cix are among its `functions`.
         self.routines: Final = routines
         self.draws: Final = draws
+        # How many of the cells that lie at fixed addresses, apart from the globals, it counts on.
+        self.fixed_cells = 0
 
 
 class Reference(Line):

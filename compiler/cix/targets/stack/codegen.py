@@ -1,6 +1,7 @@
 """Turns one function into stack code. Each machine derives its own generator, which supplies the instructions.
 
-Arguments and results travel on the stack. The callee makes its own frame, and pops its arguments into it.
+Arguments and results travel on the stack. The callee makes its own frame, if it needs one, and pops its arguments.
+At -O1 a push is deferred until the next line of code, since that may do without it: see `operands.py`.
 """
 
 from __future__ import annotations
@@ -16,26 +17,40 @@ from cix.targets.backend import CannotGenerate
 from cix.targets.listing import Line
 from cix.targets.stack.code import Reference, StackCode, described, instruction_text, label_of
 from cix.targets.stack.frames import lay_out
-from cix.targets.stack.legalize import legalize
+from cix.targets.stack.loops import Walk
+from cix.targets.stack.operands import TOP, Sum
+from cix.targets.stack.regalloc import Allocation, RegisterFile, allocate
 from cix.targets.stack.scheduling import has_address_below, schedule
-from cix.targets.storage import InFrame, StorageMap
+from cix.targets.storage import Home, InFrame, InRegister
 
 
 class Generator:
-    def __init__(self, function: Function, optimize: bool) -> None:
-        self.function: Final = legalize(function)
+    """`function` has been through `legalize`."""
+
+    def __init__(self, function: Function, optimize: bool, file: RegisterFile, walks: list[Walk]) -> None:
+        self.function: Final = function
         self.optimize: Final = optimize
-        self.plan: Final = schedule(self.function, keep_variables=not optimize)
-        self.frame: Final = lay_out(self.function, self.plan)
+        self.walks: Final = walks
+        self.plan: Final = schedule(function, optimize)
+        self.allocation: Final = allocate(function, self.plan, file) if optimize else Allocation()
+        self.frame: Final = lay_out(function, self.plan, self.allocation)
         self.origin = function.origin
+        self.position = -1
         self.draws = False
+        self.fixed_cells = 0
         self.lines: Final[list[Line]] = []
+        self.line_starts: Final[list[int]] = []
+        # By position: the line of each call, and then the line after the last of each `pop` that restores a value.
+        self.call_lines: Final[dict[int, list[int]]] = {}
+        # What belongs on top of the stack, from the bottom. Only the first may have its base there.
+        self._deferred: list[Sum] = []
         # Dictionaries serve as sets that keep their order.
         self._functions: Final[dict[str, None]] = {}
         self._globals: Final[dict[str, None]] = {}
         self._routines: Final[dict[str, None]] = {}
         self._label_names: Final[dict[int, str]] = {}
-        self._line_starts: Final[list[int]] = []
+        # The labels that some later instruction jumps back to.
+        self.loop_labels: Final[set[str]] = set()
 
     def generate(self, memory_cells: int) -> StackCode:
         function = self.function
@@ -46,41 +61,41 @@ class Generator:
         self.define(label_of(function.name))
         self.enter()
         for parameter in reversed(function.parameters):
-            self._pop_into(parameter)
+            self.pop_into(parameter)
         for index, instruction in enumerate(function.instructions):
-            self.origin = instruction.origin
-            self._line_starts.append(len(self.lines))
-            for value in reversed(self.plan.pushes[index]):
-                self.push(value)
-            self._translate(instruction, index)
-            result = instruction.result
-            if result is not None and not self.plan.stays_on_stack[result.number]:
-                self._pop_into(result)
+            self.origin, self.position = instruction.origin, index
+            self.line_starts.append(len(self.lines))
+            for pushed in reversed(self.plan.pushes[index]):
+                if isinstance(pushed, Instruction):
+                    self._save(pushed)
+                else:
+                    self.push(pushed)
+            if instruction.op is Op.CALL:
+                self._call(instruction)
+            else:
+                self._translate(instruction, index)
+                self._keep_result(instruction)
         functions, globals, routines = list(self._functions), list(self._globals), list(self._routines)
-        return StackCode(function.name, functions, globals, self.lines, routines, self.draws)
+        code = StackCode(function.name, functions, globals, self.lines, routines, self.draws)
+        code.fixed_cells = self.fixed_cells
+        return code
 
-    def storage_map(self, memory_cells: int) -> StorageMap:
-        """Generates the code, and says how it is laid out."""
-        self.generate(memory_cells)
-        function, cells = self.function, self.frame.registers
-        storage = StorageMap(function, [*self._line_starts, len(self.lines)])
-        for parameter in function.parameters:
-            storage.homes[parameter] = storage.arrivals[parameter] = InFrame(cells[parameter.number])
-        for instruction in function.instructions:
-            if instruction.result is not None and cells[instruction.result.number]:
-                storage.homes[instruction.result] = InFrame(cells[instruction.result.number])
-        for position, instruction in enumerate(function.instructions):
-            # A result is popped last, but maybe by a routine, whose caller is still on that line after the write.
-            if instruction.result in storage.homes:
-                storage.after_write.add(storage.line_starts[position + 1] - 1)
-        for slot in function.slots:
-            storage.slots[slot] = InFrame(self.frame.slots[slot.number])
-        return storage
+    def home_of(self, register: Register) -> Home | None:
+        home = self.allocation.homes.get(register)
+        if home is not None:
+            return home
+        offset = self.frame.registers[register.number]
+        return InFrame(offset) if offset else None
 
     # What the machines' generators call.
 
+    def append(self, line: Line) -> None:
+        if self._deferred:
+            self.flush()
+        self.lines.append(line)
+
     def emit(self, instruction: str, comment: str = "") -> None:
-        self.lines.append(Line(instruction_text(instruction, comment), self.origin))
+        self.append(Line(instruction_text(instruction, comment), self.origin))
 
     def emit_all(self, instructions: list[str]) -> None:
         for instruction in instructions:
@@ -88,18 +103,19 @@ class Generator:
 
     def emit_stop(self, instruction: str, cause: str) -> None:
         """An instruction that is sure to fail, which is the only way to stop these machines with an error."""
-        self.lines.append(Line(instruction_text(instruction, "stop: " + excerpt(cause)), self.origin, cause))
+        self.append(Line(instruction_text(instruction, "stop: " + excerpt(cause)), self.origin, cause))
 
     def emit_reference(self, template: str, symbol: GlobalAddress | FunctionAddress) -> None:
         (self._globals if isinstance(symbol, GlobalAddress) else self._functions)[symbol.name] = None
-        self.lines.append(Reference(template, symbol, self.origin))
+        self.append(Reference(template, symbol, self.origin))
+
+    def local_label(self, purpose: str) -> str:
+        """A label within the code of the current instruction."""
+        return label_of(self.function.name, f"{purpose}{self.position}")
 
     def function_label(self, name: str) -> str:
         self._functions[name] = None
         return label_of(name)
-
-    def call_function(self, name: str) -> None:
-        self.call(self.function_label(name))
 
     def routine_label(self, name: str) -> str:
         self._routines[name] = None
@@ -110,16 +126,66 @@ class Generator:
 
     def push(self, value: Value) -> None:
         if isinstance(value, Register):
-            self.access_frame(False, self.frame.registers[value.number], described(value.name))
+            self.defer(Sum(self.home_of(value), comment=described(value.name)))
+        elif isinstance(value, Constant) and isinstance(value.type, IntegerType):
+            self.defer(Sum(None, int(value.value)))
         elif isinstance(value, Constant):
             self.push_number(value.value)
+        elif isinstance(value, GlobalAddress):
+            self.defer(Sum(None, value.offset, value.name))
         elif isinstance(value, SlotAddress):
             name = described(value.slot.name, value.offset)
             self.push_frame_address(self.frame.slots[value.slot.number] + value.offset, name and "&" + name)
-        elif isinstance(value, GlobalAddress) or isinstance(value, FunctionAddress):
-            self.push_symbol(value)
+        elif isinstance(value, FunctionAddress):
+            self.push_function(value)
         else:
             raise CannotGenerate("this machine has no strings", self.origin)
+
+    def defer(self, operand: Sum) -> None:
+        if self.optimize:
+            self._deferred.append(operand)
+        else:
+            self.push_sum(operand)
+
+    def flush(self) -> None:
+        deferred, self._deferred = self._deferred, []
+        for operand in deferred:
+            self.push_sum(operand)
+
+    def take(self) -> Sum:
+        """Takes the top operand, and pushes all that is deferred beneath it."""
+        top = self._deferred.pop() if self._deferred else TOP
+        self.flush()
+        return top
+
+    def take_off_stack(self, value: Value) -> Sum:
+        """Takes the top operand, which is `value`, so that what lies beneath it can be popped."""
+        top = self.take()
+        if not top.is_on_stack:
+            return top
+        scratch = self.scratch_for(value)
+        self.pop_home(scratch, "")
+        return Sum(scratch, top.offset, top.symbol)
+
+    def add(self, subtracts: bool, mnemonic: str) -> None:
+        """Adds or subtracts two integers, without wrapping. A constant only changes the other's displacement."""
+        deferred = self._deferred
+        if deferred and not deferred[-1].is_on_stack:
+            left = deferred[-2] if len(deferred) > 1 else TOP
+            total = left.minus(deferred[-1]) if subtracts else left.plus(deferred[-1])
+            if total is not None:
+                deferred[-2:] = [total]
+                return
+        self.emit(mnemonic)
+
+    def pop_into(self, register: Register) -> None:
+        home, top = self.home_of(register), self.take()
+        if home is None:
+            if top.is_on_stack:
+                self.drop()
+        elif top.has_displacement() or not _is_same_register(top.home, home):
+            self.push_sum(top)
+            self.pop_home(home, described(register.name))
 
     def push_withheld(self, instruction: Instruction) -> None:
         """Pushes a constant right operand that the schedule left to the instruction, if there is one."""
@@ -147,7 +213,7 @@ class Generator:
     def enter(self) -> None: ...
 
     @abstractmethod
-    def leave(self) -> None: ...
+    def leave(self, instruction: Instruction) -> None: ...
 
     @abstractmethod
     def trap(self, cause: str) -> None: ...
@@ -166,21 +232,24 @@ class Generator:
     def push_number(self, value: int | float) -> None: ...
 
     @abstractmethod
-    def push_symbol(self, symbol: GlobalAddress | FunctionAddress) -> None: ...
+    def push_function(self, function: FunctionAddress) -> None: ...
 
     @abstractmethod
     def push_frame_address(self, offset: int, comment: str) -> None: ...
 
     @abstractmethod
-    def access_frame(self, store: bool, offset: int, comment: str) -> None:
-        """Pops the stack into a cell of the frame if `store`, or else pushes the cell."""
+    def push_sum(self, operand: Sum) -> None: ...
 
     @abstractmethod
-    def access_global(self, store: bool, address: GlobalAddress) -> None: ...
+    def pop_home(self, home: Home, comment: str) -> None: ...
 
     @abstractmethod
-    def access_pointee(self, store: bool, offset: int) -> None:
-        """Pops a pointer, then stores to or pushes the cell at that offset from it."""
+    def scratch_for(self, value: Value) -> Home:
+        """Room for the value that no variable has. It lasts until the next line that is no push or pop."""
+
+    @abstractmethod
+    def access(self, store: bool, address: Sum) -> None:
+        """Pops the stack into the cell at the address if `store`, or else pushes the cell."""
 
     @abstractmethod
     def store_through_pointer_below(self, offset: int) -> None: ...
@@ -200,19 +269,13 @@ class Generator:
         elif op is Op.BRANCH:
             self.branch(instruction, self._label_names[instruction.labels[0]])
         elif op is Op.COMPARE:
-            self._push_truth(instruction, index)
-        elif has_address_below(instruction):
+            self._push_truth(instruction)
+        elif not self.optimize and has_address_below(instruction):
             self.store_through_pointer_below(instruction.amount)
         elif op is Op.LOAD or op is Op.STORE:
             self._access(op is Op.STORE, instruction.operands[0], instruction.amount)
-        elif op is Op.CALL:
-            callee = instruction.operands[0]
-            if isinstance(callee, FunctionAddress):
-                self.call_function(callee.name)
-            else:
-                self.call_routine("call_pointer")
         elif op is Op.RETURN:
-            self.leave()
+            self.leave(instruction)
         elif op is Op.CHECK:
             self.emit(self.placeholder())
             self.lines[-1].check = instruction.check
@@ -223,6 +286,33 @@ class Generator:
         else:
             self.compute(instruction)
 
+    def _keep_result(self, instruction: Instruction) -> None:
+        result = instruction.result
+        if result is not None and not self.plan.stays_on_stack[result.number]:
+            self.pop_into(result)
+
+    def _save(self, call: Instruction) -> None:
+        for register in self.allocation.saves.get(call, []):
+            self.defer(Sum(self.home_of(register), comment="saves " + (described(register.name) or "a temporary")))
+
+    def _call(self, call: Instruction) -> None:
+        callee, result = call.operands[0], call.result
+        if isinstance(callee, FunctionAddress):
+            self.call(self.function_label(callee.name))
+        else:
+            self.call_routine("call_pointer")
+        lines = self.call_lines[self.position] = [len(self.lines) - 1]
+        self._keep_result(call)
+        saved = self.allocation.saves.get(call)
+        if not saved:
+            return
+        held = self.take_off_stack(result) if result is not None and self.plan.stays_on_stack[result.number] else None
+        for register in reversed(saved):
+            self.pop_into(register)
+            lines.append(len(self.lines))
+        if held is not None:
+            self.defer(held)
+
     def _name_labels(self) -> None:
         """Numbers the labels in the order of the text. Labels in a row get one name."""
         count, follows_label = 0, False
@@ -230,15 +320,16 @@ class Generator:
             if instruction.op is Op.LABEL:
                 count += 0 if follows_label else 1
                 self._label_names[instruction.labels[0]] = label_of(self.function.name, str(count))
+            elif instruction.labels and instruction.labels[0] in self._label_names:
+                self.loop_labels.add(self._label_names[instruction.labels[0]])
             follows_label = instruction.op is Op.LABEL
 
     def _define_target(self, label: int, index: int) -> None:
-        # Any other instruction yields code before a label, if only to take its result off the stack.
         if index == 0 or self.function.instructions[index - 1].op is not Op.LABEL:
             self.define(self._label_names[label])
 
-    def _push_truth(self, comparison: Instruction, index: int) -> None:
-        holds, known = label_of(self.function.name, f"true{index}"), label_of(self.function.name, f"known{index}")
+    def _push_truth(self, comparison: Instruction) -> None:
+        holds, known = self.local_label("true"), self.local_label("known")
         self.branch(comparison, holds)
         self.push_number(0)
         self.jump(known)
@@ -249,20 +340,21 @@ class Generator:
     def _access(self, store: bool, address: Value, amount: int) -> None:
         if isinstance(address, SlotAddress):
             offset = address.offset + amount
-            self.access_frame(
-                store, self.frame.slots[address.slot.number] + offset, described(address.slot.name, offset)
-            )
+            cell, name = InFrame(self.frame.slots[address.slot.number] + offset), described(address.slot.name, offset)
+            self.flush()
+            if store:
+                self.pop_home(cell, name)
+            else:
+                self.push_sum(Sum(cell, comment=name))
         elif isinstance(address, GlobalAddress):
-            self.access_global(store, GlobalAddress(address.type, address.name, address.offset + amount))
+            self.flush()
+            self.access(store, Sum(None, address.offset + amount, address.name))
         else:
-            self.access_pointee(store, amount)
+            self.access(store, self.take().moved(amount))
 
-    def _pop_into(self, register: Register) -> None:
-        offset = self.frame.registers[register.number]
-        if offset == 0:
-            self.drop()
-            return
-        self.access_frame(True, offset, described(register.name))
+
+def _is_same_register(one: Home | None, other: Home) -> bool:
+    return isinstance(one, InRegister) and isinstance(other, InRegister) and one.name == other.name
 
 
 def integer_constant(instruction: Instruction) -> int | None:

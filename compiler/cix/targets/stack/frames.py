@@ -1,4 +1,4 @@
-"""Gives a cell of the frame to everything that does not stay on the stack."""
+"""Gives a cell of the frame to everything that has no other home, and does not stay on the stack."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from typing import Final
 
 from cix.ir.instructions import Function, Op
 from cix.ir.values import Register
+from cix.targets.stack.regalloc import Allocation
 from cix.targets.stack.scheduling import Schedule
 
 
@@ -14,7 +15,7 @@ class Frame:
 
     def __init__(self, register_count: int) -> None:
         self.size = 1
-        # By number. A temporary that is never read, or stays on the stack, has 0.
+        # By number. What needs no cell has 0.
         self.registers: Final = [0] * register_count
         self.slots: Final[dict[int, int]] = {}
 
@@ -23,11 +24,14 @@ class Frame:
         return self.size - cells
 
 
-def lay_out(function: Function, plan: Schedule) -> Frame:
+def lay_out(function: Function, plan: Schedule, allocation: Allocation) -> Frame:
     """Parameters come first, then slots, then the rest. Short-lived temporaries share cells."""
     frame = Frame(function.register_count)
+    if not allocation.has_frame:
+        return frame
     for parameter in function.parameters:
-        frame.registers[parameter.number] = frame.reserve(1)
+        if parameter not in allocation.homes:
+            frame.registers[parameter.number] = frame.reserve(1)
     for slot in function.slots:
         frame.slots[slot.number] = frame.reserve(slot.size)
     last_uses = _last_uses(function)
@@ -40,6 +44,8 @@ def lay_out(function: Function, plan: Schedule) -> Frame:
                     free_cells.append(frame.registers[operand.number])
         result = instruction.result
         if result is None or frame.registers[result.number] or plan.stays_on_stack[result.number]:
+            continue
+        if result in allocation.homes:
             continue
         if last_uses[result.number] > index and free_cells:
             frame.registers[result.number] = free_cells.pop()

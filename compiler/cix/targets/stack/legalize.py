@@ -1,25 +1,31 @@
 """Rewrites the operations that neither stack processor has as ones that both have.
 
 Afterwards there is no SWITCH, block operation, COMPLEMENT or integer NEGATE. A constant stands on the
-right of a commutative operator, and a constant shift is a right shift by less than the type's width.
+right of a commutative operator, and a constant shift is a right shift by less than the type's width. What takes a
+support routine in Cix is a call.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Final
 
 from cix.ir.instructions import Function, Instruction, Op, Origin, Relation
-from cix.ir.values import CELL_POINTER, F64, I32, U32, Constant, FunctionAddress, Value
+from cix.ir.values import CELL_POINTER, F64, I32, U32, Constant, FunctionAddress, GlobalAddress, Register, Value
 from cix.semantics.types import IntegerType
 
 _COMMUTATIVE: Final = (Op.ADD, Op.MULTIPLY, Op.AND, Op.OR, Op.XOR)
+_BITWISE: Final = (Op.AND, Op.OR, Op.XOR)
 _CHEAPER_BY_CONSTANT: Final = (Op.SHIFT_LEFT, Op.SHIFT_RIGHT, Op.DIVIDE, Op.REMAINDER)
 _MAX_UNROLLED_CELLS: Final = 4
 _MAX_CASES_IN_A_ROW: Final = 3
 
 
-def legalize(function: Function) -> Function:
-    """A new function, which shares the instructions that need no change."""
+def legalize(function: Function, support_for: Callable[[Instruction], str]) -> Function:
+    """A new function, which shares the instructions that need no change.
+
+    `support_for` names the support routine that the machine needs for an instruction, or gives "".
+    """
     expanded = function.without_code()
     for instruction in function.instructions:
         op = instruction.op
@@ -33,13 +39,58 @@ def legalize(function: Function) -> Function:
         elif op is Op.COPY_BLOCK or op is Op.ZERO_BLOCK:
             _expand_block(expanded, instruction)
         else:
-            expanded.instructions.append(_simplified(instruction))
+            for each in _without_mask(expanded, _simplified(instruction)):
+                routine = support_for(each)
+                if routine:
+                    _call_support(expanded, each, routine)
+                else:
+                    expanded.instructions.append(each)
     return expanded
 
 
 def exponent_of(value: int) -> int:
     """The n for which the value is 2 to the n, or -1."""
     return value.bit_length() - 1 if value > 0 and value & (value - 1) == 0 else -1
+
+
+def _without_mask(function: Function, instruction: Instruction) -> list[Instruction]:
+    """Does a bit operator by arithmetic if its constant is one run of ones. Keeping just the low bits is cheap."""
+    op, result = instruction.op, instruction.result
+    mask = instruction.operands[1] if op in _BITWISE else None
+    if not isinstance(mask, Constant) or mask.value == 0:
+        return [instruction]
+    value, type, lowest = instruction.operands[0], mask.type, int(mask.value) & -int(mask.value)
+    above = int(mask.value) + lowest
+    reaches_top = above in (0, 1 << type.bits)
+    if not reaches_top and (exponent_of(above) < 0 or (op is Op.AND and lowest == 1)):
+        return [instruction]
+    code: list[Instruction] = []
+
+    def compute(op: Op, left: Value, right: Value) -> Value:
+        computed = function.new_register(type)
+        code.append(Instruction(op, computed, [left, right], instruction.origin))
+        code[-1].never_wraps = True
+        return computed
+
+    common = value if reaches_top else compute(Op.AND, value, Constant(type, above - 1))
+    if lowest > 1:
+        common = compute(Op.SUBTRACT, common, compute(Op.AND, value, Constant(type, lowest - 1)))
+    if op is not Op.AND:
+        kept = compute(Op.SUBTRACT, value, common)
+        common = compute(Op.ADD, kept, mask if op is Op.OR else compute(Op.SUBTRACT, mask, common))
+    return [*code, Instruction(Op.COPY, result, [common], instruction.origin)]
+
+
+def _call_support(function: Function, instruction: Instruction, routine: str) -> None:
+    result, origin = instruction.result, instruction.origin
+    assert result is not None
+    # A routine works on whole cells, and only a shift to the left can leave a narrower type's range.
+    is_narrowed = instruction.op is Op.SHIFT_LEFT and result.type.bits < I32.bits
+    whole = function.new_register(I32) if is_narrowed else result
+    operands = [FunctionAddress(CELL_POINTER, routine), *instruction.operands]
+    function.instructions.append(Instruction(Op.CALL, whole, operands, origin))
+    if is_narrowed:
+        function.instructions.append(Instruction(Op.CONVERT, result, [whole], origin))
 
 
 def _search(function: Function, switch: Instruction, cases: list[tuple[int, int]]) -> None:
@@ -81,7 +132,8 @@ def _simplified(instruction: Instruction) -> Instruction:
     if not operands:
         return instruction
     left, right = operands[0], operands[-1]
-    if isinstance(left, Constant) and not isinstance(right, Constant) and op in _COMMUTATIVE:
+    is_fixed = isinstance(left, Constant) or (isinstance(left, GlobalAddress) and isinstance(right, Register))
+    if is_fixed and not isinstance(right, Constant) and op in _COMMUTATIVE:
         return _replaced(instruction, op, [right, left], instruction.never_wraps)
     type = left.type
     if not isinstance(type, IntegerType):

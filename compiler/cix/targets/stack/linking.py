@@ -12,13 +12,17 @@ from cix.targets.listing import Inserted, Line, Listing
 from cix.targets.stack.code import Reference, StackCode, instruction_text
 from cix.targets.storage import Home, InFrame
 
+# A symbol for the first cell after the globals.
+END_OF_GLOBALS: Final = "the end of the globals"
 _ROUTINE_LABEL: Final = re.compile(r" @(\w+)\$")
 
 
 class Layout:
     """What the link step has decided."""
 
-    def __init__(self) -> None:
+    def __init__(self, fixed_cells: int) -> None:
+        # How many cells the register bank and the scratch cells take.
+        self.fixed_cells: Final = fixed_cells
         self.addresses: Final[dict[str, int]] = {}
         # The first cell after the globals.
         self.end = 0
@@ -30,7 +34,7 @@ class Layout:
             return line
         if line.is_function:
             return line.resolved(self.function_numbers.setdefault(line.name, len(self.function_numbers) + 1))
-        return line.resolved(self.addresses[line.name])
+        return line.resolved(self.end if line.name == END_OF_GLOBALS else self.addresses[line.name])
 
 
 class StackBackend(Backend):
@@ -43,7 +47,9 @@ class StackBackend(Backend):
 
     def link(self, functions: list[Code], globals: list[Global], entry: str | None, describe: Describe) -> Listing:
         codes = [code for code in functions if isinstance(code, StackCode)]
-        layout = self._lay_out(globals, any(code.draws for code in codes))
+        routines = self._routines_for(codes)
+        fixed_cells = max([0, *[code.fixed_cells for code in codes], *map(self.fixed_cells_of, routines)])
+        layout = self._lay_out(globals, any(code.draws for code in codes), fixed_cells)
         lines: list[Line] = []
         listing = Listing(lines, layout.addresses)
         listing.starts[START_UP] = 0
@@ -53,15 +59,9 @@ class StackBackend(Backend):
             lines.append(Line(""))
             listing.starts[code.name] = len(lines)
             _append(lines, [layout.resolve(line) for line in code.lines], describe)
-        # The list grows as routines turn out to call others.
-        routines = list(dict.fromkeys([name for code in codes for name in code.routines]))
         for name in routines:
-            source = self.routine(name, layout)
             listing.starts[SUPPORT_PREFIX + name] = len(lines)
-            lines.extend([_routine_line(text) for text in source.rstrip().split("\n")])
-            for called in _ROUTINE_LABEL.findall(source):
-                if called not in routines:
-                    routines.append(called)
+            lines.extend([_routine_line(text) for text in self.routine(name, layout).rstrip().split("\n")])
         return listing
 
     def show(self, code: Code, describe: Describe) -> Listing:
@@ -81,17 +81,32 @@ class StackBackend(Backend):
     def routine(self, name: str, layout: Layout) -> str:
         """The assembly of the routine whose label is `@name$`. A comment `stop: cause` marks a trap."""
 
-    def _lay_out(self, globals: list[Global], draws: bool) -> Layout:
-        layout = Layout()
+    @abstractmethod
+    def room_for_globals(self, fixed_cells: int) -> range:
+        """The memory without cell 0, so that no variable's address is the null pointer, and without those cells."""
+
+    def fixed_cells_of(self, routine: str) -> int:
+        return 0
+
+    def _routines_for(self, codes: list[StackCode]) -> list[str]:
+        routines = list(dict.fromkeys([name for code in codes for name in code.routines]))
+        # The list grows as routines turn out to call others.
+        for name in routines:
+            for called in _ROUTINE_LABEL.findall(self.routine(name, Layout(0))):
+                if called not in routines:
+                    routines.append(called)
+        return routines
+
+    def _lay_out(self, globals: list[Global], draws: bool, fixed_cells: int) -> Layout:
+        layout, cells = Layout(fixed_cells), self.room_for_globals(fixed_cells)
         fixed_ends = [variable.address + variable.size for variable in globals if variable.address >= 0]
-        # Cell 0 is left out, so that no variable's address is the null pointer.
-        layout.end = max(fixed_ends) if fixed_ends else self.screen_cells if draws else 1
+        layout.end = max(fixed_ends) if fixed_ends else self.screen_cells if draws else cells.start
         room = f"the {self.memory_cells - layout.end:,} cells below the screen" if draws and not fixed_ends else ""
         for variable in globals:
             address = variable.address if variable.address >= 0 else layout.end
             layout.addresses[variable.name] = address
             layout.end = max(layout.end, address + variable.size)
-            if address + variable.size > self.memory_cells:
+            if address + variable.size > cells.stop:
                 room = room or f"the memory's {self.memory_cells:,} cells"
                 raise CannotGenerate(f"the globals, up to `{variable.name}`, do not fit in {room}", variable.origin)
         return layout

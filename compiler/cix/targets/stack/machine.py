@@ -14,6 +14,7 @@ from typing import Final, Generic, TypeVar
 from cix.targets.image import Image
 from cix.targets.machine import Frame, Machine, Memory, State
 from cix.targets.pages import PageJournal, Pages
+from cix.targets.storage import STACK_CELL
 
 # The real machines' stacks grow until the host's memory is gone.
 STACK_LIMIT: Final = 1 << 20
@@ -33,16 +34,33 @@ class StackState(State):
     """A stack processor's share of a snapshot. Its lists of cells are packed into bytes."""
 
     def __init__(
-        self, memory: Pages, position: int, calls: list[int], bases: bytes, registers: bytes, stack: bytes
+        self,
+        memory: Pages,
+        position: int,
+        calls: list[int],
+        depths: list[int],
+        bases: bytes,
+        registers: bytes,
+        stack: bytes,
     ) -> None:
-        super().__init__([memory], 32 * len(calls) + len(bases) + len(registers) + len(stack))
+        super().__init__([memory], 64 * len(calls) + len(bases) + len(registers) + len(stack))
         self.position: Final = position
         self.calls: Final = calls
+        self.depths: Final = depths
         self.bases: Final = bases
         self.registers: Final = registers
         self.stack: Final = stack
         # What the keyboard had saved, on the machine that has one.
         self.keyboard = ("", 0, False)
+
+
+class _Frame(Frame):
+    def __init__(self, pc: int, base: int, resume_pc: int, level: int, depth: int) -> None:
+        super().__init__(pc, base, resume_pc)
+        # How many calls are open outside it.
+        self.level: Final = level
+        # How many cells the data stack has, or had, at that pc.
+        self.depth: Final = depth
 
 
 class StackMachine(Machine, Generic[Cell]):
@@ -69,8 +87,9 @@ class StackMachine(Machine, Generic[Cell]):
         self.depth = 0
         # Positions are indices in the emulator's own list of code.
         self.position = entry
-        # The position of each open call, and what the base register held there.
+        # The position of each open call, and the stack's depth and the base register there.
         self.open_calls: Final[list[int]] = []
+        self.depths: Final[list[int]] = []
         self.bases: Final[list[Cell]] = []
         # By page: whether a store must call `note_store`.
         self.is_guarded: Final = [True] * ((len(memory) >> PAGE_BITS) + 1)
@@ -97,8 +116,12 @@ class StackMachine(Machine, Generic[Cell]):
             self.interpret(steps)
         if (self.depth > STACK_LIMIT or len(self.open_calls) > STACK_LIMIT) and self.overflows():
             self.position = position
-            del self.open_calls[calls:]
-            del self.bases[calls:]
+            self.forget_calls(calls, len(self.open_calls))
+
+    def forget_calls(self, start: int, end: int) -> None:
+        del self.open_calls[start:end]
+        del self.depths[start:end]
+        del self.bases[start:end]
 
     def note_store(self, address: int, pc: int) -> bool:
         """The slow path of a store, for a page that `is_guarded`. Says whether it has hit a watchpoint."""
@@ -120,11 +143,18 @@ class StackMachine(Machine, Generic[Cell]):
 
     def frames(self, limit: int | None = None) -> list[Frame]:
         depth = self.call_depth()
-        frames = [Frame(self.pc, whole_part(self.register_file[self._base_register]), self.pc)]
-        for level in range(depth - 1, -1 if limit is None else max(depth - limit, -1), -1):
-            position = self.open_calls[level]
-            frames.append(Frame(self.pc_at(position), whole_part(self.bases[level]), self.pc_after_call(position)))
-        return frames
+        last = 0 if limit is None else max(depth - max(limit, 1) + 1, 0)
+        return [self._frame(level) for level in range(depth, last - 1, -1)]
+
+    def callee_of(self, frame: Frame) -> Frame | None:
+        assert isinstance(frame, _Frame)
+        return self._frame(frame.level + 1) if frame.level < self.call_depth() else None
+
+    def _frame(self, level: int) -> Frame:
+        if level == self.call_depth():
+            return _Frame(self.pc, whole_part(self.register_file[self._base_register]), self.pc, level, self.depth)
+        position, base = self.open_calls[level], whole_part(self.bases[level])
+        return _Frame(self.pc_at(position), base, self.pc_after_call(position), level, self.depths[level])
 
     def call_depth(self) -> int:
         return len(self.open_calls)
@@ -139,6 +169,24 @@ class StackMachine(Machine, Generic[Cell]):
         if name not in self._register_numbers:
             raise ValueError(f"there is no register `{name}`")
         self.register_file[self._register_numbers[name]] = self.cell(value)
+
+    def frame_register(self, frame: Frame, name: str) -> int | float | None:
+        if name.startswith(STACK_CELL):
+            index = _stack_index(frame, name)
+            return self.cells[index] if 0 <= index < self.depth else None
+        return self.read(self._address_of(name), 1)[0] if name.startswith("[") else self.registers().get(name)
+
+    def set_frame_register(self, frame: Frame, name: str, value: int | float) -> None:
+        if name.startswith(STACK_CELL):
+            self.cells[_stack_index(frame, name)] = self.cell(value)
+        elif name.startswith("["):
+            self.write(self._address_of(name), [float(value)])
+        else:
+            self.set_register(name, value)
+
+    def _address_of(self, cell: str) -> int:
+        inside = cell.strip("[]")
+        return int(inside) if inside.isdigit() else whole_part(self.registers()[inside])
 
     def stack(self) -> list[int | float]:
         return list(self.cells[: self.depth])
@@ -164,6 +212,7 @@ class StackMachine(Machine, Generic[Cell]):
         for argument in arguments:
             self.push(argument[0])
         self.open_calls.append(0)
+        self.depths.append(self.depth)
         self.bases.append(self.register_file[self._base_register])
         self.enter(pc)
         return self.pc_after_call(0)
@@ -188,6 +237,7 @@ class StackMachine(Machine, Generic[Cell]):
             self._journal.save(self._read_page),
             self.position,
             self.open_calls.copy(),
+            self.depths.copy(),
             self._pack(self.bases),
             self._pack(self.register_file),
             self._pack(self.cells[: self.depth]),
@@ -199,6 +249,7 @@ class StackMachine(Machine, Generic[Cell]):
         self._journal.restore(state.memories[0], self._write_page)
         self.position = state.position
         self.open_calls[:] = state.calls
+        self.depths[:] = state.depths
         self.bases[:] = self._unpack(state.bases)
         self.register_file[:] = self._unpack(state.registers)
         stack = self._unpack(state.stack)
@@ -243,6 +294,11 @@ class StackMachine(Machine, Generic[Cell]):
 
     @abstractmethod
     def pc_after_call(self, position: int) -> int: ...
+
+
+def _stack_index(frame: Frame, name: str) -> int:
+    assert isinstance(frame, _Frame)
+    return frame.depth - 1 - int(name.removeprefix(STACK_CELL))
 
 
 def whole_part(cell: int | float) -> int:

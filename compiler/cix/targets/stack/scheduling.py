@@ -27,12 +27,14 @@ class Schedule:
         # By register: how often it is read, and whether it lives on the stack alone.
         self.uses: Final = count_reads(function)
         self.stays_on_stack: Final = [False] * function.register_count
-        # By instruction: the values to push before it, last first.
-        self.pushes: Final[list[list[Value]]] = []
+        # By instruction: the values to push before it, last first. A call or a return stands for what it saves.
+        self.pushes: Final[list[list[Value | Instruction]]] = []
+        # By instruction: the first one that works towards its operands.
+        self.starts: Final[list[int]] = []
 
 
-def schedule(function: Function, keep_variables: bool) -> Schedule:
-    """With `keep_variables`, every variable of the source has a cell, even if it is used only once."""
+def schedule(function: Function, optimize: bool) -> Schedule:
+    """Without `optimize`, every variable of the source has a cell, even if it is used only once."""
     plan = Schedule(function)
     assignments = count_assignments(function)
 
@@ -43,7 +45,7 @@ def schedule(function: Function, keep_variables: bool) -> Schedule:
     assigned_at = [-1] * function.register_count
     for index, instruction in enumerate(function.instructions):
         plan.pushes.append([])
-        operands = stack_operands(instruction)
+        operands = stack_operands(instruction, optimize)
         latest_assignment = -1
         for operand in operands:
             if isinstance(operand, Register):
@@ -58,24 +60,28 @@ def schedule(function: Function, keep_variables: bool) -> Schedule:
                     starts[waiting.pop()] = -1
             else:
                 plan.pushes[start].append(operand)
+        plan.starts.append(start)
+        if optimize and (instruction.op is Op.CALL or instruction.op is Op.RETURN):
+            plan.pushes[start].append(instruction)
         if instruction.op in _BOUNDARIES:
             while waiting:
                 starts[waiting.pop()] = -1
         result = instruction.result
         if result is not None:
             assigned_at[result.number] = index
-            if assignments[result.number] == plan.uses[result.number] == 1 and not (keep_variables and result.name):
+            if assignments[result.number] == plan.uses[result.number] == 1 and (optimize or not result.name):
                 waiting.append(result.number)
                 starts[result.number] = start
     return plan
 
 
-def stack_operands(instruction: Instruction) -> list[Value]:
+def stack_operands(instruction: Instruction, optimize: bool) -> list[Value]:
     """What the instruction expects on the stack, from the bottom."""
     op, operands = instruction.op, instruction.operands
     if op is Op.LOAD or op is Op.STORE:
-        is_known = isinstance(operands[0], SlotAddress) or isinstance(operands[0], GlobalAddress)
-        return operands[1:] if is_known else operands if has_address_below(instruction) else operands[::-1]
+        if isinstance(operands[0], SlotAddress) or isinstance(operands[0], GlobalAddress):
+            return operands[1:]
+        return operands if not optimize and has_address_below(instruction) else operands[::-1]
     if op is Op.CALL:
         return operands[1:] if isinstance(operands[0], FunctionAddress) else [*operands[1:], operands[0]]
     if op in _TAKE_CONSTANTS and isinstance(operands[1], Constant):
@@ -86,7 +92,7 @@ def stack_operands(instruction: Instruction) -> list[Value]:
 def has_address_below(access: Instruction) -> bool:
     """Both machines store with the address on top, but Cix works out the address first.
 
-    So where both are temporaries, they stay in that order, and the store reaches under the value.
+    So where both are temporaries, plain code keeps that order, and the store reaches under the value.
     Not for a double, since that takes a register, and one of the double SPU's cannot give back -0.
     """
     if access.op is not Op.STORE or access.operands[1].type is F64:

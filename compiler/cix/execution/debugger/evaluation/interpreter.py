@@ -29,7 +29,7 @@ from cix.semantics.types import (
 from cix.source.problems import quoted
 from cix.targets.debug.info import AssemblyInfo
 from cix.targets.machine import Frame, Memory
-from cix.targets.storage import GONE, AtAddress, Indirect, InFrame, InRegister, Known, Storage
+from cix.targets.storage import GONE, AtAddress, InCallee, Indirect, InFrame, InRegister, Known, Storage
 
 # A longer move could carry into a pointer's tag.
 _TAGGED_REACH: Final = 1 << 25
@@ -187,7 +187,9 @@ class Interpreter:
     def _read(self, storage: Storage, node: typed.Expression) -> int | float:
         if not isinstance(node.type, ScalarType):
             return self._address(storage, node)
-        number = self._values.held(storage, node.type, self._frame)
+        # A copy that has made a call has given up the program's innermost one.
+        values = self._copy.program if self._copy is not None and isinstance(storage, InCallee) else self._values
+        number = values.held(storage, node.type, self._frame)
         if number is None:
             raise self._gone(node)
         self.reads.append((node, storage))
@@ -202,7 +204,7 @@ class Interpreter:
         )
         try:
             if isinstance(storage, InRegister):
-                machine.set_frame_register(self._frame, storage.name, change.register_content())
+                machine.set_frame_register(self._frame, storage.kept_in, change.register_content())
             else:
                 machine.write(storage.address, change.content)
         except ValueError as error:

@@ -2,13 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Final
 
 from cix.execution.debugger.evaluation.errors import EvaluationError
 from cix.execution.debugger.variables import Moment
 from cix.execution.values import Values
-from cix.targets.machine import BUDGET, HALTED, INPUT_WANTED, RUNNING, Console, InputWanted, Machine, Memory, Snapshot
+from cix.targets.machine import (
+    BUDGET,
+    HALTED,
+    INPUT_WANTED,
+    RUNNING,
+    Console,
+    Frame,
+    InputWanted,
+    Machine,
+    Memory,
+    Snapshot,
+)
+from cix.targets.storage import registers_of
 
 # For all the calls of one expression together.
 MAX_CALL_STEPS: Final = 5_000_000
@@ -55,12 +68,14 @@ class Copy(Moment):
     def __init__(self, sandbox: Sandbox, snapshot: Snapshot) -> None:
         super().__init__(sandbox.program)
         self.is_copy = True
+        self.program: Final = sandbox.program
         # What `reserve` has given out, which means nothing in the program itself.
         self.reserved: Final[list[range]] = []
         self._sandbox: Final = sandbox
         self._snapshot = snapshot
         self._steps_left = sandbox.max_steps
         self._is_abandoned = False
+        self._caller_saved: list[tuple[Frame, str]] = []
 
     def values(self) -> Values:
         return self._sandbox.showing(self._snapshot)
@@ -72,7 +87,8 @@ class Copy(Moment):
     def reserve(self, content: Memory) -> int:
         """Puts a temporary in the memory, and gives its address."""
         machine = self._abandoned()
-        address = machine.reserve(len(content))
+        with self._keeping_variables():
+            address = machine.reserve(len(content))
         if not self.values().holds(address, len(content)):
             raise EvaluationError("the machine's memory has no room left for this expression")
         machine.write(address, content)
@@ -82,12 +98,13 @@ class Copy(Moment):
     def call(self, title: str, pc: int, arguments: list[Memory], result_size: int) -> Memory:
         """Runs the function at `pc` until it returns, and gives its scalar result, of that size."""
         machine = self._abandoned()
-        try:
-            machine.set_breakpoints([machine.begin_call(pc, arguments)])
-        except ValueError as error:
-            raise EvaluationError(f"{title} cannot be called: {error}") from None
-        base, steps = machine.frames(1)[0].base, machine.steps
-        stop = machine.run(self._steps_left)
+        with self._keeping_variables():
+            try:
+                machine.set_breakpoints([machine.begin_call(pc, arguments)])
+            except ValueError as error:
+                raise EvaluationError(f"{title} cannot be called: {error}") from None
+            base, steps = machine.frames(1)[0].base, machine.steps
+            stop = machine.run(self._steps_left)
         self._steps_left -= machine.steps - steps
         if stop.at_breakpoint:
             return machine.returned(base, result_size)
@@ -99,6 +116,17 @@ class Copy(Moment):
             raise EvaluationError(f"{title} ends the program")
         raise EvaluationError(f"{title} fails: {self.values().debug.row(machine.pc).trap or machine.cause}")
 
+    @contextmanager
+    def _keeping_variables(self) -> Iterator[None]:
+        machine = self.values().machine
+        contents = [machine.frame_register(frame, name) for frame, name in self._caller_saved]
+        yield
+        for (frame, name), content in zip(self._caller_saved, contents, strict=True):
+            if content is not None:
+                # Fails only if the memory is full, which is reported anyway.
+                with suppress(ValueError):
+                    machine.set_frame_register(frame, name, content)
+
     def _abandoned(self) -> Machine:
         """Gives the copy's machine with its own run given up, so that it can take temporaries and calls."""
         values = self.values()
@@ -107,6 +135,20 @@ class Copy(Moment):
             if machine.status == RUNNING and machine.call_depth() == 0:
                 raise EvaluationError("this needs the program's stack, and `main` is not running")
             # The innermost may be a routine that has no frame, and is freeing its caller's.
-            machine.abandon(max([frame.base + values.debug.frame_size(frame.pc) for frame in machine.frames(2)]))
+            ends = [frame.base + values.debug.frame_size(frame.pc) for frame in machine.frames(2)]
+            self._caller_saved = _caller_saved(values)
+            with self._keeping_variables():
+                machine.abandon(max(ends))
             self._is_abandoned = True
         return machine
+
+
+def _caller_saved(values: Values) -> list[tuple[Frame, str]]:
+    """The registers in which variables are, if a call would overwrite them. On IronArc, it keeps them by itself."""
+    debug, found = values.debug, list[tuple[Frame, str]]()
+    # Up to two routines may be open inside the innermost function.
+    for frame in [] if debug.image.platform.is_register_machine else values.machine.frames(3):
+        for site in range(len(debug.row(frame.pc).sites)):
+            for variable in debug.variables(frame.pc, site):
+                found += [(frame, register.kept_in) for register in registers_of(variable.storage)]
+    return found

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import Final
 
 from cix.ir import relations
+from cix.ir.analysis.lifetimes import Loops
 from cix.ir.instructions import Function, Instruction, Op, Relation
 from cix.ir.values import BYTE_POINTER, U32, U64, Constant
 from cix.semantics.types import IntegerType
 from cix.targets.ironarc.codegen.conditions import Conditions
-from cix.targets.ironarc.codegen.lifetimes import Loops
 from cix.targets.ironarc.codegen.operands import EBX, EIP, Number, Operand
 from cix.targets.ironarc.codegen.writer import JUMP_SIZE, Writer
 

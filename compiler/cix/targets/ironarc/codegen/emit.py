@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from typing import Final
 
+from cix.ir.analysis.lifetimes import Lifetimes, Loops
 from cix.ir.instructions import Function, Instruction, Op
 from cix.ir.values import FunctionAddress, Register, SlotAddress
 from cix.source.limits import MAX_OBJECT_SIZE
@@ -18,7 +19,6 @@ from cix.targets.ironarc.codegen.arithmetic import Arithmetic
 from cix.targets.ironarc.codegen.branches import Branches
 from cix.targets.ironarc.codegen.conditions import Conditions, uses_stack
 from cix.targets.ironarc.codegen.induction import improve_loops
-from cix.targets.ironarc.codegen.lifetimes import Lifetimes, Loops
 from cix.targets.ironarc.codegen.operands import EAX, EBP, EBX, ESP, ZERO, Number, Operand, function_label, pointed_to
 from cix.targets.ironarc.codegen.regalloc import Allocation
 from cix.targets.ironarc.codegen.writer import IronArcCode, RecordingWriter, Writer

@@ -7,11 +7,11 @@ from __future__ import annotations
 
 from typing import Final
 
+from cix.ir.analysis.lifetimes import Lifetime, Lifetimes, Loops
 from cix.ir.instructions import Function, Instruction, Op, Origin
 from cix.ir.values import I64, Constant, GlobalAddress, Register, SlotAddress, Value
 from cix.semantics.types import IntegerType
 from cix.targets.ironarc.codegen.conditions import operands_wanting_registers, uses_stack
-from cix.targets.ironarc.codegen.lifetimes import Lifetime, Lifetimes, Loops
 
 # What becomes of a register.
 KEPT: Final = 0

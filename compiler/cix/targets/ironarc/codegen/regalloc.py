@@ -7,11 +7,11 @@ from __future__ import annotations
 
 from typing import Final
 
+from cix.ir.analysis.lifetimes import Lifetime, Lifetimes
 from cix.ir.instructions import Function, Op
 from cix.ir.values import Register
 from cix.targets.ironarc.codegen import folding
 from cix.targets.ironarc.codegen.folding import Folds
-from cix.targets.ironarc.codegen.lifetimes import Lifetime, Lifetimes
 from cix.targets.ironarc.codegen.operands import EBP, EFLAGS, Operand, pointed_to, register
 from cix.targets.storage import Home, InFrame, InRegister
 

@@ -44,6 +44,7 @@ bench: compiled
 	$(COMPILED)/bin/python -m benchmarks.typing_cost
 	$(COMPILED)/bin/python -m benchmarks.long_functions
 	$(COMPILED)/bin/python -m benchmarks.long_lines
+	$(COMPILED)/bin/python -m benchmarks.hovers
 	$(COMPILED)/bin/python -m benchmarks.edits
 	$(COMPILED)/bin/python -m benchmarks.building
 	$(COMPILED)/bin/python -m benchmarks.emulators

@@ -27,7 +27,7 @@ COMPILED_PACKAGES = [
     "ide",
 ]
 # Compiled loops hold the interpreter lock and ignore Ctrl-C until they call interpreted code.
-ALWAYS_INTERPRETED = {"__init__.py", "interrupts.py", "fibers.py"}
+ALWAYS_INTERPRETED = {"__init__.py", "interrupts.py", "fibers.py", "freeing.py"}
 # What an edit or a quick request passes through. Interpreted, these would take longer than the compiler does.
 COMPILED_SERVER_MODULES = [
     *["transport", "inbox", "outbox", "executor", "server", "loop", "watching", "work_queue", "pacing"],

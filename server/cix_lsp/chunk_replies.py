@@ -12,7 +12,7 @@ from cix.ide.core.derived import Derived
 from cix.ide.core.snapshot import Snapshot
 from cix.source.steps import Steps
 from cix.workspace.parts import Part
-from cix_lsp.encoded import Encoded, Template, array, run, with_holes
+from cix_lsp.encoded import Encoded, Template, encode_in_steps, joined, run, with_holes
 from cix_lsp.pacing import on_newest_snapshot
 from cix_lsp.positions import Json
 from cix_lsp.server import CixServer
@@ -73,4 +73,4 @@ class ChunkReplies:
                 share = slot.share = _Share(self._translate(server, part), uri, line)
                 yield
             shares.append(share.at(line))
-        return array(shares)
+        return (yield from encode_in_steps([joined(shares[at : at + 100]) for at in range(0, len(shares), 100)]))

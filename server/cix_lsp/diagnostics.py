@@ -86,6 +86,7 @@ class Ledger:
             yield
         server.queue.set_priority(Priority.BACKGROUND)
         self._take_changes()
+        yield from in_fiber(server.workspace.roots_revision)  # Finds out which files include which.
         for path in open_paths:
             if server.language(path) == CIX:
                 if path in done:
@@ -114,7 +115,7 @@ class Ledger:
             return []
         try:
             if language == CIX:
-                unit = workspace.unit(path)
+                unit = yield from in_fiber(partial(workspace.unit, path))
                 own = yield from self._quick_diagnostics(unit, path)
                 sides: list[Opinion] = []
                 for side in self._disputes.get(path, []):

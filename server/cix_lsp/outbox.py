@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Final
 
-from cix_lsp.encoded import HOLE, Encoded, fill_hole, record
+from cix_lsp.encoded import HOLE, Encoded, Pieces, around_hole, fill_hole, record
 from cix_lsp.transport import Connection
 
 
@@ -22,7 +22,10 @@ class Outbox:
 
     def write(self, data: bytes) -> None:
         held, self._held = self._held, None
-        self._connection.write(data if held is None else fill_hole(data, held))
+        if isinstance(held, Pieces):
+            self._connection.write_pieces(around_hole(data, held))
+        else:
+            self._connection.write(data if held is None else fill_hole(data, held))
 
     def close(self) -> None:
         self._connection.close()

@@ -8,6 +8,7 @@ from functools import partial
 from lsprotocol import types as lsp
 
 from cix.ide.core.snapshot import Snapshot
+from cix.source.fibers import in_fiber
 from cix.source.steps import Result, Steps
 from cix.workspace.unit import Unit
 from cix_lsp.errors import ContentModified
@@ -17,16 +18,18 @@ from cix_lsp.server import CixServer
 def unless_changed(server: CixServer, state: Callable[[], object], steps: Steps[Result]) -> Steps[Result]:
     """Takes the steps, but raises `ContentModified` if `state` gives another value after a pause than at the start."""
     begun_for = state()
-    while True:
-        try:
+    try:
+        while True:
             next(steps)
-        except StopIteration as end:
-            result: Result = end.value
-            return result
-        if server.queue.is_slice_spent():
-            yield
-            if state() != begun_for:
-                raise ContentModified
+            if server.queue.is_slice_spent():
+                yield
+                if state() != begun_for:
+                    raise ContentModified
+    except StopIteration as end:
+        result: Result = end.value
+        return result
+    finally:
+        steps.close()
 
 
 def restarting(server: CixServer, state: Callable[[], object], begin: Callable[[], Steps[Result]]) -> Steps[Result]:
@@ -36,6 +39,11 @@ def restarting(server: CixServer, state: Callable[[], object], begin: Callable[[
             return (yield from unless_changed(server, state, begin()))
         except ContentModified:
             continue
+
+
+def loading(server: CixServer, load: Callable[[], Result]) -> Steps[Result]:
+    """Does work that may have to make a program's unit, and begins it again after any change."""
+    return restarting(server, lambda: server.workspace.generation, partial(in_fiber, load))
 
 
 def on_newest_snapshot(

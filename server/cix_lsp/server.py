@@ -14,6 +14,7 @@ from cix.driver.dialects import is_foreign
 from cix.driver.inputs import Inputs
 from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.source.diagnostics import TextEdit
+from cix.source.freeing import free_in_steps
 from cix.source.languages import ASSEMBLY_LANGUAGES, CIX, OTHER, SPU_ASSEMBLY, language_of
 from cix.source.lines import split_lines
 from cix.source.locations import Location
@@ -28,7 +29,7 @@ from cix_lsp.preferences import Preferences
 from cix_lsp.protocol import Pygls, is_request
 from cix_lsp.transport import Connection
 from cix_lsp.uris import Uris
-from cix_lsp.work_queue import WorkQueue
+from cix_lsp.work_queue import Priority, WorkQueue
 
 Handler = Callable[["CixServer", Any], object]
 
@@ -42,7 +43,7 @@ class CixServer:
         self.outbox: Final = Outbox(connection)
         self.pygls: Final = Pygls(self.outbox, self.queue)
         self.inbox: Final = Inbox(self.pygls, self.outbox)
-        self.workspace: Final = Workspace()
+        self.workspace: Final = Workspace(discard=self.discard)
         # The one document store.
         self.files: Final = self.workspace.files
         self.inputs: Final = Inputs(self.workspace)
@@ -103,6 +104,10 @@ class CixServer:
 
     def warn(self, text: str) -> None:
         self.pygls.tell(lsp.MessageType.Warning, text)
+
+    def discard(self, garbage: object) -> None:
+        """Frees large data between other work, once the caller has let go of it."""
+        self.queue.add(free_in_steps([garbage]), Priority.BACKGROUND)
 
     def reread(self, paths: list[str]) -> bool:
         """Takes in every change on disk to the closed files among these, and gives whether there was any."""

@@ -14,9 +14,12 @@ from cix.ide.core.snapshot import Snapshot
 from cix.ide.display.semantic_tokens import semantic_tokens
 from cix.source.lines import width
 from cix.source.locations import Location
+from cix.source.steps import Steps
 from cix.workspace.document import Damage
 from cix.workspace.parts import Part
 from cix.workspace.unit import Unit
+
+_MOST_CHUNKS_UPDATED: Final = 100
 
 
 class NumbersEdit:
@@ -44,7 +47,7 @@ class Encoder:
         self._encoding: Final = encoding
         self._rows: Final[Derived[_Row]] = Derived(self._encode)
 
-    def numbers_within(self, snapshot: Snapshot, within: Location) -> list[int]:
+    def numbers_within(self, snapshot: Snapshot, within: Location) -> Steps[list[int]]:
         """Encodes the tokens on the range's lines."""
         numbers: list[int] = []
         last_line = last_column = 0
@@ -57,6 +60,7 @@ class Encoder:
                     numbers += [line - last_line, column - last_column if line == last_line else column]
                     numbers += row[index + 2 : index + 5]
                     last_line, last_column = line, column
+            yield
         return numbers
 
     def row(self, snapshot: Snapshot, part: Part) -> _Row:
@@ -102,12 +106,26 @@ class TokenStream:
     def numbers(self) -> list[int]:
         return self._numbers_of(0, len(self._rows))
 
+    def fill(self, snapshot: Snapshot) -> Steps[None]:
+        """Makes the empty copy current. After an edit, start again with another."""
+        for index in range(len(snapshot.document.chunks)):
+            self._replace(snapshot, index, index, index + 1)
+            yield
+        self._unit, self._damage = snapshot.unit, snapshot.document.track_damage()
+
+    def is_far_behind(self, snapshot: Snapshot) -> bool:
+        """Says whether `update` would visit too many chunks for one step."""
+        damage, count = self._own_damage(snapshot), len(snapshot.document.chunks)
+        return max(len(damage.outdated), count - damage.front - damage.back) > _MOST_CHUNKS_UPDATED
+
+    def _own_damage(self, snapshot: Snapshot) -> Damage:
+        damage = self._damage
+        is_lost = damage is not snapshot.document.damage or snapshot.unit is not self._unit
+        return Damage(0, 0) if damage is None or is_lost else damage
+
     def update(self, snapshot: Snapshot) -> list[NumbersEdit]:
         """Gives the edits that make the copy current, visiting only the chunks edited or checked again since."""
-        document = snapshot.document
-        damage = self._damage
-        if damage is None or damage is not document.damage or snapshot.unit is not self._unit:
-            damage = Damage(0, 0)
+        document, damage = snapshot.document, self._own_damage(snapshot)
         self._unit, self._damage = snapshot.unit, document.track_damage()
         growth = len(document.chunks) - len(self._rows)
         edits: list[NumbersEdit] = []

@@ -63,10 +63,19 @@ class Connection:
         """Ends the wait of the present or the next `take`. Any thread may call this."""
 
     def write(self, data: bytes) -> None:
-        frame = memoryview(b"Content-Length: %d\r\n\r\n%b" % (len(data), data))
+        self._write_all(b"Content-Length: %d\r\n\r\n%b" % (len(data), data))
+
+    def write_pieces(self, pieces: list[bytes]) -> None:
+        """Writes one message without joining it."""
+        self._write_all(b"Content-Length: %d\r\n\r\n" % sum([len(piece) for piece in pieces]))
+        for piece in pieces:
+            self._write_all(piece)
+
+    def _write_all(self, data: bytes) -> None:
+        rest = memoryview(data)
         try:
-            while frame:
-                frame = frame[self._write_some(frame) :]
+            while rest:
+                rest = rest[self._write_some(rest) :]
         except OSError:
             self.is_closed = True
 

@@ -2,11 +2,13 @@
 
 import itertools
 import json
+from unittest import mock
 
 import pytest
 from lsprotocol import types as lsp
 
 from cix.driver.stages import STAGES, Request, emit_in_steps
+from cix.source.interrupts import Pausing
 from cix.source.steps import finish
 from cix_lsp.errors import ContentModified
 from cix_lsp.features import formatting
@@ -30,13 +32,14 @@ def answer(begin, text, interrupt=None, after=None):
     path = server.uris.learn(URI)
     server.workspace.open(path, text)
     steps = begin(server)
-    for pauses in itertools.count():
-        try:
-            next(steps)
-        except StopIteration as end:
-            return end.value, pauses
-        if pauses == after:
-            interrupt(server.workspace, path)
+    with mock.patch.object(Pausing, "is_due", server.queue.is_slice_spent):
+        for pauses in itertools.count():
+            try:
+                next(steps)
+            except StopIteration as end:
+                return json.loads(end.value.text), pauses
+            if pauses == after:
+                interrupt(server.workspace, path)
 
 
 def editing(text):
@@ -63,9 +66,9 @@ def stage_request(kind, dot, functions, short_steps=True):
 @pytest.mark.parametrize(("kind", "dot"), VIEWS)
 def test_a_stage_is_of_the_newest_text_alone(kind, dot):
     def reply(*arguments):
-        result, pauses = answer(lambda s: emit.emit_stage(s, {"uri": URI, "format": kind, "dot": dot}), *arguments)
-        return json.loads(result.text), pauses
+        return answer(lambda s: emit.emit_stage(s, {"uri": URI, "format": kind, "dot": dot}), *arguments)
 
+    reply(PROGRAM)  # The first build in a process has more to do.
     unedited, pauses = reply(PROGRAM)
     assert unedited["text"] and pauses > len({str(each["range"]) for each in unedited["sourceMap"]})
     for edited in EDITS.values():

@@ -37,6 +37,9 @@ class Session(Connection):
         elif "method" not in message:
             self._reply = message
 
+    def write_pieces(self, pieces):
+        self.write(b"".join(pieces))
+
     def uri(self, name):
         return (self.folder / name).as_uri()
 
@@ -44,9 +47,15 @@ class Session(Connection):
         self.server.inbox.receive([json.dumps({"jsonrpc": "2.0", "method": method, "params": params}).encode()])
 
     def request(self, method, **params):
+        self.start_request(method, **params)
+        return self.reply()
+
+    def start_request(self, method, **params):
         self._reply = None
         message = {"jsonrpc": "2.0", "id": 1, "method": method, "params": params}
         self.server.inbox.receive([json.dumps(message).encode()])
+
+    def reply(self):
         while self._reply is None:
             self.work(1)
         return self._reply

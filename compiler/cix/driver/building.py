@@ -16,6 +16,7 @@ from cix.semantics.platform import Platform
 from cix.source.codes import Code as DiagnosticCode
 from cix.source.diagnostics import Diagnostic
 from cix.source.interrupts import allow_interrupts
+from cix.source.steps import paced
 from cix.targets import catalog
 from cix.targets.backend import Backend, CannotGenerate, Code
 from cix.targets.listing import Listing
@@ -65,7 +66,7 @@ class Builder:
 
     def link_items(self, items: list[Function | Global], source_map: SourceMap) -> Listing:
         """Joins the `live_items` into one program's assembly."""
-        codes = [self._code(item) for item in items if isinstance(item, Function)]
+        codes = [self._code(item) for item in paced(items) if isinstance(item, Function)]
         globals = [item for item in items if isinstance(item, Global)]
         entry = self.program.entry if self._has_entry() else None
         try:
@@ -127,7 +128,7 @@ class Builder:
         self._refuse_errors()
         found = None if name is None else self.program.find(name)
         items = self._live_items(generates=False) if name is None else [] if found is None else [found]
-        return [item if isinstance(item, Global) else self._build(item).final for item in items]
+        return [item if isinstance(item, Global) else self._build(item).final for item in paced(items)]
 
     def _refuse_errors(self) -> None:
         errors = self.program.errors()
@@ -201,6 +202,7 @@ class Builder:
         return all(self.program.find(name) is found for name, found in built.looked_up.items())
 
     def _body_to_inline(self, name: str, caller: _Built) -> Function | None:
+        allow_interrupts()
         function = caller.looked_up[name] = self.program.find(name)
         if not isinstance(function, Function):
             return None

@@ -6,6 +6,7 @@ from cix.driver.source_map import SourceMap
 from cix.ir.instructions import SUPPORT_PREFIX, Function, Global
 from cix.ir.memory_checks import Check, Kind
 from cix.semantics.types import ArrayType
+from cix.source.steps import paced
 from cix.targets.checking.plan import CheckPlan
 from cix.targets.image import Image
 from cix.targets.listing import Listing
@@ -15,11 +16,11 @@ from cix.workspace.files import STANDARD_LIBRARY
 def plan_checks(items: list[Function | Global], listing: Listing, image: Image, source_map: SourceMap) -> CheckPlan:
     plan = CheckPlan()
     owners = {item.origin.owner for item in items}
-    for number, line in enumerate(listing.lines):
+    for number, line in enumerate(paced(listing.lines)):
         if line.check is not None:
             plan.checks[image.pc_of(number)] = line.check
             owners.add(line.check.origin.owner)
-    for owner in owners:
+    for owner in paced(owners):
         fragment = source_map.fragment(owner)
         if fragment is not None:
             plan.fragments[owner] = fragment

@@ -7,7 +7,7 @@ from cix.driver.stages import Output, Request
 from cix.ir.instructions import Function, Global
 from cix.ir.printing import function_lines, global_lines
 from cix.source.rendering import harmless
-from cix.source.steps import Steps
+from cix.source.steps import Steps, paced
 from cix.targets.listing import Line, Listing
 
 
@@ -58,5 +58,6 @@ def _flow_graphs(items: list[Function | Global]) -> Steps[list[Line]]:
 
 def _output(listing: Listing, sources: SourceMap) -> Output:
     output = Output(listing.text())
-    output.sources, output.origins = sources, [line.origin for line in listing.lines]
+    output.sources, output.origins = sources, [line.origin for line in paced(listing.lines)]
+    output.leftovers.append(listing)
     return output

@@ -9,6 +9,7 @@ from cix.driver.check_plans import plan_checks
 from cix.driver.inputs import AssemblyInput, BinaryInput, ForeignInput, Input, SourceInput
 from cix.driver.source_map import SourceMap
 from cix.ir.instructions import Function, Global
+from cix.source.steps import paced
 from cix.targets import catalog
 from cix.targets.debug.compiled import CompiledInfo, Source
 from cix.targets.debug.functions import CompiledFunction
@@ -73,7 +74,7 @@ def _link_compiled(builder: Builder, follows_cix_input_rules: bool) -> DebugInfo
 
     compiled: dict[str, CompiledFunction] = {}
     sources: dict[str, Source] = {}
-    for item in items:
+    for item in paced(items):
         if isinstance(item, Function):
             function = compiled[item.name] = builder.compiled(item)
             for each in [item, *[call.lowered for call in function.final.inlined.values()]]:
@@ -86,7 +87,7 @@ def _link_compiled(builder: Builder, follows_cix_input_rules: bool) -> DebugInfo
     debug.layouts.update(program.layouts())
     program.add_names(debug.names)
     debug.is_optimized = builder.optimizes
-    for item in items:
+    for item in paced(items):
         fragment = source_map.fragment(item.origin.owner)
         if isinstance(item, Global) and item.variable is not None and fragment is not None:
             variable = Variable(item.variable.name, item.variable.type, AtAddress(listing.addresses[item.name]))

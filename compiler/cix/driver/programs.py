@@ -18,6 +18,7 @@ from cix.source.diagnostics import ERROR, Diagnostic
 from cix.source.fragments import Fragment
 from cix.source.lines import LineIndex
 from cix.source.locations import Location
+from cix.source.steps import paced
 from cix.targets.catalog import support_folder
 from cix.targets.debug.info import Subprogram
 from cix.targets.debug.names import Declared, Names
@@ -139,7 +140,7 @@ class UnitProgram(Program):
         return {name: layout for name, layout in found.items() if layout is not None}
 
     def add_names(self, names: Names) -> None:
-        for item in self.unit.items():
+        for item in paced(self.unit.items()):
             symbol = self.unit.declarations.interface(item) if item.is_definition else None
             if isinstance(symbol, Symbol):
                 names.declared.append(Declared(symbol, item.path, item.is_static, item.is_standard))

@@ -15,6 +15,7 @@ from cix.formats.sexpr.writing.names import Names
 from cix.formats.sexpr.writing.program import Writer
 from cix.ir.lowering.items import lower
 from cix.semantics.platform import IRONARC
+from cix.source.lines import joined_lines
 from cix.source.steps import Steps, map_in_steps
 from cix.workspace.settings import Settings
 
@@ -42,7 +43,7 @@ def write_sexpr(request: Request) -> Steps[Output]:
         yield from writer.write([item for _, item in items if request.function in (None, item.link_name)])
     except CannotHold as error:
         raise request.refusal(error) from None
-    text = "".join([line + "\n" for line in writer.lines])
+    text = joined_lines(writer.lines)
     output = Output(text, text.encode("latin-1"))
     output.sources, output.origins = SourceMap(request.builder().program), writer.origins
     return output

@@ -18,6 +18,7 @@ from cix.formats.views.statements import statement_outline
 from cix.formats.views.tokens import describe_token, preprocessed_lines
 from cix.semantics.symbols import Symbol, TypeSymbol
 from cix.semantics.types import Enumeration, Layout
+from cix.source.lines import joined_lines
 from cix.source.locations import Location
 from cix.source.rendering import harmless
 from cix.source.steps import Steps, map_in_steps
@@ -93,13 +94,18 @@ def write_scopes(request: Request) -> Steps[Output]:
 
 class _View(Output):
     def __init__(self, lines: list[tuple[Part | None, Entry]]) -> None:
-        super().__init__("".join([entry.text + "\n" for _, entry in lines]))
+        super().__init__(joined_lines(_texts(lines)))
         self._lines: Final = lines
 
     def source_map(self) -> Iterator[tuple[int, Location]]:
         for number, (part, entry) in enumerate(self._lines):
             if part is not None and entry.start != NOWHERE:
                 yield number, part.location(entry.start, entry.end)
+
+
+def _texts(lines: list[tuple[Part | None, Entry]]) -> Iterator[str]:
+    for _, entry in lines:
+        yield entry.text
 
 
 def _items(request: Request) -> list[Item]:
@@ -201,4 +207,6 @@ def _tree(request: Request, title: str, branches: list[tuple[Part, Entry]]) -> S
         lines += [(part, line) for line in drawn]
         yield
     lines += [(None, line) for line in closing]
-    return _View(lines)
+    view = _View(lines)
+    view.leftovers.append(branches)
+    return view

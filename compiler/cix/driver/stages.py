@@ -95,6 +95,8 @@ class Output:
         self.data: Final = data
         self.sources: SourceMap | None = None
         self.origins: list[Origin | None] = []
+        # Large data that it was written from, which a server frees between other work.
+        self.leftovers: Final[list[object]] = []
 
     def content(self) -> bytes:
         return self.text.encode("utf-8", "surrogateescape") if self.data is None else self.data

@@ -75,16 +75,17 @@ def read_block_file(inputs: Inputs, path: str, settings: Settings) -> Input:
 
 def write_tree(request: Request) -> Steps[Output]:
     root = yield from _tree_of(request, limits_scopes=True)
-    return _output(tree_text(root))
+    return _output(tree_text(root), [root])
 
 
 def write_blocks(request: Request) -> Steps[Output]:
     program = request.builder().program
     if isinstance(program, BlockFile):
-        return _output(blocks_text(program.blocks))
+        return _output(blocks_text(program.blocks), [])
     root = yield from _tree_of(request, limits_scopes=False)
     try:
-        return _output(blocks_text(translate(root)))
+        blocks = translate(root)
+        return _output(blocks_text(blocks), [root, blocks])
     except Malformed as error:
         raise BuildError([Diagnostic(Code.UNSUPPORTED_ON_TARGET, program.start(), error.message)]) from None
 
@@ -111,5 +112,7 @@ def _tree_of(request: Request, limits_scopes: bool) -> Steps[Node | None]:
         raise request.refusal(error) from None
 
 
-def _output(text: str) -> Output:
-    return Output(text, text.encode(_ENCODING, "replace"))
+def _output(text: str, leftovers: list[object]) -> Output:
+    output = Output(text, text.encode("ascii" if text.isascii() else _ENCODING, "replace"))
+    output.leftovers.extend(leftovers)
+    return output

@@ -22,27 +22,23 @@ class _GivenUp(BaseException):
     pass
 
 
-def in_fiber(work: Callable[[], Result]) -> Steps[Result]:
+def in_fiber(work: Callable[[], Result], may_repeat: bool = True) -> Steps[Result]:
     """Does the work, and yields at an `allow_interrupts` in it whenever the caller's slice of time is spent.
 
-    The work may be given up at any such point, and begun again. Most work is short, so the first try has no thread.
+    The work may be given up at any such point. Most work is too short to reach one, so any that may be begun again
+    is first tried without a thread.
     """
     is_due = Pausing.is_due
     if is_due is None or Pausing.pause is not None:
         return work()
-
-    def give_up_if_due() -> None:
-        if is_due():
-            raise _GivenUp
-
-    Pausing.pause = give_up_if_due
-    try:
-        return work()
-    except _GivenUp:
-        pass
-    finally:
-        Pausing.pause = None
-    yield
+    if may_repeat:
+        Pausing.pause = _give_up
+        try:
+            return work()
+        except _GivenUp:
+            pass
+        finally:
+            Pausing.pause = None
     fiber = _Fiber(work, is_due)
     try:
         while fiber.resume():
@@ -50,6 +46,10 @@ def in_fiber(work: Callable[[], Result]) -> Steps[Result]:
     finally:
         fiber.give_up()
     return fiber.result()
+
+
+def _give_up() -> None:
+    raise _GivenUp
 
 
 class _Fiber(Generic[Result]):

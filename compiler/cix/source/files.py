@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import stat
 import sys
 from contextlib import suppress
@@ -46,7 +47,7 @@ def printable(text: str) -> str:
     """The text with each undecodable byte shown as U+FFFD, so that it can be encoded again."""
     if text.isascii():
         return text
-    return "".join(["\ufffd" if 0xD800 <= ord(character) <= 0xDFFF else character for character in text])
+    return re.sub(r"[\ud800-\udfff]", "\ufffd", text)
 
 
 def write_bytes(path: str, data: bytes) -> None:

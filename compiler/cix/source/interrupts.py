@@ -8,6 +8,7 @@ import os
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import ClassVar
 
 INTERRUPTED = 130
 
@@ -41,9 +42,9 @@ class Unwinding:
 
 class Pausing:
     # While the server runs a job: says whether its slice of time is spent.
-    is_due: "Callable[[], bool] | None" = None
+    is_due: "ClassVar[Callable[[], bool] | None]" = None
     # While that job runs work in a fiber: suspends the work, if the time has come.
-    pause: "Callable[[], None] | None" = None
+    pause: "ClassVar[Callable[[], None] | None]" = None
 
 
 class Unbroken:

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
 from typing import Final
+
+from cix.source.interrupts import allow_interrupts
 
 LINE_END: Final = re.compile(r"\r\n|\r|\n")
 _MAX_EXCERPT: Final = 120
+_BATCH: Final = 4_096
 _NOT_ASCII: Final = re.compile(r"[^\x00-\x7f]")
 # From this length on, a line is kept with its tables, since it may hold any number of positions.
 LONG_LINE: Final = 200
@@ -16,6 +20,29 @@ LONG_LINE: Final = 200
 def split_lines(text: str) -> list[str]:
     """The lines without their endings. After a last ending comes an empty line."""
     return LINE_END.split(text)
+
+
+def paced_lines(text: str) -> Iterator[str]:
+    """Gives what `split_lines` does, and allows interrupts on the way."""
+    start = 0
+    while (end := text.find("\n", start + _BATCH) + 1) > 0:
+        yield from split_lines(text[start:end])[:-1]
+        start = end
+        allow_interrupts()
+    yield from split_lines(text[start:])
+
+
+def joined_lines(lines: Iterable[str]) -> str:
+    """Joins lines, with an ending after each, and allows interrupts on the way."""
+    batches: list[str] = []
+    batch: list[str] = []
+    for line in lines:
+        batch.append(line)
+        if len(batch) == _BATCH:
+            batches.append("\n".join(batch))
+            batch = []
+            allow_interrupts()
+    return "\n".join([*batches, *batch, ""])
 
 
 def count_line_ends(text: str) -> int:

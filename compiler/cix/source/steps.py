@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterable
-from typing import TypeVar
+from collections.abc import Callable, Generator, Iterable, Iterator
+from typing import Final, TypeVar
 
-from cix.source.interrupts import allow_interrupts
+from cix.source.interrupts import Pausing, allow_interrupts
 
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
 
 Steps = Generator[None, None, Result]
+
+_PIECES_BETWEEN_INTERRUPTS: Final = 32
 
 
 def finish(steps: Steps[Result]) -> Result:
@@ -22,6 +24,23 @@ def finish(steps: Steps[Result]) -> Result:
     except StopIteration as end:
         result: Result = end.value
         return result
+
+
+def allow_pause() -> None:
+    """Lets a fiber be suspended, like `allow_interrupts`, but delivers no Ctrl-C."""
+    if Pausing.pause is not None:
+        allow_interrupts()
+
+
+def paced(pieces: Iterable[Piece]) -> Iterator[Piece]:
+    """Gives the pieces, and allows interrupts between them: for a loop over a whole program that is no generator."""
+    count = 0
+    for piece in pieces:
+        yield piece
+        count += 1
+        if count == _PIECES_BETWEEN_INTERRUPTS:
+            count = 0
+            allow_interrupts()
 
 
 def map_in_steps(work: Callable[[Piece], Result], pieces: Iterable[Piece]) -> Steps[list[Result]]:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Final
 
 from cix.ir.instructions import Origin
 from cix.ir.memory_checks import Check
+from cix.source.lines import joined_lines
+from cix.source.steps import paced
 
 
 class Line:
@@ -43,7 +46,12 @@ class Listing:
 
     def reads(self) -> dict[int, bool]:
         """The number of each line that is a `Read`, and whether it wants an int."""
-        return {number: line.wants_int for number, line in enumerate(self.lines) if isinstance(line, Read)}
+        return {number: line.wants_int for number, line in enumerate(paced(self.lines)) if isinstance(line, Read)}
 
     def text(self) -> str:
-        return "\n".join([*[line.text for line in self.lines], ""])
+        return joined_lines(_texts(self.lines))
+
+
+def _texts(lines: list[Line]) -> Iterator[str]:
+    for line in lines:
+        yield line.text

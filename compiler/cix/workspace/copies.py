@@ -7,6 +7,7 @@ from typing import Final
 
 from cix.source.diagnostics import TextEdit
 from cix.source.edit_map import EditMap, Position
+from cix.source.steps import paced
 from cix.syntax import tree
 from cix.syntax.lexing.chunks import Chunk, split
 from cix.syntax.lexing.tokens import NAME
@@ -82,7 +83,7 @@ def _rewrites(files: Files, unit: Unit, by_path: dict[str, list[TextEdit]]) -> l
             if not is_inert(chunk) or document.position(chunk, len(chunk.text)) < (at.end_line, at.end_column):
                 return None
             by_part.setdefault(unit.sources.parts[chunk], []).append(edit)
-    rewrites = [_Rewrite(part, edits) for part, edits in by_part.items()]
+    rewrites = [_Rewrite(part, edits) for part, edits in paced(by_part.items())]
     return rewrites if all(is_inert(chunk) for rewrite in rewrites for chunk in rewrite.chunks) else None
 
 
@@ -97,7 +98,7 @@ class _Slice(EditedCopy):
         self._originals: Final = unit.declarations.by_name
         self._twins: Final[dict[Part, list[Part]]] = {}
         self._names: Final[set[str]] = set()
-        for rewrite in rewrites:
+        for rewrite in paced(rewrites):
             part = rewrite.part
             twins = self._twins[part] = [self._expanded(part, chunk) for chunk in rewrite.chunks]
             self.replaced.append(part)
@@ -108,7 +109,7 @@ class _Slice(EditedCopy):
         self._declare(self.replacements.copy(), names)
 
     def twins(self, parts: list[Part]) -> list[Part]:
-        new = [self._unedited(part) for part in parts if part not in self._twins]
+        new = [self._unedited(part) for part in paced(parts) if part not in self._twins]
         twins = [twin for part in parts for twin in self._twins[part]]
         self._declare(new, _all_names(twins))
         return twins
@@ -151,7 +152,7 @@ class _Slice(EditedCopy):
 
 
 def _all_names(parts: list[Part]) -> list[str]:
-    return [token.text for part in parts for token in part.tokens if token.kind == NAME]
+    return [token.text for part in paced(parts) for token in part.tokens if token.kind == NAME]
 
 
 def _interface_names(part: Part) -> list[str]:
@@ -182,7 +183,7 @@ class _WholeCopy(EditedCopy):
         originals = {
             (part.document.path, part.document.position(part.chunk, 0)): part for part in unit.sources.in_order()
         }
-        for twin in copy.sources.in_order():
+        for twin in paced(copy.sources.in_order()):
             original = originals.get((twin.document.path, self.origin(twin, 0)[0]))
             if original is not None and original not in self._twins and _reads_alike(original, twin):
                 self._twins[original] = twin

@@ -16,6 +16,7 @@ from cix.semantics.items import CheckedItem, Interface, check_item, failed_inter
 from cix.semantics.platform import Platform
 from cix.semantics.symbols import Symbol, TypeSymbol
 from cix.semantics.types import ERROR, Enumeration, Layout
+from cix.source.steps import paced
 from cix.syntax.lexing.chunks import Chunk
 from cix.workspace.backlog import Backlog
 from cix.workspace.conflicts import find_conflict, report_cycle
@@ -151,7 +152,7 @@ class Declarations(NameTable):
             self.unchecked.discard(item)
             self.unanalysed.discard(item)
             self.by_name[item.name].remove(item)
-        for item in added:
+        for item in paced(added):
             self.by_name.setdefault(item.name, []).append(item)
             self.unchecked.add(item)
             self.unanalysed.add(item)
@@ -160,7 +161,7 @@ class Declarations(NameTable):
             for name, items in self.by_name.items():
                 if len(items) > 1 or any(item.is_in_cycle for item in items):
                     touched[name] = 0
-        for name in touched:
+        for name in paced(touched):
             touched[name] = questions = self.reindex(name)
             self._static_functions.note_name(name)
             for user in self.body_users.asking(name, questions):

@@ -156,7 +156,8 @@ class Files:
         document = self.documents.get(path)
         if document is None:
             text = self._previews.pop(path, None)
-            document = self.documents[path] = Document(path, self.read(path) if text is None else text)
+            # Others may have read it during a pause.
+            document = self.documents.setdefault(path, Document(path, self.read(path) if text is None else text))
         return document
 
     def preview(self, path: str) -> str:

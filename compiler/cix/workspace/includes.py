@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Final
 
 from cix.source.files import FileError
+from cix.source.interrupts import Unbroken
 from cix.syntax.lexing.tokens import PATH
 from cix.workspace.files import Files
 
@@ -85,7 +86,8 @@ class IncludeGraph:
             path = self._doubted.pop()
             former = self._includes.pop(path, None)
             if former is not None and self._includers is not None:
-                self._includes[path] = self._read_includes(path)
+                with Unbroken():
+                    self._includes[path] = self._read_includes(path)
                 if self._includes[path] != former:
                     self._forget_roots()
         if self._includers is None:

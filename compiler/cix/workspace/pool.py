@@ -6,9 +6,11 @@ to which each is an edit of the root. An own unit starts as a fork of that, so n
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Final
 
 from cix.source.diagnostics import Diagnostic
+from cix.source.interrupts import Unbroken
 from cix.workspace.files import Files
 from cix.workspace.includes import IncludeGraph
 from cix.workspace.libraries import Library, library_of
@@ -28,10 +30,13 @@ _Key = tuple[str, str]
 class Pool:
     """Each unit that it gives is up to date. Whatever gives one raises `FileError` for a root that cannot be read."""
 
-    def __init__(self, files: Files, graph: IncludeGraph, projects: Projects) -> None:
+    def __init__(
+        self, files: Files, graph: IncludeGraph, projects: Projects, discard: Callable[[object], None]
+    ) -> None:
         self._files: Final = files
         self._graph: Final = graph
         self._projects: Final = projects
+        self._discard: Final = discard
         self._own: Final[dict[_Key, Unit]] = {}
         # With other settings than the usual ones, or lent to searches. The last to be used comes last.
         self._spare: Final[dict[_Key, Unit]] = {}
@@ -47,12 +52,13 @@ class Pool:
         return self._refreshed(self._own, key) if key in self._own else None
 
     def add(self, root: str, usual: Settings) -> Unit:
-        self._own[root, ""] = self._make(root, usual)
-        return self._refreshed(self._own, (root, ""))
+        return self._keep(self._own, (root, ""), self._make(root, usual))
 
     def spare(self, root: str, settings: Settings) -> Unit:
         key = (root, settings.unit_key())
-        self._spare[key] = self._spare.pop(key) if key in self._spare else self._make(root, settings)
+        if key not in self._spare:
+            return self._keep(self._spare, key, self._make(root, settings))
+        self._spare[key] = self._spare.pop(key)
         return self._refreshed(self._spare, key)
 
     def consult(self, root: str, settings: Settings) -> Unit:
@@ -72,7 +78,9 @@ class Pool:
         if unit is None:
             unit = self._make(root, settings)
             unit.declarations.drops_trees = True
-        elif unit.sources.root is not document:
+            with Unbroken():  # Or another visit could make it too, for its own root.
+                return self._keep(units, key, unit)
+        if unit.sources.root is not document:
             unit.move_to(document, settings, self._mistakes(root, settings))
         units[key] = unit
         return self._refreshed(units, key)
@@ -106,10 +114,23 @@ class Pool:
     def _mistakes(self, root: str, settings: Settings) -> list[Diagnostic]:
         return self._projects.of(root).diagnostics + self._projects.hardware(settings.hardware)[1]
 
+    def _keep(self, units: dict[_Key, Unit], key: _Key, new: Unit) -> Unit:
+        """Adds a unit after its first update, which may therefore pause. Others may have made their own meanwhile."""
+        try:
+            new.refresh()
+            units.setdefault(key, new)
+        finally:
+            if units.get(key) is not new:
+                new.close()
+        return self._refreshed(units, key)
+
     def _refreshed(self, units: dict[_Key, Unit], key: _Key) -> Unit:
         unit = units[key]
+        if unit.sources.is_current():
+            return unit
         try:
-            unit.refresh()
+            with Unbroken():
+                unit.refresh()
         except BaseException:
             self._free(units, [key])  # It is half updated.
             raise
@@ -117,7 +138,9 @@ class Pool:
 
     def _free(self, units: dict[_Key, Unit], keys: list[_Key]) -> None:
         for key in keys:
-            units.pop(key).close()
+            unit = units.pop(key)
+            unit.close()
+            self._discard(unit)
             self.freed += 1
 
 

@@ -14,6 +14,7 @@ from cix.source.codes import Code
 from cix.source.files import FileError
 from cix.source.limits import MAX_INCLUDE_DEPTH
 from cix.source.problems import Problem, quoted
+from cix.source.steps import paced
 from cix.syntax.lexing.chunks import Chunk
 from cix.syntax.lexing.vocabulary import Vocabulary
 from cix.syntax.parsing.item_parser import parse_items
@@ -183,7 +184,7 @@ class Sources(Reader):
         for name in names:
             changed.add(name)
         sifted = {document: _sifted(changed, document) for document in self.documents if document in old_documents}
-        for part in inert_parts:
+        for part in paced(inert_parts):
             is_due = part.expansion is _NOT_EXPANDED or (recounts and len(part.expansion.macro_names) > 0)
             if is_due or (names and _may_mention(part, names, sifted[part.document])):
                 self._expand(part, update)
@@ -201,7 +202,7 @@ class Sources(Reader):
         self, document: Document, depth: int, old_parts: dict[Chunk, Part], inert_parts: list[Part], update: Update
     ) -> None:
         stretch = self.documents[document] = self._new_stretch(None)
-        for chunk in document.chunks:
+        for chunk in paced(document.chunks):
             part = old_parts.pop(chunk, None)
             if part is None:
                 part = Part(document, chunk, stretch, _NOT_EXPANDED)

@@ -10,6 +10,7 @@ from cix.semantics.items import CheckedItem
 from cix.semantics.platform import PLATFORMS
 from cix.semantics.typed import Definitions
 from cix.source.diagnostics import ERROR, Diagnostic
+from cix.source.interrupts import Unbroken
 from cix.source.locations import Location
 from cix.workspace.analyses import Analyses
 from cix.workspace.configurations.inactive import InactiveText
@@ -129,11 +130,11 @@ class Unit:
 
     def diagnostics(self) -> list[Diagnostic]:
         """Gives the diagnostics of every file of the unit, in source order."""
-        self.analyse_some(-1)
+        self._analyse_all()
         return self._known_diagnostics()
 
     def diagnostics_by_file(self) -> dict[str, list[Diagnostic]]:
-        self.analyse_some(-1)
+        self._analyse_all()
         return self._known_by_file()
 
     def diagnostics_in(self, path: str) -> list[Diagnostic]:
@@ -157,6 +158,10 @@ class Unit:
     def has_errors(self) -> bool:
         self.check_some(-1)
         return any(diagnostic.severity == ERROR for diagnostic in self._known_diagnostics())
+
+    def _analyse_all(self) -> None:
+        with Unbroken():  # The analyses have one search in hand, for all who ask.
+            self.analyse_some(-1)
 
     def _known_diagnostics(self) -> list[Diagnostic]:
         progress = self.revision + self.declarations.checks + self.analyses.count + self.long_bodies.count

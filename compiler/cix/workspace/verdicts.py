@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Final
 
 from cix.source.diagnostics import ERROR, Diagnostic
+from cix.source.fibers import in_fiber
 from cix.source.files import FileError
 from cix.workspace.merging import Opinion, merged, opinions
 from cix.workspace.workspace import Workspace
@@ -160,7 +162,7 @@ class Verdicts:
     def _check(self, root: str) -> Iterator[str | None]:
         verdict = Verdict([root], [], {})
         try:
-            unit = self._workspace.visit(root)
+            unit = yield from in_fiber(partial(self._workspace.visit, root))
             while not unit.analyse_some(1):
                 yield None
             paths = [document.path for document in unit.sources.documents]

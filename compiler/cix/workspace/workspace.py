@@ -5,7 +5,7 @@ The law: after any sequence of calls, every answer equals that of a fresh worksp
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Final
 
 from cix.source.diagnostics import Diagnostic
@@ -26,9 +26,15 @@ from cix.workspace.unit import Unit
 _SPARE_PATHS: Final = 200
 
 
+def _drop(garbage: object) -> None:
+    pass
+
+
 class Workspace:
-    def __init__(self, settings: Settings | None = None) -> None:
+    def __init__(self, settings: Settings | None = None, discard: Callable[[object], None] | None = None) -> None:
+        """`discard` is handed each unit and document that is no longer needed, for a caller that frees them later."""
         allow_full_nesting()
+        self.discard: Final = discard or _drop
         self.files: Final = Files()
         # Counts the edits that may have moved an untouched chunk's columns in UTF-8 or UTF-16, but not in code points.
         self.width_changes = 0
@@ -37,8 +43,8 @@ class Workspace:
         self._settings = settings or Settings()
         self._projects: Final = Projects(self.files)
         self._graph: Final = IncludeGraph(self.files, self._include_folders)
-        self._pool: Final = Pool(self.files, self._graph, self._projects)
         self.directory: Final = NameDirectory(self.files, self.is_known)
+        self._pool: Final = Pool(self.files, self._graph, self._projects, self.discard)
         self._made_when_tidied = 0
         self._change_count = 0
         # The root that the user has chosen for a file.
@@ -229,6 +235,8 @@ class Workspace:
         others = {path for path in paths if not self.files.is_open_source(path) and not self._read_again(path)}
         has_alias = not self.files.aliases.isdisjoint(others)
         for path in others:
+            if path in self.files.documents:
+                self.discard(self.files.documents[path])
             self.files.forget(path)
         self._pool.free(others)
         if any(self._projects.depends_on(path) for path in others):
@@ -272,7 +280,8 @@ class Workspace:
             self._needed_paths = self.files.watched_count()
         used = self.files.open_sources().union(held, [document.path for document in self.files.readers])
         for path in self.files.documents.keys() - used:
-            del self.files.documents[path]  # It is still watched, since the include graph may rest on it.
+            # It is still watched, since the include graph may rest on it.
+            self.discard(self.files.documents.pop(path))
             self._change_count += 1
         if not self._have_paths_doubled():
             return False

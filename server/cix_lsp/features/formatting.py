@@ -9,6 +9,7 @@ from cix.source.diagnostics import TextEdit
 from cix.source.steps import Steps, map_in_steps
 from cix.syntax.formatting.formatter import Style
 from cix.workspace.document import Document
+from cix_lsp.encoded import Encoded, encode_in_steps
 from cix_lsp.errors import ContentModified
 from cix_lsp.pacing import unless_changed
 from cix_lsp.positions import Json
@@ -23,12 +24,12 @@ def register(server: CixServer) -> None:
     )
 
 
-def handle_document(server: CixServer, params: lsp.DocumentFormattingParams) -> Steps[list[Json]]:
+def handle_document(server: CixServer, params: lsp.DocumentFormattingParams) -> Steps[Encoded]:
     snapshot = server.snapshot(params.text_document)
     return _unless_edited(server, snapshot.document, format_document(snapshot, _style(params.options)))
 
 
-def handle_range(server: CixServer, params: lsp.DocumentRangeFormattingParams) -> Steps[list[Json]]:
+def handle_range(server: CixServer, params: lsp.DocumentRangeFormattingParams) -> Steps[Encoded]:
     snapshot = server.snapshot(params.text_document)
     within = server.positions.location(snapshot.document.path, params.range)
     return _unless_edited(server, snapshot.document, format_range(snapshot, within, _style(params.options)))
@@ -41,15 +42,17 @@ def handle_typed(server: CixServer, params: lsp.DocumentOnTypeFormattingParams) 
     return [server.positions.edit(edit) for edit in edits]
 
 
-def _unless_edited(server: CixServer, document: Document, formatting: Steps[list[TextEdit]]) -> Steps[list[Json]]:
+def _unless_edited(server: CixServer, document: Document, formatting: Steps[list[TextEdit]]) -> Steps[Encoded]:
     """Formats, but fails after an edit: the result has no version, and would damage any other text."""
 
-    def steps() -> Steps[list[Json]]:
+    def steps() -> Steps[Encoded]:
         edits = yield from formatting
         translated = yield from map_in_steps(server.positions.edit, edits)
+        encoded = yield from encode_in_steps(translated)
         if server.reread([document.path]):
             raise ContentModified
-        return translated
+        server.discard([edits, translated])
+        return encoded
 
     def text() -> object:
         return server.files.documents.get(document.path), document.chunks.copy()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Final
 
 from lsprotocol import types as lsp
@@ -10,8 +10,8 @@ from lsprotocol import types as lsp
 from cix.ide.core.snapshot import Snapshot
 from cix.ide.display.semantic_tokens import MODIFIERS, TYPES
 from cix.source.steps import Steps
-from cix_lsp.pacing import on_newest_snapshot
-from cix_lsp.positions import Json
+from cix_lsp.encoded import Encoded, encode, encode_in_steps
+from cix_lsp.pacing import on_asked_text, on_newest_snapshot
 from cix_lsp.refreshing import Refresher
 from cix_lsp.server import CixServer
 from cix_lsp.token_stream import Encoder, TokenStream
@@ -39,39 +39,44 @@ class _Handlers:
         )
         server.after_checking.append(self._forget_closed_files)
 
-    def full(self, server: CixServer, params: lsp.SemanticTokensParams) -> Steps[Json]:
+    def full(self, server: CixServer, params: lsp.SemanticTokensParams) -> Steps[Encoded]:
         return on_newest_snapshot(server, params.text_document, self._full)
 
-    def delta(self, server: CixServer, params: lsp.SemanticTokensDeltaParams) -> Json | Steps[Json]:
-        snapshot = server.snapshot(params.text_document)
-        id, stream = self._sent.get(snapshot.document.path, ("", None))
-        if stream is None or id != params.previous_result_id:
-            return on_newest_snapshot(server, params.text_document, self._full)
-        edits = [
-            {"start": each.start, "deleteCount": each.count, "data": each.numbers} for each in stream.update(snapshot)
-        ]
-        self._refresher.note_answer(snapshot)
-        return {"resultId": self._remember(snapshot.document.path, stream), "edits": edits}
+    def delta(self, server: CixServer, params: lsp.SemanticTokensDeltaParams) -> Steps[Encoded]:
+        return on_newest_snapshot(server, params.text_document, partial(self._delta, params.previous_result_id))
 
-    def range(self, server: CixServer, params: lsp.SemanticTokensRangeParams) -> Json:
-        snapshot = server.snapshot(params.text_document)
-        within = server.positions.location(snapshot.document.path, params.range)
-        self._refresher.note_answer(snapshot)
-        return {"data": self._encoder.numbers_within(snapshot, within)}
+    def range(self, server: CixServer, params: lsp.SemanticTokensRangeParams) -> Steps[Encoded]:
+        server.snapshot(params.text_document)  # A file that is not open is read again.
+        server.queue.lengthen_slice()
+        return on_asked_text(server, params.text_document.uri, partial(self._range, params.range))
 
     @cached_property
     def _encoder(self) -> Encoder:
         """The encoder, which cannot be made until the position encoding has been agreed on."""
         return Encoder(self._server.positions.encoding)
 
-    def _full(self, snapshot: Snapshot) -> Steps[Json]:
-        for part in snapshot.parts():
-            self._encoder.row(snapshot, part)
-            yield
+    def _full(self, snapshot: Snapshot) -> Steps[Encoded]:
         stream = TokenStream(self._encoder)
-        stream.update(snapshot)
+        yield from stream.fill(snapshot)
         self._refresher.note_answer(snapshot)
-        return {"resultId": self._remember(snapshot.document.path, stream), "data": stream.numbers()}
+        reply = {"resultId": self._remember(snapshot.document.path, stream), "data": stream.numbers()}
+        return (yield from encode_in_steps(reply))
+
+    def _delta(self, previous_id: str, snapshot: Snapshot) -> Steps[Encoded]:
+        id, stream = self._sent.get(snapshot.document.path, ("", None))
+        if stream is None or id != previous_id or stream.is_far_behind(snapshot):
+            return (yield from self._full(snapshot))
+        edits = [
+            {"start": each.start, "deleteCount": each.count, "data": each.numbers} for each in stream.update(snapshot)
+        ]
+        self._refresher.note_answer(snapshot)
+        return encode({"resultId": self._remember(snapshot.document.path, stream), "edits": edits})
+
+    def _range(self, range: lsp.Range, snapshot: Snapshot) -> Steps[Encoded]:
+        within = self._server.positions.location(snapshot.document.path, range)
+        self._refresher.note_answer(snapshot)
+        numbers = yield from self._encoder.numbers_within(snapshot, within)
+        return (yield from encode_in_steps({"data": numbers}))
 
     def _remember(self, path: str, stream: TokenStream) -> str:
         self._results += 1

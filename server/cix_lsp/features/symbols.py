@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+from functools import partial
 from typing import Final
 
 from lsprotocol import types as lsp
@@ -13,6 +14,7 @@ from cix.source.files import FileError
 from cix.source.steps import Steps
 from cix.workspace.unit import Unit
 from cix_lsp.chunk_replies import ChunkReplies
+from cix_lsp.pacing import loading
 from cix_lsp.positions import Json
 from cix_lsp.server import CixServer
 
@@ -46,7 +48,7 @@ def handle_outline(server: CixServer, params: lsp.DocumentSymbolParams) -> Steps
 def handle_search(server: CixServer, params: lsp.WorkspaceSymbolParams) -> Steps[list[Json]]:
     # Programs that are not loaded yet are loaded one at a time; gathering them again is then quick.
     for path in server.source_paths():
-        _units(server, [path])
+        yield from loading(server, partial(_units, server, [path]))
         yield
     entries = outline.find_symbols(_units(server, server.source_paths()), params.query)
     return [_flat(server, "workspace.symbol", entry) for entry in entries]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from cix.formats.block_ir.blocks import ABSENT, BLOCK, DOUBLE, NONE, Block, BlockProgram, Operand
+from cix.source.steps import paced
 
 
 def blocks_text(program: BlockProgram) -> str:
     """Writes a block program as text. Slot 0 heads the list, so each block's slot is one more than its index."""
     count = len(program.blocks) + 1
-    slots = [f"{{{{{_fields(block)}}}, {(index + 2) % count}}}\n" for index, block in enumerate(program.blocks)]
+    slots = [f"{{{{{_fields(block)}}}, {(index + 2) % count}}}\n" for index, block in enumerate(paced(program.blocks))]
     return f"{count}\n{{{{-1}}, 1}}\n" + "".join(slots)
 
 

@@ -12,6 +12,7 @@ from cix.formats.tree.expressions import RESULT, SELECTED, Callee, Expressions
 from cix.formats.tree.nodes import Node
 from cix.semantics.types import INT
 from cix.source.limits import MAX_OBJECT_SIZE
+from cix.source.steps import paced
 
 # In order of preference. Upstream's source language has more than one word for it.
 _ENTRY_NAMES: Final = ("main", "министерство", "остров_в_океане")
@@ -48,7 +49,7 @@ class _Translation:
         code.at(functions[entries[0]])
         code.call(entries[0], [], functions[entries[0]])
         code.emit(blocks.END)
-        for name, definition in functions.items():
+        for name, definition in paced(functions.items()):
             self._function(name, definition)
         code.program.globals.extend(self.scopes.globals)
         return code.program

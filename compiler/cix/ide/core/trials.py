@@ -8,6 +8,7 @@ that change too.
 from __future__ import annotations
 
 import re
+from functools import partial
 from typing import Final
 
 from cix.ide.core.snapshot import Snapshot
@@ -20,9 +21,10 @@ from cix.semantics.types import Enumeration, Layout, Member
 from cix.source.codes import WARNINGS, Code
 from cix.source.diagnostics import TextEdit
 from cix.source.edit_map import Position
+from cix.source.fibers import in_fiber
 from cix.source.locations import Location
 from cix.source.problems import Problem, quoted
-from cix.source.steps import Steps
+from cix.source.steps import Steps, paced
 from cix.workspace.configurations.readings import Excess, Reader
 from cix.workspace.configurations.risks import configurations_at_risk
 from cix.workspace.configurations.variants import Configuration, describe
@@ -67,7 +69,9 @@ def objection_in(
     """Tries edits in some configurations. If they are mending, a name may gain a meaning, as in `mends`."""
     for configuration in configurations:
         unit = configuration.visit(workspace)
-        objection = _Trial(workspace, unit, edits, is_mending).objection
+        attempt = partial(_Trial, workspace, unit, edits, is_mending)
+        # During a pause, another search could move a shared unit.
+        objection = (attempt() if unit.declarations.drops_trees else (yield from in_fiber(attempt))).objection
         if objection is not None:
             where = describe(workspace, unit)
             return Objection(f"{where}, {objection.reason}", objection.location) if where else objection
@@ -146,11 +150,11 @@ class _Trial:
     def _new_error(self, parts: list[Part], twins: list[Part]) -> Objection | None:
         """Counts errors by code and chunk, since an edit may change their words and move them."""
         counts: dict[tuple[Code, str, int], int] = {}
-        for part in parts:
+        for part in paced(parts):
             for error in errors_in(self._unit.declarations, part):
                 key = self._error_key(error, part.document.path, part.document.position(part.chunk, error.start))
                 counts[key] = counts.get(key, 0) + 1
-        for twin in twins:
+        for twin in paced(twins):
             for error in errors_in(self._copy.declarations, twin):
                 path, position = twin.document.path, self._copy.origin(twin, error.start)[0]
                 key = self._error_key(error, path, position)
@@ -167,10 +171,10 @@ class _Trial:
     def _changed_meaning(self, parts: list[Part], twins: list[Part]) -> Objection | None:
         before = _Bindings(self._unit, None)
         after = _Bindings(self._unit, self._copy)
-        for twin in twins:
+        for twin in paced(twins):
             after.add(twin)
         changed: list[_Origin] = []
-        for part in parts:
+        for part in paced(parts):
             edit_map = self._copy.edit_maps.get(part)
             for use in before.add(part):
                 if use in after.found:

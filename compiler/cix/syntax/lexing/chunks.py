@@ -10,6 +10,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.source.lines import LineIndex, count_line_ends
+from cix.source.steps import paced
 from cix.syntax.lexing.lexer import fill_in, lex, skim
 from cix.syntax.lexing.tokens import (
     DIRECTIVE,
@@ -104,7 +105,7 @@ def cut(text: str, tokens: list[Token]) -> list[Chunk]:
     chunks: list[Chunk] = []
     first = start = 0
     is_anchor = True
-    for end, next_is_anchor in _boundaries(tokens):
+    for end, next_is_anchor in paced(_boundaries(tokens)):
         stop = _text_boundary(text, tokens, end)
         own = tokens[first:end]
         starts_line = own[0].indent != MID_LINE

@@ -9,6 +9,7 @@ from __future__ import annotations
 from typing import Final
 
 from cix.source.codes import Code
+from cix.source.interrupts import Unbroken
 from cix.source.problems import NoteAtMacro, Problem, quoted
 from cix.source.rendering import harmless
 from cix.syntax.lexing.brackets import bracket_change
@@ -70,7 +71,8 @@ def preprocess_on_trial(
     """Preprocesses an inert chunk that is no part of the program, and so has no share in the limit on large macros."""
     spent = macros.forget_spending()
     try:
-        return preprocess(chunk, path, macros, time, conditional)
+        with Unbroken():
+            return preprocess(chunk, path, macros, time, conditional)
     finally:
         macros.spent_tokens = spent
 

@@ -7,8 +7,10 @@ from typing import Final
 
 from cix.semantics.platform import IRONARC
 from cix.source.errors import InputError
+from cix.source.freeing import empty
 from cix.source.limits import MAX_OBJECT_SIZE
 from cix.source.pasted import naming_pasted
+from cix.source.steps import paced
 from cix.targets.image import Image
 from cix.targets.ironarc.conventions import ZEROS_ADDRESS, ZEROS_SIZE
 from cix.targets.ironarc.instruction_set import (
@@ -62,7 +64,7 @@ def _encode_program(source: Source) -> IronArcImage:
     lines: list[int] = []
     known: dict[str, _Encoded] = {}  # Most lines of a large program occur more than once.
     open_label: Word | None = None
-    for words in source.statements[1:]:
+    for words in paced(source.statements[1:]):
         if words[0].text.endswith(":"):
             _refuse_empty_block(open_label)
             open_label = words[0]
@@ -77,12 +79,13 @@ def _encode_program(source: Source) -> IronArcImage:
             lines.append(words[0].line)
     _refuse_empty_block(open_label)
 
+    empty(source.statements)
     strings = [len(content).to_bytes(4, "little") + content for content in source.strings]
     string_addresses = [addresses[-1]]
     for string in strings:
         string_addresses.append(string_addresses[-1] + len(string))
     string_addresses.pop()
-    code = [_resolve(instruction, labels, string_addresses) for instruction in instructions]
+    code = [_resolve(instruction, labels, string_addresses) for instruction in paced(instructions)]
     header = MAGIC + _VERSIONS + entry.to_bytes(8, "little")
     content = b"".join([header, bytes(entry - HEADER_SIZE), *code, *strings])
     return IronArcImage(content, addresses[:-1], lines, addresses[-1], labels)

@@ -12,10 +12,10 @@ import struct
 from typing import Final
 
 from cix.source.errors import InputError
+from cix.source.lines import paced_lines, split_lines
 from cix.source.problems import quoted
 from cix.targets.ironarc.instruction_set import FORMS, SIZES
 
-_LINE_BREAK: Final = re.compile(r"\r\n?")
 _HEX: Final = re.compile(r"(mem:)?0x([0-9a-f]+)", re.IGNORECASE)
 _HEX_OFFSET: Final = re.compile(r"(\*[a-z]+)([+-])0x([0-9a-fA-F]+)")
 _FLOAT: Final = re.compile(r"(single|double)\(([0-9]+|[0-9]\.[0-9]+)\)", re.IGNORECASE)
@@ -51,7 +51,7 @@ class Source:
 def read_normal(text: str) -> Source:
     source = Source()
     numbers: dict[str, int] = {}
-    for number, line in enumerate(_lines(text)):
+    for number, line in enumerate(paced_lines(text.removeprefix("\ufeff"))):
         code = line.partition("#")[0]
         words = _words(code.replace("\t", " "), number)
         if not words or "strings:" in words[0].text.lower():
@@ -88,7 +88,7 @@ def read_direct(text: str) -> Source:
 
 
 def _lines(text: str) -> list[str]:
-    lines = _LINE_BREAK.sub("\n", text.removeprefix("\ufeff")).split("\n")
+    lines = split_lines(text.removeprefix("\ufeff"))
     return lines if lines[-1] else lines[:-1]
 
 

@@ -8,14 +8,17 @@ from typing import Final
 from cix.semantics.platform import SPU
 from cix.semantics.types import INT, LONG
 from cix.source.errors import InputError
-from cix.source.lines import split_lines
+from cix.source.interrupts import allow_interrupts
+from cix.source.lines import paced_lines
 from cix.source.pasted import naming_pasted
+from cix.source.steps import paced
 from cix.targets.image import Image
 from cix.targets.inspection import Word
 from cix.targets.spu.instructions import ADDRESS, LABEL, MAIN, MNEMONICS, NUMBER, REGISTERS
 from cix.targets.stack.instruction_set import Mnemonic
 
 _WORD: Final = re.compile(r"[^ \t\v\f]+")
+_INSTRUCTIONS_BETWEEN_INTERRUPTS: Final = 1024
 _LEADING_INTEGER: Final = re.compile(r"([+-]?)0*([0-9]{1,20})")
 
 
@@ -51,6 +54,8 @@ def _assemble(source: str) -> IntegerImage:
     while words:
         word = words.pop()
         position = len(code)
+        if len(pcs) % _INSTRUCTIONS_BETWEEN_INTERRUPTS == 0:
+            allow_interrupts()
         if word.text.startswith(":"):
             if last_labelled == position:
                 raise word.error("two labels cannot stand in a row: merge them, or put a `JMP` between them")
@@ -67,7 +72,7 @@ def _assemble(source: str) -> IntegerImage:
             if mnemonic.operand == LABEL:
                 jumps.append((position + 1, operand))
             code.append(_encode(mnemonic, operand))
-    for position, label in jumps:
+    for position, label in paced(jumps):
         if label.text not in labels:
             raise label.error(f"the label `{label.text}` is not defined")
         code[position] = labels[label.text]
@@ -76,7 +81,7 @@ def _assemble(source: str) -> IntegerImage:
 
 def split_words(source: str) -> list[Word]:
     words: list[Word] = []
-    for number, line in enumerate(split_lines(source)):
+    for number, line in enumerate(paced_lines(source)):
         for match in _WORD.finditer(line):
             if line[match.start()] == ";":
                 break

@@ -7,8 +7,9 @@ from typing import Final
 
 from cix.semantics.platform import SPU_DOUBLE
 from cix.source.errors import InputError
-from cix.source.lines import split_lines
+from cix.source.lines import paced_lines
 from cix.source.pasted import naming_pasted
+from cix.source.steps import paced
 from cix.targets.image import Image
 from cix.targets.spu_double.instructions import (
     DESTINATION,
@@ -96,7 +97,7 @@ def _assemble(source: str) -> DoubleImage:
     labels: dict[str, int] = {}
     label_uses: list[tuple[Operation, _Statement]] = []
     address = _FIRST_ADDRESS
-    for line, text in enumerate(split_lines(source)):
+    for line, text in enumerate(paced_lines(source)):
         statement = _Statement(text.partition(";")[0], line)
         if not statement.tokens:
             continue
@@ -120,7 +121,7 @@ def _assemble(source: str) -> DoubleImage:
         operations.append(operation)
         lines.append(line)
     operations.append(Operation(END_OF_CODE, address))
-    for operation, statement in label_uses:
+    for operation, statement in paced(label_uses):
         if statement.tokens[1] not in labels:
             raise statement.error(f"`{statement.tokens[1]}` is neither a label, a register nor a number", 1)
         operation.target = labels[statement.tokens[1]]

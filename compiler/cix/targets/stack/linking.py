@@ -7,6 +7,7 @@ from abc import abstractmethod
 from typing import Final
 
 from cix.ir.instructions import SUPPORT_PREFIX, Global, Origin
+from cix.source.steps import paced
 from cix.targets.backend import START_UP, Backend, CannotGenerate, Code, Describe
 from cix.targets.listing import Inserted, Line, Listing
 from cix.targets.stack.code import Reference, StackCode, instruction_text
@@ -55,7 +56,7 @@ class StackBackend(Backend):
         listing.starts[START_UP] = 0
         listing.function_numbers = layout.function_numbers if self.numbers_functions else None
         _append(lines, [layout.resolve(line) for line in self.start_up(globals, entry, layout)], describe)
-        for code in codes:
+        for code in paced(codes):
             lines.append(Line(""))
             listing.starts[code.name] = len(lines)
             _append(lines, [layout.resolve(line) for line in code.lines], describe)

@@ -12,15 +12,15 @@ from cix.driver.inputs import Input, SourceInput
 from cix.driver.stages import STAGES, Output, Request, emit, emit_in_steps
 from cix.ide.core.snapshot import Snapshot
 from cix.source.errors import InputError
-from cix.source.files import printable
 from cix.source.locations import Location
 from cix.source.steps import Steps, finish
-from cix_lsp.encoded import HOLE, Encoded, Template, array, record
+from cix_lsp.encoded import HOLE, Encoded, Template, encode_in_steps, joined, record
 from cix_lsp.features.commands.arguments import field, path_in, settings_in
 from cix_lsp.features.commands.building import build_errors, build_in_slices
 from cix_lsp.positions import Json
 from cix_lsp.server import CixServer
 
+_ENTRIES_IN_BATCH: Final = 1_000
 _FORMATS: Final = [kind for kind, stage in STAGES.items() if stage.is_text]
 
 
@@ -57,6 +57,7 @@ def emit_stage(server: CixServer, argument: Json) -> Steps[Encoded]:
 def _reply(server: CixServer, target: str, output: Output) -> Steps[Encoded]:
     """Encodes a stage. Its source map is most of it, and many lines share a location, so each is encoded once."""
     templates: dict[Location, Template] = {}
+    batches: list[Encoded] = []
     entries: list[Encoded] = []
     for line, location in output.source_map():
         template = templates.get(location)
@@ -64,7 +65,13 @@ def _reply(server: CixServer, target: str, output: Output) -> Steps[Encoded]:
             template = templates[location] = Template([{"line": HOLE, **server.location(location)}])
             yield
         entries.append(template.fill([line]))
-    return record({"target": target, "text": printable(output.text), "errors": [], "sourceMap": array(entries)})
+        if len(entries) == _ENTRIES_IN_BATCH:
+            batches.append(joined(entries))
+            templates, entries = {}, []
+    reply = {"target": target, "text": output.text, "errors": [], "sourceMap": [*batches, joined(entries)]}
+    encoded = yield from encode_in_steps(reply)
+    server.discard([output, reply])
+    return encoded
 
 
 def _function_at(server: CixServer, input: Input, argument: Json) -> str | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import os
+from functools import partial
 from typing import TYPE_CHECKING, Final
 
 from lsprotocol import types as lsp
@@ -12,10 +13,11 @@ from pygls.exceptions import JsonRpcInvalidParams
 from cix.driver.errors import BuildError
 from cix.driver.inputs import CompiledInput, Input
 from cix.source.errors import InputError
+from cix.source.fibers import in_fiber
 from cix.source.files import printable
 from cix.source.locations import Location
 from cix.source.problems import counted
-from cix.source.steps import Steps
+from cix.source.steps import Steps, finish
 from cix.targets.machine import MemoryConsole
 from cix.version import is_compiled
 from cix_lsp.features.commands.arguments import field, path_in, settings_in
@@ -24,6 +26,7 @@ from cix_lsp.positions import Json
 from cix_lsp.server import CixServer
 
 if TYPE_CHECKING:
+    from cix.driver.executable import Executable
     from cix.execution.backtraces import Failure
     from cix.execution.running import Run
 
@@ -34,7 +37,6 @@ _MOST_SHOWN_WARNINGS: Final = 3
 
 
 def run_program(server: CixServer, argument: Json) -> Steps[Json]:
-    from cix.driver.executable import link
     from cix.execution.running import Run
 
     path = path_in(server, argument)
@@ -43,13 +45,19 @@ def run_program(server: CixServer, argument: Json) -> Steps[Json]:
         raise JsonRpcInvalidParams("`maxSteps` must be a count of steps")
     console = MemoryConsole(field(argument, "stdin", str) or "")
     try:
-        input = yield from build_in_slices(server, path, settings_in(argument), _with_code)
-        running = Run(link(input), console, _DEFAULT_MAX_STEPS if max_steps is None else max_steps)
+        executable = yield from build_in_slices(server, path, settings_in(argument), _linked)
+        running = yield from in_fiber(
+            partial(Run, executable, console, _DEFAULT_MAX_STEPS if max_steps is None else max_steps)
+        )
     except (BuildError, InputError) as error:
         errors = build_errors(server, path, error)
         nothing: Json = {"stdout": "", "steps": 0, "warnings": [], "frame": None}
         return {"status": "build_error", "exitCode": 1, "errors": errors, **nothing}
-    return (yield from _run_in_slices(server, path, running, console))
+    try:
+        # In a fiber, even one instruction that copies much of the memory can pause.
+        return (yield from in_fiber(partial(finish, _run_in_slices(server, path, running, console)), may_repeat=False))
+    finally:
+        server.discard([running, executable])
 
 
 def run_and_show(server: CixServer, argument: Json) -> Steps[Json]:
@@ -74,10 +82,12 @@ def run_and_show(server: CixServer, argument: Json) -> Steps[Json]:
     return result
 
 
-def _with_code(input: Input) -> Steps[Input]:
+def _linked(input: Input) -> Steps[Executable]:
+    from cix.driver.executable import link
+
     for _ in input.run_builder.prepare() if isinstance(input, CompiledInput) else ():
         yield
-    return input
+    return link(input)
 
 
 def _run_in_slices(server: CixServer, path: str, running: Run, console: MemoryConsole) -> Steps[Json]:

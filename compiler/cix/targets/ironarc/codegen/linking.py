@@ -7,6 +7,7 @@ from typing import Final
 from cix.ir.instructions import SUPPORT_PREFIX, Global, Origin
 from cix.ir.values import Constant
 from cix.semantics.types import LENGTH_SIZE
+from cix.source.steps import paced
 from cix.targets.backend import START_UP, CannotGenerate, Describe
 from cix.targets.ironarc.codegen.addressing import literal
 from cix.targets.ironarc.codegen.folding import MAX_DISPLACEMENT
@@ -54,7 +55,7 @@ def link(functions: list[IronArcCode], globals: list[Global], entry: str | None,
         lines.append(Line(f"# {shown.name}: {variable.size} bytes at {shown.resolve(addresses)}", variable.origin))
     listing = Listing(lines, addresses)
     start = _start(main, codes is not functions, stack_start - first_free)
-    for code, is_far in zip([start, *codes], [False, *are_far], strict=True):
+    for code, is_far in paced(zip([start, *codes], [False, *are_far], strict=True)):
         listing.starts[code.name] = len(lines) + 1
         _write(code, addresses, is_far, describe, lines)
     return listing

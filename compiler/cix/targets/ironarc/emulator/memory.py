@@ -12,6 +12,7 @@ from typing import Final, final
 
 from mypy_extensions import i64, u64
 
+from cix.source.steps import allow_pause
 from cix.targets.pages import PageJournal, Pages
 from cix.targets.watchpoints import Watchpoints
 
@@ -26,6 +27,7 @@ END_OF_INPUT: Final = "end_of_input"
 MEMORY_CHECK: Final = "memory_check"
 OTHER: Final = "other"
 
+_BYTES_BETWEEN_PAUSES: Final = 1 << 14
 _PAGE_CELLS: Final = 128
 _PAGE_SIZE: Final = 8 * _PAGE_CELLS
 _PAGE: Final = struct.Struct(f"<{_PAGE_CELLS}Q")
@@ -113,6 +115,8 @@ class Memory:
         for offset in range(0, len(block), 8):
             part = block[offset : offset + 8]
             self._store(address + offset, len(part), int.from_bytes(part, "little"))
+            if offset % _BYTES_BETWEEN_PAUSES == _BYTES_BETWEEN_PAUSES - 8:
+                allow_pause()
 
     def copy_block(self, source: u64, destination: u64, length: u64) -> None:
         """Copies bytes between two ranges, which may overlap."""
@@ -124,6 +128,8 @@ class Memory:
             offset = done if destination < source else length - done - size
             self._store(destination + offset, size, self.load(source + offset, size))
             done += size
+            if done & (_BYTES_BETWEEN_PAUSES - 1) == 0:
+                allow_pause()
 
     def mark_code(self, start: int, size: int) -> None:
         """From now on, the observer hears of writes to these bytes."""
@@ -190,6 +196,7 @@ class Memory:
         if self._cells[first] is self._untouched:
             for index in range(first, first + _PAGE_CELLS):
                 self._cells[index] = Cell()
+            allow_pause()
         return first
 
     def _read_page(self, page: int) -> bytes:

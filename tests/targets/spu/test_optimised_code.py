@@ -49,6 +49,13 @@ def test_a_variable_that_is_assigned_among_the_arguments_survives_the_call(targe
     assert printed(source, target) == [2, -6]
 
 
+def test_a_store_to_an_index_that_is_a_remainder(target):
+    source = """
+        int cells[6]; int index = 16; int value = 5;
+        void main() { cells[index % 6] = -value; @out(cells[4]); }"""
+    assert printed(source, target) == [-5]
+
+
 def test_a_pointer_does_not_stand_in_where_it_would_overflow_or_look_unset(target):
     source = """
         int cells[8]; int far = 2147483640;

@@ -16,17 +16,14 @@ _REACH: Final = 32
 
 def improve(function: Function, divides_integers: bool) -> None:
     """Replaces instructions, but changes none. `divides_integers` if the machine has an instruction for that."""
-    reads, assignments = count_reads(function), count_assignments(function)
-    temporaries = [reads[number] == assignments[number] == 1 for number in range(function.register_count)]
     code: list[Instruction] = []
     for instruction in function.instructions:
         if instruction.op is Op.REMAINDER and (divides_integers or _has_plain_divisor(instruction)):
             code += _remainder_by_division(function, instruction)
-            continue
-        if instruction.op is Op.STORE:
-            _sink_address(code, instruction, temporaries)
-        code.append(instruction)
+        else:
+            code.append(instruction)
     function.instructions = code
+    _sink_addresses(function)
 
 
 def _has_plain_divisor(instruction: Instruction) -> bool:
@@ -48,8 +45,19 @@ def _remainder_by_division(function: Function, remainder: Instruction) -> list[I
     return steps
 
 
-def _sink_address(code: list[Instruction], store: Instruction, temporaries: list[bool]) -> None:
+def _sink_addresses(function: Function) -> None:
     """Both machines store with the address on top. Cix works it out first, so this moves it after the value."""
+    reads, assignments = count_reads(function), count_assignments(function)
+    temporaries = [reads[number] == assignments[number] == 1 for number in range(function.register_count)]
+    code: list[Instruction] = []
+    for instruction in function.instructions:
+        if instruction.op is Op.STORE and isinstance(instruction.operands[0], Register):
+            _sink_address(code, instruction, temporaries)
+        code.append(instruction)
+    function.instructions = code
+
+
+def _sink_address(code: list[Instruction], store: Instruction, temporaries: list[bool]) -> None:
     wanted: set[Value] = {store.operands[0]}
     assigned: set[Value] = set()
     sunk: list[Instruction] = []
@@ -62,7 +70,7 @@ def _sink_address(code: list[Instruction], store: Instruction, temporaries: list
             or instruction.origin.statement is not store.origin.statement
         ):
             break
-        is_single = result.number < len(temporaries) and temporaries[result.number] and not result.name
+        is_single = temporaries[result.number] and not result.name
         if (
             result in wanted
             and is_single

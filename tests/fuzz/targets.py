@@ -1,13 +1,15 @@
-"""Every reader of users' files, as a function of bytes that raises only if the compiler is at fault.
+"""Every reader of users' files and messages, as a function of bytes that raises only if the compiler is at fault.
 
 Any input must give a result, or errors that lie inside their files. What is read without errors is built and run.
 """
 
 import json
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
+from random import Random
 
 from cix.driver.errors import BuildError
 from cix.driver.executable import link
@@ -25,12 +27,16 @@ from cix.targets.machine import MemoryConsole
 from cix.workspace.files import canonical
 from cix.workspace.settings import Settings
 from cix.workspace.workspace import Workspace
+from tests.fuzz.messages import mutate_session, sessions, talk
+from tests.fuzz.mutation import mutate
+from tests.fuzz.sources import mutate_source, snippets
 from tests.support.formatting import spelling
 from tests.support.programs import TARGETS, open_source
 from tests.support.random_macros import random_conditions, random_macros
 from tests.support.skimming import check_skimming
 
 _ROOT = Path(__file__).resolve().parents[2]
+RAN = "the program ran to its end"
 _MAX_STEPS = 500
 _PROGRAMS = ["gcd", "fibonacci", "else_if", "shadowing", "hanoi", "short_circuit", "reading_input", "sieve"]
 _CONFIGURED = b"#ifdef WIDTH\nglobal int width = WIDTH;\n#endif\nvoid main() { int unused; }\n"
@@ -43,23 +49,26 @@ _SETTINGS = [
 
 @dataclass(frozen=True)
 class Target:
-    # Takes the input, and a folder in which only this target writes.
-    attempt: Callable[[bytes, Path], None]
+    # Takes the input, and a folder in which only this target writes. Gives the messages that it drew.
+    attempt: Callable[[bytes, Path], list[str]]
     # Valid inputs, to make others from.
     samples: Callable[[], list[bytes]]
+    mutate: Callable[[bytes, list[bytes], Random], bytes] = mutate
+    # Samples that only a campaign uses: they change with every test that is added.
+    more_samples: Callable[[], list[bytes]] = list
 
 
 def _source(data, folder):
     check_skimming(decode(data))
     # The input's length picks the options, so that a saved input needs nothing else to fail again.
     settings = Settings(TARGETS[len(data) % 3], optimize=len(data) % 4 > 0, checked=len(data) % 5 == 0)
-    _build_and_run(_written(folder / "main.cix", data), settings)
+    return _build_and_run(_written(folder / "main.cix", data), settings)
 
 
 def _macros(data, folder):
-    _source(data, folder)
     text = decode(data)
     assert spelling(format_text(text)) == spelling(text)
+    return _source(data, folder)
 
 
 def _macro_samples():
@@ -67,14 +76,19 @@ def _macro_samples():
     return texts + _files("tests/programs/macros.cix") * 4
 
 
+def _macro_snippets():
+    texts = [generate(seed).encode() for generate in (random_macros, random_conditions) for seed in range(3, 50)]
+    return texts + [text for text in snippets() if re.search(rb"#\s*(if|define)", text)]
+
+
 def _program(name, target, data, folder):
     settings = Settings(target, optimize=len(data) % 4 > 0)
-    _build_and_run(_written(folder / name, data), settings, is_direct=len(data) % 5 == 0)
+    return _build_and_run(_written(folder / name, data), settings, is_direct=len(data) % 5 == 0)
 
 
 def _settings(data, folder):
     _written(folder / "cix.toml", data)
-    _check(_written(folder / "main.cix", _CONFIGURED), Settings())
+    return _messages(_check(_written(folder / "main.cix", _CONFIGURED), Settings()).diagnostics())
 
 
 def _hardware(data, folder):
@@ -82,6 +96,7 @@ def _hardware(data, folder):
     unit = _check(_written(folder / "main.cix", b"void main() { HW_Debugger_Break(); }"), settings)
     for call in unit.declarations.hardware.values():
         call.function()
+    return _messages(unit.diagnostics())
 
 
 def _written(path, data):
@@ -102,14 +117,13 @@ def _build_and_run(path, settings, is_direct=False):
         inputs = Inputs(workspace)
         inputs.direct_mode = is_direct
         input = inputs.open(path, settings)
-        if isinstance(input, SourceInput):
-            _show(input.unit.diagnostics(), workspace)
+        diagnostics = input.unit.diagnostics() if isinstance(input, SourceInput) else []
         running = Run(link(input), MemoryConsole("3\n-4.5\nword\n"), _MAX_STEPS)
     except BuildError as error:
         assert error.diagnostics
-        _show(error.diagnostics, workspace)
+        return _show(error.diagnostics, workspace)
     except InputError as mistake:
-        _show([from_input_error(path, mistake)], workspace)
+        return _show([from_input_error(path, mistake)], workspace)
     else:
         # A loop of long copies is slow, but no hang as long as it can be given up.
         running.advance(_MAX_STEPS, seconds=2)
@@ -118,6 +132,7 @@ def _build_and_run(path, settings, is_direct=False):
         assert (failure is None) == (running.status == "halted")
         assert failure is None or failure.cause
         json.dumps(running.report())
+        return [*_show(diagnostics, workspace), RAN if failure is None else failure.cause]
 
 
 def _show(diagnostics, workspace):
@@ -126,6 +141,11 @@ def _show(diagnostics, workspace):
         assert diagnostic.message
         _assert_inside(diagnostic)
         render_text(diagnostic, workspace.files.line_text, False).encode()
+    return _messages(diagnostics)
+
+
+def _messages(diagnostics):
+    return [diagnostic.message for diagnostic in diagnostics]
 
 
 def _assert_inside(diagnostic):
@@ -183,8 +203,8 @@ def _program_target(name, kind, target, *patterns):
 
 
 FUZZ_TARGETS = {
-    "cix": Target(_source, lambda: _files("tests/programs/*.cix")),
-    "macros": Target(_macros, _macro_samples),
+    "cix": Target(_source, lambda: _files("tests/programs/*.cix"), mutate_source, snippets),
+    "macros": Target(_macros, _macro_samples, mutate_source, _macro_snippets),
     "ironarc": _program_target("main.iasm", "asm", "ironarc", "benchmarks/programs/*.iasm"),
     "spu": _program_target("main.asm", "asm", "spu"),
     "spu-double": _program_target("main.asm", "asm", "spu-double"),
@@ -194,4 +214,5 @@ FUZZ_TARGETS = {
     "sexpr": _program_target("main.sexpr", "sexpr", "ironarc"),
     "settings": Target(_settings, lambda: _SETTINGS),
     "hardware": Target(_hardware, _hardware_samples),
+    "dap": Target(talk, sessions, mutate_session),
 }

@@ -5,12 +5,11 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from cix.source.limits import allow_full_nesting
-from tests.fuzz.mutation import mutate
 from tests.fuzz.targets import FUZZ_TARGETS
 
 
 @st.composite
-def mutants(draw, samples):
+def mutants(draw, samples, mutate):
     data, random = draw(st.sampled_from(samples)), draw(st.randoms(use_true_random=True))
     for _ in range(draw(st.integers(1, 3))):
         data = mutate(data, samples, random)
@@ -21,7 +20,7 @@ def mutants(draw, samples):
 def test_any_input_gives_a_result_or_a_placed_error(name, tmp_path):
     allow_full_nesting()  # Hypothesis objects if that happens in an example.
     target = FUZZ_TARGETS[name]
-    mutated = mutants(target.samples())
+    mutated = mutants(target.samples(), target.mutate)
 
     @settings(max_examples=150, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
     @given(st.integers(0, 9).flatmap(lambda kind: mutated if kind else st.binary()))

@@ -7,6 +7,8 @@ from cix.version import is_compiled
 # Before the compiler is imported, and for the processes that tests start.
 os.environ.setdefault("CIX_VERIFY_IR", "1")
 
+collect_ignore = [] if os.name == "nt" else ["windows"]
+
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
@@ -28,8 +30,10 @@ def _refuse_skip(report):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "interpreted: counts the interpreter's work, so a compiled build leaves it out")
+    config.addinivalue_line("markers", "posix: needs what Windows or Wine lacks, such as signals or symbolic links")
 
 
 def pytest_collection_modifyitems(items):
-    if is_compiled():
-        items[:] = [item for item in items if item.get_closest_marker("interpreted") is None]
+    for marker, is_left_out in (("interpreted", is_compiled()), ("posix", os.name != "posix")):
+        if is_left_out:
+            items[:] = [item for item in items if item.get_closest_marker(marker) is None]

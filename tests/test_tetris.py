@@ -4,6 +4,8 @@ import re
 import shutil
 from pathlib import Path
 
+import pytest
+
 from cix import api
 from cix.cli.main import main
 from tests.library.test_real_terminal import on_the_real_terminal
@@ -25,6 +27,7 @@ def falling(terminal):
     return top, {(x, y - top) for x, y in squares}
 
 
+@pytest.mark.posix
 def test_a_game_from_the_first_piece_to_the_last():
     with Terminal(CIX, "run", TETRIS / "main.cix", "-DSEED=1") as terminal:
         # The pieces are J, Z, L, S and I. The first falls by itself.

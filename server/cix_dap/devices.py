@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import time
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Final
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING, Final
 from cix.execution.debugger.session import Session
 from cix.execution.debugger.terminal import Channel
 from cix.execution.pictures import Picture
-from cix.source.files import reason_for
+from cix.source.files import FileError, reason_for, write_bytes
 from cix_dap.client import Client
 from cix_dap.launching import Launch
 
@@ -85,11 +86,11 @@ class Devices:
         self._picture, self._picture_time = picture, now
         path = self._screen_path
         if picture is None:
-            path.unlink(missing_ok=True)
+            with suppress(OSError):  # On Windows, the editor may be reading it.
+                path.unlink()
         else:
-            new = path.with_suffix(".new")
-            new.write_bytes(picture.top(session.executable.screen_rows).png())
-            new.replace(path)
+            with suppress(FileError):
+                write_bytes(str(path), picture.top(session.executable.screen_rows).png())
         self._client.event("cix/screen", {"path": None if picture is None else str(path)})
 
     def close(self) -> None:

@@ -8,6 +8,7 @@ from typing import Final
 
 from cix.execution.debugger.evaluation.errors import EvaluationError
 from cix.execution.debugger.moves import DebugError
+from cix.source.limits import refuse_deep_json
 from cix.source.problems import quoted
 from cix_dap.adapter import Adapter
 from cix_dap.messages import Arguments, Refusal, Request
@@ -45,7 +46,9 @@ def _patience(adapter: Adapter) -> float:
 
 def _receive(adapter: Adapter, data: bytes) -> None:
     try:
-        message = json.loads(data)
+        text = data.decode()
+        refuse_deep_json(text)
+        message = json.loads(text)
     except (ValueError, RecursionError):
         message = None
     fields = message if isinstance(message, dict) else {}

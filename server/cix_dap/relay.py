@@ -30,7 +30,7 @@ def _send_input(tty: Tty, connection: Connection, sending: threading.Lock) -> No
             typed = tty.read(waits=True) or b""
             with sending:
                 connection.send_bytes(TEXT + typed)
-            if not typed and not sys.stdin.isatty():  # A terminal has more to give after Ctrl-D.
+            if not typed and not tty.has_keyboard:  # A terminal has more to give after Ctrl-D.
                 return
 
 

@@ -21,6 +21,7 @@ from pygls.exceptions import (
     JsonRpcServerNotInitialized,
 )
 
+from cix.source.limits import refuse_deep_json
 from cix_lsp.conversion import describe_mistakes
 from cix_lsp.outbox import Outbox
 from cix_lsp.protocol import Pygls, is_request
@@ -136,6 +137,7 @@ class Inbox:
 def _parse(text: str) -> object:
     """Decodes JSON as `json.loads` does, but without its searches for spaces, which take a third of its time."""
     text = text.strip(" \t\r\n")
+    refuse_deep_json(text)
     value, end = _DECODER.raw_decode(text)
     if end < len(text):
         raise ValueError("more follows the value")

@@ -207,7 +207,7 @@ def test_an_input_is_never_overwritten(cix, output):
         "build a.iasm --hardware kept.json --emit exe -o kept.json",
         "build project/a.cix -o kept.json",
         "run a.cix --storage kept.json --report kept.json",
-        "run a.cix --storage kept.json --report link",
+        pytest.param("run a.cix --storage kept.json --report link", marks=pytest.mark.posix),
         "run a.cix --storage kept.json --report twin",
     ],
 )
@@ -238,7 +238,7 @@ def test_a_programs_output_is_utf_8_with_its_own_line_endings(tmp_path, monkeypa
 @pytest.mark.parametrize(
     ("command", "reason"),
     [
-        ("run missing.cix", "no such file"),
+        ("run missing.cix", "cannot read"),
         ("run a.txt", "cannot tell what kind of file"),
         ("run a.asm --target ironarc", "its target is `spu` or `spu-double`"),
         ("run a.iasm --target spu", "for the target `ironarc`"),
@@ -274,6 +274,7 @@ def test_an_endless_program_ends_quietly_after_its_reader(tmp_path):
         assert (process.stderr.read(), process.wait(30)) == (b"", 141)
 
 
+@pytest.mark.posix
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no device that is always full")
 def test_a_full_disk_is_explained(tmp_path):
     (tmp_path / "a.cix").write_text(ANSWER)
@@ -290,7 +291,7 @@ def interruptible():
     signal.signal(signal.SIGINT, inherited)
 
 
-@pytest.mark.skipif(os.name == "nt", reason="Windows sends Ctrl-C to a whole console")
+@pytest.mark.posix
 @pytest.mark.usefixtures("interruptible")
 def test_ctrl_c_ends_a_run_and_says_where_it_was(tmp_path):
     with start_endless(tmp_path) as process:

@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pytest
 
@@ -52,7 +53,7 @@ def test_short_and_json(check):
 def test_warnings_alone_succeed_and_an_unreadable_file_is_a_wrong_call(check):
     assert check({"a.cix": "void f() { int n; }"}, "a.cix")[0] == 0
     status, said = check({}, "absent.cix")
-    assert (status, said.endswith("absent.cix: no such file or directory\n")) == (2, True)
+    assert (status, "absent.cix: " in said) == (2, True)
 
 
 def test_a_file_that_another_includes_is_checked_there_and_reported_once(check):
@@ -75,7 +76,7 @@ def test_an_included_file_is_checked_in_the_programs_below_the_current_folder(ch
     other = {"src/b.cix": 'int n = not_asked_about;\n#include "../lib/part.cix"'}
     assert check(other, "lib/part.cix", "--format=short") == (
         1,
-        "lib/part.cix:1:22: error: `N` is not defined (only in `../src/b.cix`) [undefined-name]\n",
+        f"{Path('lib/part.cix')}:1:22: error: `N` is not defined (only in `../src/b.cix`) [undefined-name]\n",
     )
 
 

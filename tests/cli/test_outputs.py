@@ -39,8 +39,8 @@ def contents():
         "cix build a.cix -o b.cix",
         "cix build a.cix -o other/../b.cix",
         "cix build a.cix -o UP.CIX",
-        "cix build a.cix -o link",
-        "cix build a.cix -o linked.cix",
+        pytest.param("cix build a.cix -o link", marks=pytest.mark.posix),
+        pytest.param("cix build a.cix -o linked.cix", marks=pytest.mark.posix),
         "cix build a.cix --emit preprocessed -o b.cix",
         "cix build a.cix -o other/cix.toml",
         "cix build a.cix -o hardware.json",
@@ -50,9 +50,9 @@ def contents():
         "cix run a.cix --report b.cix",
         "cix run a.cix --report b.iasm",
         "cix run a.cix --report hardware.json",
-        "cix run a.cix --target spu-double --frames other",
+        pytest.param("cix run a.cix --target spu-double --frames other", marks=pytest.mark.posix),
         "cixc -i a.cix -o b.cix",
-        "cixc -i a.cix -o link",
+        pytest.param("cixc -i a.cix -o link", marks=pytest.mark.posix),
         "cixc -i a.cix -o b.iasm -t",
     ],
 )
@@ -98,7 +98,7 @@ def test_preprocessed_text_is_replaced_until_it_is_edited(capsys, command):
     assert call(command) == 2
 
 
-@pytest.mark.skipif(os.name == "nt", reason="Windows has no /dev/stdout")
+@pytest.mark.posix
 def test_a_report_on_standard_output_follows_what_is_already_there():
     with open("log", "wb") as log:
         subprocess.run([sys.executable, "-m", "cix", "run", "a.cix", "--report", "/dev/stdout"], stdout=log, check=True)
@@ -125,6 +125,7 @@ def test_an_earlier_runs_frames_go_and_nothing_else():
 
 @as_root
 @pytest.mark.parametrize("command", ["cix fmt kept", "cix build a.cix -o kept"])
+@pytest.mark.posix
 def test_a_file_keeps_its_owner_group_and_mode(command):
     Path("kept").write_text(UNFORMATTED)
     os.chown("kept", 1234, 5678)
@@ -136,6 +137,7 @@ def test_a_file_keeps_its_owner_group_and_mode(command):
 
 
 @as_root
+@pytest.mark.posix
 def test_formatting_keeps_an_owner_that_it_cannot_give_a_file_to(monkeypatch):
     def refuse(*arguments):
         raise PermissionError
@@ -147,6 +149,7 @@ def test_formatting_keeps_an_owner_that_it_cannot_give_a_file_to(monkeypatch):
 
 
 @pytest.mark.parametrize("text", [UNFORMATTED, FORMATTED + "\n" * 99])
+@pytest.mark.posix
 def test_formatting_keeps_every_link(text):
     Path("a.cix").write_text(text)
     Path("twin.cix").hardlink_to("a.cix")
@@ -156,6 +159,7 @@ def test_formatting_keeps_every_link(text):
     assert Path("link.cix").is_symlink() and os.path.samefile("a.cix", "twin.cix")
 
 
+@pytest.mark.posix
 def test_formatting_leaves_another_language_alone_behind_a_link():
     Path("b.iasm").write_text(UNFORMATTED)
     Path("link.cix").symlink_to("b.iasm")

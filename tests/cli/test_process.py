@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-resource = pytest.importorskip("resource")
+if sys.platform != "win32":
+    import resource
 
 SCRIPTS = Path(sys.executable).parent
 FILES = {
@@ -102,6 +103,7 @@ def test_an_endless_run_that_nobody_reads_still_writes_its_report(closed_pipe):
     assert json.loads(Path("out").read_text())["status"] == "interrupted"
 
 
+@pytest.mark.posix
 def test_output_that_has_nowhere_to_go_is_a_failure():
     closed = {"stdout": None, "preexec_fn": lambda: os.close(1)}
     assert call("cix build good.cix", **closed).returncode == 2
@@ -121,6 +123,7 @@ def test_a_run_with_a_step_limit_is_not_cut_short(closed_pipe):
     "command",
     ["cix build good.cix", "cix run endless.cix --target spu", "cix fmt -", "cix explain", "cix --help", "cixc --help"],
 )
+@pytest.mark.posix
 def test_a_short_write_is_a_failure(command):
     with open("log", "wb") as log, open("good.cix") as source:
         done = call(command, log, stdin=source, preexec_fn=limit_files_to(20))
@@ -128,6 +131,7 @@ def test_a_short_write_is_a_failure(command):
 
 
 @pytest.mark.usefixtures("buffering")
+@pytest.mark.posix
 def test_warnings_that_are_lost_are_a_failure_that_stops_no_work():
     with open("log", "wb") as log:
         done = call("cix build warned.cix", stderr=log, preexec_fn=limit_files_to(20))
@@ -137,6 +141,7 @@ def test_warnings_that_are_lost_are_a_failure_that_stops_no_work():
 @pytest.mark.parametrize(
     "command", ["cix build good.cix -o out", "cix run good.cix --target spu --report out", "cix fmt good.cix"]
 )
+@pytest.mark.posix
 def test_a_full_disk_leaves_the_old_file(command):
     before = contents()
     assert (call(command, preexec_fn=limit_files_to(20)).returncode, contents()) == (2, before)
@@ -175,9 +180,11 @@ def interrupted(module, *words, handler="default_int_handler"):
     ],
     ids=["python -m cix", "cix", "cixc", "cix-lsp"],
 )
+@pytest.mark.posix
 def test_ctrl_c_during_start_up_is_quiet(words, module):
     assert interrupted(module, *words) == (128 + signal.SIGINT, b"")
 
 
+@pytest.mark.posix
 def test_a_background_job_goes_on_ignoring_ctrl_c():
     assert interrupted("argparse", "cix", "check", "good.cix", handler="SIG_IGN") == (0, b"")

@@ -22,7 +22,7 @@ def test_a_new_project_checks_runs_and_passes_from_any_of_its_folders(cix_in, ta
 def test_new_overwrites_nothing(cix_in):
     assert cix_in({"p/tests.cix": "mine"}, "new p") == (
         2,
-        "cix: will not overwrite p/tests.cix: choose another folder\n",
+        f"cix: will not overwrite {Path('p/tests.cix')}: choose another folder\n",
     )
     assert os.listdir("p") == ["tests.cix"]
     assert cix_in({}, "new p/tests.cix/q")[0] == 2
@@ -41,6 +41,7 @@ def test_without_a_project_or_any_source_the_call_is_wrong(cix_in, command):
     assert status == 2 and said.startswith("cix: there is no ")
 
 
+@pytest.mark.posix
 def test_folders_are_searched_to_any_depth(cix_in):
     files = {"p/a/b.cix": "int  f() { return x; }\n", "p/.hidden/c.cix": "!", "outside.cix": "int  y;\n"}
     assert cix_in(files, "check p --format short")[1].startswith("p/a/b.cix:1:19: error")

@@ -54,6 +54,7 @@ def saved(tmp_path):
     return save
 
 
+@pytest.mark.posix
 def test_keys_come_at_once_and_unseen_and_lines_can_be_edited_afterwards(saved):
     with Terminal(CIX, "run", saved(KEYS)) as terminal:
         terminal.wait_for("-1")
@@ -74,6 +75,7 @@ def test_keys_come_at_once_and_unseen_and_lines_can_be_edited_afterwards(saved):
     ("ending", "status", "message"),
     [("!", 70, "division by zero"), ("\x03", 130, "interrupted"), (signal.SIGTERM, -signal.SIGTERM, "")],
 )
+@pytest.mark.posix
 def test_the_terminal_is_restored_however_the_program_ends(saved, ending, status, message):
     with Terminal(CIX, "run", saved(KEYS)) as terminal:
         terminal.wait_until(lambda: "-1" in terminal.text and terminal.gives_keys)
@@ -82,6 +84,7 @@ def test_the_terminal_is_restored_however_the_program_ends(saved, ending, status
         assert message in terminal.text and terminal.screen.cursor.y == 23
 
 
+@pytest.mark.posix
 def test_the_dynamic_terminal_moves_the_cursor_and_needs_no_enter(saved):
     source = """
         void main() {
@@ -106,6 +109,7 @@ def test_a_pipe_gives_keys_gets_plain_text_and_never_holds_up_a_poll(saved):
 
 
 @pytest.mark.parametrize(("colors", "green"), [("truecolor", "004000"), ("", "005f00")])
+@pytest.mark.posix
 def test_the_latest_picture_is_drawn_below_the_text(saved, colors, green):
     with Terminal(CIX, "run", saved(DRAWING), "--target=spu-double", lines=26, COLORTERM=colors) as terminal:
         assert terminal.finish() == 0 and terminal.is_restored
@@ -115,6 +119,7 @@ def test_the_latest_picture_is_drawn_below_the_text(saved, colors, green):
         assert lit == {(0, 0): "ff0000", (1, 0): "ff0000", (49, 22): green}
 
 
+@pytest.mark.posix
 def test_the_picture_shrinks_to_leave_the_latest_text_in_sight(saved):
     with Terminal(CIX, "run", saved(DRAWING), "--target=spu-double") as terminal:
         assert (terminal.finish(), terminal.text.split("\n")) == (0, ["1.000000", "2.000000", *["▀" * 40] * 18])

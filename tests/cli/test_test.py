@@ -154,6 +154,7 @@ def test_coverage_is_exact_and_adds_up_over_programs(cix_in, options):
 
 
 @pytest.mark.skipif(shutil.which("genhtml") is None, reason="needs lcov")
+@pytest.mark.posix
 def test_genhtml_reads_the_coverage(cix_in):
     cix_in({"a.cix": COVERED + "void test_it() { grade(4); }"}, "test . --lcov out.info")
     made = subprocess.run(["genhtml", "--branch-coverage", "out.info", "-o", "html"], capture_output=True, text=True)

@@ -9,7 +9,10 @@ import pytest
 from cix.cli.process import guarded
 from tests.support.programs import TARGETS, sampled
 
-resource = pytest.importorskip("resource")
+if sys.platform != "win32":
+    import resource
+
+pytestmark = pytest.mark.posix
 
 CIX = str(Path(sys.executable).with_name("cix"))
 MEGABYTES = 400

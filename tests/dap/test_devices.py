@@ -84,6 +84,7 @@ def test_input_from_the_console_is_read_again_on_replay(debugger):
     assert debugger.evaluate("a") == "10"
 
 
+@pytest.mark.posix
 def test_the_terminal_carries_input_output_and_ctrl_c_for_the_user_alone(debugger):
     debugger.start(SUM, console="integratedTerminal", capabilities=HAS_TERMINAL)
     request = terminal_request(debugger)
@@ -110,6 +111,7 @@ def test_the_terminal_carries_input_output_and_ctrl_c_for_the_user_alone(debugge
     assert debugger.output() == "" and not folder.exists()
 
 
+@pytest.mark.posix
 def test_the_terminal_gives_single_keys_which_a_replay_gets_again(debugger):
     debugger.start(GAME, "last", console="integratedTerminal", capabilities=HAS_TERMINAL)
     request = terminal_request(debugger)
@@ -157,7 +159,8 @@ def test_the_screen_is_that_of_the_current_moment(debugger):
     debugger.move("continue")
     first = picture()
     assert struct.unpack(">II", first[16:24]) == (200, 180)
-    debugger.move("continue")
+    with open(debugger.output("console").split(" is in ")[1].splitlines()[0], "rb"):  # As a viewer might.
+        debugger.move("continue")
     assert picture().startswith(b"\x89PNG") and picture() != first
     debugger.move("reverseContinue")
     assert picture() == first

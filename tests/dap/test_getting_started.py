@@ -45,7 +45,7 @@ def test_getting_started(debugger, tmp_path, monkeypatch, capsys):
                 os.chdir(words[0])
                 continue
             assert main(words) == int("FAIL" in shown)
-            said = "".join(capsys.readouterr())
+            said = "".join(capsys.readouterr()).replace(os.sep, "/")
             assert without_counts(said) == without_counts(shown)
             steps += [int(count.replace(",", "")) for count in re.findall(r"([\d,]+) steps\n", said)]
     assert steps[0] > 2 * steps[1] and any(each.get("event") == "stopped" for each in debugger.messages)

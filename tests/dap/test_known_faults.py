@@ -116,6 +116,7 @@ def test_every_address_is_an_integer_even_outside_the_code(debugger):
     assert all(each["address"].startswith("0x") or each["address"].lstrip("-").isdecimal() for each in listed)
 
 
+@pytest.mark.posix
 def test_breakpoints_work_under_a_linked_folder(debugger, tmp_path):
     (tmp_path / "real").mkdir()
     debugger.folder = tmp_path / "link"

@@ -15,6 +15,7 @@ def test_only_lf_cr_and_crlf_end_a_line():
     assert index.offset(0, 99) == 1
 
 
+@pytest.mark.posix
 def test_a_folder_or_a_pipe_is_refused_without_opening_it(tmp_path):
     with pytest.raises(FileError, match="a folder"):
         read_text(str(tmp_path))
@@ -23,6 +24,7 @@ def test_a_folder_or_a_pipe_is_refused_without_opening_it(tmp_path):
         read_text(str(tmp_path / "pipe"))
 
 
+@pytest.mark.posix
 def test_writing_keeps_links_and_permissions(tmp_path):
     real, link = tmp_path / "real", tmp_path / "link"
     real.write_text("old")
@@ -33,8 +35,10 @@ def test_writing_keeps_links_and_permissions(tmp_path):
     assert sorted(os.listdir(tmp_path)) == ["link", "real"]
 
 
+@pytest.mark.posix
 def test_a_write_that_fails_halfway_leaves_the_old_file_and_nothing_else(tmp_path):
-    resource = pytest.importorskip("resource")
+    import resource
+
     (tmp_path / "out").write_text("old")
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 20, limits[1]))

@@ -9,10 +9,10 @@ import time
 from pathlib import Path
 
 import pyte
-import pytest
 
-termios = pytest.importorskip("termios")
-fcntl = pytest.importorskip("fcntl")
+if os.name == "posix":
+    import fcntl
+    import termios
 
 CIX = Path(sys.executable).parent / "cix"
 UP, DOWN, RIGHT, LEFT = "\x1b[A", "\x1b[B", "\x1b[C", "\x1b[D"

@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 
 from cix.cli.inputs import add_input_options, with_input
 from cix.cli.outputs import write_output
-from cix.cli.streams import write_binary
+from cix.cli.streams import is_terminal, write_binary
 from cix.driver.errors import UsageError
 from cix.driver.stages import STAGES, Request, emit
 
@@ -30,7 +30,7 @@ def run(arguments: Namespace) -> int:
 
 
 def _build(request: Request, output: str | None) -> int:
-    if output is None and not STAGES[request.kind].is_text and sys.stdout.isatty():
+    if output is None and not STAGES[request.kind].is_text and is_terminal(sys.stdout):
         raise UsageError(f"`{request.kind}` is not text, so it would garble the terminal: name a file with `-o`")
     content = emit(request).content()
     if output is None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Final
 
 from cix.cli.frames import FrameFolder
 from cix.cli.keyboard import Keyboard
+from cix.cli.streams import is_terminal
 from cix.cli.tty import Tty
 from cix.execution.pictures import Picture
 from cix.targets.machine import Console
@@ -29,7 +30,7 @@ class ProcessConsole(Console):
         self._frames: Final = frames
         self._keyboard: Final = Keyboard(self.tty)
         self._has_drawn = False
-        # On Windows a pipe would get the local code page, and a CR before each LF.
+        # What a program prints is the same bytes in every locale.
         if isinstance(sys.stdout, TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8", errors="replace", newline="\n")
 
@@ -59,7 +60,7 @@ class ProcessConsole(Console):
 
     def notice(self, text: str) -> None:
         if not text.endswith("\n"):  # A prompt.
-            if not (self.tty.has_keyboard and sys.stderr.isatty()):
+            if not (self.tty.has_keyboard and is_terminal(sys.stderr)):
                 return
             self._await_user()
         elif self.screen is not None:

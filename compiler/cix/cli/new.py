@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shlex
 from argparse import ArgumentParser, Namespace
 from typing import Final
@@ -64,6 +65,13 @@ def run(arguments: Namespace) -> int:
         for path in made:
             os.remove(path)
         raise FileError("make a project in", folder, reason_for(error)) from None
-    enter = "" if os.path.samefile(folder, os.curdir) else f"`cd {shlex.quote(folder)}`, then "
+    enter = "" if os.path.samefile(folder, os.curdir) else f"`cd {_quoted(folder)}`, then "
     print(printable(f"Made {', '.join(files)}.\nTry {enter}`cix run` and `cix test`."))
     return 0
+
+
+def _quoted(path: str) -> str:
+    """The path as a word for the user's shell. Windows' `cmd` knows only double quotes."""
+    if os.name != "nt":
+        return shlex.quote(path)
+    return path if re.fullmatch(r"[\w.:/\\-]+", path) else f'"{path}"'

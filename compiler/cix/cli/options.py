@@ -7,6 +7,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
 from typing import TextIO
 
+from cix.cli.streams import takes_escapes
 from cix.semantics.platform import PLATFORMS
 from cix.source.diagnostics import Diagnostic
 from cix.source.files import read_bytes
@@ -79,7 +80,7 @@ def show_diagnostics(diagnostics: list[Diagnostic], line_text: Callable[[Locatio
 
 
 def uses_color(stream: TextIO) -> bool:
-    return stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    return not os.environ.get("NO_COLOR") and takes_escapes(stream)
 
 
 def parse_define(text: str) -> tuple[str, str]:

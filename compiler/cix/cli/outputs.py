@@ -86,6 +86,8 @@ def _is_same_file(path: str, other: str | None) -> bool:
 
 def _is_open_as(path: str, stream: TextIO | None) -> bool:
     try:
-        return stream is not None and os.path.samestat(os.stat(path), os.fstat(stream.fileno()))
+        status = os.stat(path)
+        # On Windows, devices and pipes all have the number 0.
+        return stream is not None and status.st_ino != 0 and os.path.samestat(status, os.fstat(stream.fileno()))
     except (OSError, ValueError):
         return False

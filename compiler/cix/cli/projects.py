@@ -6,6 +6,7 @@ import os
 from typing import Final
 
 from cix.driver.errors import UsageError
+from cix.source.files import current_folder
 from cix.source.rendering import display_path
 from cix.source.steps import finish
 from cix.workspace.discovery import search
@@ -18,7 +19,10 @@ USUAL_MAIN: Final = "main.cix"
 
 def main_file(written: str | None) -> str:
     """The canonical path of the program that a file, a folder or nothing stands for. Raises `UsageError`."""
-    path = canonical(os.path.abspath(written or os.curdir))
+    matches = _expanded(written or os.curdir)
+    if len(matches) > 1:
+        raise UsageError(f"{written} matches {len(matches):,} files: name one")
+    path = canonical(os.path.abspath(matches[0]))
     if written and not os.path.isdir(path):
         return path
     project, own = _project_around(path), os.path.join(path, USUAL_MAIN)
@@ -41,7 +45,7 @@ def files_in(paths: list[str], follows_links: bool = True, may_be_empty: bool = 
     Unless it `follows_links`, it leaves out a link to a file outside the folder. Raises `UsageError`.
     """
     files: list[str] = []
-    for path in paths or [_project_folder()]:
+    for path in [match for written in paths for match in _expanded(written)] or [_project_folder()]:
         if path == "-" or not os.path.isdir(path):
             files.append(path)
             continue
@@ -53,11 +57,23 @@ def files_in(paths: list[str], follows_links: bool = True, may_be_empty: bool = 
             raise UsageError(f"cannot read {display_path(min(listing.unreadable))}")
         if not listing.sources and not may_be_empty:
             raise UsageError(f"there is no Cix source in {path}")
-        here = os.path.join(os.getcwd(), "")
+        here = os.path.join(current_folder(), "")
         files += sorted(
             [each.removeprefix(here) for each in listing.sources if follows_links or is_inside(each, folder)]
         )
     return list(dict.fromkeys(files))
+
+
+def _expanded(written: str) -> list[str]:
+    """Expands `*`, `?` and `**` on Windows, where no shell does, and no name can hold them. Raises `UsageError`."""
+    if os.name != "nt" or {"*", "?"}.isdisjoint(os.path.splitdrive(written)[1]):
+        return [written]
+    import glob
+
+    matches = sorted(glob.glob(written.replace("[", "[[]"), recursive=True))
+    if not matches:
+        raise UsageError(f"no file matches {written}")
+    return matches
 
 
 def _project_folder() -> str:

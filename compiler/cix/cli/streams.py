@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import errno
 import os
+import sys
 from io import TextIOWrapper
 from typing import TextIO
 
@@ -18,7 +19,10 @@ class Stream(TextIOWrapper):
         is_prompt = isinstance(inherited, TextIOWrapper) and (inherited.line_buffering or inherited.write_through)
         # Buffered even under PYTHONUNBUFFERED, since it is the buffer that carries on after a short write.
         buffer = open(descriptor, "wb", closefd=False)  # noqa: SIM115
-        super().__init__(buffer, getattr(inherited, "encoding", None), "replace", line_buffering=is_prompt)
+        # Windows would give a file or a pipe its local code page, which lacks most letters.
+        is_chosen = sys.platform != "win32" or os.environ.get("PYTHONIOENCODING")
+        encoding = getattr(inherited, "encoding", None) if is_chosen else "utf-8"
+        super().__init__(buffer, encoding, "replace", newline="\n", line_buffering=is_prompt)
         # Why it could not be written. It is no failure that the reader has seen enough.
         self.failure: OSError | None = None
         self._is_lost = False
@@ -51,6 +55,25 @@ class Stream(TextIOWrapper):
         reader_left = isinstance(error, ConnectionError) or (os.name == "nt" and error.errno == errno.EINVAL)
         self.failure = None if reader_left else error
         os.dup2(os.open(os.devnull, os.O_WRONLY), self.fileno())
+
+
+def is_terminal(stream: TextIO) -> bool:
+    if sys.platform == "win32" and stream.isatty():  # So is NUL, there.
+        from cix.cli import windows
+
+        return windows.console_mode(stream) is not None
+    return stream.isatty()
+
+
+def takes_escapes(stream: TextIO) -> bool:
+    """Whether the stream goes to a terminal that obeys escape sequences. A Windows console is first told to."""
+    if not stream.isatty() or os.environ.get("TERM") == "dumb":
+        return False
+    if sys.platform == "win32":
+        from cix.cli import windows
+
+        return windows.enable_escapes(stream)
+    return True
 
 
 def write_binary(stream: TextIO, data: bytes) -> None:

@@ -90,7 +90,7 @@ def _chosen_suites(workspace: Workspace, written: list[str], text: str) -> list[
                 each for each in suite.tests if each.location.path in whole or (each.location.path, each.name) in named
             ]
     for suite in suites:
-        suite.tests[:] = [test for test in suite.tests if text in title_of(test)]
+        suite.tests[:] = [test for test in suite.tests if text.replace("/", os.sep) in title_of(test)]
     return suites
 
 

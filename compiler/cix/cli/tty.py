@@ -11,6 +11,8 @@ from contextlib import suppress
 from io import BufferedReader
 from typing import Any, Final, cast
 
+from cix.cli.streams import is_terminal, takes_escapes
+
 # The rest of an escape sequence follows within this time. Otherwise the key was Escape.
 _ESCAPE_SECONDS: Final = 0.05
 _UNFINISHED: Final = re.compile(rb"\x1b(\[[0-?]*|O)?\Z")
@@ -26,9 +28,8 @@ class Tty:
     """Standard input and output, of which either may be a terminal. Whoever uses it ends with `close`."""
 
     def __init__(self) -> None:
-        self.has_keyboard: Final = sys.stdin is not None and sys.stdin.isatty()
-        # Whether standard output understands escape sequences.
-        self.has_screen: Final = sys.stdout.isatty() and os.environ.get("TERM") != "dumb" and _enable_escapes()
+        self.has_keyboard: Final = sys.stdin is not None and is_terminal(sys.stdin)
+        self.has_screen: Final = takes_escapes(sys.stdout)
         self._reads_keys = False
         self._line_mode: Any = None
         self._is_styled = self._has_moved = self._hides_cursor = False
@@ -67,14 +68,15 @@ class Tty:
         if sys.stdin is None:
             return b""
         if sys.platform == "win32" and self.has_keyboard:
-            import msvcrt
+            from cix.cli import windows
 
-            while not msvcrt.kbhit():
+            # Reading a line cannot be called off, so it starts only with the first key: the mode may change till then.
+            while self._reads_keys or not windows.has_input(0):
+                if self._reads_keys and (keys := windows.take_keys()):
+                    return keys.encode()
                 if not waits:
                     return None
-                time.sleep(0.01)
-            if self._reads_keys:
-                return _windows_key().encode(errors="replace")
+                time.sleep(windows.POLL_SECONDS)
         if not waits and not _has_input(0):
             return None
         source = cast(BufferedReader, sys.stdin.buffer)
@@ -124,40 +126,14 @@ def _write_now(text: str) -> None:
 
 
 def _has_input(seconds: float) -> bool:
-    """Waits for input for that long at most. What cannot be asked, such as a pipe on Windows, counts as ready."""
+    """Waits for input for that long at most. What cannot be asked counts as ready."""
+    if sys.platform == "win32":
+        from cix.cli import windows
+
+        return windows.has_input(seconds)
     import select
 
     try:
         return bool(select.select([sys.stdin], [], [], seconds)[0])
     except (OSError, ValueError):
-        return True
-
-
-if sys.platform == "win32":
-    _WINDOWS_ARROWS: Final = {"H": "\x1b[A", "P": "\x1b[B", "M": "\x1b[C", "K": "\x1b[D"}
-    _VIRTUAL_TERMINAL_PROCESSING: Final = 4
-
-    def _enable_escapes() -> bool:
-        import ctypes
-        import msvcrt
-
-        console, mode = ctypes.c_void_p(msvcrt.get_osfhandle(sys.stdout.fileno())), ctypes.c_ulong()
-        kernel = ctypes.windll.kernel32
-        return bool(
-            kernel.GetConsoleMode(console, ctypes.byref(mode))
-            and kernel.SetConsoleMode(console, mode.value | _VIRTUAL_TERMINAL_PROCESSING)
-        )
-
-    def _windows_key() -> str:
-        """The next key, as other terminals send it. One that is no character comes as a prefix and a code."""
-        import msvcrt
-
-        key = msvcrt.getwch()
-        if key in "\0\xe0":
-            return _WINDOWS_ARROWS.get(msvcrt.getwch(), "\x1b[~")
-        return "\n" if key == "\r" else key
-
-else:
-
-    def _enable_escapes() -> bool:
         return True

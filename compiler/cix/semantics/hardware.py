@@ -9,6 +9,7 @@ from cix.semantics.symbols import Function
 from cix.semantics.types import FunctionType, PointerType, Type
 from cix.source.errors import InputError
 from cix.source.json_offsets import offset_in_json
+from cix.source.limits import refuse_deep_json
 from cix.source.lines import LineIndex
 from cix.source.pasted import naming_pasted
 from cix.syntax.lexing.lexer import is_name
@@ -124,6 +125,7 @@ def read_hardware(text: str) -> dict[str, HardwareCall]:
     import json
 
     try:
+        refuse_deep_json(text)
         definition: object = json.loads(text)
     except json.JSONDecodeError as error:
         line, column = LineIndex(text).position(error.pos)

@@ -43,6 +43,11 @@ def read_text(path: str) -> str:
     return decode(read_bytes(path))
 
 
+def current_folder() -> str:
+    """The current folder as the disk spells it. Windows would give it as it was typed, such as with a small `c:`."""
+    return os.path.realpath(os.getcwd()) if os.name == "nt" else os.getcwd()
+
+
 def printable(text: str) -> str:
     """The text with each undecodable byte shown as U+FFFD, so that it can be encoded again."""
     if text.isascii():
@@ -89,13 +94,22 @@ def _replace(path: str, data: bytes, is_edit: bool) -> None:
             if is_edit:  # It cannot be built again after a crash.
                 file.flush()
                 os.fsync(file.fileno())
-        if is_edit and not can_stand_in:
+        if (is_edit and not can_stand_in) or not _rename_over(temporary, path, old):
             _overwrite(path, data, temporary)
-        else:
-            os.replace(temporary, path)
     finally:
         if os.path.exists(temporary):
             os.remove(temporary)
+
+
+def _rename_over(new: str, path: str, old: os.stat_result | None) -> bool:
+    """Returns false if the file must be written in place: Windows replaces none that another program has open."""
+    try:
+        os.replace(new, path)
+    except PermissionError:
+        if os.name != "nt" or old is None or old.st_nlink > 1:
+            raise
+        return False
+    return True
 
 
 def _take_attributes(new: str, path: str, old: os.stat_result) -> bool:
@@ -110,12 +124,18 @@ def _take_attributes(new: str, path: str, old: os.stat_result) -> bool:
     shutil.copystat(path, new)
     os.utime(new)
     status = os.stat(new)
-    return (status.st_uid, status.st_gid) == (old.st_uid, old.st_gid)
+    # On Windows, the owner and the access control list are neither copied nor shown.
+    return os.name != "nt" and (status.st_uid, status.st_gid) == (old.st_uid, old.st_gid)
 
 
 def _overwrite(path: str, data: bytes, copy: str) -> None:
     """Writes in place. After a failure the old content is back, or else `copy`, which has the new, is kept."""
-    before = read_bytes(path)
+    try:
+        with open(path, "r+b") as file:
+            before = file.read()
+    except PermissionError as error:
+        hint = "; another program may have locked it" if os.name == "nt" else ""
+        raise PermissionError(reason_for(error) + hint) from None
     try:
         _write_in_place(path, data)
     except BaseException:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Final
 
 from cix.source.diagnostics import ERROR, Diagnostic
-from cix.source.files import printable
+from cix.source.files import current_folder, printable
 from cix.source.locations import Location
 
 _WIDTH: Final = 120
@@ -21,7 +21,7 @@ _BLUE: Final = "1;34"
 def display_path(path: str) -> str:
     """The path from the current folder, if the file is below it."""
     try:
-        folder = os.path.join(os.getcwd(), "")
+        folder = os.path.join(current_folder(), "")
     except OSError:
         return printable(path)
     return printable(path.removeprefix(folder))

@@ -90,7 +90,7 @@ class Ledger:
         for path in open_paths:
             if server.language(path) == CIX:
                 if path in done:
-                    yield from _check_long_bodies(server.workspace.unit(path), path)
+                    yield from self._follow_preview(path)
                 yield from self._follow(verdicts.check_programs_of(path))
                 self._show_verdicts(path)
                 self._analysed.add(path)
@@ -143,6 +143,12 @@ class Ledger:
         while not unit.check_some(1, path):
             yield
         return unit.quick_diagnostics_in(path)
+
+    def _follow_preview(self, path: str) -> Steps[None]:
+        try:
+            yield from _check_long_bodies(self._server.workspace.unit(path), path)
+        except Exception as error:
+            _tolerate(error, path)
 
     def _with_included_errors(self, unit: Unit, path: str, diagnostics: list[Diagnostic]) -> list[Diagnostic]:
         """Adds to an open root's diagnostics what was last found in its includes."""

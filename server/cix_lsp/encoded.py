@@ -111,8 +111,10 @@ def array(parts: Iterable[Encoded]) -> Encoded:
 
 def record(members: dict[str, object]) -> Encoded:
     """A JSON object, some of whose values are encoded already. The names are our own, and need no escapes."""
-    pairs = [f'"{name}":{encode(value).text}' for name, value in members.items()]
-    return Encoded("{" + ",".join(pairs) + "}")
+    texts = ["{"]  # Joined once, since a value may be long.
+    for name, value in members.items():
+        texts += [',"' if len(texts) > 1 else '"', name, '":', encode(value).text]
+    return Encoded("".join([*texts, "}"]))
 
 
 def fill_hole(message: bytes, value: Encoded) -> bytes:

@@ -19,6 +19,7 @@ from cix.workspace.document import Damage
 from cix.workspace.parts import Part
 from cix.workspace.unit import Unit
 
+_CHUNKS_IN_STEP: Final = 8
 _MOST_CHUNKS_UPDATED: Final = 100
 
 
@@ -108,8 +109,9 @@ class TokenStream:
 
     def fill(self, snapshot: Snapshot) -> Steps[None]:
         """Makes the empty copy current. After an edit, start again with another."""
-        for index in range(len(snapshot.document.chunks)):
-            self._replace(snapshot, index, index, index + 1)
+        count = len(snapshot.document.chunks)
+        for first in range(0, count, _CHUNKS_IN_STEP):
+            self._replace(snapshot, first, first, min(first + _CHUNKS_IN_STEP, count))
             yield
         self._unit, self._damage = snapshot.unit, snapshot.document.track_damage()
 

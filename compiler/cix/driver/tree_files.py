@@ -16,7 +16,7 @@ from cix.formats.block_ir.writing import blocks_text
 from cix.formats.cursor import Malformed
 from cix.formats.refusal import CannotHold
 from cix.formats.tree.from_cix.program import tree_of
-from cix.formats.tree.nodes import Node
+from cix.formats.tree.nodes import COMMANDS, Node, unlinked
 from cix.formats.tree.reading import read_tree
 from cix.formats.tree.translation import translate
 from cix.formats.tree.writing import tree_text
@@ -75,7 +75,7 @@ def read_block_file(inputs: Inputs, path: str, settings: Settings) -> Input:
 
 def write_tree(request: Request) -> Steps[Output]:
     root = yield from _tree_of(request, limits_scopes=True)
-    return _output(tree_text(root), [root])
+    return _output(tree_text(root), [unlinked(COMMANDS, root)])
 
 
 def write_blocks(request: Request) -> Steps[Output]:
@@ -85,7 +85,7 @@ def write_blocks(request: Request) -> Steps[Output]:
     root = yield from _tree_of(request, limits_scopes=False)
     try:
         blocks = translate(root)
-        return _output(blocks_text(blocks), [root, blocks])
+        return _output(blocks_text(blocks), [unlinked(COMMANDS, root), blocks])
     except Malformed as error:
         raise BuildError([Diagnostic(Code.UNSUPPORTED_ON_TARGET, program.start(), error.message)]) from None
 

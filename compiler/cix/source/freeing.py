@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import gc
 import sys
+from collections import deque
 from typing import Any, Final
 
 from cix.source.interrupts import allow_interrupts
 from cix.source.steps import Steps
 
 _BATCH: Final = 200
+# Long containers lie near the top, and all else is quickest freed whole.
+_MOST_TAKEN_APART: Final = 500
 
 
 def empty(pieces: list[Any]) -> None:
@@ -20,18 +23,21 @@ def empty(pieces: list[Any]) -> None:
 
 
 def free_in_steps(garbage: list[object]) -> Steps[None]:
-    """Takes apart whatever only the list refers to, down to the long containers, which it empties in batches."""
-    while garbage:
-        if sys.getrefcount(garbage[-1]) > 2:  # The list, and the argument.
-            garbage.pop()
+    """Takes apart what only the list refers to, breadth first, and empties each long container in batches."""
+    waiting, budget = deque(garbage), _MOST_TAKEN_APART
+    garbage.clear()
+    while waiting:
+        first = waiting.popleft()
+        if sys.getrefcount(first) > 2:  # More than the variable and the argument.
             continue
-        last = garbage.pop()
-        inner = last if type(last) is list else gc.get_referents(last)
-        del last
-        is_long = len(inner) > _BATCH
-        while is_long and inner:
-            del inner[-_BATCH:]
-            yield
-        garbage += inner
+        inner = first if type(first) is list else gc.get_referents(first)
+        del first
+        if len(inner) > _BATCH:
+            while inner:
+                del inner[-_BATCH:]
+                yield
+        elif budget > 0:
+            budget -= 1
+            waiting.extend(inner)
         del inner
         yield

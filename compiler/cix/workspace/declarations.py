@@ -121,8 +121,11 @@ class Declarations(NameTable):
 
     def checked_in_turn(self, item: Item) -> CheckedItem:
         """Checks an item as one of many, and keeps its trees only if they are likely to be asked for."""
-        is_wanted = self.keeps_trees or (item.problems is None and self.unchecked.count <= _FEW_ITEMS)
+        is_wanted = self.keeps_trees or (item.problems is None and self.has_few_unchecked())
         return self.checked(item) if is_wanted and not self.drops_trees else self.checked_in_passing(item)
+
+    def has_few_unchecked(self) -> bool:
+        return self.unchecked.count <= _FEW_ITEMS
 
     def environment(self, path: str) -> Environment:
         """Gives an environment for checking code that is no part of the unit, as if it stood in that file."""

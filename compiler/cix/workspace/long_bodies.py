@@ -12,6 +12,9 @@ from cix.workspace.declarations import Declarations
 from cix.workspace.parts import NO_PROBLEMS, Item
 from cix.workspace.sources import Update
 
+# In characters: a function whose check would hold up a hover.
+_HUGE: Final = 100_000
+
 
 class LongBodies:
     def __init__(self, declarations: Declarations) -> None:
@@ -76,7 +79,10 @@ class LongBodies:
         return found
 
     def unchecked(self, path: str) -> list[Item]:
-        return [item for item in self._declarations.unchecked.of_file(path) if self.is_long(item)]
+        """Lists the long functions that a file has left to check, if their trees would be kept or they are huge."""
+        least = self.least_length if self._declarations.has_few_unchecked() else _HUGE
+        items = self._declarations.unchecked.of_file(path)
+        return [item for item in items if len(item.part.chunk.text) >= least and item.is_function]
 
     def _forget_warnings(self, name: str) -> None:
         self._linted.discard(name)

@@ -31,7 +31,7 @@ class Pool:
     """Each unit that it gives is up to date. Whatever gives one raises `FileError` for a root that cannot be read."""
 
     def __init__(
-        self, files: Files, graph: IncludeGraph, projects: Projects, discard: Callable[[object], None]
+        self, files: Files, graph: IncludeGraph, projects: Projects, discard: Callable[[object, int], None]
     ) -> None:
         self._files: Final = files
         self._graph: Final = graph
@@ -140,7 +140,7 @@ class Pool:
         for key in keys:
             unit = units.pop(key)
             unit.close()
-            self._discard(unit)
+            self._discard(unit, len(unit.sources.parts))
             self.freed += 1
 
 

@@ -6,6 +6,7 @@ The law: after any sequence of calls, every answer equals that of a fresh worksp
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Final
 
 from cix.source.diagnostics import Diagnostic
@@ -24,17 +25,19 @@ from cix.workspace.unit import Unit
 
 # How many paths may be watched to no purpose, besides one for each that is needed.
 _SPARE_PATHS: Final = 200
+_MOST_CHUNKS_FREED_AT_ONCE: Final = 500
 
 
-def _drop(garbage: object) -> None:
-    pass
+def _hand_over(discard: Callable[[object], None] | None, garbage: object, chunks: int) -> None:
+    if discard is not None and chunks > _MOST_CHUNKS_FREED_AT_ONCE:
+        discard(garbage)
 
 
 class Workspace:
     def __init__(self, settings: Settings | None = None, discard: Callable[[object], None] | None = None) -> None:
-        """`discard` is handed each unit and document that is no longer needed, for a caller that frees them later."""
+        """`discard` is handed each large unit and document that is no longer needed, to free it later."""
         allow_full_nesting()
-        self.discard: Final = discard or _drop
+        self._discard: Final = partial(_hand_over, discard)
         self.files: Final = Files()
         # Counts the edits that may have moved an untouched chunk's columns in UTF-8 or UTF-16, but not in code points.
         self.width_changes = 0
@@ -44,7 +47,7 @@ class Workspace:
         self._projects: Final = Projects(self.files)
         self._graph: Final = IncludeGraph(self.files, self._include_folders)
         self.directory: Final = NameDirectory(self.files, self.is_known)
-        self._pool: Final = Pool(self.files, self._graph, self._projects, self.discard)
+        self._pool: Final = Pool(self.files, self._graph, self._projects, self._discard)
         self._made_when_tidied = 0
         self._change_count = 0
         # The root that the user has chosen for a file.
@@ -236,7 +239,7 @@ class Workspace:
         has_alias = not self.files.aliases.isdisjoint(others)
         for path in others:
             if path in self.files.documents:
-                self.discard(self.files.documents[path])
+                self._discard(self.files.documents[path], len(self.files.documents[path].chunks))
             self.files.forget(path)
         self._pool.free(others)
         if any(self._projects.depends_on(path) for path in others):
@@ -281,7 +284,8 @@ class Workspace:
         used = self.files.open_sources().union(held, [document.path for document in self.files.readers])
         for path in self.files.documents.keys() - used:
             # It is still watched, since the include graph may rest on it.
-            self.discard(self.files.documents.pop(path))
+            document = self.files.documents.pop(path)
+            self._discard(document, len(document.chunks))
             self._change_count += 1
         if not self._have_paths_doubled():
             return False

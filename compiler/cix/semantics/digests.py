@@ -23,7 +23,7 @@ _LONGEST_PASSAGE: Final = 1_000
 
 
 class Passage:
-    """Neighbouring statements that have no problem and no label, and whose end can be reached.
+    """Neighbouring statements that have no problem, label or directive, and whose end can be reached.
 
     It holds all that their check asked of the function around them, and all that it told.
     """
@@ -113,7 +113,7 @@ class _Finder:
                 if self._may_be_left_out(statements, index)
                 else (False, False, False)
             )
-            if passage is not None and (not reaches_end or statement.end - passage.start > self._longest):
+            if passage is not None and not (reaches_end and self._may_span(passage.start, passage.end, statement.end)):
                 passage = None
             if passage is None and reaches_end and self._starts_line(statement.start):
                 passage = Passage(statement.start, in_loop, in_switch)
@@ -142,7 +142,7 @@ class _Finder:
 
     def _may_be_left_out(self, statements: list[typed.Statement], index: int) -> bool:
         start, end = statements[index].start, statements[index].end
-        if not 1 < end - start <= self._longest or self._marks.find(1, start, end) >= 0:
+        if end - start <= 1 or not self._may_span(start, start, end):
             return False
         if not self._uses.outermost:
             return True
@@ -151,6 +151,10 @@ class _Finder:
         is_before_next = index + 1 == len(statements) or end <= statements[index + 1].start
         around = self._uses.around(start, end)
         return is_after_previous and is_before_next and all(use.start == start and use.end == end for use in around)
+
+    def _may_span(self, start: int, old_end: int, end: int) -> bool:
+        is_short = end - start <= self._longest
+        return is_short and self._marks.find(1, old_end, end) < 0 and self._text.find("#", old_end, end) < 0
 
     def _starts_line(self, offset: int) -> bool:
         start = offset

@@ -45,7 +45,7 @@ class LongBodies:
     def note_analysis(self, item: Item, checked: CheckedItem) -> None:
         """Hears of a long function whose check and analysis are over."""
         name, digest = item.link_name, self._digests.get(item.link_name)
-        is_editable = not (self._declarations.drops_trees or item.part.chunk.directives)
+        is_editable = not self._declarations.drops_trees
         if is_editable and checked.is_sound and (digest is None or digest.text is not checked.text):
             self._digests[name] = Digest(checked, item.parsed.uses, self._declarations.environment(item.path))
         self._forget_warnings(name)
@@ -55,7 +55,7 @@ class LongBodies:
             self._with_findings.add(name)
 
     def digest(self, item: Item) -> Digest | None:
-        return self._digests.get(item.link_name) if self.is_long(item) and not item.part.chunk.directives else None
+        return self._digests.get(item.link_name) if self.is_long(item) else None
 
     def preview(self, path: str) -> Preview | None:
         """Previews the one item that a file has left to check, unless a warning would then go and come back."""

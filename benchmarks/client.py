@@ -45,7 +45,8 @@ def expect(is_right: object, what: str, answer: object) -> None:
 class Client:
     """One server with one program's root. Times are in seconds, and end when the reply's last byte has arrived."""
 
-    def __init__(self, command: list[str], folder: Path, program: Program) -> None:
+    def __init__(self, command: list[str], folder: Path, program: Program, abilities: Json | None = None) -> None:
+        """`abilities` adds to the client's capabilities for text documents."""
         self.program = program
         self.folder = folder
         self.uri = (folder / program.root).as_uri()
@@ -59,7 +60,8 @@ class Client:
             (folder / name).write_text(text)
         started = time.perf_counter()
         self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd=folder)
-        session = {"processId": None, "rootUri": folder.as_uri(), "capabilities": _CAPABILITIES}
+        capabilities = _CAPABILITIES | {"textDocument": _CAPABILITIES["textDocument"] | (abilities or {})}
+        session = {"processId": None, "rootUri": folder.as_uri(), "capabilities": capabilities}
         self.offers: Json = self.request("initialize", session)[1]["capabilities"]
         self.start_time = self._arrived - started
 
@@ -157,16 +159,10 @@ class Client:
                 yield path.read_text()
 
     def peak_memory(self) -> int:
-        return self._memory("VmHWM")
+        return memory_of(self._process.pid, "VmHWM")
 
     def resident_memory(self) -> int:
-        return self._memory("VmRSS")
-
-    def _memory(self, field: str) -> int:
-        """In bytes. Linux only."""
-        match = re.search(rf"{field}:\s*(\d+) kB", Path(f"/proc/{self._process.pid}/status").read_text())
-        assert match is not None
-        return int(match.group(1)) * 1024
+        return memory_of(self._process.pid, "VmRSS")
 
     def send(self, messages: bytes) -> float:
         assert self._process.stdin is not None
@@ -192,6 +188,13 @@ class Client:
         self._arrived = time.perf_counter()
         self.reply_bytes = length
         return body
+
+
+def memory_of(process: int, field: str) -> int:
+    """In bytes. Linux only."""
+    match = re.search(rf"{field}:\s*(\d+) kB", Path(f"/proc/{process}/status").read_text())
+    assert match is not None
+    return int(match.group(1)) * 1024
 
 
 def _frame(message: Json) -> bytes:

@@ -18,7 +18,7 @@ import time
 from pathlib import Path
 from resource import struct_rusage
 
-from benchmarks.client import Json, expect
+from benchmarks.client import Json, expect, memory_of
 from cix.execution.checkpoints import INTERVAL
 from cix.semantics.platform import PLATFORMS
 
@@ -106,6 +106,9 @@ class Debugger:
             pass
         expect(message["event"] == name, name, message)
         return message["body"]
+
+    def resident_memory(self) -> int:
+        return memory_of(self._process.pid, "VmRSS")
 
     def close(self) -> struct_rusage:
         self.request("disconnect")

@@ -28,11 +28,11 @@ def command_for(program: Program) -> list[str]:
 
 
 @contextlib.contextmanager
-def serving(program: Program) -> Iterator[Client]:
+def serving(program: Program, abilities: Json | None = None) -> Iterator[Client]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name).resolve()
         (folder / "compile_flags.txt").write_text("-std=c11\n-ferror-limit=0\n")
-        with Client(command_for(program), folder, program) as client:
+        with Client(command_for(program), folder, program, abilities) as client:
             yield client
 
 

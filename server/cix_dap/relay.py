@@ -34,6 +34,12 @@ def _send_input(tty: Tty, connection: Connection, sending: threading.Lock) -> No
                 return
 
 
+def _receive(connection: Connection) -> bytes:
+    while True:
+        with suppress(InterruptedError):  # On Windows, Ctrl-C ends the wait.
+            return connection.recv_bytes()
+
+
 def relay(folder: Path) -> None:
     from cix.cli.tty import Tty
 
@@ -49,7 +55,7 @@ def relay(folder: Path) -> None:
     signal.signal(signal.SIGINT, interrupt)
     threading.Thread(target=_send_input, args=(tty, connection, sending), daemon=True).start()
     try:
-        while message := connection.recv_bytes():  # An empty message ends the session.
+        while message := _receive(connection):  # An empty message ends the session.
             if message.startswith(TEXT):
                 tty.write(message[1:].decode())
                 sys.stdout.flush()

@@ -30,6 +30,7 @@ async def test_spellings_of_one_uri_are_one_document_and_replies_use_the_clients
         assert "int n" in (await editor.hover(part, (0, 4))).contents.value
 
 
+@pytest.mark.posix
 async def test_under_a_linked_folder_locations_stay_under_the_link(tmp_path):
     real, link = tmp_path / "real", tmp_path / "link"
     real.mkdir()
@@ -46,6 +47,7 @@ async def test_under_a_linked_folder_locations_stay_under_the_link(tmp_path):
 @pytest.mark.parametrize(
     ("name", "old", "new"), [("link", "old/part.cix", "new/part.cix"), ("link/part.cix", "old", "new")]
 )
+@pytest.mark.posix
 async def test_an_include_follows_a_link_that_is_pointed_elsewhere(tmp_path, name, old, new):
     for folder, text in {"old": "int m;", "new": "int n;"}.items():
         (tmp_path / folder).mkdir()

@@ -71,6 +71,7 @@ def test_an_include_finds_a_file_that_is_made_under_another_spelling(folder):
     assert session.messages() == {}
 
 
+@pytest.mark.posix
 def test_where_case_counts_the_spellings_are_different_files(tmp_path):
     write_files(tmp_path, {"part.cix": "", "PART.CIX": ""})
     if len(os.listdir(tmp_path)) == 1:

@@ -41,6 +41,7 @@ def codes(wire, path):
     return [each["code"] for each in shown[-1]["params"]["diagnostics"]]
 
 
+@pytest.mark.posix
 def test_broken_links_hide_nothing(tmp_path):
     users = {f"user{number}.cix": USER.format("shared.cix") for number in range(20)}
     write_files(tmp_path, {"shared.cix": SHARED, **users})
@@ -53,6 +54,7 @@ def test_broken_links_hide_nothing(tmp_path):
         assert messages(wire) == []
 
 
+@pytest.mark.posix
 def test_an_include_is_completed_past_broken_links_and_in_any_case(tmp_path):
     write_files(tmp_path, {"main.cix": '#include ""', "UP.CIX": "", "low.cix": ""})
     for number in range(20):

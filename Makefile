@@ -5,9 +5,12 @@ EXTENSION := vscode-extension
 DEVELOPMENT := .venv
 COMPILED := .venv-compiled
 OLDEST := .venv-oldest
+WINDOWS := .tools/windows
+ACTIONLINT := .tools/actionlint
 SOURCES := $(shell find compiler server -name '*.py' -o -name '*.cix' -o -name '*.toml')
 
-.PHONY: demo bench fuzz test test-compiled test-oldest test-editors compiled vsix lint lint-extension clean
+.PHONY: demo bench fuzz compiled vsix dist lint lint-extension lint-workflows clean
+.PHONY: test test-compiled test-oldest test-editors test-windows test-packaging
 
 demo: $(DEVELOPMENT)/installed
 	@$(DEVELOPMENT)/bin/python examples/demo.py
@@ -29,7 +32,20 @@ test-editors: vsix
 	$(PYTHON) tests/editors/install.py
 	$(DEVELOPMENT)/bin/pytest --timeout 900 tests/editors $(ARGS)
 
+# Under Wine, the tests of what can differ on Windows. With ARGS, any others.
+test-windows: $(WINDOWS)/installed
+	tests/windows/wine python -m pytest -n 2 $(or $(ARGS),@tests/windows/selection.txt)
+
+test-packaging: $(DEVELOPMENT)/installed
+	$(DEVELOPMENT)/bin/pytest -n auto tests/packaging $(ARGS)
+
 compiled: $(COMPILED)/installed
+
+# The compiled wheel for this Python; the plain wheel and the source archive, which the extension carries; the extension.
+dist: compiled vsix
+	rm -rf dist
+	mkdir dist
+	cp $(COMPILED)/wheel/*.whl $(EXTENSION)/dist/package/cix-* $(EXTENSION)/cix.vsix dist
 
 # The extension carries the package twice: as plain Python with all that it needs, and as source to compile.
 vsix: $(DEVELOPMENT)/editors $(EXTENSION)/node_modules/installed
@@ -57,21 +73,26 @@ bench: compiled
 	$(COMPILED)/bin/python -m benchmarks.workspaces
 	$(COMPILED)/bin/python -m benchmarks.searches
 
-fuzz: $(DEVELOPMENT)/installed
+fuzz: $(DEVELOPMENT)/installed compiled
 	$(DEVELOPMENT)/bin/pip install --quiet 'atheris>=2.3'
 	$(DEVELOPMENT)/bin/python -m tests.fuzz.campaign $(ARGS)
+	$(COMPILED)/bin/python -m tests.fuzz.campaign $(ARGS)
 
 lint: $(DEVELOPMENT)/installed
 	$(DEVELOPMENT)/bin/ruff check .
 	$(DEVELOPMENT)/bin/ruff format --check .
 	$(DEVELOPMENT)/bin/mypy
+	$(DEVELOPMENT)/bin/mypy --platform win32 --cache-dir .mypy_cache/win32 -m cix.cli.tty -m cix_lsp.processes
 	$(DEVELOPMENT)/bin/lint-imports
 
 lint-extension: $(EXTENSION)/node_modules/installed
 	cd $(EXTENSION) && npm run --silent lint
 
+lint-workflows: $(ACTIONLINT)/installed
+	$(ACTIONLINT)/bin/actionlint .github/workflows/*.yml
+
 clean:
-	rm -rf $(DEVELOPMENT) $(COMPILED) $(OLDEST) build dist $(EXTENSION)/dist $(EXTENSION)/node_modules $(EXTENSION)/cix.vsix
+	rm -rf $(DEVELOPMENT) $(COMPILED) $(OLDEST) $(WINDOWS) $(ACTIONLINT) build dist $(EXTENSION)/dist $(EXTENSION)/node_modules $(EXTENSION)/cix.vsix
 
 $(DEVELOPMENT)/installed: pyproject.toml
 	$(PYTHON) -m venv $(DEVELOPMENT)
@@ -80,10 +101,10 @@ $(DEVELOPMENT)/installed: pyproject.toml
 
 $(COMPILED)/installed: pyproject.toml setup.py $(SOURCES)
 	$(PYTHON) -m venv $(COMPILED)
-	rm -rf build dist
-	$(COMPILED)/bin/pip wheel --quiet --no-deps --wheel-dir dist .
+	rm -rf build $(COMPILED)/wheel
+	CIX_COMPILED=1 $(COMPILED)/bin/pip wheel --quiet --no-deps --wheel-dir $(COMPILED)/wheel .
 	$(COMPILED)/bin/pip uninstall --quiet --yes cix
-	$(COMPILED)/bin/pip install --quiet "$$(echo dist/*.whl)[test]"
+	$(COMPILED)/bin/pip install --quiet "$$(echo $(COMPILED)/wheel/*.whl)[test]"
 	touch $@
 
 $(OLDEST)/installed: pyproject.toml .ci/lowest-versions
@@ -94,6 +115,14 @@ $(OLDEST)/installed: pyproject.toml .ci/lowest-versions
 
 $(DEVELOPMENT)/editors: $(DEVELOPMENT)/installed
 	$(DEVELOPMENT)/bin/pip install --quiet --editable '.[editors]'
+	touch $@
+
+$(WINDOWS)/installed: pyproject.toml tests/windows/wine
+	tests/windows/wine install
+	touch $@
+
+$(ACTIONLINT)/installed:
+	micromamba create --yes --quiet --prefix "$(CURDIR)/$(ACTIONLINT)" --channel conda-forge actionlint
 	touch $@
 
 $(EXTENSION)/node_modules/installed: $(EXTENSION)/package-lock.json

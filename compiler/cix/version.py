@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+
 from cix import __version__
 
 
@@ -13,3 +15,12 @@ def is_compiled() -> bool:
 
 def describe_version() -> str:
     return f"cix {__version__} ({'compiled' if is_compiled() else 'interpreted'})"
+
+
+def build_notice() -> str:
+    """Why the installation fell back to plain Python, as `setup.py` recorded it. Empty if it did not."""
+    try:
+        with open(os.path.join(os.path.dirname(__file__), "build_notice.txt"), encoding="utf-8") as notice:
+            return notice.read()
+    except OSError:
+        return ""

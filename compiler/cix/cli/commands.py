@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import sys
 from argparse import ArgumentParser
 from importlib import import_module
 from typing import Final
 
-from cix.version import describe_version
+from cix.version import build_notice, describe_version
 
 # Each module has `add_arguments(parser)` and `run(arguments) -> int`, and is imported only when it is chosen.
 COMMANDS: Final = {
@@ -26,6 +27,8 @@ def run(words: list[str]) -> int:
     parser.add_argument(
         "--version", action="version", version=describe_version(), help="show the version, and whether it is compiled"
     )
+    if words[:1] == ["--version"]:
+        sys.stderr.write(build_notice())
     chosen = next((word for word in words if not word.startswith("-")), None)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, (module, summary) in COMMANDS.items():

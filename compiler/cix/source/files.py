@@ -133,9 +133,9 @@ def _overwrite(path: str, data: bytes, copy: str) -> None:
     try:
         with open(path, "r+b") as file:
             before = file.read()
-    except PermissionError as error:
+    except PermissionError as refusal:
         hint = "; another program may have locked it" if os.name == "nt" else ""
-        raise PermissionError(reason_for(error) + hint) from None
+        raise PermissionError(reason_for(refusal) + hint) from None
     try:
         _write_in_place(path, data)
     except BaseException:

@@ -28,7 +28,7 @@ test-compiled: compiled
 test-oldest: $(OLDEST)/installed
 	$(OLDEST)/bin/pytest -n auto tests/server tests/cli/test_ordinary_files.py $(ARGS)
 
-test-editors: vsix
+test-editors: $(DEVELOPMENT)/editors vsix
 	$(PYTHON) tests/editors/install.py
 	$(DEVELOPMENT)/bin/pytest --timeout 900 tests/editors $(ARGS)
 
@@ -47,11 +47,7 @@ dist: compiled vsix
 	mkdir dist
 	cp $(COMPILED)/wheel/*.whl $(EXTENSION)/dist/package/cix-* $(EXTENSION)/cix.vsix dist
 
-# The extension carries the package twice: as plain Python with all that it needs, and as source to compile.
-vsix: $(DEVELOPMENT)/editors $(EXTENSION)/node_modules/installed
-	rm -rf $(EXTENSION)/dist
-	CIX_INTERPRETED=1 $(DEVELOPMENT)/bin/python -m build --no-isolation --outdir $(EXTENSION)/dist/package . >/dev/null
-	$(DEVELOPMENT)/bin/pip wheel --quiet --wheel-dir $(EXTENSION)/dist/package $(EXTENSION)/dist/package/*.whl
+vsix: $(EXTENSION)/node_modules/installed
 	cd $(EXTENSION) && npm run --silent package
 
 bench: compiled
@@ -92,7 +88,7 @@ lint-workflows: $(ACTIONLINT)/installed
 	$(ACTIONLINT)/bin/actionlint .github/workflows/*.yml
 
 clean:
-	rm -rf $(DEVELOPMENT) $(COMPILED) $(OLDEST) $(WINDOWS) $(ACTIONLINT) build dist $(EXTENSION)/dist $(EXTENSION)/node_modules $(EXTENSION)/cix.vsix
+	rm -rf $(DEVELOPMENT) $(COMPILED) $(OLDEST) $(WINDOWS) $(ACTIONLINT) build dist $(EXTENSION)/dist $(EXTENSION)/.venv $(EXTENSION)/node_modules $(EXTENSION)/cix.vsix
 
 $(DEVELOPMENT)/installed: pyproject.toml
 	$(PYTHON) -m venv $(DEVELOPMENT)

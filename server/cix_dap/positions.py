@@ -10,6 +10,7 @@ from typing import Final
 
 from cix.source.lines import Line
 from cix.source.locations import Location
+from cix.source.rendering import display_path
 from cix.workspace.files import STANDARD_LIBRARY, canonical
 from cix_dap.messages import Arguments, Json
 from cix_lsp.file_uris import file_path
@@ -42,6 +43,10 @@ class Positions:
         if path in self._spellings or not name:
             return self._spellings.get(path, path)
         return os.path.join(self.spelling(folder), name)
+
+    def short_spelling(self, path: str) -> str:
+        """The path from the adapter's folder, if the file is below it. VS Code links one that starts with a dot."""
+        return os.path.join(os.curdir, display_path(self.spelling(path)))
 
     def source(self, path: str) -> Json:
         spelled = self.spelling(path)

@@ -165,3 +165,9 @@ def test_a_client_may_count_from_zero_and_use_uris(debugger):
     debugger.event("stopped")
     top = debugger.frames()[0]
     assert (top["source"]["path"], top["line"], top["column"]) == (debugger.path.as_uri(), 2, 4)
+
+
+def test_a_launch_sets_a_warnings_level_over_the_projects(debugger):
+    (debugger.folder / "cix.toml").write_text('[warnings]\nunused-variable = "error"\n')
+    stop = debugger.stop_at("void main() { int idle; }\n", stopOnEntry=True, warnings={"unused-variable": "off"})
+    assert stop["reason"] == "entry"

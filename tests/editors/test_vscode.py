@@ -1,6 +1,7 @@
 """The packaged extension in real VS Code. The tests share one window, which is slow to start."""
 
 import re
+from functools import partial
 
 import pytest
 from playwright.sync_api import expect
@@ -62,17 +63,21 @@ def code(window, request):
         (window.folder / settings).unlink(missing_ok=True)
 
 
-def choose(code, item, label):
-    code.status(item).click()
-    code.pick(label)
-
-
 def expect_highlighted(code, group, text):
     """The highlight lies behind the text, at the same height. The editor may redraw the line at any moment."""
     is_behind = """line => [...line.closest(".monaco-editor")?.querySelectorAll(".view-overlays .cdr") ?? []].some(
         mark => getComputedStyle(mark).borderLeftWidth === "3px"
             && Math.abs(mark.getBoundingClientRect().y - line.getBoundingClientRect().y) < 3)"""
     wait_until(lambda: code.line(group, text).evaluate(is_behind), lambda: f"{text} is not highlighted")
+
+
+def banner(code):
+    """The rows of the view's banner that fit in its editor."""
+    rows = code.beside.evaluate("""group => [...group.querySelectorAll(".view-line span span")]
+        .map(span => [getComputedStyle(span, "::before").content, span.getBoundingClientRect()])
+        .filter(([text, box]) => text.startsWith('"') && box.right <= group.getBoundingClientRect().right)
+        .sort((one, other) => one[1].y - other[1].y).map(([text]) => text.slice(1, -1))""")
+    return " ".join(" ".join(rows).split())
 
 
 def test_assembly_beside_the_source(code):
@@ -131,33 +136,135 @@ def test_the_view_follows_edits_errors_and_settings(code):
     code.replace_word(*NUMBER, "2345")
     expect(code.line(code.beside, "2345 e")).to_be_visible()
 
-    def notice():
-        return code.beside.evaluate("""group => [...group.querySelectorAll(".view-line span")]
-            .map(span => getComputedStyle(span, "::before").content).join("")""")
-
     code.replace_word(*NUMBER, "missing")
-    wait_until(lambda: "Stale: edited.cix:7: `missing`" in notice(), notice)
+    notice = partial(banner, code)
+    wait_until(lambda: notice() == "Stale: edited.cix:7: `missing` is not defined", notice)
     expect(code.line(code.beside, "2345")).to_be_visible()
     code.screenshot("stale")
+    code.page.set_viewport_size({"width": 660, "height": 800})
+    wait_until(lambda: code.beside.bounding_box()["width"] < 330 and notice().endswith("is not defined"), notice)
+    code.screenshot("stale-and-narrow")
+    code.page.set_viewport_size({"width": 1280, "height": 800})
     code.replace_word(*NUMBER, "3456")
     wait_until(lambda: "Stale" not in notice(), notice)
 
     code.command("Cix: Toggle Current Function Only")
     expect(code.line(code.beside, "_start:")).to_be_hidden()
-    choose(code, "cix.selectTarget", "spu-double")
+    code.choose("cix.selectTarget", "spu-double")
     expect(code.line(code.beside, "push 3456")).to_be_visible()
-    choose(code, "cix.selectOptimization", "-O0")
+    code.choose("cix.selectOptimization", "-O0")
     expect(code.line(code.beside, "call square")).to_be_visible()
     for item, default in (("cix.selectTarget", "ironarc"), ("cix.selectOptimization", "-O1")):
-        choose(code, item, "As in cix.toml")
+        code.choose(item, "As in cix.toml")
         expect(code.status(item)).to_contain_text(default)
 
     code.command("Cix: Restart Server")
     code.command("Cix: Show Stage")
     code.pick("ir")
-    expect(code.beside.locator(".tab.active")).to_contain_text("edited.cix · ir")
+    expect(code.beside.locator(".tab.active")).to_contain_text("Cix · ir")
     code.replace_word(*NUMBER, "4567")
     expect(code.line(code.beside, "4567")).to_be_visible()
+
+
+def test_the_view_explains_instructions_and_follows_the_source(code):
+    (code.folder / "other.cix").write_text(PROGRAM.replace("1000", "2002"))
+    (code.folder / "broken.cix").write_text(PROGRAM.replace("1000", "absent"))
+    code.open("before.cix", PROGRAM)
+    code.command("Cix: Show Assembly")
+    code.click(code.beside, "_start:")
+    code.page.keyboard.press("ArrowDown")
+    code.page.keyboard.press("Home")
+    code.command("Show or Focus Hover")
+    expect(code.page.locator(".monaco-hover:visible")).to_contain_text("addl SIZE a b destination")
+    code.page.keyboard.press("Escape")
+
+    code.focus_source()
+    code.switch_to("broken.cix")
+    wait_until(lambda: banner(code) == "broken.cix:7: `absent` is not defined", partial(banner, code))
+    expect(code.line(code.beside, "1000")).to_be_hidden()
+    code.switch_to("other.cix")
+    expect(code.line(code.beside, "2002")).to_be_visible()
+
+    code.command("File: Reveal Active File in Explorer View")
+    expect(code.page.locator(".explorer-folders-view .monaco-list-row.focused")).to_contain_text("other.cix")
+    code.page.keyboard.press("F2")
+    name = code.page.locator(".explorer-folders-view input")
+    name.fill("after.cix")
+    name.press("Enter")
+    expect(code.line(code.beside, "after.cix:6:")).to_be_visible()
+    code.page.keyboard.press("Control+B")
+
+    code.choose("cix.selectTarget", "spu-double")
+    expect(code.line(code.beside, "main$:")).to_be_visible()
+    # The address names the first file, which would be opened in place of those that were open.
+    code.page.evaluate("history.replaceState(null, '', location.href.replace(/&payload=.*/, ''))")
+    with code.page.expect_navigation():
+        code.command("Developer: Reload Window")
+    expect(code.line(code.beside, "after.cix:6:")).to_be_visible()
+    expect(code.line(code.beside, "main$:")).to_be_visible()
+
+
+def test_lines_are_indented_as_they_are_typed(code):
+    code.open("typed.cix", "int main() {\n    int x = 1;\n    return x;\n}\n")
+    code.go_to(2, 15)
+    lines = [(4, "if (x)"), (8, "x = 2;"), (4, "else"), (8, "x = 3;"), (4, "if (x) x = f(4);")]
+    lines += [(4, "for (;;)"), (8, "if (x > 1)"), (12, "x = 5;"), (4, "while (x)")]
+    lines += [(4, "{"), (8, "switch (x) {"), (12, "case 1:"), (12, "case 2:"), (16, "break;")]
+    lines += [(16, "default")]
+    for indent, typed in lines:
+        code.page.keyboard.press("Escape")
+        code.page.keyboard.type(f"\n{typed}")
+        shown = re.compile(rf"^\s{{{indent}}}{words(typed).pattern}")
+        # The editor applies no rule after a line that it has not coloured yet.
+        coloured = code.page.locator('span span:not([class="mtk1"])')
+        expect(code.source.locator(".view-line").filter(has_text=shown, has=coloured)).to_be_visible()
+    code.page.keyboard.type(":\n;")  # The next line comes before the extension can have answered.
+    expect(code.source.locator(".view-line").filter(has_text=re.compile(r"^\s{12}default:"))).to_be_visible()
+    expect(code.status("status.editor.selection")).to_contain_text("Col 18")
+
+
+def test_the_library_is_read_only(code):
+    code.open("user.cix", '#include <std/io.cix>\nvoid main() { println("a"); }\n')
+    expect(code.source.locator(".codelens-decoration:visible").first).to_be_visible()
+    code.go_to(2, 17)
+    code.page.keyboard.press("F12")
+    expect(code.source.locator(".tab.active")).to_contain_text("io.cix")
+    expect(code.line(code.source, "void println(")).to_be_visible()
+    expect(code.source.locator(".tab.active [class*=iconBadge]")).to_be_visible()  # The padlock.
+    code.focus_source()
+    code.page.keyboard.type("x")
+    expect(code.page.locator(".monaco-editor-overlaymessage")).to_contain_text("read-only")
+
+
+def test_only_an_spus_asm_file_is_claimed(code):
+    (code.folder / "stack.asm").write_text("; No first line says what this is.\npush 1\nleap\nhlt\nhlt\n")
+    code.open("boot.asm", "section .text\n_start:\n    mov eax, 60\n    syscall\n")
+    code.page.keyboard.press("Control+K")
+    code.page.keyboard.press("Enter")  # It stays open beside the next.
+    code.switch_to("stack.asm")
+    expect(code.status("status.editor.mode")).to_contain_text("SPU Assembly")
+    expect(code.squiggles).to_have_count(1)
+    code.switch_to("boot.asm")
+    expect(code.status("status.editor.mode")).to_contain_text("Plain Text")
+    expect(code.squiggles).to_have_count(0)
+
+
+def test_the_walkthrough_makes_a_project_and_runs_it(code):
+    code.open("any.cix", PROGRAM)
+    code.command("Welcome: Open Walkthrough...")
+    code.pick("Get Started with Cix")
+    steps = code.page.locator(".getting-started-step")
+    steps.filter(has_text="Start a project").click()
+    code.screenshot("walkthrough")
+    steps.get_by_text("New Project", exact=True).click()
+    code.pick("spu")
+    expect(code.prompt).to_have_value(re.compile("hello$"))
+    code.prompt.press("Enter")
+    expect(code.line(code.source, "int sum_to")).to_be_visible()
+    expect(code.status("cix.selectTarget")).to_have_text(re.compile(r"^\s*spu\s*$"))
+    code.page.keyboard.press("Control+F5")
+    expect(code.terminal).to_contain_text("5050")
+    expect(code.page.locator(".debug-toolbar")).to_be_hidden()
 
 
 def test_emitting_and_building(code):

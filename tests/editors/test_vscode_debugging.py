@@ -11,6 +11,30 @@ from tests.support.adapter import HUNTED
 
 PART = "int twice(int n) {\n    return n + n;\n}\n"
 WHOLE = '#include "part.cix"\nint main() {\n    @out("Ready");\n    @out(twice(@in()) + 7000);\n    return 0;\n}\n'
+DANGLING = """\
+#include <std/memory.cix>
+
+struct Node {
+    int value;
+    Node* next;
+}
+
+int main() {
+    Node* list = 0;
+    for (int i = 1; i <= 3; i++) {
+        Node* node = (Node*)malloc(sizeof(Node));
+        node->value = i;
+        node->next = list;
+        list = node;
+    }
+    while (list != 0) {
+        @out(list->value);
+        free(list);
+        list = list->next;
+    }
+    return 0;
+}
+"""
 DRAWING = "void main() {\n    @pixel(1, 1, 0xFF8000);\n    @show();\n    @assert(0);\n}\n"
 
 
@@ -32,6 +56,7 @@ def code(window, request):
     yield window
     window.screenshot(request.node.name)
     window.page.keyboard.press("Escape")
+    window.page.mouse.move(0, 0)  # Or it would bring up a tooltip in the next test.
     window.focus_source()
     window.page.keyboard.press("Shift+F5")
     expect(window.page.locator(".debug-toolbar")).to_be_hidden()
@@ -64,6 +89,28 @@ def test_from_a_crash_to_the_last_write(code):
     expect(item).to_be_focused()
     code.page.keyboard.press("Enter")
     code.expect_stop("merge", 5)
+
+
+def test_from_a_use_after_free_a_step_back_to_the_free(code):
+    code.open("list.cix", DANGLING)
+    code.page.keyboard.press("F5")
+    expect(code.page.locator(".exception-widget")).to_contain_text("it was freed at ./list.cix:18:9")
+    code.expect_stop("main", 19)
+    code.page.keyboard.press("Control+J")
+    expect(code.terminal).to_be_hidden()
+    code.go_to(1, 1)
+    code.screenshot("caught-bug")
+    back = code.page.locator(".debug-toolbar .codicon-debug-step-back")
+    back.click()  # To the start of the faulty line.
+    expect(code.page.locator(".exception-widget")).to_be_hidden()
+    code.expect_stop("main", 19)
+    back.click()
+    code.expect_stop("main", 18)
+    code.variable("list").click()
+    expect(code.variable("value")).to_contain_text("3")
+    back.hover()
+    expect(code.page.locator(".monaco-hover:visible")).to_contain_text("Step Back")
+    code.screenshot("step-back")
 
 
 def test_an_included_file_debugs_its_program_in_the_terminal_beside_the_assembly(code):

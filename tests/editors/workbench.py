@@ -51,8 +51,9 @@ BROWSER_FLAGS = [
 
 
 class Workbench:
-    def __init__(self, page, folder):
+    def __init__(self, page, folder, home):
         self.page = page
+        self.home = home
         self.folder = folder
         self.source = page.locator(".editor-group-container").nth(0)
         self.beside = page.locator(".editor-group-container").nth(1)
@@ -81,9 +82,24 @@ class Workbench:
         while (tabs := self.page.locator(".tabs-container .tab").count()) > 0:
             self.page.keyboard.press("F7")
             expect(self.page.locator(".tabs-container .tab")).to_have_count(tabs - 1)
+        self.switch_to(name)
+        expect(self.line(self.source, text.splitlines()[0])).to_be_visible()
+
+    def switch_to(self, name):
         self.page.keyboard.press("Control+P")
         self.pick(os.path.basename(name), str(self.folder / name))
-        expect(self.line(self.source, text.splitlines()[0])).to_be_visible()
+        expect(self.source.locator(".tab.active")).to_contain_text(os.path.basename(name))
+
+    def configure(self, **settings):
+        """Replaces the machine's settings of the server."""
+        _write_json(self.home, "Machine/settings", {f"cix.server.{name}": value for name, value in settings.items()})
+
+    def choose(self, item, label):
+        self.status(item).click()
+        self.pick(label)
+
+    def log(self):
+        return "".join(path.read_text() for path in sorted(self.home.glob("data/logs/*/*/cix.cix/*.log")))
 
     def line(self, group, text):
         return group.locator(".view-line").filter(has_text=words(text)).first
@@ -135,7 +151,7 @@ def words(text):
 
 
 @contextlib.contextmanager
-def start_workbench(home, folder, first_file, trusted=True):
+def start_workbench(home, folder, first_file, trusted=True, opens_folder=True):
     if not PACKAGE.exists() or find_chromium() is None:
         pytest.skip("the package or Chromium is missing: run `make test-editors`")
     expect.set_options(timeout=PATIENCE * 1000)
@@ -144,9 +160,16 @@ def start_workbench(home, folder, first_file, trusted=True):
         page = browser.new_page(viewport={"width": 1280, "height": 800})
         page.set_default_timeout(PATIENCE * 1000)
         payload = json.dumps([["openFile", f"vscode-remote://{address}{quote(str(folder / first_file))}"]])
-        page.goto(f"http://{address}/?" + urlencode({"folder": folder, "payload": payload}))
+        window = {"folder": folder} if opens_folder else {"ew": "true"}
+        page.goto(f"http://{address}/?" + urlencode(window | {"payload": payload}))
         page.locator(".view-line").first.wait_for()
-        yield Workbench(page, folder)
+        yield Workbench(page, folder, home)
+
+
+def _write_json(home, name, content):
+    path = home / "data" / f"{name}.json"
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(json.dumps(content))
 
 
 @contextlib.contextmanager
@@ -155,9 +178,7 @@ def _serve(home, trusted):
     # The last keeps a test from starting a build that takes minutes.
     files = {"User/settings": SETTINGS, "User/keybindings": KEYS, "Machine/settings": {"cix.server.compile": False}}
     for name, content in files.items():
-        path = home / "data" / f"{name}.json"
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(json.dumps(content))
+        _write_json(home, name, content)
     (home / "config.yaml").write_text("auth: none\n")
     # The launcher runs the first `node` that it finds, and needs its own.
     folders = [str(EDITORS / "bin"), *os.environ["PATH"].split(os.pathsep)]

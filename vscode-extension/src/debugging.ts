@@ -2,11 +2,13 @@
 
 import * as path from "node:path";
 import * as vscode from "vscode";
+import { LANGUAGES } from "./client";
 import { nameOf } from "./messages";
 import { saveSources } from "./runner";
 import type { Screen } from "./screen";
-import { LANGUAGES, type Server } from "./server";
+import type { Server } from "./server";
 import { compilerSettings } from "./settings";
+import { workingFolder } from "./tasks";
 import { sourceBehind, type Views } from "./views";
 
 const TYPE = "cix";
@@ -36,7 +38,8 @@ export function provideDebugging(server: Server, views: Views, screen: Screen): 
     vscode.debug.registerDebugAdapterDescriptorFactory(TYPE, {
       async createDebugAdapterDescriptor(session) {
         const { command, args } = await server.adapter();
-        const cwd = session.workspaceFolder?.uri.fsPath ?? path.dirname(session.configuration.program);
+        const cwd =
+          session.workspaceFolder?.uri.fsPath ?? workingFolder(vscode.Uri.file(session.configuration.program));
         return new vscode.DebugAdapterExecutable(command, [...args, "--stdio"], { cwd });
       },
     }),
@@ -85,7 +88,7 @@ async function complete(server: Server, folder: vscode.WorkspaceFolder | undefin
   await saveSources();
   const program = await server.program(source);
   // The editor's level is for reading assembly. Optimised code is debugged only where the launch asks for it.
-  return { ...compilerSettings(), optimize: undefined, ...given, program: program.fsPath };
+  return { ...(await compilerSettings(server, program)), optimize: undefined, ...given, program: program.fsPath };
 }
 
 function uriOf(program: string, folder: vscode.WorkspaceFolder | undefined): vscode.Uri {

@@ -1,18 +1,23 @@
 import * as vscode from "vscode";
+import { claimAssembly } from "./claiming";
 import { type ChosenVariable, debug, goToLastWrite, provideDebugging, restartWithSameInput } from "./debugging";
 import { Heat } from "./heat";
+import { outdentWhileTyping } from "./indenting";
 import { Installer } from "./installer";
+import { provideLinks } from "./links";
 import { messageOf } from "./messages";
+import { Overrides } from "./overrides";
 import { selectProgram } from "./programs";
+import { newProject } from "./projects";
 import { Runner } from "./runner";
 import { saveAssembly } from "./saving";
 import { Screen } from "./screen";
 import { Server } from "./server";
 import { pickStage } from "./stages";
-import { selectOptimization, selectTarget, showStatus } from "./status";
+import { LEVEL, select, showStatus, TARGET } from "./status";
 import { provideBuildTasks } from "./tasks";
 import { Tests } from "./testing";
-import { sourceBehind, Views } from "./views";
+import { lastSource, sourceBehind, Views } from "./views";
 
 /** A menu names a file or a variable, a code lens names a place in a file, and the palette names nothing. */
 type Subject = vscode.Uri | Place | ChosenVariable | undefined;
@@ -22,13 +27,19 @@ let running: Server | undefined;
 
 export function activate(context: vscode.ExtensionContext): void {
   const log = vscode.window.createOutputChannel("Cix", { log: true });
-  const server = new Server(log, new Installer(context, log));
+  const installer = new Installer(context, log);
+  const server = new Server(log, installer, new Overrides(context.workspaceState));
   const heat = new Heat();
-  const views = new Views(server, heat);
+  const views = new Views(server, heat, context.workspaceState);
   const screen = new Screen();
   const runner = new Runner(server, screen, heat);
   context.subscriptions.push(log, server, views, screen, runner, showStatus(server), provideBuildTasks(server));
-  context.subscriptions.push(provideDebugging(server, views, screen), heat, new Tests(server));
+  context.subscriptions.push(provideDebugging(server, views, screen), heat, new Tests(server), installer);
+  context.subscriptions.push(
+    claimAssembly(server),
+    outdentWhileTyping(),
+    provideLinks(() => runner.folder),
+  );
 
   // The client registers the server's own commands, so none of these may share a name with one.
   const commands: Record<string, (subject: Subject) => unknown> = {
@@ -41,6 +52,7 @@ export function activate(context: vscode.ExtensionContext): void {
     toggleFunctionOnly: (subject) => views.toggleFunctionOnly(sourceOf(subject)),
     saveAssembly: (subject) => saveAssembly(server, sourceOf(subject)),
     runInTerminal: (subject) => runner.run(sourceOf(subject)),
+    build: (subject) => runner.build(sourceOf(subject)),
     profile: (subject) => runner.run(sourceOf(subject), "profile"),
     clearProfile: () => heat.clear(),
     debug: (subject) => debug(sourceOf(subject)),
@@ -49,8 +61,9 @@ export function activate(context: vscode.ExtensionContext): void {
     renameAt: (subject) =>
       vscode.commands.executeCommand("editor.action.rename", [sourceOf(subject), positionOf(subject)]),
     selectProgram: (subject) => selectProgram(server, sourceOf(subject)),
-    selectTarget,
-    selectOptimization,
+    selectTarget: (subject) => select(server, sourceOf(subject), TARGET),
+    selectOptimization: (subject) => select(server, sourceOf(subject), LEVEL),
+    newProject: () => newProject(server),
     restartServer: () => server.restart(),
     installServer: () => server.install(),
     showLog: () => log.show(),
@@ -75,7 +88,8 @@ export function deactivate(): Promise<void> | undefined {
 
 function sourceOf(subject: Subject): vscode.Uri {
   const named = subject instanceof vscode.Uri ? subject : subject && "uri" in subject && vscode.Uri.parse(subject.uri);
-  const uri = named || vscode.window.activeTextEditor?.document.uri;
+  // The walkthrough is no text editor, and its buttons mean the file that the user was last in.
+  const uri = named || (vscode.window.activeTextEditor?.document.uri ?? lastSource());
   if (!uri) {
     throw new Error("open a Cix file first");
   }

@@ -1,5 +1,6 @@
-/** Finding an installed Cix. Nothing here lets an untrusted workspace choose a program. */
+/** Finding and starting an installed Cix. Nothing here lets an untrusted workspace choose a program. */
 
+import { execFile } from "node:child_process";
 import * as fs from "node:fs";
 import * as os from "node:os";
 import * as path from "node:path";
@@ -16,7 +17,7 @@ export interface Installation {
   adapter: Program;
 }
 
-const ON_WINDOWS = process.platform === "win32";
+export const ON_WINDOWS = process.platform === "win32";
 
 /** By the setting, the workspace's environment, or PATH. Throws if the setting names nothing. */
 export function findInstallation(): Installation | undefined {
@@ -37,6 +38,15 @@ export function onPath(name: string): string | undefined {
 
 export function inEnvironment(environment: string, name: string): string | undefined {
   return programIn(path.join(environment, ON_WINDOWS ? "Scripts" : "bin"), name);
+}
+
+/** Runs a program to its end, with no shell and no console window. Throws what it says on standard error. */
+export function execute(command: string, args: string[]): Promise<void> {
+  return new Promise((resolve, reject) => {
+    execFile(command, args, { windowsHide: true }, (error, _, said) =>
+      error ? reject(new Error(said.trim().replace(/^cix: (error: )?/, "") || error.message)) : resolve(),
+    );
+  });
 }
 
 function fromSetting(): string | undefined {

@@ -1,6 +1,7 @@
 /** How a view and its source show which of their lines belong together. */
 
 import * as vscode from "vscode";
+import { wrapNotice } from "./banner";
 import type { View } from "./view";
 
 const TINTS = ["#4fb3ff", "#ffa94d", "#5fd6a4", "#ff7f96", "#b18cff", "#b5d94c", "#f07be0"];
@@ -65,6 +66,7 @@ export class Painter implements vscode.Disposable {
       color: new vscode.ThemeColor("statusBarItem.warningForeground"),
       backgroundColor: new vscode.ThemeColor("statusBarItem.warningBackground"),
       margin: "0 1em 0 0",
+      height: "100%",
     },
   });
   private readonly styles = [...this.tints, ...this.highlights, this.current, this.faded, this.notice];
@@ -121,12 +123,16 @@ export class Painter implements vscode.Disposable {
     if (view.problem === undefined) {
       return [];
     }
-    const contentText = `\u00a0${view.text ? "Stale: " : ""}${view.problem}\u00a0`;
-    const range = lineRange(editor.visibleRanges[0]?.start.line ?? 0);
-    return [
-      { style: this.faded, range: new vscode.Range(0, 0, editor.document.lineCount, 0) },
-      { style: this.notice, range, renderOptions: { before: { contentText } } },
-    ];
+    const notice = `${view.text ? "Stale: " : ""}${view.problem}`;
+    const top = editor.visibleRanges[0]?.start.line ?? 0;
+    const hoverMessage = new vscode.MarkdownString().appendText(notice);
+    const rows = wrapNotice(notice, editor.document.lineCount - top).map((contentText, row) => ({
+      style: this.notice,
+      range: lineRange(top + row),
+      hoverMessage,
+      renderOptions: { before: { contentText } },
+    }));
+    return [{ style: this.faded, range: new vscode.Range(0, 0, editor.document.lineCount, 0) }, ...rows];
   }
 
   private apply(editor: vscode.TextEditor, ...marks: Mark[][]): void {

@@ -27,9 +27,16 @@ export interface Programs {
   current: string;
 }
 
-export interface Settings {
+export interface Choices {
   target: string;
   optimize: 0 | 1;
+}
+
+export interface Settings extends Choices {
+  /** The URI of the program in which the file is viewed. */
+  root: string;
+  /** What `cix.toml` and the defaults come to by themselves. */
+  project: Choices;
 }
 
 export interface Listed {

@@ -1,15 +1,23 @@
-import * as path from "node:path";
 import * as vscode from "vscode";
+import { LANGUAGES } from "./client";
 import type { Heat } from "./heat";
 import { nameOf } from "./messages";
 import type { Screen } from "./screen";
-import { LANGUAGES, type Server } from "./server";
-import { compilerExecution } from "./tasks";
+import type { Server } from "./server";
+import { compilerSettings, flagsOf } from "./settings";
+import { buildTaskOf, compilerExecution, workingFolder } from "./tasks";
 
 const RUN = "cix-run";
+/** VS Code sends no event for a task that it declines to start. */
+const LAUNCH_MILLISECONDS = 10_000;
+
+type Verb = "run" | "profile";
 
 /** Runs one program at a time, in a terminal, so that it can read what the user types. */
 export class Runner implements vscode.Disposable {
+  /** The folder of the last run. */
+  folder: string | undefined;
+  private isStarting = false;
   private readonly subscription = vscode.tasks.onDidEndTask((event) => {
     if (isRun(event.execution)) {
       this.screen.finish();
@@ -27,8 +35,40 @@ export class Runner implements vscode.Disposable {
     this.subscription.dispose();
   }
 
+  /** A second request while the first is still on its way, as from a double click, is the same run. */
+  async run(file: vscode.Uri, verb: Verb = "run"): Promise<void> {
+    if (!this.isStarting) {
+      this.isStarting = true;
+      await this.start(file, verb).finally(() => (this.isStarting = false));
+    }
+  }
+
+  /** VS Code lists build tasks only where a folder is open. */
+  async build(file: vscode.Uri): Promise<void> {
+    await vscode.tasks.executeTask(await buildTaskOf(this.server, await this.savedProgram(file)));
+  }
+
+  private async start(file: vscode.Uri, verb: Verb): Promise<void> {
+    const source = await this.savedProgram(file);
+    const settings = await compilerSettings(this.server, source);
+    await Promise.all(vscode.tasks.taskExecutions.filter(isRun).map(terminate));
+
+    this.folder = workingFolder(source);
+    const words = [verb, source.fsPath, ...flagsOf(settings)];
+    if (verb === "profile") {
+      words.push("--format=json", "-o", this.heat.expect(this.folder));
+    } else if (settings.target === "spu-double") {
+      words.push(`--screen=${this.screen.watch(nameOf(source))}`);
+    }
+    const execution = await compilerExecution(this.server, words, this.folder);
+    const scope = vscode.workspace.getWorkspaceFolder(source) ?? vscode.TaskScope.Workspace;
+    const task = new vscode.Task({ type: RUN }, scope, `${verb} ${nameOf(source)}`, "cix", execution, []);
+    task.presentationOptions = { focus: true, clear: true, echo: false };
+    await launch(task);
+  }
+
   /** An included file stands for its program. */
-  async run(file: vscode.Uri, verb: "run" | "profile" = "run"): Promise<void> {
+  private async savedProgram(file: vscode.Uri): Promise<vscode.Uri> {
     if (file.scheme !== "file") {
       throw new Error("save the program to a file first");
     }
@@ -37,22 +77,23 @@ export class Runner implements vscode.Disposable {
       throw new Error("VS Code would read the `${` in this file's path as a variable; rename it");
     }
     await saveSources();
-    const { target } = await this.server.settings(source);
-    await Promise.all(vscode.tasks.taskExecutions.filter(isRun).map(terminate));
+    return source;
+  }
+}
 
-    const folder = vscode.workspace.getWorkspaceFolder(source);
-    const cwd = folder?.uri.fsPath ?? path.dirname(source.fsPath);
-    const words = [verb, source.fsPath, `--target=${target}`];
-    if (verb === "profile") {
-      words.push("--format=json", "-o", this.heat.expect(cwd));
-    } else if (target === "spu-double") {
-      words.push(`--screen=${this.screen.watch(nameOf(source))}`);
-    }
-    const execution = await compilerExecution(this.server, words, cwd);
-    const scope = folder ?? vscode.TaskScope.Workspace;
-    const task = new vscode.Task({ type: RUN }, scope, `${verb} ${nameOf(source)}`, "cix", execution, []);
-    task.presentationOptions = { focus: true, clear: true, echo: false };
-    await vscode.tasks.executeTask(task);
+/** Resolves once the task has a process, and so can be ended; or else once it is clear that it will have none. */
+async function launch(task: vscode.Task): Promise<void> {
+  const subscriptions: vscode.Disposable[] = [];
+  const launched = new Promise<void>((resolve) => {
+    const settle = (event: { execution: vscode.TaskExecution }) => isRun(event.execution) && resolve();
+    const timer = setTimeout(resolve, LAUNCH_MILLISECONDS);
+    subscriptions.push(vscode.tasks.onDidStartTaskProcess(settle), vscode.tasks.onDidEndTask(settle));
+    subscriptions.push(new vscode.Disposable(() => clearTimeout(timer)));
+  });
+  try {
+    await Promise.race([launched, vscode.tasks.executeTask(task).then(() => launched)]);
+  } finally {
+    vscode.Disposable.from(...subscriptions).dispose();
   }
 }
 

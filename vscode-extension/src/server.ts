@@ -1,37 +1,41 @@
 import * as vscode from "vscode";
-import {
-  ExecuteCommandRequest,
-  LanguageClient,
-  type LanguageClientOptions,
-  type Position,
-  type StaticFeature,
-} from "vscode-languageclient/node";
+import { ExecuteCommandRequest, type MarkupContent, type Position } from "vscode-languageclient/node";
+import { Client } from "./client";
 import type { Installer } from "./installer";
 import { findInstallation, type Installation, type Program } from "./locating";
 import { messageOf } from "./messages";
-import type { Emitted, Listed, Programs, Settings } from "./results";
+import type { Overrides } from "./overrides";
+import { afterRename } from "./renames";
+import type { Choices, Emitted, Listed, Programs, Settings } from "./results";
 
-export const LANGUAGES = ["cix", "ironarc-asm", "spu-asm"];
+/** A server that dies is started again, unless it has died this often within this time. */
+const MOST_DEATHS = 3;
+const DEATHS_MILLISECONDS = 180_000;
 
 /** The language server's process: starting it, and the commands that it offers. */
 export class Server implements vscode.Disposable {
   private readonly informed = new vscode.EventEmitter<string>();
-  /** The server has been told something that may change its answers. The event is the notification's method. */
+  /** The server's answers may have changed. The event is the method of the notification that caused it, if one did. */
   readonly onDidInform = this.informed.event;
+  /** Why there is no server, unless one is running or on its way. */
+  trouble: "missing" | "stopped" | undefined;
 
   private readonly subscriptions: vscode.Disposable;
-  private current: { client: LanguageClient; installation: Installation } | undefined;
+  private current: { client: Client; installation: Installation } | undefined;
   /** Starts and stops wait for one another. */
   private lastChange: Promise<void> = Promise.resolve();
+  private deaths: number[] = [];
 
   constructor(
     private readonly log: vscode.LogOutputChannel,
     private readonly installer: Installer,
+    readonly overrides: Overrides,
   ) {
     this.subscriptions = vscode.Disposable.from(
       this.informed,
       vscode.workspace.onDidGrantWorkspaceTrust(() => this.restart()),
       vscode.workspace.onDidChangeConfiguration((event) => event.affectsConfiguration("cix.server") && this.restart()),
+      vscode.workspace.onDidRenameFiles((event) => this.moveOverrides(event)),
     );
   }
 
@@ -83,7 +87,25 @@ export class Server implements vscode.Disposable {
 
   async setProgram(source: vscode.Uri, program: string): Promise<void> {
     await this.execute("cix.setProgram", source, { program });
-    this.informed.fire("workspace/executeCommand");
+    this.informed.fire("");
+  }
+
+  /** Lays these choices over all other settings, for one program. */
+  async override(root: vscode.Uri, choices: Partial<Choices>): Promise<void> {
+    await this.overrides.set(root, choices);
+    await this.execute("cix.override", root, choices);
+    this.informed.fire("");
+  }
+
+  async language(file: vscode.Uri): Promise<string> {
+    return (await this.execute<{ language: string }>("cix.language", file, {})).language;
+  }
+
+  /** Help, in Markdown, for a place in assembly that is in no file. */
+  async explainAssembly(target: string, text: string, position: Position): Promise<string | undefined> {
+    const { client } = await this.started();
+    const argument = { target, text, position };
+    return (await send<{ contents: MarkupContent } | null>(client, "cix.explainAssembly", argument))?.contents.value;
   }
 
   async compiler(): Promise<Program> {
@@ -92,12 +114,16 @@ export class Server implements vscode.Disposable {
 
   private async execute<Result>(command: string, source: vscode.Uri, options: object): Promise<Result> {
     const { client } = await this.started();
-    const uri = client.code2ProtocolConverter.asUri(source);
-    return client.sendRequest(ExecuteCommandRequest.type, { command, arguments: [{ uri, ...options }] });
+    return send(client, command, { uri: client.code2ProtocolConverter.asUri(source), ...options });
   }
 
   private async started() {
-    await this.lastChange;
+    for (let awaited: Promise<void> | undefined; awaited !== this.lastChange; await awaited) {
+      awaited = this.lastChange;
+    }
+    if (this.trouble === "missing") {
+      throw new Error('the server is not installed. Run "Cix: Install Server".');
+    }
     if (!this.current?.client.isRunning()) {
       throw new Error('the server is not running. Try "Cix: Restart Server".');
     }
@@ -106,30 +132,70 @@ export class Server implements vscode.Disposable {
 
   /** Stops the server, if it runs, and then takes the step. */
   private change(step: () => Promise<void>): Promise<void> {
+    if (this.current) {
+      this.current.client.isOutgoing = true;
+    }
     this.lastChange = this.lastChange
       .then(async () => {
         await this.current?.client.dispose().catch((error) => this.log.warn(messageOf(error)));
         this.current = undefined;
         await step();
       })
-      .catch((error) => void this.complain(error));
+      .catch((error) => {
+        this.trouble ??= "stopped";
+        void this.complain(error);
+      })
+      .then(() => {
+        void vscode.commands.executeCommand("setContext", "cix.hasServer", this.trouble === undefined);
+        this.informed.fire("");
+      });
     return this.lastChange;
   }
 
   private async start(): Promise<void> {
+    this.trouble = undefined;
     const installation = findInstallation() ?? (await this.ownCopy());
     if (installation === undefined) {
+      this.trouble = "missing";
       void this.offerToInstall();
       return;
     }
     const { command, args } = installation.server;
     this.log.info(`Starting ${[command, ...args].join(" ")}`);
-    const client = new LanguageClient("cix", "Cix", { command, args: [...args, "--stdio"] }, this.clientOptions());
-    client.registerFeature(LENS_COMMANDS);
-    client.registerFeature(PUSHED_SETTINGS);
+    let hasStarted = false;
+    const client = new Client(installation.server, this.log, {
+      informed: (method) => this.informed.fire(method),
+      died: () => hasStarted && this.recover(),
+    });
     this.current = { client, installation };
-    // The client shows its own message if this fails.
-    await client.start().catch((error) => this.log.error(messageOf(error)));
+    await client.start().catch(() => {
+      throw new Error(`${command} did not start as a server. The log has what it said.`);
+    });
+    hasStarted = true;
+    for (const [uri, choices] of Object.entries(this.overrides.all())) {
+      await send(client, "cix.override", { uri, ...choices });
+    }
+  }
+
+  private recover(): void {
+    this.deaths = [...this.deaths.filter((time) => Date.now() - time < DEATHS_MILLISECONDS), Date.now()];
+    void this.change(async () => {
+      if (this.deaths.length >= MOST_DEATHS) {
+        this.deaths = [];
+        throw new Error(`the server has died ${MOST_DEATHS} times in a few minutes, and stays stopped.`);
+      }
+      await this.start();
+    });
+  }
+
+  private async moveOverrides(event: vscode.FileRenameEvent): Promise<void> {
+    for (const root of this.overrides.roots()) {
+      const moved = afterRename(root, event);
+      if (moved) {
+        const changes = [this.override(moved, this.overrides.of(root)), this.override(root, {})];
+        await Promise.allSettled(changes); // A server that is not running is told when it starts.
+      }
+    }
   }
 
   private async ownCopy(): Promise<Installation | undefined> {
@@ -139,6 +205,7 @@ export class Server implements vscode.Disposable {
     if (this.installer.find() === undefined) {
       await this.installer.install();
     }
+    this.installer.keepInUse();
     this.installer.compile().then(
       (isFaster) => (isFaster ? this.restart() : undefined),
       (error) => this.log.warn(messageOf(error)),
@@ -158,60 +225,18 @@ export class Server implements vscode.Disposable {
 
   private async complain(error: unknown): Promise<void> {
     this.log.error(messageOf(error));
-    if (await vscode.window.showErrorMessage(`Cix: ${messageOf(error)}`, "Open Settings")) {
+    const answer = await vscode.window.showErrorMessage(`Cix: ${messageOf(error)}`, "Show Log", "Open Settings");
+    if (answer === "Show Log") {
+      this.log.show();
+    } else if (answer !== undefined) {
       await openSettings();
     }
   }
-
-  private clientOptions(): LanguageClientOptions {
-    return {
-      documentSelector: [
-        ...LANGUAGES.flatMap((language) => ["file", "untitled"].map((scheme) => ({ language, scheme }))),
-        { scheme: "file", pattern: "**/cix.toml" },
-      ],
-      outputChannel: this.log,
-      synchronize: { configurationSection: "cix" },
-      middleware: {
-        sendNotification: async (type, send, parameters) => {
-          await send(type, parameters);
-          const method = typeof type === "string" ? type : type.method;
-          if (!method.startsWith("$/")) {
-            this.informed.fire(method);
-          }
-        },
-      },
-    };
-  }
 }
 
-/** Tells the server which commands its code lenses, actions and completions may use. */
-const LENS_COMMANDS: StaticFeature = {
-  fillClientCapabilities(capabilities) {
-    const commands = ["cix.showAssembly", "cix.runInTerminal", "cix.debug", "cix.renameAt"];
-    commands.push("editor.action.triggerParameterHints", "editor.action.triggerSuggest");
-    capabilities.experimental = { ...capabilities.experimental, commands };
-  },
-  initialize() {},
-  getState: () => ({ kind: "static" }),
-  clear() {},
-};
-
-/**
- * Settings reach the server in one way: pushed whole, at the start and at each change. The server keeps a layer for
- * each way, so a copy in the initialization options or in a pulled answer would outlast a setting's removal.
- */
-const PUSHED_SETTINGS: StaticFeature = {
-  fillClientCapabilities(capabilities) {
-    capabilities.workspace = {
-      ...capabilities.workspace,
-      configuration: false,
-      didChangeConfiguration: { dynamicRegistration: false },
-    };
-  },
-  initialize() {},
-  getState: () => ({ kind: "static" }),
-  clear() {},
-};
+function send<Result>(client: Client, command: string, argument: object): Promise<Result> {
+  return client.sendRequest(ExecuteCommandRequest.type, { command, arguments: [argument] });
+}
 
 function openSettings(): Thenable<unknown> {
   return vscode.commands.executeCommand("workbench.action.openSettings", "cix.server");

@@ -9,7 +9,7 @@ import { messageOf } from "./messages";
 import type { Covered, Place, TestEvent } from "./results";
 import { saveSources } from "./runner";
 import type { Server } from "./server";
-import { settingFlags } from "./tasks";
+import { compilerSettings, flagsOf } from "./settings";
 
 const SOURCES = "**/*.cix";
 const TYPING_PAUSE_MILLISECONDS = 300;
@@ -114,8 +114,8 @@ export class Tests implements vscode.Disposable {
         run.started(test);
       }
       const isAll = request.include === undefined && !request.exclude?.length;
-      const names = isAll ? itemsOf(this.controller.items).map((file) => file.id) : [...waiting.keys()];
-      for await (const event of names.length > 0 ? this.events([...flags, ...names], token) : []) {
+      const items = isAll ? itemsOf(this.controller.items) : [...waiting.values()];
+      for await (const event of this.events(items, flags, token)) {
         if (event.kind === "test") {
           const test = waiting.get(`${event.path}::${event.name}`) ?? soleMatch(waiting, event.name, event.path);
           waiting.delete(test?.id ?? "");
@@ -139,13 +139,29 @@ export class Tests implements vscode.Disposable {
     run.end();
   }
 
+  /** Tests the items, those together whose programs have the same settings. */
+  private async *events(items: vscode.TestItem[], flags: string[], token: vscode.CancellationToken) {
+    const commands = new Map<string, string[]>();
+    const byFile = new Map<string, string[]>();
+    for (const { id, uri = vscode.Uri.file(id) } of items) {
+      // The editor's level is for reading assembly.
+      const own =
+        byFile.get(uri.path) ?? flagsOf({ ...(await compilerSettings(this.server, uri)), optimize: undefined });
+      byFile.set(uri.path, own);
+      const words = commands.get(own.join()) ?? [...own, ...flags];
+      commands.set(own.join(), words);
+      words.push(id);
+    }
+    for (const words of commands.values()) {
+      yield* token.isCancellationRequested ? [] : this.eventsOf(words, token);
+    }
+  }
+
   /** Runs `cix test`, and gives each thing that it reports. Throws what it says on standard error. */
-  private async *events(words: string[], token: vscode.CancellationToken): AsyncGenerator<TestEvent> {
+  private async *eventsOf(words: string[], token: vscode.CancellationToken): AsyncGenerator<TestEvent> {
     const { command, args } = await this.server.compiler();
-    // The editor's level is for reading assembly.
-    const flags = settingFlags().filter((flag) => !flag.startsWith("-O"));
     const cwd = vscode.workspace.workspaceFolders?.[0]?.uri.fsPath;
-    const child = spawn(command, [...args, "test", "--format=json", ...flags, ...words], { cwd });
+    const child = spawn(command, [...args, "test", "--format=json", ...words], { cwd, windowsHide: true });
     const cancelling = token.onCancellationRequested(() => child.kill());
     let complaint = "";
     child.stderr.on("data", (text) => (complaint += text));

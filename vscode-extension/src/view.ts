@@ -4,9 +4,10 @@ import type { Debugged, Emitted } from "./results";
 import type { Server } from "./server";
 import { languageOf } from "./stages";
 
-/** One stage of one source file, as the server last gave it. Lines count from 0. */
+/** One stage of a source file, as the server last gave it. Lines count from 0. */
 export class View {
   text = "";
+  target = "";
   language = "cix-stage";
   /** Why the text is not that of the source as it stands, if it is not. */
   problem: string | undefined;
@@ -26,12 +27,20 @@ export class View {
 
   constructor(
     readonly uri: vscode.Uri,
-    readonly source: vscode.Uri,
+    public source: vscode.Uri,
     private readonly stage: string,
     private readonly server: Server,
     private readonly debugged: () => Promise<Debugged | undefined>,
     private readonly onDidChange: (view: View) => void,
   ) {}
+
+  /** Shows another file from now on. The old one's text must not pass for an earlier text of the new. */
+  moveTo(source: vscode.Uri, cursor: vscode.Position): void {
+    this.source = source;
+    this.cursor = cursor;
+    this.text = "";
+    this.link([]);
+  }
 
   /** One request at a time: edits made meanwhile are covered by a single further request. */
   async refresh(): Promise<void> {
@@ -43,11 +52,16 @@ export class View {
     while (this.isOutdated) {
       this.isOutdated = false;
       const position = this.functionOnly ? { line: this.cursor.line, character: this.cursor.character } : undefined;
+      const { source } = this;
       try {
         const debugged = this.stage === "asm" ? await this.debugged() : undefined;
         const running = debugged?.sourceMap.some((entry) => this.isSource(entry.uri)) ? debugged : undefined;
         this.currentLine = running?.line;
-        this.receive(running ?? (await this.server.emit(this.source, this.stage, position)));
+        const emitted = running ?? (await this.server.emit(source, this.stage, position));
+        if (source !== this.source) {
+          continue;
+        }
+        this.receive(emitted);
       } catch (error) {
         this.problem = messageOf(error);
         this.link([]);
@@ -62,6 +76,7 @@ export class View {
     // Between two functions there is nothing to show, so the last one stays.
     if (text !== null && (text !== "" || !this.functionOnly)) {
       this.text = text;
+      this.target = target;
       this.language = languageOf(this.stage, target);
     }
     this.link(sourceMap);

@@ -27,7 +27,7 @@ def exception_info(adapter: Adapter, arguments: Arguments) -> Json:
     stop = adapter.stopped().stopped
     if stop is None or stop.failure is None:
         raise Refusal("the program has not stopped at a run-time error")
-    details = {"stackTrace": "\n".join(stop.failure.chain(adapter.positions.spelling))}
+    details = {"stackTrace": "\n".join(stop.failure.chain(adapter.positions.short_spelling))}
     return {
         "exceptionId": "run-time error",
         "description": stop.failure.cause,

@@ -56,6 +56,13 @@ def test_a_store_to_an_index_that_is_a_remainder(target):
     assert printed(source, target) == [-5]
 
 
+def test_a_member_of_a_union_is_wrapped_when_it_is_cast_to_the_other_sign(target):
+    source = """
+        union Cell { int i; uint u; } Cell low = {-5}; Cell high = {.u = 4000000000u};
+        void main() { @out((uint)low.i > 9u); @out((int)high.u < 0); @out((uint)high.i > 9u); @out((int)low.u < 0); }"""
+    assert printed(source, target) == [1, 1, 1, 1]
+
+
 def test_a_pointer_does_not_stand_in_where_it_would_overflow_or_look_unset(target):
     source = """
         int cells[8]; int far = 2147483640;

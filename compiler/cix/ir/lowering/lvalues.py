@@ -8,7 +8,7 @@ from cix.ir.lowering.frame import Lvalue
 from cix.ir.lowering.lowerer import Lowerer
 from cix.ir.lowering.operators import move_pointer, near_distance
 from cix.ir.memory_checks import Kind
-from cix.ir.values import I32, U32, Value
+from cix.ir.values import I64, Value
 from cix.semantics import typed
 from cix.semantics.types import ArrayType, IntegerType
 
@@ -92,8 +92,8 @@ def read(lowerer: Lowerer, lvalue: Lvalue, node: typed.Expression) -> Value:
         return lowerer.code.add_offset(accessed.base, accessed.offset, lowerer.origin(node))
     held, has_cells = type, not lowerer.context.platform.is_byte_addressed
     if has_cells and isinstance(node.type, IntegerType) and typed.lies_in_union(node):
-        # The cell may hold any member's value. Reading it with the other sign makes the conversion wrap it.
-        held = U32 if node.type.signed else I32
+        # The cell may hold any member's value. So it is read as a type that holds them all, and then wrapped.
+        held = I64
     origin = lowerer.origin(node)
     loaded: Value = lowerer.code.load(held, accessed.base, accessed.offset, origin)
     if lowerer.memory is not None:

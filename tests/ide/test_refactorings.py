@@ -271,6 +271,7 @@ COLOR = "enum Color { RED, GREEN, BLUE }"
         ),
         ("addBraces", "$0if (g) tick(); else g--;", "if (g) { tick(); } else { g--; }", TICK),
         ("addBraces", "while (g < 3) $0tick();", "while (g < 3) { tick(); }", TICK),
+        ("removeBraces", "$0if (!g) { tick(); // Why.\n} else @out(2);", "tick(); // Why. else @out(2);", TICK),
         ("removeBraces", "$0if (g) { tick(); } else { g--; }", "if (g) tick(); else g--;", TICK),
         (
             "ifToSwitch",
@@ -430,6 +431,10 @@ def test_the_indentation_and_line_endings_are_the_files_own(indent, ending):
 
     project, _ = carried_out("addBraces", laid_out("void main() {\n>int  n=1;\n>$0if (n) @out(n);\n}\n"))
     assert project.text() == laid_out("void main() {\n>int  n=1;\n>if (n) {\n>>@out(n);\n>}\n}\n")
+
+
+def test_a_comment_that_is_copied_swallows_no_code():
+    assert "@out(2);" in result_of("inline.call", in_main("$0f(); @out(2);", "void f() {\n@out(1); // One.\n}"))
 
 
 def test_an_editor_that_asks_by_itself_gets_less():

@@ -48,11 +48,21 @@ _CONDITIONS = [
 ]
 _FLOATS = ["zero / zero", "1.5", "<R> / 2.0", "d", "d", "d * <R>"]
 _SIMPLE = ["@out(<I>);", "@out(<I>);", "<V> = <I>;", "<N> += <I>;", "s.y = <I>;", "*p = <I>;", "row[1] += <I>;"]
-_SIMPLE += ["@out(<F>);", "<CALL>;", "SHOW(<V>);", "SWAP(<V>, <V>);", "<C> && <V>++;", "<EXIT>", "<EXIT>", "BOTH;"]
+_SIMPLE += [
+    "@out((int)(<F>));",
+    "<CALL>;",
+    "SHOW(<V>);",
+    "SWAP(<V>, <V>);",
+    "<C> && <V>++;",
+    "<EXIT>",
+    "<EXIT>",
+    "BOTH;",
+]
 _COMPOUND = [
     "if (<C>) <S>",
     "if (<C>) <S> else <S>",
     "if (<C>) { <S> } else { <S> }",
+    "if (<C>) { <S> // Note.\n} else <S>",
     "if (<C>) <B> // Why.\nelse if (<C>) <B> else /* Because. */ <B>",
     "if (<C>) { if (<C>) <S> } else { <S> }",
     "<CHAIN>",
@@ -79,10 +89,10 @@ class _Snippet:
         self.count = 0
 
     def program(self):
-        functions = [self.function(f"f{index}") for index in range(3)]
+        functions = [self.function(f"f{index}") for index in range(2)]
         self.scopes[1:], self.exits = [{}], []
         calls = [f"@out({self.call(function, 0)});" for function in self.functions for _ in range(2)]
-        return "\n".join([PRELUDE, *functions, f"void main() {self.body(3, calls)}", ""])
+        return "\n".join([PRELUDE, *functions, f"void main() {self.body(2, calls)}", ""])
 
     def function(self, name):
         result = self.random.choice(_TYPES)
@@ -90,11 +100,11 @@ class _Snippet:
             each: self.random.choice(_TYPES) for each in self.random.sample(_NAMES, self.random.randint(1, 3))
         }
         self.scopes[1:], self.exits = [dict(parameters)], ["return <R>;"]
-        if self.random.random() < 0.4:
+        if self.random.random() < 0.35:
             template = self.random.choice(["<N> - <N>", "<N> < <N>", "<N> * <N> + g", "tick() + <N>", "<N> + <N> < -1"])
             body = f"{{\nreturn {self.fill(template, 0)};\n}}"
         else:
-            body = self.body(self.random.randint(1, 3), ["return <I>;"])
+            body = self.body(self.random.randint(1, 2), ["return <I>;"])
         self.functions.append((name, len(parameters)))
         return f"{result} {name}({', '.join(f'{type} {each}' for each, type in parameters.items())}) {body}"
 
@@ -106,7 +116,7 @@ class _Snippet:
         lines = list(first)
         for _ in range(count):
             lines += [self.declaration(depth) for _ in range(self.random.choice([0, 1, 1, 2]))]
-            lines.append(self.statement(depth))
+            lines.append(self.statement(depth) + self.random.choice(["", "", "", " // Note."]))
         lines += [f"@out({name});" for name in self.scopes[-1] if self.random.random() < 0.6]
         return "\n".join(["{", *lines, *[self.fill(each, 1) for each in last], "}"])
 

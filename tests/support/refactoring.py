@@ -89,34 +89,50 @@ class Campaign:
         self.failures = []
 
     def exercise(self, subject, seed, places):
-        """At each place, applies each offer to the same text. One of the results is kept for the next place."""
+        """At each place, applies each offer to the same text. One of the results is kept for the next place.
+
+        That one is not run at once, since every text that is run from then on has its edits.
+        """
         chance = random.Random(seed)
         assert not isinstance(subject.expected, str) and subject.expected[1] == "halted", subject.expected
+        sound, steps = subject.texts(), []
         for _ in range(places):
             name, before = chance.choice(subject.names), subject.texts()
             place = _random_place(subject.project.snapshot(name), chance)
-            results = [before]
-            for offer in finish(offers(subject.project.snapshot(name), place, REFACTORINGS, False)) if place else []:
-                if offer.refusal is not None:
-                    self.disabled[offer.refactoring.kind] += 1
-                elif self._apply(subject, name, place, offer.refactoring, seed):
-                    results.append(subject.texts())
-                subject.restore(before)
-            subject.restore(chance.choice(results))
+            results = [] if place is None else list(self._results(subject, name, place, seed))
+            chance.shuffle(results)
+            for step, texts in results[1:]:
+                subject.restore(texts)
+                if not self._is_sound(subject, sound, [*steps, step]):
+                    return
+                sound, steps = before, []
+            if results:
+                steps.append(results[0][0])
+                subject.restore(results[0][1])
+        self._is_sound(subject, sound, steps)
 
-    def _apply(self, subject, name, place, refactoring, seed):
-        kind, before = refactoring.kind, subject.texts()
-        self.offered[kind] += 1
-        try:
-            subject.project.apply(finish(carry_out(subject.project.snapshot(name), place, refactoring)).edits)
-        except Refused as refusal:
-            self.late_refusals.append(f"{kind} at {place}, seed {seed}, is refused late: {refusal}")
-            return False
-        self.applied[kind] += 1
-        fault = _fault(subject, before)
+    def _results(self, subject, name, place, seed):
+        before = subject.texts()
+        for offer in finish(offers(subject.project.snapshot(name), place, REFACTORINGS, False)):
+            kind, step = offer.refactoring.kind, f"{offer.refactoring.kind} at {place}, seed {seed}"
+            (self.offered if offer.refusal is None else self.disabled)[kind] += 1
+            if offer.refusal is not None:
+                continue
+            try:
+                edits = finish(carry_out(subject.project.snapshot(name), place, offer.refactoring)).edits
+            except Refused as refusal:
+                self.late_refusals.append(f"{step} is refused late: {refusal}")
+                continue
+            subject.project.apply(edits)
+            self.applied[kind] += 1
+            yield step, subject.texts()
+            subject.restore(before)
+
+    def _is_sound(self, subject, sound, steps):
+        fault = _fault(subject, sound)
         if fault:
-            lines = ["".join(texts.values()).splitlines(True) for texts in (before, subject.texts())]
-            self.failures.append(f"{kind} at {place}, seed {seed}: {fault}\n" + "".join(difflib.unified_diff(*lines)))
+            lines = ["".join(texts.values()).splitlines(True) for texts in (sound, subject.texts())]
+            self.failures.append("\n".join([*steps, fault, "".join(difflib.unified_diff(*lines))]))
         return not fault
 
     def table(self):
@@ -190,17 +206,17 @@ def _is_call(node):
 
 
 def subject_for(seed):
-    """Eight in ten are small programs, which are quick to build."""
-    if seed % 10 == 9:
-        return example(sorted(SESSIONS)[seed // 10 % len(SESSIONS)])
-    return random_program(seed) if seed % 10 == 4 else snippet(seed)
+    """Nine in ten are small programs, which are quick to build."""
+    if seed % 20 == 9:
+        return example(sorted(SESSIONS)[seed // 20 % len(SESSIONS)])
+    return random_program(seed) if seed % 20 == 19 else snippet(seed)
 
 
 def main(first, applications):
     campaign, shown = Campaign(), 0
     gc.set_threshold(200_000)
     for seed in itertools.count(first):
-        campaign.exercise(subject_for(seed), seed, 40)
+        campaign.exercise(subject_for(seed), seed, 30)
         for message in campaign.failures[shown:]:
             print(message, flush=True)
         shown = len(campaign.failures)

@@ -13,6 +13,7 @@ from cix.semantics.types import FloatingType
 from cix.syntax import tree
 from cix.syntax.lexing.comments import token_index
 from cix.syntax.lexing.tokens import Token
+from cix.workspace.repairs import with_spacing
 
 _OPPOSITES: Final = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 
@@ -84,7 +85,10 @@ def remove_braces(selection: Selection) -> Plan | None:
             raise Refused("the `else` would belong to the inner `if`")
         code.require_whole([inner])
         plan.draft.replace(block.start, block.start + 1, "")
-        plan.draft.replace(len(code.text[: block.end - 1].rstrip()), block.end, "")
+        # A comment or a directive before the `}` keeps the end of its line.
+        is_bare = code.text[inner.end : block.end].strip() == "}"
+        start, end = (inner.end, block.end) if is_bare else with_spacing(code.part, block.end - 1, block.end)
+        plan.draft.replace(start, end, "")
     return plan
 
 

@@ -6,6 +6,7 @@ it again in each configuration that the edits could change. All must come to the
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from typing import Final
 
@@ -190,7 +191,7 @@ def _names_taken_in(configuration: Configuration, refactoring: Refactoring, home
     starts = [start for start, _, _ in plan.draft.replacements if own.start < start < own.end] or [home.start]
     if all(there.part.expansion.is_inactive(start) for start in starts):
         return set()
-    where = describe(workspace, unit) or f"in {shown(Location(unit.root, 0, 0, 0, 0)).removesuffix(':1')}"
+    where = describe(workspace, unit) or f"in {os.path.basename(unit.root)}"
     if _has_errors(there):
         if [token.text for token in there.part.tokens] == [token.text for token in home.part.tokens]:
             return set()  # The same code, which cannot be built there.

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left
 from typing import Final
 
 from cix.source.diagnostics import TextEdit
+from cix.source.lines import line_start
 from cix.syntax.formatting.gaps import Replacement
 from cix.syntax.lexing.chunks import Chunk
 from cix.syntax.lexing.comments import token_index
@@ -14,6 +16,7 @@ from cix.syntax.preprocessing.conditions import ALTERNATIVES, OPENING
 from cix.workspace.document import Document
 
 CUTS_DIRECTIVE: Final = "a directive is in the way"
+_MORE_ON_LINE: Final = re.compile(r"[ \t]*\S")
 _JOINING: Final = "+-&|<>=!*/%^"
 
 
@@ -42,6 +45,8 @@ class Draft:
 
     def replace(self, start: int, end: int, text: str) -> None:
         """Replaces a span, and with it the replacements that it holds."""
+        if "//" in text[line_start(text, len(text)) :] and _MORE_ON_LINE.match(self.chunk.text, end):
+            text += "\n"  # Or a comment would swallow the rest of the line.
         first, last = self._within(start, end)
         self.replacements[first:last] = [(start, end, text)]
 

@@ -70,6 +70,7 @@ _COMPOUND = [
     "<LOOP>",
     "<LOOP>",
     "<B>",
+    "{ uint u = 5u; int m = -3; @out(m < u); @out(m / 2u); }",
     "switch ((Color)(<R> & 5)) { case GREEN: <B> break; <DEFAULT> }",
 ]
 _TYPES = ["int", "int", "int", "byte", "sbyte", "uint", "uint", "long", "bool", "short"]

@@ -56,7 +56,7 @@ CASES: dict[str, tuple[str, Request]] = {
 }
 REFACTORING_CASES: dict[str, tuple[str, Request]] = {
     "list refactorings at a cursor": ("int $step = i + 1; result += step;", partial(listing, True)),
-    "list refactorings of a selection, when asked": ("result += $i * rounds$;", partial(listing, False)),
+    "list refactorings of a selection": ("result += $i * rounds$;", partial(listing, False)),
     "resolve extract function": ("$result += 1;$", partial(resolving, "extract.function")),
     "resolve inline call": ("result += $value_0(stock, 2);", partial(resolving, "inline.call")),
 }

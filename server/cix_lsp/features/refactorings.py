@@ -74,7 +74,7 @@ def resolve_action(server: CixServer, action: lsp.CodeAction) -> Steps[lsp.CodeA
 def _actions(
     server: CixServer, params: lsp.CodeActionParams, wanted: list[Refactoring], snapshot: Snapshot
 ) -> Steps[list[Json]]:
-    from cix.ide.refactor.catalog import offers
+    from cix.ide.refactor.catalog import is_in_long_function, offers
     from cix.ide.refactor.drafts import Refused
 
     within, trigger = server.positions.location(snapshot.document.path, params.range), params.context.trigger_kind
@@ -84,12 +84,13 @@ def _actions(
         "text_document.code_action.resolve_support.properties", []
     )
     data = {"uri": params.text_document.uri, "version": server.files.version(within.path), "range": within.key()[1:]}
+    # A user who asks for the list is told at once of what only the other configurations or the calls show.
+    is_thorough = trigger == lsp.CodeActionTriggerKind.Invoked and not is_in_long_function(snapshot, within)
     actions: list[Json] = []
     for offer in (yield from offers(snapshot, within, wanted, is_automatic)):
         action: Json = {"title": offer.refactoring.title, "kind": offer.refactoring.kind}
         refusal = offer.refusal
-        # A user who asks for the list is told at once of what only the other configurations or the calls show.
-        if refusal is None and (not resolves or trigger == lsp.CodeActionTriggerKind.Invoked):
+        if refusal is None and (is_thorough or not resolves):
             try:
                 parts = yield from _carried_out(server, within, offer.refactoring, snapshot)
                 action |= {} if resolves else parts

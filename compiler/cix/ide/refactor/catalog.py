@@ -94,8 +94,7 @@ class Outcome:
 
 def offers(snapshot: Snapshot, within: Location, wanted: list[Refactoring], is_automatic: bool) -> Steps[list[Offer]]:
     """Lists what bears on a selection. One that is offered may still be refused by `carry_out`."""
-    chunk = snapshot.cursor(within.line, within.column).part.chunk
-    if is_automatic and chunk.line_ends > MOST_LINES_UNASKED:
+    if is_automatic and is_in_long_function(snapshot, within):
         return []
     selection, found = Selection(snapshot, within, is_automatic), list[Offer]()
     if not _is_workable(selection):
@@ -109,6 +108,10 @@ def offers(snapshot: Snapshot, within: Location, wanted: list[Refactoring], is_a
             found.append(Offer(refactoring, str(refusal)))
         yield
     return found
+
+
+def is_in_long_function(snapshot: Snapshot, within: Location) -> bool:
+    return snapshot.cursor(within.line, within.column).part.chunk.line_ends > MOST_LINES_UNASKED
 
 
 def carry_out(

@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from cix.cli.main import main
+from tests.support.on_disk import write_files
 
 BEFORE = "int  a;// é\r\nvoid f(){a++;}"
 AFTER = "int a; // é\r\n\r\nvoid f() {\r\n    a++;\r\n}\r\n"
@@ -42,6 +43,17 @@ def test_filtering_says_what_it_left_alone(monkeypatch, capsysbinary):
     assert main(["fmt", "-"]) == 0
     output, errors = capsysbinary.readouterr()
     assert output == b"int a;\r\nint  b = ;\r\n" and errors.startswith(b"<stdin>:2: this item does not parse")
+
+
+@pytest.mark.parametrize("paths", [["src/main.cix"], ["src"], []])
+@pytest.mark.parametrize("header", ["src/show.cix", "lib/show.cix"])
+def test_an_argument_that_an_included_macro_quotes_keeps_its_spacing(tmp_path, monkeypatch, paths, header):
+    source = '#include "show.cix"\n\nvoid main() {\n    show(1+2);\n    @out(1+2);\n}\n'
+    macro = "#define show(x) @printf(#x)\n"
+    write_files(tmp_path, {"cix.toml": 'include = ["lib"]', header: macro, "src/main.cix": source})
+    monkeypatch.chdir(tmp_path)
+    assert main(["fmt", *paths]) == 0
+    assert (tmp_path / "src/main.cix").read_text() == source.replace("@out(1+2)", "@out(1 + 2)")
 
 
 def test_a_bad_file_does_not_stop_the_others(tmp_path, capsys):

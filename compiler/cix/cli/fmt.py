@@ -73,7 +73,8 @@ def _macros_in_sight(path: str, text: str, chunks: list[Chunk]) -> KnownMacros:
     from cix.workspace.workspace import Workspace
 
     workspace = Workspace()
-    return KnownMacros(Program(workspace, workspace.open(path, text).path, {}).directing_chunks())
+    root = workspace.open(os.path.abspath(path), text)  # A relative path would name a buffer that is in no folder.
+    return KnownMacros(Program(workspace, root.path, {}).directing_chunks())
 
 
 def _format_bytes(name: str, data: bytes, path: str) -> bytes:

@@ -2,6 +2,7 @@
 
 import shutil
 import time
+from unittest import mock
 
 import pytest
 
@@ -56,3 +57,15 @@ def test_a_poll_looks_only_where_no_watch_does(tmp_path, is_trusted):
     assert changes.count(True) == 1
     session.server.has_changed = True
     assert set(session.messages()) == {"main.cix"} | (set() if is_trusted else {"new.cix"})
+
+
+@pytest.mark.parametrize("is_wanted", [False, True])
+def test_a_client_that_asks_hears_once_of_a_change_on_disk(tmp_path, is_wanted):
+    write_files(tmp_path, {"main.cix": "int n;"})
+    session = Session(tmp_path, {"experimental": {"didChangeOnDisk": is_wanted}})
+    session.work()
+    write_files(tmp_path, {"main.cix": "int other;"})
+    with mock.patch.object(session, "write") as write:
+        session.look_at_disk()
+        session.work()
+    assert sum(b"cix/didChangeOnDisk" in call.args[0] for call in write.call_args_list) == is_wanted

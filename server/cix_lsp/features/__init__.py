@@ -45,7 +45,6 @@ def register_features(server: CixServer) -> None:
         commands,
         code_actions,
         completion,
-        disk_notice,
         signature_help,
         semantic_tokens,
         inlay_hints,

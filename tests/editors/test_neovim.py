@@ -41,3 +41,9 @@ def test_a_missing_server_is_explained(tmp_path):
 
 def test_the_plugin_registers_an_adapter_that_starts(tmp_path):
     run_neovim(tmp_path, PLUGIN + "\npackage.loaded.dap = { adapters = {}, configurations = {} }", "dap")
+
+
+def test_the_help_tags_are_those_of_the_help_file():
+    help = ROOT / "editors" / "neovim" / "doc"
+    defined = re.findall(r"\*([^\s*]+)\*(?=\s)", (help / "cix.txt").read_text(encoding="utf-8"))
+    assert re.findall(r"(?m)^\S+", (help / "tags").read_text(encoding="utf-8")) == sorted(defined)

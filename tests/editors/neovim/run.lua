@@ -17,6 +17,12 @@ vim.fn.chansend(vim.bo[terminal].channel, '12\n')
 steps.wait_for_text(terminal, '7144')
 vim.cmd.close()
 
+vim.lsp.get_clients()[1].settings = { cix = { warnings = { ['unused-variable'] = 'error' } } }
+vim.fn.writefile({ 'void main() { int idle; }' }, 'strict.cix')
+steps.edit('strict.cix')
+steps.wait_for_text(run('CixRun'), ': error')
+vim.cmd.close()
+
 steps.edit('drawing.cix')
 steps.wait_for_text(run('CixRun spu-double'), '▀')
 vim.cmd.close()

@@ -14,6 +14,9 @@ function M.flags(settings)
   for _, folder in ipairs(settings.include or {}) do
     table.insert(words, '-I' .. folder)
   end
+  for code, level in pairs(settings.warnings or {}) do
+    table.insert(words, ('-W%s=%s'):format(code, level))
+  end
   if settings.hardware then
     table.insert(words, '--hardware=' .. settings.hardware)
   end

@@ -126,11 +126,12 @@ def test_hover_explains_an_instruction(name, text, syntax, description):
     ("name", "text", "fact"),
     [
         ("main.iasm", "mov DWORD *«eb$0p»+8 eax", "base of the frame"),
+        ("main.asm", "push «rh$0x»", "scratch"),
         ("main.iasm", "mov DWORD 1 «$0eflags»", "last comparison"),
         ("main.iasm", 'push "the e$0ax" # eax', None),
         ("main.asm", "PUSHM [«RC$0X»]", "address in use"),
         ("main.asm", "PUSH 1 POPR «RA$0X»", "first free cell"),
-        ("main.asm", "push [«rg$0x» + -1]", "after the globals"),
+        ("main.asm", "push [«rg$0x» + -1]", "keeps a variable"),
         ("main.iasm", "globals: 700 | top: | jmp «to$0p»", "line 2, at address 720, with 1 use."),
         ("main.asm", "PUSH 1 | : «to$0p» | JMP top JMP top", "line 2, at address 2, with 2 uses."),
         ("main.asm", "top: | oops | jmp «to$0p»", "line 1, with 1 use."),

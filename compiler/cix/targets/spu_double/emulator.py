@@ -334,8 +334,6 @@ def _jumps(opcode: int, left: float, right: float) -> bool:
     return not equal
 
 
-# Python raises where C's library gives an infinity or a NaN.
-
-
 def _quotient(left: float, right: float) -> float:
+    """Divides as IEEE 754 does. Python raises where that gives an infinity or a NaN."""
     return left / right if right != 0.0 else left * math.copysign(math.inf, right)

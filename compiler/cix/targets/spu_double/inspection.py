@@ -11,7 +11,15 @@ from cix.source.errors import InputError
 from cix.source.lines import split_lines
 from cix.targets.inspection import Dialect, Inspection, Word
 from cix.targets.spu_double.assembler import TOKEN, assemble, is_label
-from cix.targets.spu_double.instructions import DESTINATION, MEMORY_CELLS, MNEMONICS, REGISTERS, SOURCE, TARGET
+from cix.targets.spu_double.instructions import (
+    ALLOCATABLE,
+    DESTINATION,
+    MEMORY_CELLS,
+    MNEMONICS,
+    REGISTERS,
+    SOURCE,
+    TARGET,
+)
 
 _OFFSET: Final = re.compile(r"-?[0-9]{1,100}")
 _OPERANDS: Final = {"": "", SOURCE: " source", DESTINATION: " destination", TARGET: " target"}
@@ -20,7 +28,8 @@ _DIALECT: Final = Dialect(
     SPU_DOUBLE,
     ";",
     dict.fromkeys(REGISTERS, f"{_REGISTER} scratch.")
-    | {"rbx": f"{_REGISTER} the base of the frame.", "rgx": f"{_REGISTER} the cell after the globals."},
+    | dict.fromkeys(ALLOCATABLE, f"{_REGISTER} where `-O1` keeps a variable, a temporary or a return address.")
+    | {"rbx": f"{_REGISTER} the base of the frame."},
     "{0}:\njmp {0}\n",
 )
 
@@ -45,7 +54,7 @@ def inspect(text: str) -> Inspection:
 
 
 def _goes_on(words: list[Word]) -> bool:
-    """Pushing a NaN stops the machine with an error."""
+    """Whether control can pass to the next instruction. Pushing a NaN stops the machine with an error."""
     return words[0].text.lower() not in ("hlt", "jmp", "ret") and words[-1].text.lower() != "-nan"
 
 

@@ -8,6 +8,8 @@ from cix.semantics.platform import SPU_DOUBLE
 from cix.targets.stack.instruction_set import Mnemonic
 
 REGISTERS: Final = ("rax", "rbx", "rcx", "rdx", "rex", "rfx", "rgx", "rhx")
+# Those that the register allocator gives out.
+ALLOCATABLE: Final = ["rdx", "rex", "rfx", "rgx"]
 # The screen is the whole memory, a cell to a pixel.
 SCREEN_SIDE: Final = 200
 MEMORY_CELLS: Final = SPU_DOUBLE.usual_memory

@@ -6,13 +6,12 @@ from typing import Final
 
 from cix.ir.analysis.lifetimes import Lifetime
 from cix.ir.values import F64
-from cix.targets.spu_double.instructions import MEMORY_CELLS
+from cix.targets.spu_double.instructions import ALLOCATABLE, MEMORY_CELLS
 from cix.targets.stack.regalloc import BANK_SIZE, Allocation, RegisterFile
 
 _LAST_CELLS: Final = [f"[{MEMORY_CELLS - 1 - index}]" for index in range(3 + BANK_SIZE)]
 SCRATCH_CELLS: Final = _LAST_CELLS[:3]
 _BANK: Final = _LAST_CELLS[3:]
-_REGISTERS: Final = ["rdx", "rex", "rfx", "rgx"]
 
 
 class DoubleRegisters(RegisterFile):
@@ -20,4 +19,4 @@ class DoubleRegisters(RegisterFile):
         super().__init__(_BANK, frame=7, frame_access=1, bank_access=1, base_gain=2, has_return_stack=False)
 
     def registers_for(self, lifetime: Lifetime, allocation: Allocation) -> list[str]:
-        return [] if lifetime.register.type is F64 else _REGISTERS
+        return [] if lifetime.register.type is F64 else ALLOCATABLE

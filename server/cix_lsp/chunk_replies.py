@@ -45,8 +45,9 @@ class _Slot:
 
 
 class ChunkReplies:
-    """`translate` may use what `Derived` allows. All the line numbers that it gives must lie in the chunk.
+    """Answers one kind of request from the chunks' shares.
 
+    `translate` may use what `Derived` allows. All the line numbers that it gives must lie in the chunk.
     `others` gives the entries that span chunks, which are not kept.
     """
 

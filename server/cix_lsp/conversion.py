@@ -17,7 +17,7 @@ _MOST_MISTAKES: Final = 3
 
 
 def make_converter() -> Converter:
-    """Unlike pygls's default converter, this makes no new class for each object in a message of an unknown method."""
+    """Makes the converter. Unlike pygls's, it makes no new class for each object in a message of an unknown method."""
     converter = get_converter()
     for kind in vars(lsp).values():
         if isinstance(kind, EnumType):
@@ -57,7 +57,7 @@ def _failure_with_id(failure: lsp.ResponseErrorMessage) -> dict[str, object]:
 
 
 def _member_or_value(value: object, enumeration: type[Enum]) -> object:
-    """The protocol lets a newer client send values that we do not know, and asks us not to fail on them."""
+    """Gives an enumeration's member, or else the bare value: a newer client may send one that we do not know."""
     try:
         return enumeration(value)
     except ValueError:

@@ -145,6 +145,7 @@ class Ledger:
         return unit.quick_diagnostics_in(path)
 
     def _follow_preview(self, path: str) -> Steps[None]:
+        """Checks a previewed function whole, in a fiber, before the verdicts would do so in one step."""
         try:
             yield from _check_long_bodies(self._server.workspace.unit(path), path)
         except Exception as error:

@@ -38,7 +38,7 @@ class QueueExecutor:
 
 
 def _answer(handler: Callable[[Any], object], params: object, reply: Future[Encoded]) -> Steps[None]:
-    """The result is encoded here, because pygls sends no reply at all for one that it cannot encode."""
+    """Runs a handler, and encodes its result, because pygls sends no reply at all for one that it cannot encode."""
     try:
         result: Any = handler(params)
         if isinstance(result, Generator):

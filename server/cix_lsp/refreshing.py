@@ -11,7 +11,7 @@ from cix_lsp.server import CixServer
 
 
 class Refresher:
-    """`basis` gives what the feature's answers for a file rest on, besides that file's text."""
+    """Sends one feature's refresh request. `basis` gives what its answers for a file rest on, besides the text."""
 
     def __init__(self, server: CixServer, method: str, capability: str, basis: Callable[[Snapshot], object]) -> None:
         self._server: Final = server

@@ -26,7 +26,7 @@ class Priority(Enum):
     FOREGROUND = 0.0
     # The diagnostics of the other files.
     BACKGROUND = 0.01
-    # Nobody is waiting: looking at the disk.
+    # Nobody is waiting: looking at the disk, and indexing names.
     IDLE = 0.1
 
 

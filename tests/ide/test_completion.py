@@ -271,6 +271,6 @@ def test_a_request_looks_at_few_files_however_many_there_are():
     project.position = (0, len("void f() { work177"))
     answer = complete(*project.at_cursor())
     assert ([each.name for each in answer.candidates], answer.is_incomplete) == (["work177"], False)
-    assert len(project.workspace.files.readers) < 20
+    assert len(project.workspace.files.listeners) < 20
     project.workspace.close(path_of("part177.cix"))
     assert complete(*project.at_cursor()).candidates == []

@@ -34,7 +34,7 @@ def test_a_change_within_one_tick_of_the_disks_clock_is_found(tmp_path, main, mo
     workspace, part, other = Workspace(), str(tmp_path / "part.cix"), tmp_path / "other.cix"
     workspace.set_known([str(main), str(other)])
     assert len(programs_holding(workspace, part)) == 1
-    workspace.files.forget_previews()
+    workspace.files.forget_read_ahead()
     rewrite_unnoticed(other, MAIN)
     if is_read_between:
         workspace.files.document(str(other))

@@ -117,4 +117,4 @@ def test_a_hover_gets_in_while_its_own_program_loads(tmp_path):
     document = {"uri": session.uri("main.cix")}
     assert session.request("textDocument/hover", textDocument=document, position=program.position("value_0("))["result"]
     assert session.messages() == {}
-    assert [len(readers) for readers in session.workspace.files.readers.values()] == [1]
+    assert [len(listeners) for listeners in session.workspace.files.listeners.values()] == [1]

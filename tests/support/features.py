@@ -7,7 +7,7 @@ from cix.driver.inputs import Inputs
 from cix.ide.completion.completion import complete
 from cix.ide.completion.signature_help import signature_help
 from cix.ide.display.formatting import format_typed
-from cix.ide.display.generated import defined_functions, instruction_count
+from cix.ide.display.generated import instruction_count
 from cix.ide.display.hover import hover
 from cix.ide.display.inlay_hints import DEFAULTS, inlay_hints
 from cix.ide.display.inline_values import inline_values
@@ -34,7 +34,7 @@ def _inputs(workspace):
 
 def _instruction_counts(snapshot, cursor):
     inputs = _inputs(snapshot.workspace)
-    return [instruction_count(inputs, snapshot.unit, item.link_name) for item in defined_functions(cursor.part)]
+    return [instruction_count(inputs, snapshot.unit, item.link_name) for item in cursor.part.items if item.is_function]
 
 
 def _hover(snapshot, cursor):

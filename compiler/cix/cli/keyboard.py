@@ -11,7 +11,7 @@ from cix.targets.keys import key_at
 
 
 class Keyboard:
-    """Its two methods are those of `Console`."""
+    """Decodes what is typed, and hands it out as `Console.read_line` and `Console.read_key` do."""
 
     def __init__(self, tty: Tty) -> None:
         self._tty: Final = tty

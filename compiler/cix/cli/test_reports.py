@@ -133,7 +133,7 @@ def coverage_table(coverage: Coverage) -> str:
 
 
 def _share(counts: list[int]) -> str:
-    """Rounds down, so that only all is 100%."""
+    """Says how many of the counts are not zero. The percentage is rounded down, so that only all is 100%."""
     return f"{hits(counts)}/{len(counts)} {100 * hits(counts) // len(counts):>3}%" if counts else "-"
 
 

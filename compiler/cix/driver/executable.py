@@ -20,7 +20,7 @@ from cix.workspace.files import STANDARD_LIBRARY
 
 
 class Executable:
-    """It refers to no unit, builder or workspace, so later edits cannot outdate it."""
+    """A linked program. It refers to no unit, builder or workspace, so later edits cannot outdate it."""
 
     def __init__(self, path: str, image: Image, debug: DebugInfo, has_exit_code: bool = False) -> None:
         self.path: Final = path

@@ -22,7 +22,9 @@ def check_fit(unit: Unit, settings: Settings) -> list[Diagnostic]:
     """The error of a program that has no others, if it does not fit. Only one that may come close is built."""
     platform, main = unit.platform, unit.owner("main")
     memory = settings.memory or platform.usual_memory
-    if main is None or _estimate(unit) <= min(memory, memory if platform.is_byte_addressed else platform.usual_memory):
+    # An SPU's code is linked for the usual memory, so more than that makes no room.
+    room = memory if platform.is_byte_addressed else min(memory, platform.usual_memory)
+    if main is None or _estimate(unit) <= room:
         return []
     # Most checks never get here, and start sooner without the back end.
     from cix.driver.building import Builder

@@ -22,7 +22,7 @@ from cix.source.steps import paced
 from cix.targets.catalog import support_folder
 from cix.targets.debug.info import Subprogram
 from cix.targets.debug.names import Declared, Names
-from cix.workspace.files import LIBRARY, STANDARD_LIBRARY, Files
+from cix.workspace.files import LIBRARY, Files
 from cix.workspace.settings import Settings
 from cix.workspace.unit import Unit
 
@@ -183,7 +183,7 @@ class UnitProgram(Program):
         if cached is not None and cached[0] is definitions:
             return cached[1]
         owner = self.unit.owner(definitions.link_name) if self.checks_memory else None
-        module = self.lower(definitions, owner is not None and owner.part.document.path.startswith(STANDARD_LIBRARY))
+        module = self.lower(definitions, owner is not None and owner.is_standard)
         self._lowered[definitions.link_name] = (definitions, module)
         for name, function in module.functions.items():
             if function.origin.owner != name:

@@ -35,7 +35,7 @@ class SourceMap:
         return None if fragment is None else fragment.location(origin.start, origin.end)
 
     def prepare(self, item: Function | Global) -> None:
-        """Quotes an item's lines ahead of the link step, which cannot be sliced and would spend most of its time so."""
+        """Quotes an item's lines ahead of the link step, so that the stretches between its pauses stay short."""
         self.describe(item.origin)
         for instruction in item.instructions if isinstance(item, Function) else []:
             self.describe(instruction.origin)

@@ -51,7 +51,7 @@ class Declarations(NameTable):
         self.checks = 0
         self._interface_users: Final = Users()
         self._static_functions: Final = StaticFunctions(self.body_users, self.by_name)
-        # Of each name whose interfaces have been worked out.
+        # The meaning of each name whose interfaces have been worked out.
         self._meanings: Final[dict[str, _Meaning]] = {}
 
     def copy_from(self, other: Declarations, twins: Twins, parts: dict[Chunk, Part]) -> None:
@@ -198,35 +198,35 @@ class Declarations(NameTable):
 
     def _resolve(self, items: list[Item]) -> None:
         """Works out these interfaces, and those that they turn out to need, with no recursion."""
-        room = Worklist()
+        worklist = Worklist()
         for item in items:
-            room.admit(item)
+            worklist.admit(item)
         while True:
-            while (ready := room.take_ready()) is not None:
-                self._attempt(ready, room)
-            cycles = room.take_cycles()
+            while (ready := worklist.take_ready()) is not None:
+                self._attempt(ready, worklist)
+            cycles = worklist.take_cycles()
             if not cycles:
                 return
             for cycle in cycles:
                 for member in cycle:
-                    self._set_interface(member, failed_interface(member.syntax), room)
+                    self._set_interface(member, failed_interface(member.syntax), worklist)
                 self.note_problems(report_cycle(cycle).part)
 
-    def _attempt(self, item: Item, room: Worklist) -> None:
+    def _attempt(self, item: Item, worklist: Worklist) -> None:
         lookups = _Lookups(self, item.path, may_resolve=False)
         item.interface_lookups = lookups.asked
         try:
-            self._set_interface(item, interface_of(item.syntax, item.link_name, lookups), room)
+            self._set_interface(item, interface_of(item.syntax, item.link_name, lookups), worklist)
         except _NotReady as need:
-            if room.wait(item, need.item) == _MOST_WAITS and not room.holds_all:
-                room.holds_all = True
+            if worklist.wait(item, need.item) == _MOST_WAITS and not worklist.holds_all:
+                worklist.holds_all = True
                 for items in self.by_name.values():
-                    room.admit(items[0])
+                    worklist.admit(items[0])
 
-    def _set_interface(self, item: Item, interface: Interface, room: Worklist) -> None:
+    def _set_interface(self, item: Item, interface: Interface, worklist: Worklist) -> None:
         item.interface = interface
         self._interface_users.add(item, item.interface_lookups)
-        room.release(item)
+        worklist.release(item)
         if item.is_put_off:
             self._meanings[item.name] = _Meaning([item])
 

@@ -58,7 +58,7 @@ def _stored_name(folder: str, name: str) -> str:
 
 
 def _folded(name: str) -> str:
-    """macOS also takes an accented letter for the letter followed by its accent."""
+    """Folds a name's case, and splits its accents off, since macOS tells neither apart."""
     return unicodedata.normalize("NFD", name).casefold()
 
 
@@ -89,8 +89,8 @@ class Buffer:
         self.plain: LineIndex | None = None
 
 
-class Reader:
-    """What a document's changes are told to."""
+class Listener:
+    """Hears of changes to the documents that it has been added for."""
 
     @abstractmethod
     def note_change(self, document: Document, change: Change) -> None: ...
@@ -102,7 +102,7 @@ class Reader:
 class Files:
     def __init__(self) -> None:
         self.documents: Final[dict[str, Document]] = {}
-        self.readers: Final[dict[Document, set[Reader]]] = {}
+        self.listeners: Final[dict[Document, set[Listener]]] = {}
         # The one record of what is open, with the buffer that was edited last at the end.
         self.buffers: Final[dict[str, Buffer]] = {}
         # Every path on disk that an answer has depended on, present or not, as it was then.
@@ -111,7 +111,8 @@ class Files:
         self._hashes: Final[dict[str, int]] = {}
         # The paths whose last reading failed.
         self.unreadable: Final[set[str]] = set()
-        self._previews: Final[dict[str, str]] = {}
+        # The texts that `read_ahead` has kept.
+        self._read_ahead: Final[dict[str, str]] = {}
         # The canonical path of an include's name in a folder. Finding it asks the system about every folder above.
         self._resolved: Final[dict[tuple[str, str], str]] = {}
         # For each file, the paths at which its includes were looked for.
@@ -122,11 +123,11 @@ class Files:
         self._quoted_file: tuple[str, _Stamp] = ("", _OUTDATED)
         self._quoted_lines = LineIndex("")
 
-    def remove_reader(self, document: Document, reader: Reader) -> None:
-        readers = self.readers.get(document, set())
-        readers.discard(reader)
-        if not readers:
-            self.readers.pop(document, None)
+    def remove_listener(self, document: Document, listener: Listener) -> None:
+        listeners = self.listeners.get(document, set())
+        listeners.discard(listener)
+        if not listeners:
+            self.listeners.pop(document, None)
 
     def is_open_source(self, path: str) -> bool:
         """Whether the file is open as Cix, so that its document does not follow the disk."""
@@ -155,22 +156,22 @@ class Files:
         """The file's document, which is read from the disk if need be. Raises `FileError`."""
         document = self.documents.get(path)
         if document is None:
-            text = self._previews.pop(path, None)
+            text = self._read_ahead.pop(path, None)
             # Others may have read it during a pause.
             document = self.documents.setdefault(path, Document(path, self.read(path) if text is None else text))
         return document
 
-    def preview(self, path: str) -> str:
+    def read_ahead(self, path: str) -> str:
         """The text on disk, which is kept a while in case its document is wanted next. Raises `FileError`."""
-        text = self._previews[path] = self.read(path)
+        text = self._read_ahead[path] = self.read(path)
         return text
 
-    def forget_previews(self) -> None:
-        self._previews.clear()
+    def forget_read_ahead(self) -> None:
+        self._read_ahead.clear()
 
     def read(self, path: str) -> str:
         """The text on disk. Raises `FileError`."""
-        self._previews.pop(path, None)
+        self._read_ahead.pop(path, None)
         # Answers may rest on an earlier reading, so its record stands until `forget_reading`.
         self._stamps.setdefault(path, _stamp(path))
         try:
@@ -226,7 +227,7 @@ class Files:
         return None
 
     def _resolve(self, spelled: str) -> str:
-        """A path through a link is watched as it is spelled too, since the link may come to point elsewhere."""
+        """Gives the canonical path. One through a link is watched as it is spelled too, since the link may change."""
         path = canonical(spelled)
         if path not in (spelled, os.path.normpath(spelled)):
             self.aliases.add(spelled)
@@ -267,7 +268,7 @@ class Files:
     def forget_reading(self, path: str) -> None:
         self._stamps.pop(path, None)
         self._hashes.pop(path, None)
-        self._previews.pop(path, None)
+        self._read_ahead.pop(path, None)
         self.unreadable.discard(path)
 
     def forget(self, path: str) -> None:

@@ -126,7 +126,7 @@ class IncludeGraph:
 
     def _read_includes(self, path: str) -> list[str]:
         try:
-            if path not in self._files.documents and not _INCLUDE.search(self._files.preview(path)):
+            if path not in self._files.documents and not _INCLUDE.search(self._files.read_ahead(path)):
                 return []
             document = self._files.document(path)
         except FileError:

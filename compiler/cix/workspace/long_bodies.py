@@ -12,15 +12,15 @@ from cix.workspace.declarations import Declarations
 from cix.workspace.parts import NO_PROBLEMS, Item
 from cix.workspace.sources import Update
 
-# In characters: a function whose check would hold up a hover.
+# The length, in characters, of a function whose check would hold up a hover.
 _HUGE: Final = 100_000
 
 
 class LongBodies:
     def __init__(self, declarations: Declarations) -> None:
-        # Counts the previews.
+        # Counts the previews, so that the unit can tell when its diagnostics have changed.
         self.count = 0
-        # In characters: some 500 lines. A shorter function is checked whole in a few milliseconds.
+        # How many characters make a function long: some 500 lines. A shorter one is checked in a few milliseconds.
         self.least_length = 12_000
         self._declarations: Final = declarations
         self._digests: Final[dict[str, Digest]] = {}
@@ -90,7 +90,7 @@ class LongBodies:
 
 
 def _changes_only_bodies(update: Update) -> bool:
-    """Whether every name and macro means what it did. An unused function's warning rests on other bodies as well."""
+    """Whether every name and macro means what it did, and no edited function has the warning that it is unused."""
     if update.has_walked or not all(item.is_function for item in update.removed_items + update.added_items):
         return False
     is_unused = any(item.disuse is not None for item in update.removed_items)

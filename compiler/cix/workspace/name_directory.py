@@ -16,7 +16,10 @@ _CHUNKS_A_STEP: Final = 50
 
 
 class NameDirectory:
-    """An edit only marks its file as outdated. It is read again when someone needs it, or has time to spare."""
+    """An index from names to files.
+
+    An edit only marks its file as outdated. It is read again when someone needs it, or has time to spare.
+    """
 
     def __init__(self, files: Files, is_known: Callable[[str], bool]) -> None:
         self._files: Final = files
@@ -24,7 +27,7 @@ class NameDirectory:
         self._by_file: Final[dict[str, set[str]]] = {}
         # For each name, the paths in order.
         self.declarers: Final[dict[str, list[str]]] = {}
-        # The same, but without the files that have a `main`, and so cannot be included; and those names, in order.
+        # For each name, the declarers that can be included, since they have no `main`; and an index of those names.
         self.offerers: Final[dict[str, list[str]]] = {}
         self.offered: Final = NameIndex()
         # Each file that may have changed, with the time of its last change.

@@ -167,7 +167,7 @@ class Item:
         return self._members.get(name)
 
     def parameter_names(self) -> list[str]:
-        """A function's, with an empty one for each parameter that has none."""
+        """Lists the names of a function's parameters, with an empty one for each that has none."""
         parameters = self.syntax.parameters if isinstance(self.syntax, tree.Function) else []
         return ["" if parameter.name is None else parameter.name.text for parameter in parameters]
 

@@ -28,7 +28,7 @@ _Key = tuple[str, str]
 
 
 class Pool:
-    """Each unit that it gives is up to date. Whatever gives one raises `FileError` for a root that cannot be read."""
+    """Makes, keeps and frees units. One that it gives is up to date; for an unreadable root it raises `FileError`."""
 
     def __init__(
         self, files: Files, graph: IncludeGraph, projects: Projects, discard: Callable[[object, int], None]

@@ -151,6 +151,6 @@ def _fix(part: Part, problem: Problem) -> Fix | None:
 
 
 def _source_order(part: Part) -> int:
-    """One number sorts several times as fast as three. No line or column of a file takes more than 27 bits."""
+    """Packs a part's order into one number, which sorts faster than three. No line or column takes over 27 bits."""
     stretch, line, column = part.order()
     return stretch << 54 | line << 27 | column

@@ -22,7 +22,7 @@ from cix.syntax.preprocessing.expansion import Conditional, Expansion
 from cix.syntax.preprocessing.macros import MacroTable, predefined
 from cix.syntax.preprocessing.preprocessor import is_active, is_inert, preprocess
 from cix.workspace.document import Change, Document
-from cix.workspace.files import Files, Reader, portable_name
+from cix.workspace.files import Files, Listener, portable_name
 from cix.workspace.parts import Item, Part, Stretch, Twins
 
 _NOT_EXPANDED: Final = Expansion([], None)
@@ -45,7 +45,7 @@ class Update:
         self.has_walked = False
 
 
-class Sources(Reader):
+class Sources(Listener):
     def __init__(
         self,
         files: Files,
@@ -103,7 +103,7 @@ class Sources(Reader):
 
     def close(self) -> None:
         for document in self.documents:
-            self._files.remove_reader(document, self)
+            self._files.remove_listener(document, self)
 
     def is_current(self) -> bool:
         return not (self._needs_walk or self._removed or self._added)
@@ -193,10 +193,10 @@ class Sources(Reader):
         """Asks to hear of edits to the unit's files, and to no others."""
         for document in former:
             if document not in self.documents:
-                self._files.remove_reader(document, self)
+                self._files.remove_listener(document, self)
         for document in self.documents:
             if document not in former:
-                self._files.readers.setdefault(document, set()).add(self)
+                self._files.listeners.setdefault(document, set()).add(self)
 
     def _walk_file(
         self, document: Document, depth: int, old_parts: dict[Chunk, Part], inert_parts: list[Part], update: Update

@@ -51,7 +51,7 @@ class Verdicts:
         self._by_root: Final[dict[str, Verdict]] = {}
         # For each file, the programs whose verdicts have it.
         self._holders: Final[dict[str, set[str]]] = {}
-        # Of files that several programs hold, so that an open library adds nothing to a keystroke in one of them.
+        # Kept for files that several programs hold, so that an open library adds nothing to a keystroke in a program.
         self._opinions: Final[dict[str, list[Opinion]]] = {}
         self._outdated: Final[dict[str, None]] = {}
         # The programs whose check ended in a fault of ours. They are tried again after any change.

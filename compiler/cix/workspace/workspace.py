@@ -275,13 +275,13 @@ class Workspace:
         Each keystroke in an `#include` names another path to watch. Once their number has doubled, all are forgotten
         that hold no document, and the units ask again about theirs.
         """
-        self.files.forget_previews()
+        self.files.forget_read_ahead()
         self.keep_only(roots)
         self.free_spare_units()
         self._made_when_tidied = self._pool.made
         if self._needed_paths is None:
             self._needed_paths = self.files.watched_count()
-        used = self.files.open_sources().union(held, [document.path for document in self.files.readers])
+        used = self.files.open_sources().union(held, [document.path for document in self.files.listeners])
         for path in self.files.documents.keys() - used:
             # It is still watched, since the include graph may rest on it.
             document = self.files.documents.pop(path)
@@ -314,8 +314,8 @@ class Workspace:
 
     def _note_change(self, document: Document, change: Change) -> None:
         self._change_count += 1
-        for reader in self.files.readers.get(document, ()):
-            reader.note_change(document, change)
+        for listener in self.files.listeners.get(document, ()):
+            listener.note_change(document, change)
         self.directory.outdate([document.path])
         if self._changed is not None and (change.removed or change.added):
             self._changed.add(document.path)
@@ -334,16 +334,16 @@ class Workspace:
         for path in includers:
             self._graph.doubt(path)
             document = self.files.documents.get(path)
-            for reader in () if document is None else self.files.readers.get(document, ()):
-                reader.note_files_changed()
+            for listener in () if document is None else self.files.listeners.get(document, ()):
+                listener.note_files_changed()
         if self._changed is not None:
             self._changed.update(paths, includers)
 
     def _note_files_changed(self) -> None:
         self._change_count += 1
-        for readers in self.files.readers.values():
-            for reader in readers:
-                reader.note_files_changed()
+        for listeners in self.files.listeners.values():
+            for listener in listeners:
+                listener.note_files_changed()
         self.files.forget_includes()
         self._graph.forget_all()
         self._changed = None

@@ -8,7 +8,7 @@ from typing import Final
 from lsprotocol import types as lsp
 from pygls.exceptions import JsonRpcInvalidParams
 
-from cix.ide.display.generated import defined_functions, instruction_count
+from cix.ide.display.generated import instruction_count
 from cix.source.files import FileError
 from cix.source.problems import counted
 from cix.source.steps import Steps
@@ -93,7 +93,7 @@ class _Lenses:
 
 def _unresolved(server: CixServer, part: Part) -> list[Json]:
     lenses: list[Json] = []
-    for item in defined_functions(part):
+    for item in [item for item in part.items if item.is_function]:
         uri, range = server.uris.uri(item.path), server.positions.range(item.name_location())
         if item.name == "main":
             lenses.append({"range": range, "command": _command(server, "Run", _RUN, uri, range["start"])})

@@ -38,7 +38,7 @@ class Candidate:
         self.kind: Final = kind
         # A type, or a macro's body.
         self.detail: Final = detail
-        # Of the value that it gives; for a function, when it is called.
+        # The type of its value; for a function, that of its result.
         self.type: Final = type
         self.text = name
         # What to insert instead of `text` in an editor that has snippets, in TextMate's syntax.
@@ -46,7 +46,7 @@ class Candidate:
         self.opens = ""
         # Whether it is the variable that is being initialised, which has no value yet.
         self.is_unset = False
-        # A function's, in their parentheses.
+        # A function's parameters, in their parentheses.
         self.parameters = ""
         self.signature: Type | None = None
         self.documentation = ""

@@ -21,7 +21,7 @@ _MOST_NAMES: Final = 100
 _MOST_HEADERS: Final = CONSULTED_UNITS // 2
 # A name that more files declare is taken to clash.
 _MOST_DECLARERS: Final = 100
-# Of those that have changed. The server reads the rest when it is idle.
+# How many changed files a request reads. The server reads the rest when it is idle.
 _MOST_FILES_READ: Final = 20
 
 

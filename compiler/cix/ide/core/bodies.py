@@ -36,11 +36,7 @@ class Body:
         self._parents: Final[dict[typed.Node, typed.Node]] = {}
         self._by_span: Final[dict[tuple[int, int], tuple[tree.Node, tree.Node]]] = {}
         # A function's block, which is paired last; or else the item itself.
-        self.syntax: Final[tree.Node] = (
-            next(reversed(checker.pairs))
-            if isinstance(item.syntax, tree.Function) and item.is_definition
-            else item.syntax
-        )
+        self.syntax: Final[tree.Node] = next(reversed(checker.pairs)) if item.is_function else item.syntax
 
     def typed_of(self, node: tree.Node) -> typed.Node | None:
         """Gives what the node became, before any implicit conversion; or None if it has no meaning of its own."""

@@ -29,7 +29,7 @@ class Header:
         self.unit: Final = unit
         self._public: Final = [item for item in unit.items() if item.is_definition and not item.is_static]
         self.items: Final[dict[str, Item]] = {item.name: item for item in self._public if item.path == unit.root}
-        # Of the items that are worth offering: all but the tests.
+        # The names of the items that are worth offering: all but the tests.
         self.names: Final = NameIndex()
         for name, item in self.items.items():
             self.names.set_present(name, not (item.is_function and name.startswith(TEST_PREFIX)))

@@ -54,7 +54,7 @@ class Cursor:
 
     def function(self) -> Item | None:
         """The function that is defined around the cursor; or the chunk's only one, from its comments or margins."""
-        functions = [item for item in self.part.items if isinstance(item.syntax, tree.Function) and item.is_definition]
+        functions = [item for item in self.part.items if item.is_function]
         around = self.item()
         return around if around in functions else functions[0] if len(functions) == 1 else None
 

@@ -19,7 +19,6 @@ from cix.semantics.types import (
     Type,
     const_spelling,
 )
-from cix.syntax import tree
 from cix.syntax.preprocessing.macros import Macro
 from cix.workspace.parts import Item
 from cix.workspace.unit import Unit
@@ -48,11 +47,8 @@ def parameter_names(unit: Unit, function: Function, item: Item | None) -> list[s
     """Lists the names of a function's parameters, with empty strings where there are none."""
     if function.hardware_call is not None:
         return [name for _, name in unit.declarations.hardware[function.name].parameters]
-    if item is not None and isinstance(item.syntax, tree.Function):
-        names = ["" if parameter.name is None else parameter.name.text for parameter in item.syntax.parameters]
-        if len(names) == len(function.signature.parameters):
-            return names
-    return [""] * len(function.signature.parameters)
+    names, count = [] if item is None else item.parameter_names(), len(function.signature.parameters)
+    return names if len(names) == count else [""] * count
 
 
 def written_name(value: typed.Expression) -> str:

@@ -95,7 +95,7 @@ def label_at(inspection: Inspection, line: int, column: int) -> Word | None:
 
 
 def _defined(inspection: Inspection, name: str) -> Word | None:
-    """Of two equal labels, the one assembler that accepts them takes the last."""
+    """Finds a label's definition. Of two, the last counts, as for the one assembler that accepts them."""
     return next((label for label in reversed(inspection.labels) if label.text == name), None)
 
 

@@ -10,19 +10,13 @@ from cix.driver.errors import BuildError
 from cix.driver.inputs import Inputs
 from cix.ide.core.subjects import Subject
 from cix.semantics.symbols import Global, Local
-from cix.syntax import tree
 from cix.targets.storage import InRegister
-from cix.workspace.parts import Item, Part
 from cix.workspace.unit import Unit
 
 # Hover must stay quick, so it generates code for no more than this, and waits for no long check.
 _MOST_TOKENS: Final = 10_000
 _MOST_UNCHECKED_ITEMS: Final = 200
 _NO_STORAGE: Final = "Needs no place of its own in the generated code"
-
-
-def defined_functions(part: Part) -> list[Item]:
-    return [item for item in part.items if isinstance(item.syntax, tree.Function) and item.is_definition]
 
 
 def instruction_count(inputs: Inputs, unit: Unit, link_name: str) -> int | None:

@@ -53,7 +53,7 @@ from cix.workspace.unit import Unit
 
 # With the cursor on one of these, a name that ends there is the likelier subject.
 _SEPARATORS: Final = frozenset(["(", ")", "[", "]", "{", "}", ";", ",", ":", ".", "->"])
-# Of an expansion.
+# How much of a macro's expansion is shown.
 _MOST_CHARACTERS: Final = 2_000
 
 

@@ -61,7 +61,10 @@ class Mention:
 
 
 class MentionGraph:
-    """It keeps no unit, since the next reading may take that over for another program."""
+    """Gathers the mentions of one name from readings, and joins them by their declarations and by their places.
+
+    It keeps no unit, since the next reading may take that over for another program.
+    """
 
     def __init__(self, workspace: Workspace, name: str) -> None:
         self.name: Final = name

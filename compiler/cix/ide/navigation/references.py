@@ -132,5 +132,5 @@ def _confined(graph: MentionGraph, part: Part, start: Location) -> Steps[list[Me
 
 
 def _may_mean_something(graph: MentionGraph, part: Part, start: Location) -> bool:
-    """A name in a macro's body means whatever it does at the macro's uses, wherever those are."""
+    """Whether the name is resolved, or stands in a macro's body and so means whatever it does at the macro's uses."""
     return graph.is_resolved(start) or "#define" in part.chunk.directives

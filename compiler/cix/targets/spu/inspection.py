@@ -84,7 +84,7 @@ def _check_number(found: Inspection, operand: Word) -> None:
 
 
 def _check_labels(found: Inspection) -> None:
-    """Sorted, a name comes directly before the first one that it starts."""
+    """Warns of labels that repeat or start another. Sorted, a name comes directly before the first that it starts."""
     for label, following in pairwise(sorted(found.labels, key=lambda label: label.text)):
         if following.text == label.text:
             message = f"{quoted(label.text)} is defined again on line {following.line + 1}, and the last one wins"

@@ -25,7 +25,7 @@ from cix.targets.storage import Home, InFrame, InRegister
 
 
 class Generator:
-    """`function` has been through `legalize`."""
+    """Generates the code of one function, which has been through `legalize`."""
 
     def __init__(self, function: Function, optimize: bool, file: RegisterFile, walks: list[Walk]) -> None:
         self.function: Final = function

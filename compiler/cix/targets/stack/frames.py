@@ -25,7 +25,7 @@ class Frame:
 
 
 def lay_out(function: Function, plan: Schedule, allocation: Allocation) -> Frame:
-    """Parameters come first, then slots, then the rest. Short-lived temporaries share cells."""
+    """Lays out a frame: parameters, then slots, then the rest. Short-lived temporaries share cells."""
     frame = Frame(function.register_count)
     if not allocation.has_frame:
         return frame

@@ -15,7 +15,7 @@ _SAFE_STRIDE: Final = 5
 
 
 class Walk:
-    """At these `positions` of the function, the counter is the pointer less the base."""
+    """A loop whose counter a pointer has replaced. At its `positions`, the counter is the pointer less the base."""
 
     def __init__(self, counter: Register, pointer: Register, base: Value, stays_in_memory: bool) -> None:
         self.counter: Final = counter
@@ -29,7 +29,7 @@ class Walk:
 
 
 def walk_pointers(function: Function, addresses_wrap: bool) -> list[Walk]:
-    """Replaces instructions, but changes none.
+    """Rewrites each innermost loop that can walk a pointer. The old instructions are shared, so none is changed.
 
     `addresses_wrap` on a machine of integers. The other adds a global's address for nothing, and gains less.
     """

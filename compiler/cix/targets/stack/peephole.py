@@ -15,7 +15,10 @@ _REACH: Final = 32
 
 
 def improve(function: Function, divides_integers: bool) -> None:
-    """Replaces instructions, but changes none. `divides_integers` if the machine has an instruction for that."""
+    """Expands remainders, and sinks the addresses of stores. The old instructions are shared, so none is changed.
+
+    `divides_integers` if the machine has an instruction for that.
+    """
     code: list[Instruction] = []
     for instruction in function.instructions:
         if instruction.op is Op.REMAINDER and (divides_integers or _has_plain_divisor(instruction)):
@@ -46,7 +49,7 @@ def _remainder_by_division(function: Function, remainder: Instruction) -> list[I
 
 
 def _sink_addresses(function: Function) -> None:
-    """Both machines store with the address on top. Cix works it out first, so this moves it after the value."""
+    """Moves the work on each store's address after that on its value, since both machines want the address on top."""
     reads, assignments = count_reads(function), count_assignments(function)
     temporaries = [reads[number] == assignments[number] == 1 for number in range(function.register_count)]
     code: list[Instruction] = []

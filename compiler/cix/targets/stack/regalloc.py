@@ -46,7 +46,7 @@ class RegisterFile:
 
 
 class Allocation:
-    """Without `allocate`, it leaves everything in the frame."""
+    """The homes of a function's values, and what its calls save. An empty one leaves everything in the frame."""
 
     def __init__(self) -> None:
         self.homes: Final[dict[Register, InRegister]] = {}
@@ -105,7 +105,7 @@ class _Allocator:
         return exits or bool(self._function.slots or self._confined) or loss > self._file.frame
 
     def assign_homes(self, has_frame: bool) -> Allocation | None:
-        """Gives None if there is no frame, and a value finds no other room."""
+        """Gives each candidate, in turn, its best free home. Gives None if one finds none, and there is no frame."""
         allocation, file = Allocation(), self._file
         allocation.has_frame, allocation.is_leaf = has_frame, not self._calls
         for candidate in self._candidates:
@@ -203,7 +203,7 @@ class _Allocator:
         return not plan.stays_on_stack[register.number] and (plan.uses[register.number] > 0 or register.name != "")
 
     def _find_candidates(self) -> list[_Candidate]:
-        """Those that gain most by a register come first."""
+        """Lists the values that need a home, with their costs. Those that gain most by a register come first."""
         instructions, file = self._function.instructions, self._file
         as_base = [0] * self._function.register_count
         call_weights = [0] * (len(instructions) + 1)

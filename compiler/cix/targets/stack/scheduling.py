@@ -34,7 +34,7 @@ class Schedule:
 
 
 def schedule(function: Function, optimize: bool) -> Schedule:
-    """Without `optimize`, every variable of the source has a cell, even if it is used only once."""
+    """Plans a function's pushes. Without `optimize`, every variable has a cell, even if it is used only once."""
     plan = Schedule(function)
     assignments = count_assignments(function)
 
@@ -90,9 +90,10 @@ def stack_operands(instruction: Instruction, optimize: bool) -> list[Value]:
 
 
 def has_address_below(access: Instruction) -> bool:
-    """Both machines store with the address on top, but Cix works out the address first.
+    """Whether a store at `-O0` finds its address beneath its value.
 
-    So where both are temporaries, plain code keeps that order, and the store reaches under the value.
+    Both machines store with the address on top, but Cix works out the address first. So where both are temporaries,
+    plain code keeps that order, and the store reaches under the value.
     Not for a double, since that takes a register, and one of the double SPU's cannot give back -0.
     """
     if access.op is not Op.STORE or access.operands[1].type is F64:

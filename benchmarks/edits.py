@@ -13,7 +13,7 @@ from functools import partial
 
 from benchmarks.program import generate
 from cix.ide.core.snapshot import Snapshot
-from cix.ide.fixes.quick_fixes import quick_fixes
+from cix.ide.fixes.quick_fixes import quick_fixes_in_steps
 from cix.ide.refactor.catalog import REFACTORINGS, carry_out, offers
 from cix.ide.refactor.rename import rename
 from cix.source.lines import LineIndex
@@ -29,7 +29,7 @@ Request = Callable[[Snapshot, Location], object]
 
 
 def fix(snapshot: Snapshot, at: Location) -> object:
-    return quick_fixes(snapshot, at)[0][1]
+    return finish(quick_fixes_in_steps(snapshot, at))[0][1]
 
 
 def rename_to(new: str, snapshot: Snapshot, at: Location) -> object:

@@ -3,13 +3,13 @@
 import pytest
 
 from cix.ide.display.hover import hover
-from cix.ide.fixes.quick_fixes import quick_fixes
 from cix.ide.navigation.definition import definition
-from cix.ide.navigation.references import references, search
+from cix.ide.navigation.references import search
 from cix.ide.refactor.rename import RenameRefused, rename
 from cix.source.locations import Location
 from cix.source.steps import finish
 from cix.workspace.configurations.variants import MOST_COMBINATIONS
+from tests.support.finished import quick_fixes, references
 from tests.support.projects import Project, path_of
 
 

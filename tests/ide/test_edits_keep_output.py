@@ -14,12 +14,12 @@ from cix.driver.errors import BuildError
 from cix.driver.executable import link
 from cix.driver.inputs import Inputs
 from cix.execution.running import Run
-from cix.ide.fixes.quick_fixes import quick_fixes
 from cix.ide.refactor.rename import RenameRefused, rename
 from cix.source.codes import UNNECESSARY
 from cix.source.locations import Location
 from cix.targets.machine import MemoryConsole
 from cix.workspace.settings import Settings
+from tests.support.finished import quick_fixes
 from tests.support.programs import IS_FULL_SWEEP, TARGETS
 from tests.support.projects import Project, path_of
 

@@ -8,14 +8,13 @@ from cix.ide.display.formatting import format_document
 from cix.ide.display.hover import hover
 from cix.ide.display.inlay_hints import PARAMETER_NAMES, inlay_hints
 from cix.ide.display.semantic_tokens import TYPES, semantic_tokens
-from cix.ide.fixes.quick_fixes import quick_fixes
 from cix.ide.navigation.definition import definition
-from cix.ide.navigation.references import references
 from cix.ide.navigation.structure import directive_folds, folds
 from cix.ide.refactor.rename import RenameRefused, rename
 from cix.source.locations import Location
 from cix.source.steps import finish
 from cix.syntax.formatting.formatter import Style, format_text
+from tests.support.finished import quick_fixes, references
 from tests.support.projects import Project, in_main
 
 MACROS = """// The greater.

@@ -5,10 +5,10 @@ import re
 import pytest
 
 from cix.ide.completion.completion import complete
-from cix.ide.fixes.quick_fixes import quick_fixes
 from cix.source.diagnostics import ERROR
 from cix.source.limits import MAX_PROGRAM_MACRO_TOKENS
 from cix.source.locations import Location
+from tests.support.finished import quick_fixes
 from tests.support.projects import Project, path_of
 
 SHAPES = "struct Point { int x; int height; }\nint f() { return 1; }\nint* at() { return 0; }\n"

@@ -2,9 +2,10 @@ import pytest
 
 from cix.ide.navigation.calls import function_at, incoming_calls_in_steps, outgoing_calls
 from cix.ide.navigation.definition import declarations, type_definition
-from cix.ide.navigation.references import highlights_in_steps, references
+from cix.ide.navigation.references import highlights_in_steps
 from cix.semantics.occurrences import CALLS, DECLARES, READS, WRITES
 from cix.source.steps import finish
+from tests.support.finished import references
 from tests.support.projects import Project
 
 REFERENCES = {

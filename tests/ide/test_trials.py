@@ -5,10 +5,10 @@ import re
 import pytest
 
 from cix.ide.core.trials import mends, objection_to
-from cix.ide.fixes.quick_fixes import quick_fixes
 from cix.source.diagnostics import TextEdit
 from cix.source.locations import Location
 from cix.source.steps import finish
+from tests.support.finished import quick_fixes
 from tests.support.projects import Project, path_of
 
 

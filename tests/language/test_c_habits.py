@@ -2,8 +2,8 @@
 
 import pytest
 
-from cix.ide.fixes.quick_fixes import quick_fixes
 from cix.source.c_library import COUNTERPARTS, SAME_NAMES
+from tests.support.finished import quick_fixes
 from tests.support.programs import run
 from tests.support.projects import Project, check, in_main
 from tests.support.warnings import check_body

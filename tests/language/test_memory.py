@@ -3,7 +3,7 @@
 import pytest
 
 from cix import api
-from cix.ide.fixes.quick_fixes import quick_fixes
+from tests.support.finished import quick_fixes
 from tests.support.projects import Project, check
 from tests.support.random_programs import generate
 

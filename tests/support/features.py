@@ -12,11 +12,10 @@ from cix.ide.display.hover import hover
 from cix.ide.display.inlay_hints import DEFAULTS, inlay_hints
 from cix.ide.display.inline_values import inline_values
 from cix.ide.display.semantic_tokens import semantic_tokens
-from cix.ide.fixes.quick_fixes import quick_fixes
 from cix.ide.navigation.calls import incoming_calls_in_steps, outgoing_calls
 from cix.ide.navigation.definition import declarations, definition, type_definition
 from cix.ide.navigation.outline import find_symbols, outline
-from cix.ide.navigation.references import highlights_in_steps, references
+from cix.ide.navigation.references import highlights_in_steps
 from cix.ide.navigation.structure import directive_folds, folds, include_links, selection_ranges
 from cix.ide.refactor.catalog import REFACTORINGS, carry_out, offers
 from cix.ide.refactor.drafts import Refused
@@ -24,6 +23,7 @@ from cix.ide.refactor.rename import RenameRefused, prepare_rename_in_steps, rena
 from cix.source.locations import Location
 from cix.source.steps import finish
 from cix.syntax.formatting.formatter import Style
+from tests.support.finished import quick_fixes, references
 
 
 @functools.lru_cache(maxsize=4)

@@ -1,6 +1,6 @@
 """A function with a few things in scope, for tables of statements that draw a warning or must not."""
 
-from cix.ide.fixes.quick_fixes import quick_fixes
+from tests.support.finished import quick_fixes
 from tests.support.projects import Project, check
 
 _BEFORE = """\

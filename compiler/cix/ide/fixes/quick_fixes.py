@@ -18,7 +18,7 @@ from cix.source.codes import WARNINGS, Code
 from cix.source.diagnostics import Diagnostic, Fix
 from cix.source.locations import Location
 from cix.source.problems import Repair, quoted
-from cix.source.steps import Steps, finish
+from cix.source.steps import Steps
 from cix.syntax.lexing.tokens import DIRECTIVE, INTRINSIC, NAME
 from cix.workspace.configurations.variants import Configuration
 from cix.workspace.parts import Part
@@ -29,10 +29,6 @@ _MISSPELLED: Final = frozenset([Code.UNDEFINED_NAME, Code.UNKNOWN_TYPE, Code.UNK
 # The range may be the whole file, and no menu is that long.
 _MOST_DIAGNOSTICS: Final = 20
 _MOST_GUESSES_OFFERED: Final = 3
-
-
-def quick_fixes(snapshot: Snapshot, within: Location) -> list[tuple[Diagnostic, list[Fix]]]:
-    return finish(quick_fixes_in_steps(snapshot, within))
 
 
 def quick_fixes_in_steps(snapshot: Snapshot, within: Location) -> Steps[list[tuple[Diagnostic, list[Fix]]]]:

@@ -10,7 +10,7 @@ from cix.ide.core.snapshot import Cursor, Snapshot
 from cix.ide.navigation.mentions import Mention, MentionGraph
 from cix.semantics.occurrences import DECLARES, READS, WRITES
 from cix.source.locations import Location
-from cix.source.steps import Steps, finish
+from cix.source.steps import Steps
 from cix.syntax.lexing.tokens import Token
 from cix.workspace.configurations.programs import Program
 from cix.workspace.configurations.readings import Reader, Reading, chunks_naming, holders, spellings_of
@@ -76,10 +76,6 @@ def search(snapshot: Snapshot, cursor: Cursor, report: Report | None = None) -> 
     found = Search(snapshot, cursor.part, name)
     yield from found.run(report)
     return found
-
-
-def references(snapshot: Snapshot, cursor: Cursor, with_declarations: bool = True) -> list[Location]:
-    return finish(references_in_steps(snapshot, cursor, with_declarations))
 
 
 def references_in_steps(

@@ -18,18 +18,20 @@ from cix_lsp.server import CixServer
 def unless_changed(server: CixServer, state: Callable[[], object], steps: Steps[Result]) -> Steps[Result]:
     """Takes the steps, but raises `ContentModified` if `state` gives another value after a pause than at the start."""
     begun_for = state()
-    try:
-        while True:
+    while True:
+        try:
             next(steps)
-            if server.queue.is_slice_spent():
+        except StopIteration as end:
+            result: Result = end.value
+            return result
+        if server.queue.is_slice_spent():
+            try:
                 yield
                 if state() != begun_for:
                     raise ContentModified
-    except StopIteration as end:
-        result: Result = end.value
-        return result
-    finally:
-        steps.close()
+            except BaseException:
+                steps.close()  # Only here, where they are paused: compiled steps that have ended cannot be closed.
+                raise
 
 
 def restarting(server: CixServer, state: Callable[[], object], begin: Callable[[], Steps[Result]]) -> Steps[Result]:

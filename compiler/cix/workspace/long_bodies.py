@@ -28,6 +28,8 @@ class LongBodies:
         self._linted: Final[set[str]] = set()
         self._with_findings: Final[set[str]] = set()
         self._previewed: Final[list[Item]] = []
+        # What was made of the edited functions' last texts. Freeing it would take longer than a preview, and so waits.
+        self._outdated: list[object] = []
 
     def is_long(self, item: Item) -> bool:
         return len(item.part.chunk.text) >= self.least_length and item.is_function and len(item.part.items) == 1
@@ -41,9 +43,12 @@ class LongBodies:
             self._digests.clear()
             self._linted.clear()
             self._with_findings.clear()
+        edited = [item for item in update.removed_items if item.link_name in self._digests]
+        self._outdated = [[item.checked, item.parsed, item.part.chunk] for item in edited]
 
     def note_analysis(self, item: Item, checked: CheckedItem) -> None:
         """Hears of a long function whose check and analysis are over."""
+        self._outdated = []
         name, digest = item.link_name, self._digests.get(item.link_name)
         is_editable = not self._declarations.drops_trees
         if is_editable and checked.is_sound and (digest is None or digest.text is not checked.text):

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import re
+from typing import Final
+
 from cix.ide.core.snapshot import Snapshot
+from cix.semantics.digests import Digest
 from cix.source.diagnostics import TextEdit
 from cix.source.lines import LineIndex, count_line_ends
 from cix.source.locations import Location
@@ -14,6 +18,8 @@ from cix.syntax.lexing.chunks import Chunk
 from cix.syntax.lexing.comments import token_index
 from cix.syntax.lexing.lexer import lex
 from cix.workspace.configurations.programs import Program
+
+_STRUCTURE: Final = re.compile("[{}#]")
 
 
 def format_document(snapshot: Snapshot, style: Style) -> Steps[list[TextEdit]]:
@@ -75,8 +81,7 @@ def _abridged(snapshot: Snapshot, chunk: Chunk, first_line: int, last_line: int)
         chunk.lines().offset(max(first_line - top - 1, 0), 0),
         chunk.lines().offset(max(last_line - top + 2, 0), 0),
     )
-    spans = [(passage.start + shift, passage.end + shift) for passage, shift in digest.unedited(chunk.text)]
-    spans = [(start, end) for start, end in spans if end < low or start > high]
+    spans = _far_spans(digest, chunk.text, low, high)
     if part.parsed.tokens_without(spans) is None:
         return chunk
     pieces: list[str] = []
@@ -88,6 +93,22 @@ def _abridged(snapshot: Snapshot, chunk: Chunk, first_line: int, last_line: int)
     short = Chunk(text, lex(text), chunk.starts_line, chunk.is_anchor)
     short.stored_line, short.column = top, chunk.column
     return short
+
+
+def _far_spans(digest: Digest, text: str, low: int, high: int) -> list[tuple[int, int]]:
+    """Lists the passages outside those offsets, joined where the text between is unedited and has no braces."""
+    spans: list[tuple[int, int]] = []
+    previous_end = 0
+    for passage, shift in digest.unedited(text):
+        start, end = passage.start + shift, passage.end + shift
+        if end < low or start > high:
+            if spans and not spans[-1][1] < low < start:
+                between = text[spans[-1][1] : start]
+                if between == digest.text[previous_end : passage.start] and _STRUCTURE.search(between) is None:
+                    start = spans.pop()[0]
+            spans.append((start, end))
+            previous_end = passage.end
+    return spans
 
 
 def _edits(snapshot: Snapshot, chunks: list[Chunk], low: int, style: Style) -> Steps[list[TextEdit]]:

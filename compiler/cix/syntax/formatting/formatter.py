@@ -25,6 +25,7 @@ LINE_WIDTH: Final = 120
 
 _NO_SPACE_BEFORE: Final = frozenset([",", ";", ")", "[", "]", ".", "->"])
 _NO_SPACE_AFTER: Final = frozenset(["(", "[", ".", "->"])
+_TOKENS_FREED_IN_STEP: Final = 5_000
 _AFTER_SEPARATOR_COST: Final = 1
 # More than any operator costs, so that a line is wrapped in its outermost brackets.
 _BRACKET_COST: Final = 20
@@ -168,6 +169,9 @@ class _Run:
             if gap.has_break:
                 yield
         self.writer.write(self.last_gap(end, ends_file))
+        while len(self.tokens) > _TOKENS_FREED_IN_STEP:
+            del self.tokens[-_TOKENS_FREED_IN_STEP:], self.gaps[-_TOKENS_FREED_IN_STEP:]
+            yield
 
     def level_of(self, token: Token) -> int:
         """The level that the token would have at the start of a line. Moves the anchors past it."""

@@ -56,6 +56,16 @@ def test_an_argument_that_an_included_macro_quotes_keeps_its_spacing(tmp_path, m
     assert (tmp_path / "src/main.cix").read_text() == source.replace("@out(1+2)", "@out(1 + 2)")
 
 
+@pytest.mark.parametrize("paths", [[], ["lib/part.cix"]])
+def test_an_argument_that_an_includers_macro_quotes_keeps_its_spacing(tmp_path, monkeypatch, paths):
+    part = "void part() {\n    show(1+2);\n    @out(1+2);\n}\n"
+    root = '#define show(x) @printf(#x)\n#include "lib/part.cix"\n'
+    write_files(tmp_path, {"cix.toml": "", "main.cix": root, "lib/part.cix": part})
+    monkeypatch.chdir(tmp_path)
+    assert main(["fmt", *paths]) == 0
+    assert (tmp_path / "lib/part.cix").read_text() == part.replace("@out(1+2)", "@out(1 + 2)")
+
+
 def test_a_bad_file_does_not_stop_the_others(tmp_path, capsys):
     cut, good = tmp_path / "cut.cix", tmp_path / "good.cix"
     cut.write_bytes(BEFORE.encode("utf-16")[:-1])

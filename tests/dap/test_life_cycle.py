@@ -171,3 +171,10 @@ def test_a_launch_sets_a_warnings_level_over_the_projects(debugger):
     (debugger.folder / "cix.toml").write_text('[warnings]\nunused-variable = "error"\n')
     stop = debugger.stop_at("void main() { int idle; }\n", stopOnEntry=True, warnings={"unused-variable": "off"})
     assert stop["reason"] == "entry"
+
+
+@pytest.mark.parametrize("path", ["\ud800", "a\0.cix"], ids=ascii)
+def test_a_breakpoint_in_a_file_that_cannot_exist_stays_unverified(debugger, path):
+    debugger.stop_at(SHORT, stopOnEntry=True)
+    [placed] = debugger.ask("setBreakpoints", source={"path": path}, breakpoints=[{"line": 1}])["breakpoints"]
+    assert not placed["verified"]

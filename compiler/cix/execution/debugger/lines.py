@@ -36,11 +36,11 @@ class Lines:
         return {} if extent is None else self.starts_in(extent)
 
     def has_file(self, path: str) -> bool:
-        return os.path.realpath(path) in self._all_files()
+        return _real_path(path) in self._all_files()
 
     def at_or_after(self, path: str, line: int) -> list[Point]:
         """Where a line begins or, if it has no code, the next that has. Never leads past other code into a function."""
-        by_line = self._all_files().get(os.path.realpath(path), {})
+        by_line = self._all_files().get(_real_path(path), {})
         numbers = sorted(by_line)
         index = bisect_left(numbers, line)
         if index == len(numbers):
@@ -140,3 +140,10 @@ def _goes_round(
 
 def _statement(site: Site) -> Location:
     return site.statement or site.location
+
+
+def _real_path(path: str) -> str:
+    try:
+        return os.path.realpath(path)
+    except ValueError:  # No file can have such a name.
+        return path

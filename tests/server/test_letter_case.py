@@ -49,6 +49,7 @@ def test_a_buffer_under_another_spelling_is_the_file(folder):
     assert session.messages() == {"main.cix": ["`n` is not defined"]}
 
 
+@pytest.mark.posix  # Wine ignores such a rename.
 @pytest.mark.parametrize(
     ("old", "new", "name"), [("lib/part.cix", "lib/Part.cix", "lib/Part.cix"), ("lib", "LIB", "LIB/part.cix")]
 )

@@ -17,13 +17,13 @@ CAPABILITIES = {
 def write_files(folder, files):
     for name, text in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(text)
+        (folder / name).write_text(text, "utf-8", newline="")
 
 
 def rewrite_unnoticed(path, text):
     """Keeps the file's size, inode and time of modification."""
     before = path.stat()
-    path.write_text(text.ljust(before.st_size))
+    path.write_text(text.ljust(before.st_size), "utf-8", newline="")
     os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
     assert path.stat().st_size == before.st_size
 

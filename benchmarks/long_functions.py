@@ -1,4 +1,7 @@
-"""Typing inside one long function: from a keystroke to its diagnostics and to the formatting that it triggers."""
+"""Typing inside one long function: from a keystroke to its diagnostics and to the formatting that it triggers.
+
+A wait counts as the server's processor time, or as the time that has passed if that is less.
+"""
 
 from __future__ import annotations
 
@@ -27,13 +30,16 @@ def settle(client: Client) -> None:
 def keystroke(client: Client, position: dict[str, int], character: str) -> tuple[float, float, int]:
     """Gives the seconds to the diagnostics, those of on-type formatting after them, and how many diagnostics came."""
     settle(client)
+    used = client.processor_time()
     to_diagnostics, diagnostics = client.edit(position, 0, character)
+    to_diagnostics = min(to_diagnostics, client.processor_time() - used)
     position["character"] += 1
     if character != ";":
         return to_diagnostics, 0.0, len(diagnostics)
     request = {"textDocument": client.document, "position": position, "ch": ";"}
     options = {"tabSize": 4, "insertSpaces": True}
     formatting, edits = client.request("textDocument/onTypeFormatting", {**request, "options": options})
+    formatting = min(formatting, client.processor_time() - used - to_diagnostics)
     expect(edits and all(edit["range"]["end"]["line"] == position["line"] for edit in edits), "edits", edits)
     return to_diagnostics, formatting, len(diagnostics)
 

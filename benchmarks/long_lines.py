@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import subprocess
 import sys
-import time
 
 from benchmarks import servers
 from benchmarks.building import CIX
@@ -13,27 +13,36 @@ from benchmarks.program import Program
 
 FUNCTIONS = 2_000
 MAX_RATIO = 2.0
-_REQUESTS = {"Outline": "documentSymbol", "Semantic tokens": "semanticTokens/full", "Code lenses": "codeLens"}
+_REQUESTS = {
+    "Outline": "documentSymbol",
+    "Semantic tokens": "semanticTokens/full",
+    "Code lenses": "codeLens",
+    "1,000 selection ranges at its end": "selectionRange",
+}
 
 
 def times(functions: int, character: str) -> dict[str, float]:
-    """Gives the seconds for each kind of work. Every function has a warning."""
+    """Gives the processor time for each kind of work. Every function has a warning."""
     line = "".join(f"int f{number}(int a) {{ int unused; return a + {number}; }} " for number in range(functions))
     with servers.serving(Program({"main.cix": f"/* {character} */ {line}\n"})) as client:
-        seconds, diagnostics = client.open()
-        expect(len(diagnostics) == functions, "a warning for each function", diagnostics)
-        found = {"Open, to diagnostics": seconds}
+        started = client.processor_time()
+        expect(len(client.open()[1]) == functions, "a warning for each function", None)
+        found = {"Open, to diagnostics": client.processor_time() - started}
+        ends = {"positions": [{"line": 0, "character": len(line)}] * 1_000}
         for name, method in _REQUESTS.items():
-            found[name], answer = client.request(f"textDocument/{method}", {"textDocument": client.document})
-            expect(answer, name, answer)
-        end = {"line": 0, "character": len(line)}
-        request = {"textDocument": client.document, "positions": [end] * 1_000}
-        found["1,000 selection ranges at its end"] = client.request("textDocument/selectionRange", request)[0]
-        started = time.perf_counter()
+            started = client.processor_time()
+            params = {"textDocument": client.document, **(ends if method == "selectionRange" else {})}
+            expect(client.request(f"textDocument/{method}", params)[1], name, None)
+            found[name] = client.processor_time() - started
+        started = _time_of_children()
         said = subprocess.run([CIX, "check", "main.cix"], cwd=client.folder, capture_output=True, check=False).stdout
-        found["`cix check`"] = time.perf_counter() - started
+        found["`cix check`"] = _time_of_children() - started
         expect(b"unused-variable" in said, "the warnings", said)
     return found
+
+
+def _time_of_children() -> float:
+    return os.times().children_user + os.times().children_system
 
 
 def main() -> int:

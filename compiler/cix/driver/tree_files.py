@@ -25,6 +25,7 @@ from cix.source.codes import Code
 from cix.source.diagnostics import Diagnostic
 from cix.source.encodings import decode
 from cix.source.files import read_bytes
+from cix.source.interrupts import allow_interrupts
 from cix.source.lines import LineIndex
 from cix.source.steps import Steps, map_in_steps
 from cix.workspace.settings import Settings
@@ -113,6 +114,7 @@ def _tree_of(request: Request, limits_scopes: bool) -> Steps[Node | None]:
 
 
 def _output(text: str, leftovers: list[object]) -> Output:
+    allow_interrupts()
     output = Output(text, text.encode("ascii" if text.isascii() else _ENCODING, "replace"))
     output.leftovers.extend(leftovers)
     return output

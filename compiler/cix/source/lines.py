@@ -11,7 +11,7 @@ from cix.source.interrupts import allow_interrupts
 
 LINE_END: Final = re.compile(r"\r\n|\r|\n")
 _MAX_EXCERPT: Final = 120
-_BATCH: Final = 4_096
+_BATCH: Final = 2_048
 _NOT_ASCII: Final = re.compile(r"[^\x00-\x7f]")
 # From this length on, a line is kept with its tables, since it may hold any number of positions.
 LONG_LINE: Final = 200

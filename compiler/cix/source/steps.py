@@ -13,6 +13,7 @@ Result = TypeVar("Result")
 Steps = Generator[None, None, Result]
 
 _PIECES_BETWEEN_INTERRUPTS: Final = 32
+_PIECES_FILLED_AT_ONCE: Final = 1 << 19
 
 
 def finish(steps: Steps[Result]) -> Result:
@@ -41,6 +42,15 @@ def paced(pieces: Iterable[Piece]) -> Iterator[Piece]:
         if count == _PIECES_BETWEEN_INTERRUPTS:
             count = 0
             allow_interrupts()
+
+
+def filled(piece: Piece, count: int) -> list[Piece]:
+    """Makes a list of so many of one piece, and allows pauses on the way: fresh memory is slow to touch."""
+    pieces = [piece] * min(count, _PIECES_FILLED_AT_ONCE)
+    while len(pieces) < count:
+        allow_pause()
+        pieces += [piece] * min(count - len(pieces), _PIECES_FILLED_AT_ONCE)
+    return pieces
 
 
 def map_in_steps(work: Callable[[Piece], Result], pieces: Iterable[Piece]) -> Steps[list[Result]]:

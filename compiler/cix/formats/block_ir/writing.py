@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from cix.formats.block_ir.blocks import ABSENT, BLOCK, DOUBLE, NONE, Block, BlockProgram, Operand
-from cix.source.steps import paced
+from cix.source.lines import joined_lines
 
 
 def blocks_text(program: BlockProgram) -> str:
     """Writes a block program as text. Slot 0 heads the list, so each block's slot is one more than its index."""
+    return joined_lines(_lines(program))
+
+
+def _lines(program: BlockProgram) -> Iterator[str]:
     count = len(program.blocks) + 1
-    slots = [f"{{{{{_fields(block)}}}, {(index + 2) % count}}}\n" for index, block in enumerate(paced(program.blocks))]
-    return f"{count}\n{{{{-1}}, 1}}\n" + "".join(slots)
+    yield f"{count}\n{{{{-1}}, 1}}"
+    for index, block in enumerate(program.blocks):
+        yield f"{{{{{_fields(block)}}}, {(index + 2) % count}}}"
 
 
 def _fields(block: Block) -> str:

@@ -33,7 +33,7 @@ class _Translation:
 
     def program(self, items: list[Node]) -> BlockProgram:
         code = self.code
-        functions = {self._declare_function(item): item for item in items if item.operator == nodes.FUNCTION}
+        functions = {self._declare_function(item): item for item in paced(items) if item.operator == nodes.FUNCTION}
         global_cells = Operand(blocks.INTEGER)
         code.emit(blocks.START, global_cells)
         for item in items:

@@ -6,6 +6,7 @@ from typing import Final
 
 from cix.formats.tree.nodes import NAME, NUMBER, Node
 from cix.source.interrupts import allow_interrupts
+from cix.source.lines import joined_lines
 
 _PIECES_IN_BATCH: Final = 2_000
 _NO_PLACE: Final = '{"", 0, 0, 0}'
@@ -35,7 +36,7 @@ def tree_text(root: Node | None) -> str:
         else:
             pieces.append(f"({debug}, 1, {node.operator}, ")
         pending += [(None, ")"), _child(node.right, debug), (None, " "), _child(node.left, debug)]
-    return "\n".join(["".join(batches + pieces), *names]) + "\n"
+    return "".join([*batches, *pieces, "\n", joined_lines(names)])
 
 
 def _child(node: Node | None, debug: str) -> tuple[Node | None, str]:

@@ -8,6 +8,7 @@ from typing import Final
 from mypy_extensions import i64
 
 from cix.ir.memory_checks import Check
+from cix.source.steps import filled
 from cix.targets.checking.wording import Violation
 from cix.targets.machine import FAULT, HALTED, Console, Instruction
 from cix.targets.spu.assembler import IntegerImage
@@ -54,7 +55,9 @@ class IntegerSpu(StackMachine[int]):
         # Operands number the registers from 1.
         numbers = {name: number for number, name in enumerate(REGISTERS, 1)}
         format = "i" if image.plan is None else "q"
-        super().__init__(image, image.entry, format, [0] * memory_cells, [UNSET] * (len(REGISTERS) + 1), numbers, _BASE)
+        super().__init__(
+            image, image.entry, format, filled(0, memory_cells), [UNSET] * (len(REGISTERS) + 1), numbers, _BASE
+        )
         self.console: Final = console
         self._program: Final = image
         # Reaching the end of the code halts.

@@ -10,7 +10,7 @@ from mypy_extensions import i64
 
 from cix.ir.memory_checks import Check
 from cix.semantics.arithmetic import mathematical
-from cix.source.steps import paced
+from cix.source.steps import filled, paced
 from cix.targets.checking.wording import Violation
 from cix.targets.machine import HALTED, RUNNING, Console, Instruction, State
 from cix.targets.spu_double.assembler import DoubleImage, Operation
@@ -77,7 +77,7 @@ class DoubleSpu(StackMachine[float]):
 
     def __init__(self, image: DoubleImage, console: Console, memory_cells: int) -> None:
         numbers = {name: number for number, name in enumerate(REGISTERS)}
-        super().__init__(image, 0, "d", [0.0] * memory_cells, [0.0] * (len(REGISTERS) + 1), numbers, _BASE)
+        super().__init__(image, 0, "d", filled(0.0, memory_cells), [0.0] * (len(REGISTERS) + 1), numbers, _BASE)
         self.console: Final = console
         self.keyboard: Final = Keyboard(console)
         self._program: Final = image

@@ -12,7 +12,7 @@ from cix.formats.tree.nodes import Node
 from cix.semantics import typed
 from cix.semantics.statics import static_values
 from cix.semantics.types import VOID
-from cix.source.steps import Steps
+from cix.source.steps import Steps, paced
 
 
 def tree_of(items: list[typed.Definitions], debug_at: DebugAt, limits_scopes: bool) -> Steps[Node | None]:
@@ -24,7 +24,7 @@ def tree_of(items: list[typed.Definitions], debug_at: DebugAt, limits_scopes: bo
     """
     top_level = TopLevel(debug_at, limits_scopes)
     # Upstream starts at whatever has the name `main`, so the entry takes it first.
-    for item in sorted(items, key=lambda item: item.link_name != "main"):
+    for item in paced(sorted(items, key=lambda item: item.link_name != "main")):
         for function in item.functions:
             top_level.declare(function.function.link_name, function.function.name)
         for variable in item.globals:

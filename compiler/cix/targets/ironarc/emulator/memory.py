@@ -12,7 +12,7 @@ from typing import Final, final
 
 from mypy_extensions import i64, u64
 
-from cix.source.steps import allow_pause
+from cix.source.steps import allow_pause, filled
 from cix.targets.pages import PageJournal, Pages
 from cix.targets.watchpoints import Watchpoints
 
@@ -80,7 +80,7 @@ class Memory:
         self._slice: Final = slice
         # It stands in for every cell of the pages that were never written.
         self._untouched: Final = Cell()
-        self._cells: Final = [self._untouched] * ((size // _PAGE_SIZE + 1) * _PAGE_CELLS)
+        self._cells: Final = filled(self._untouched, (size // _PAGE_SIZE + 1) * _PAGE_CELLS)
         self._journal: Final = PageJournal()
         # The dirty pages that may have unguarded cells.
         self._open_pages: Final[set[int]] = set()

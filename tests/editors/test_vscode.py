@@ -151,7 +151,7 @@ def test_the_view_follows_edits_errors_and_settings(code):
     code.command("Cix: Toggle Current Function Only")
     expect(code.line(code.beside, "_start:")).to_be_hidden()
     code.choose("cix.selectTarget", "spu-double")
-    expect(code.line(code.beside, "push 3456")).to_be_visible()
+    expect(code.line(code.beside, "main$:")).to_be_visible()
     code.choose("cix.selectOptimization", "-O0")
     expect(code.line(code.beside, "call square")).to_be_visible()
     for item, default in (("cix.selectTarget", "ironarc"), ("cix.selectOptimization", "-O1")):

@@ -102,10 +102,11 @@ def test_from_a_use_after_free_a_step_back_to_the_free(code):
     code.screenshot("caught-bug")
     back = code.page.locator(".debug-toolbar .codicon-debug-step-back")
     back.click()  # To the start of the faulty line.
-    expect(code.page.locator(".exception-widget")).to_be_hidden()
+    expect(code.page.locator(".debug-call-stack").locator("..").locator("..")).to_contain_text("Paused on step")
     code.expect_stop("main", 19)
     back.click()
     code.expect_stop("main", 18)
+    expect(code.variable("list")).to_have_attribute("aria-expanded", "false")  # A freed block has no members to show.
     code.variable("list").click()
     expect(code.variable("value")).to_contain_text("3")
     back.hover()

@@ -44,7 +44,7 @@ wait_for_title('ironarc$')
 -- The view follows the disk: `cix.toml` from another program, and then saved from here.
 vim.fn.writefile({ 'target = "spu-double"' }, 'cix.toml')
 wait_for_title('  spu%-double$')
-steps.wait_for_text(view, 'push 3000')
+steps.wait_for_text(view, 'main$:')
 vim.cmd.split('cix.toml')
 steps.replace('spu-double', 'ironarc')
 vim.cmd('silent write | close')
@@ -61,8 +61,9 @@ end
 vim.api.nvim_set_current_win(source_window)
 
 -- One function, which follows the cursor.
+steps.go_to('3000')
 vim.cmd('CixAssembly! spu-double')
-steps.wait_for_text(view, 'push 3000')
+steps.wait_for_text(view, 'main$:')
 assert(not steps.text(view):find('square$:', 1, true))
 steps.go_to('n * n')
 steps.wait_for_text(view, 'square$:')

@@ -36,11 +36,23 @@ def test_the_manifest_has_the_compilers_version_and_targets():
     assert MANIFEST["contributes"]["configuration"]["properties"]["cix.target"]["enum"] == ["", *PLATFORMS]
 
 
-def test_the_problem_matcher_reads_a_failed_build(tmp_path, monkeypatch, capsys):
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        (
+            "int f() { return 1; } // a:1:2: error: no [missing-main]\n",
+            [["my file.cix", "1", "1", "error", "missing-main"]],
+        ),
+        ("int main() {\n    return missing; // a:1:2: error: no [missing-main]\n}\n", []),
+    ],
+)
+def test_the_problem_matcher_reads_the_errors_that_the_server_does_not_give(
+    tmp_path, monkeypatch, capsys, source, expected
+):
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "my file.cix").write_text("int main() {\n    return missing; // a:1:2: error: no [no]\n}\n")
-    assert main(["build", "my file.cix"]) == 1
+    (tmp_path / "my file.cix").write_text(source)
+    assert main(["build", "my file.cix", "--emit", "exe", "-o", "out.iexe"]) == 1
     pattern = MANIFEST["contributes"]["problemMatchers"][0]["pattern"]
-    [match] = re.finditer(pattern["regexp"], capsys.readouterr().err, re.MULTILINE)
-    found = [match[pattern[field]] for field in ("file", "line", "column", "severity", "code")]
-    assert found == ["my file.cix", "2", "12", "error", "undefined-name"]
+    matches = re.finditer(pattern["regexp"], capsys.readouterr().err, re.MULTILINE)
+    fields = ("file", "line", "column", "severity", "code")
+    assert [[match[pattern[field]] for field in fields] for match in matches] == expected

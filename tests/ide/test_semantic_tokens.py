@@ -6,6 +6,7 @@ from cix.ide.core.snapshot import Snapshot
 from cix.ide.display.semantic_tokens import MODIFIERS, TYPES
 from cix.source.lines import split_lines
 from cix.source.locations import Location
+from cix.source.steps import finish
 from cix_lsp.token_stream import Encoder, TokenStream
 from tests.support.editing import FILES, edit_at_random, open_all
 from tests.support.projects import Project
@@ -86,7 +87,7 @@ def test_inactive_lines_and_wide_characters(encoding):
 
 def test_a_range_has_only_its_lines():
     project = Project("int a;\nvoid f() {\n    a = 1;\n    f();\n}\nint b;")
-    numbers = Encoder("utf-16").numbers_within(project.snapshot(), Location(project.path, 3, 0, 5, 2))
+    numbers = finish(Encoder("utf-16").numbers_within(project.snapshot(), Location(project.path, 3, 0, 5, 2)))
     assert [token.split()[0] for token in decoded(project.text(), numbers)] == ["f", "b"]
 
 

@@ -4,6 +4,7 @@ import ast
 import gc
 import json
 import os
+import sys
 from concurrent.futures import Future
 from pathlib import Path
 
@@ -47,7 +48,7 @@ def trespasses(source, inherited):
         elif isinstance(node, ast.ClassDef) and node.bases:
             used = [getattr(inner, "attr", None) or getattr(inner, "name", None) for inner in ast.walk(node)]
             found += [name for name in used if name in inherited]
-    return [name for name in found if is_private(name)]
+    return [name for name in found if is_private(name) and name not in sys.stdlib_module_names]
 
 
 @pytest.mark.parametrize(

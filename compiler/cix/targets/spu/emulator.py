@@ -8,7 +8,7 @@ from typing import Final
 from mypy_extensions import i64
 
 from cix.ir.memory_checks import Check
-from cix.source.steps import filled
+from cix.source.steps import allow_pause, filled
 from cix.targets.checking.wording import Violation
 from cix.targets.machine import FAULT, HALTED, Console, Instruction
 from cix.targets.spu.assembler import IntegerImage
@@ -60,11 +60,13 @@ class IntegerSpu(StackMachine[int]):
         )
         self.console: Final = console
         self._program: Final = image
+        allow_pause()
         # Reaching the end of the code halts.
         self.words: Final = [*image.words, HLT]
-        self._checks: Final[list[Check | None]] = [None] * len(self.words)
+        self._checks: Final[list[Check | None]] = filled(None, len(self.words))
         for pc, check in ({} if image.plan is None else image.plan.checks).items():
             self.words[pc], self._checks[pc] = CHECK, check
+        allow_pause()
         self._untrapped: Final = self.words.copy()
 
     @property

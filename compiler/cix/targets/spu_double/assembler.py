@@ -52,7 +52,7 @@ class DoubleImage(Image):
     """A program for the double SPU. The last operation is END_OF_CODE, which has no line."""
 
     def __init__(self, operations: list[Operation], lines: list[int], labels: dict[str, int]) -> None:
-        pcs = [operation.address for operation in operations]
+        pcs = [operation.address for operation in paced(operations)]
         super().__init__(SPU_DOUBLE, pcs[:-1], lines, pcs[-1], labels)
         self.operations: Final = operations
 

@@ -78,6 +78,8 @@ class Cursor:
         self.previous_end = self.token.start
         self.in_panic = False
         self.has_given_up = False
+        # The tokens that the latest recovery skipped, as indexes and then as offsets.
+        self._last_broken = (0, 0, 0, 0)
         self.depth = 0
         # The greatest depth inside the operand that is being parsed. Each postfix operator adds to it.
         self.deepest = 0
@@ -201,13 +203,22 @@ class Cursor:
             self.in_panic = False
         self.move_to(resume)
         if first < resume:
-            # The tokens of macros' arguments may be in any order.
-            broken = self.tokens[first:resume]
-            self.mistakes.broken_spans.append(
-                (min([each.start for each in broken]), max([each.end for each in broken]))
-            )
+            self.mistakes.broken_spans.append(self._span_of_broken(first, resume))
         if not self.has_given_up:
             self.mistakes.doubt(self.tokens[first:resume])
+
+    def _span_of_broken(self, first: int, resume: int) -> tuple[int, int]:
+        """Gives the offsets that some tokens cover. Those of macros' arguments may be in any order.
+
+        Once the parser has given up, each open statement is broken as far as the last, which is not walked again.
+        """
+        last_first, last_resume, start, end = self._last_broken
+        if last_resume != resume or last_first < first:
+            last_first, start, end = resume, self.tokens[first].start, self.tokens[first].end
+        for index in range(first, last_first):
+            start, end = min(start, self.tokens[index].start), max(end, self.tokens[index].end)
+        self._last_broken = (first, resume, start, end)
+        return start, end
 
     def blame_spelling(self, first: int) -> None:
         """In panic: if the statement at token `first` starts with a misspelt keyword, reports that instead."""

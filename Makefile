@@ -37,7 +37,7 @@ test-windows: $(WINDOWS)/installed
 	tests/windows/wine python -m pytest -n 2 $(or $(ARGS),@tests/windows/selection.txt)
 
 test-packaging: $(DEVELOPMENT)/installed
-	$(DEVELOPMENT)/bin/pytest -n auto tests/packaging $(ARGS)
+	$(DEVELOPMENT)/bin/pytest tests/packaging $(ARGS)
 
 compiled: $(COMPILED)/installed
 

@@ -213,11 +213,13 @@ def test_lines_are_indented_as_they_are_typed(code):
     lines += [(16, "default")]
     for indent, typed in lines:
         code.page.keyboard.press("Escape")
-        code.page.keyboard.type(f"\n{typed}")
+        for keys in ("\n", typed):
+            # The editor applies no rule until it has tokenised the lines above, which it does when it is idle.
+            code.page.keyboard.press("F4")
+            code.page.keyboard.type(keys)
         shown = re.compile(rf"^\s{{{indent}}}{words(typed).pattern}")
-        # The editor applies no rule after a line that it has not coloured yet.
-        coloured = code.page.locator('span span:not([class="mtk1"])')
-        expect(code.source.locator(".view-line").filter(has_text=shown, has=coloured)).to_be_visible()
+        expect(code.source.locator(".view-line").filter(has_text=shown)).to_be_visible()
+    code.page.keyboard.press("F4")
     code.page.keyboard.type(":\n;")  # The next line comes before the extension can have answered.
     expect(code.source.locator(".view-line").filter(has_text=re.compile(r"^\s{12}default:"))).to_be_visible()
     expect(code.status("status.editor.selection")).to_contain_text("Col 18")

@@ -37,6 +37,7 @@ SETTINGS = {
 }
 # The palette is slow, and every test takes these steps.
 KEYS = [
+    {"key": "f4", "command": "editor.action.forceRetokenize"},
     {"key": "f6", "command": "workbench.action.focusFirstEditorGroup"},
     {"key": "f7", "command": "workbench.action.revertAndCloseActiveEditor"},
 ]

@@ -8,6 +8,8 @@ OLDEST := .venv-oldest
 WINDOWS := .tools/windows
 ACTIONLINT := .tools/actionlint
 SOURCES := $(shell find compiler server -name '*.py' -o -name '*.cix' -o -name '*.toml')
+BENCHMARKS := race typing_cost long_functions long_lines hovers edits building emulators debugging memory_checks
+BENCHMARKS += tracing counting code_quality planted_bugs workspaces searches
 
 .PHONY: demo bench fuzz compiled vsix dist lint lint-extension lint-workflows clean
 .PHONY: test test-compiled test-oldest test-editors test-windows test-packaging
@@ -50,24 +52,14 @@ dist: compiled vsix
 vsix: $(EXTENSION)/node_modules/installed
 	cd $(EXTENSION) && npm run --silent package
 
+# One that misses its target fails, but the others still run.
 bench: compiled
 	$(COMPILED)/bin/pip install --quiet 'matplotlib>=3.8'
-	$(COMPILED)/bin/python -m benchmarks.race --plot docs/images/latency.png
-	$(COMPILED)/bin/python -m benchmarks.typing_cost
-	$(COMPILED)/bin/python -m benchmarks.long_functions
-	$(COMPILED)/bin/python -m benchmarks.long_lines
-	$(COMPILED)/bin/python -m benchmarks.hovers
-	$(COMPILED)/bin/python -m benchmarks.edits
-	$(COMPILED)/bin/python -m benchmarks.building
-	$(COMPILED)/bin/python -m benchmarks.emulators
-	$(COMPILED)/bin/python -m benchmarks.debugging
-	$(COMPILED)/bin/python -m benchmarks.memory_checks
-	$(COMPILED)/bin/python -m benchmarks.tracing
-	$(COMPILED)/bin/python -m benchmarks.counting
-	$(COMPILED)/bin/python -m benchmarks.code_quality
-	$(COMPILED)/bin/python -m benchmarks.planted_bugs
-	$(COMPILED)/bin/python -m benchmarks.workspaces
-	$(COMPILED)/bin/python -m benchmarks.searches
+	$(MAKE) --keep-going --jobs=1 $(BENCHMARKS:%=bench-%)
+
+bench-race: OPTIONS := --plot docs/images/latency.png
+bench-%: compiled
+	$(COMPILED)/bin/python -m benchmarks.$* $(OPTIONS)
 
 fuzz: $(DEVELOPMENT)/installed compiled
 	$(DEVELOPMENT)/bin/pip install --quiet 'atheris>=2.3'

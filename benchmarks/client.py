@@ -54,7 +54,9 @@ class Client:
         self.version = 0
         self.reply_bytes = 0
         self.last_id = 0
-        self._changed = self._began = self._arrived = 0.0
+        # When the last message began to arrive.
+        self.began = 0.0
+        self._changed = self._arrived = 0.0
         for name, text in program.files.items():
             (folder / name).parent.mkdir(exist_ok=True)
             (folder / name).write_text(text)
@@ -142,7 +144,7 @@ class Client:
 
     def time_to_first_byte(self) -> float:
         """From the last change to the start of the last message."""
-        return self._began - self._changed
+        return self.began - self._changed
 
     def processor_time(self) -> float:
         """Of all the server's threads so far. Linux only."""
@@ -181,7 +183,7 @@ class Client:
         length = 0
         while (line := output.readline()) != b"\r\n":
             expect(line, "the server has ended", self._process.poll())
-            self._began = time.perf_counter()
+            self.began = time.perf_counter()
             if line.lower().startswith(b"content-length:"):
                 length = int(line.split(b":")[1])
         body = output.read(length)

@@ -2,6 +2,7 @@
 
 Hovers are sent one after another for as long as the work lasts. A wait counts as the server's processor time, or as the
 time that has passed if that is less, so that other processes on the machine do not count.
+The protocol sends one message at a time, so a hover can also wait behind a long reply. That is shown on its own.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ import json
 import sys
 import time
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from benchmarks import servers
 from benchmarks.client import Client, Json, expect
@@ -44,21 +46,36 @@ double mean_NN(double low, double high) {
 """
 # A hover's reply is shorter. Longer messages are decoded later, since that would count as waiting.
 _SHORT_BYTES = 2_000
+_LONG_BYTES = 10_000_000
 
 
-def slowest_hover(client: Client, hover: Json, request: int | None = None) -> tuple[float, Json | None]:
-    """Sends hovers until the request has its reply and the server is idle. Gives the longest wait, and that reply."""
-    slowest, idle_rounds, others = 0.0, 0, list[bytes]()
+@dataclass
+class Waits:
+    """The longest waits of a hover, in seconds: for the server's work, and in all if a long reply went before it."""
+
+    work: float = 0.0
+    behind_reply: float = 0.0
+    reply_bytes: int = 0
+
+
+def slowest_hover(client: Client, hover: Json, request: int | None = None) -> tuple[Waits, Json | None]:
+    """Sends hovers until the request has its reply and the server is idle. Gives the waits, and that reply."""
+    waits, idle_rounds, others = Waits(), 0, list[bytes]()
     while idle_rounds < 10 or (request is not None and not _replies(others, request)):
         used = client.processor_time()
-        started = client.start_request("textDocument/hover", hover)
+        started, until_long_reply = client.start_request("textDocument/hover", hover), None
         while len(body := client.receive_body()) > _SHORT_BYTES or not _replies([body], client.last_id):
             others.append(body)
-        slowest = max(slowest, min(time.perf_counter() - started, client.processor_time() - used))
+            if len(body) > _LONG_BYTES:
+                until_long_reply, waits.reply_bytes = client.began - started, len(body)
+        seconds = min(time.perf_counter() - started, client.processor_time() - used)
+        if until_long_reply is not None:
+            waits.behind_reply, seconds = seconds, min(seconds, until_long_reply)
+        waits.work = max(waits.work, seconds)
         expect(b"int discount" in body, "the function's signature", body)
         time.sleep(0.002)
         idle_rounds = idle_rounds + 1 if client.is_asleep() else 0
-    return slowest, None if request is None else json.loads(_replies(others, request)[0])
+    return waits, None if request is None else json.loads(_replies(others, request)[0])
 
 
 def _replies(bodies: list[bytes], request: int) -> list[bytes]:
@@ -107,12 +124,12 @@ def of_numbers(lines: int) -> Program:
     return Program({"main.cix": functions + "void main() {}\n"})
 
 
-def during_request(client: Client, hover: Json, method: str, params: Json) -> float:
+def during_request(client: Client, hover: Json, method: str, params: Json) -> Waits:
     client.start_request(method, params)
-    seconds, reply = slowest_hover(client, hover, client.last_id)
+    found, reply = slowest_hover(client, hover, client.last_id)
     result = reply and reply.get("result")
     expect(result and not (isinstance(result, dict) and result.get("errors")), method, reply)
-    return seconds
+    return found
 
 
 @contextlib.contextmanager
@@ -131,7 +148,7 @@ def _open(client: Client, uri: str, text: str) -> None:
     )
 
 
-def waits() -> Iterator[tuple[str, float]]:
+def measure() -> Iterator[tuple[str, Waits]]:
     """A hover is in the large program itself while that stands still, and otherwise in a small file beside it."""
     program = runnable(LINES)
     text = program.files[program.root]
@@ -145,9 +162,9 @@ def waits() -> Iterator[tuple[str, float]]:
         top = {"line": 0, "character": 0}
         for directive in ("#define sum total", "#if 0"):
             client.send(client.change(top, 0, directive + "\n"))
-            seconds = slowest_hover(client, _BESIDE)[0]
+            seconds = slowest_hover(client, _BESIDE)[0].work
             client.send(client.change(top, 0, "", end={"line": 1, "character": 0}))
-            yield f"{_EDIT} `{directive}` at its top", max(seconds, slowest_hover(client, _BESIDE)[0])
+            yield f"{_EDIT} `{directive}` at its top", Waits(max(seconds, slowest_hover(client, _BESIDE)[0].work))
         (client.folder / program.root).unlink()
         client.notify("textDocument/didClose", {"textDocument": client.document})
         yield "Closing and freeing it", slowest_hover(client, _BESIDE)[0]
@@ -161,12 +178,15 @@ def waits() -> Iterator[tuple[str, float]]:
 
 
 def main() -> int:
-    rounds = [dict(waits()) for _ in range(ROUNDS)]
-    best = {name: min(each[name] for each in rounds) for name in rounds[0]}
-    print("| Work | Slowest hover, ms |\n|---|--:|")
-    for name, seconds in best.items():
-        print(f"| {name} | {seconds * 1e3:.0f} |")
-    return int(any(seconds > MAX_SECONDS for name, seconds in best.items() if not name.startswith(_EDIT)))
+    rounds = [dict(measure()) for _ in range(ROUNDS)]
+    worst = 0.0
+    print("| Work | Slowest hover, ms | Behind the reply |\n|---|--:|--:|")
+    for name, first in rounds[0].items():
+        work, behind = min(each[name].work for each in rounds), min(each[name].behind_reply for each in rounds)
+        reply = f"{behind * 1e3:.0f} ms, {first.reply_bytes / 1e6:.0f} MB" if first.reply_bytes else ""
+        print(f"| {name} | {work * 1e3:.0f} | {reply} |")
+        worst = worst if name.startswith(_EDIT) else max(worst, work, behind)
+    return int(worst > MAX_SECONDS)
 
 
 if __name__ == "__main__":

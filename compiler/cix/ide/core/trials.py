@@ -184,7 +184,7 @@ class _Trial:
                 elif not self._is_mending and (edit_map is None or not edit_map.removes(use[1])):
                     changed.append(use)
         if not self._is_mending:
-            changed += [use for use in after.found if use not in before.found and self._unit.document(use[0])]
+            changed += [use for use in paced(after.found) if use not in before.found and self._unit.document(use[0])]
         if not changed:
             return None
         location = _location(min(changed))

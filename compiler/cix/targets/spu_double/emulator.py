@@ -10,7 +10,7 @@ from mypy_extensions import i64
 
 from cix.ir.memory_checks import Check
 from cix.semantics.arithmetic import mathematical
-from cix.source.steps import filled, paced
+from cix.source.steps import allow_pause, filled, paced
 from cix.targets.checking.wording import Violation
 from cix.targets.machine import HALTED, RUNNING, Console, Instruction, State
 from cix.targets.spu_double.assembler import DoubleImage, Operation
@@ -83,9 +83,10 @@ class DoubleSpu(StackMachine[float]):
         self._program: Final = image
         self.operations: Final = image.operations.copy()
         self.positions: Final = {operation.address: index for index, operation in enumerate(paced(image.operations))}
-        self._checks: Final[list[Check | None]] = [None] * len(self.operations)
-        for pc, check in ({} if image.plan is None else image.plan.checks).items():
+        self._checks: Final[list[Check | None]] = filled(None, len(self.operations))
+        for pc, check in paced(({} if image.plan is None else image.plan.checks).items()):
             self.operations[self.positions[pc]], self._checks[self.positions[pc]] = Operation(CHECK, pc), check
+        allow_pause()
         self._untrapped: Final = self.operations.copy()
 
     def disassemble(self, pc: int, count: int) -> list[Instruction]:

@@ -2,6 +2,7 @@
 
 import os
 import random
+import sys
 
 import pytest
 
@@ -46,6 +47,7 @@ struct Point { int x; int y; }
 int total;
 int next(int n) { return total++ - n; }
 """
+_SIGNATURE = "int work(int a, int b) {\n"
 _TYPED = [
     *"{}();\"'x\n",
     *[
@@ -79,11 +81,11 @@ def random_function(chance, has_macros):
         return lines
 
     lines = ["int written = 0;", *body(14, 0), "return a + b + written;"]
-    return _HEAD + "int work(int a, int b) {\n" + "".join(f"    {line}\n" for line in lines) + "}\n"
+    return _HEAD + _SIGNATURE + "".join(f"    {line}\n" for line in lines) + "}\n"
 
 
 def random_edit(chance, text):
-    start = chance.randrange(text.index("int written"), len(text) - 3)
+    start = chance.randrange(len(_HEAD + _SIGNATURE) + 4, len(text) - 3)
     if chance.random() < 0.6:
         start = text.rindex("\n", 0, start) + 1
         end = text.index("\n", start)
@@ -171,6 +173,18 @@ def test_a_digest_outlasts_an_edit_of_another_body():
     project.unit.diagnostics()
     project.replace("// Here.", "b++;")
     assert project.unit.preview_in(project.path) == []
+
+
+def test_formatting_keeps_no_edited_text_alive():
+    def references_after_an_edit(work):
+        project = long_project()
+        old = project.snapshot().document.chunks[0]
+        work(project)
+        project.replace("// Here.", "b++;")
+        project.unit.diagnostics()
+        return sys.getrefcount(old)
+
+    assert references_after_an_edit(lambda project: formatted(project, 1, 0)) == references_after_an_edit(id)
 
 
 def test_a_warning_that_needs_the_trees_follows_the_preview_and_then_never_flickers(tmp_path):

@@ -45,6 +45,8 @@ class Document:
         self._set_lines(self.chunks, 0, False)
         self._non_ascii_chunks = _count_non_ascii(self.chunks)
         self._long_lines: Final[dict[int, Line]] = {}
+        # Goes up whenever its own text is changed.
+        self.changes = 0
         # Goes up whenever what was made of one of its chunks is outdated, by an edit in any file.
         self.revision = 0
         self.damage: Damage | None = None
@@ -159,6 +161,7 @@ class Document:
 
     def _splice(self, low: int, high: int, pieces: list[Chunk]) -> Change:
         """Keeps the old chunks whose text is unchanged, and with them everything that is cached for them."""
+        self.changes += 1
         self._long_lines.clear()
         old = self.chunks[low:high]
         line = self.line_of(old[0])

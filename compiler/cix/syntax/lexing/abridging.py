@@ -24,13 +24,15 @@ def lex_around(chunk: Chunk, spans: list[Span]) -> list[Token] | None:
     return [*tokens, closing]
 
 
-def leave_out(tokens: list[Token], spans: list[Span]) -> list[Token] | None:
-    """Drops the spans' tokens. Gives None if one no longer starts with a token, or if its braces do not match."""
+def leave_out(tokens: list[Token], spans: list[Span], doubtful: set[Span]) -> list[Token] | None:
+    """Drops the spans' tokens. Gives None if one starts with no token, or if a doubtful one's braces do not match."""
     kept: list[Token] = []
     index = 0
     for start, end in spans:
         first, last = token_index(tokens, start), token_index(tokens, end)
-        if not index <= first < last or tokens[first].start != start or not _is_balanced(tokens, first, last):
+        if not index <= first < last or tokens[first].start != start:
+            return None
+        if (start, end) in doubtful and not _is_balanced(tokens, first, last):
             return None
         kept += tokens[index:first]
         kept += _empty_block(tokens[first], end)

@@ -49,7 +49,12 @@ class ParsedChunk:
         """Gives the tokens with an empty block for each run of statements, if each still reads as one."""
         if self._skimmed is not None and self._skimmed.is_skimmed:
             return lex_around(self._skimmed, spans)
-        return leave_out(self._all_tokens(), spans)
+        return leave_out(self._all_tokens(), spans, {span for span in spans if self._may_cut_block(span)})
+
+    def _may_cut_block(self, span: Span) -> bool:
+        """Whether a run of statements may have lost or gained a brace: by mending, or as a macro's argument."""
+        start, end = span
+        return self.is_mended or len(self.uses.around(start, start) + self.uses.around(end - 1, end)) > 0
 
     def _all_tokens(self) -> list[Token]:
         return self._tokens if self._skimmed is None else self._skimmed.passing_tokens()

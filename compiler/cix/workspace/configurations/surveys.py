@@ -80,7 +80,7 @@ class Outline:
 class Survey:
     """The outlines of one file. It is brought up to date when it is asked for, so that an edit pays nothing."""
 
-    def __init__(self) -> None:
+    def __init__(self, chunks: list[Chunk]) -> None:
         # The chunks that have directives, in order.
         self.directing: list[Chunk] = []
         # The name that each `#include` gives.
@@ -88,7 +88,9 @@ class Survey:
         # Each `#ifndef X` that starts with `#define X` and has no `#else`: a guard or a default, and so no choice.
         self.guards: set[Condition] = set()
         self.has_conditions = False
-        self._chunks: list[Chunk] = []
+        # The document's own list: a copy would keep the tokens of edited chunks alive.
+        self._chunks: Final = chunks
+        self._changes = -1
         self._enclosing: dict[Chunk, list[Condition]] = {}
         self._outlines: Final[dict[Chunk, Outline]] = {}
         self._declarers: Final[dict[str, set[Chunk]]] = {}
@@ -114,16 +116,16 @@ class Survey:
         """Lists the conditions that decide whether the start of a chunk is active, the outermost first."""
         return [condition for condition in self._enclosing.get(chunk, []) if condition not in self.guards]
 
-    def refresh(self, chunks: list[Chunk]) -> None:
-        if chunks == self._chunks:
+    def refresh(self, changes: int) -> None:
+        if changes == self._changes:
             return
-        self._chunks, self._is_indexed = chunks.copy(), False
-        for chunk in self._outlines.keys() - set(chunks):
+        self._changes, self._is_indexed = changes, False
+        for chunk in self._outlines.keys() - set(self._chunks):
             for name in self._outlines.pop(chunk).declared:
                 self._declarers[name].remove(chunk)
                 if not self._declarers[name]:
                     del self._declarers[name]
-        self.directing = [chunk for chunk in chunks if chunk.directives]
+        self.directing = [chunk for chunk in self._chunks if chunk.directives]
         self.includes = {chunk: token.text[1:-1] for chunk in self.directing for token in _paths(chunk)}
         self._match_conditionals()
         self.has_conditions = sum([len(self.outline(chunk).conditions) for chunk in self.directing]) > len(self.guards)
@@ -158,8 +160,8 @@ class Survey:
 def survey_of(document: Document) -> Survey:
     survey = document.derived.get(Survey)
     if not isinstance(survey, Survey):
-        survey = document.derived[Survey] = Survey()
-    survey.refresh(document.chunks)
+        survey = document.derived[Survey] = Survey(document.chunks)
+    survey.refresh(document.changes)
     return survey
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from benchmarks.program import LONG_FUNCTIONS
 from cix.ide.display.formatting import format_range, format_typed
+from cix.ide.fixes.quick_fixes import quick_fixes_in_steps
 from cix.semantics.previews import NEEDING_TREES
 from cix.source.lines import LineIndex
 from cix.source.locations import Location
@@ -102,7 +103,6 @@ def described(diagnostics):
             each.location.key(),
             each.message,
             [(note.location.key(), note.message) for note in each.notes],
-            each.fix and [(edit.location.key(), edit.text) for edit in each.fix.edits],
         )
         for each in diagnostics
     ]
@@ -173,6 +173,15 @@ def test_a_digest_outlasts_an_edit_of_another_body():
     project.unit.diagnostics()
     project.replace("// Here.", "b++;")
     assert project.unit.preview_in(project.path) == []
+
+
+def test_a_quick_fix_comes_from_the_whole_check_and_not_from_a_preview():
+    rows = "    b++;\n" * 300
+    project = long_project(inside=f"    if (a) goto out;\n{rows}    int kept;\n{rows}out:\n    kept = 1; b += kept;\n")
+    project.replace("if (a) goto", "goto")
+    (shown,) = project.unit.preview_in(project.path)
+    assert shown.code.value == "unreachable-code"
+    assert [fixes for _, fixes in finish(quick_fixes_in_steps(project.snapshot(), shown.location))] == [[]]
 
 
 def test_formatting_keeps_no_edited_text_alive():

@@ -2,6 +2,7 @@
 
 The edited statements, and all that lie in no passage, are parsed and checked as ever. Each unedited passage is an
 empty block to the parser, and the checker replays its digest there. One whose surroundings have changed is checked too.
+Its problems are only shown: their repairs cannot see into a passage, so quick fixes wait for the whole check.
 """
 
 from __future__ import annotations

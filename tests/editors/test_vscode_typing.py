@@ -71,6 +71,14 @@ def test_a_call_is_typed_through_with_signature_help(typist):
         typist.expect_line(f"{label}({rest}")
 
 
+def test_enter_starts_a_line_after_a_word_that_is_complete(typist):
+    typist.start_line(3)
+    typist.keys.type("if (k) k = 1; ")
+    typist.accept("else", "else")
+    typist.keys.type("k = 2;")
+    typist.expect_line("k = 2;")
+
+
 def test_a_variable_is_not_first_in_its_own_initialiser(typist):
     typist.start_line(3)
     typist.accept("int total = tot", "total_in")

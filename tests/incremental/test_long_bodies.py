@@ -108,6 +108,10 @@ def described(diagnostics):
     ]
 
 
+def fixes(diagnostics):
+    return [each.fix and [(edit.location.key(), edit.text) for edit in each.fix.edits] for each in diagnostics]
+
+
 def formatted(project, line, column):
     snapshot, within = project.snapshot(), Location(project.path, line, 0, line + 2, 0)
     edits = format_typed(snapshot, line, column, ";", Style(2)) + finish(format_range(snapshot, within, Style(2)))
@@ -136,6 +140,7 @@ def test_a_preview_agrees_with_a_fresh_check(seed):
         assert formatted(project, *place) == formatted(fresh, *place)
         if chance.random() < 0.5:
             assert described(project.unit.diagnostics()) == described(fresh.unit.diagnostics())
+            assert fixes(project.unit.diagnostics()) == fixes(fresh.unit.diagnostics())
         if chance.random() < 0.8:
             project.workspace.open(project.path, original)
             project.unit.diagnostics()
@@ -181,7 +186,7 @@ def test_a_quick_fix_comes_from_the_whole_check_and_not_from_a_preview():
     project.replace("if (a) goto", "goto")
     (shown,) = project.unit.preview_in(project.path)
     assert shown.code.value == "unreachable-code"
-    assert [fixes for _, fixes in finish(quick_fixes_in_steps(project.snapshot(), shown.location))] == [[]]
+    assert [found for _, found in finish(quick_fixes_in_steps(project.snapshot(), shown.location))] == [[]]
 
 
 def test_formatting_keeps_no_edited_text_alive():

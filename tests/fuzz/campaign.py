@@ -108,7 +108,6 @@ def _fuzz_by_messages(name, folder, seconds):
 
     target, chooser = FUZZ_TARGETS[name], random.Random()
     corpus = [path.read_bytes() for part in ("samples", "corpus") for path in sorted((folder / part).iterdir())]
-    corpus = [data for data in corpus if data]  # A mutation borrows from these, and an empty one has nothing to lend.
     runnable, kinds = [], set()
     count = runs = 0
     # A crash leaves the folder behind, with the input that caused it.
@@ -123,7 +122,7 @@ def _fuzz_by_messages(name, folder, seconds):
             _save(fault, data, folder)
             count += 1
             drawn = {_PARTICULARS.sub("", message) for message in messages}
-            if data and not drawn <= kinds:
+            if not drawn <= kinds:
                 kinds |= drawn
                 corpus.append(data)
                 (folder / "corpus" / hashlib.sha1(data).hexdigest()).write_bytes(data)

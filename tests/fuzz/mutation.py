@@ -17,7 +17,7 @@ _ODDITIES = [
 
 def mutate(data, samples, random):
     pieces = _PIECE.findall(data) or [b""]
-    others = _PIECE.findall(random.choice(samples))
+    others = _PIECE.findall(random.choice(samples)) or [b""]
     start = random.randrange(len(pieces))
     end = start + random.choice([0, 1, 1, 1, 2, 5, 20])
     kind = random.randrange(8)
@@ -36,9 +36,9 @@ def mutate(data, samples, random):
 
 
 def _change_lines(data, other, random):
-    lines = data.splitlines(keepends=True)
+    lines, others = data.splitlines(keepends=True), other.splitlines(keepends=True) or [b""]
     index = random.randint(0, len(lines))
-    lines[index : index + random.randrange(2)] = random.choices(other.splitlines(keepends=True), k=random.randrange(3))
+    lines[index : index + random.randrange(2)] = random.choices(others, k=random.randrange(3))
     return b"".join(lines)
 
 

@@ -1,5 +1,7 @@
 """A short, repeatable run of the fuzz targets. `make fuzz` runs them at length."""
 
+from random import Random
+
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -28,3 +30,8 @@ def test_any_input_gives_a_result_or_a_placed_error(name, tmp_path):
         target.attempt(data, tmp_path)
 
     attempt()
+
+
+@pytest.mark.parametrize("name", FUZZ_TARGETS)
+def test_a_mutation_can_borrow_from_an_empty_input(name):
+    assert len({FUZZ_TARGETS[name].mutate(b"a b\n", [b""], Random(seed)) for seed in range(100)}) > 1
